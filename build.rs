@@ -1,0 +1,82 @@
+//! Fingerprints each model's solver code for job keys, names the build, and lists the shipped experiments.
+
+use std::hash::Hasher;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// Dependencies whose version can change a result.
+const SOLVING_CRATES: [&str; 3] = ["highs-sys", "rand", "rand_pcg"];
+
+/// FNV-1a, which unlike the standard hasher is the same in every Rust release.
+struct Fnv(u64);
+
+impl Hasher for Fnv {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
+/// The Rust under `path`, without comment lines, indentation and tests.
+fn code(path: &Path) -> String {
+    if path.is_dir() {
+        return entries(path).iter().map(|inner| code(inner)).collect();
+    }
+    let is_code = path.extension().is_some_and(|extension| extension == "rs") && !path.ends_with("tests.rs");
+    let text = if is_code { std::fs::read_to_string(path).unwrap_or_default() } else { String::new() };
+    let before_tests = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default();
+    before_tests.lines().map(str::trim).filter(|line| !line.starts_with("//")).collect()
+}
+
+fn fingerprint(parts: &[&str]) -> String {
+    let mut hasher = Fnv(0xcbf2_9ce4_8422_2325);
+    parts.iter().for_each(|part| hasher.write(part.as_bytes()));
+    format!("{:016x}", hasher.finish())
+}
+
+/// The experiments and instances that `hublab init` writes out, as Rust source.
+fn shipped(path: &Path) -> String {
+    let is_text =
+        path.extension().is_some_and(|ending| ["toml", "inc", "csv", "py", "txt"].iter().any(|known| ending == *known));
+    match path.file_name().unwrap_or_default().to_string_lossy().as_ref() {
+        name if name.starts_with('.') || name == "results" => String::new(),
+        _ if is_text => format!("({path:?}, include_str!({:?})),\n", std::path::absolute(path).unwrap_or_default()),
+        _ => entries(path).iter().map(|inner| shipped(inner)).collect(),
+    }
+}
+
+fn main() -> std::io::Result<()> {
+    ["src", "Cargo.lock", "experiments", "instances"]
+        .iter()
+        .for_each(|path| println!("cargo::rerun-if-changed={path}"));
+    let lock = std::fs::read_to_string("Cargo.lock").unwrap_or_default();
+    let is_solving =
+        |package: &&str| SOLVING_CRATES.iter().any(|name| package.contains(&format!("name = \"{name}\"\n")));
+    let versions: String =
+        lock.split("[[package]]").filter(is_solving).flat_map(|package| package.lines().take(3)).collect();
+    let shared = code(Path::new("src/methods")) + &code(Path::new("src/models/problem.rs")) + &versions;
+    for folder in entries(Path::new("src/models")).iter().filter(|path| path.is_dir()) {
+        let own = code(folder);
+        let routing = if own.contains("crate::routing") { code(Path::new("src/routing")) } else { String::new() };
+        let name = folder.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
+        println!("cargo::rustc-env=FINGERPRINT_{name}={}", fingerprint(&[&shared, &own, &routing]));
+    }
+    println!("cargo::rustc-env=SOURCE_FINGERPRINT={}", &fingerprint(&[&code(Path::new("src")), &versions])[..8]);
+    let compiler = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into())).arg("--version").output();
+    let compiler = compiler.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
+    println!("cargo::rustc-env=COMPILER={}", compiler.split_whitespace().take(2).collect::<Vec<_>>().join(" "));
+    let files = shipped(Path::new("experiments")) + &shipped(Path::new("instances"));
+    std::fs::write(
+        Path::new(&std::env::var_os("OUT_DIR").unwrap_or_default()).join("shipped.rs"),
+        format!("&[{files}]"),
+    )
+}

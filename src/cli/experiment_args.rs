@@ -1,0 +1,57 @@
+//! The arguments that name experiments and their result folders.
+
+use std::path::{Path, PathBuf};
+
+use crate::experiment::{Experiment, Sources, name_of};
+use crate::input::{Error, Result};
+use crate::instance::Loader;
+
+#[derive(clap::Args)]
+pub struct ExperimentArguments {
+    /// Experiment files
+    #[arg(required = true, value_name = "EXPERIMENT.toml")]
+    experiments: Vec<PathBuf>,
+    /// The result folder, or with several experiments the folder that holds one for each [default: results/EXPERIMENT]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Applies one of the experiment's profiles; several apply in turn
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    profile: Vec<String>,
+}
+
+pub fn default_folder(experiment: &Path) -> PathBuf {
+    Path::new("results").join(name_of(experiment))
+}
+
+impl ExperimentArguments {
+    /// Each experiment with its result folder, in an order where tuning comes before its use.
+    pub fn load(&self) -> Result<Vec<(Experiment, PathBuf)>> {
+        let (mut loaded, mut loader): (Vec<(Experiment, PathBuf)>, _) = (Vec::new(), Loader::default());
+        for path in &self.experiments {
+            let out = match &self.out {
+                Some(out) if self.experiments.len() == 1 => out.clone(),
+                Some(out) => out.join(name_of(path)),
+                None => default_folder(path),
+            };
+            if let Some((other, _)) = loaded.iter().find(|other| other.1 == out) {
+                return Err(Error::file(
+                    path,
+                    format!(
+                        "would share {} with {}; rename one, or run them apart",
+                        out.display(),
+                        other.path.display()
+                    ),
+                ));
+            }
+            loaded.push((Experiment::load(path, &self.profile, Sources::new(), &mut loader)?, out));
+        }
+        let borrows = |experiment: &Experiment| {
+            experiment
+                .solvers
+                .iter()
+                .any(|solver| solver.settings.optional_text("tuned").is_some_and(|name| name.contains('#')))
+        };
+        loaded.sort_by_key(|(experiment, _)| borrows(experiment));
+        Ok(loaded)
+    }
+}

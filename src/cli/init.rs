@@ -1,0 +1,59 @@
+//! `hublab init`
+
+use std::path::{Path, PathBuf};
+
+use super::Verdict;
+use crate::console::output;
+use crate::files::write_atomically;
+use crate::input::{Error, Result, suggestion};
+
+const STARTER: &str = include_str!("starter.toml");
+/// The files of `experiments/` and `instances/`, by their paths.
+const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file that ends in .toml, or the shipped experiments to write out: a model's name, `comparison`, `examples`, …
+    #[arg(default_value = "experiment.toml")]
+    what: String,
+    /// The folder to write into
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+/// The folder of `experiments/` that a shipped file is in.
+fn collection(path: &str) -> Option<&str> {
+    Some(path.strip_prefix("experiments/")?.split_once('/')?.0)
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Verdict> {
+    let (what, root) = (arguments.what.as_str(), arguments.out.as_deref().unwrap_or(Path::new("")));
+    let (files, pattern): (Vec<(&str, &str)>, String) = if what.ends_with(".toml") {
+        (vec![(what, STARTER)], what.into())
+    } else if SHIPPED.iter().any(|file| collection(file.0) == Some(what)) {
+        (
+            SHIPPED.iter().copied().filter(|file| collection(file.0).is_none_or(|name| name == what)).collect(),
+            format!("experiments/{what}/*.toml"),
+        )
+    } else {
+        let known: std::collections::BTreeSet<&str> = SHIPPED.iter().filter_map(|file| collection(file.0)).collect();
+        return Err(Error::new(format!(
+            "no shipped experiments are named `{what}`, and it does not end in .toml; {}",
+            suggestion(what, known)
+        )));
+    };
+    let is_edited =
+        |(name, text): &&(&str, &str)| std::fs::read(root.join(name)).is_ok_and(|bytes| bytes != text.as_bytes());
+    if let Some((name, _)) = files.iter().find(is_edited) {
+        return Err(Error::file(
+            &root.join(name),
+            "exists already and is left as it is; move it, or pass another name or --out",
+        ));
+    }
+    for (name, text) in files {
+        write_atomically(&root.join(name), text.as_bytes())?;
+        output(format_args!("wrote {}", root.join(name).display()));
+    }
+    output(format_args!("Next: hublab run {}", root.join(pattern).display()));
+    Ok(Verdict::Success)
+}

@@ -1,0 +1,82 @@
+//! The arguments that name one instance, and where a command's text goes.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Verdict;
+use crate::input::{Result, Table, parse_assignment};
+use crate::instance::catalogue::Dataset;
+use crate::instance::{Instance, Loader};
+use crate::models::{self, Problem, Recipe, Registered, Source};
+use crate::{console, files};
+
+#[derive(clap::Args)]
+pub struct InstanceArguments {
+    /// A native TOML file, or a file in a public layout
+    instance: PathBuf,
+    /// The model, if the file does not name it
+    #[arg(long)]
+    model: Option<String>,
+    /// Changes the instance; VALUE is TOML, and a bare word is a string
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+pub struct Loaded {
+    pub model: &'static Registered,
+    pub instance: Instance,
+    pub problem: Arc<dyn Problem>,
+}
+
+impl Loaded {
+    pub fn new(recipe: &Recipe) -> Result<Self> {
+        let (model, instance) = recipe.resolve(&mut Loader::default())?;
+        Ok(Self { model, problem: (model.build)(&instance)?, instance })
+    }
+}
+
+/// The values of a repeated `KEY=VALUE` flag, with dotted keys.
+pub fn assignments(flag: &str, texts: &[String]) -> Result<Table> {
+    let mut table = Table::new();
+    for text in texts {
+        let (key, entry) = parse_assignment(flag, text)?;
+        table.insert(&key, entry);
+    }
+    Ok(table.flattened())
+}
+
+impl InstanceArguments {
+    pub fn load(&self) -> Result<Loaded> {
+        let params = assignments("--set", &self.set)?;
+        let mut path = self.instance.clone();
+        // With a data set, a bare name is one of its files.
+        if let Some(entry) = params.get("dataset").filter(|_| !path.exists()) {
+            let set = Dataset::named(&entry.value.plain()).map_err(|error| entry.origin.error(error))?;
+            if let Some((file, _)) = set.files().find(|(file, _)| path.as_os_str() == file.as_str()) {
+                path = Some(set.folder().join(file)).filter(|path| path.exists()).ok_or_else(|| set.missing(file))?;
+            }
+        }
+        Loaded::new(&Recipe {
+            source: Source::File(path),
+            model: self.model.as_deref().map(models::named).transpose()?,
+            params,
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Destination {
+    /// The file to write; standard output if absent
+    #[arg(long, short, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+}
+
+impl Destination {
+    pub fn write(&self, text: &str) -> Result<Verdict> {
+        match &self.out {
+            Some(path) => files::write_atomically(path, text.as_bytes())?,
+            None => console::output(text.trim_end()),
+        }
+        Ok(Verdict::Success)
+    }
+}

@@ -1,0 +1,189 @@
+//! The commands: arguments in, text out.
+
+mod check;
+mod convert;
+mod data;
+mod experiment_args;
+mod export;
+mod generate;
+mod init;
+mod instance_args;
+mod list;
+mod plan;
+mod report;
+mod results;
+mod run;
+mod show;
+mod solve;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::console;
+use crate::input::Result;
+use crate::models::{self, CustomMethod};
+use crate::run::{process, slurm, worker};
+
+/// Reproducible optimisation benchmarks from one TOML file.
+#[derive(Parser)]
+#[command(
+    name = "hublab",
+    version,
+    after_help = "Exit codes: 0 on success; 1 if a run is invalid or failed, or a check rejects; 2 for bad input."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a commented experiment that runs as it is, or a paper's experiments
+    Init(init::Arguments),
+    /// Run experiments, and write their tables and charts
+    Run(run::Arguments),
+    /// Show the jobs, which are cached, why the others will run, and the worst-case time
+    Plan(plan::Arguments),
+    /// Write the tables and charts again, without solving
+    Report(experiment_args::ExperimentArguments),
+    /// Print one run as JSON, with its solution, log and command
+    Show(show::Arguments),
+    /// Say what changed between two result folders
+    Diff(results::Diff),
+    /// Write README.md and index.html over the result folders in a folder
+    Index {
+        #[arg(default_value = "results")]
+        folder: PathBuf,
+    },
+    /// Copy stored runs from other result folders
+    Merge(results::Merge),
+    /// Show how far the jobs on a Slurm cluster are
+    Status(results::Submitted),
+    /// Cancel the jobs on a Slurm cluster
+    Cancel(results::Submitted),
+    /// Solve one instance
+    Solve(solve::Arguments),
+    /// Check a solution against a model's rules
+    Check(check::Arguments),
+    /// Write a seeded instance as a native file
+    Generate(generate::Arguments),
+    /// Write any readable instance as a native file
+    Convert(convert::Arguments),
+    /// Write an instance's MILP as MPS or LP
+    Export(export::Arguments),
+    /// List, fetch or verify the public data sets
+    #[command(subcommand)]
+    Data(data::Command),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the JSON Schema of experiment files
+    Schema,
+    /// Describe the models, methods and keys
+    List(list::Arguments),
+    #[command(hide = true)]
+    Worker { request: String },
+    #[command(hide = true)]
+    Janitor { prefix: String },
+    #[command(hide = true)]
+    SlurmTask { out: PathBuf, batch: String, task: usize },
+    #[command(hide = true)]
+    SlurmFollowUp { out: PathBuf },
+}
+
+/// How a command that understood its input ended.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Success = 0,
+    /// A run is invalid or failed, a check rejects, or a required claim does not hold.
+    Fault = 1,
+    Interrupted = 130,
+}
+
+impl Verdict {
+    fn fault_if(is_fault: bool) -> Self {
+        if is_fault { Self::Fault } else { Self::Success }
+    }
+}
+
+impl Command {
+    fn execute(self) -> Result<Verdict> {
+        let print = |text: &dyn std::fmt::Display| {
+            console::output(text);
+            Ok(Verdict::Success)
+        };
+        match self {
+            Self::Init(arguments) => init::execute(&arguments),
+            Self::Run(arguments) => run::execute(&arguments),
+            Self::Plan(arguments) => plan::execute(&arguments),
+            Self::Report(arguments) => report::execute(&arguments),
+            Self::Show(arguments) => show::execute(&arguments),
+            Self::Diff(arguments) => results::diff(&arguments),
+            Self::Index { folder } => results::index(&folder),
+            Self::Merge(arguments) => results::merge(&arguments),
+            Self::Status(submitted) => submitted.status(),
+            Self::Cancel(submitted) => submitted.cancel(),
+            Self::Solve(arguments) => solve::execute(&arguments).map(exit_at_once),
+            Self::Check(arguments) => check::execute(&arguments),
+            Self::Generate(arguments) => generate::execute(&arguments),
+            Self::Convert(arguments) => convert::execute(&arguments),
+            Self::Export(arguments) => export::execute(&arguments),
+            Self::Data(command) => data::execute(&command),
+            Self::List(arguments) => list::execute(&arguments),
+            Self::Schema => print(&format_args!("{:#}", crate::experiment::schema::schema())),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "hublab", &mut script);
+                print(&String::from_utf8_lossy(&script))
+            }
+            Self::Worker { request } => print(&serde_json::json!(worker::serve(&request)?)).map(exit_at_once),
+            Self::Janitor { prefix } => {
+                process::janitor::serve(&prefix);
+                Ok(Verdict::Success)
+            }
+            Self::SlurmTask { out, batch, task } => slurm::run_task(&out, &batch, task).map(|()| Verdict::Success),
+            Self::SlurmFollowUp { out } => slurm::continue_order(&out, report::write_and_show),
+        }
+    }
+}
+
+/// A solver that overran its time may still be running, and HiGHS's destructors must not run under it.
+fn exit_at_once(verdict: Verdict) -> Verdict {
+    let _ = std::io::Write::flush(&mut std::io::stdout());
+    unsafe { libc::_exit(verdict as i32) }
+}
+
+/// The `hublab` command, with any methods that a program adds.
+#[derive(Debug, Default)]
+pub struct App {
+    methods: Vec<CustomMethod>,
+}
+
+impl App {
+    /// The command as it ships.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a method. One that shares a built-in method's name is never reached.
+    #[must_use]
+    pub fn method(mut self, method: CustomMethod) -> Self {
+        self.methods.push(method);
+        self
+    }
+
+    /// Runs the command that the process's arguments name.
+    ///
+    /// Call it once, from `main`: jobs run as child processes of the same program.
+    pub fn run(self) -> ExitCode {
+        models::register(self.methods);
+        match Arguments::parse().command.execute() {
+            Ok(verdict) => ExitCode::from(verdict as u8),
+            Err(error) => {
+                console::status(format_args!("error: {error}"));
+                ExitCode::from(2)
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! `hublab plan`
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use indicatif::FormattedDuration;
+
+use super::Verdict;
+use super::experiment_args::ExperimentArguments;
+use crate::console::output;
+use crate::input::Result;
+use crate::run::{Manifest, Study};
+
+const MOST_LISTED: usize = 100;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    experiments: ExperimentArguments,
+    /// The workers to estimate the time for [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Lists every job, and not only the first hundred
+    #[arg(long)]
+    all: bool,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Verdict> {
+    for (experiment, out) in arguments.experiments.load()? {
+        describe(&Study::open(experiment, &out)?, arguments.jobs, arguments.all);
+    }
+    Ok(Verdict::Success)
+}
+
+pub fn describe(study: &Study, workers: Option<NonZeroUsize>, lists_all: bool) {
+    let (manifest, jobs) = (Manifest::load(&study.store), &study.schedule.jobs);
+    let (mut reasons, mut faults) = (BTreeMap::new(), 0);
+    output(format_args!("{} → {}", study.experiment.path.display(), study.out.display()));
+    for (index, job) in jobs.iter().enumerate() {
+        let state = study.record(job).map(|record| record.outcome.status).ok_or_else(|| manifest.reason(study, job));
+        if lists_all || index < MOST_LISTED {
+            output(format_args!(
+                "  {}: {}",
+                job.label(&study.experiment),
+                state
+                    .as_ref()
+                    .map_or_else(|reason| format!("will run ({reason})"), |status| format!("cached ({status})"))
+            ));
+        }
+        match state {
+            Ok(status) => faults += usize::from(status.is_fault()),
+            Err(reason) => *reasons.entry(reason).or_insert(0) += 1,
+        }
+    }
+    if !lists_all && jobs.len() > MOST_LISTED {
+        output(format_args!("  … and {} more; --all lists them", jobs.len() - MOST_LISTED));
+    }
+    let pending: usize = reasons.values().sum();
+    output(format_args!("{} jobs: {} cached, {pending} to run", jobs.len(), jobs.len() - pending));
+    reasons.iter().take(20).for_each(|(reason, count)| output(format_args!("  {count}: {reason}")));
+    if faults > 0 {
+        output(format_args!("{faults} cached runs failed or are invalid; `hublab run --retry` runs them again"));
+    }
+    study.schedule.later.iter().for_each(|step| output(format_args!("Later, for {step}")));
+
+    let limits: Vec<Option<f64>> = study.pending().iter().map(|job| job.setting.limits.time).collect();
+    let (total, longest) = limits
+        .iter()
+        .flatten()
+        .fold((0.0, 0.0), |(total, longest): (f64, f64), &time| (total + time, longest.max(time)));
+    let (workers, unlimited) = (super::run::workers(workers), limits.iter().filter(|limit| limit.is_none()).count());
+    let clock = |seconds: f64| FormattedDuration(Duration::from_secs_f64(seconds.ceil()));
+    let open_ended = if unlimited > 0 { format!(", plus {unlimited} jobs with no time limit") } else { String::new() };
+    output(format_args!(
+        "Worst case: {total:.0} s of solving, or {} with {workers} workers{open_ended}",
+        clock((total / workers as f64).max(longest))
+    ));
+}

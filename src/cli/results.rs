@@ -1,0 +1,112 @@
+//! The commands that work on result folders: `diff`, `index`, `merge`, `status` and `cancel`.
+
+use std::path::{Path, PathBuf};
+
+use super::Verdict;
+use super::experiment_args::default_folder;
+use crate::console::output;
+use crate::input::{Error, Result};
+use crate::report;
+use crate::run::{Store, slurm};
+
+#[derive(clap::Args)]
+pub struct Diff {
+    /// A result folder, or a folder of them
+    old: PathBuf,
+    /// Its counterpart
+    new: PathBuf,
+    /// Exits with 1 if anything differs that does not depend on the clock
+    #[arg(long)]
+    check: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Merge {
+    /// Result folders to copy runs from
+    #[arg(required = true)]
+    sources: Vec<PathBuf>,
+    /// The result folder to copy them to
+    #[arg(long, alias = "out", value_name = "DIR")]
+    into: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct Submitted {
+    /// Result folders, or experiments that use their default one [default: all in results/]
+    #[arg(value_name = "DIR_OR_EXPERIMENT")]
+    targets: Vec<PathBuf>,
+    /// The result folder, as given to `run`
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+fn existing_store(folder: &Path) -> Result<Store> {
+    Some(Store::open(folder)?)
+        .filter(Store::exists)
+        .ok_or_else(|| Error::file(folder, "holds no store; name the folder that `hublab run` wrote to"))
+}
+
+pub fn diff(arguments: &Diff) -> Result<Verdict> {
+    let changes = report::diff(&arguments.old, &arguments.new)?;
+    changes.lines.iter().for_each(output);
+    output(format_args!("{} differences do not depend on the clock", changes.deterministic));
+    Ok(Verdict::fault_if(arguments.check && changes.deterministic > 0))
+}
+
+pub fn index(folder: &Path) -> Result<Verdict> {
+    report::write_index(folder)?.iter().for_each(|path| output(format_args!("Index:  {}", path.display())));
+    Ok(Verdict::Success)
+}
+
+pub fn merge(arguments: &Merge) -> Result<Verdict> {
+    let sources = arguments.sources.iter().map(|folder| existing_store(folder)).collect::<Result<Vec<_>>>()?;
+    let store = Store::open(&arguments.into)?;
+    store.create()?;
+    for (source, folder) in sources.iter().zip(&arguments.sources) {
+        output(format_args!("{}: {} runs copied", folder.display(), store.absorb(source)?));
+    }
+    Ok(Verdict::Success)
+}
+
+impl Submitted {
+    fn stores(&self) -> Result<Vec<Store>> {
+        let folders: Vec<PathBuf> = match (&self.out, self.targets.as_slice()) {
+            (Some(out), [] | [_]) => vec![out.clone()],
+            (Some(out), targets) => targets.iter().map(|target| out.join(crate::experiment::name_of(target))).collect(),
+            (None, []) => Path::new("results")
+                .read_dir()
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|path| path.join("store/slurm").is_dir())
+                .collect(),
+            (None, targets) => targets
+                .iter()
+                .map(|target| if target.is_file() { default_folder(target) } else { target.clone() })
+                .collect(),
+        };
+        if folders.is_empty() {
+            return Err(Error::new("nothing under results/ was submitted to a cluster; name a result folder"));
+        }
+        folders.iter().map(|folder| existing_store(folder)).collect()
+    }
+
+    pub fn status(&self) -> Result<Verdict> {
+        for store in self.stores()? {
+            output(format_args!("{}: {}", store.out().display(), slurm::status(&store)?));
+        }
+        Ok(Verdict::Success)
+    }
+
+    pub fn cancel(&self) -> Result<Verdict> {
+        for store in self.stores()? {
+            output(format_args!(
+                "{}: {} tasks cancelled; finished runs are kept",
+                store.out().display(),
+                slurm::cancel(&store)?
+            ));
+        }
+        Ok(Verdict::Success)
+    }
+}

@@ -1,0 +1,110 @@
+//! `hublab run`
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::Verdict;
+use super::experiment_args::ExperimentArguments;
+use crate::console;
+use crate::input::{Error, Result, Settings};
+use crate::run::process::{catch_interrupts, is_interrupted};
+use crate::run::slurm::{self, Mode};
+use crate::run::{Manifest, Store, Study, run_locally};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    experiments: ExperimentArguments,
+    /// How many jobs run at once on this machine [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Runs failed and invalid jobs again
+    #[arg(long, alias = "retry-failed")]
+    retry: bool,
+    /// Where the jobs run
+    #[arg(long, default_value = "local")]
+    executor: Executor,
+    /// With Slurm: submits and returns; a dependent job writes the report
+    #[arg(long)]
+    detach: bool,
+    /// Runs nothing; prints the plan, or with Slurm the scripts
+    #[arg(long)]
+    dry_run: bool,
+    /// With Slurm: a file of the cluster's settings
+    #[arg(long, value_name = "FILE")]
+    site: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Executor {
+    Local,
+    Slurm,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Verdict> {
+    let is_local = arguments.executor == Executor::Local;
+    if is_local && (arguments.detach || arguments.site.is_some()) {
+        return Err(Error::new("--detach and --site are for a cluster; add --executor slurm"));
+    }
+    let experiments = arguments.experiments.load()?;
+    let site_of = |slurm| (!is_local).then(|| slurm::site_settings(arguments.site.as_deref(), slurm)).transpose();
+    let sites = experiments.iter().map(|(experiment, _)| site_of(&experiment.slurm)).collect::<Result<Vec<_>>>()?;
+    catch_interrupts();
+    let mut verdict = Verdict::Success;
+    for ((experiment, out), site) in experiments.into_iter().zip(sites) {
+        if arguments.dry_run {
+            let mut study = Study::open(experiment, &out)?;
+            match &site {
+                Some(site) => drop(slurm::run(&mut study, site, Mode::DryRun)?),
+                None => super::plan::describe(&study, arguments.jobs, false),
+            }
+            continue;
+        }
+        let store = Store::open(&out)?;
+        store.create()?;
+        // A cluster's run takes the lock only while it submits, so that a second one can attach.
+        let _lock = is_local.then(|| store.lock());
+        verdict = verdict.max(run(&mut Study::open(experiment, &out)?, site.as_ref(), arguments)?);
+        if verdict == Verdict::Interrupted {
+            let tasks = if is_local { "" } else { " Submitted tasks go on; `hublab cancel` ends them." };
+            console::status(format_args!(
+                "interrupted. Finished runs are kept, and the same command continues.{tasks}"
+            ));
+            break;
+        }
+    }
+    Ok(verdict)
+}
+
+fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Result<Verdict> {
+    if arguments.retry {
+        study.forget_faults()?;
+    }
+    let (total, pending) =
+        (study.schedule.jobs.len(), study.schedule.jobs.iter().filter(|job| study.record(job).is_none()).count());
+    console::status(format_args!(
+        "{}: {total} jobs, {} cached, {pending} to run",
+        study.experiment.name,
+        total - pending
+    ));
+    Manifest::save(study)?;
+    match site {
+        Some(site) if !slurm::run(study, site, if arguments.detach { Mode::Detach } else { Mode::Wait })? => {
+            return Ok(Verdict::Success);
+        }
+        Some(_) => {}
+        None => {
+            slurm::withdraw_order(&study.store);
+            run_locally(study, workers(arguments.jobs))?;
+        }
+    }
+    if is_interrupted() {
+        return Ok(Verdict::Interrupted);
+    }
+    let verdict = super::report::write_and_show(study)?;
+    Ok(verdict.max(Verdict::fault_if(!study.pending().is_empty() || !study.schedule.later.is_empty())))
+}
+
+pub fn workers(asked: Option<NonZeroUsize>) -> usize {
+    asked.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
+}

@@ -1,0 +1,137 @@
+//! Expressions by precedence climbing.
+
+use super::{AGGREGATES, Form, Node};
+use crate::input::suggestion;
+
+/// This also bounds how deep parsing and evaluation recurse.
+const LONGEST: usize = 1000;
+/// From the loosest binding to the tightest.
+const OPERATORS: [&[&str]; 5] =
+    [&["or"], &["and"], &["==", "!=", "<=", ">=", "<", ">", "in"], &["+", "-"], &["*", "/"]];
+/// Each with its fewest and most arguments.
+const FUNCTIONS: [(&str, usize, usize); 5] =
+    [("abs", 1, 1), ("round", 1, 2), ("if", 3, 3), ("close", 2, 2), ("contains", 2, 2)];
+
+/// The expression, and the name after `as`.
+pub fn parse(text: &str) -> Result<(Node, Option<String>), String> {
+    if text.len() > LONGEST {
+        return Err(format!("it is too long; the limit is {LONGEST} characters"));
+    }
+    let mut parser = Parser { rest: text };
+    let root = parser.binary(0)?;
+    match parser.rest.trim() {
+        "" => Ok((root, None)),
+        _ if parser.take("as") && !parser.rest.trim().is_empty() => Ok((root, Some(parser.rest.trim().into()))),
+        rest if rest.starts_with('=') => Err("compare with `==`, not `=`".into()),
+        rest => Err(format!("unexpected `{rest}`; put text in quotes, and a column with an odd name in backticks")),
+    }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+}
+
+fn is_word_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '.'
+}
+
+impl<'a> Parser<'a> {
+    fn take(&mut self, token: &str) -> bool {
+        let after = self.rest.trim_start().strip_prefix(token);
+        let after = after.filter(|after| !(token.ends_with(is_word_part) && after.starts_with(is_word_part)));
+        after.inspect(|after| self.rest = after).is_some()
+    }
+
+    fn node(&self, start: &str, form: Form) -> Node {
+        Node { text: start[..start.len() - self.rest.len()].trim().into(), form }
+    }
+
+    fn binary(&mut self, level: usize) -> Result<Node, String> {
+        let start = self.rest;
+        let Some(operators) = OPERATORS.get(level) else { return self.atom() };
+        if level == 2 && self.take("not") {
+            let inner = self.binary(level)?;
+            return Ok(self.node(start, Form::Apply("not", vec![inner])));
+        }
+        let mut left = self.binary(level + 1)?;
+        while let Some(&operator) = operators.iter().find(|operator| self.take(operator)) {
+            let mut arguments = vec![left];
+            if operator != "in" {
+                arguments.push(self.binary(level + 1)?);
+            } else if self.take("[") {
+                arguments.extend(self.list("]")?);
+            } else {
+                return Err("expected a list in brackets after `in`".into());
+            }
+            left = self.node(start, Form::Apply(operator, arguments));
+        }
+        Ok(left)
+    }
+
+    fn list(&mut self, closer: &str) -> Result<Vec<Node>, String> {
+        let mut items = Vec::new();
+        while !self.take(closer) {
+            if !items.is_empty() && !self.take(",") {
+                return Err(format!("expected `{closer}` or `,` before `{}`", self.rest.trim()));
+            }
+            items.push(self.binary(0)?);
+        }
+        Ok(items)
+    }
+
+    fn quoted(&mut self, quote: &str) -> Result<&'a str, String> {
+        let (text, rest) = self.rest.split_once(quote).ok_or_else(|| format!("a closing {quote} is missing"))?;
+        self.rest = rest;
+        Ok(text)
+    }
+
+    fn atom(&mut self) -> Result<Node, String> {
+        let start = self.rest;
+        let form = if self.take("(") {
+            let [inner] = <[Node; 1]>::try_from(self.list(")")?).map_err(|_| "expected one value in the brackets")?;
+            inner.form
+        } else if self.take("-") {
+            Form::Apply("negate", vec![self.atom()?])
+        } else if self.take("`") {
+            Form::Column(self.quoted("`")?.into())
+        } else if let Some(quote) = ["\"", "'"].into_iter().find(|quote| self.take(quote)) {
+            Form::Constant(self.quoted(quote)?.into())
+        } else {
+            self.word()?
+        };
+        Ok(self.node(start, form))
+    }
+
+    fn word(&mut self) -> Result<Form, String> {
+        let text = self.rest.trim_start();
+        let is_number = text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        let is_exponent_sign = |at: usize, c: char| is_number && "+-".contains(c) && text[..at].ends_with(['e', 'E']);
+        let end = text
+            .char_indices()
+            .find(|&(at, c)| !is_word_part(c) && !is_exponent_sign(at, c))
+            .map_or(text.len(), |(at, _)| at);
+        let word;
+        (word, self.rest) = text.split_at(end);
+        match word {
+            "" => Err(format!("expected a value before `{text}`")),
+            "true" | "false" => Ok(Form::Constant(word.into())),
+            _ if is_number => {
+                Ok(Form::Constant(word.parse::<f64>().map_err(|_| format!("`{word}` is not a number"))?.into()))
+            }
+            _ if self.take("(") => self.call(word),
+            _ => Ok(Form::Column(word.into())),
+        }
+    }
+
+    fn call(&mut self, name: &str) -> Result<Form, String> {
+        let known = || AGGREGATES.into_iter().map(|name| (name, usize::from(name != "count"), 2)).chain(FUNCTIONS);
+        let unknown = || format!("unknown function `{name}`; {}", suggestion(name, known().map(|function| function.0)));
+        let (name, fewest, most) = known().find(|function| function.0 == name).ok_or_else(unknown)?;
+        let arguments = self.list(")")?;
+        if !(fewest..=most).contains(&arguments.len()) {
+            let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
+            return Err(format!("`{name}` takes {count} arguments, not {}", arguments.len()));
+        }
+        Ok(Form::Apply(name, arguments))
+    }
+}

@@ -1,0 +1,289 @@
+//! Instance sets, expanded and each instance read once.
+
+use std::path::PathBuf;
+
+use super::expression::{Datum, Expression, Rows};
+use super::references::{Published, published_cases};
+use super::{Design, EXTERNAL, OutsideTable, Point, Watched, paths};
+use crate::input::{Entry, Result, Settings, Table, Value};
+use crate::instance::Loader;
+use crate::instance::catalogue::Dataset;
+use crate::instance::codec::digest;
+use crate::models::{self, Recipe, Registered, Source};
+
+pub struct InstanceSet {
+    pub name: String,
+    pub settings: Settings,
+    pub design: Design,
+    pub is_external: bool,
+    pub model: Option<&'static Registered>,
+    pub dataset: Option<&'static Dataset>,
+    /// An external problem may have no files at all.
+    sources: Vec<Option<Source>>,
+}
+
+pub enum Subject {
+    Model(&'static Registered, Recipe),
+    /// The user's file, untouched.
+    External(Option<Watched>),
+}
+
+pub struct Planned {
+    pub name: String,
+    pub set: usize,
+    /// Which of its set's files it comes from.
+    pub source: usize,
+    pub point: Point,
+    /// Fixed and varied, with labels.
+    pub params: Table,
+    pub subject: Subject,
+    /// Of its data alone.
+    pub digest: String,
+    /// Its node count, and its values that are one number or text.
+    pub scalars: Table,
+    pub supplied: Option<f64>,
+}
+
+/// Labels and references describe a case, and are no part of its data.
+pub fn without_labels(params: &Table) -> Table {
+    params.filtered(|key| !key.starts_with("label.") && key != "reference")
+}
+
+impl Planned {
+    pub fn model_name(&self) -> &'static str {
+        if let Subject::Model(model, _) = self.subject { model.spec.name } else { EXTERNAL }
+    }
+
+    pub fn file(&self) -> Option<&PathBuf> {
+        match &self.subject {
+            Subject::Model(_, Recipe { source: Source::File(path), .. }) => Some(path),
+            Subject::Model(..) => None,
+            Subject::External(file) => file.as_ref().map(|file| &file.path),
+        }
+    }
+
+    /// Its name and what its set varies.
+    pub fn label(&self) -> String {
+        self.point.values.filtered(|key| key != "reference").describe(&self.name).replace(" label.", " ")
+    }
+}
+
+impl InstanceSet {
+    pub fn new(settings: &Settings, experiment: &Settings) -> Result<Self> {
+        let owner = if settings.has("model") { settings } else { experiment };
+        let is_external = owner.optional_text("model") == Some(EXTERNAL);
+        let model = owner
+            .optional_text("model")
+            .filter(|_| !is_external)
+            .map(models::named)
+            .transpose()
+            .map_err(|error| owner.error("model", error))?;
+        if experiment.flag("maximize") && !is_external {
+            return Err(
+                experiment.error("maximize", "the built-in models all minimise; `maximize` needs model = \"external\"")
+            );
+        }
+        let dataset = settings
+            .optional_text("dataset")
+            .map(Dataset::named)
+            .transpose()
+            .map_err(|error| settings.error("dataset", error))?;
+        let sources = match (settings.optional_text("generator"), settings.has("files") || dataset.is_some()) {
+            (Some(_), true) => {
+                return Err(settings.error(
+                    "generator",
+                    "a set is either generated or read; keep `generator`, or `files` and `dataset`",
+                ));
+            }
+            (Some(_), false) if is_external => {
+                return Err(settings.error("generator", "an external problem has no generators; use `files`"));
+            }
+            (Some(name), false) => vec![Some(Source::Generator(name.into(), settings.origin("generator").clone()))],
+            (None, true) => files(settings, dataset)?.into_iter().map(|path| Some(Source::File(path))).collect(),
+            (None, false) if is_external => vec![None],
+            (None, false) => {
+                return Err(settings.error("files", "an instance set needs `files`, `generator` or `dataset`; add one"));
+            }
+        };
+        let named = ["name", "dataset", "generator"].into_iter().find_map(|key| settings.optional_text(key));
+        let name = named.map_or_else(|| settings.texts("files").join(" "), str::to_owned);
+        Ok(Self {
+            name,
+            settings: settings.clone(),
+            design: Design::new(settings, &[])?,
+            is_external,
+            model,
+            dataset,
+            sources,
+        })
+    }
+
+    pub fn size(&self) -> f64 {
+        self.sources.len() as f64 * self.design.size()
+    }
+
+    fn points(&self, name: &str) -> Result<Vec<Point>> {
+        let Some(set) = self.dataset.filter(|_| self.settings.optional_text("cases").is_some()) else {
+            return Ok(self.design.points());
+        };
+        let model =
+            self.model.ok_or_else(|| self.settings.error("cases", "published cases differ by model; add `model`"))?;
+        Ok(self.design.points_of(&published_cases(set, model, name)))
+    }
+}
+
+fn files(settings: &Settings, dataset: Option<&Dataset>) -> Result<Vec<PathBuf>> {
+    let origin = settings.origin(if settings.has("files") { "files" } else { "dataset" });
+    let patterns =
+        dataset.filter(|_| !settings.has("files")).map_or_else(|| settings.texts("files"), |set| set.instances.clone());
+    let mut files = Vec::new();
+    for pattern in &patterns {
+        // A data set's own files are picked from its catalogue, so that a missing one is noticed.
+        let glob = glob::Pattern::new(pattern).unwrap_or_default();
+        let listed: Vec<&String> = dataset
+            .iter()
+            .flat_map(|set| set.files())
+            .map(|(file, _)| file)
+            .filter(|file| glob.matches(file))
+            .collect();
+        match dataset.filter(|_| !listed.is_empty()) {
+            Some(set) => {
+                if let Some(file) = listed.iter().find(|file| !set.folder().join(file).is_file()) {
+                    return Err(origin.error(set.missing(file)));
+                }
+                let found = paths::matching(&set.folder(), pattern).map_err(|problem| origin.error(problem))?;
+                files.extend(found.into_iter().filter(|path| listed.contains(&&paths::file_name(path))));
+            }
+            None => {
+                let in_data = |problem| {
+                    dataset
+                        .and_then(|_| paths::matching(&crate::instance::catalogue::root(), pattern).ok())
+                        .ok_or(problem)
+                };
+                files.extend(
+                    paths::matching(&origin.locate(""), pattern)
+                        .or_else(in_data)
+                        .map_err(|problem| origin.error(problem))?,
+                );
+            }
+        }
+    }
+    let mut seen = std::collections::HashSet::new();
+    files.retain(|path| seen.insert(path.clone()));
+    Ok(files)
+}
+
+/// An instance before it is read, for filters and reference files to look at.
+struct Candidate<'a> {
+    name: &'a str,
+    params: &'a Table,
+}
+
+impl Rows for Candidate<'_> {
+    fn datum(&self, column: &str, _: usize) -> Datum {
+        let param =
+            || self.params.get(column).or(self.params.get(&format!("label.{column}"))).map(|entry| &entry.value);
+        if column == "instance" { self.name.into() } else { param().into() }
+    }
+}
+
+pub fn plan(sets: &[InstanceSet], loader: &mut Loader) -> Result<Vec<Planned>> {
+    let (mut planned, mut published) = (Vec::new(), Published::default());
+    for (index, set) in sets.iter().enumerate() {
+        let filter = set.settings.table().get("where").map(Expression::parse).transpose()?;
+        let reference_file = set
+            .settings
+            .table()
+            .get("reference")
+            .filter(|entry| entry.value.as_text().is_some())
+            .map(read_references)
+            .transpose()?;
+        let (before, mut known) = (planned.len(), std::collections::BTreeSet::from(["instance".to_owned()]));
+        for (source_index, source) in set.sources.iter().enumerate() {
+            let name = if let Some(Source::File(path)) = source { paths::file_name(path) } else { set.name.clone() };
+            for point in set.points(&name)? {
+                let params = set.design.params.overlaid(&point.values);
+                let candidate = Candidate { name: &name, params: &params };
+                known.extend(params.keys().map(|key| key.trim_start_matches("label.").to_owned()));
+                if filter.as_ref().is_some_and(|filter| !filter.evaluate(&candidate, &[0]).is_true()) {
+                    continue;
+                }
+                let (subject, digest, scalars) = read(set, source.as_ref(), without_labels(&params), loader)?;
+                let supplied = match (
+                    params.get("reference").or(set.settings.table().get("reference")),
+                    &reference_file,
+                    &subject,
+                ) {
+                    (Some(Entry { value: Value::Number(number), .. }), ..) if number.is_finite() => Some(*number),
+                    (Some(Entry { value: Value::Text(_), .. }), Some(file), _) => {
+                        file.find("objective", |key| candidate.datum(key, 0)).number()
+                    }
+                    (Some(entry), ..) => {
+                        return Err(entry
+                            .origin
+                            .error(format!("`reference` must be a number, not {}", entry.value.brief())));
+                    }
+                    (None, _, Subject::Model(model, Recipe { source: Source::File(path), .. })) => {
+                        set.dataset.and_then(|set| published.find(set, model, path, &digest, loader))
+                    }
+                    _ => None,
+                };
+                planned.push(Planned {
+                    name: name.clone(),
+                    set: index,
+                    source: source_index,
+                    point,
+                    params,
+                    subject,
+                    digest,
+                    scalars,
+                    supplied,
+                });
+            }
+        }
+        filter.map_or(Ok(()), |filter| filter.check_columns(&Vec::from_iter(known)))?;
+        if planned.len() == before {
+            return Err(set
+                .settings
+                .error("where", "this set has no instances; check its `files`, `where` and `cases`"));
+        }
+    }
+    Ok(planned)
+}
+
+fn read_references(entry: &Entry) -> Result<OutsideTable> {
+    let is_key = |title: &&String| !["objective", "status", "source", "note"].contains(&title.as_str());
+    let table = OutsideTable::read(entry, |header| header.iter().filter(is_key).cloned().collect())?;
+    if table.header.iter().any(|title| title == "objective") {
+        Ok(table)
+    } else {
+        Err(entry.origin.error("the reference file has no column `objective`; add it"))
+    }
+}
+
+/// The subject, its digest and its scalars.
+fn read(
+    set: &InstanceSet,
+    source: Option<&Source>,
+    mut params: Table,
+    loader: &mut Loader,
+) -> Result<(Subject, String, Table)> {
+    let Some(source) = source.filter(|_| !set.is_external) else {
+        let file = if let Some(Source::File(path)) = source { Some(Watched::new(path)?) } else { None };
+        let content = crate::instance::codec::encode(
+            &params.with(".file", file.as_ref().map_or("", |file| &file.digest)).into(),
+            &mut |_, _| {},
+        );
+        return Ok((Subject::External(file), digest(&content), Table::new()));
+    };
+    set.settings.table().get("dataset").into_iter().for_each(|entry| params.insert("dataset", entry.clone()));
+    let recipe = Recipe { source: source.clone(), model: set.model, params };
+    let (model, instance) = recipe.resolve(loader)?;
+    (model.build)(&instance)?;
+    let is_scalar = |key: &str| matches!(instance.get(key), Some(Value::Number(_) | Value::Text(_) | Value::Flag(_)));
+    Ok((
+        Subject::Model(model, recipe),
+        instance.digest(),
+        instance.table().filtered(is_scalar).with("nodes", instance.nodes),
+    ))
+}

@@ -1,0 +1,153 @@
+//! An experiment file to a validated plan.
+
+pub mod arrays;
+mod columns;
+mod command;
+mod design;
+mod document;
+pub mod expression;
+mod instances;
+pub mod keys;
+mod limits;
+mod outputs;
+mod outside_table;
+mod paths;
+mod references;
+mod sample;
+pub mod schema;
+mod solvers;
+
+use std::path::{Path, PathBuf};
+
+use crate::input::{Result, Settings, Table, suggestion};
+use crate::instance::Loader;
+
+pub use columns::{Column, Owner, RESULT_COLUMNS};
+pub use command::{Command, Watched};
+pub use design::{Design, Point, Taguchi};
+pub use document::Sources;
+pub use instances::{InstanceSet, Planned, Subject};
+pub use limits::{Limits, mebibytes};
+pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, TableSpec};
+pub use outside_table::OutsideTable;
+pub use solvers::{Engine, Setting, Solver};
+
+pub const MAX_JOBS: usize = 2_000_000;
+const EXTERNAL: &str = "external";
+
+pub struct Experiment {
+    /// The file's name without its ending.
+    pub name: String,
+    pub path: PathBuf,
+    pub profiles: Vec<String>,
+    /// The text of the file and of those that it includes.
+    pub sources: Sources,
+    pub settings: Settings,
+    /// Only the keys of `[slurm]` that were written, so that they can lie over a site's.
+    pub slurm: Table,
+    pub sets: Vec<InstanceSet>,
+    pub instances: Vec<Planned>,
+    pub solvers: Vec<Solver>,
+    /// The params and labels, as columns of the results.
+    pub columns: Vec<Column>,
+    pub tables: Vec<TableSpec>,
+    pub charts: Vec<ChartSpec>,
+    pub claims: Vec<ClaimSpec>,
+}
+
+pub fn name_of(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Experiment {
+    /// Reads and checks everything, so that no mistake waits for a job to find it.
+    ///
+    /// A file whose text is in `sources` is not read from disk.
+    pub fn load(path: &Path, profiles: &[String], mut sources: Sources, loader: &mut Loader) -> Result<Self> {
+        let (settings, slurm) = document::read(path, profiles, &mut sources)?;
+        let sections = |key: &str| {
+            settings
+                .sections(key)
+                .into_iter()
+                .filter(|section| document::is_active(section, profiles))
+                .collect::<Vec<_>>()
+        };
+        if let Some(key) = ["instances", "solvers"].into_iter().find(|key| sections(key).is_empty()) {
+            return Err(settings.error(key, format!("the experiment has no {key}; add a [[{key}]] table")));
+        }
+        let sets = sections("instances")
+            .iter()
+            .map(|section| InstanceSet::new(section, &settings))
+            .collect::<Result<Vec<_>>>()?;
+        let solvers = solvers::read(&sections("solvers"), &settings, &sets)?;
+        check_size(&settings, &sets, &solvers)?;
+        let instances = instances::plan(&sets, loader)?;
+        solvers.iter().try_for_each(|solver| solver.check(&sets, &instances))?;
+
+        let columns = columns::find(&instances, &solvers);
+        let known = columns::known(&columns, &instances, &solvers);
+        let (tables, charts, claims) = outputs::read(&sections, &known, &solvers)?;
+        if let Some(format) =
+            settings.texts("chart_formats").iter().find(|format| !["svg", "png", "pdf"].contains(&format.as_str()))
+        {
+            return Err(settings.error(
+                "chart_formats",
+                format!("unknown chart format `{format}`; {}", suggestion(format, ["png", "pdf"])),
+            ));
+        }
+        let (name, path, profiles) = (name_of(path), path.to_owned(), profiles.to_vec());
+        Ok(Self {
+            name,
+            path,
+            profiles,
+            sources,
+            settings,
+            slurm,
+            sets,
+            instances,
+            solvers,
+            columns,
+            tables,
+            charts,
+            claims,
+        })
+    }
+
+    pub fn title(&self) -> &str {
+        self.settings.optional_text("title").unwrap_or(&self.name)
+    }
+
+    /// Multiplies objectives so that lower is better.
+    pub fn sense(&self) -> f64 {
+        if self.settings.flag("maximize") { -1.0 } else { 1.0 }
+    }
+
+    /// Where outside solvers run, and what relative paths start from.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    /// The instances that `solver` runs on.
+    pub fn instances_of<'a>(&'a self, solver: &'a Solver) -> impl Iterator<Item = usize> + 'a {
+        (0..self.instances.len()).filter(|&index| solver.sets.contains(&self.instances[index].set))
+    }
+}
+
+/// Refuses too many jobs before any is made.
+fn check_size(settings: &Settings, sets: &[InstanceSet], solvers: &[Solver]) -> Result<()> {
+    let jobs_of = |solver: &Solver| {
+        let instances: f64 = solver.sets.iter().map(|&set| sets[set].size()).sum();
+        instances * solver.design.size() * solver.seeds.len() as f64
+    };
+    let jobs = solvers.iter().map(jobs_of).sum::<f64>().max(sets.iter().map(InstanceSet::size).sum());
+    if jobs > MAX_JOBS as f64 {
+        return Err(settings.error("solvers", too_many_jobs(jobs)));
+    }
+    Ok(())
+}
+
+fn too_many_jobs(jobs: f64) -> String {
+    format!(
+        "this makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; use smaller grids, or a `taguchi` or `sample` design"
+    )
+}

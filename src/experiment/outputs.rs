@@ -1,0 +1,248 @@
+//! The tables, charts and claims that an experiment asks for.
+
+use super::expression::Expression;
+use super::{OutsideTable, Solver};
+use crate::input::{Result, Settings, suggestion};
+
+pub struct TableSpec {
+    pub settings: Settings,
+    pub filter: Option<Expression>,
+    pub rows: Vec<Expression>,
+    pub columns: Vec<Expression>,
+    pub values: Vec<Expression>,
+    pub join: Option<OutsideTable>,
+}
+
+pub struct ChartSpec {
+    pub settings: Settings,
+    pub filter: Option<Expression>,
+    pub x: Option<Expression>,
+    pub y: Vec<Expression>,
+    pub value: Option<Expression>,
+    pub series: Vec<Expression>,
+}
+
+pub struct ClaimSpec {
+    pub settings: Settings,
+    pub filter: Option<Expression>,
+    pub groups: Vec<Expression>,
+    pub value: Expression,
+    pub kind: ClaimKind,
+}
+
+pub enum ClaimKind {
+    Holds(Expression),
+    /// `direction` is 1 for a rise and −1 for a fall.
+    Trend {
+        along: Expression,
+        direction: f64,
+    },
+    NeverWorse([String; 2]),
+    Beats([String; 2]),
+}
+
+/// Parses the expressions of one section.
+struct Reader<'a> {
+    settings: &'a Settings,
+    known: &'a [String],
+}
+
+impl Reader<'_> {
+    fn all(&self, key: &str) -> Result<Vec<Expression>> {
+        let single = self.settings.table().get(key).filter(|entry| entry.value.as_text().is_some());
+        let parse = |entry: &crate::input::Entry| {
+            // A column's name is enough, even if it could be read as a sum.
+            let name = entry.value.plain();
+            let quoted =
+                self.known.contains(&name).then(|| crate::input::Value::from(format!("`{name}`")).at(&entry.origin));
+            Expression::parse(quoted.as_ref().filter(|_| name.contains([' ', '-'])).unwrap_or(entry))
+                .and_then(|expression| expression.check_columns(self.known).map(|()| expression))
+        };
+        single.into_iter().chain(self.settings.items(key)).map(parse).collect()
+    }
+
+    fn one(&self, key: &str) -> Result<Option<Expression>> {
+        Ok(self.all(key)?.pop())
+    }
+
+    /// Of the keys that only some kinds use, `needed` must be there and only `allowed` may be.
+    fn check_keys(&self, particular: &[&str], needed: &[&str], allowed: &[&str]) -> Result<()> {
+        let kind = self.settings.text("kind");
+        let is_foreign = |key: &&&str| self.settings.has(key) && !needed.contains(key) && !allowed.contains(key);
+        match (
+            needed.iter().find(|key| {
+                !self.settings.has(key) || self.settings.get(key) == Some(&crate::input::Value::List(vec![]))
+            }),
+            particular.iter().find(is_foreign),
+        ) {
+            (Some(key), _) => Err(self.settings.error("kind", format!("kind \"{kind}\" needs `{key}`; add it"))),
+            (_, Some(key)) => {
+                Err(self.settings.error(key, format!("kind \"{kind}\" has no use for `{key}`; remove it")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+type Outputs = (Vec<TableSpec>, Vec<ChartSpec>, Vec<ClaimSpec>);
+
+pub fn read(sections: &dyn Fn(&str) -> Vec<Settings>, known: &[String], solvers: &[Solver]) -> Result<Outputs> {
+    ["tables", "charts"].into_iter().try_for_each(|key| check_names(&sections(key)))?;
+    for owner in sections("solvers").iter().chain(&sections("instances")) {
+        let is_figure = |name: &&String| {
+            ["objective", "gap_percent", "seconds"].contains(&name.as_str())
+                || known.iter().skip_while(|other| *other != "sites.").skip(1).any(|other| other == *name)
+        };
+        let response = owner.text("response");
+        if !known.iter().filter(is_figure).any(|name| name == response) {
+            return Err(owner.error(
+                "response",
+                format!("unknown response `{response}`; {}", suggestion(response, known.iter().filter(is_figure))),
+            ));
+        }
+    }
+    Ok((
+        sections("tables").iter().map(|settings| table(settings, known)).collect::<Result<_>>()?,
+        sections("charts").iter().map(|settings| chart(&Reader { settings, known })).collect::<Result<_>>()?,
+        sections("claims").iter().map(|settings| claim(&Reader { settings, known }, solvers)).collect::<Result<_>>()?,
+    ))
+}
+
+/// Names become files, so each must be a plain file name of its own.
+fn check_names(sections: &[Settings]) -> Result<()> {
+    for (index, section) in sections.iter().enumerate() {
+        let name = section.text("name");
+        if name.is_empty()
+            || name.len() > 150
+            || name.starts_with('.')
+            || name.contains(|c: char| c == '/' || c == '\\' || c.is_control())
+        {
+            return Err(
+                section.error("name", format!("`{name}` cannot be a file's name; use no slashes and no leading dot"))
+            );
+        }
+        if sections[..index].iter().any(|earlier| earlier.text("name").eq_ignore_ascii_case(name)) {
+            return Err(section.error("name", format!("the name `{name}` is used twice; rename one")));
+        }
+    }
+    Ok(())
+}
+
+fn table(settings: &Settings, known: &[String]) -> Result<TableSpec> {
+    let reader = Reader { settings, known };
+    let particular = ["where", "rows", "columns", "values", "means", "join"];
+    match settings.text("kind") {
+        "pivot" => reader.check_keys(&particular, &["values"], &particular),
+        "gaps" => reader.check_keys(&particular, &[], &["where", "rows", "columns", "means", "join"]),
+        "tests" => reader.check_keys(&particular, &[], &["where", "rows", "columns", "values"]),
+        _ => reader.check_keys(&particular, &[], &["join"]),
+    }?;
+    let rows = reader.all("rows")?;
+    let mut row_names: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
+    if let Some(name) = settings.texts("means").iter().find(|name| !row_names.contains(name)) {
+        return Err(settings.error("means", format!("`{name}` is not among `rows`; {}", suggestion(name, &row_names))));
+    }
+    if settings.text("kind") == "levels" {
+        row_names = vec!["solver".into(), "factor".into()];
+    }
+    if let Some(name) = settings.texts("join_on").iter().find(|name| !row_names.contains(name) && !known.contains(name))
+    {
+        return Err(settings.error(
+            "join_on",
+            format!("unknown column `{name}`; {}", suggestion(name, row_names.iter().chain(known))),
+        ));
+    }
+    let keys = |header: &[String]| {
+        if settings.has("join_on") {
+            settings.texts("join_on")
+        } else {
+            row_names.iter().filter(|name| header.contains(name)).cloned().collect()
+        }
+    };
+    let join = settings.table().get("join").map(|entry| OutsideTable::read(entry, keys)).transpose()?;
+    Ok(TableSpec {
+        settings: settings.clone(),
+        filter: reader.one("where")?,
+        rows,
+        columns: reader.all("columns")?,
+        values: reader.all("values")?,
+        join,
+    })
+}
+
+fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
+    let (settings, particular) = (reader.settings, ["x", "y", "value", "series"]);
+    let kind = settings.text("kind");
+    match kind {
+        "line" | "bar" | "box" | "scatter" => reader.check_keys(&particular, &["x", "y"], &["series"]),
+        "heatmap" => reader.check_keys(&particular, &["x", "y", "value"], &[]),
+        "convergence" => reader.check_keys(&particular, &[], &["x", "series"]),
+        "profile" => reader.check_keys(&particular, &[], &["value", "series"]),
+        "network" => reader.check_keys(&particular, &[], &[]),
+        _ => reader.check_keys(&particular, &[], &["series"]),
+    }?;
+    let x = match (kind, settings.optional_text("x")) {
+        ("convergence", None | Some("seconds" | "iteration" | "evaluations")) => None,
+        ("convergence", Some(other)) => {
+            return Err(settings.error(
+                "x",
+                format!(
+                    "convergence cannot run along `{other}`; {}",
+                    suggestion(other, ["seconds", "iteration", "evaluations"])
+                ),
+            ));
+        }
+        _ => reader.one("x")?,
+    };
+    Ok(ChartSpec {
+        settings: settings.clone(),
+        filter: reader.one("where")?,
+        x,
+        y: reader.all("y")?,
+        value: reader.one("value")?,
+        series: reader.all("series")?,
+    })
+}
+
+fn claim(reader: &Reader<'_>, solvers: &[Solver]) -> Result<ClaimSpec> {
+    let settings = reader.settings;
+    let pair = |key: &str| {
+        let names: [String; 2] = settings
+            .texts(key)
+            .try_into()
+            .map_err(|_| settings.error(key, format!("`{key}` takes two solvers, as in [\"ga\", \"abc\"]")))?;
+        let is_solver = |name: &str| {
+            solvers.iter().any(|solver| {
+                name.strip_prefix(&solver.name).is_some_and(|rest| ["", ":tuned", ":default"].contains(&rest))
+            })
+        };
+        match names.iter().find(|name| !is_solver(name)) {
+            Some(name) => Err(settings.error(
+                key,
+                format!("no solver is named `{name}`; {}", suggestion(name, solvers.iter().map(|solver| &solver.name))),
+            )),
+            None => Ok(names),
+        }
+    };
+    let mut kinds: Vec<ClaimKind> = reader.one("holds")?.map(ClaimKind::Holds).into_iter().collect();
+    for (key, direction) in [("rises_with", 1.0), ("falls_with", -1.0)] {
+        kinds.extend(reader.one(key)?.map(|along| ClaimKind::Trend { along, direction }));
+    }
+    kinds.extend(settings.has("never_worse").then(|| pair("never_worse").map(ClaimKind::NeverWorse)).transpose()?);
+    kinds.extend(settings.has("beats").then(|| pair("beats").map(ClaimKind::Beats)).transpose()?);
+    let wrong = |_| {
+        settings.error(
+            "statement",
+            "a claim needs exactly one of `holds`, `falls_with`, `rises_with`, `never_worse` and `beats`",
+        )
+    };
+    let [kind] = <[ClaimKind; 1]>::try_from(kinds).map_err(wrong)?;
+    let value = settings.require("value", reader.one("value")?, "add it")?;
+    Ok(ClaimSpec {
+        settings: settings.clone(),
+        filter: reader.one("where")?,
+        groups: reader.all("for_each")?,
+        value,
+        kind,
+    })
+}

@@ -1,0 +1,19 @@
+//! What users write: text, TOML values that remember their place, and the keys that validate them.
+
+mod error;
+mod keys;
+mod matrix;
+mod parse;
+mod settings;
+pub mod text;
+mod validate;
+mod value;
+
+pub use error::{Error, Origin, Result, suggestion, warn};
+pub use keys::{Fallback, Key, Kind, Range};
+pub use matrix::Matrix;
+pub use parse::{parse_assignment, parse_toml};
+pub use settings::Settings;
+pub use validate::{unknown_key, validate, validate_value, validate_with};
+pub(crate) use value::list_position;
+pub use value::{Entry, Table, Value, format_number};

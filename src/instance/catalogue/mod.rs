@@ -1,0 +1,96 @@
+//! The public data sets: where they come from, their conventions and their reference values.
+
+mod fetch;
+mod references;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use crate::input::{Error, Origin, Result, Table, parse_toml, suggestion};
+
+pub use fetch::{Condition, fetch};
+
+#[derive(Debug, Deserialize)]
+pub struct Dataset {
+    pub name: String,
+    pub description: String,
+    pub credit: String,
+    /// Globs that pick the instances among its files.
+    pub instances: Vec<String>,
+    /// Instance keys, as TOML.
+    #[serde(default)]
+    conventions: String,
+    pub sources: Vec<Source>,
+}
+
+/// Files that share an address.
+#[derive(Debug, Deserialize)]
+pub struct Source {
+    /// A folder that holds the files, or a zip archive.
+    url: String,
+    /// Each file's SHA-256, by its name here.
+    pub files: BTreeMap<String, String>,
+    /// Names at the source, where they differ.
+    #[serde(default)]
+    remote: BTreeMap<String, String>,
+    /// The files' folder inside an archive.
+    #[serde(default)]
+    prefix: String,
+}
+
+#[derive(Deserialize)]
+struct Catalogue {
+    sets: Vec<Dataset>,
+}
+
+/// `HUBLAB_DATA`, or else the user's cache folder.
+pub fn root() -> PathBuf {
+    let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let cache = || variable("XDG_CACHE_HOME").unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(in_home));
+    variable("HUBLAB_DATA").unwrap_or_else(|| cache().join("hublab"))
+}
+
+impl Dataset {
+    pub fn all() -> &'static [Dataset] {
+        static ALL: LazyLock<Catalogue> =
+            LazyLock::new(|| toml::from_str(include_str!("sets.toml")).expect("a valid catalogue"));
+        &ALL.sets
+    }
+
+    pub fn named(name: &str) -> Result<&'static Dataset> {
+        let unknown = || {
+            Error::new(format!(
+                "unknown data set `{name}`; {}",
+                suggestion(name, Self::all().iter().map(|set| &set.name))
+            ))
+        };
+        Self::all().iter().find(|set| set.name == name).ok_or_else(unknown)
+    }
+
+    pub fn folder(&self) -> PathBuf {
+        root().join(&self.name)
+    }
+
+    /// Each file's name and SHA-256.
+    pub fn files(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.sources.iter().flat_map(|source| &source.files)
+    }
+
+    /// With dotted keys.
+    pub fn conventions(&self) -> Table {
+        let origin = Origin::named(format!("dataset `{}`", self.name), Path::new(""));
+        parse_toml(&self.conventions, &origin).expect("valid conventions").flattened()
+    }
+
+    pub fn missing(&self, file: &str) -> Error {
+        let (name, folder) = (&self.name, self.folder());
+        Error::new(format!(
+            "data set `{name}` lacks {file} in {}; run `hublab data fetch {name}`, or point HUBLAB_DATA at a folder that has it",
+            folder.display()
+        ))
+    }
+}

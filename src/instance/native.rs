@@ -1,0 +1,60 @@
+//! Writes an instance as a native TOML file.
+
+use std::fmt::Write;
+
+use super::Instance;
+use crate::input::{Table, Value};
+
+impl Instance {
+    /// Every vector and matrix is written in full, so that any program can read the file as it stands.
+    pub fn to_toml(&self) -> String {
+        self.write(self.values.table().clone())
+    }
+
+    /// As `to_toml`, but distances that follow from the coordinates are left to them.
+    pub fn to_compact_toml(&self) -> String {
+        let mut values = self.values.table().clone();
+        if let Some(scale) = self.euclidean_scale {
+            values.remove("distance");
+            values.set("distance_scale", scale);
+        }
+        self.write(values)
+    }
+
+    fn write(&self, values: Table) -> String {
+        let mut table = Table::new().with("model", self.model.as_str()).with("nodes", self.nodes);
+        if let Some(names) = &self.names {
+            table.set("names", Value::list(names.iter().map(String::as_str)));
+        }
+        table.extend(&values);
+        let mut text = String::new();
+        write_table(&mut text, &table, "");
+        text
+    }
+}
+
+fn tables_of(value: &Value) -> Vec<&Table> {
+    if let Value::List(items) = value {
+        items.iter().filter_map(|item| item.value.as_table()).collect()
+    } else {
+        vec![]
+    }
+}
+
+fn write_table(text: &mut String, table: &Table, prefix: &str) {
+    for (key, entry) in table.iter().filter(|(_, entry)| tables_of(&entry.value).is_empty()) {
+        let _ = match &entry.value {
+            Value::Matrix(matrix) => {
+                let rows = (0..matrix.rows()).map(|row| format!("  {},\n", Value::Vector(matrix.row(row).into())));
+                writeln!(text, "{key} = [\n{}]", rows.collect::<String>())
+            }
+            value => writeln!(text, "{key} = {value}"),
+        };
+    }
+    for (key, entry) in table.iter() {
+        for inner in tables_of(&entry.value) {
+            let _ = writeln!(text, "\n[[{prefix}{key}]]");
+            write_table(text, inner, &format!("{prefix}{key}."));
+        }
+    }
+}

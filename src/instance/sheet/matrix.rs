@@ -1,0 +1,117 @@
+//! A square matrix, with or without rows and columns of labels.
+
+use super::pairs::Pairs;
+use super::{Array, Blanks, Cell, Label, Records, Row, Sheet, counts_up};
+use crate::input::{Matrix, Range, Result};
+
+pub fn matrix(sheet: &Sheet, column: Option<&str>, key: &str, range: Range, blanks: Blanks) -> Result<Array> {
+    let records = Records::new(sheet)?;
+    if let Some(pairs) = Pairs::read(&records, column, key, range, blanks)? {
+        return Ok(Array::Pairs(pairs));
+    }
+    if let Some(column) = column {
+        return Err(sheet.error(format!("a matrix has no column `{column}` to choose; remove `#{column}`")));
+    }
+    let frame = Frame::find(&records)?;
+    let size = frame.body.len();
+    let mut cells = Vec::with_capacity(size * size.min(frame.body[0].cells.len()));
+    for (node, row) in frame.body.iter().enumerate() {
+        if row.cells.len() > frame.first + size {
+            let problem = format!(
+                "row {} has {} numbers, but the matrix has {size} rows",
+                row.line,
+                row.cells.len() - frame.first
+            );
+            return Err(sheet.row_error(row, problem));
+        }
+        for other in 0..size {
+            let cell = row.cell(frame.first + other);
+            let is_blank =
+                *cell == Cell::Empty || matches!(cell, Cell::Text(text) if ["-", "–", "—"].contains(&text.as_str()));
+            let is_diagonal = match (frame.name_column, frame.header) {
+                (Some(names), Some(header)) if is_blank => {
+                    row.cell(names) == header.cell(header.cells.len() - size + other)
+                }
+                _ => node == other,
+            };
+            cells.push(if is_blank && is_diagonal { 0.0 } else { sheet.number(row, frame.first + other, range)? });
+        }
+    }
+    let rows = frame.name_column.map(|column| frame.body.iter().map(|row| sheet.label(row, column)).collect());
+    let columns =
+        frame.header.map(|row| (row.cells.len() - size..row.cells.len()).map(|at| sheet.label(row, at)).collect());
+    let (rows, columns): (Option<Vec<Label>>, Option<Vec<Label>>) = (rows.transpose()?, columns.transpose()?);
+    // Names on one side hold for both, whether the other side is numbered or bare.
+    let is_named =
+        |labels: &Option<Vec<Label>>| labels.iter().flatten().any(|label| label.text.parse::<f64>().is_err());
+    let (rows, columns) = match (is_named(&rows), is_named(&columns)) {
+        (true, false) => (rows.clone(), rows),
+        (false, true) => (columns.clone(), columns),
+        _ => (rows.clone().or(columns.clone()), columns.or(rows)),
+    };
+    Ok(Array::Dense { cells: Matrix::from_cells(size, cells), rows, columns })
+}
+
+/// Where the numbers and the labels are.
+struct Frame<'a> {
+    body: &'a [Row],
+    /// The first column of numbers.
+    first: usize,
+    name_column: Option<usize>,
+    header: Option<&'a Row>,
+}
+
+impl<'a> Frame<'a> {
+    fn find(records: &Records<'a>) -> Result<Self> {
+        let mut body = records.body;
+        // Plain text files often start with their size.
+        if body.len() > 2 && body[0].cells == [Cell::Number((body.len() - 1) as f64)] {
+            body = &body[1..];
+        }
+        let name_column = (0..2).find(|&column| records.is_text_column(column));
+        let first = name_column.map_or(0, |column| column + 1);
+        let columns = records.width.max(body[0].cells.len().min(records.width + 1)).saturating_sub(first);
+        let top = &body[0];
+        let is_numbered_down = |rows: &[Row]| counts_up(rows.iter().map(|row| row.cell(first)));
+        let (has_id_row, has_id_column) = match body.len() as isize - columns as isize {
+            0 => (has_numeric_labels(body, first), has_numeric_labels(body, first)),
+            1 if counts_up(top.cells.iter().skip(first)) => (true, false),
+            -1 if is_numbered_down(body) && (records.header.is_some() || body.len() > 2) => (false, true),
+            _ => {
+                let problem = format!(
+                    "expected a square matrix, but it has {} rows of {columns} numbers; look for a missing or extra row",
+                    body.len()
+                );
+                return Err(records.sheet.row_error(top, problem));
+            }
+        };
+        let size = body.len() - usize::from(has_id_row);
+        let header = records.header_row.filter(|row| row.cells.len() >= size && size > 1).or(has_id_row.then_some(top));
+        Ok(Self {
+            body: &body[usize::from(has_id_row)..],
+            first: first + usize::from(has_id_column),
+            name_column: name_column.or(has_id_column.then_some(first)),
+            header: header.filter(|row| row.cells.len() >= size),
+        })
+    }
+}
+
+/// Whether the first row and column hold the nodes' numbers. Their corner is then no number.
+fn has_numeric_labels(body: &[Row], first: usize) -> bool {
+    let [top, rest @ ..] = body else { return false };
+    let sorted = |cells: Vec<&Cell>| {
+        let mut numbers: Vec<f64> = cells.iter().filter_map(|cell| cell.number()).collect();
+        numbers.sort_by(f64::total_cmp);
+        numbers
+    };
+    let across = sorted(top.cells.iter().skip(first + 1).collect());
+    let down = sorted(rest.iter().map(|row| row.cell(first)).collect());
+    // A symmetric matrix with a blank diagonal looks the same, but all of its diagonal is blank.
+    let is_hollow = rest.iter().enumerate().all(|(node, row)| row.cell(first + 1 + node) == top.cell(first));
+    let are_positions = across.iter().zip(1..).all(|(&number, position)| number == f64::from(position));
+    !rest.is_empty()
+        && top.cell(first).number().is_none()
+        && across == down
+        && across.len() == rest.len()
+        && (are_positions || !is_hollow)
+}

@@ -1,0 +1,5 @@
+//! The `hublab` command.
+
+fn main() -> std::process::ExitCode {
+    hublab::App::new().run()
+}

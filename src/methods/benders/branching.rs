@@ -1,0 +1,113 @@
+//! Reliability branching (Achterberg, Koch and Martin 2005) within the highest priority.
+
+use std::collections::HashMap;
+
+use super::Halt;
+use super::master::{Bounds, Master};
+use super::oracle::INTEGRALITY;
+use crate::methods::linear::Domain;
+use crate::methods::{Clock, least_by, sorted_by};
+
+/// Candidates that one node may probe.
+const PROBES: usize = 6;
+
+/// One side of a split: the variable, whether it went up, and how far it had to move.
+#[derive(Debug, Clone, Copy)]
+pub struct Side {
+    pub variable: usize,
+    pub is_up: bool,
+    pub value: f64,
+}
+
+impl Side {
+    pub fn both(variable: usize, value: f64) -> [Self; 2] {
+        [false, true].map(|is_up| Self { variable, is_up, value })
+    }
+
+    fn distance(&self) -> f64 {
+        if self.is_up { self.value.ceil() - self.value } else { self.value - self.value.floor() }
+    }
+
+    pub fn bounds(&self, master: &Master) -> Bounds {
+        let (lower, upper) = master.bounds(self.variable);
+        if self.is_up { (self.variable, self.value.ceil(), upper) } else { (self.variable, lower, self.value.floor()) }
+    }
+}
+
+/// The bound's mean rise for each unit that a variable was moved.
+#[derive(Default)]
+pub struct PseudoCosts {
+    by_side: HashMap<(usize, bool), (f64, f64)>,
+    overall: (f64, f64),
+}
+
+impl PseudoCosts {
+    pub fn record(&mut self, side: Side, rise: f64) {
+        if rise.is_finite() {
+            for (sum, count) in [self.by_side.entry((side.variable, side.is_up)).or_default(), &mut self.overall] {
+                *sum += rise.max(0.0) / side.distance().max(0.01);
+                *count += 1.0;
+            }
+        }
+    }
+
+    fn score(&self, variable: usize, value: f64) -> f64 {
+        let rise = |side: &Side| {
+            let (sum, count) = self.by_side.get(&(variable, side.is_up)).unwrap_or(&self.overall);
+            side.distance()
+                * if *sum > 0.0 { sum / count } else { 1e-6 * self.overall.0.max(1e-9) / self.overall.1.max(1.0) }
+        };
+        Side::both(variable, value).iter().map(rise).product()
+    }
+
+    /// The variable to split at, and its value. The LP's own solution is lost.
+    pub fn choose(
+        &mut self,
+        master: &mut Master,
+        value: f64,
+        cutoff: f64,
+        clock: Clock,
+    ) -> Result<Option<(usize, f64)>, Halt> {
+        let priority = |variable: usize| match master.variables[variable].domain {
+            Domain::Integer { priority }
+                if (master.point[variable] - master.point[variable].round()).abs() > INTEGRALITY =>
+            {
+                Some(priority)
+            }
+            _ => None,
+        };
+        let Some(highest) = master.columns.iter().filter_map(|&variable| priority(variable)).max() else {
+            return Ok(unfixed(master));
+        };
+        let fractional = master
+            .columns
+            .iter()
+            .filter(|&&variable| priority(variable) == Some(highest))
+            .map(|&v| (v, master.point[v]));
+        let candidates = sorted_by(fractional, |&(variable, at)| -self.score(variable, at));
+        if candidates.len() > 1 {
+            let unknown: Vec<_> = candidates
+                .iter()
+                .filter(|(variable, _)| !self.by_side.contains_key(&(*variable, true)))
+                .take(PROBES)
+                .collect();
+            for &(variable, at) in unknown {
+                for side in Side::both(variable, at) {
+                    let probed = master.probe(side.bounds(master), cutoff, clock)?;
+                    self.record(side, probed.min(cutoff).min(2.0 * value.abs() + 1.0) - value);
+                }
+            }
+        }
+        Ok(least_by(candidates, |&(variable, at)| -self.score(variable, at)))
+    }
+}
+
+/// Tolerances can leave an integral point that no cut removes and no solution matches. Fixing it bit by bit ends that.
+fn unfixed(master: &Master) -> Option<(usize, f64)> {
+    let is_free = |variable: &usize| {
+        master.variables[*variable].is_integer() && master.bounds(*variable).0 < master.bounds(*variable).1
+    };
+    let variable = least_by(master.columns.iter().copied().filter(is_free), |&variable| -master.point[variable])?;
+    let value = master.point[variable].round();
+    Some((variable, if value > master.bounds(variable).0 { value - 0.5 } else { value + 0.5 }))
+}

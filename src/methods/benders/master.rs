@@ -1,0 +1,264 @@
+//! The master's linear relaxation: a warm-started LP that sheds slack cuts and eliminated columns.
+
+use std::collections::VecDeque;
+
+use super::oracle::VIOLATION;
+use super::{Halt, LinearBound};
+use crate::methods::Clock;
+use crate::methods::linear::{Basis, Domain, Highs, Program, Row, Variable, Verdict};
+
+/// A row leaves the LP after this many solves in a row with slack.
+const PATIENCE: u32 = 6;
+/// Older cuts are forgotten beyond this many coefficients, since every solve scans them.
+const POOL_TERMS: usize = 1_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Fixed,
+    Lazy,
+    Cut,
+}
+
+struct Active {
+    row: Row,
+    role: Role,
+    idle: u32,
+}
+
+/// A variable's new lower and upper bound.
+pub type Bounds = (usize, f64, f64);
+
+pub struct Master {
+    highs: Highs,
+    unit: f64,
+    offset: f64,
+    /// With the bounds that hold in the whole tree.
+    pub variables: Vec<Variable>,
+    /// The variables still in the LP, and each one's column.
+    pub columns: Vec<usize>,
+    column_of: Vec<usize>,
+    /// The bounds that the LP has now, by variable.
+    bounds: Vec<(f64, f64)>,
+    rows: Vec<Active>,
+    lazy: Vec<Row>,
+    pool: VecDeque<Row>,
+    /// The last solution, by variable.
+    pub point: Vec<f64>,
+}
+
+/// Expresses all costs in `unit`, which estimates count in from the start.
+pub fn in_units(program: &mut Program, unit: f64) {
+    program.offset /= unit;
+    for variable in &mut program.variables {
+        if variable.domain == Domain::Estimate { variable.lower /= unit } else { variable.cost /= unit }
+    }
+}
+
+impl Master {
+    pub fn new(mut program: Program, unit: f64) -> Self {
+        in_units(&mut program, unit);
+        for row in program.rows.iter_mut().chain(&mut program.lazy_rows).filter(|row| !row.terms.is_empty()) {
+            row.scale(1.0 / row.largest_coefficient());
+        }
+        let count = program.variables.len();
+        let mut master = Self {
+            highs: Highs::new(1),
+            unit,
+            offset: program.offset,
+            columns: (0..count).collect(),
+            column_of: (0..count).collect(),
+            bounds: vec![(0.0, 0.0); count],
+            rows: program.rows.into_iter().map(|row| Active { row, role: Role::Fixed, idle: 0 }).collect(),
+            lazy: program.lazy_rows,
+            pool: VecDeque::new(),
+            point: vec![0.0; count],
+            variables: program.variables,
+        };
+        master.highs.set(c"presolve", "off");
+        // Steepest-edge weights would be rebuilt after every change of rows.
+        master.highs.set(c"simplex_dual_edge_weight_strategy", 1);
+        master.highs.set(c"simplex_scale_strategy", 0);
+        master.load();
+        master
+    }
+
+    fn load(&mut self) {
+        let variables: Vec<Variable> = self.columns.iter().map(|&variable| self.variables[variable]).collect();
+        for (column, &variable) in self.columns.iter().enumerate() {
+            self.column_of[variable] = column;
+            self.bounds[variable] = (self.variables[variable].lower, self.variables[variable].upper);
+        }
+        self.highs.load(&variables, self.offset, 1.0, false);
+        self.highs.add_rows(self.rows.iter().map(|active| &active.row), |variable| self.column_of[variable]);
+    }
+
+    /// Takes the eliminated variables out of the LP, along with the rows that then say nothing.
+    pub fn compact(&mut self, is_eliminated: &[bool]) {
+        let Basis { columns, rows } = self.highs.basis();
+        let variables = &self.variables;
+        let shrink = |row: &mut Row| {
+            row.terms.retain(|term| !is_eliminated[term.0]);
+            let reach = |sign: f64| {
+                row.terms
+                    .iter()
+                    .map(|&(v, a)| a * if a * sign > 0.0 { variables[v].upper } else { variables[v].lower })
+                    .sum::<f64>()
+            };
+            reach(-1.0) < row.lower || reach(1.0) > row.upper
+        };
+        let (mut basis, mut row_status, mut column_status) =
+            (Basis { columns: vec![], rows: vec![] }, rows.into_iter(), columns.into_iter());
+        self.rows.retain_mut(|active| {
+            let is_kept = shrink(&mut active.row);
+            basis.rows.extend(row_status.next().filter(|_| is_kept));
+            is_kept
+        });
+        self.columns.retain(|&variable| {
+            basis.columns.extend(column_status.next().filter(|_| !is_eliminated[variable]));
+            !is_eliminated[variable]
+        });
+        self.lazy.retain_mut(shrink);
+        self.pool.retain_mut(shrink);
+        self.point.iter_mut().zip(is_eliminated).filter(|(_, gone)| **gone).for_each(|(value, _)| *value = 0.0);
+        self.load();
+        self.highs.set_basis(&basis);
+    }
+
+    /// Gives the LP the tree's bounds, tightened by `local`. False if they contradict each other.
+    pub fn restrict(&mut self, local: impl Iterator<Item = Bounds>) -> bool {
+        let global = |variable: &Variable| (variable.lower, variable.upper);
+        let mut wanted: Vec<(f64, f64)> =
+            self.columns.iter().map(|&variable| global(&self.variables[variable])).collect();
+        for (variable, lower, upper) in local {
+            let column = self.column_of[variable];
+            if self.columns.get(column) == Some(&variable) {
+                wanted[column] = (wanted[column].0.max(lower), wanted[column].1.min(upper));
+            } else if lower > 0.0 {
+                return false;
+            }
+        }
+        let changed = self.columns.iter().zip(&wanted).filter(|(variable, wanted)| self.bounds[**variable] != **wanted);
+        let changes: Vec<Bounds> = changed.map(|(&variable, &(lower, upper))| (variable, lower, upper)).collect();
+        let is_consistent = wanted.iter().all(|(lower, upper)| lower <= upper);
+        if is_consistent {
+            self.set_bounds(&changes);
+        }
+        is_consistent
+    }
+
+    pub fn bounds(&self, variable: usize) -> (f64, f64) {
+        self.bounds[variable]
+    }
+
+    pub fn set_bounds(&mut self, changes: &[Bounds]) {
+        changes.iter().for_each(|&(variable, lower, upper)| self.bounds[variable] = (lower, upper));
+        self.highs.set_bounds(
+            &changes
+                .iter()
+                .map(|&(variable, lower, upper)| (self.column_of[variable], lower, upper))
+                .collect::<Vec<_>>(),
+        );
+    }
+
+    pub fn add_cuts(&mut self, cuts: Vec<Row>) {
+        self.retire_idle_rows();
+        self.activate(cuts, Role::Cut);
+    }
+
+    fn activate(&mut self, rows: Vec<Row>, role: Role) {
+        if !rows.is_empty() {
+            self.highs.add_rows(&rows, |variable| self.column_of[variable]);
+            self.rows.extend(rows.into_iter().map(|row| Active { row, role, idle: 0 }));
+        }
+    }
+
+    fn retire_idle_rows(&mut self) {
+        let is_idle = |active: &Active| active.role != Role::Fixed && active.idle >= PATIENCE;
+        // Deleting rows costs a new factorisation, so they go in batches.
+        if 10 * self.rows.iter().filter(|active| is_idle(active)).count() < self.rows.len() {
+            return;
+        }
+        self.highs.delete_rows(|row| is_idle(&self.rows[row]));
+        for Active { row, role, .. } in self.rows.extract_if(.., |active| is_idle(active)) {
+            if role == Role::Lazy { self.lazy.push(row) } else { self.pool.push_back(row) }
+        }
+        let mut terms: usize = self.pool.iter().map(|row| row.terms.len()).sum();
+        while terms > POOL_TERMS {
+            terms -= self.pool.pop_front().map_or(terms, |row| row.terms.len());
+        }
+    }
+
+    /// The LP's value with all lazy and pooled rows in force; `None` if it is infeasible or above `cutoff`.
+    pub fn solve(&mut self, cutoff: f64, clock: Clock) -> Result<Option<f64>, Halt> {
+        loop {
+            if self.run(cutoff, clock)? != Verdict::Optimal {
+                return Ok(None);
+            }
+            self.columns.iter().zip(self.highs.values()).for_each(|(&variable, value)| self.point[variable] = value);
+            let point = &self.point;
+            let lazy: Vec<Row> = self.lazy.extract_if(.., |row| row.violation(point) > VIOLATION).collect();
+            let (cuts, rest): (Vec<Row>, Vec<Row>) =
+                self.pool.drain(..).partition(|row| row.violation(point) > 100.0 * VIOLATION);
+            self.pool = rest.into();
+            if lazy.is_empty() && cuts.is_empty() {
+                self.rows.iter_mut().for_each(|active| {
+                    active.idle = if active.row.violation(point) < -VIOLATION { active.idle + 1 } else { 0 }
+                });
+                return Ok(Some(self.highs.objective() * self.unit));
+            }
+            self.activate(lazy, Role::Lazy);
+            self.activate(cuts, Role::Cut);
+        }
+    }
+
+    fn run(&mut self, cutoff: f64, clock: Clock) -> Result<Verdict, Halt> {
+        self.highs.set_number(c"objective_bound", cutoff / self.unit);
+        for scaling in [0, 2] {
+            self.highs.set(c"simplex_scale_strategy", scaling);
+            match self.highs.solve(clock.remaining()) {
+                Verdict::TimeLimit => return Err(Halt::Time),
+                Verdict::Failed => self.highs.forget(),
+                verdict => return Ok(verdict),
+            }
+        }
+        Err(Halt::Numerical)
+    }
+
+    /// About what the LP's value would be under one more bound: strong branching.
+    pub fn probe(&mut self, change: Bounds, cutoff: f64, clock: Clock) -> Result<f64, Halt> {
+        const PIVOTS: usize = 60;
+        let (lower, upper) = self.bounds[change.0];
+        self.set_bounds(&[change]);
+        self.highs.set(c"simplex_iteration_limit", PIVOTS);
+        let verdict = self.run(cutoff, clock);
+        let value = self.highs.objective() * self.unit;
+        self.highs.set(c"simplex_iteration_limit", i32::MAX);
+        self.set_bounds(&[(change.0, lower, upper)]);
+        Ok(if matches!(verdict?, Verdict::Infeasible | Verdict::CutOff) { f64::INFINITY } else { value })
+    }
+
+    /// Each integer variable with its reduced cost, if that is not zero.
+    pub fn reduced_costs(&self) -> Vec<(usize, f64)> {
+        let priced =
+            self.columns.iter().zip(self.highs.duals().0).map(|(&variable, cost)| (variable, cost * self.unit));
+        priced.filter(|&(variable, cost)| cost != 0.0 && self.variables[variable].is_integer()).collect()
+    }
+
+    pub fn linear_bound(&self) -> LinearBound {
+        let mut costs: Vec<f64> = self.variables.iter().map(|variable| variable.cost).collect();
+        let mut constant = self.offset;
+        for (Active { row, role, .. }, dual) in self.rows.iter().zip(self.highs.duals().1) {
+            let side = if dual > 0.0 { row.lower } else { row.upper };
+            if *role != Role::Lazy && dual != 0.0 && side.is_finite() {
+                constant += dual * side;
+                row.terms.iter().for_each(|&(variable, coefficient)| costs[variable] -= dual * coefficient);
+            }
+        }
+        for (variable, cost) in self.variables.iter().zip(&mut costs).filter(|(variable, _)| !variable.is_integer()) {
+            // A negative cost on an unbounded variable is the duals' rounding noise.
+            constant += *cost * if *cost < 0.0 && variable.upper.is_finite() { variable.upper } else { variable.lower };
+            *cost = 0.0;
+        }
+        LinearBound { constant: constant * self.unit, costs: costs.into_iter().map(|cost| cost * self.unit).collect() }
+    }
+}

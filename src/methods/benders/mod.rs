@@ -1,0 +1,145 @@
+//! Benders decomposition: a master over the design, and subproblems that answer with cuts.
+//!
+//! HiGHS has no lazy constraints, so the accelerated variant branches on the master's LP itself and adds cuts
+//! throughout one tree. The classical variant solves the master to integrality after every round of cuts.
+
+mod branching;
+mod iterative;
+mod master;
+mod oracle;
+mod root;
+mod tree;
+
+use super::linear::{Program, Row};
+use super::{Clock, Tracker};
+use crate::input::{Key, Kind, Settings};
+use oracle::Oracle;
+
+pub const KEYS: &[Key] = &[
+    Key::new("variant", Kind::Choice(&["accelerated", "classical"]), "turns the five flags below all on, or all off")
+        .or_text("accelerated"),
+    Key::new(
+        "single_tree",
+        Kind::Flag,
+        "adds cuts within one branch-and-bound tree, instead of re-solving an integer master",
+    ),
+    Key::new("multi_cut", Kind::Flag, "adds a cut for each group of subproblems, instead of their sum"),
+    Key::new("pareto_cuts", Kind::Flag, "picks the cuts that are strongest at a core point"),
+    Key::new("elimination", Kind::Flag, "drops hubs and other variables that bounds rule out; needs `single_tree`"),
+    Key::new("warm_start", Kind::Flag, "starts from a short run of `search`"),
+];
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    pub single_tree: bool,
+    pub multi_cut: bool,
+    pub pareto_cuts: bool,
+    pub elimination: bool,
+    pub warm_start: bool,
+    pub gap: f64,
+}
+
+impl Options {
+    pub fn new(settings: &Settings) -> Self {
+        let flag =
+            |key: &str| if settings.has(key) { settings.flag(key) } else { settings.text("variant") == "accelerated" };
+        Self {
+            single_tree: flag("single_tree"),
+            multi_cut: flag("multi_cut"),
+            pareto_cuts: flag("pareto_cuts"),
+            elimination: flag("elimination"),
+            warm_start: flag("warm_start"),
+            gap: settings.number("gap"),
+        }
+    }
+
+    /// Whether nothing above `bound` is worth looking for, given a solution of value `best`.
+    fn closes(&self, bound: f64, best: f64) -> bool {
+        best.is_finite() && bound >= best - (0.9 * self.gap).max(1e-10) * best.abs()
+    }
+}
+
+/// A row that every solution meets.
+#[derive(Debug, Clone)]
+pub enum Cut {
+    /// `estimate ≥ constant + Σ coefficient · variable`.
+    Optimality {
+        estimate: usize,
+        constant: f64,
+        terms: Vec<(usize, f64)>,
+    },
+    Feasibility(Row),
+}
+
+/// A point of the master for the subproblems to answer.
+pub struct Query<'a> {
+    pub point: &'a [f64],
+    /// Among cuts that are equally strong at `point`, those that are strongest here are Pareto-optimal.
+    pub core: Option<&'a [f64]>,
+    /// Then the cuts must be tight: they price the design exactly, or exclude it.
+    pub is_integral: bool,
+    /// Eliminated variables are zero for good, and cuts need not hold where they are not.
+    pub is_eliminated: &'a [bool],
+    /// Subproblems may return early once this is up.
+    pub clock: Clock,
+}
+
+impl Query<'_> {
+    /// A variable's value at the point and at the core.
+    pub fn values(&self, variable: usize) -> [f64; 2] {
+        [self.point[variable], self.core.map_or(0.0, |core| core[variable])]
+    }
+
+    /// A variable's value, nudged towards the core so that ties between duals break in the core's favour.
+    pub fn nudged(&self, variable: usize) -> f64 {
+        let [point, core] = self.values(variable);
+        point.max(0.0) + 1e-7 * (core - point)
+    }
+}
+
+/// Every solution costs at least `constant + Σ costs · variable`.
+///
+/// It prices in all cuts and all rows but the lazy ones, whose structure a model can exploit better than the LP.
+pub struct LinearBound {
+    pub constant: f64,
+    pub costs: Vec<f64>,
+}
+
+pub trait Decomposition {
+    type Solution: Clone;
+
+    /// Rounds of cuts at the fractional points of one node below the root.
+    const NODE_ROUNDS: usize = 2;
+
+    /// A point well inside the master's region, leaning towards `start`.
+    fn core(&self, start: Option<&Self::Solution>) -> Vec<f64>;
+
+    /// Solves the subproblems.
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>);
+
+    /// A feasible solution with its objective. At an integral point it is the best with that design, if there is any.
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Self::Solution)>;
+
+    /// Binary variables that are zero in every solution of at most `cutoff`.
+    fn eliminate(&mut self, _bound: &LinearBound, _cutoff: f64, _query: &Query<'_>) -> Vec<usize> {
+        Vec::new()
+    }
+}
+
+pub fn run<D: Decomposition>(master: Program, decomposition: D, options: Options, tracker: &mut Tracker<D::Solution>) {
+    tracker.report("variables", master.variables.len() as f64);
+    let mut oracle = Oracle::new(decomposition, &master, options, tracker);
+    let outcome =
+        if options.single_tree { tree::search(master, &mut oracle) } else { iterative::solve(master, &mut oracle) };
+    oracle.report();
+    if let Err(Halt::Numerical) = outcome {
+        tracker.note("HiGHS could not solve a master problem; very large or very small numbers can cause this");
+    }
+}
+
+/// Why a search ended without a proof.
+#[derive(Debug, Clone, Copy)]
+enum Halt {
+    Time,
+    Numerical,
+}

@@ -1,0 +1,174 @@
+//! Puts the master's points to the subproblems, and turns their answers into scaled rows.
+
+use super::{Cut, Decomposition, Halt, LinearBound, Options, Query};
+use crate::methods::Tracker;
+use crate::methods::linear::{Domain, Program, Row};
+
+/// Ten times HiGHS's feasibility tolerance: a row violated by less might come back violated.
+pub const VIOLATION: f64 = 1e-6;
+pub const INTEGRALITY: f64 = 1e-6;
+
+pub struct Oracle<'a, D: Decomposition> {
+    decomposition: D,
+    pub options: Options,
+    pub tracker: &'a mut Tracker<D::Solution>,
+    /// The master counts costs, and its estimates, in this unit.
+    pub unit: f64,
+    pub is_eliminated: Vec<bool>,
+    core: Vec<f64>,
+    integers: Vec<usize>,
+    is_estimate: Vec<bool>,
+    /// How many optimality and feasibility cuts were added.
+    added: [usize; 2],
+}
+
+impl<'a, D: Decomposition> Oracle<'a, D> {
+    pub fn new(decomposition: D, master: &Program, options: Options, tracker: &'a mut Tracker<D::Solution>) -> Self {
+        let variables = &master.variables;
+        let mut oracle = Self {
+            core: decomposition.core(tracker.best_solution().as_ref()),
+            unit: master.cost_unit(tracker.best_objective()),
+            is_eliminated: vec![false; variables.len()],
+            integers: (0..variables.len()).filter(|&index| variables[index].is_integer()).collect(),
+            is_estimate: variables.iter().map(|variable| variable.domain == Domain::Estimate).collect(),
+            added: [0; 2],
+            decomposition,
+            options,
+            tracker,
+        };
+        if oracle.best().is_infinite() {
+            oracle.unit = oracle.unit.max(master.cost_unit(oracle.estimates_at_core()));
+        }
+        oracle
+    }
+
+    /// The subproblems' cost at the core point, which gives the objective's scale when no solution does.
+    fn estimates_at_core(&mut self) -> f64 {
+        let (core, mut cuts) = (self.core.clone(), Vec::new());
+        let query = Query {
+            point: &core,
+            core: None,
+            is_integral: false,
+            is_eliminated: &self.is_eliminated,
+            clock: self.tracker.clock(),
+        };
+        self.decomposition.separate(&query, &mut cuts);
+        let worth = |cut: &Cut| match cut {
+            Cut::Optimality { constant, terms, .. } => {
+                constant + terms.iter().map(|term| term.1 * core[term.0]).sum::<f64>()
+            }
+            Cut::Feasibility(_) => 0.0,
+        };
+        cuts.iter().map(worth).sum()
+    }
+
+    pub fn best(&self) -> f64 {
+        self.tracker.best_objective()
+    }
+
+    pub fn closes(&self, bound: f64) -> bool {
+        self.options.closes(bound, self.best())
+    }
+
+    /// Anything that costs more than this is certainly worse than the best solution.
+    pub fn cutoff(&self) -> f64 {
+        self.best() + 1e-8 * self.best().abs()
+    }
+
+    pub fn is_integral(&self, point: &[f64]) -> bool {
+        self.integers.iter().all(|&variable| (point[variable] - point[variable].round()).abs() <= INTEGRALITY)
+    }
+
+    pub fn check_clock(&self) -> Result<(), Halt> {
+        if self.tracker.clock().is_up() { Err(Halt::Time) } else { Ok(()) }
+    }
+
+    fn ask<T>(&mut self, point: &[f64], question: impl FnOnce(&mut D, &Query<'_>) -> T) -> T {
+        let is_integral = self.is_integral(point);
+        let mut point = point.to_vec();
+        self.integers.iter().for_each(|&variable| {
+            point[variable] = if is_integral { point[variable].round() } else { point[variable].max(0.0) }
+        });
+        let core = self.options.pareto_cuts.then_some(self.core.as_slice());
+        question(
+            &mut self.decomposition,
+            &Query {
+                point: &point,
+                core,
+                is_integral,
+                is_eliminated: &self.is_eliminated,
+                clock: self.tracker.clock(),
+            },
+        )
+    }
+
+    /// Looks for a solution at or near `point`, and says whether it is a new best.
+    pub fn try_solution(&mut self, point: &[f64]) -> bool {
+        self.ask(point, D::solution).is_some_and(|(objective, solution)| self.tracker.offer(objective, || solution))
+    }
+
+    /// Moves the core point halfway to `point`, as Papadakos (2008) does.
+    pub fn move_core(&mut self, point: &[f64]) {
+        self.core.iter_mut().zip(point).for_each(|(core, value)| *core = 0.5 * (*core + value));
+    }
+
+    /// One Benders iteration: the cuts that `point` violates by a worthwhile part of the gap above `bound`.
+    ///
+    /// With `inward` above zero, the subproblems are solved that far towards the core, which damps the master's swings.
+    pub fn cuts(&mut self, point: &[f64], bound: f64, inward: f64) -> Result<Vec<Row>, Halt> {
+        let inner: Vec<f64> =
+            point.iter().zip(&self.core).map(|(value, core)| value + inward * (core - value)).collect();
+        let mut cuts = Vec::new();
+        self.ask(&inner, |decomposition, query| decomposition.separate(query, &mut cuts));
+        self.check_clock()?;
+        self.tracker.end_iteration();
+
+        let (mut optimality, mut feasibility): (Vec<Row>, Vec<Row>) = (Vec::new(), Vec::new());
+        for cut in cuts {
+            if matches!(cut, Cut::Optimality { .. }) { &mut optimality } else { &mut feasibility }.push(self.row(cut));
+        }
+        if !self.options.multi_cut && !optimality.is_empty() {
+            // Of several cuts on one estimate, the sum takes the last.
+            optimality.reverse();
+            optimality
+                .dedup_by_key(|row| row.terms.iter().map(|term| term.0).find(|&variable| self.is_estimate[variable]));
+            let lower = optimality.iter().map(|row| row.lower).sum();
+            optimality = vec![Row::at_least(optimality.into_iter().flat_map(|row| row.terms), lower)];
+        }
+        let gap =
+            if self.is_integral(point) || self.best().is_infinite() { 0.0 } else { (self.best() - bound) / self.unit };
+        let worthwhile = VIOLATION.max(0.01 * gap / optimality.len().max(1) as f64);
+        optimality.retain(|row| row.violation(point) > worthwhile);
+        feasibility.retain(|row| row.violation(point) > VIOLATION);
+        self.added = [self.added[0] + optimality.len(), self.added[1] + feasibility.len()];
+        optimality.append(&mut feasibility);
+        Ok(optimality)
+    }
+
+    fn row(&self, cut: Cut) -> Row {
+        match cut {
+            Cut::Optimality { estimate, constant, terms } => {
+                let kept = terms
+                    .into_iter()
+                    .filter(|term| !self.is_eliminated[term.0])
+                    .map(|(variable, slope)| (variable, -slope / self.unit));
+                Row::at_least(kept.chain([(estimate, 1.0)]), constant / self.unit)
+            }
+            Cut::Feasibility(mut row) => {
+                row.terms.retain(|term| !self.is_eliminated[term.0]);
+                row.scale(1.0 / if row.terms.is_empty() { 1.0 } else { row.largest_coefficient() });
+                row
+            }
+        }
+    }
+
+    pub fn eliminate(&mut self, bound: &LinearBound, point: &[f64]) -> Vec<usize> {
+        let cutoff = self.cutoff();
+        self.ask(point, |decomposition, query| decomposition.eliminate(bound, cutoff, query))
+    }
+
+    pub fn report(&mut self) {
+        self.tracker.report("optimality_cuts", self.added[0] as f64);
+        self.tracker.report("feasibility_cuts", self.added[1] as f64);
+    }
+}

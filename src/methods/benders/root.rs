@@ -1,0 +1,106 @@
+//! The root of the tree: cuts until the LP's bound stalls, while the gap eliminates variables.
+
+use super::master::{Bounds, Master};
+use super::oracle::Oracle;
+use super::{Decomposition, Halt, LinearBound};
+
+/// A round that closes less of the remaining gap has stalled.
+const STALL: f64 = 0.02;
+const STALLS_ALLOWED: usize = 3;
+
+/// The root's prices, kept so that each better solution can eliminate more.
+pub struct Prices {
+    pub value: f64,
+    point: Vec<f64>,
+    reduced_costs: Vec<(usize, f64)>,
+    linear: LinearBound,
+}
+
+/// The bounds that follow when moving a variable off its value would cost more than `slack`.
+pub fn fixings(reduced_costs: &[(usize, f64)], point: &[f64], slack: f64) -> impl Iterator<Item = Bounds> {
+    let too_dear = reduced_costs.iter().filter(move |(_, cost)| cost.abs() > slack);
+    too_dear.map(|&(variable, cost)| match point[variable].round() {
+        value if cost > 0.0 => (variable, f64::NEG_INFINITY, value),
+        value => (variable, value, f64::INFINITY),
+    })
+}
+
+impl Prices {
+    fn of(master: &Master, value: f64) -> Self {
+        Self {
+            value,
+            point: master.point.clone(),
+            reduced_costs: master.reduced_costs(),
+            linear: master.linear_bound(),
+        }
+    }
+
+    /// Tightens the tree's bounds, which take effect at the next `Master::restrict`.
+    pub fn eliminate<D: Decomposition>(&self, master: &mut Master, oracle: &mut Oracle<'_, D>) {
+        if !oracle.options.elimination || oracle.best().is_infinite() {
+            return;
+        }
+        let by_model = oracle.eliminate(&self.linear, &self.point).into_iter().map(|variable| (variable, 0.0, 0.0));
+        for (index, lower, upper) in
+            fixings(&self.reduced_costs, &self.point, oracle.cutoff() - self.value).chain(by_model)
+        {
+            let variable = &mut master.variables[index];
+            (variable.lower, variable.upper) = (variable.lower.max(lower), variable.upper.min(upper));
+            oracle.is_eliminated[index] = variable.upper == 0.0 && variable.lower == 0.0;
+        }
+        let gone = master.columns.iter().filter(|&&variable| oracle.is_eliminated[variable]).count();
+        if 10 * gone >= master.columns.len() && gone < master.columns.len() {
+            master.compact(&oracle.is_eliminated);
+        }
+    }
+}
+
+/// `None` if the root alone settles the instance.
+pub fn solve<D: Decomposition>(master: &mut Master, oracle: &mut Oracle<'_, D>) -> Result<Option<Prices>, Halt> {
+    let mut inward = if oracle.options.pareto_cuts { 0.5 } else { 0.0 };
+    let (mut previous, mut stalls) = (f64::NEG_INFINITY, 0);
+    loop {
+        let value = if master.restrict(std::iter::empty()) {
+            master.solve(oracle.cutoff(), oracle.tracker.clock())?
+        } else {
+            None
+        };
+        let Some(value) = value else {
+            oracle.tracker.raise_bound(f64::INFINITY);
+            return Ok(None);
+        };
+        let prices = Prices::of(master, value);
+        oracle.try_solution(&prices.point);
+        oracle.tracker.raise_bound(value);
+        if oracle.closes(value) {
+            return Ok(None);
+        }
+        prices.eliminate(master, oracle);
+
+        let gap = if oracle.best().is_finite() { oracle.best() - value } else { 0.1 * value.abs() };
+        stalls = if value - previous <= STALL * gap { stalls + 1 } else { 0 };
+        previous = value;
+        if stalls >= STALLS_ALLOWED && inward == 0.0 {
+            return Ok(Some(prices));
+        }
+        let mut cuts = if stalls < 2 && inward > 0.0 { oracle.cuts(&prices.point, value, inward)? } else { Vec::new() };
+        if cuts.is_empty() {
+            inward = 0.0;
+            cuts = oracle.cuts(&prices.point, value, inward)?;
+        }
+        if cuts.is_empty() {
+            return Ok(Some(prices));
+        }
+        if std::env::var_os("HUBLAB_TRACE").is_some() {
+            eprintln!(
+                "{:.2}s value {value:.2} best {:.2} cols {} cuts {} inward {inward}",
+                oracle.tracker.clock().elapsed(),
+                oracle.best(),
+                master.columns.len(),
+                cuts.len()
+            );
+        }
+        oracle.move_core(&prices.point);
+        master.add_cuts(cuts);
+    }
+}

@@ -1,0 +1,134 @@
+//! Branch and Benders cut: best bound first, with dives.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::branching::{PseudoCosts, Side};
+use super::master::{Bounds, Master};
+use super::oracle::Oracle;
+use super::root::{self, fixings};
+use super::{Decomposition, Halt};
+use crate::methods::linear::Program;
+
+/// The bounds that a node adds to its parent's.
+struct Restrictions {
+    bounds: Vec<Bounds>,
+    parent: Option<Rc<Restrictions>>,
+}
+
+struct Node {
+    bound: f64,
+    inherited: Option<Rc<Restrictions>>,
+    branch: Option<(Side, Bounds)>,
+}
+
+impl Node {
+    fn restrictions(&self) -> impl Iterator<Item = Bounds> {
+        let chain = std::iter::successors(self.inherited.as_deref(), |link| link.parent.as_deref());
+        chain.flat_map(|link| link.bounds.iter().copied()).chain(self.branch.map(|(_, bounds)| bounds))
+    }
+}
+
+/// The heap pops the least bound.
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound)
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.bound == other.bound
+    }
+}
+
+impl Eq for Node {}
+
+pub fn search<D: Decomposition>(program: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
+    let mut master = Master::new(program, oracle.unit);
+    let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
+    let mut costs = PseudoCosts::default();
+    let mut open = BinaryHeap::new();
+    let mut dive = Some(Node { bound: root.value, inherited: None, branch: None });
+    // The least bound of the nodes that were dropped for being within the gap.
+    let mut dropped = f64::INFINITY;
+    let (mut nodes, mut eliminated_for) = (0.0, oracle.best());
+    while let Some(node) = dive.take().or_else(|| open.pop()) {
+        let least = open.peek().map_or(node.bound, |next: &Node| next.bound.min(node.bound));
+        oracle.tracker.raise_bound(least.min(dropped));
+        if oracle.best() < eliminated_for {
+            eliminated_for = oracle.best();
+            root.eliminate(&mut master, oracle);
+        }
+        let value = if oracle.closes(node.bound) { node.bound } else { solve_node(&node, &mut master, oracle)? };
+        nodes += 1.0;
+        oracle.tracker.report("tree_nodes", nodes);
+        if std::env::var_os("HUBLAB_TRACE").is_some() && (nodes as u64).is_power_of_two() {
+            eprintln!(
+                "{:.2}s node {nodes} least {least:.2} best {:.2} open {} cols {}",
+                oracle.tracker.clock().elapsed(),
+                oracle.best(),
+                open.len(),
+                master.columns.len()
+            );
+        }
+        if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
+            costs.record(side, value.min(oracle.best()) - node.bound);
+        }
+        if value.is_infinite() || oracle.closes(value) {
+            dropped = dropped.min(value);
+            continue;
+        }
+
+        let mut bounds: Vec<Bounds> = node.branch.iter().map(|&(_, bounds)| bounds).collect();
+        if oracle.options.elimination {
+            let is_new = |&(variable, ..): &Bounds| master.bounds(variable).0 < master.bounds(variable).1;
+            bounds.extend(fixings(&master.reduced_costs(), &master.point, oracle.cutoff() - value).filter(is_new));
+        }
+        let inherited = Some(Rc::new(Restrictions { bounds, parent: node.inherited }));
+        if let Some((variable, at)) = costs.choose(&mut master, value, oracle.cutoff(), oracle.tracker.clock())? {
+            let [down, up] = Side::both(variable, at).map(|side| Node {
+                bound: value,
+                inherited: inherited.clone(),
+                branch: Some((side, side.bounds(&master))),
+            });
+            open.push(down);
+            // A dive reuses the LP's basis, but is not worth following far above the best bound.
+            if value - least <= 0.5 * (oracle.best() - least) { dive = Some(up) } else { open.push(up) }
+        }
+    }
+    oracle.tracker.raise_bound(dropped);
+    Ok(())
+}
+
+/// The node's bound after its cuts; infinite if it holds nothing better than the best solution.
+fn solve_node<D: Decomposition>(node: &Node, master: &mut Master, oracle: &mut Oracle<'_, D>) -> Result<f64, Halt> {
+    if !master.restrict(node.restrictions()) {
+        return Ok(f64::INFINITY);
+    }
+    let mut rounds = 0;
+    loop {
+        oracle.check_clock()?;
+        let Some(value) = master.solve(oracle.cutoff(), oracle.tracker.clock())? else { return Ok(f64::INFINITY) };
+        let is_integral = oracle.is_integral(&master.point);
+        if is_integral || rounds == 0 {
+            oracle.try_solution(&master.point);
+        }
+        if oracle.closes(value) || (!is_integral && rounds >= D::NODE_ROUNDS) {
+            return Ok(value);
+        }
+        let cuts = oracle.cuts(&master.point, value, 0.0)?;
+        if cuts.is_empty() {
+            return Ok(value);
+        }
+        master.add_cuts(cuts);
+        rounds += 1;
+    }
+}

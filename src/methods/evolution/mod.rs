@@ -1,0 +1,106 @@
+//! The papers' metaheuristics. None hides a local search: each step is an operator of the model's encoding.
+
+pub mod abc;
+pub mod ga;
+pub mod ga_sa;
+pub mod permutation;
+pub mod sa;
+mod selection;
+
+use super::{Rng, Tracker};
+use crate::input::{Key, Kind, Range};
+
+const POPULATION: Key = Key::new("population", Kind::Integer(Range::new(2.0, 1e5)), "members in a generation");
+const GENERATIONS: Key =
+    Key::new("generations", Kind::Integer(Range::at_least(1.0)), "the papers' name for `iterations`");
+const CROSSOVER: Key = Key::new("crossover", Kind::Number(Range::UNIT), "chance that a child has two parents");
+const MUTATION: Key = Key::new("mutation", Kind::Number(Range::UNIT), "chance that a child mutates");
+
+/// How a model represents and varies its solutions.
+pub trait Encoding {
+    type Genome: Clone + 'static;
+    type Solution: Clone;
+
+    fn random(&mut self, rng: &mut Rng) -> Self::Genome;
+    /// Replaces part of `child`, a copy of one parent, by genes of `other`.
+    fn crossover(&mut self, child: &mut Self::Genome, other: &Self::Genome, rng: &mut Rng);
+    /// One random move: a mutation for GA, a neighbour for SA and ABC.
+    fn mutate(&mut self, genome: &mut Self::Genome, rng: &mut Rng);
+    fn evaluate(&mut self, genome: &Self::Genome) -> Fitness;
+    fn decode(&mut self, genome: &Self::Genome) -> Self::Solution;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fitness {
+    pub objective: f64,
+    /// Zero exactly when the solution is feasible.
+    pub penalty: f64,
+}
+
+/// A genome and its penalised cost.
+pub struct Member<G> {
+    pub genome: G,
+    pub cost: f64,
+}
+
+impl<G: Clone> Member<G> {
+    /// Reuses this member's memory.
+    fn copy_from(&mut self, other: &Self) {
+        self.genome.clone_from(&other.genome);
+        self.cost = other.cost;
+    }
+
+    fn duplicate(&self) -> Self {
+        Self { genome: self.genome.clone(), cost: self.cost }
+    }
+}
+
+/// An encoding with the run's randomness and budget.
+pub struct Workbench<'a, E: Encoding> {
+    pub encoding: E,
+    pub rng: &'a mut Rng,
+    pub tracker: &'a mut Tracker<E::Solution>,
+}
+
+impl<E: Encoding> Workbench<'_, E> {
+    /// Prices a changed member, and keeps it if it is the best feasible one so far.
+    pub fn price(&mut self, member: &mut Member<E::Genome>) {
+        let Fitness { objective, penalty } = self.encoding.evaluate(&member.genome);
+        self.tracker.count_evaluations(1);
+        if penalty == 0.0 {
+            self.tracker.offer(objective, || self.encoding.decode(&member.genome));
+        }
+        member.cost = objective + penalty;
+    }
+
+    pub fn random_member(&mut self) -> Member<E::Genome> {
+        let mut member = Member { genome: self.encoding.random(self.rng), cost: 0.0 };
+        self.price(&mut member);
+        member
+    }
+
+    /// Fewer than `size` if the budget ends first, but never none.
+    fn population(&mut self, size: usize) -> Vec<Member<E::Genome>> {
+        let mut members = vec![self.random_member()];
+        while members.len() < size && !self.tracker.should_stop() {
+            members.push(self.random_member());
+        }
+        members
+    }
+
+    /// Makes `neighbour` one move away from `member`.
+    fn step(&mut self, member: &Member<E::Genome>, neighbour: &mut Member<E::Genome>) {
+        neighbour.copy_from(member);
+        self.encoding.mutate(&mut neighbour.genome, self.rng);
+        self.price(neighbour);
+    }
+}
+
+/// The Metropolis rule on the relative change Δ = (cost − current) / current.
+fn accepts(cost: f64, current: f64, temperature: f64, rng: &mut Rng) -> bool {
+    cost <= current || rand::RngExt::random::<f64>(rng) < (-relative_change(cost, current) / temperature).exp()
+}
+
+fn relative_change(cost: f64, current: f64) -> f64 {
+    (cost - current) / current.abs().max(f64::MIN_POSITIVE)
+}

@@ -1,0 +1,63 @@
+//! Simulated annealing with geometric cooling.
+
+use super::{Encoding, Member, Workbench, accepts, relative_change};
+use crate::input::{Key, Kind, Range, Settings};
+
+pub const KEYS: &[Key] = &[
+    Key::new(
+        "temperature",
+        Kind::Number(Range::POSITIVE),
+        "the starting T in exp(−Δ/T), with Δ relative to the cost; sampled if absent",
+    ),
+    Key::new(
+        "cooling",
+        Kind::Number(Range::UNIT),
+        "multiplies T after each iteration; if absent, T falls 300-fold over the budget",
+    ),
+    Key::new("moves", Kind::Integer(Range::at_least(1.0)), "moves tried in one iteration").or(50.0),
+];
+
+const FALL_OVER_BUDGET: f64 = 1.0 / 300.0;
+const SAMPLED_MOVES: usize = 100;
+
+pub fn run<E: Encoding>(bench: &mut Workbench<'_, E>, settings: &Settings) {
+    let mut current = bench.random_member();
+    let mut neighbour = current.duplicate();
+    let start =
+        settings.optional_number("temperature").unwrap_or_else(|| sample_temperature(bench, &current, &mut neighbour));
+    let mut temperature = start;
+    loop {
+        for _ in 0..settings.count("moves") {
+            if bench.tracker.should_stop() {
+                return;
+            }
+            bench.step(&current, &mut neighbour);
+            if accepts(neighbour.cost, current.cost, temperature, bench.rng) {
+                std::mem::swap(&mut current, &mut neighbour);
+            }
+        }
+        bench.tracker.end_iteration();
+        temperature = match settings.optional_number("cooling") {
+            Some(cooling) => temperature * cooling,
+            None => start * FALL_OVER_BUDGET.powf(bench.tracker.progress()),
+        };
+    }
+}
+
+/// The median size of a move, so that about a third of such moves uphill pass at first.
+fn sample_temperature<E: Encoding>(
+    bench: &mut Workbench<'_, E>,
+    start: &Member<E::Genome>,
+    neighbour: &mut Member<E::Genome>,
+) -> f64 {
+    let mut sizes = Vec::new();
+    for _ in 0..SAMPLED_MOVES {
+        if bench.tracker.should_stop() {
+            break;
+        }
+        bench.step(start, neighbour);
+        sizes.extend(Some(relative_change(neighbour.cost, start.cost).abs()).filter(|&size| size > 0.0));
+    }
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0.01)
+}

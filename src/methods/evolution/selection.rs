@@ -1,0 +1,79 @@
+//! Choosing parents, and breeding a child from them.
+
+use rand::RngExt;
+
+use super::{Encoding, Member, Workbench};
+use crate::input::{Key, Kind, Settings};
+use crate::methods::Rng;
+
+pub const SELECTION: Key =
+    Key::new("selection", Kind::Choice(&["roulette", "tournament"]), "fitness-proportional, or the better of two")
+        .or_text("roulette");
+
+/// Fitness-proportional choice. Fitness is the lead over the worst member, so that the costs' level does not matter.
+#[derive(Default)]
+pub struct Roulette {
+    running_totals: Vec<f64>,
+}
+
+impl Roulette {
+    pub fn load<G>(&mut self, members: &[Member<G>]) {
+        let (best, worst) =
+            members.iter().fold((f64::MAX, f64::MIN), |(best, worst), m| (best.min(m.cost), worst.max(m.cost)));
+        // Even the worst keeps a small chance.
+        let floor = (worst - best) / members.len() as f64 + f64::MIN_POSITIVE;
+        self.running_totals.clear();
+        self.running_totals.extend(members.iter().scan(0.0, |total, member| {
+            *total += worst - member.cost + floor;
+            Some(*total)
+        }));
+    }
+
+    pub fn spin(&self, rng: &mut Rng) -> usize {
+        let last = self.running_totals.len() - 1;
+        let ball = rng.random::<f64>() * self.running_totals[last];
+        self.running_totals.partition_point(|&total| total <= ball).min(last)
+    }
+}
+
+pub struct Breeder {
+    crossover: f64,
+    mutation: f64,
+    roulette: Option<Roulette>,
+}
+
+impl Breeder {
+    pub fn new(settings: &Settings) -> Self {
+        let roulette = (settings.text("selection") == "roulette").then(Roulette::default);
+        Self { crossover: settings.number("crossover"), mutation: settings.number("mutation"), roulette }
+    }
+
+    pub fn begin_generation<G>(&mut self, members: &[Member<G>]) {
+        self.roulette.iter_mut().for_each(|roulette| roulette.load(members));
+    }
+
+    fn select<'a, G>(&self, members: &'a [Member<G>], rng: &mut Rng) -> &'a Member<G> {
+        if let Some(roulette) = &self.roulette {
+            return &members[roulette.spin(rng)];
+        }
+        let [first, second] = [(); 2].map(|()| &members[rng.random_range(0..members.len())]);
+        if first.cost <= second.cost { first } else { second }
+    }
+
+    pub fn breed<E: Encoding>(
+        &self,
+        bench: &mut Workbench<'_, E>,
+        parents: &[Member<E::Genome>],
+        child: &mut Member<E::Genome>,
+    ) {
+        child.copy_from(self.select(parents, bench.rng));
+        if bench.rng.random_bool(self.crossover) {
+            let other = self.select(parents, bench.rng);
+            bench.encoding.crossover(&mut child.genome, &other.genome, bench.rng);
+        }
+        if bench.rng.random_bool(self.mutation) {
+            bench.encoding.mutate(&mut child.genome, bench.rng);
+        }
+        bench.price(child);
+    }
+}

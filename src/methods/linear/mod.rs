@@ -1,0 +1,10 @@
+//! Linear and mixed-integer programs, HiGHS, and their file formats.
+
+mod dense;
+pub mod export;
+mod highs;
+mod program;
+
+pub use dense::Simplex;
+pub use highs::{Basis, Highs, MipEvent, Verdict};
+pub use program::{Domain, Program, Row, TooLarge, Variable};

@@ -1,0 +1,178 @@
+//! A minimisation program, as models write it.
+
+use std::fmt;
+
+/// HiGHS needs several GiB beyond this, and makes no progress there.
+const MOST_TERMS: f64 = 2e7;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Domain {
+    Continuous,
+    /// Benders branches on the highest priority first.
+    Integer {
+        priority: u8,
+    },
+    /// A Benders master's estimate of part of the objective.
+    Estimate,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Variable {
+    pub cost: f64,
+    pub lower: f64,
+    pub upper: f64,
+    pub domain: Domain,
+    family: &'static str,
+    /// From 1; zero marks the end.
+    indices: [u32; 4],
+}
+
+impl Variable {
+    pub fn is_integer(&self) -> bool {
+        matches!(self.domain, Domain::Integer { .. })
+    }
+}
+
+/// The name in exported files, such as `allocate_3_7`.
+impl fmt::Display for Variable {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.family)?;
+        self.indices.iter().take_while(|&&index| index > 0).try_for_each(|index| write!(out, "_{index}"))
+    }
+}
+
+/// `lower ≤ Σ coefficient · variable ≤ upper`, with each variable at most once.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Row {
+    pub terms: Vec<(usize, f64)>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Row {
+    /// Adds up the terms of one variable, and drops zeros.
+    pub fn between(lower: f64, terms: impl IntoIterator<Item = (usize, f64)>, upper: f64) -> Self {
+        let mut terms: Vec<(usize, f64)> = terms.into_iter().collect();
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
+            next.0 == kept.0
+        });
+        terms.retain(|term| term.1 != 0.0);
+        Self { terms, lower, upper }
+    }
+
+    pub fn at_most(terms: impl IntoIterator<Item = (usize, f64)>, upper: f64) -> Self {
+        Self::between(f64::NEG_INFINITY, terms, upper)
+    }
+
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64) -> Self {
+        Self::between(lower, terms, f64::INFINITY)
+    }
+
+    pub fn equal(terms: impl IntoIterator<Item = (usize, f64)>, value: f64) -> Self {
+        Self::between(value, terms, value)
+    }
+
+    /// `variable ≤ other`.
+    pub fn implies(variable: usize, other: usize) -> Self {
+        Self::at_most([(variable, 1.0), (other, -1.0)], 0.0)
+    }
+
+    /// The variables sum to `count`.
+    pub fn choose(variables: impl IntoIterator<Item = usize>, count: usize) -> Self {
+        Self::equal(variables.into_iter().map(|variable| (variable, 1.0)), count as f64)
+    }
+
+    /// At most `count` of the variables are one.
+    pub fn choose_at_most(variables: impl IntoIterator<Item = usize>, count: usize) -> Self {
+        Self::at_most(variables.into_iter().map(|variable| (variable, 1.0)), count as f64)
+    }
+
+    pub fn activity(&self, point: &[f64]) -> f64 {
+        self.terms.iter().map(|&(variable, coefficient)| coefficient * point[variable]).sum()
+    }
+
+    /// Negative if the row has slack.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        let activity = self.activity(point);
+        (self.lower - activity).max(activity - self.upper)
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        self.terms.iter_mut().for_each(|term| term.1 *= factor);
+        (self.lower, self.upper) = (self.lower * factor, self.upper * factor);
+    }
+
+    pub fn largest_coefficient(&self) -> f64 {
+        self.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    pub variables: Vec<Variable>,
+    pub rows: Vec<Row>,
+    /// Rows that are many and seldom tight. Benders adds them when they are violated.
+    pub lazy_rows: Vec<Row>,
+    /// A constant in the objective.
+    pub offset: f64,
+}
+
+/// A program that is not worth building.
+#[derive(Debug, Clone, Copy)]
+pub struct TooLarge(f64);
+
+impl TooLarge {
+    /// Passes if about `terms` coefficients are within reach.
+    pub fn check(terms: f64) -> Result<(), Self> {
+        if terms > MOST_TERMS { Err(Self(terms)) } else { Ok(()) }
+    }
+}
+
+impl fmt::Display for TooLarge {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "the formulation would have about {:.0e} coefficients, above the limit of {MOST_TERMS:e}; use another method",
+            self.0
+        )
+    }
+}
+
+impl Program {
+    /// `indices` count from 0, and with `family` make the variable's name.
+    pub fn add(&mut self, family: &'static str, indices: &[usize], cost: f64, upper: f64, domain: Domain) -> usize {
+        let indices = std::array::from_fn(|place| indices.get(place).map_or(0, |&index| index as u32 + 1));
+        self.variables.push(Variable { cost, lower: 0.0, upper, domain, family, indices });
+        self.variables.len() - 1
+    }
+
+    pub fn binary(&mut self, family: &'static str, indices: &[usize], cost: f64, priority: u8) -> usize {
+        self.add(family, indices, cost, 1.0, Domain::Integer { priority })
+    }
+
+    pub fn continuous(&mut self, family: &'static str, indices: &[usize], cost: f64) -> usize {
+        self.add(family, indices, cost, f64::INFINITY, Domain::Continuous)
+    }
+
+    /// A cost of at least zero that optimality cuts will raise.
+    pub fn estimate(&mut self) -> usize {
+        self.add("estimate", &[self.variables.len()], 1.0, f64::INFINITY, Domain::Estimate)
+    }
+
+    pub fn require(&mut self, row: Row) {
+        self.rows.push(row);
+    }
+
+    pub fn all_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().chain(&self.lazy_rows)
+    }
+
+    /// A power of two that brings an objective near `typical` to about 10⁴, where HiGHS's tolerances are harmless.
+    pub fn cost_unit(&self, typical: f64) -> f64 {
+        let largest = || self.variables.iter().map(|variable| variable.cost.abs()).fold(0.0, f64::max);
+        let size = if typical.is_finite() && typical != 0.0 { typical.abs() } else { largest() };
+        if size > 0.0 { (size / 1e4).log2().round().exp2() } else { 1.0 }
+    }
+}

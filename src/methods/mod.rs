@@ -1,0 +1,58 @@
+//! The methods, each written once. They know no model.
+
+mod annealing;
+pub mod benders;
+mod budget;
+pub mod evolution;
+pub mod linear;
+pub mod milp;
+mod penalty;
+mod tracker;
+pub mod transport;
+
+pub use annealing::Epochs;
+pub use budget::{Budget, Clock, EXACT_KEYS, HEURISTIC_KEYS, PROOF_GAP, Stop};
+pub use penalty::{PenaltyWeight, Price};
+pub use tracker::{Findings, Progress, Tracker};
+
+/// The only source of randomness: one for each job, seeded by it.
+pub type Rng = rand_pcg::Pcg64Mcg;
+
+pub fn seeded(seed: u64) -> Rng {
+    rand::SeedableRng::seed_from_u64(seed)
+}
+
+/// The largest value that still meets `limit`, by the rule of all models.
+#[inline]
+pub fn tolerated(limit: f64) -> f64 {
+    limit + 1e-9 * limit.abs().max(1.0)
+}
+
+/// The item with the least key; the first of equals.
+#[inline]
+pub fn least_by<T>(items: impl IntoIterator<Item = T>, mut key: impl FnMut(&T) -> f64) -> Option<T> {
+    let keyed = items.into_iter().map(|item| (key(&item), item));
+    keyed.reduce(|least, next| if next.0 < least.0 { next } else { least }).map(|(_, item)| item)
+}
+
+/// The items in rising order of their keys; equals keep their order.
+pub fn sorted_by<T>(items: impl IntoIterator<Item = T>, mut key: impl FnMut(&T) -> f64) -> Vec<T> {
+    let mut keyed: Vec<(f64, T)> = items.into_iter().map(|item| (key(&item), item)).collect();
+    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    keyed.into_iter().map(|(_, item)| item).collect()
+}
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
+        (0..128u8)
+            .map(|c| {
+                if c.is_ascii_uppercase() {
+                    std::env::var(format!("K{}", c as char)).ok().and_then(|v| v.parse().ok())
+                } else {
+                    None
+                }
+            })
+            .collect()
+    });
+    K[name.as_bytes()[0] as usize].unwrap_or(default)
+}

@@ -1,0 +1,69 @@
+//! Searching through infeasible solutions: a price in two parts, and the weight that joins them.
+
+use std::ops::{Add, AddAssign, Sub, SubAssign};
+
+/// An objective and a total violation, or a change in both.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Price {
+    pub cost: f64,
+    pub violation: f64,
+}
+
+impl Price {
+    #[inline]
+    pub fn at(self, weight: f64) -> f64 {
+        self.cost + weight * self.violation
+    }
+}
+
+impl Add for Price {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self { cost: self.cost + other.cost, violation: self.violation + other.violation }
+    }
+}
+
+impl Sub for Price {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self { cost: self.cost - other.cost, violation: self.violation - other.violation }
+    }
+}
+
+impl AddAssign for Price {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Price {
+    #[inline]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+/// A weight that rises while the search is infeasible and falls while it is not, which keeps it near the border.
+#[derive(Debug, Clone, Copy)]
+pub struct PenaltyWeight {
+    pub value: f64,
+    pub typical: f64,
+    step: f64,
+}
+
+impl PenaltyWeight {
+    /// Each observation moves the weight by the share `step`.
+    pub fn new(typical: f64, step: f64) -> Self {
+        Self { value: typical, typical, step }
+    }
+
+    pub fn observe(&mut self, is_feasible: bool) {
+        self.value = (self.value * if is_feasible { 1.0 - self.step } else { 1.0 + self.step })
+            .clamp(1e-3 * self.typical, 1e5 * self.typical);
+    }
+}

@@ -1,0 +1,228 @@
+//! Counts what a run spends, and keeps what it finds.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Budget, Clock, Stop};
+
+/// Longer traces are thinned, so that a record stays small.
+const LONGEST_TRACE: usize = 400;
+
+/// The best value and bound at one moment of a run.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    pub seconds: f64,
+    pub iteration: u64,
+    pub evaluations: u64,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Findings<S> {
+    pub best: Option<(f64, S)>,
+    /// No solution is below this. Infinite once infeasibility is proved.
+    pub bound: Option<f64>,
+    pub trace: Vec<Progress>,
+    /// Solutions that trade two objectives off.
+    pub front: Vec<S>,
+    pub statistics: Vec<(&'static str, f64)>,
+    pub note: Option<String>,
+    pub stop: Option<Stop>,
+}
+
+/// The findings are shared, so that they survive a solver that overruns its time.
+pub struct Tracker<S> {
+    budget: Budget,
+    clock: Clock,
+    iterations: u64,
+    evaluations: u64,
+    best: f64,
+    stop: Option<Stop>,
+    /// A first stage has budgets of its own, and leaves the run's bound and stop reason alone.
+    is_stage: bool,
+    findings: Arc<Mutex<Findings<S>>>,
+}
+
+impl<S: Clone> Tracker<S> {
+    pub fn new(budget: Budget) -> Self {
+        Self::with_clock(budget, Clock::start(budget.time))
+    }
+
+    pub fn with_clock(budget: Budget, clock: Clock) -> Self {
+        let findings = Findings {
+            best: None,
+            bound: None,
+            trace: vec![],
+            front: vec![],
+            statistics: vec![],
+            note: None,
+            stop: None,
+        };
+        Self {
+            budget,
+            clock,
+            iterations: 0,
+            evaluations: 0,
+            best: f64::INFINITY,
+            stop: None,
+            is_stage: false,
+            findings: Arc::new(Mutex::new(findings)),
+        }
+    }
+
+    /// Runs a heuristic first stage for `iterations`, or `share` of the time left, and keeps its best solution.
+    pub fn stage(&mut self, iterations: u64, share: f64, run: impl FnOnce(&mut Self)) {
+        let budget = Budget { iterations: Some(iterations), ..Budget::default() };
+        let mut stage = Self {
+            best: self.best,
+            is_stage: true,
+            findings: self.findings.clone(),
+            ..Self::with_clock(budget, self.clock.share(share))
+        };
+        run(&mut stage);
+        self.best = stage.best;
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Findings<S>> {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A handle that reads the findings from another thread.
+    pub fn observer(&self) -> impl Fn() -> Findings<S> + use<S> {
+        let findings = self.findings.clone();
+        move || findings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Spends `share` of every budget on a related problem, and returns the best solution to that.
+    pub fn detour<T: Clone>(&mut self, share: f64, run: impl FnOnce(&mut Tracker<T>)) -> Option<T> {
+        let part = |count: Option<u64>| count.map(|count| (share * count as f64) as u64);
+        let Budget { time, iterations, evaluations, .. } = self.budget;
+        let mut detour = Tracker::new(Budget {
+            time: time.map(|time| share * time),
+            iterations: part(iterations),
+            evaluations: part(evaluations),
+            target: None,
+        });
+        run(&mut detour);
+        (self.iterations, self.evaluations) =
+            (self.iterations + detour.iterations, self.evaluations + detour.evaluations);
+        detour.best_solution()
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    pub fn should_stop(&mut self) -> bool {
+        if self.stop.is_none() {
+            let Budget { iterations, evaluations, target, .. } = self.budget;
+            self.stop = if target.is_some_and(|target| self.best <= super::tolerated(target)) {
+                Some(Stop::Target)
+            } else if iterations.is_some_and(|limit| self.iterations >= limit) {
+                Some(Stop::Iterations)
+            } else if evaluations.is_some_and(|limit| self.evaluations >= limit) {
+                Some(Stop::Evaluations)
+            } else {
+                self.clock.is_up().then_some(Stop::Time)
+            };
+        }
+        self.stop.is_some()
+    }
+
+    /// The share of the budget spent. The clock counts only if nothing else does, so that counted runs repeat.
+    pub fn progress(&self) -> f64 {
+        let counted = [(self.iterations, self.budget.iterations), (self.evaluations, self.budget.evaluations)];
+        let shares = counted.into_iter().filter_map(|(spent, limit)| Some(spent as f64 / limit? as f64));
+        shares.reduce(f64::max).or_else(|| Some(self.clock.elapsed() / self.budget.time?)).unwrap_or(0.0).min(1.0)
+    }
+
+    #[inline]
+    pub fn count_evaluations(&mut self, count: u64) {
+        self.evaluations += count;
+    }
+
+    pub fn end_iteration(&mut self) {
+        self.iterations += 1;
+    }
+
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// Infinite until a solution is found.
+    pub fn best_objective(&self) -> f64 {
+        self.best
+    }
+
+    pub fn best_solution(&self) -> Option<S> {
+        self.lock().best.as_ref().map(|(_, solution)| solution.clone())
+    }
+
+    /// Whether `objective` beats the best by more than rounding noise.
+    #[inline]
+    pub fn is_improvement(&self, objective: f64) -> bool {
+        objective + 1e-11 * objective.abs() < self.best
+    }
+
+    /// Keeps a feasible solution if it is the best so far, and only then builds it.
+    pub fn offer(&mut self, objective: f64, solution: impl FnOnce() -> S) -> bool {
+        let is_better = self.is_improvement(objective);
+        if is_better {
+            self.best = objective;
+            let best = Some((objective, solution()));
+            self.lock().best = best;
+            self.record();
+        }
+        is_better
+    }
+
+    /// Records that no solution is below `bound`; infinity means that there is none better than the best.
+    pub fn raise_bound(&mut self, bound: f64) {
+        let bound = bound.min(self.best);
+        if bound > self.lock().bound.unwrap_or(f64::NEG_INFINITY) {
+            self.lock().bound = Some(bound);
+            self.record();
+        }
+    }
+
+    /// Adds the present state to the trace.
+    pub fn record(&mut self) {
+        let (iteration, evaluations) = if self.is_stage { (0, 0) } else { (self.iterations, self.evaluations) };
+        let mut findings = self.lock();
+        let (objective, bound) =
+            (Some(self.best).filter(|best| best.is_finite()), findings.bound.filter(|bound| bound.is_finite()));
+        if findings.trace.len() >= LONGEST_TRACE {
+            // The newest quarter stays whole: it holds the times to the best values.
+            let mut index = 0;
+            findings.trace.retain(|_| {
+                index += 1;
+                index % 2 == 1 || 4 * index > 3 * LONGEST_TRACE
+            });
+        }
+        findings.trace.push(Progress { seconds: self.clock.elapsed(), iteration, evaluations, objective, bound });
+    }
+
+    pub fn set_front(&mut self, front: Vec<S>) {
+        self.lock().front = front;
+    }
+
+    /// Reports a figure of the method's own, which becomes a column of `runs.csv`.
+    pub fn report(&mut self, name: &'static str, value: f64) {
+        let statistics = &mut self.lock().statistics;
+        statistics.retain(|(other, _)| *other != name);
+        statistics.push((name, value));
+    }
+
+    /// Explains the outcome to the user.
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.lock().note = Some(message.into());
+    }
+
+    pub fn finish(&mut self) {
+        self.record();
+        let ran_out = self.clock.is_up().then_some(Stop::Time);
+        self.lock().stop = self.stop.or(ran_out).or(Some(Stop::Finished));
+    }
+}

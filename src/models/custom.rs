@@ -1,0 +1,149 @@
+//! Methods that a program adds to hublab's own.
+
+use std::any::Any;
+use std::sync::OnceLock;
+
+use rand::RngExt;
+
+use super::Method;
+use crate::input::{Key, Kind, Range, Settings};
+use crate::methods::evolution::{Encoding, Member, Workbench};
+
+static ADDED: OnceLock<Vec<CustomMethod>> = OnceLock::new();
+
+/// A heuristic of your own. It works on every model, through the encoding that GA, SA and ABC use.
+#[derive(Debug, Clone)]
+pub struct CustomMethod {
+    name: &'static str,
+    summary: &'static str,
+    keys: Vec<Key>,
+    run: fn(&mut Space<'_>),
+}
+
+impl CustomMethod {
+    /// `run` should search until [`Space::should_stop`]. The best feasible candidate that it makes is its result.
+    pub fn new(name: &'static str, summary: &'static str, run: fn(&mut Space<'_>)) -> Self {
+        Self { name, summary, keys: Vec::new(), run }
+    }
+
+    /// Declares a numeric option, which experiments can then set, sweep and tune.
+    #[must_use]
+    pub fn option(
+        mut self,
+        name: &'static str,
+        default: f64,
+        range: std::ops::RangeInclusive<f64>,
+        help: &'static str,
+    ) -> Self {
+        self.keys.push(Key::new(name, Kind::Number(Range::new(*range.start(), *range.end())), help).or(default));
+        self
+    }
+}
+
+/// Only the first call counts.
+pub fn register(methods: Vec<CustomMethod>) {
+    let _ = ADDED.set(methods);
+}
+
+pub fn methods() -> impl Iterator<Item = Method> {
+    ADDED.get().into_iter().flatten().map(|added| Method::encoded(added.name, added.summary, &added.keys))
+}
+
+/// An added method's code is known only as part of the program.
+pub fn fingerprint(name: &str) -> Option<&'static str> {
+    static PROGRAM: OnceLock<String> = OnceLock::new();
+    let digest =
+        || crate::instance::codec::digest(&std::env::current_exe().and_then(std::fs::read).unwrap_or_default());
+    methods().any(|method| method.name == name).then(|| PROGRAM.get_or_init(digest).as_str())
+}
+
+pub fn run<E: Encoding>(name: &str, bench: &mut Workbench<'_, E>, settings: &Settings) {
+    if let Some(method) = ADDED.get().into_iter().flatten().find(|added| added.name == name) {
+        (method.run)(&mut Space { bench, settings });
+    }
+}
+
+/// A solution, perhaps infeasible, that has been priced.
+pub struct Candidate {
+    genome: Box<dyn Any>,
+    cost: f64,
+}
+
+impl Candidate {
+    /// The objective, plus a penalty if a rule is broken.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+}
+
+/// One run's view of its instance. Making a candidate counts as one evaluation.
+pub struct Space<'a> {
+    bench: &'a mut dyn AnyBench,
+    settings: &'a Settings,
+}
+
+impl Space<'_> {
+    /// A candidate drawn at random.
+    pub fn random(&mut self) -> Candidate {
+        self.bench.make(None, None)
+    }
+
+    /// A candidate one random move away.
+    pub fn neighbour(&mut self, of: &Candidate) -> Candidate {
+        self.bench.make(Some(of), None)
+    }
+
+    /// A child of two candidates.
+    pub fn crossover(&mut self, first: &Candidate, second: &Candidate) -> Candidate {
+        self.bench.make(Some(first), Some(second))
+    }
+
+    /// A number in [0, 1) from the run's seeded generator.
+    pub fn uniform(&mut self) -> f64 {
+        self.bench.uniform()
+    }
+
+    /// The value of an option, if [`CustomMethod::option`] declared it.
+    pub fn option(&self, name: &str) -> Option<f64> {
+        self.settings.optional_number(name)
+    }
+
+    /// Whether the budget is spent. Each call that says no starts one iteration.
+    pub fn should_stop(&mut self) -> bool {
+        self.bench.next_iteration()
+    }
+}
+
+/// A workbench without its encoding's types.
+trait AnyBench {
+    fn make(&mut self, parent: Option<&Candidate>, other: Option<&Candidate>) -> Candidate;
+    fn uniform(&mut self) -> f64;
+    fn next_iteration(&mut self) -> bool;
+}
+
+impl<E: Encoding> AnyBench for Workbench<'_, E> {
+    fn make(&mut self, parent: Option<&Candidate>, other: Option<&Candidate>) -> Candidate {
+        let [parent, other] = [parent, other].map(|candidate| candidate?.genome.downcast_ref::<E::Genome>());
+        let mut member =
+            Member { genome: parent.cloned().unwrap_or_else(|| self.encoding.random(self.rng)), cost: 0.0 };
+        match (parent, other) {
+            (Some(_), Some(other)) => self.encoding.crossover(&mut member.genome, other, self.rng),
+            (Some(_), None) => self.encoding.mutate(&mut member.genome, self.rng),
+            (None, _) => {}
+        }
+        self.price(&mut member);
+        Candidate { genome: Box::new(member.genome), cost: member.cost }
+    }
+
+    fn uniform(&mut self) -> f64 {
+        self.rng.random()
+    }
+
+    fn next_iteration(&mut self) -> bool {
+        let is_over = self.tracker.should_stop();
+        if !is_over {
+            self.tracker.end_iteration();
+        }
+        is_over
+    }
+}

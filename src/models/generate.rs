@@ -1,0 +1,86 @@
+//! Seeded generators of instances, and the parts that they share.
+
+use rand::RngExt;
+
+use super::Spec;
+use crate::input::{Error, Key, Kind, Matrix, Origin, Range, Result, Settings, Table, suggestion, validate};
+use crate::instance::MAX_NODES;
+use crate::methods::{Rng, seeded};
+
+pub const NODES: Key = Key::new("nodes", Kind::Integer(Range::new(2.0, MAX_NODES as f64)), "how many nodes");
+const SEED: Key = Key::new("seed", Kind::Integer(Range::NON_NEGATIVE), "the same seed gives the same instance").or(1.0);
+
+pub struct Generator {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub keys: &'static [Key],
+    pub make: fn(&Settings, &mut Rng) -> Result<Table>,
+}
+
+impl Generator {
+    pub fn options(&self) -> Vec<Key> {
+        [self.keys, &[SEED]].concat()
+    }
+
+    /// Takes its own options out of `params`.
+    pub fn run(&self, params: &mut Table, origin: &Origin) -> Result<Table> {
+        let (keys, mut own) = (self.options(), Table::new());
+        keys.iter().for_each(|key| params.remove(key.name).into_iter().for_each(|entry| own.insert(key.name, entry)));
+        let settings = validate(&own, &keys, origin)?;
+        Ok((self.make)(&settings, &mut seeded(settings.count("seed") as u64))?.placed_at(origin))
+    }
+}
+
+impl Spec {
+    /// The model's own name stands for its first generator.
+    pub fn generator(&self, name: &str) -> Result<&'static Generator> {
+        let unknown = || {
+            Error::new(format!(
+                "{} has no generator `{name}`; {}",
+                self.name,
+                suggestion(name, self.generators.iter().map(|g| g.name))
+            ))
+        };
+        self.generators.iter().find(|generator| generator.name == name || self.name == name).ok_or_else(unknown)
+    }
+}
+
+/// Generated data is rounded, so that files stay short and the last bit of a library function cannot matter.
+pub fn rounded(number: f64, decimals: i32) -> f64 {
+    (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
+}
+
+/// Towns on a map, two thirds of them around a few centres, and with a few much larger than the rest.
+pub struct Towns {
+    pub points: Matrix,
+    pub sizes: Vec<f64>,
+}
+
+impl Towns {
+    pub fn new(count: usize, width: f64, height: f64, rng: &mut Rng) -> Self {
+        let centres: Vec<[f64; 2]> =
+            (0..count.isqrt().max(2)).map(|_| [(); 2].map(|()| rng.random_range(0.12..0.88))).collect();
+        let mut cells = Vec::new();
+        for _ in 0..count {
+            let centre = rng.random_bool(2.0 / 3.0).then(|| centres[rng.random_range(0..centres.len())]);
+            for (axis, extent) in [width, height].into_iter().enumerate() {
+                let unit: f64 = rng.random();
+                cells.push(rounded(
+                    extent * centre.map_or(unit, |centre| centre[axis] + 0.12 * (unit - rng.random::<f64>())),
+                    2,
+                ));
+            }
+        }
+        let sizes = (0..count).map(|_| 1.0 / rng.random_range(0.1..1.0)).collect();
+        Self { points: Matrix::from_cells(2, cells), sizes }
+    }
+
+    /// Flows between different towns in proportion to both sizes, give or take a half, that add up to about `total`.
+    pub fn flows(&self, total: f64, rng: &mut Rng) -> Matrix {
+        let raw = Matrix::square(self.sizes.len(), |i, j| {
+            if i == j { 0.0 } else { self.sizes[i] * self.sizes[j] * rng.random_range(0.5..1.5) }
+        });
+        let factor = total / raw.total();
+        raw.map(|flow| rounded(flow * factor, 6))
+    }
+}

@@ -1,0 +1,164 @@
+//! The paper's chromosome: the allocation row, then a mode for each pair of hubs.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::search::nearest;
+use super::tables::{Evaluator, Tables};
+use super::{GreenHub, Solution};
+use crate::input::{Key, Kind, Settings};
+use crate::methods::Rng;
+use crate::methods::evolution::permutation::{Move, splice};
+use crate::methods::evolution::{Encoding, Fitness};
+
+pub const KEYS: &[Key] = &[Key::new(
+    "operators",
+    Kind::Choice(&["extended", "paper"]),
+    "`paper`: random allocations, mode genes and the shifting mutation; `extended` starts nodes at their nearest hubs, \
+     gives links their cleanest feasible modes, and adds moves of one node or one hub",
+)
+.or_text("extended")];
+
+#[derive(Clone)]
+pub struct Chromosome {
+    hub_of: Vec<usize>,
+    /// By the ranks of two hubs, in rows as long as there may be hubs. Empty unless the operators are the paper's.
+    modes: Vec<u16>,
+}
+
+pub struct AllocationRow<'a> {
+    tables: Tables<'a>,
+    evaluator: Evaluator,
+    is_paper: bool,
+    weight: f64,
+    uses: Vec<usize>,
+    hubs: Vec<usize>,
+}
+
+impl<'a> AllocationRow<'a> {
+    pub fn new(model: &'a GreenHub, settings: &Settings) -> Self {
+        let tables = Tables::new(model);
+        let (is_paper, weight) = (settings.text("operators") == "paper", 5.0 * tables.typical_weight());
+        Self { tables, evaluator: Evaluator::default(), is_paper, weight, uses: vec![0; model.nodes], hubs: Vec::new() }
+    }
+
+    fn most_hubs(&self) -> usize {
+        self.tables.model.hubs.unwrap_or(self.tables.nodes)
+    }
+
+    fn random_mode(&self, rng: &mut Rng) -> u16 {
+        rng.random_range(0..self.tables.model.modes.len()) as u16
+    }
+
+    /// Keeps the most used genes as hubs, adds random ones if they are too few, and sends the orphans to the nearest.
+    fn repair(&mut self, hub_of: &mut [usize], rng: &mut Rng) {
+        let nodes = self.tables.nodes;
+        self.uses.fill(0);
+        hub_of.iter().for_each(|&hub| self.uses[hub] += 1);
+        self.hubs.clear();
+        self.hubs.extend((0..nodes).filter(|&node| self.uses[node] > 0));
+        if let Some(wanted) = self.tables.model.hubs {
+            self.hubs.sort_by_key(|&hub| std::cmp::Reverse(self.uses[hub]));
+            self.hubs.drain(wanted.min(self.hubs.len())..).for_each(|dropped| self.uses[dropped] = 0);
+            while self.hubs.len() < wanted {
+                let node = rng.random_range(0..nodes);
+                if std::mem::replace(&mut self.uses[node], 1) == 0 {
+                    self.hubs.push(node);
+                }
+            }
+        }
+        for (node, hub) in hub_of.iter_mut().enumerate() {
+            if self.uses[node] > 0 {
+                *hub = node;
+            } else if self.uses[*hub] == 0 {
+                *hub = nearest(&self.tables, node, self.hubs.iter().copied());
+            }
+        }
+    }
+
+    fn extended_move(&mut self, hub_of: &mut [usize], rng: &mut Rng) {
+        let tables = &self.tables;
+        self.hubs.clear();
+        self.hubs.extend((0..tables.nodes).filter(|&node| hub_of[node] == node));
+        let node = rng.random_range(0..tables.nodes);
+        let (own, other) = (hub_of[node], self.hubs.choose(rng).copied().unwrap_or(node));
+        let is_free = tables.model.hubs.is_none();
+        let (opened, closed) = match rng.random_range(0..10) {
+            0 => return Move::Insert.apply_at_random(hub_of, rng),
+            _ if own == node => (None, (is_free && self.hubs.len() > 1).then_some(node)),
+            1 | 2 => return hub_of[node] = other,
+            3..=5 if self.hubs.len() > 1 => {
+                return hub_of[node] = nearest(tables, node, self.hubs.iter().copied().filter(|&hub| hub != own));
+            }
+            6 if is_free => (Some(node), None),
+            7 => (Some(node), Some(other)),
+            _ => (Some(node), Some(own)),
+        };
+        self.hubs.retain(|&hub| Some(hub) != closed);
+        self.hubs.extend(opened);
+        for (node, hub) in hub_of.iter_mut().enumerate() {
+            if Some(node) == opened {
+                *hub = node;
+            } else if Some(*hub) == closed {
+                *hub = nearest(tables, node, self.hubs.iter().copied());
+            } else if *hub != node {
+                *hub = nearest(tables, node, std::iter::once(*hub).chain(opened));
+            }
+        }
+    }
+}
+
+impl Encoding for AllocationRow<'_> {
+    type Genome = Chromosome;
+    type Solution = Solution;
+
+    fn random(&mut self, rng: &mut Rng) -> Chromosome {
+        let nodes = self.tables.nodes;
+        let count = self.tables.model.hubs.unwrap_or_else(|| rng.random_range(1..=(2 * nodes.isqrt()).min(nodes)));
+        let hubs = rand::seq::index::sample(rng, nodes, count).into_vec();
+        let mut gene = |node| {
+            if self.is_paper {
+                hubs[rng.random_range(0..count)]
+            } else {
+                nearest(&self.tables, node, hubs.iter().copied())
+            }
+        };
+        let mut hub_of: Vec<usize> = (0..nodes).map(&mut gene).collect();
+        hubs.iter().for_each(|&hub| hub_of[hub] = hub);
+        let mode_genes = if self.is_paper && self.tables.model.modes.len() > 1 { self.most_hubs().pow(2) } else { 0 };
+        Chromosome { hub_of, modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect() }
+    }
+
+    fn crossover(&mut self, child: &mut Chromosome, other: &Chromosome, rng: &mut Rng) {
+        splice(&mut child.hub_of, &other.hub_of, rng);
+        splice(&mut child.modes, &other.modes, rng);
+        self.repair(&mut child.hub_of, rng);
+    }
+
+    fn mutate(&mut self, genome: &mut Chromosome, rng: &mut Rng) {
+        if !self.is_paper {
+            self.extended_move(&mut genome.hub_of, rng);
+        } else if genome.modes.is_empty() || rng.random_bool(0.5) {
+            Move::Insert.apply_at_random(&mut genome.hub_of, rng);
+        } else {
+            Move::Insert.apply_at_random(&mut genome.modes, rng);
+        }
+        self.repair(&mut genome.hub_of, rng);
+    }
+
+    fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
+        let width = self.most_hubs();
+        let mode_of = |from: usize, to: usize| usize::from(genome.modes[from * width + to]);
+        let price = self.evaluator.price(
+            &self.tables,
+            &genome.hub_of,
+            if genome.modes.is_empty() { None } else { Some(&mode_of) },
+        );
+        Fitness { objective: price.cost, penalty: self.weight * price.violation }
+    }
+
+    fn decode(&mut self, genome: &Chromosome) -> Solution {
+        self.evaluate(genome);
+        self.evaluator.solution(&self.tables, &genome.hub_of)
+    }
+}

@@ -1,0 +1,120 @@
+//! Single-allocation hub location with transport modes and fuzzy lead times (Songhori, Amalnick and Zameni 2017).
+
+mod check;
+mod data;
+mod decomposition;
+mod descent;
+mod design;
+mod encoding;
+mod feasibility_cuts;
+mod formulation;
+mod generator;
+mod links;
+mod network;
+mod optimality_cuts;
+mod probing;
+mod search;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Drawing, Evaluation, Model, Node, Rank, Spec};
+use crate::input::{Result, Settings};
+use crate::instance::Instance;
+use crate::methods::benders::Decomposition;
+use crate::methods::evolution::Encoding;
+use crate::methods::linear::{Program, TooLarge};
+use crate::methods::milp::Formulation;
+use crate::methods::{Rng, Tracker};
+
+pub use data::GreenHub;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Solution {
+    #[serde(default)]
+    hubs: Option<Vec<Node>>,
+    allocation: Vec<Node>,
+    /// A link left out takes its cleanest feasible mode.
+    #[serde(default)]
+    links: Vec<Link>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Link {
+    from: Node,
+    to: Node,
+    mode: String,
+}
+
+impl Solution {
+    fn hub_of(&self) -> Vec<usize> {
+        self.allocation.iter().map(|hub| hub.index()).collect()
+    }
+}
+
+/// The nodes that are their own hub.
+fn hubs_of(hub_of: &[usize]) -> Vec<usize> {
+    (0..hub_of.len()).filter(|&node| hub_of[node] == node).collect()
+}
+
+impl Model for GreenHub {
+    const SPEC: Spec = Spec {
+        name: "green-hub",
+        summary: "single-allocation hubs with transport modes, fuzzy lead times and capacities",
+        paper: "Songhori, Amalnick and Zameni (2017)",
+        keys: data::KEYS,
+        encoding_keys: encoding::KEYS,
+        own_methods: &[],
+        metrics: &["open_hubs"],
+        generators: generator::GENERATORS,
+        fingerprint: env!("FINGERPRINT_GREEN_HUB"),
+    };
+
+    type Solution = Solution;
+
+    fn build(instance: &Instance) -> Result<Self> {
+        Self::new(instance)
+    }
+
+    fn check(&self, solution: &Solution) -> Result<Evaluation, String> {
+        check::check(self, solution).map(|(evaluation, _)| evaluation)
+    }
+
+    fn obstacle(&self) -> Option<String> {
+        design::obstacle(self)
+    }
+
+    fn encoding(&self, settings: &Settings) -> impl Encoding<Solution = Solution> {
+        encoding::AllocationRow::new(self, settings)
+    }
+
+    fn formulation(&self) -> Result<(Program, impl Formulation<Solution = Solution>), TooLarge> {
+        formulation::build(self)
+    }
+
+    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+        decomposition::build(self)
+    }
+
+    fn search(&self, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+        search::run(&tables::Tables::new(self), rng, tracker);
+    }
+
+    fn warm_start_iterations(&self) -> u64 {
+        100 + 10 * self.nodes as u64
+    }
+
+    fn drawing(&self, solution: &Solution) -> Drawing {
+        let (hub_of, mut drawing) = (solution.hub_of(), Drawing::default());
+        hub_of.iter().enumerate().for_each(|(node, &hub)| drawing.link("allocation", Rank::Minor, [node, hub]));
+        for (from, to, mode) in check::check(self, solution).map(|(_, links)| links).unwrap_or_default() {
+            let kind = if self.modes.len() == 1 { "hub link" } else { &self.modes[mode].name };
+            drawing.link(kind, Rank::Major, [from, to]);
+        }
+        drawing.mark("node", Rank::Minor, (0..self.nodes).filter(|&node| hub_of[node] != node));
+        drawing.mark("hub", Rank::Major, hubs_of(&hub_of));
+        drawing
+    }
+}

@@ -1,0 +1,248 @@
+//! Optimality cuts from the dual of each pair's transportation problem.
+//!
+//! Nodes are put in groups of neighbours, and the pairs between two groups share an estimate. A cut then touches
+//! only those groups' allocations, which makes the master about √n times sparser than one cut for each origin.
+
+use super::design::Design;
+use super::tables::Tables;
+use crate::input::Matrix;
+use crate::methods::benders::{Cut, Query};
+use crate::methods::linear::Program;
+use crate::methods::sorted_by;
+use crate::methods::transport::Transport;
+
+/// The core point's share in the subproblems: enough to choose among tied duals, and too little to loosen a cut.
+const CORE_SHARE: f64 = 1e-7;
+/// Hubs with less weight at the core point are priced by lifting alone.
+const LEAST_CORE_WEIGHT: f64 = 0.02;
+
+struct Block {
+    estimate: usize,
+    groups: [usize; 2],
+}
+
+pub struct PairCuts {
+    groups: Vec<Vec<usize>>,
+    blocks: Vec<Block>,
+    /// Any unit cost is valid where no mode suits a pair; this one steers the flow away.
+    prohibitive: f64,
+    transport: Transport,
+    costs: Vec<f64>,
+    prices: [Vec<f64>; 2],
+}
+
+/// A node's remaining hubs, likeliest first, and its weights on the first of them.
+struct Options {
+    hubs: Vec<usize>,
+    weights: Vec<f64>,
+}
+
+/// Halves `nodes` along their widest extent until the parts have at most `size`.
+fn split(distance: &Matrix, nodes: Vec<usize>, size: usize, groups: &mut Vec<Vec<usize>>) {
+    if nodes.len() <= size {
+        return groups.push(nodes);
+    }
+    let farthest = |from: usize| sorted_by(nodes.iter().copied(), |&node| -distance[(from, node)])[0];
+    let (one_end, parts) = (farthest(nodes[0]), nodes.len().div_ceil(size));
+    let other_end = farthest(one_end);
+    let mut first = sorted_by(nodes.iter().copied(), |&node| distance[(one_end, node)] - distance[(other_end, node)]);
+    let second = first.split_off(nodes.len() * (parts / 2) / parts);
+    [first, second].into_iter().for_each(|part| split(distance, part, size, groups));
+}
+
+impl PairCuts {
+    pub fn new(tables: &Tables<'_>, program: &mut Program) -> Self {
+        let mut groups = Vec::new();
+        split(
+            &tables.model.distance,
+            (0..tables.nodes).collect(),
+            (tables.nodes as f64 / 2.0).sqrt().ceil() as usize,
+            &mut groups,
+        );
+        let pairs = (0..groups.len()).flat_map(|first| (0..=first).map(move |second| [first, second]));
+        let dirtiest = tables.model.modes.iter().map(|mode| mode.emission).fold(0.0, f64::max);
+        Self {
+            blocks: pairs.map(|groups| Block { estimate: program.estimate(), groups }).collect(),
+            groups,
+            prohibitive: tables.model.discount * dirtiest * tables.model.distance.largest(),
+            transport: Transport::default(),
+            costs: Vec::new(),
+            prices: Default::default(),
+        }
+    }
+
+    pub fn separate(&mut self, tables: &Tables<'_>, design: &Design, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        let options: Vec<Options> = (0..tables.nodes).map(|node| Options::new(tables, design, query, node)).collect();
+        let mut slopes: Vec<Vec<f64>> = options.iter().map(|options| vec![0.0; options.hubs.len()]).collect();
+        let groups = std::mem::take(&mut self.groups);
+        for index in (0..self.blocks.len()).take_while(|_| !query.clock.is_up()) {
+            let Block { estimate, groups: [first, second] } = self.blocks[index];
+            let mut terms = Vec::new();
+            for (i, j) in groups[first].iter().flat_map(|&i| groups[second].iter().map(move |&j| (i, j))) {
+                if (first != second || i < j) && tables.flow[(i, j)] + tables.flow[(j, i)] > 0.0 {
+                    self.price_pair(tables, design, query, [i, j], [&options[i], &options[j]], &mut terms);
+                    for (node, prices) in [i, j].into_iter().zip(&self.prices) {
+                        slopes[node].iter_mut().zip(prices).for_each(|(slope, price)| *slope += price);
+                    }
+                }
+            }
+            let mut constant = 0.0;
+            for &node in
+                groups[first].iter().chain(&groups[second][..if first == second { 0 } else { groups[second].len() }])
+            {
+                // A node has exactly one hub, so the slope at its likeliest can move into the constant.
+                let base = slopes[node].first().copied().unwrap_or(0.0);
+                constant += base;
+                terms.extend(
+                    options[node]
+                        .hubs
+                        .iter()
+                        .zip(&mut slopes[node])
+                        .map(|(&hub, slope)| (design.allocate(node, hub), std::mem::take(slope) - base)),
+                );
+            }
+            cuts.push(Cut::Optimality { estimate, constant, terms });
+        }
+        self.groups = groups;
+    }
+
+    /// Leaves the pair's dual prices in `self.prices`, and adds those of the mode variables to `terms`.
+    fn price_pair(
+        &mut self,
+        tables: &Tables<'_>,
+        design: &Design,
+        query: &Query<'_>,
+        [i, j]: [usize; 2],
+        options: [&Options; 2],
+        terms: &mut Vec<(usize, f64)>,
+    ) {
+        let (forward, backward) = (tables.flow[(i, j)], tables.flow[(j, i)]);
+        let Self { transport, costs, prices, prohibitive, .. } = self;
+        let support = || options[0].support().iter().flat_map(|&k| options[1].support().iter().map(move |&m| (k, m)));
+        costs.clear();
+        if tables.is_plain {
+            costs
+                .extend(support().map(|(k, m)| forward * tables.rate[(k, m)] + backward * tables.reverse_rate[(k, m)]));
+            transport.solve(&options[0].weights, &options[1].weights, costs);
+            return lift(transport, options, prices, |side, hub, others, price, bounds| {
+                let (along, against) = if side == 0 { (forward, backward) } else { (backward, forward) };
+                let (outward, inward) = (tables.rate.row(hub), tables.reverse_rate.row(hub));
+                for (bound, &other) in bounds.iter_mut().zip(others) {
+                    let limit = along * outward[other] + against * inward[other] - price;
+                    *bound = if limit < *bound { limit } else { *bound };
+                }
+            });
+        }
+        let trips = |k, m| [Trip { tables, design, path: (i, k, m, j) }, Trip { tables, design, path: (j, m, k, i) }];
+        let least = |k, m| trips(k, m).map(|trip| trip.least_cost(*prohibitive));
+        let expected = |k, m| trips(k, m).map(|trip| trip.expected_cost(query.point, *prohibitive));
+        costs.extend(support().map(|(k, m)| expected(k, m).iter().sum::<f64>()));
+        transport.solve(&options[0].weights, &options[1].weights, costs);
+        lift(transport, options, prices, |side, hub, others, price, bounds| {
+            for (bound, &other) in bounds.iter_mut().zip(others) {
+                *bound = bound
+                    .min(if side == 0 { least(hub, other) } else { least(other, hub) }.iter().sum::<f64>() - price);
+            }
+        });
+        // Where the prices exceed the cleanest modes' cost, choosing such a mode earns the difference back.
+        let width = options[1].weights.len();
+        for (at, (k, m)) in support().enumerate() {
+            let (least, expected) = (least(k, m), expected(k, m));
+            let (excess, room) =
+                (prices[0][at / width] + prices[1][at % width] - least[0] - least[1], costs[at] - least[0] - least[1]);
+            for (direction, trip) in trips(k, m).iter().enumerate().filter(|_| excess > 0.0 && room > 0.0) {
+                let level = least[direction] + (expected[direction] - least[direction]) * excess / room;
+                terms.extend(
+                    trip.modes().filter(|&(_, cost)| cost < level).map(|(variable, cost)| (variable, cost - level)),
+                );
+            }
+        }
+    }
+}
+
+/// Extends the transport's prices to all hubs, giving each the highest that those before it allow.
+///
+/// `tighten(side, hub, others, price, bounds)` lowers each bound to the cost from `hub` to the other, less `price`.
+fn lift(
+    transport: &Transport,
+    options: [&Options; 2],
+    prices: &mut [Vec<f64>; 2],
+    tighten: impl Fn(usize, usize, &[usize], f64, &mut [f64]),
+) {
+    for (side, solved) in [&transport.source_prices, &transport.sink_prices].into_iter().enumerate() {
+        prices[side].clone_from(solved);
+        prices[side].resize(options[side].hubs.len(), f64::INFINITY);
+    }
+    let mut done = options.map(|options| options.weights.len());
+    let mut settle = |side: usize, rank: usize, from: usize| {
+        let price = prices[side][rank];
+        tighten(side, options[side].hubs[rank], &options[1 - side].hubs[from..], price, &mut prices[1 - side][from..]);
+    };
+    (0..2).for_each(|side| (0..done[side]).for_each(|rank| settle(side, rank, done[1 - side])));
+    while (0..2).any(|side| done[side] < options[side].hubs.len()) {
+        for side in 0..2 {
+            if done[side] < options[side].hubs.len() {
+                settle(side, done[side], done[1 - side]);
+                done[side] += 1;
+            }
+        }
+    }
+}
+
+impl Options {
+    fn new(tables: &Tables<'_>, design: &Design, query: &Query<'_>, node: usize) -> Self {
+        let core = |hub: usize| query.core.map_or(0.0, |core| core[design.allocate(node, hub)]);
+        let weight = |hub: usize| {
+            let own = query.point[design.allocate(node, hub)];
+            (if own > 1e-6 { own } else { 0.0 })
+                + if core(hub) >= LEAST_CORE_WEIGHT { CORE_SHARE * core(hub) } else { 0.0 }
+        };
+        let remaining = (0..tables.nodes).filter(|&hub| !query.is_eliminated[design.allocate(node, hub)]);
+        let hubs = sorted_by(sorted_by(remaining, |&hub| tables.access[(node, hub)]), |&hub| -weight(hub));
+        let mut weights: Vec<f64> = hubs.iter().map(|&hub| weight(hub)).take_while(|&weight| weight > 0.0).collect();
+        if weights.is_empty() && !hubs.is_empty() {
+            weights.push(1.0);
+        }
+        let total: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= total);
+        Self { hubs, weights }
+    }
+
+    fn support(&self) -> &[usize] {
+        &self.hubs[..self.weights.len()]
+    }
+}
+
+/// One direction of a pair over one link: origin, its hub, the destination's hub, destination.
+struct Trip<'a> {
+    tables: &'a Tables<'a>,
+    design: &'a Design,
+    path: (usize, usize, usize, usize),
+}
+
+impl Trip<'_> {
+    /// The variable and cost of each mode that suits the trip, cheapest first.
+    fn modes(&self) -> impl Iterator<Item = (usize, f64)> {
+        let (i, k, m, j) = self.path;
+        let suitable = self.design.modes(k, m).iter().filter(|(mode, _)| self.tables.suits(self.path, *mode));
+        suitable.map(move |&(mode, variable)| (variable, self.tables.flow[(i, j)] * self.tables.unit_cost(k, m, mode)))
+    }
+
+    fn least_cost(&self, prohibitive: f64) -> f64 {
+        let (i, k, m, j) = self.path;
+        let is_local = k == m && self.tables.suits(self.path, 0);
+        if is_local {
+            0.0
+        } else {
+            self.modes().next().map_or(prohibitive * self.tables.flow[(i, j)], |(_, cost)| cost)
+        }
+    }
+
+    /// The cost under the point's mix of modes.
+    fn expected_cost(&self, point: &[f64], prohibitive: f64) -> f64 {
+        let (share, cost) = self
+            .modes()
+            .fold((0.0, 0.0), |sum, (variable, cost)| (sum.0 + point[variable], sum.1 + point[variable] * cost));
+        if share > 1e-6 { cost / share } else { self.least_cost(prohibitive) }
+    }
+}

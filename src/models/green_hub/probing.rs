@@ -1,0 +1,113 @@
+//! Eliminates hubs and allocations by probing.
+//!
+//! With the cuts priced in, what is left is a linear facility location problem. Its Lagrangian bound, re-optimised
+//! with one hub forced open, is far stronger than that hub's reduced cost.
+
+use super::tables::Tables;
+use crate::methods::benders::{LinearBound, Query};
+
+const STEPS: usize = 40;
+
+struct Site {
+    hub: usize,
+    /// The nodes that may still use it, other than itself, and their costs there.
+    clients: Vec<(usize, f64)>,
+    opening: f64,
+    /// What opening it adds under the present multipliers.
+    worth: f64,
+}
+
+struct Relaxation {
+    sites: Vec<Site>,
+    count: Option<usize>,
+    constant: f64,
+    /// One for each node's duty to have exactly one hub.
+    multipliers: Vec<f64>,
+    order: Vec<usize>,
+}
+
+pub fn eliminate(tables: &Tables<'_>, bound: &LinearBound, cutoff: f64, query: &Query<'_>) -> Vec<usize> {
+    let nodes = tables.nodes;
+    let is_alive = |node: usize, hub: usize| !query.is_eliminated[node * nodes + hub];
+    let site = |hub: usize| {
+        let clients = (0..nodes)
+            .filter(|&node| node != hub && is_alive(node, hub))
+            .map(|node| (node, bound.costs[node * nodes + hub]));
+        Site { hub, clients: clients.collect(), opening: bound.costs[hub * (nodes + 1)], worth: 0.0 }
+    };
+    let others = bound.costs.iter().zip(query.is_eliminated).skip(nodes * nodes).filter(|(_, gone)| !**gone);
+    let mut relaxation = Relaxation {
+        sites: (0..nodes).filter(|&hub| is_alive(hub, hub)).map(site).collect(),
+        count: tables.model.hubs,
+        constant: bound.constant + others.map(|(cost, _)| cost.min(0.0)).sum::<f64>(),
+        multipliers: vec![0.0; nodes],
+        order: Vec::new(),
+    };
+    let mut keeps = vec![false; nodes * nodes];
+    for index in (0..relaxation.sites.len()).rev() {
+        let hub = relaxation.sites[index].hub;
+        // The LP's own hubs cannot be ruled out, so their bound gets no steps.
+        let steps = if query.point[hub * (nodes + 1)] > 0.9 || query.clock.is_up() { 1 } else { STEPS };
+        let (value, multipliers) = relaxation.force_open(index, cutoff, steps);
+        if value > cutoff {
+            relaxation.sites.swap_remove(index);
+            continue;
+        }
+        keeps[hub * (nodes + 1)] = true;
+        relaxation.sites[index].clients.retain(|&(node, cost)| value + cost - multipliers[node] <= cutoff);
+        relaxation.sites[index].clients.iter().for_each(|&(node, _)| keeps[node * nodes + hub] = true);
+    }
+    (0..nodes * nodes).filter(|&variable| !keeps[variable] && !query.is_eliminated[variable]).collect()
+}
+
+impl Relaxation {
+    /// The best bound that subgradient steps find with this site open, and its multipliers.
+    fn force_open(&mut self, forced: usize, cutoff: f64, steps: usize) -> (f64, Vec<f64>) {
+        self.multipliers.fill(0.0);
+        let mut best = (f64::NEG_INFINITY, self.multipliers.clone());
+        let (mut direction, mut pace) = (vec![0.0; self.multipliers.len()], 1.0);
+        for _ in 0..steps {
+            let value = self.evaluate(forced);
+            if value > best.0 {
+                best = (value, self.multipliers.clone());
+            } else {
+                pace *= 0.8;
+            }
+            // Part of the last direction is kept, which damps the zigzag.
+            direction.iter_mut().for_each(|part| *part = 0.5 * *part + 1.0);
+            for site in self.order.iter().map(|&index| &self.sites[index]) {
+                direction[site.hub] -= 1.0;
+                site.clients
+                    .iter()
+                    .filter(|&&(node, cost)| cost < self.multipliers[node])
+                    .for_each(|&(node, _)| direction[node] -= 1.0);
+            }
+            let norm: f64 = direction.iter().map(|part| part * part).sum();
+            if value > cutoff || norm < 1e-9 {
+                break;
+            }
+            let length = pace * 1.2 * (cutoff - value) / norm;
+            self.multipliers.iter_mut().zip(&direction).for_each(|(multiplier, part)| *multiplier += length * part);
+        }
+        best
+    }
+
+    /// Leaves the open sites in `order`.
+    fn evaluate(&mut self, forced: usize) -> f64 {
+        for site in &mut self.sites {
+            let gains: f64 = site.clients.iter().map(|&(node, cost)| (cost - self.multipliers[node]).min(0.0)).sum();
+            site.worth = site.opening - self.multipliers[site.hub] + gains;
+        }
+        let sites = &self.sites;
+        self.order.clear();
+        self.order.extend(
+            (0..sites.len()).filter(|&index| index != forced && (self.count.is_some() || sites[index].worth < 0.0)),
+        );
+        self.order.sort_by(|&a, &b| sites[a].worth.total_cmp(&sites[b].worth));
+        self.order.truncate(self.count.map_or(usize::MAX, |count| count - 1));
+        self.order.push(forced);
+        self.constant
+            + self.multipliers.iter().sum::<f64>()
+            + self.order.iter().map(|&index| sites[index].worth).sum::<f64>()
+    }
+}

@@ -1,0 +1,244 @@
+//! Flat matrices that the solvers share, and the full evaluation of an allocation.
+
+use super::{GreenHub, Link, Solution, hubs_of};
+use crate::input::Matrix;
+use crate::methods::{Price, tolerated};
+use crate::models::Node;
+
+/// Lateness is counted in whole units, so that adding and removing nodes leaves no rounding residue.
+const LATE_PAIR: f64 = 256.0;
+
+pub struct Tables<'a> {
+    pub model: &'a GreenHub,
+    pub nodes: usize,
+    /// Without self-flows, which never cross a link.
+    pub flow: Matrix,
+    pub reverse_flow: Matrix,
+    /// What starts at each node, self-flow included.
+    pub supply: Vec<f64>,
+    /// By node and hub: the cost of collection and distribution.
+    pub access: Matrix,
+    /// By two hubs: the cost of a unit of flow in the cleanest mode that joins them.
+    pub rate: Matrix,
+    pub reverse_rate: Matrix,
+    pub hub_capacity: Vec<f64>,
+    /// Every link takes the cleanest mode, whatever the allocation.
+    pub is_plain: bool,
+    /// A violation is measured in flow, and this is a small one.
+    pub nuisance: f64,
+    /// The time left for travel between two nodes.
+    allowance: Option<Matrix>,
+    typical_time: f64,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(model: &'a GreenHub) -> Self {
+        let nodes = model.nodes;
+        let (supply, demand) = (model.flow.row_sums(), model.flow.transposed().row_sums());
+        let flow = Matrix::square(nodes, |i, j| if i == j { 0.0 } else { model.flow[(i, j)] });
+        let (distance, cleanest) = (&model.distance, &model.modes[0]);
+        let emission = |from, to| model.modes.iter().find(|mode| mode.joins(from, to)).unwrap_or(cleanest).emission;
+        let rate = Matrix::square(nodes, |k, m| model.discount * emission(k, m) * distance[(k, m)]);
+        Self {
+            model,
+            nodes,
+            access: Matrix::square(nodes, |i, k| {
+                model.collection * supply[i] * distance[(i, k)] + model.distribution * demand[i] * distance[(k, i)]
+            }),
+            reverse_rate: rate.transposed(),
+            rate,
+            hub_capacity: model.hub_capacity.iter().map(|&capacity| tolerated(capacity)).collect(),
+            is_plain: model.timing.is_none()
+                && cleanest.capacity >= flow.total()
+                && !cleanest.is_available.contains(&false),
+            nuisance: Some(0.02 * model.flow.total() / nodes as f64).filter(|&size| size > 0.0).unwrap_or(1.0),
+            allowance: model
+                .timing
+                .as_ref()
+                .map(|timing| timing.lead_time.map(|limit| tolerated(limit) - timing.handling)),
+            typical_time: model
+                .timing
+                .as_ref()
+                .map_or(1.0, |timing| (timing.time.total() / (nodes * nodes) as f64).max(1e-9)),
+            reverse_flow: flow.transposed(),
+            flow,
+            supply,
+        }
+    }
+
+    /// A weight at which a violation costs about as much as carrying that flow across the map.
+    pub fn typical_weight(&self) -> f64 {
+        let fixed = self.model.hub_cost.iter().sum::<f64>() / self.nodes as f64;
+        let total = self.access.total() / self.nodes as f64 + self.rate.largest() * self.flow.total() + fixed;
+        (total / (50.0 * self.nuisance * self.nodes as f64)).max(1e-9)
+    }
+
+    #[inline]
+    pub fn overload(&self, load: f64, capacity: f64) -> f64 {
+        if load > capacity { load - capacity + self.nuisance } else { 0.0 }
+    }
+
+    /// The time that is left for the link from `k` to `m` on the way from `i` to `j`.
+    #[inline]
+    pub fn spare_time(&self, i: usize, k: usize, m: usize, j: usize) -> f64 {
+        match (&self.allowance, &self.model.timing) {
+            (Some(allowance), Some(timing)) => allowance[(i, j)] - timing.time[(i, k)] - timing.time[(m, j)],
+            _ => f64::INFINITY,
+        }
+    }
+
+    #[inline]
+    pub fn link_time(&self, k: usize, m: usize, mode: usize) -> f64 {
+        self.model.timing.as_ref().map_or(0.0, |timing| self.model.modes[mode].time_factor * timing.time[(k, m)])
+    }
+
+    /// Whether the link can take this one pair in `mode`, ignoring all other flow.
+    pub fn suits(&self, (i, k, m, j): (usize, usize, usize, usize), mode: usize) -> bool {
+        let kind = &self.model.modes[mode];
+        let can_carry = k == m || (kind.joins(k, m) && self.flow[(i, j)] <= tolerated(kind.capacity));
+        can_carry && self.link_time(k, m, mode) <= self.spare_time(i, k, m, j)
+    }
+
+    /// Adds `sign` times the pair's lateness in each mode to `lateness`.
+    #[inline]
+    pub fn add_lateness(&self, (i, k, m, j): (usize, usize, usize, usize), sign: i64, lateness: &mut [i64]) {
+        let spare = self.spare_time(i, k, m, j);
+        for (mode, total) in lateness.iter_mut().enumerate() {
+            let delay = self.link_time(k, m, mode) - spare;
+            if delay > 0.0 {
+                *total += sign * (LATE_PAIR * (1.0 + (20.0 * delay / self.typical_time).min(1e4))) as i64;
+            }
+        }
+    }
+
+    pub fn unit_cost(&self, k: usize, m: usize, mode: usize) -> f64 {
+        self.model.discount * self.model.modes[mode].emission * self.model.distance[(k, m)]
+    }
+
+    #[inline]
+    pub fn price_in_mode(&self, k: usize, m: usize, mode: usize, flow: f64, lateness: i64) -> Price {
+        let (kind, late) = (&self.model.modes[mode], lateness as f64 * self.nuisance / LATE_PAIR);
+        let absence = if k == m || kind.joins(k, m) { 0.0 } else { flow + 50.0 * self.nuisance };
+        let overload = if k == m { 0.0 } else { self.overload(flow, tolerated(kind.capacity)) };
+        Price { cost: flow * self.unit_cost(k, m, mode), violation: late + absence + overload }
+    }
+
+    /// The cleanest feasible mode, or else the least infeasible.
+    #[inline]
+    pub fn best_mode(&self, k: usize, m: usize, flow: f64, lateness: &[i64]) -> (usize, Price) {
+        let mut best = (0, self.price_in_mode(k, m, 0, flow, lateness[0]));
+        for mode in 1..lateness.len() {
+            if best.1.violation == 0.0 {
+                break;
+            }
+            let price = self.price_in_mode(k, m, mode, flow, lateness[mode]);
+            if price.violation < best.1.violation {
+                best = (mode, price);
+            }
+        }
+        best
+    }
+}
+
+/// Prices whole allocations in O(n²), reusing its buffers.
+#[derive(Default)]
+pub struct Evaluator {
+    hubs: Vec<usize>,
+    rank_of_hub: Vec<usize>,
+    loads: Vec<f64>,
+    inflow: Vec<f64>,
+    flows: Vec<f64>,
+    lateness: Vec<i64>,
+    /// The modes of the last allocation, by the ranks of two hubs.
+    modes: Vec<usize>,
+}
+
+impl Evaluator {
+    /// `modes` fixes each link's mode, by the ranks of its hubs; otherwise each takes its best.
+    pub fn price(
+        &mut self,
+        tables: &Tables<'_>,
+        hub_of: &[usize],
+        modes: Option<&dyn Fn(usize, usize) -> usize>,
+    ) -> Price {
+        let kinds = tables.model.modes.len();
+        self.hubs.clear();
+        self.hubs.extend((0..tables.nodes).filter(|&node| hub_of[node] == node));
+        let count = self.hubs.len();
+        self.rank_of_hub.clear();
+        self.rank_of_hub.extend(hub_of.iter().map(|hub| self.hubs.partition_point(|other| other < hub)));
+        for (buffer, length) in
+            [(&mut self.loads, count), (&mut self.flows, count * count), (&mut self.inflow, count * tables.nodes)]
+        {
+            buffer.clear();
+            buffer.resize(length, 0.0);
+        }
+        self.lateness.clear();
+        self.lateness.resize(count * count * kinds, 0);
+
+        let mut total = Price::default();
+        for (i, &from) in self.rank_of_hub.iter().enumerate() {
+            total.cost += tables.access[(i, hub_of[i])];
+            self.loads[from] += tables.supply[i];
+            self.inflow[from * tables.nodes..].iter_mut().zip(tables.flow.row(i)).for_each(|(sum, flow)| *sum += flow);
+            for (j, &to) in self
+                .rank_of_hub
+                .iter()
+                .enumerate()
+                .filter(|&(j, _)| j != i)
+                .take_while(|_| tables.model.timing.is_some())
+            {
+                tables.add_lateness(
+                    (i, hub_of[i], hub_of[j], j),
+                    1,
+                    &mut self.lateness[(from * count + to) * kinds..][..kinds],
+                );
+            }
+        }
+        self.modes.clear();
+        for (from, &k) in self.hubs.iter().enumerate() {
+            total += Price {
+                cost: tables.model.hub_cost[k],
+                violation: tables.overload(self.loads[from], tables.hub_capacity[k]),
+            };
+            self.rank_of_hub
+                .iter()
+                .zip(&self.inflow[from * tables.nodes..])
+                .for_each(|(&to, flow)| self.flows[from * count + to] += flow);
+            for (to, &m) in self.hubs.iter().enumerate() {
+                let (flow, lateness) =
+                    (self.flows[from * count + to], &self.lateness[(from * count + to) * kinds..][..kinds]);
+                let (mode, price) = match modes.map(|mode_of| mode_of(from, to)) {
+                    Some(mode) => (mode, tables.price_in_mode(k, m, mode, flow, lateness[mode])),
+                    None => tables.best_mode(k, m, flow, lateness),
+                };
+                self.modes.push(mode);
+                total += price;
+            }
+        }
+        total
+    }
+
+    /// The solution last priced, whose allocation is `hub_of`.
+    pub fn solution(&self, tables: &Tables<'_>, hub_of: &[usize]) -> Solution {
+        let ends = self.hubs.iter().flat_map(|&from| self.hubs.iter().map(move |&to| (from, to)));
+        let links = ends.zip(&self.modes).filter(|((from, to), _)| from != to);
+        Solution {
+            hubs: Some(Node::list(hubs_of(hub_of))),
+            allocation: Node::list(hub_of.iter().copied()),
+            links: links
+                .map(|((from, to), &mode)| Link {
+                    from: Node::at(from),
+                    to: Node::at(to),
+                    mode: tables.model.modes[mode].name.clone(),
+                })
+                .collect(),
+        }
+    }
+
+    /// The allocation's objective and solution, if it is feasible.
+    pub fn feasible(&mut self, tables: &Tables<'_>, hub_of: &[usize]) -> Option<(f64, Solution)> {
+        let price = self.price(tables, hub_of, None);
+        (price.violation == 0.0).then(|| (price.cost, self.solution(tables, hub_of)))
+    }
+}

@@ -1,0 +1,141 @@
+//! Benders: the master holds the design, and subproblems price the routes, the legs and the flow between centrals.
+
+use super::Solution;
+use super::design::{Design, Feed};
+use super::network::Network;
+use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::linear::{Program, TooLarge};
+use crate::methods::sorted_by;
+use crate::methods::transport::Transport;
+use crate::routing::exact::RouteCuts;
+
+pub struct Split<'a> {
+    design: Design<'a>,
+    /// With one customer a route, the master prices the routes itself.
+    routes: Option<RouteCuts<'a>>,
+    /// By customer: the estimates of its legs and of its flow between centrals.
+    estimates: Vec<[usize; 2]>,
+    /// By customer: the others, with the most flow for their demand first.
+    companions: Vec<Vec<usize>>,
+    transport: Transport,
+    variables: usize,
+}
+
+pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
+    let (level, mut program) = (&network.level, Program::default());
+    TooLarge::check((level.customers as f64).powi(2) * (24.0 + Design::feed_count(network)))?;
+    let design = Design::new(network, &mut program);
+    let routes = (!level.is_direct).then(|| RouteCuts::new(level, &design.assignment, &mut program));
+    for (customer, hub) in (0..level.customers)
+        .filter(|_| level.is_direct)
+        .flat_map(|customer| (0..level.facilities).map(move |hub| (customer, hub)))
+    {
+        program.variables[design.assignment.at(customer, hub)].cost = level.tour_cost(hub, &[customer]);
+    }
+    let estimates = (0..level.customers).map(|_| [program.estimate(), program.estimate()]).collect();
+    let companions = (0..level.customers)
+        .map(|i| {
+            sorted_by((0..level.customers).filter(|&m| design.mutual[(i, m)] > 0.0), |&m| {
+                -design.mutual[(i, m)] / level.loads[m][0]
+            })
+        })
+        .collect();
+    let variables = program.variables.len();
+    Ok((program, Split { design, routes, estimates, companions, transport: Transport::default(), variables }))
+}
+
+impl Split<'_> {
+    /// The customer pays the feed's legs on all flow but that with its companions there: a fractional knapsack.
+    fn add_legs(&self, customer: usize, feed: &Feed, query: &Query<'_>, terms: &mut Vec<(usize, f64)>) {
+        let (design, demand) = (&self.design, |other: usize| self.design.network.level.loads[other][0]);
+        let (own, room) = (query.nudged(feed.uses[customer]), design.room_beside(customer, feed.hub));
+        let mut left = room * own + 1e-12;
+        let critical = self.companions[customer].iter().find(|&&other| {
+            left -= demand(other) * own.min(query.nudged(feed.uses[other]));
+            left < 0.0
+        });
+        let price = critical.map_or(0.0, |&other| design.mutual[(customer, other)] / demand(other));
+        let mut slope = -price * room;
+        for &other in &self.companions[customer] {
+            let saving = (design.mutual[(customer, other)] - price * demand(other)).max(0.0);
+            slope += design.mutual[(customer, other)];
+            if query.nudged(feed.uses[other]) < own {
+                terms.push((feed.uses[other], -feed.legs * saving))
+            } else {
+                slope -= saving
+            }
+        }
+        terms.push((feed.uses[customer], feed.legs * slope));
+    }
+
+    /// A transportation problem between the centrals of this customer and of each earlier one.
+    fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
+        let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
+        for m in (0..i).filter(|&m| self.design.mutual[(i, m)] > 0.0 && network.centrals > 1) {
+            let costs = crate::input::Matrix::square(across.rows(), |l, q| {
+                network.flow[(i, m)] * across[(l, q)] + network.flow[(m, i)] * across[(q, l)]
+            });
+            self.transport.solve_between(
+                across.rows(),
+                |end, central| query.values(tops[[i, m][end]][central]),
+                costs.cells(),
+            );
+            terms.extend(
+                tops[i]
+                    .iter()
+                    .zip(&self.transport.source_prices)
+                    .chain(tops[m].iter().zip(&self.transport.sink_prices))
+                    .map(|(&top, &price)| (top, price)),
+            );
+        }
+        terms
+    }
+}
+
+impl Decomposition for Split<'_> {
+    type Solution = Solution;
+
+    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
+        let mut core = vec![0.5 / self.design.feeds.len() as f64; self.variables];
+        start
+            .map(|start| self.design.network.parts(start))
+            .into_iter()
+            .flat_map(|(sites, tours)| self.design.ones(&sites, &tours))
+            .for_each(|variable| core[variable] += 0.5);
+        core
+    }
+
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        self.routes.iter_mut().for_each(|routes| routes.separate(&self.design.assignment, query, cuts));
+        for customer in (0..self.estimates.len()).take_while(|_| !query.clock.is_up()) {
+            let ([legs, transfers], mut terms) = (self.estimates[customer], Vec::new());
+            self.design
+                .feeds
+                .iter()
+                .filter(|feed| feed.legs > 0.0)
+                .for_each(|feed| self.add_legs(customer, feed, query, &mut terms));
+            cuts.push(Cut::Optimality { estimate: legs, constant: 0.0, terms });
+            cuts.push(Cut::Optimality {
+                estimate: transfers,
+                constant: 0.0,
+                terms: self.transfer_terms(customer, query),
+            });
+        }
+    }
+
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let (level, assignment) = (&self.design.network.level, &self.design.assignment);
+        let alone = |customer: usize| {
+            Some(crate::routing::Tour {
+                facility: (0..level.facilities).find(|&hub| query.point[assignment.at(customer, hub)] > 0.5)?,
+                stops: vec![customer],
+            })
+        };
+        let tours = match &mut self.routes {
+            _ if !query.is_integral => None,
+            Some(routes) => routes.tours(assignment, query),
+            None => (0..level.customers).map(alone).collect(),
+        };
+        self.design.network.feasible(&self.design.sites(query.point), &tours?)
+    }
+}

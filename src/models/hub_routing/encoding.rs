@@ -1,0 +1,131 @@
+//! The paper's three rows: the sites, a sequence in which each hub is followed by its customers, and the routes' ends.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::Solution;
+use super::network::{Network, Sites};
+use super::trunk::Trunk;
+use crate::input::{Key, Kind, Settings};
+use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
+use crate::methods::evolution::{Encoding, Fitness};
+use crate::methods::{Price, Rng};
+use crate::routing::{Tour, Upper};
+
+pub const KEYS: &[Key] = &[Key::new(
+    "move",
+    Kind::Choice(&["combined", "swap", "reverse", "insert"]),
+    "the move on the sequence; `combined` draws one each time",
+)
+.or_text("combined")];
+
+#[derive(Clone)]
+pub struct Source {
+    pub sites: Sites,
+    /// The customers from 0, and after them a gene for each hub's rank.
+    pub sequence: Vec<usize>,
+    /// By position: a route ends there.
+    pub ends: Vec<bool>,
+}
+
+pub struct ThreeRows<'a> {
+    network: &'a Network,
+    moves: &'static [Move],
+    weight: f64,
+    rank_of: Vec<usize>,
+    cycle: Vec<usize>,
+    flows: Vec<f64>,
+    seen: Vec<bool>,
+}
+
+impl<'a> ThreeRows<'a> {
+    pub fn new(network: &'a Network, settings: &Settings) -> Self {
+        let moves: &[Move] = match settings.text("move") {
+            "swap" => &[Move::Swap],
+            "reverse" => &[Move::Reverse],
+            "insert" => &[Move::Insert],
+            _ => &[Move::Swap, Move::Reverse, Move::Insert],
+        };
+        let weight = 5.0 * (network.level.typical_weight() + Trunk::new(network, None).typical_weight());
+        Self {
+            network,
+            moves,
+            weight,
+            rank_of: vec![0; network.level.customers],
+            cycle: Vec::new(),
+            flows: Vec::new(),
+            seen: Vec::new(),
+        }
+    }
+
+    /// Reads the sequence as a cycle from its first hub, and shows each route to `visit`.
+    fn walk(&mut self, source: &Source, mut visit: impl FnMut(usize, &[usize])) -> Price {
+        let (level, length, mut routing) = (&self.network.level, source.sequence.len(), 0.0);
+        let mut position = source.sequence.iter().position(|&gene| gene >= level.customers).unwrap_or(0);
+        self.cycle.clone_from(&source.sequence);
+        self.cycle.rotate_left(position);
+        for stretch in self.cycle.chunk_by(|_, &next| next < level.customers) {
+            let (rank, customers) = (stretch[0] - level.customers, &stretch[1..]);
+            customers.iter().for_each(|&customer| self.rank_of[customer] = rank);
+            level.cut_greedily(
+                customers,
+                |customer| level.loads[customer],
+                |at| source.ends[(position + 1 + at) % length],
+                |stops| {
+                    routing += level.tour_cost(source.sites.hubs[rank], stops);
+                    visit(source.sites.hubs[rank], stops);
+                },
+            );
+            position += stretch.len();
+        }
+        self.network.price(&source.sites, &self.rank_of, &mut self.flows) + Price { cost: routing, violation: 0.0 }
+    }
+}
+
+impl Encoding for ThreeRows<'_> {
+    type Genome = Source;
+    type Solution = Solution;
+
+    fn random(&mut self, rng: &mut Rng) -> Source {
+        let mut sequence: Vec<usize> = (0..self.network.level.customers + self.network.hubs).collect();
+        sequence.shuffle(rng);
+        Source {
+            sites: Sites::random(self.network, rng),
+            ends: sequence.iter().map(|_| rng.random_bool(0.1)).collect(),
+            sequence,
+        }
+    }
+
+    fn crossover(&mut self, child: &mut Source, other: &Source, rng: &mut Rng) {
+        splice_permutation(&mut child.sequence, &other.sequence, &mut self.seen, rng);
+        splice(&mut child.ends, &other.ends, rng);
+        (rng.random_range(1..=self.network.hubs)..self.network.hubs)
+            .for_each(|rank| child.sites.move_hub(self.network, rank, other.sites.hubs[rank]));
+    }
+
+    /// The paper's moves never change the sites or the routes' ends, so three in ten do.
+    fn mutate(&mut self, source: &mut Source, rng: &mut Rng) {
+        let network = self.network;
+        match rng.random_range(0..10) {
+            0 => source.sites.move_hub(
+                network,
+                rng.random_range(0..network.hubs),
+                rng.random_range(0..network.level.facilities),
+            ),
+            1 if !network.is_flat => source.sites.vary_centrals(network, rng),
+            2 if !network.level.is_direct => source.ends[rng.random_range(0..source.sequence.len())] ^= true,
+            _ => self.moves[rng.random_range(0..self.moves.len())].apply_at_random(&mut source.sequence, rng),
+        }
+    }
+
+    fn evaluate(&mut self, source: &Source) -> Fitness {
+        let price = self.walk(source, |_, _| {});
+        Fitness { objective: price.cost, penalty: self.weight * price.violation }
+    }
+
+    fn decode(&mut self, source: &Source) -> Solution {
+        let mut tours = Vec::new();
+        self.walk(source, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
+        self.network.solution(&source.sites, &tours)
+    }
+}

@@ -1,0 +1,95 @@
+//! The MILP: the design, the routes, and the flow between hubs.
+
+use super::Solution;
+use super::design::Design;
+use super::network::Network;
+use crate::methods::linear::{Program, Row, TooLarge};
+use crate::methods::milp::Formulation;
+use crate::routing::exact::Service;
+
+pub struct Whole<'a> {
+    design: Design<'a>,
+    service: Service,
+}
+
+pub fn build(network: &Network) -> Result<(Program, Whole<'_>), TooLarge> {
+    let (customers, centrals) = (network.level.customers as f64, network.central_nodes.len() as f64);
+    TooLarge::check(
+        Service::size(&network.level)
+            + 8.0 * customers.powi(2) * Design::feed_count(network)
+            + 3.0 * customers * centrals * (centrals + customers),
+    )?;
+    let mut program = Program::default();
+    let design = Design::new(network, &mut program);
+    add_legs(&design, &mut program);
+    add_transfers(&design, &mut program);
+    let service = Service::new(&network.level, &design.assignment, &mut program);
+    Ok((program, Whole { design, service }))
+}
+
+/// Every customer pays its feed's legs on all its flow, and each pair that shares the feed earns them back.
+fn add_legs(design: &Design<'_>, program: &mut Program) {
+    let (level, totals) = (&design.network.level, design.mutual.row_sums());
+    for (index, feed) in design.feeds.iter().enumerate().filter(|(_, feed)| feed.legs > 0.0) {
+        let mut companions: Vec<Vec<(usize, f64)>> = (0..level.customers)
+            .map(|customer| vec![(feed.uses[customer], -design.room_beside(customer, feed.hub))])
+            .collect();
+        for i in 0..level.customers {
+            program.variables[feed.uses[i]].cost += feed.legs * totals[i];
+            for m in (0..i).filter(|&m| design.mutual[(i, m)] > 0.0) {
+                let together = program.continuous("together", &[i, m, index], -2.0 * feed.legs * design.mutual[(i, m)]);
+                program.rows.extend([i, m].map(|customer| Row::implies(together, feed.uses[customer])));
+                [(i, m), (m, i)]
+                    .into_iter()
+                    .for_each(|(one, other)| companions[one].push((together, level.loads[other][0])));
+            }
+        }
+        if design.network.hub_capacity[feed.hub] < level.total_load()[0] {
+            program.rows.extend(companions.into_iter().map(|terms| Row::at_most(terms, 0.0)));
+        }
+    }
+}
+
+/// `share_i_l_q` is the share of customer i's flow that goes from central l to central q.
+fn add_transfers(design: &Design<'_>, program: &mut Program) {
+    let (flow, centrals) = (&design.network.flow, design.across.rows());
+    for (origin, total) in
+        flow.row_sums().into_iter().enumerate().filter(|&(_, total)| total > 0.0 && design.network.centrals > 1)
+    {
+        let shares: Vec<usize> = (0..centrals * centrals)
+            .map(|at| {
+                program.continuous("share", &[origin, at / centrals, at % centrals], total * design.across.cells()[at])
+            })
+            .collect();
+        for central in 0..centrals {
+            program.require(Row::equal(
+                (0..centrals)
+                    .map(|to| (shares[central * centrals + to], 1.0))
+                    .chain([(design.tops[origin][central], -1.0)]),
+                0.0,
+            ));
+            let due = design.tops.iter().zip(flow.row(origin)).map(|(tops, flow)| (tops[central], -flow / total));
+            program.require(Row::equal(
+                (0..centrals).map(|from| (shares[from * centrals + central], 1.0)).chain(due),
+                0.0,
+            ));
+        }
+    }
+}
+
+impl Formulation for Whole<'_> {
+    type Solution = Solution;
+
+    fn prefers_branching(&self) -> bool {
+        true
+    }
+
+    fn encode(&self, solution: &Solution) -> Vec<usize> {
+        let (sites, tours) = self.design.network.parts(solution);
+        [self.design.ones(&sites, &tours), self.service.ones(&self.design.network.level, &tours)].concat()
+    }
+
+    fn decode(&self, point: &[f64]) -> Solution {
+        self.design.network.solution(&self.design.sites(point), &self.service.tours(&self.design.network.level, point))
+    }
+}

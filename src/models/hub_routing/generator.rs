@@ -1,0 +1,54 @@
+//! Seeded instances of hub-routing.
+
+use rand::RngExt;
+
+use crate::input::{Key, Result, Settings, Table, Value};
+use crate::methods::Rng;
+use crate::models::generate::{Generator, NODES, Towns};
+use crate::models::keys::COUNT;
+
+pub const GENERATORS: &[Generator] = &[Generator {
+    name: "postal",
+    summary: "towns on a 100 × 100 map: about a quarter are hub sites, an eighth central sites and the rest customers; all hubs are needed to hold the demand",
+    keys: &[
+        NODES.or(17.0),
+        Key::new("hubs", COUNT, "how many hubs open").or(3.0),
+        Key::new("centrals", COUNT, "how many central hubs open").or(2.0),
+    ],
+    make,
+}];
+
+fn make(settings: &Settings, rng: &mut Rng) -> Result<Table> {
+    let (nodes, hubs, centrals) = (settings.count("nodes"), settings.count("hubs"), settings.count("centrals"));
+    // Large networks keep to a few dozen sites.
+    let (hub_sites, central_sites) =
+        (hubs.max((nodes + 2) / 4).min(hubs + 30), centrals.max((nodes + 7) / 8).min(centrals + 10));
+    let customers = nodes.checked_sub(hub_sites + central_sites).filter(|&customers| customers > 0);
+    let customers = customers.ok_or_else(|| {
+        settings.error("nodes", format!("{nodes} nodes leave no customers beside the sites; raise `nodes`"))
+    })?;
+    let towns = Towns::new(nodes, 100.0, 100.0, rng);
+    let flow = towns.flows(2.0 * (nodes * nodes) as f64 / customers as f64, rng);
+    let mut draw =
+        |low: u32, high: u32| (0..nodes).map(|_| f64::from(rng.random_range(low..=high))).collect::<Vec<f64>>();
+    let mut demand = draw(5, 20);
+    demand[customers..].fill(0.0);
+    let share = demand.iter().sum::<f64>() / hubs as f64;
+    Ok(Table::new()
+        .with("coordinates", towns.points)
+        .with("flow", flow)
+        .with("customers", Value::nodes(0..customers))
+        .with("hub_sites", Value::nodes(customers..customers + hub_sites))
+        .with("central_sites", Value::nodes(customers + hub_sites..nodes))
+        .with("hubs", hubs)
+        .with("centrals", centrals)
+        .with("demand", demand)
+        .with("vehicle_capacity", 50.0)
+        .with("vehicle_cost", 100.0)
+        .with("route_rate", 2.0)
+        .with("hub_capacity", (share + (0.15 * share).max(12.0)).ceil())
+        .with("hub_cost", draw(150, 300))
+        .with("central_cost", draw(500, 800))
+        .with("discount", 0.8)
+        .with("central_discount", 0.5))
+}

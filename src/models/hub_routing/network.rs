@@ -1,0 +1,217 @@
+//! The data as the solvers see it: customers, hub sites and central sites each numbered from 0.
+
+use rand::RngExt;
+
+use super::{Hub, HubRouting, Solution};
+use crate::input::Matrix;
+use crate::methods::{Price, Rng, least_by, tolerated};
+use crate::models::Node;
+use crate::routing::{Level, Tour};
+
+pub struct Network {
+    pub level: Level,
+    pub is_flat: bool,
+    pub hubs: usize,
+    pub centrals: usize,
+    pub central_nodes: Vec<usize>,
+    /// Between different customers.
+    pub flow: Matrix,
+    pub reverse_flow: Matrix,
+    /// The cost of a unit of flow: by hub and central up to the central, the same down from it, and between centrals.
+    pub up: Matrix,
+    pub down: Matrix,
+    pub across: Matrix,
+    pub hub_cost: Vec<f64>,
+    pub hub_capacity: Vec<f64>,
+    pub central_cost: Vec<f64>,
+    pub nuisance: f64,
+}
+
+/// What lies above the routes. In a flat network the three lists are the same.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Sites {
+    pub hubs: Vec<usize>,
+    /// For each of `hubs`.
+    pub central_of: Vec<usize>,
+    pub centrals: Vec<usize>,
+}
+
+impl Network {
+    pub fn new(model: &HubRouting, is_direct: bool) -> Self {
+        let (customers, hubs, centrals, distance) =
+            (&model.customers, &model.hub_sites, &model.central_sites, &model.distance);
+        let fleet = [
+            model.vehicle_capacity.min(customers.iter().map(|&node| model.demand[node]).sum::<f64>() + 1.0),
+            model.vehicle_cost,
+        ];
+        let level = Level {
+            is_direct,
+            ..Level::new(
+                customers,
+                hubs,
+                |from, to| model.route_rate * distance[(from, to)],
+                |node| [model.demand[node], 0.0],
+                fleet,
+            )
+        };
+        let flow =
+            Matrix::square(customers.len(), |i, m| if i == m { 0.0 } else { model.flow[(customers[i], customers[m])] });
+        Self {
+            nuisance: level.nuisance(),
+            level,
+            is_flat: model.is_flat,
+            hubs: model.hubs,
+            centrals: model.centrals,
+            central_nodes: centrals.clone(),
+            reverse_flow: flow.transposed(),
+            flow,
+            up: Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * distance[(hubs[j], centrals[l])]),
+            down: Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * distance[(centrals[l], hubs[j])]),
+            across: Matrix::square(centrals.len(), |l, q| {
+                model.central_discount * distance[(centrals[l], centrals[q])]
+            }),
+            hub_cost: hubs.iter().map(|&node| model.hub_cost[node]).collect(),
+            hub_capacity: hubs.iter().map(|&node| tolerated(model.hub_capacity[node])).collect(),
+            central_cost: centrals.iter().map(|&node| model.central_cost[node]).collect(),
+        }
+    }
+
+    /// The cost of a unit of flow between two of the open hubs, by their ranks.
+    #[inline]
+    pub fn rate(&self, sites: &Sites, from: usize, to: usize) -> f64 {
+        let (l, q) = (sites.central_of[from], sites.central_of[to]);
+        if from == to {
+            0.0
+        } else {
+            self.up[(sites.hubs[from], l)] + self.across[(l, q)] + self.down[(sites.hubs[to], q)]
+        }
+    }
+
+    #[inline]
+    pub fn overload(&self, hub: usize, load: f64) -> f64 {
+        if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.nuisance } else { 0.0 }
+    }
+
+    /// The fixed costs, and the cost of `flows` between the open hubs.
+    pub fn trunk_cost(&self, sites: &Sites, flows: &[f64]) -> f64 {
+        let fixed = sites
+            .hubs
+            .iter()
+            .map(|&hub| self.hub_cost[hub])
+            .chain(sites.centrals.iter().map(|&central| self.central_cost[central]));
+        fixed
+            .chain(flows.iter().enumerate().map(|(at, flow)| flow * self.rate(sites, at / self.hubs, at % self.hubs)))
+            .sum()
+    }
+
+    /// Prices the sites with each customer at the hub of the given rank. `flows` is a buffer.
+    pub fn price(&self, sites: &Sites, rank_of: &[usize], flows: &mut Vec<f64>) -> Price {
+        flows.clear();
+        flows.resize(self.hubs * (self.hubs + 1), 0.0);
+        let (between, loads) = flows.split_at_mut(self.hubs * self.hubs);
+        for (customer, &from) in rank_of.iter().enumerate() {
+            loads[from] += self.level.loads[customer][0];
+            rank_of.iter().zip(self.flow.row(customer)).for_each(|(&to, flow)| between[from * self.hubs + to] += flow);
+        }
+        Price {
+            cost: self.trunk_cost(sites, between),
+            violation: sites.hubs.iter().zip(loads).map(|(&hub, load)| self.overload(hub, *load)).sum(),
+        }
+    }
+
+    /// The solution and its objective, if it is feasible.
+    pub fn feasible(&self, sites: &Sites, tours: &[Tour]) -> Option<(f64, Solution)> {
+        let (mut rank_of, mut routing) = (vec![0; self.level.customers], 0.0);
+        for tour in tours {
+            let rank = sites.hubs.iter().position(|&hub| hub == tour.facility)?;
+            tour.stops.iter().for_each(|&stop| rank_of[stop] = rank);
+            routing += self.level.tour_cost(tour.facility, &tour.stops);
+        }
+        let price = self.price(sites, &rank_of, &mut Vec::new());
+        (price.violation == 0.0).then(|| (price.cost + routing, self.solution(sites, tours)))
+    }
+
+    pub fn solution(&self, sites: &Sites, tours: &[Tour]) -> Solution {
+        let routes = |hub: usize| {
+            tours
+                .iter()
+                .filter(|tour| tour.facility == hub)
+                .map(|tour| Node::list(tour.stops.iter().map(|&stop| self.level.nodes[stop])))
+                .collect()
+        };
+        let hub = |(&hub, &central): (&usize, &usize)| Hub {
+            node: Node::at(self.level.facility_node(hub)),
+            central: Node::at(self.central_nodes[central]),
+            routes: routes(hub),
+        };
+        let mut solution = Solution {
+            centrals: Node::list(sites.centrals.iter().map(|&central| self.central_nodes[central])),
+            hubs: sites.hubs.iter().zip(&sites.central_of).map(hub).collect(),
+        };
+        solution.centrals.sort_by_key(|central| central.index());
+        solution.hubs.sort_by_key(|hub| hub.node.index());
+        solution
+    }
+
+    /// The sites and the tours of a valid solution.
+    pub fn parts(&self, solution: &Solution) -> (Sites, Vec<Tour>) {
+        let central = |node: &Node| self.central_nodes.partition_point(|&site| site < node.index());
+        let tour =
+            |hub: &Hub, stops: &[Node]| self.level.tour_of(hub.node.index(), stops.iter().map(|stop| stop.index()));
+        let sites = Sites {
+            hubs: solution.hubs.iter().map(|hub| tour(hub, &[]).facility).collect(),
+            central_of: solution.hubs.iter().map(|hub| central(&hub.central)).collect(),
+            centrals: solution.centrals.iter().map(central).collect(),
+        };
+        (sites, solution.hubs.iter().flat_map(|hub| hub.routes.iter().map(move |stops| tour(hub, stops))).collect())
+    }
+}
+
+impl Sites {
+    pub fn random(network: &Network, rng: &mut Rng) -> Self {
+        let hubs = rand::seq::index::sample(rng, network.level.facilities, network.hubs).into_vec();
+        let centrals = if network.is_flat {
+            hubs.clone()
+        } else {
+            rand::seq::index::sample(rng, network.central_nodes.len(), network.centrals).into_vec()
+        };
+        let nearest = |&hub: &usize| {
+            if network.is_flat {
+                hub
+            } else {
+                least_by(centrals.iter().copied(), |&central| network.up[(hub, central)]).unwrap_or(0)
+            }
+        };
+        Self { central_of: hubs.iter().map(nearest).collect(), hubs, centrals }
+    }
+
+    /// Moves the hub of this rank to `site`, or trades ranks with the hub that is there.
+    pub fn move_hub(&mut self, network: &Network, rank: usize, site: usize) {
+        match self.hubs.iter().position(|&hub| hub == site) {
+            Some(other) => {
+                self.hubs.swap(rank, other);
+                self.central_of.swap(rank, other);
+            }
+            None => self.hubs[rank] = site,
+        }
+        if network.is_flat {
+            self.central_of.clone_from(&self.hubs);
+            self.centrals.clone_from(&self.hubs);
+        }
+    }
+
+    /// One random change to the centrals: a hub takes another, or one moves with its hubs.
+    pub fn vary_centrals(&mut self, network: &Network, rng: &mut Rng) {
+        let (rank, site) = (rng.random_range(0..self.centrals.len()), rng.random_range(0..network.central_nodes.len()));
+        let (old, hub) = (self.centrals[rank], rng.random_range(0..self.hubs.len()));
+        match rng.random_range(0..4) {
+            _ if network.is_flat => {}
+            0 | 1 => self.central_of[hub] = old,
+            choice => {
+                self.centrals[rank] = if self.centrals.contains(&site) { old } else { site };
+                self.central_of.iter_mut().filter(|central| **central == old).for_each(|central| *central = site);
+                self.central_of[hub] = if choice == 2 { site } else { self.central_of[hub] };
+            }
+        }
+    }
+}

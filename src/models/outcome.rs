@@ -1,0 +1,104 @@
+//! What a run found, after checking.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use crate::methods::{PROOF_GAP, Progress, Stop};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Optimal,
+    Feasible,
+    Infeasible,
+    Unsolved,
+    Invalid,
+    Failed,
+}
+
+impl Status {
+    pub const ALL: [Self; 6] =
+        [Self::Optimal, Self::Feasible, Self::Infeasible, Self::Unsolved, Self::Invalid, Self::Failed];
+
+    /// Such a run makes the command exit with 1.
+    pub fn is_fault(self) -> bool {
+        matches!(self, Self::Invalid | Self::Failed)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The checker's view of a feasible solution.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Evaluation {
+    pub objective: f64,
+    /// One for each of `Spec::metrics`.
+    pub metrics: Vec<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FrontPoint {
+    pub metrics: BTreeMap<String, f64>,
+    pub solution: Json,
+}
+
+/// Stores keep this as JSON: a new field needs a default, and an old one keeps its meaning.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Outcome {
+    pub status: Status,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub seconds: f64,
+    pub solution: Option<Json>,
+    /// The objective is the checker's own.
+    pub checked: bool,
+    pub message: Option<String>,
+    pub stop: Option<Stop>,
+    pub metrics: BTreeMap<String, f64>,
+    pub trace: Vec<Progress>,
+    pub front: Vec<FrontPoint>,
+}
+
+impl Default for Outcome {
+    fn default() -> Self {
+        Self {
+            status: Status::Unsolved,
+            objective: None,
+            bound: None,
+            seconds: 0.0,
+            solution: None,
+            checked: false,
+            message: None,
+            stop: None,
+            metrics: BTreeMap::new(),
+            trace: Vec::new(),
+            front: Vec::new(),
+        }
+    }
+}
+
+/// Whether two objective values are the same within the gap that proofs allow.
+pub fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= PROOF_GAP * a.abs().max(b.abs()) + 1e-9
+}
+
+impl Outcome {
+    pub fn failed(message: impl Into<String>, seconds: f64) -> Self {
+        Self { status: Status::Failed, seconds, message: Some(message.into()), ..Self::default() }
+    }
+
+    /// Keeps the solution for inspection, and withdraws every claim.
+    pub fn invalidate(&mut self, message: String) {
+        (self.status, self.objective, self.bound, self.checked) = (Status::Invalid, None, None, false);
+        self.message = Some(message);
+        self.trace.clear();
+    }
+}

@@ -1,0 +1,182 @@
+//! Runs any method on any model, and checks what it returns.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use serde::Deserialize;
+use serde_json::Value as Json;
+
+use super::{Drawing, FrontPoint, Method, Model, Outcome, Status, agree, custom};
+use crate::input::Settings;
+use crate::methods::evolution::{Workbench, abc, ga, ga_sa, sa};
+use crate::methods::linear::{Program, TooLarge};
+use crate::methods::{Budget, Findings, Rng, Stop, Tracker, benders, milp, seeded};
+
+/// The most that a warm start takes of an exact method's time.
+const WARM_START_SHARE: f64 = 0.3;
+/// Enumerations and trees recurse.
+const SOLVER_STACK: usize = 64 << 20;
+
+/// A model's instance without its types.
+pub trait Problem: Send + Sync {
+    /// A solver that overruns its time is left behind on its thread, so the process should end soon after.
+    fn solve(self: Arc<Self>, method: Method, settings: &Settings, seed: u64) -> Outcome;
+
+    /// The objective and the model's other figures, or the broken rule.
+    fn check_json(&self, solution: &Json) -> Result<(f64, BTreeMap<String, f64>), String>;
+
+    fn program(&self) -> Result<Program, TooLarge>;
+
+    /// `None` unless the solution is feasible.
+    fn draw(&self, solution: &Json) -> Option<Drawing>;
+
+    /// Puts the outcome's solution through the checker, whose objective then replaces the claimed one.
+    fn verify(&self, outcome: &mut Outcome) {
+        let Some(solution) = &outcome.solution else { return };
+        match (self.check_json(solution), outcome.objective, outcome.bound) {
+            (Err(rule), ..) => outcome.invalidate(format!("the checker rejects the solution: {rule}")),
+            (Ok((actual, _)), Some(claimed), _) if !agree(actual, claimed) => {
+                outcome.invalidate(format!("the solution costs {actual}, not the claimed {claimed}"));
+            }
+            (Ok((actual, _)), _, Some(bound)) if bound > actual && !agree(actual, bound) => {
+                outcome.invalidate(format!("the solution costs {actual}, below the claimed bound {bound}"));
+            }
+            (Ok((actual, metrics)), _, bound) => {
+                (outcome.objective, outcome.bound, outcome.checked) =
+                    (Some(actual), bound.map(|bound| bound.min(actual)), true);
+                outcome.metrics.extend(metrics);
+            }
+        }
+    }
+}
+
+impl<M: Model> Problem for M {
+    fn solve(self: Arc<Self>, method: Method, settings: &Settings, seed: u64) -> Outcome {
+        let budget = Budget::new(settings, method.is_exact);
+        let mut tracker = Tracker::new(budget);
+        let (clock, observe) = (tracker.clock(), tracker.observer());
+        let (model, settings, (finished, wait)) = (self.clone(), settings.clone(), mpsc::channel());
+        let solver = std::thread::Builder::new().stack_size(SOLVER_STACK).spawn(move || {
+            run(&*model, method, &settings, &mut seeded(seed), &mut tracker);
+            tracker.finish();
+            let _ = finished.send(());
+        });
+        // HiGHS can ignore its time limit for minutes.
+        let patience = budget.time.map_or(Duration::MAX, |time| Duration::from_secs_f64(time * 1.02 + 0.5));
+        match (solver, wait.recv_timeout(patience)) {
+            (Err(error), _) => {
+                Outcome::failed(format!("cannot start the solver, perhaps for lack of memory: {error}"), 0.0)
+            }
+            (Ok(solver), Err(RecvTimeoutError::Disconnected)) => {
+                let panic = solver.join().err();
+                let text = panic.as_ref().and_then(|panic| {
+                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied())
+                });
+                Outcome::failed(format!("the solver crashed: {}", text.unwrap_or("no reason given")), clock.elapsed())
+            }
+            _ => conclude(&*self, clock.elapsed(), observe()),
+        }
+    }
+
+    fn check_json(&self, solution: &Json) -> Result<(f64, BTreeMap<String, f64>), String> {
+        let solution =
+            M::Solution::deserialize(solution).map_err(|error| format!("not a {} solution: {error}", M::SPEC.name))?;
+        let evaluation = self.check(&solution)?;
+        Ok((
+            evaluation.objective,
+            M::SPEC.metrics.iter().map(|name| name.to_string()).zip(evaluation.metrics).collect(),
+        ))
+    }
+
+    fn program(&self) -> Result<Program, TooLarge> {
+        Ok(self.formulation()?.0)
+    }
+
+    fn draw(&self, solution: &Json) -> Option<Drawing> {
+        M::Solution::deserialize(solution)
+            .ok()
+            .filter(|solution| self.check(solution).is_ok())
+            .map(|solution| self.drawing(&solution))
+    }
+}
+
+fn run<M: Model>(model: &M, method: Method, settings: &Settings, rng: &mut Rng, tracker: &mut Tracker<M::Solution>) {
+    if let Some(rule) = model.obstacle() {
+        tracker.note(rule);
+        return if method.is_exact {
+            tracker.raise_bound(f64::INFINITY)
+        };
+    }
+    let mut warm_start = |tracker: &mut Tracker<M::Solution>| {
+        tracker.stage(model.warm_start_iterations(), WARM_START_SHARE, |stage| model.search(rng, stage));
+        tracker.report("start_objective", tracker.best_objective());
+    };
+    let built = match method.name {
+        "milp" => model.formulation().map(|(program, formulation)| {
+            if settings.flag("warm_start") {
+                warm_start(tracker);
+            }
+            milp::run(
+                &program,
+                &formulation,
+                &|solution| Some(model.check(solution).ok()?.objective),
+                settings,
+                tracker,
+            );
+        }),
+        "benders" => model.decomposition().map(|(master, decomposition)| {
+            let options = benders::Options::new(settings);
+            if options.warm_start {
+                warm_start(tracker);
+            }
+            benders::run(master, decomposition, options, tracker);
+        }),
+        "search" => return model.search(rng, tracker),
+        name if !method.is_encoded => return model.run_own(name, settings, rng, tracker),
+        name => {
+            let bench = &mut Workbench { encoding: model.encoding(settings), rng, tracker };
+            return match name {
+                "ga" => ga::run(bench, settings),
+                "sa" => sa::run(bench, settings),
+                "ga-sa" => ga_sa::run(bench, settings),
+                "abc" => abc::run(bench, settings),
+                added => custom::run(added, bench, settings),
+            };
+        }
+    };
+    built.unwrap_or_else(|too_large| tracker.note(too_large.to_string()));
+}
+
+fn conclude<M: Model>(model: &M, seconds: f64, findings: Findings<M::Solution>) -> Outcome {
+    let to_json = |solution: &M::Solution| serde_json::to_value(solution).unwrap_or_default();
+    let status = match (&findings.best, findings.bound) {
+        (Some((objective, _)), Some(bound)) if agree(*objective, bound.min(*objective)) => Status::Optimal,
+        (Some(_), _) => Status::Feasible,
+        (None, Some(f64::INFINITY)) => Status::Infeasible,
+        (None, _) => Status::Unsolved,
+    };
+    let is_proved = matches!(status, Status::Optimal | Status::Infeasible) && findings.front.is_empty();
+    let statistics = findings.statistics.into_iter().filter(|(_, value)| value.is_finite());
+    let mut outcome = Outcome {
+        status,
+        objective: findings.best.as_ref().map(|best| best.0),
+        bound: findings.bound.filter(|bound| bound.is_finite()),
+        seconds,
+        solution: findings.best.as_ref().map(|best| to_json(&best.1)),
+        message: findings.note,
+        stop: if is_proved { Some(Stop::Finished) } else { findings.stop.or(Some(Stop::Time)) },
+        metrics: statistics.map(|(name, value)| (name.to_owned(), value)).collect(),
+        trace: findings.trace,
+        ..Outcome::default()
+    };
+    model.verify(&mut outcome);
+    for solution in findings.front.iter().map(to_json) {
+        match model.check_json(&solution) {
+            Ok((_, metrics)) => outcome.front.push(FrontPoint { metrics, solution }),
+            Err(rule) => outcome.invalidate(format!("the checker rejects a point of the front: {rule}")),
+        }
+    }
+    outcome
+}

@@ -1,0 +1,118 @@
+//! The rules of two-echelon, read plainly.
+
+use super::data::Echelon;
+use super::{Solution, TwoEchelon};
+use crate::methods::tolerated;
+use crate::models::{Evaluation, Node};
+
+const KINDS: [&str; 2] = ["deliveries", "pickups"];
+
+/// What one level costs, which facilities it opens, and each node's totals as a facility.
+struct Served {
+    cost: f64,
+    open: Vec<usize>,
+    loads: Vec<[f64; 2]>,
+}
+
+/// Opening costs + vehicle costs + arc costs, on both levels.
+pub fn check(model: &TwoEchelon, solution: &Solution) -> Result<Evaluation, String> {
+    let [first_routes, second_routes] = solution.routes();
+    let second = serve(model, &model.second, &second_routes, &model.second.stops, &model.loads)?;
+    let due = if model.first.facilities.is_empty() { &[] } else { second.open.as_slice() };
+    let first = serve(model, &model.first, &first_routes, due, &second.loads)?;
+    Ok(Evaluation {
+        objective: first.cost + second.cost,
+        metrics: vec![second.open.len() as f64, second_routes.len() as f64],
+    })
+}
+
+/// The routes must visit each of `due` once, and nothing else.
+fn serve(
+    model: &TwoEchelon,
+    echelon: &Echelon,
+    routes: &[(Node, &[Node])],
+    due: &[usize],
+    loads: &[[f64; 2]],
+) -> Result<Served, String> {
+    let (facility_name, stop_name) = (echelon.facility_name, echelon.stop_name);
+    let (mut served, mut is_visited) =
+        (Served { cost: 0.0, open: Vec::new(), loads: vec![[0.0; 2]; model.nodes] }, vec![false; model.nodes]);
+    for (facility, stops) in routes {
+        let facility = facility.among(&echelon.facilities, &format!("a {facility_name}"))?;
+        let role = format!("a {stop_name} that needs a visit");
+        let stops = stops.iter().map(|stop| stop.among(due, &role)).collect::<Result<Vec<_>, _>>()?;
+        if stops.is_empty() {
+            return Err(format!("{facility_name} {} has an empty route", facility + 1));
+        }
+        let (mut on_board, mut last): (f64, usize) = (stops.iter().map(|&stop| loads[stop][0]).sum(), facility);
+        for &next in stops.iter().chain([&facility]) {
+            if on_board > tolerated(echelon.vehicle_capacity) {
+                return Err(format!(
+                    "a vehicle carries {on_board} from node {} to node {}, above its capacity of {}",
+                    last + 1,
+                    next + 1,
+                    echelon.vehicle_capacity
+                ));
+            }
+            served.cost += model.arc_cost(echelon, last, next);
+            on_board += loads[next][1] - loads[next][0];
+            last = next;
+        }
+        for &stop in &stops {
+            if std::mem::replace(&mut is_visited[stop], true) {
+                return Err(format!("{stop_name} {} is visited twice", stop + 1));
+            }
+            (0..2).for_each(|kind| served.loads[facility][kind] += loads[stop][kind]);
+        }
+        served.cost += echelon.vehicle_cost;
+        if !served.open.contains(&facility) {
+            served.open.push(facility);
+            served.cost += echelon.facility_cost[facility];
+        }
+    }
+    if let Some(stop) = due.iter().find(|&&stop| !is_visited[stop]) {
+        return Err(format!("{stop_name} {} is on no route", stop + 1));
+    }
+    for (&facility, kind) in served.open.iter().flat_map(|facility| [(facility, 0), (facility, 1)]) {
+        let (load, capacity) = (served.loads[facility][kind], echelon.facility_capacity[facility]);
+        if load > tolerated(capacity) {
+            return Err(format!(
+                "{facility_name} {} has {} of {load}, above its capacity of {capacity}",
+                facility + 1,
+                KINDS[kind]
+            ));
+        }
+    }
+    Ok(served)
+}
+
+pub fn obstacle(model: &TwoEchelon) -> Option<String> {
+    let (customers, has_depots) = (&model.second.stops, !model.first.facilities.is_empty());
+    let truck = if has_depots { model.first.vehicle_capacity } else { f64::INFINITY };
+    // A satellite is supplied by one vehicle.
+    let rooms = |echelon: &Echelon, most: f64| {
+        echelon.facilities.iter().map(|&site| tolerated(echelon.facility_capacity[site].min(most))).collect::<Vec<_>>()
+    };
+    let satellites = (
+        if has_depots { "`satellite_capacity` and `first_capacity`" } else { "`satellite_capacity`" },
+        rooms(&model.second, truck),
+    );
+    let facilities =
+        [satellites].into_iter().chain(has_depots.then(|| ("`depot_capacity`", rooms(&model.first, f64::INFINITY))));
+    for (kind, (rule, rooms)) in facilities.flat_map(|facilities| [(0, facilities.clone()), (1, facilities)]) {
+        let (total, room) =
+            (customers.iter().map(|&customer| model.loads[customer][kind]).sum::<f64>(), rooms.iter().sum::<f64>());
+        if total > room {
+            return Some(format!("the {} total {total}, and {rule} leave room for only {room:.0}", KINDS[kind]));
+        }
+        for (rule, most) in [
+            ("`second_capacity`", tolerated(model.second.vehicle_capacity)),
+            (rule, rooms.iter().copied().fold(0.0, f64::max)),
+        ] {
+            if let Some(customer) = customers.iter().find(|&&customer| model.loads[customer][kind] > most) {
+                return Some(format!("customer {} alone has more {} than {rule} allow", customer + 1, KINDS[kind]));
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,175 @@
+//! The paper's chromosome: where each satellite's customers start, and a permutation of the customers.
+//!
+//! The paper does not say how first-level routes are built. Here a third part orders the satellites and names
+//! their depots, and is cut in the same greedy way.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::Solution;
+use super::levels::Levels;
+use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
+use crate::methods::evolution::{Encoding, Fitness};
+use crate::methods::{Price, Rng};
+use crate::routing::{Load, Tour};
+
+#[derive(Clone)]
+pub struct Chromosome {
+    /// By satellite: 0 if it is closed, else the position of its first customer, from 1.
+    pub starts: Vec<usize>,
+    pub customers: Vec<usize>,
+    pub supply_order: Vec<usize>,
+    pub depots: Vec<usize>,
+}
+
+pub struct TwoParts<'a> {
+    levels: &'a Levels,
+    weight: f64,
+    /// The open satellites, in some order.
+    open: Vec<usize>,
+    loads: Vec<Load>,
+    trips: Vec<Tour>,
+    depot_loads: Vec<Option<Load>>,
+    seen: Vec<bool>,
+}
+
+impl<'a> TwoParts<'a> {
+    pub fn new(levels: &'a Levels) -> Self {
+        // Overfilling a satellite must never be cheaper than opening another.
+        let opening = levels
+            .satellites
+            .iter()
+            .chain(&levels.depots)
+            .map(|site| site.cost)
+            .fold(levels.first.vehicle_cost, f64::max);
+        let weight = 5.0 * levels.second.typical_weight() + opening / (20.0 * levels.nuisance);
+        Self {
+            levels,
+            weight,
+            open: Vec::new(),
+            loads: vec![[0.0; 2]; levels.satellites.len()],
+            trips: Vec::new(),
+            depot_loads: Vec::new(),
+            seen: Vec::new(),
+        }
+    }
+
+    fn sort_open(&mut self, starts: &[usize]) {
+        self.open.clear();
+        self.open.extend((0..starts.len()).filter(|&satellite| starts[satellite] > 0));
+        self.open.sort_by_key(|&satellite| starts[satellite]);
+    }
+
+    /// Makes the genes different and the smallest 1, with at least one satellite open.
+    fn repair(&mut self, starts: &mut [usize], rng: &mut Rng) {
+        if starts.iter().all(|&start| start == 0) {
+            starts[rng.random_range(0..starts.len())] = 1;
+        }
+        self.sort_open(starts);
+        let mut last = 0;
+        for &satellite in &self.open {
+            last = if last == 0 { 1 } else { starts[satellite].max(last + 1) };
+            starts[satellite] = if last <= self.levels.second.customers { last } else { 0 };
+        }
+    }
+
+    /// Prices the chromosome, shows each second-level route to `visit`, and leaves the first level in `self.trips`.
+    fn walk(&mut self, genome: &Chromosome, mut visit: impl FnMut(usize, &[usize])) -> Price {
+        let (levels, second, mut price) = (self.levels, &self.levels.second, Price::default());
+        self.sort_open(&genome.starts);
+        for (rank, &satellite) in self.open.iter().enumerate() {
+            let end = self.open.get(rank + 1).map_or(second.customers, |&next| genome.starts[next] - 1);
+            let own = &genome.customers[genome.starts[satellite] - 1..end];
+            second.cut_greedily(
+                own,
+                |customer| second.loads[customer],
+                |_| false,
+                |stops| {
+                    price.cost += second.tour_cost(satellite, stops);
+                    visit(satellite, stops);
+                },
+            );
+            self.loads[satellite] = [0, 1].map(|kind| own.iter().map(|&customer| second.loads[customer][kind]).sum());
+            price += Price {
+                cost: levels.satellites[satellite].cost,
+                violation: levels.site_overload(&levels.satellites[satellite], self.loads[satellite]),
+            };
+        }
+        self.open.clear();
+        self.open.extend(
+            genome.supply_order.iter().filter(|&&satellite| genome.starts[satellite] > 0 && levels.has_depots()),
+        );
+        self.trips.clear();
+        let changes_depot = |at: usize| genome.depots[self.open[at]] != genome.depots[self.open[at + 1]];
+        levels.first.cut_greedily(
+            &self.open,
+            |satellite| self.loads[satellite],
+            changes_depot,
+            |stops| self.trips.push(Tour { facility: genome.depots[stops[0]], stops: stops.to_vec() }),
+        );
+        price + levels.price_trips(&self.trips, &self.loads, &mut self.depot_loads)
+    }
+}
+
+impl Encoding for TwoParts<'_> {
+    type Genome = Chromosome;
+    type Solution = Solution;
+
+    fn random(&mut self, rng: &mut Rng) -> Chromosome {
+        let (customers, satellites) = (self.levels.second.customers, self.levels.satellites.len());
+        let mut genome = Chromosome {
+            starts: (0..satellites)
+                .map(|_| if rng.random_bool(0.6) { rng.random_range(1..=customers) } else { 0 })
+                .collect(),
+            customers: (0..customers).collect(),
+            supply_order: (0..satellites).collect(),
+            depots: (0..satellites).map(|_| rng.random_range(0..self.levels.depots.len().max(1))).collect(),
+        };
+        genome.customers.shuffle(rng);
+        genome.supply_order.shuffle(rng);
+        self.repair(&mut genome.starts, rng);
+        genome
+    }
+
+    fn crossover(&mut self, child: &mut Chromosome, other: &Chromosome, rng: &mut Rng) {
+        splice(&mut child.starts, &other.starts, rng);
+        splice(&mut child.depots, &other.depots, rng);
+        splice_permutation(&mut child.customers, &other.customers, &mut self.seen, rng);
+        splice_permutation(&mut child.supply_order, &other.supply_order, &mut self.seen, rng);
+        self.repair(&mut child.starts, rng);
+    }
+
+    fn mutate(&mut self, genome: &mut Chromosome, rng: &mut Rng) {
+        let operator = if rng.random_bool(0.5) { Move::Swap } else { Move::Reverse };
+        let (satellite, customers) = (rng.random_range(0..genome.starts.len()), genome.customers.len());
+        match rng.random_range(0..20) {
+            0 => operator.apply_at_random(&mut genome.starts, rng),
+            // Swaps and reversals alone never change how many satellites are open, or where they start.
+            1 => {
+                genome.starts[satellite] =
+                    if genome.starts[satellite] > 0 { 0 } else { rng.random_range(1..=customers) }
+            }
+            2 | 3 if genome.starts[satellite] > 0 => {
+                genome.starts[satellite] =
+                    (genome.starts[satellite] + rng.random_range(0..=6)).saturating_sub(3).clamp(1, customers)
+            }
+            4 if self.levels.has_depots() => operator.apply_at_random(&mut genome.supply_order, rng),
+            5 if self.levels.depots.len() > 1 => {
+                genome.depots[satellite] = rng.random_range(0..self.levels.depots.len())
+            }
+            _ => return operator.apply_at_random(&mut genome.customers, rng),
+        }
+        self.repair(&mut genome.starts, rng);
+    }
+
+    fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
+        let price = self.walk(genome, |_, _| {});
+        Fitness { objective: price.cost, penalty: self.weight * price.violation }
+    }
+
+    fn decode(&mut self, genome: &Chromosome) -> Solution {
+        let mut tours = Vec::new();
+        self.walk(genome, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
+        self.levels.solution(&self.trips, &tours)
+    }
+}

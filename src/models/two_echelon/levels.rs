@@ -1,0 +1,148 @@
+//! Both levels as the solvers see them, and the way between their tours and solutions.
+
+use super::data::Echelon;
+use super::{FirstRoute, SecondRoute, Solution, TwoEchelon};
+use crate::methods::{Price, tolerated};
+use crate::models::Node;
+use crate::routing::{Level, Load, Tour, peak_load};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Site {
+    pub cost: f64,
+    pub capacity: f64,
+}
+
+pub struct Levels {
+    /// Its customers are the satellites, whose loads are not known in advance.
+    pub first: Level,
+    pub second: Level,
+    pub depots: Vec<Site>,
+    pub satellites: Vec<Site>,
+    pub nuisance: f64,
+}
+
+impl Levels {
+    pub fn new(model: &TwoEchelon) -> Self {
+        // No vehicle needs more room than all loads together, and finite capacities keep the formulations finite.
+        let everything: f64 = model.second.stops.iter().flat_map(|&customer| model.loads[customer]).sum();
+        let level = |echelon: &Echelon, load: &dyn Fn(usize) -> Load| {
+            let fleet = [echelon.vehicle_capacity.min(everything + 1.0), echelon.vehicle_cost];
+            Level::new(&echelon.stops, &echelon.facilities, |from, to| model.arc_cost(echelon, from, to), load, fleet)
+        };
+        let sites = |echelon: &Echelon| {
+            echelon
+                .facilities
+                .iter()
+                .map(|&node| Site {
+                    cost: echelon.facility_cost[node],
+                    capacity: tolerated(echelon.facility_capacity[node]),
+                })
+                .collect()
+        };
+        let second = level(&model.second, &|node| model.loads[node]);
+        Self {
+            first: level(&model.first, &|_| [0.0; 2]),
+            nuisance: second.nuisance(),
+            second,
+            depots: sites(&model.first),
+            satellites: sites(&model.second),
+        }
+    }
+
+    pub fn has_depots(&self) -> bool {
+        !self.depots.is_empty()
+    }
+
+    /// The most that a satellite can take, since one vehicle supplies it.
+    pub fn room(&self, satellite: usize) -> f64 {
+        self.satellites[satellite].capacity.min(if self.has_depots() { self.first.capacity } else { f64::INFINITY })
+    }
+
+    #[inline]
+    pub fn overload(&self, load: f64, capacity: f64) -> f64 {
+        if load > capacity { load - capacity + self.nuisance } else { 0.0 }
+    }
+
+    #[inline]
+    pub fn site_overload(&self, site: &Site, load: Load) -> f64 {
+        self.overload(load[0], site.capacity) + self.overload(load[1], site.capacity)
+    }
+
+    /// The first level's price under the satellites' `loads`. It leaves each depot's totals in `depot_loads`.
+    pub fn price_trips(&self, trips: &[Tour], loads: &[Load], depot_loads: &mut Vec<Option<Load>>) -> Price {
+        let mut price = Price::default();
+        depot_loads.clear();
+        depot_loads.resize(self.depots.len(), None);
+        for trip in trips {
+            let carried = trip.stops.iter().map(|&satellite| loads[satellite]);
+            price += Price {
+                cost: self.first.tour_cost(trip.facility, &trip.stops),
+                violation: self.overload(peak_load(carried.clone()), self.first.capacity),
+            };
+            depot_loads[trip.facility] =
+                Some(carried.fold(depot_loads[trip.facility].unwrap_or_default(), |sum, load| {
+                    [sum[0] + load[0], sum[1] + load[1]]
+                }));
+        }
+        for (depot, load) in self.depots.iter().zip(depot_loads).filter_map(|(depot, load)| Some((depot, (*load)?))) {
+            price += Price { cost: depot.cost, violation: self.site_overload(depot, load) };
+        }
+        price
+    }
+
+    /// The solution and its objective, if it is feasible. Satellites without customers are left off the trips.
+    pub fn feasible(&self, trips: &[Tour], tours: &[Tour]) -> Option<(f64, Solution)> {
+        let (mut loads, mut is_used, mut price) =
+            (vec![[0.0; 2]; self.satellites.len()], vec![false; self.satellites.len()], Price::default());
+        for tour in tours {
+            let carried = tour.stops.iter().map(|&customer| self.second.loads[customer]);
+            price += Price {
+                cost: self.second.tour_cost(tour.facility, &tour.stops),
+                violation: self.overload(peak_load(carried.clone()), self.second.capacity),
+            };
+            carried.for_each(|load| (0..2).for_each(|kind| loads[tour.facility][kind] += load[kind]));
+            is_used[tour.facility] = true;
+        }
+        for (satellite, site) in self.satellites.iter().enumerate().filter(|(satellite, _)| is_used[*satellite]) {
+            price += Price { cost: site.cost, violation: self.site_overload(site, loads[satellite]) };
+        }
+        let trips = trips.iter().map(|trip| Tour {
+            facility: trip.facility,
+            stops: trip.stops.iter().copied().filter(|&satellite| is_used[satellite]).collect(),
+        });
+        let trips: Vec<Tour> = trips.filter(|trip| !trip.stops.is_empty()).collect();
+        price += self.price_trips(&trips, &loads, &mut Vec::new());
+        (price.violation == 0.0).then(|| (price.cost, self.solution(&trips, tours)))
+    }
+
+    pub fn solution(&self, trips: &[Tour], tours: &[Tour]) -> Solution {
+        let nodes = |level: &Level, tour: &Tour| {
+            (Node::at(level.facility_node(tour.facility)), Node::list(tour.stops.iter().map(|&stop| level.nodes[stop])))
+        };
+        let mut second_routes: Vec<SecondRoute> = tours
+            .iter()
+            .map(|tour| nodes(&self.second, tour))
+            .map(|(satellite, stops)| SecondRoute { satellite, stops })
+            .collect();
+        second_routes.sort_by_key(|route| route.satellite.index());
+        Solution {
+            first_routes: trips
+                .iter()
+                .map(|trip| nodes(&self.first, trip))
+                .map(|(depot, stops)| FirstRoute { depot, stops })
+                .collect(),
+            second_routes,
+        }
+    }
+
+    /// The trips and the tours of a valid solution.
+    pub fn tours(&self, solution: &Solution) -> [Vec<Tour>; 2] {
+        let [first, second] = solution.routes();
+        [(&self.first, first), (&self.second, second)].map(|(level, routes)| {
+            routes
+                .iter()
+                .map(|(facility, stops)| level.tour_of(facility.index(), stops.iter().map(|stop| stop.index())))
+                .collect()
+        })
+    }
+}

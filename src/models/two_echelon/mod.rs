@@ -1,0 +1,130 @@
+//! Two-echelon location-routing with simultaneous pickup and delivery (Ghatreh Samani et al. 2017).
+
+mod check;
+mod data;
+mod encoding;
+mod exact;
+mod first_level;
+mod generator;
+mod levels;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Drawing, Evaluation, Model, Node, Rank, Spec};
+use crate::input::{Result, Settings};
+use crate::instance::Instance;
+use crate::methods::benders::Decomposition;
+use crate::methods::evolution::Encoding;
+use crate::methods::linear::{Program, TooLarge};
+use crate::methods::milp::Formulation;
+use crate::methods::{Rng, Tracker};
+
+pub use data::TwoEchelon;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Solution {
+    #[serde(default)]
+    first_routes: Vec<FirstRoute>,
+    second_routes: Vec<SecondRoute>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct FirstRoute {
+    depot: Node,
+    stops: Vec<Node>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct SecondRoute {
+    satellite: Node,
+    stops: Vec<Node>,
+}
+
+impl Solution {
+    /// Each route's facility and stops, on the first level and on the second.
+    fn routes(&self) -> [Vec<(Node, &[Node])>; 2] {
+        [
+            self.first_routes.iter().map(|route| (route.depot, route.stops.as_slice())).collect(),
+            self.second_routes.iter().map(|route| (route.satellite, route.stops.as_slice())).collect(),
+        ]
+    }
+}
+
+impl Model for TwoEchelon {
+    const SPEC: Spec = Spec {
+        name: "two-echelon",
+        summary: "location-routing on one or two levels, with simultaneous pickup and delivery",
+        paper: "Ghatreh Samani, Hosseini-Motlagh, Yaghoubi and Jokar (2017)",
+        keys: data::KEYS,
+        encoding_keys: &[],
+        own_methods: &[],
+        metrics: &["open_satellites", "routes"],
+        generators: generator::GENERATORS,
+        fingerprint: env!("FINGERPRINT_TWO_ECHELON"),
+    };
+
+    type Solution = Solution;
+
+    fn complete(instance: &mut Instance) -> Result<()> {
+        data::split_demands(instance)
+    }
+
+    fn build(instance: &Instance) -> Result<Self> {
+        Self::new(instance)
+    }
+
+    fn check(&self, solution: &Solution) -> Result<Evaluation, String> {
+        check::check(self, solution)
+    }
+
+    fn obstacle(&self) -> Option<String> {
+        check::obstacle(self)
+    }
+
+    fn encoding(&self, _: &Settings) -> impl Encoding<Solution = Solution> {
+        encoding::TwoParts::new(self.levels())
+    }
+
+    fn formulation(&self) -> Result<(Program, impl Formulation<Solution = Solution>), TooLarge> {
+        exact::formulation(self.levels())
+    }
+
+    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+        exact::decomposition(self.levels())
+    }
+
+    fn search(&self, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+        crate::routing::search(&self.levels().second, first_level::FirstLevel::new(self.levels()), rng, tracker);
+    }
+
+    fn warm_start_iterations(&self) -> u64 {
+        2000 * self.second.stops.len() as u64
+    }
+
+    fn drawing(&self, solution: &Solution) -> Drawing {
+        let (mut drawing, [first, second]) = (Drawing::default(), solution.routes());
+        for (kind, rank, routes) in
+            [("second-level route", Rank::Minor, &second), ("first-level route", Rank::Major, &first)]
+        {
+            routes.iter().for_each(|(facility, stops)| {
+                drawing.link(
+                    kind,
+                    rank,
+                    [facility].into_iter().chain(*stops).chain([facility]).map(|node| node.index()),
+                )
+            });
+        }
+        let is_open = |site: &usize| first.iter().chain(&second).any(|route| route.0.index() == *site);
+        drawing.mark("customer", Rank::Minor, self.second.stops.iter().copied());
+        drawing.mark("satellite", Rank::Major, self.second.facilities.iter().copied().filter(is_open));
+        drawing.mark("depot", Rank::Top, self.first.facilities.iter().copied().filter(is_open));
+        drawing.mark(
+            "closed site",
+            Rank::Minor,
+            self.first.facilities.iter().chain(&self.second.facilities).copied().filter(|site| !is_open(site)),
+        );
+        drawing
+    }
+}

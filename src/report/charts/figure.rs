@@ -1,0 +1,94 @@
+//! What a chart shows, in the data's own units.
+
+use crate::models::Rank;
+
+pub type Point = [f64; 2];
+
+#[derive(Default)]
+pub struct Figure {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    /// What the picture leaves out, printed under it.
+    pub notes: Vec<String>,
+    /// Equal scales and no axes.
+    pub is_map: bool,
+    /// The name of the value that colours the tiles.
+    pub colour_label: String,
+}
+
+#[derive(Default)]
+pub struct Axis {
+    pub label: String,
+    pub is_log: bool,
+    /// If there are any, they stand at 0, 1, 2, ….
+    pub categories: Vec<String>,
+    /// Names under the categories, each at a position.
+    pub groups: Vec<(f64, String)>,
+}
+
+impl Axis {
+    pub fn named(label: &str) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+}
+
+pub struct Series {
+    /// In the legend, unless it is empty.
+    pub name: String,
+    /// Picks its colour and marker.
+    pub style: usize,
+    /// The last one stands for it in the legend.
+    pub marks: Vec<Mark>,
+}
+
+pub enum Mark {
+    Line(Vec<Point>),
+    /// Holds each value until the next point.
+    Steps {
+        points: Vec<Point>,
+        is_dashed: bool,
+    },
+    /// The low and the high edge.
+    Band(Vec<[Point; 2]>),
+    Points(Vec<Point>),
+    Bar {
+        x: f64,
+        width: f64,
+        y: f64,
+    },
+    /// The lower whisker, the three quartiles and the upper whisker.
+    Box {
+        x: f64,
+        width: f64,
+        levels: [f64; 5],
+    },
+    Tile {
+        at: Point,
+        value: f64,
+    },
+    Links {
+        paths: Vec<Vec<Point>>,
+        rank: Rank,
+    },
+    Sites {
+        sites: Vec<(Point, String)>,
+        rank: Rank,
+    },
+}
+
+impl Mark {
+    /// The points that the axes must cover.
+    pub fn extent(&self) -> Vec<Point> {
+        match self {
+            Self::Line(points) | Self::Steps { points, .. } | Self::Points(points) => points.clone(),
+            Self::Band(edges) => edges.concat(),
+            Self::Bar { x, y, .. } => vec![[*x, *y]],
+            Self::Box { x, levels, .. } => levels.iter().map(|&level| [*x, level]).collect(),
+            Self::Tile { at, .. } => vec![*at],
+            Self::Links { paths, .. } => paths.concat(),
+            Self::Sites { sites, .. } => sites.iter().map(|site| site.0).collect(),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Charts of values over groups of runs: lines, bars, boxes, scatters, heat maps and main effects.
+
+use std::slice::from_ref;
+
+use super::figure::{Axis, Figure, Mark, Point, Series};
+use crate::experiment::ChartSpec;
+use crate::experiment::expression::{Datum, Expression};
+use crate::methods::sorted_by;
+use crate::report::runs::{Runs, group_name};
+use crate::run::tuning::Effects;
+use crate::statistics::{quantile, standard_deviation};
+
+/// The share of a category's width that its bars or boxes fill.
+const FILLED: f64 = 0.8;
+
+pub fn missing_note(runs: &Runs<'_>, rows: &[usize]) -> Vec<String> {
+    let without = rows.iter().filter(|&&row| runs[row].record.outcome.objective.is_none()).count();
+    let infeasible = without - rows.iter().filter(|&&row| runs[row].is_missing()).count();
+    let proved = if infeasible > 0 { format!(" ({infeasible} proved that there is none)") } else { String::new() };
+    Vec::from_iter(
+        (without > 0)
+            .then(|| format!("{without} of {} runs have no solution{proved}, and so no objective or gap.", rows.len())),
+    )
+}
+
+/// The axis for `key`, with categories if it is text or `as_categories`.
+fn axis_for(key: &Expression, runs: &Runs<'_>, rows: &[usize], as_categories: bool) -> Axis {
+    let values: Vec<Datum> = runs.group(rows, from_ref(key)).into_iter().flat_map(|group| group.0).collect();
+    let is_text = values.iter().any(|value| matches!(value, Datum::Text(_)));
+    let values = sorted_by(values, |value| if is_text { 0.0 } else { value.number().unwrap_or(f64::INFINITY) });
+    let categories = values.iter().filter(|_| is_text || as_categories).map(Datum::to_string).collect();
+    Axis { categories, ..Axis::named(&key.name) }
+}
+
+fn position(axis: &Axis, value: &Datum) -> Option<f64> {
+    let text = value.to_string();
+    if axis.categories.is_empty() {
+        value.number()
+    } else {
+        axis.categories.iter().position(|name| *name == text).map(|at| at as f64)
+    }
+}
+
+/// The value for a group; a bare column with several values means their mean.
+fn summary(value: &Expression, runs: &Runs<'_>, rows: &[usize]) -> Option<f64> {
+    value
+        .evaluate(runs, rows)
+        .number()
+        .or_else(|| Datum::from(crate::statistics::mean(&each(value, runs, rows))).number())
+}
+
+fn each(value: &Expression, runs: &Runs<'_>, rows: &[usize]) -> Vec<f64> {
+    rows.iter().filter_map(|&row| value.evaluate(runs, &[row]).number()).collect()
+}
+
+pub fn series_chart(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
+    let (kind, Some(x_key)) = (spec.settings.text("kind"), &spec.x) else { return Figure::default() };
+    let x = axis_for(x_key, runs, rows, matches!(kind, "bar" | "box"));
+    let groups = runs.group(rows, &spec.series);
+    let width = FILLED / (groups.len() * spec.y.len()) as f64;
+    let mut series = Vec::new();
+    for (style, ((values, rows), y)) in
+        groups.iter().flat_map(|group| spec.y.iter().map(move |y| (group, y))).enumerate()
+    {
+        let placed = runs
+            .group(rows, from_ref(x_key))
+            .into_iter()
+            .filter_map(|(value, rows)| Some((position(&x, &value[0])?, rows)));
+        let columns = sorted_by(placed, |column| column.0);
+        let beside = |x: f64| x - FILLED / 2.0 + width * (style as f64 + 0.5);
+        let marks = match kind {
+            "bar" => columns
+                .iter()
+                .filter_map(|(x, rows)| Some(Mark::Bar { x: beside(*x), width, y: summary(y, runs, rows)? }))
+                .collect(),
+            "box" => columns.iter().flat_map(|(x, rows)| box_marks(beside(*x), width, &each(y, runs, rows))).collect(),
+            "scatter" if x_key.aggregate().is_some() => vec![Mark::Points(Vec::from_iter(
+                summary(x_key, runs, rows).zip(summary(y, runs, rows)).map(Point::from),
+            ))],
+            "scatter" => vec![Mark::Points(
+                columns.iter().flat_map(|(x, rows)| each(y, runs, rows).into_iter().map(|y| [*x, y])).collect(),
+            )],
+            _ => line_marks(y, spec.settings.text("spread"), runs, &columns),
+        };
+        let name = format!("{} {}", group_name(&spec.series, values), if spec.y.len() > 1 { &y.name } else { "" });
+        series.push(Series { name: name.trim().into(), style, marks });
+    }
+    let mut notes = missing_note(runs, rows);
+    let has_band = series.iter().flat_map(|series| &series.marks).any(|mark| matches!(mark, Mark::Band(_)));
+    notes.extend(has_band.then(|| {
+        format!(
+            "Bands show {}.",
+            if spec.settings.text("spread") == "sd" {
+                "one standard deviation"
+            } else {
+                "the least and the greatest run"
+            }
+        )
+    }));
+    let y = Axis::named(&spec.y.iter().map(|y| y.name.as_str()).collect::<Vec<_>>().join(", "));
+    Figure { x, y, series, notes, ..Figure::default() }
+}
+
+fn line_marks(y: &Expression, spread: &str, runs: &Runs<'_>, columns: &[(f64, Vec<usize>)]) -> Vec<Mark> {
+    let inner = y
+        .aggregate()
+        .filter(|(name, _)| matches!(*name, "mean" | "median") && spread != "none")
+        .map(|(_, inner)| inner);
+    let (mut points, mut edges) = (Vec::new(), Vec::new());
+    for (x, rows, centre) in columns.iter().filter_map(|(x, rows)| Some((*x, rows, summary(y, runs, rows)?))) {
+        let values = inner.as_ref().map_or(vec![centre], |inner| each(inner, runs, rows));
+        let deviation = standard_deviation(&values).max(0.0);
+        let [low, high] = if spread == "sd" {
+            [centre - deviation, centre + deviation]
+        } else {
+            [0.0, 1.0].map(|end| quantile(&values, end))
+        };
+        points.push([x, centre]);
+        edges.push([[x, low], [x, high]]);
+    }
+    let is_wide = edges.iter().any(|edge| edge[1][1] - edge[0][1] > 1e-9 * edge[1][1].abs());
+    is_wide.then_some(Mark::Band(edges)).into_iter().chain([Mark::Line(points)]).collect()
+}
+
+/// Tukey's box: the whiskers reach the last values within 1.5 times its height.
+fn box_marks(x: f64, width: f64, values: &[f64]) -> Vec<Mark> {
+    let [first, median, third] = [0.25, 0.5, 0.75].map(|share| quantile(values, share));
+    let fences = first - 1.5 * (third - first)..=third + 1.5 * (third - first);
+    let (inside, outliers): (Vec<f64>, Vec<f64>) = values.iter().partition(|value| fences.contains(value));
+    let levels = [quantile(&inside, 0.0).min(first), first, median, third, quantile(&inside, 1.0).max(third)];
+    if values.is_empty() {
+        Vec::new()
+    } else {
+        vec![Mark::Points(outliers.into_iter().map(|y| [x, y]).collect()), Mark::Box { x, width, levels }]
+    }
+}
+
+pub fn heat_map(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
+    let (Some(x_key), Some(y_key), Some(value)) = (&spec.x, spec.y.first(), &spec.value) else {
+        return Figure::default();
+    };
+    let [x, y] = [x_key, y_key].map(|key| axis_for(key, runs, rows, true));
+    let tile = |(at, rows): (Vec<Datum>, Vec<usize>)| {
+        Some(Mark::Tile { at: [position(&x, &at[0])?, position(&y, &at[1])?], value: summary(value, runs, &rows)? })
+    };
+    let marks = runs.group(rows, &[x_key.clone(), y_key.clone()]).into_iter().filter_map(tile).collect();
+    Figure {
+        x,
+        y,
+        series: vec![Series { name: String::new(), style: 0, marks }],
+        notes: missing_note(runs, rows),
+        colour_label: value.name.clone(),
+        ..Figure::default()
+    }
+}
+
+pub fn main_effects(effects: &Effects) -> Figure {
+    let mut figure = Figure { y: Axis::named("mean signal-to-noise ratio (dB)"), ..Figure::default() };
+    for ((name, levels), effect) in effects.factors.iter().zip(&effects.of_signal.effects) {
+        let first = figure.x.categories.len() as f64;
+        figure.x.categories.extend(levels.iter().map(Datum::to_string));
+        figure.x.groups.push((first + (levels.len() - 1) as f64 / 2.0, name.clone()));
+        let points = effect.level_means.iter().enumerate().map(|(level, &mean)| [first + level as f64, mean]).collect();
+        figure.series.push(Series { name: String::new(), style: figure.series.len(), marks: vec![Mark::Line(points)] });
+    }
+    let points = [-0.5, figure.x.categories.len() as f64 - 0.5].map(|x| [x, effects.of_signal.grand_mean]).into();
+    figure
+        .series
+        .insert(0, Series { name: String::new(), style: 7, marks: vec![Mark::Steps { points, is_dashed: true }] });
+    figure.notes.push("Higher is better. The dashed line is the mean of all runs.".into());
+    figure
+}

@@ -1,0 +1,89 @@
+//! Charts: runs to figures, and figures to pictures.
+
+mod axis;
+mod canvas;
+mod figure;
+mod files;
+mod grouped;
+mod layout;
+mod network;
+mod render;
+mod traces;
+
+use super::escape::file_name;
+use super::runs::Runs;
+use crate::experiment::expression::Rows;
+use crate::instance::Instance;
+use crate::models::Drawing;
+use figure::Figure;
+
+pub use files::convert;
+
+pub struct Chart {
+    pub name: String,
+    pub caption: String,
+    pub svg: String,
+}
+
+pub(super) fn build(runs: &Runs<'_>) -> Vec<Chart> {
+    let mut charts = Vec::new();
+    for spec in &runs.study.experiment.charts {
+        let (settings, rows) = (&spec.settings, runs.select(spec.filter.as_ref()));
+        let mut figure = match settings.text("kind") {
+            "line" | "bar" | "box" | "scatter" => grouped::series_chart(spec, runs, &rows),
+            "heatmap" => grouped::heat_map(spec, runs, &rows),
+            "convergence" => traces::convergence(spec, runs, &rows),
+            "profile" => traces::performance_profile(spec, runs, &rows),
+            "target" => traces::time_to_target(spec, runs, &rows),
+            "pareto" => traces::pareto_front(spec, runs, &rows),
+            _ => best_network(runs, &rows),
+        };
+        figure.title = settings.optional_text("title").unwrap_or_default().into();
+        for (axis, name) in [(&mut figure.x, "x"), (&mut figure.y, "y")] {
+            settings.optional_text(&format!("{name}_label")).into_iter().for_each(|label| axis.label = label.into());
+            axis.is_log =
+                if settings.has(&format!("{name}_log")) { settings.flag(&format!("{name}_log")) } else { axis.is_log };
+        }
+        charts.push(Chart {
+            name: settings.text("name").into(),
+            caption: settings.optional_text("caption").unwrap_or_default().into(),
+            svg: render::svg(&figure),
+        });
+    }
+    for (tuning, effects) in
+        runs.study.schedule.tunings.iter().filter_map(|tuning| Some((tuning, tuning.effects.as_ref()?)))
+    {
+        let mut name = format!("{}-effects", file_name(&tuning.name));
+        while charts.iter().any(|chart| chart.name == name) {
+            name.push_str("-2");
+        }
+        let caption =
+            format!("Main effects for {}, on array {}. The chosen levels are the highest.", tuning.name, effects.array);
+        charts.push(Chart { name, caption, svg: render::svg(&grouped::main_effects(effects)) });
+    }
+    charts
+}
+
+/// The best solution of the first instance that has one.
+fn best_network(runs: &Runs<'_>, rows: &[usize]) -> Figure {
+    let solved: Vec<usize> = rows.iter().copied().filter(|&row| runs[row].record.outcome.checked).collect();
+    let best =
+        solved.chunk_by(|&a, &b| runs[a].job.instance == runs[b].job.instance).next().and_then(|rows| runs.best(rows));
+    let Some((row, (loaded, drawing))) = best.and_then(|row| Some((row, runs.drawing(row)?))) else {
+        return Figure::default();
+    };
+    let mut figure = network::figure(&loaded.0, &drawing);
+    figure.notes.insert(
+        0,
+        format!(
+            "{}: objective {}.",
+            runs[row].job.label(&runs.study.experiment),
+            runs.datum("objective", row).readable()
+        ),
+    );
+    figure
+}
+
+pub fn network_svg(instance: &Instance, drawing: &Drawing, title: &str) -> String {
+    render::svg(&Figure { title: title.into(), ..network::figure(instance, drawing) })
+}

@@ -1,0 +1,210 @@
+//! What changed between two result folders, or two trees of them.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+
+use super::summary::{Summary, result_folders};
+use crate::experiment::expression::Datum;
+use crate::input::{Error, Result, text};
+
+/// Of each kind of change in one folder.
+const MOST_LISTED: usize = 20;
+
+#[derive(Default)]
+pub struct Changes {
+    pub lines: Vec<String>,
+    /// Differences that the clock cannot explain.
+    pub deterministic: usize,
+}
+
+impl Changes {
+    fn list(&mut self, heading: &str, items: Vec<String>, is_deterministic: bool) {
+        if !items.is_empty() {
+            self.deterministic += if is_deterministic { items.len() } else { 0 };
+            self.lines.push(format!("  {} {heading}:", items.len()));
+            self.lines.extend(
+                items
+                    .iter()
+                    .take(MOST_LISTED)
+                    .map(|item| format!("    {item}"))
+                    .chain((items.len() > MOST_LISTED).then(|| "    …".into())),
+            );
+        }
+    }
+}
+
+struct Csv {
+    header: Vec<String>,
+    rows: Vec<csv::StringRecord>,
+}
+
+impl Csv {
+    fn read(path: &Path) -> Result<Self> {
+        let text = text::read(path)?;
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let header = reader.headers().map_err(|error| Error::file(path, error))?.iter().map(str::to_owned).collect();
+        Ok(Self { header, rows: reader.records().collect::<Result<_, _>>().map_err(|error| Error::file(path, error))? })
+    }
+
+    fn cell(&self, row: usize, column: &str) -> &str {
+        self.header
+            .iter()
+            .position(|title| title == column)
+            .and_then(|at| self.rows.get(row)?.get(at))
+            .unwrap_or_default()
+    }
+
+    /// Each row's name from the `identity` columns, numbered where it repeats.
+    fn names(&self, identity: &[&String]) -> Vec<String> {
+        let mut seen: HashMap<String, usize> = HashMap::new();
+        let name = |row: usize| {
+            let parts = identity
+                .iter()
+                .map(|column| (column.as_str(), self.cell(row, column)))
+                .filter(|(column, value)| !value.is_empty() && *column != "model");
+            let name =
+                parts
+                    .map(|(column, value)| {
+                        if ["instance", "solver"].contains(&column) {
+                            value.into()
+                        } else {
+                            format!("{column}={value}")
+                        }
+                    })
+                    .collect::<Vec<_>>()
+                    .join(" ");
+            let count = seen.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+            if *count > 1 { format!("{name} ({count})") } else { name }
+        };
+        (0..self.rows.len()).map(name).collect()
+    }
+}
+
+fn is_same(a: &str, b: &str) -> bool {
+    Datum::parse(a).compare(&Datum::parse(b)).is_some_and(|order| order.is_eq())
+        || a.parse::<f64>().is_ok_and(|a| b.parse::<f64>().is_ok_and(|b| (a - b).abs() < 1e-9))
+}
+
+pub fn diff(old: &Path, new: &Path) -> Result<Changes> {
+    let [in_old, in_new] = [old, new].map(|root| BTreeSet::from_iter(result_folders(root)));
+    if let Some((root, _)) = [(old, &in_old), (new, &in_new)].into_iter().find(|side| side.1.is_empty()) {
+        return Err(Error::file(root, "holds no runs.csv; name a result folder, or a folder of them"));
+    }
+    let mut changes = Changes::default();
+    for folder in in_old.union(&in_new) {
+        changes.lines.push(if folder.as_os_str().is_empty() {
+            format!("{} → {}", old.display(), new.display())
+        } else {
+            folder.display().to_string()
+        });
+        match [&in_old, &in_new].map(|side| side.contains(folder)) {
+            [true, true] => compare_folders([&old.join(folder), &new.join(folder)], &mut changes)?,
+            [is_old, _] => changes.list(
+                "result folder on one side only",
+                vec![if is_old { old } else { new }.join(folder).display().to_string()],
+                true,
+            ),
+        }
+    }
+    Ok(changes)
+}
+
+fn compare_folders(folders: [&Path; 2], changes: &mut Changes) -> Result<()> {
+    let summaries = folders.map(|folder| Summary::load(folder).unwrap_or_default());
+    let runs = [Csv::read(&folders[0].join("runs.csv"))?, Csv::read(&folders[1].join("runs.csv"))?];
+    let fixed = ["instance", "solver", "seed"].map(str::to_owned);
+    let varied =
+        summaries[0].identity.iter().filter(|column| summaries[1].identity.contains(column) && !fixed.contains(column));
+    compare_runs(&runs, &fixed.iter().chain(varied).collect::<Vec<_>>(), changes);
+
+    let mut cells = Vec::new();
+    for table in &summaries[0].tables {
+        let Some(other) = summaries[1].tables.iter().find(|other| other.name == table.name) else {
+            cells.push(format!("{} is gone", table.name));
+            continue;
+        };
+        let [old, new] = folders.map(|folder| Csv::read(&folder.join(format!("tables/{}.csv", table.name))));
+        let (old, new) = (old?, new?);
+        for (row, column) in
+            (0..old.rows.len().max(new.rows.len())).flat_map(|row| old.header.iter().map(move |column| (row, column)))
+        {
+            let (before, after) = (old.cell(row, column), new.cell(row, column));
+            // A count of unsolved runs appears only where there are any, which the clock can decide.
+            let is_optional = column.ends_with("no_solution") && !new.header.contains(column);
+            if !table.is_timed(column, row) && !other.is_timed(column, row) && !is_optional && !is_same(before, after) {
+                cells.push(format!("{}, row {}, {column}: {before} → {after}", table.name, row + 1));
+            }
+        }
+    }
+    changes.list("table cells differ", cells, true);
+    for is_timed in [false, true] {
+        let pairs = summaries[0].claims.iter().filter_map(|claim| {
+            Some((claim, summaries[1].claims.iter().find(|other| other.statement == claim.statement)?))
+        });
+        let flipped = pairs
+            .filter(|(a, b)| a.verdict != b.verdict && (a.is_timed || b.is_timed) == is_timed)
+            .map(|(a, b)| format!("{}: {} → {}", a.statement, a.verdict, b.verdict));
+        changes.list(
+            if is_timed { "verdicts that depend on the clock differ" } else { "verdicts differ" },
+            flipped.collect(),
+            !is_timed,
+        );
+    }
+    Ok(())
+}
+
+fn compare_runs(runs: &[Csv; 2], identity: &[&String], changes: &mut Changes) {
+    let [old, new] = runs;
+    let (names, mut unmatched) =
+        (old.names(identity), new.names(identity).into_iter().zip(0..).collect::<HashMap<String, usize>>());
+    let (mut gone, mut differing, mut log_ratios) = (Vec::new(), [Vec::new(), Vec::new()], Vec::new());
+    for (row, name) in names.iter().enumerate() {
+        let Some(other) = unmatched.remove(name) else {
+            gone.push(name.clone());
+            continue;
+        };
+        let pair = |column: &str| (old.cell(row, column), new.cell(other, column));
+        if ["status", "objective"].map(pair).iter().any(|(before, after)| !is_same(before, after)) {
+            let is_timed = [pair("stop").0, pair("stop").1].contains(&"time");
+            differing[usize::from(is_timed)].push(format!(
+                "{name}: {} {} → {} {}",
+                pair("status").0,
+                pair("objective").0,
+                pair("status").1,
+                pair("objective").1
+            ));
+        }
+        let seconds = <[&str; 2]>::from(pair("seconds")).map(|text| text.parse().unwrap_or(0.0_f64).max(1e-3));
+        log_ratios.push((seconds[1] / seconds[0]).ln());
+    }
+    let total = |csv: &Csv| {
+        (0..csv.rows.len())
+            .filter_map(|row| csv.cell(row, "seconds").parse::<f64>().ok())
+            .fold(0.0, |sum, seconds| sum + seconds)
+    };
+    let (same, ratio) = (
+        log_ratios.len() - differing[0].len() - differing[1].len(),
+        Datum::from(crate::statistics::mean(&log_ratios).exp()).readable(),
+    );
+    changes.lines.push(format!("  {same} of {} shared runs have the same status and objective", log_ratios.len()));
+    changes.lines.push(format!(
+        "  time: {:.2} s → {:.2} s in all; a shared run takes {ratio} times as long (geometric mean)",
+        total(old),
+        total(new)
+    ));
+    for column in ["build", "machine"] {
+        let [before, after] = runs.each_ref().map(|csv| {
+            Vec::from_iter((0..csv.rows.len()).map(|row| csv.cell(row, column)).collect::<BTreeSet<_>>()).join(", ")
+        });
+        changes.lines.push(if before == after {
+            format!("  {column}: the same, {before}")
+        } else {
+            format!("  {column}: {before} → {after}")
+        });
+    }
+    let [deterministic, timed] = differing;
+    changes.list("results differ", deterministic, true);
+    changes.list("results of runs that the clock stopped differ", timed, false);
+    changes.list("runs are gone", gone, true);
+    changes.list("runs are new", Vec::from_iter(unmatched.into_keys().collect::<BTreeSet<_>>()), true);
+}

@@ -1,0 +1,71 @@
+//! Users' text stays text in every format.
+
+/// Without control codes, on one line.
+pub fn one_line(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// A leading apostrophe keeps a spreadsheet from running the cell as a formula.
+pub fn csv(text: &str) -> std::borrow::Cow<'_, str> {
+    if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+pub fn html(text: &str) -> String {
+    one_line(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+pub fn markdown(text: &str) -> String {
+    let characters: Vec<char> = one_line(text).chars().collect();
+    let is_word = |at: Option<usize>| at.and_then(|at| characters.get(at)).is_some_and(|c| c.is_alphanumeric());
+    let escaped = |(at, &c): (usize, &char)| match c {
+        // Inside a word, an underscore marks nothing up.
+        '_' if is_word(at.checked_sub(1)) && is_word(Some(at + 1)) => c.to_string(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '#' => format!("\\{c}"),
+        '<' | '>' | '&' => html(&c.to_string()),
+        _ => c.to_string(),
+    };
+    characters.iter().enumerate().map(escaped).collect()
+}
+
+pub fn latex(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' | '>' | '|' => format!("${c}$"),
+        // After a row's end, these would be read as its options.
+        '[' | ']' | '*' => format!("{{{c}}}"),
+        '"' => "\\texttt{\"}".into(),
+        '≤' => "$\\le$".into(),
+        '≥' => "$\\ge$".into(),
+        '×' => "$\\times$".into(),
+        '−' => "$-$".into(),
+        _ if c.is_ascii()
+            || "–—‘’“”İıĞğŞşŠšŽžČčĆćŁłŒœ".contains(c)
+            || (('À'..='ÿ').contains(&c) && !"ÐÞðþ".contains(c)) =>
+        {
+            c.to_string()
+        }
+        // pdfLaTeX stops at other scripts, which LuaLaTeX and XeLaTeX can set.
+        _ => format!("\\ifdefined\\Umathcode {c}\\else ?\\fi{{}}"),
+    };
+    one_line(text).chars().map(escaped).collect()
+}
+
+/// A name that can only be a file in its own folder.
+pub fn file_name(text: &str) -> String {
+    let name = text.replace(|c: char| !c.is_alphanumeric() && !"._-=".contains(c), "-");
+    let name = name.trim_matches(['.', '-']);
+    let end = (0..=name.len().min(150)).rfind(|&at| name.is_char_boundary(at)).unwrap_or(0);
+    if name.is_empty() { "unnamed".into() } else { name[..end].into() }
+}

@@ -1,0 +1,69 @@
+//! What a reader should know first, in sentences.
+
+use super::runs::Runs;
+use crate::experiment::expression::{Datum, Expression};
+use crate::methods::sorted_by;
+use crate::models::Status;
+
+const MOST_RANKED: usize = 12;
+
+pub fn describe(runs: &Runs<'_>) -> Vec<String> {
+    let count = |status: Status| runs.iter().filter(|run| run.record.outcome.status == status).count();
+    let statuses: Vec<String> = Status::ALL
+        .into_iter()
+        .filter(|&status| count(status) > 0)
+        .map(|status| format!("{} {status}", count(status)))
+        .collect();
+    let mut findings = vec![format!(
+        "{} runs: {}.",
+        runs.len(),
+        if runs.is_empty() { "none finished".into() } else { statuses.join(", ") }
+    )];
+    let unchecked =
+        runs.iter().filter(|run| run.record.outcome.objective.is_some() && !run.record.outcome.checked).count();
+    findings.extend(
+        (unchecked > 0)
+            .then(|| format!("{unchecked} results are unchecked: they came with no solution that hublab can price.")),
+    );
+    findings.extend(ranking(runs));
+    for tuning in runs.study.schedule.tunings.iter().filter(|tuning| tuning.is_deliberate) {
+        let spent: usize = tuning.candidates.iter().map(|candidate| candidate.runs).sum();
+        let confirmed = tuning.confirmation.as_ref().map(|confirmation| {
+            let [wins, ties, losses] = confirmation.record;
+            format!(" On fresh seeds it was better than the defaults {wins} times, equal {ties} times and worse {losses} times.")
+        });
+        findings.push(format!(
+            "{}: after {spent} runs the best setting is {}.{}",
+            tuning.name,
+            tuning.best.describe(""),
+            confirmed.unwrap_or_default()
+        ));
+    }
+    findings
+}
+
+/// Solvers are ranked only if all ran on the same instances.
+fn ranking(runs: &Runs<'_>) -> Option<String> {
+    let groups = runs.group(&runs.select(None), &[Expression::fixed("solver")]);
+    let instances = |rows: &[usize]| {
+        rows.chunk_by(|&a, &b| runs[a].job.instance == runs[b].job.instance)
+            .map(|same| runs[same[0]].job.instance)
+            .collect::<Vec<_>>()
+    };
+    if !(2..=MOST_RANKED).contains(&groups.len())
+        || groups.iter().any(|group| instances(&group.1) != instances(&groups[0].1))
+    {
+        return None;
+    }
+    let mean_gap = Expression::fixed("mean(gap_percent)");
+    let entries = groups.iter().map(|(name, rows)| {
+        (&name[0], mean_gap.evaluate(runs, rows).number(), rows.iter().filter(|&&row| runs[row].is_missing()).count())
+    });
+    let describe = |(name, gap, missing): (&Datum, Option<f64>, usize)| {
+        let without = if missing > 0 { format!(" ({missing} runs found nothing)") } else { String::new() };
+        format!("{name} {}{without}", gap.map_or("none".into(), |gap| Datum::from(gap).readable() + "%"))
+    };
+    let ranked: Vec<String> =
+        sorted_by(entries, |entry| entry.1.unwrap_or(f64::INFINITY)).into_iter().map(describe).collect();
+    Some(format!("Mean gap: {}.", ranked.join(", ")))
+}

@@ -1,0 +1,127 @@
+//! Stored runs to tables, statistics, charts and claims.
+
+pub mod charts;
+mod claims;
+mod diff;
+mod escape;
+mod findings;
+mod html;
+mod index;
+mod paired;
+mod references;
+mod repeat;
+mod runs;
+mod summary;
+mod tables;
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+
+use crate::files::write_atomically;
+use crate::input::Result;
+use crate::run::Study;
+use crate::run::tuning::{TUNED_FILE, tuned_text};
+use charts::Chart;
+use runs::Runs;
+use summary::Summary;
+
+pub use claims::{Claim, Verdict};
+pub use diff::diff;
+pub use index::write_index;
+pub use repeat::command as repeat_command;
+pub use tables::Grid;
+
+/// Beyond this, solutions and logs stay in the store, where `hublab show` finds them.
+const MOST_SMALL_FILES: usize = 1000;
+
+/// What was written, for the terminal to show.
+pub struct Report {
+    pub tables: Vec<Grid>,
+    pub charts: Vec<Chart>,
+    pub claims: Vec<Claim>,
+    pub findings: Vec<String>,
+    /// Each failed or invalid run: its job, its error and its log file.
+    pub faults: Vec<(String, String, String)>,
+    pub contradictions: Vec<String>,
+    pub unfinished: usize,
+}
+
+impl Report {
+    pub fn is_success(&self) -> bool {
+        self.faults.is_empty() && self.claims.iter().all(|claim| !claim.is_required || claim.verdict == Verdict::Holds)
+    }
+}
+
+pub fn write(study: &Study) -> Result<Report> {
+    let runs = Runs::new(study);
+    let mut files: Vec<(String, Vec<u8>)> = vec![("runs.csv".into(), runs.csv())];
+    let report = Report {
+        tables: tables::build(&runs)?,
+        charts: charts::build(&runs),
+        claims: study.experiment.claims.iter().map(|spec| claims::test(spec, &runs)).collect(),
+        findings: findings::describe(&runs),
+        faults: faults(&runs, &mut files),
+        contradictions: runs.contradictions(),
+        unfinished: study.schedule.jobs.len() - runs.len(),
+    };
+    for table in &report.tables {
+        let formats = [("csv", table.csv()), ("md", table.markdown().into()), ("tex", table.latex().into())];
+        files.extend(formats.map(|(ending, bytes)| (format!("tables/{}.{ending}", table.name), bytes)));
+    }
+    let formats = study.experiment.settings.texts("chart_formats");
+    let wanted: Vec<_> = report
+        .charts
+        .iter()
+        .flat_map(|chart| formats.iter().map(String::as_str).chain(["svg"]).map(move |format| (chart, format)))
+        .collect();
+    let pictures = wanted
+        .par_iter()
+        .map(|(chart, format)| Ok((format!("charts/{}.{format}", chart.name), charts::convert(&chart.svg, format)?)));
+    files.extend(pictures.collect::<Result<Vec<_>>>()?);
+    files.extend(best_solutions(&runs));
+    if !report.claims.is_empty() {
+        files.push(("claims.csv".into(), claims::grid(&report.claims).csv()));
+    }
+    files.extend(
+        Some(tuned_text(&study.schedule.tunings))
+            .filter(|text| !text.is_empty())
+            .map(|text| (TUNED_FILE.into(), text.into())),
+    );
+    files.push(("report.html".into(), html::page(&runs, &report).into()));
+
+    files.iter().try_for_each(|(name, bytes)| write_atomically(&study.out.join(name), bytes))?;
+    Summary::new(&runs, &report, files.into_iter().map(|(name, _)| name).collect()).replace(&study.out)?;
+    Ok(report)
+}
+
+fn faults(runs: &Runs<'_>, files: &mut Vec<(String, Vec<u8>)>) -> Vec<(String, String, String)> {
+    let failed = runs.iter().filter(|run| run.record.outcome.status.is_fault());
+    let describe = |(count, run): (usize, &runs::Run<'_>)| {
+        let (label, outcome) = (run.job.label(&runs.study.experiment), &run.record.outcome);
+        let error = format!("{}: {}", outcome.status, outcome.message.as_deref().unwrap_or_default());
+        let log =
+            if count < MOST_SMALL_FILES { format!("logs/{:.12}.log", run.job.key.to_string()) } else { String::new() };
+        if !log.is_empty() {
+            files.push((log.clone(), format!("{label}\n{error}\n{}", runs.study.store.detail(run.job.key).log).into()));
+        }
+        (label, error, log)
+    };
+    failed.enumerate().map(describe).collect()
+}
+
+/// Each instance's best checked solution, which `hublab check` reads.
+fn best_solutions(runs: &Runs<'_>) -> Vec<(String, Vec<u8>)> {
+    let checked: Vec<usize> = (0..runs.len()).filter(|&row| runs[row].record.outcome.checked).collect();
+    let by_instance = checked.chunk_by(|&a, &b| runs[a].job.instance == runs[b].job.instance).take(MOST_SMALL_FILES);
+    let mut taken = HashSet::new();
+    let file = |rows: &[usize]| {
+        let run = &runs[crate::experiment::expression::Rows::best(runs, rows)?];
+        let instance = &runs.study.experiment.instances[run.job.instance];
+        let name = escape::file_name(&instance.label());
+        let name = if taken.insert(name.to_lowercase()) { name } else { format!("{name}-{}", run.job.instance + 1) };
+        let fields = serde_json::json!({ "objective": run.record.outcome.objective, "solution": runs.study.store.detail(run.job.key).solution });
+        Some((format!("solutions/{name}.json"), format!("{fields}\n").into()))
+    };
+    by_instance.filter_map(file).collect()
+}

@@ -1,0 +1,112 @@
+//! The shell command that repeats a run, from the experiment's folder.
+
+use std::path::Path;
+
+use crate::experiment::{Engine, Experiment, Planned, Subject};
+use crate::input::{Table, Value};
+use crate::models::Source;
+use crate::run::Job;
+
+const INSTANCE_FILE: &str = "hublab-instance.toml";
+
+fn line(words: Vec<String>) -> String {
+    // Only a NUL cannot be quoted, and no argument can hold one.
+    words
+        .iter()
+        .map(|word| {
+            if word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"=_-./:,+".contains(&byte)) && !word.is_empty()
+            {
+                word.into()
+            } else {
+                shlex::try_quote(word).unwrap_or_default()
+            }
+        })
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn assignments(flag: &str, values: &Table) -> Vec<String> {
+    let is_bare = |text: &str| {
+        text.starts_with(|c: char| c.is_alphabetic())
+            && !["true", "false", "inf", "nan"].contains(&text)
+            && text.trim() == text
+    };
+    let spelt =
+        |value: &Value| value.as_text().filter(|text| is_bare(text)).map_or_else(|| value.to_string(), str::to_owned);
+    values.iter().flat_map(|(key, entry)| [flag.into(), format!("{key}={}", spelt(&entry.value))]).collect()
+}
+
+/// A data set's file goes by its bare name, which `--set dataset=…` finds.
+fn relative(experiment: &Experiment, instance: &Planned, path: &Path) -> String {
+    let folders = [
+        experiment.sets[instance.set].dataset.map(|set| set.folder()),
+        Some(experiment.folder().into()),
+        std::path::absolute(experiment.folder()).ok(),
+    ];
+    let short = folders
+        .iter()
+        .flatten()
+        .find_map(|folder| path.strip_prefix(folder).ok())
+        .unwrap_or(path)
+        .display()
+        .to_string();
+    if short.starts_with('-') { format!("./{short}") } else { short }
+}
+
+pub fn command(experiment: &Experiment, job: &Job) -> String {
+    let instance = &experiment.instances[job.instance];
+    let words = |texts: &[&str]| texts.iter().map(|&text| text.to_owned()).collect::<Vec<_>>();
+    let source = instance.file().map(|path| relative(experiment, instance, path)).unwrap_or_default();
+    // The arguments that name the instance to `solve` or `convert`, and the command that has to make it first.
+    let (named, preparation) = match &instance.subject {
+        Subject::Model(model, recipe) => match &recipe.source {
+            Source::File(_) => {
+                ([words(&[&source, "--model", model.spec.name]), assignments("--set", &recipe.params)].concat(), None)
+            }
+            Source::Generator(name, _) => (
+                words(&[INSTANCE_FILE]),
+                Some(
+                    [words(&["hublab", "generate", model.spec.name, name]), assignments("--set", &recipe.params)]
+                        .concat(),
+                ),
+            ),
+        },
+        Subject::External(_) => (Vec::new(), None),
+    };
+    let (preparation, run) = match &experiment.solvers[job.solver].engine {
+        Engine::Method(method) => {
+            let budgets = job
+                .setting
+                .options
+                .table()
+                .filtered(|key| crate::methods::HEURISTIC_KEYS.iter().any(|budget| budget.name == key));
+            let params = assignments(
+                "--param",
+                &budgets.overlaid(&job.setting.given.filtered(|key| !key.starts_with("label."))),
+            );
+            (
+                preparation,
+                [
+                    words(&["hublab", "solve"]),
+                    named,
+                    words(&["--method", method, "--seed", &job.seed.to_string()]),
+                    params,
+                ]
+                .concat(),
+            )
+        }
+        Engine::Command(command) => {
+            let is_native = !named.is_empty() && command.placeholders().any(|name| name == "instance");
+            let arguments = command.arguments(&|name| match name {
+                "instance" if is_native => INSTANCE_FILE.into(),
+                "instance" | "source" => source.clone(),
+                _ => job.value_of(experiment, name),
+            });
+            (
+                preparation.or_else(|| Some([words(&["hublab", "convert"]), named].concat())).filter(|_| is_native),
+                [command.template[..1].to_vec(), arguments].concat(),
+            )
+        }
+    };
+    preparation.map(|words| format!("{} --out {INSTANCE_FILE} && ", line(words))).unwrap_or_default() + &line(run)
+}

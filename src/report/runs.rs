@@ -1,0 +1,294 @@
+//! The finished runs as rows that expressions can read.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::references::{Comparison, compare, gap_percent};
+use super::tables::csv_bytes;
+use crate::experiment::expression::{Datum, Expression, Rows};
+use crate::experiment::{Column, Owner, RESULT_COLUMNS, Subject};
+use crate::instance::sheet::column_key;
+use crate::instance::{Instance, Loader};
+use crate::methods::{Stop, least_by};
+use crate::models::{Drawing, Problem, Status, agree};
+use crate::run::{Job, Record, Study};
+
+pub struct Run<'a> {
+    pub job: &'a Job,
+    pub record: &'a Record,
+}
+
+impl Run<'_> {
+    /// Whether the clock may have decided the result. An outside solver does not say.
+    pub fn is_timed(&self) -> bool {
+        self.record.outcome.stop.map_or(self.job.setting.limits.time.is_some(), |stop| stop == Stop::Time)
+    }
+
+    /// It failed or found nothing, and did not prove that there is nothing to find.
+    pub fn is_missing(&self) -> bool {
+        self.record.outcome.objective.is_none() && self.record.outcome.status != Status::Infeasible
+    }
+}
+
+/// What one evaluation touched.
+#[derive(Default)]
+pub struct Audit {
+    /// The value may differ on a repeat, because it depends on the clock.
+    pub is_timed: bool,
+    /// Runs that an aggregate left out because they found nothing.
+    pub skipped: BTreeSet<usize>,
+}
+
+/// The values that make a group, and its rows.
+pub type Group = (Vec<Datum>, Vec<usize>);
+type Loaded = Rc<(Instance, Arc<dyn Problem>)>;
+
+pub struct Runs<'a> {
+    pub study: &'a Study,
+    runs: Vec<Run<'a>>,
+    comparison: Comparison,
+    params: HashMap<&'a str, &'a Column>,
+    is_timed: Cell<bool>,
+    skipped: RefCell<BTreeSet<usize>>,
+    /// The instance last drawn, by its index.
+    loaded: RefCell<(Loader, Option<(usize, Loaded)>)>,
+}
+
+impl<'a> Deref for Runs<'a> {
+    type Target = [Run<'a>];
+
+    fn deref(&self) -> &[Run<'a>] {
+        &self.runs
+    }
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(study: &'a Study) -> Self {
+        let runs: Vec<Run<'a>> =
+            study.schedule.jobs.iter().filter_map(|job| Some(Run { job, record: study.record(job)? })).collect();
+        let params = study.experiment.columns.iter().map(|column| (column.name.as_str(), column)).collect();
+        Self {
+            study,
+            comparison: compare(&study.experiment, &runs),
+            runs,
+            params,
+            is_timed: Cell::default(),
+            skipped: RefCell::default(),
+            loaded: RefCell::default(),
+        }
+    }
+
+    pub fn select(&self, filter: Option<&Expression>) -> Vec<usize> {
+        (0..self.len()).filter(|&row| filter.is_none_or(|filter| filter.evaluate(self, &[row]).is_true())).collect()
+    }
+
+    /// In order of first appearance. With no keys, all rows are one group.
+    pub fn group(&self, rows: &[usize], keys: &[Expression]) -> Vec<Group> {
+        let (mut groups, mut places): (Vec<Group>, HashMap<Vec<String>, usize>) = Default::default();
+        for &row in rows {
+            let values: Vec<Datum> = keys.iter().map(|key| key.evaluate(self, &[row])).collect();
+            let place = *places.entry(values.iter().map(Datum::to_string).collect()).or_insert_with(|| {
+                groups.push((values, Vec::new()));
+                groups.len() - 1
+            });
+            groups[place].1.push(row);
+        }
+        groups
+    }
+
+    pub fn audited<T>(&self, work: impl FnOnce() -> T) -> (T, Audit) {
+        let outer = (self.is_timed.take(), self.skipped.take());
+        let result = work();
+        let audit = Audit { is_timed: self.is_timed.get(), skipped: self.skipped.replace(outer.1) };
+        self.is_timed.set(outer.0 || audit.is_timed);
+        (result, audit)
+    }
+
+    pub fn contradictions(&self) -> Vec<String> {
+        let describe = |(&row, flag): (&usize, &String)| {
+            format!("{}: {flag}", self.study.experiment.instances[self[row].job.instance].label())
+        };
+        Vec::from_iter(self.comparison.flags.iter().map(describe).collect::<BTreeSet<_>>())
+    }
+
+    /// The run's instance and the drawing of its solution.
+    pub fn drawing(&self, row: usize) -> Option<(Loaded, Drawing)> {
+        let (index, (loader, last)) = (self[row].job.instance, &mut *self.loaded.borrow_mut());
+        let Subject::Model(model, _) = self.study.experiment.instances[index].subject else { return None };
+        if last.as_ref().is_none_or(|last| last.0 != index) {
+            let instance = self.study.instance(index, loader).ok()??;
+            let problem = (model.build)(&instance).ok()?;
+            *last = Some((index, Rc::new((instance, problem))));
+        }
+        let loaded = last.as_ref()?.1.clone();
+        let drawing = loaded.1.draw(&self.study.store.detail(self[row].job.key).solution?)?;
+        Some((loaded, drawing))
+    }
+
+    pub fn csv(&self) -> Vec<u8> {
+        let shown = RESULT_COLUMNS.iter().filter(|column| column.1).map(|column| column.0.to_owned());
+        let (mut header, rest): (Vec<String>, Vec<String>) =
+            (shown.clone().take(11).collect(), shown.skip(11).collect());
+        header.extend(
+            self.study.experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone()),
+        );
+        let figures: BTreeSet<&String> = self.iter().flat_map(|run| run.record.outcome.metrics.keys()).collect();
+        let is_taken =
+            |name: &str| self.params.contains_key(name) || RESULT_COLUMNS.iter().any(|column| column.0 == name);
+        header.extend(
+            figures
+                .into_iter()
+                .map(|name| if is_taken(name) { format!("result_{name}") } else { name.clone() })
+                .chain(rest),
+        );
+        csv_bytes(&header, (0..self.len()).map(|row| header.iter().map(move |column| self.datum(column, row))))
+    }
+
+    /// The columns that the plan alone decides.
+    fn planned(&self, column: &str, job: &Job) -> Option<Datum> {
+        let experiment = &self.study.experiment;
+        let instance = &experiment.instances[job.instance];
+        Some(match column {
+            "instance" => instance.name.as_str().into(),
+            "model" => instance.model_name().into(),
+            "solver" => job.solver_name(experiment).into(),
+            "method" => experiment.solvers[job.solver].method_name().into(),
+            "seed" => (job.seed as f64).into(),
+            "settings" => job.setting.options.table().describe("").into(),
+            "key" => format!("{:.12}", job.key.to_string()).into(),
+            "set" => experiment.sets[instance.set].name.as_str().into(),
+            "instance_label" => instance.label().into(),
+            "setting" => job.setting_label(experiment).into(),
+            "supplied" => instance.supplied.into(),
+            _ => {
+                let Column { key, owner, .. } = self.params.get(column)?;
+                let tables = if *owner == Owner::Instance {
+                    [&instance.params, &instance.scalars]
+                } else {
+                    [&job.setting.given, job.setting.options.table()]
+                };
+                tables.into_iter().find_map(|table| Some(&table.get(key)?.value)).into()
+            }
+        })
+    }
+}
+
+/// The values at a path through objects, with every list spread out.
+fn collect<'j>(json: &'j Json, path: &[&str], found: &mut Vec<&'j Json>) {
+    match (json, path) {
+        (Json::Array(items), _) => items.iter().for_each(|item| collect(item, path, found)),
+        (_, [key, rest @ ..]) => json.get(key).into_iter().for_each(|inner| collect(inner, rest, found)),
+        (_, []) => found.push(json),
+    }
+}
+
+impl Rows for Runs<'_> {
+    fn datum(&self, column: &str, row: usize) -> Datum {
+        let (Run { job, record }, sense) = (&self[row], self.study.experiment.sense());
+        if let Some(datum) = self.planned(column, job) {
+            return datum;
+        }
+        let (outcome, reference) = (&record.outcome, self.comparison.references[job.instance]);
+        let uses_reference = matches!(column, "reference" | "reference_kind" | "gap_percent" | "hit");
+        let is_measured = column.contains("seconds") || matches!(column, "memory_mib" | "build" | "machine");
+        self.is_timed.set(
+            self.is_timed.get()
+                || is_measured
+                || self[row].is_timed()
+                || (uses_reference && reference.is_some_and(|reference| reference.is_timed)),
+        );
+        let gap_to = |other: Option<f64>| {
+            outcome.objective.zip(other).map(|(objective, other)| gap_percent(objective, other, sense))
+        };
+        let value = reference.map(|reference| reference.value);
+        match column {
+            "status" => outcome.status.to_string().into(),
+            "objective" => outcome.objective.into(),
+            "bound" => outcome.bound.into(),
+            "reference" => value.into(),
+            "gap_percent" => gap_to(value).into(),
+            "seconds" => crate::models::generate::rounded(outcome.seconds, 6).into(),
+            "reference_kind" => reference.map(|reference| reference.kind).into(),
+            "checked" => outcome.objective.map(|_| if outcome.checked { "checked" } else { "unchecked" }).into(),
+            "stop" => outcome.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
+            "iterations_used" => record.iterations.map(|count| count as f64).into(),
+            "evaluations_used" => record.evaluations.map(|count| count as f64).into(),
+            "flag" => self.comparison.flags.get(&row).map(String::as_str).into(),
+            "message" => outcome.message.as_deref().into(),
+            "build" => record.build.as_str().into(),
+            "machine" => record.machine.as_str().into(),
+            "supplied_gap_percent" => gap_to(self.study.experiment.instances[job.instance].supplied).into(),
+            "bound_gap_percent" => outcome
+                .bound
+                .zip(outcome.objective)
+                .map(|(bound, objective)| gap_percent(bound, objective, -sense))
+                .into(),
+            "hit" => value
+                .map(|value| {
+                    outcome
+                        .objective
+                        .is_some_and(|objective| agree(objective, value) || sense * objective < sense * value)
+                })
+                .into(),
+            "seconds_to_best" => record.seconds_to_best.into(),
+            "memory_mib" => record.memory_mib.into(),
+            _ => match column.split_once('.') {
+                Some(("solution", path)) => {
+                    let (solution, mut found) = (self.study.store.detail(job.key).solution, Vec::new());
+                    solution
+                        .iter()
+                        .for_each(|solution| collect(solution, &path.split('.').collect::<Vec<_>>(), &mut found));
+                    Datum::parse(
+                        &found
+                            .iter()
+                            .map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned))
+                            .collect::<Vec<_>>()
+                            .join(" "),
+                    )
+                }
+                Some(("sites", role)) => Datum::from(self.drawing(row).and_then(|(loaded, drawing)| {
+                    let (.., nodes) = drawing.sites.iter().find(|site| column_key(site.0) == role)?;
+                    Some(Datum::parse(&nodes.iter().map(|&node| loaded.0.label(node)).collect::<Vec<_>>().join(" ")))
+                })),
+                _ => outcome
+                    .metrics
+                    .get(column)
+                    .or_else(|| outcome.metrics.get(column.strip_prefix("result_")?))
+                    .copied()
+                    .into(),
+            },
+        }
+    }
+
+    fn best(&self, rows: &[usize]) -> Option<usize> {
+        let sense = self.study.experiment.sense();
+        self.is_timed.set(self.is_timed.get() || rows.iter().any(|&row| self[row].is_timed()));
+        least_by(rows.iter().copied(), |&row| {
+            self[row].record.outcome.objective.map_or(f64::INFINITY, |objective| sense * objective)
+        })
+    }
+
+    fn note_skipped(&self, row: usize) {
+        if self[row].is_missing() {
+            self.skipped.borrow_mut().insert(row);
+        }
+    }
+}
+
+/// A group's values in words, each number with its column's name.
+pub fn group_name(keys: &[Expression], values: &[Datum]) -> String {
+    let part = |(key, value): (&Expression, &Datum)| {
+        if value.number().is_some() { format!("{}={value}", key.name) } else { value.to_string() }
+    };
+    keys.iter().zip(values).filter(|(_, value)| !value.is_empty()).map(part).collect::<Vec<_>>().join(" ")
+}
+
+/// `given`, or else these expressions.
+pub fn or_default(given: &[Expression], defaults: &[&str]) -> Vec<Expression> {
+    if given.is_empty() { defaults.iter().map(|text| Expression::fixed(text)).collect() } else { given.to_vec() }
+}

@@ -1,0 +1,123 @@
+//! `summary.json`: what the index, `diff` and the next report need to know of a result folder.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Component, Path};
+
+use serde::{Deserialize, Serialize};
+
+use super::runs::Runs;
+use super::{Claim, Grid, Report};
+use crate::files::write_atomically;
+use crate::input::Result;
+
+pub const SUMMARY_FILE: &str = "summary.json";
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    pub title: String,
+    pub description: String,
+    pub group: String,
+    pub notes: Vec<String>,
+    pub profiles: Vec<String>,
+    pub findings: Vec<String>,
+    pub claims: Vec<Claim>,
+    pub tables: Vec<Item>,
+    pub charts: Vec<Item>,
+    /// The columns of `runs.csv` that tell its rows apart.
+    pub identity: Vec<String>,
+    /// Everything that the report wrote.
+    files: Vec<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Item {
+    pub name: String,
+    pub caption: String,
+    /// For each column with cells that depend on the clock, their rows; none listed means all.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    timed: BTreeMap<String, Vec<usize>>,
+}
+
+impl Item {
+    fn of_table(table: &Grid) -> Self {
+        let column = |(at, title): (usize, &super::tables::Title)| {
+            let rows: Vec<usize> = (0..table.rows.len()).filter(|&row| table.rows[row][at].is_timed).collect();
+            (!rows.is_empty()).then(|| (title.full(), if rows.len() == table.rows.len() { Vec::new() } else { rows }))
+        };
+        Self {
+            name: table.name.clone(),
+            caption: table.caption.clone(),
+            timed: table.titles.iter().enumerate().filter_map(column).collect(),
+        }
+    }
+
+    pub fn is_timed(&self, column: &str, row: usize) -> bool {
+        self.timed.get(column).is_some_and(|rows| rows.is_empty() || rows.binary_search(&row).is_ok())
+    }
+}
+
+impl Summary {
+    pub fn new(runs: &Runs<'_>, report: &Report, files: Vec<String>) -> Self {
+        let experiment = &runs.study.experiment;
+        let setting = |key: &str| experiment.settings.optional_text(key).unwrap_or_default().to_owned();
+        let varied = experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone());
+        Self {
+            title: experiment.title().into(),
+            description: setting("description"),
+            group: setting("group"),
+            notes: experiment.settings.texts("notes"),
+            profiles: experiment.profiles.clone(),
+            findings: report.findings.clone(),
+            claims: report.claims.clone(),
+            tables: report.tables.iter().map(Item::of_table).collect(),
+            charts: report
+                .charts
+                .iter()
+                .map(|chart| Item { name: chart.name.clone(), caption: chart.caption.clone(), ..Item::default() })
+                .collect(),
+            identity: ["instance", "model", "solver", "seed"].map(str::to_owned).into_iter().chain(varied).collect(),
+            files,
+        }
+    }
+
+    pub fn load(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(folder.join(SUMMARY_FILE)).ok()?).ok()
+    }
+
+    /// Also removes what the last report wrote and this one did not, so that nothing stale looks current.
+    pub fn replace(&self, folder: &Path) -> Result<()> {
+        let kept: HashSet<&String> = self.files.iter().collect();
+        let is_inside = |name: &&String| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        for stale in
+            Self::load(folder).unwrap_or_default().files.iter().filter(is_inside).filter(|name| !kept.contains(name))
+        {
+            let _ = std::fs::remove_file(folder.join(stale));
+        }
+        write_atomically(
+            &folder.join(SUMMARY_FILE),
+            &[serde_json::to_vec(self).unwrap_or_default(), b"\n".into()].concat(),
+        )
+    }
+}
+
+/// The result folders at or under `root`, relative to it, in order of their paths.
+pub fn result_folders(root: &Path) -> Vec<std::path::PathBuf> {
+    let pattern = Path::new(&glob::Pattern::escape(&root.to_string_lossy())).join("*");
+    if root.join("runs.csv").is_file() {
+        return vec![Default::default()];
+    }
+    let children = glob::glob(&pattern.to_string_lossy())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(|path| path.is_dir() && !path.is_symlink());
+    children
+        .flat_map(|child| {
+            result_folders(&child)
+                .into_iter()
+                .map(move |inner| Path::new(child.file_name().unwrap_or_default()).join(inner).components().collect())
+        })
+        .collect()
+}

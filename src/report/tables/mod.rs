@@ -1,0 +1,108 @@
+//! Tables, and the formats that they are written in.
+
+mod formats;
+mod pivot;
+mod significance;
+mod tuning;
+
+use super::runs::Runs;
+use crate::experiment::expression::Datum;
+use crate::input::Result;
+
+pub use formats::csv_bytes;
+
+#[derive(Debug, Clone, Default)]
+pub struct Cell {
+    pub datum: Datum,
+    /// The best of its kind in its row.
+    pub is_best: bool,
+    /// It depends on the clock.
+    pub is_timed: bool,
+}
+
+impl<T: Into<Datum>> From<T> for Cell {
+    fn from(datum: T) -> Self {
+        Self { datum: datum.into(), ..Self::default() }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Title {
+    /// What it shares with its neighbours, such as a solver; often nothing.
+    pub group: String,
+    pub name: String,
+}
+
+impl Title {
+    fn plain(name: &str) -> Self {
+        Self { group: String::new(), name: name.into() }
+    }
+
+    pub fn full(&self) -> String {
+        if self.group.is_empty() { self.name.clone() } else { format!("{} {}", self.group, self.name) }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Grid {
+    pub name: String,
+    pub caption: String,
+    pub titles: Vec<Title>,
+    pub rows: Vec<Vec<Cell>>,
+    /// How many of the last rows are means of the others.
+    pub summaries: usize,
+}
+
+impl Grid {
+    pub fn new(name: &str, caption: &str, titles: &[&str]) -> Self {
+        Self {
+            name: name.into(),
+            caption: caption.into(),
+            titles: titles.iter().map(|title| Title::plain(title)).collect(),
+            rows: Vec::new(),
+            summaries: 0,
+        }
+    }
+
+    /// Fills a short row with empty cells.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Datum>) {
+        self.rows.push(
+            row.into_iter()
+                .map(Cell::from)
+                .chain(std::iter::repeat_with(Cell::default))
+                .take(self.titles.len())
+                .collect(),
+        );
+    }
+
+    fn timed_if(mut self, is_timed: bool) -> Self {
+        self.rows.iter_mut().flatten().for_each(|cell| cell.is_timed |= is_timed);
+        self
+    }
+
+    fn add_to_caption(&mut self, sentence: &str) {
+        self.caption = format!("{} {sentence}", self.caption).trim().into();
+    }
+}
+
+pub fn build(runs: &Runs<'_>) -> Result<Vec<Grid>> {
+    let (specs, mut grids) = (&runs.study.experiment.tables, Vec::new());
+    if specs.is_empty() {
+        grids.push(pivot::default_table(runs));
+    }
+    for spec in specs {
+        match spec.settings.text("kind") {
+            "tests" => grids.extend(significance::tables(spec, runs)?),
+            "levels" => grids.push(tuning::levels(spec, &runs.study.schedule.tunings)),
+            _ => grids.push(pivot::table(spec, runs)?),
+        }
+    }
+    grids.extend(runs.study.schedule.tunings.iter().filter(|tuning| tuning.is_deliberate).flat_map(tuning::tables));
+    let mut taken = std::collections::HashSet::new();
+    for grid in &mut grids {
+        while !taken.insert(grid.name.to_lowercase()) {
+            grid.name.push_str("-2");
+        }
+    }
+    Ok(grids)
+}

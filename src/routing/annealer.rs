@@ -1,0 +1,145 @@
+//! Anneals the routes under one design, passing through overfull facilities at a price.
+
+use rand::RngExt;
+
+use super::plan::Plan;
+use super::ruin_recreate::Moves;
+use super::{Level, Tour, Upper};
+use crate::methods::{PenaltyWeight, Price, Rng, Tracker, knob};
+
+/// Iterations between looks at the clock, the temperature and the penalty weight.
+const BATCH: u64 = 32;
+/// Batches between improvements of the design, and between offers of the best solution.
+const UPKEEP: u64 = 16;
+const REHOMING: f64 = 0.05;
+
+/// A design with its routes.
+#[derive(Clone)]
+pub struct Snapshot<D> {
+    pub design: D,
+    pub tours: Vec<Tour>,
+    pub price: Price,
+}
+
+/// One cooling: it ends after `iterations`, or when the run's progress reaches `until`.
+pub struct Cooling {
+    /// In mean arc costs.
+    pub temperatures: [f64; 2],
+    pub iterations: u64,
+    pub until: f64,
+}
+
+pub struct Annealer<'a, U: Upper> {
+    pub upper: U,
+    pub plan: Plan<'a>,
+    pub weight: PenaltyWeight,
+    pub rng: &'a mut Rng,
+    pub tracker: &'a mut Tracker<U::Solution>,
+    moves: Moves,
+    nuisance: f64,
+}
+
+impl<'a, U: Upper> Annealer<'a, U> {
+    pub fn new(level: &'a Level, upper: U, rng: &'a mut Rng, tracker: &'a mut Tracker<U::Solution>) -> Self {
+        let weight = PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), knob("P", 0.02));
+        Self {
+            upper,
+            plan: Plan::new(level),
+            weight,
+            rng,
+            tracker,
+            moves: Moves::new(level),
+            nuisance: level.nuisance(),
+        }
+    }
+
+    fn price(&self) -> Price {
+        let Price { cost, violation } = self.upper.price();
+        // Sums of violations keep rounding residue, and any real one is at least a nuisance.
+        Price { cost: cost + self.plan.cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
+    }
+
+    /// Starts from these routes, and inserts the customers that they lack.
+    pub fn load(&mut self, design: &U::Design, tours: &[Tour]) {
+        self.upper.reset(design);
+        self.moves.adopt(self.plan.level, self.upper.open());
+        self.plan.load(tours, &mut self.upper);
+        self.moves.removed.extend(
+            (0..self.plan.level.customers).filter(|&customer| self.plan.route_of[customer] == super::plan::UNROUTED),
+        );
+        self.moves.recreate(&mut self.plan, &mut self.upper, self.weight.value, self.rng);
+        self.plan.commit();
+    }
+
+    /// The best that it passed: feasible if any was, and else the least infeasible.
+    pub fn anneal(&mut self, cooling: &Cooling) -> Snapshot<U::Design> {
+        let mut best = Snapshot { design: self.upper.design().clone(), tours: Vec::new(), price: self.price() };
+        self.plan.store(&mut best.tours);
+        let (started, mut current) = (self.tracker.progress(), best.price);
+        let arcs: f64 = self.plan.routes.iter().flat_map(|route| &route.arcs).sum();
+        // The cost of moving one customer: an arc, and a little of what it costs above the routes.
+        let unit = arcs / (self.plan.level.customers + best.tours.len()) as f64
+            + 4.0 * self.nuisance * self.upper.typical_weight()
+            + 1e-9 * current.cost;
+        for batch in 0.. {
+            let share = ((batch * BATCH) as f64 / cooling.iterations as f64)
+                .max((self.tracker.progress() - started) / (cooling.until - started).max(1e-9));
+            if share >= 1.0 || self.tracker.should_stop() {
+                break;
+            }
+            if batch % UPKEEP == 0 {
+                self.offer(&best);
+                // Early on, the loads have yet to adapt to a new design, and improving it would just undo it.
+                if share > 0.3 {
+                    self.upper.improve(self.weight.value, self.rng);
+                    current = self.price();
+                }
+            }
+            let temperature =
+                unit * cooling.temperatures[0] * (cooling.temperatures[1] / cooling.temperatures[0]).powf(share);
+            for _ in 0..BATCH {
+                self.step(&mut current, temperature, &mut best);
+            }
+            self.weight.observe(current.violation == 0.0);
+        }
+        self.offer(&best);
+        best
+    }
+
+    fn step(&mut self, current: &mut Price, temperature: f64, best: &mut Snapshot<U::Design>) {
+        let Self { upper, plan, rng, moves, .. } = self;
+        let seed = rng.random_range(0..plan.level.customers);
+        let is_rehomed = rng.random_bool(knob("R", REHOMING)) && (upper.open().len() > 1 || plan.level.has_pickups);
+        if is_rehomed {
+            moves.rehome(plan, upper, seed, rng);
+        }
+        if !is_rehomed || rng.random_bool(0.5) {
+            moves.ruin(plan, upper, seed, rng);
+        }
+        self.tracker.count_evaluations(1 + moves.removed.len() as u64);
+        self.tracker.end_iteration();
+        moves.recreate(plan, upper, self.weight.value, rng);
+
+        let price = self.price();
+        if (price.violation, price.cost + 1e-11 * price.cost) < (best.price.violation, best.price.cost) {
+            best.price = price;
+            best.design.clone_from(self.upper.design());
+            self.plan.store(&mut best.tours);
+        }
+        if (price - *current).at(self.weight.value) <= -temperature * (1.0 - self.rng.random::<f64>()).ln() {
+            *current = price;
+            self.plan.commit();
+        } else {
+            self.plan.undo(&mut self.upper);
+        }
+    }
+
+    fn offer(&mut self, snapshot: &Snapshot<U::Design>) {
+        let is_promising = snapshot.price.violation == 0.0 && self.tracker.is_improvement(snapshot.price.cost);
+        if let Some((objective, solution)) =
+            is_promising.then(|| self.upper.export(&snapshot.design, &snapshot.tours)).flatten()
+        {
+            self.tracker.offer(objective, || solution);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Every set of customers that one vehicle can serve, with its cheapest feasible order from each facility.
+
+use std::collections::HashMap;
+
+use crate::routing::{Level, Tour};
+
+/// A set of customers, as bits.
+pub type Set = u64;
+
+pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
+    std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|&rest| rest != 0)
+        .map(|rest| rest.trailing_zeros() as usize)
+}
+
+pub struct Catalogue {
+    /// Each comes after all its subsets. The first is empty.
+    pub sets: Vec<Set>,
+    /// The index of each set without its lowest member.
+    pub parents: Vec<usize>,
+    /// By facility and set, with the vehicle; infinite if no order is feasible.
+    pub costs: Vec<Vec<f64>>,
+    pub index: HashMap<Set, usize>,
+}
+
+/// A path from the facility through a set.
+#[derive(Clone, Copy)]
+struct Label {
+    cost: f64,
+    /// The peak load if the route ended here.
+    peak: f64,
+    last: u32,
+    previous: u32,
+}
+
+impl Catalogue {
+    /// `None` if there are more than `most` routes.
+    pub fn new(level: &Level, most: usize) -> Option<Self> {
+        let mut catalogue = Self::list(
+            (level.customers <= Set::BITS as usize).then_some(level)?,
+            Set::MAX >> (Set::BITS as usize - level.customers),
+            most / level.facilities,
+        )?;
+        catalogue.costs = (0..level.facilities).map(|facility| catalogue.label(level, facility).0).collect();
+        Some(catalogue)
+    }
+
+    fn list(level: &Level, among: Set, most: usize) -> Option<Self> {
+        let (mut sets, mut parents, mut loads) = (vec![0], vec![0], vec![[0.0; 2]]);
+        let mut next = 0;
+        while next < sets.len() && (next == 0 || !level.is_direct) {
+            let set: Set = sets[next];
+            for customer in members(among).take_while(|&customer| customer < set.trailing_zeros() as usize) {
+                let load = [0, 1].map(|kind| loads[next][kind] + level.loads[customer][kind]);
+                if load[0].max(load[1]) <= level.capacity {
+                    sets.push(set | 1 << customer);
+                    parents.push(next);
+                    loads.push(load);
+                }
+            }
+            next += 1;
+            if sets.len() > most {
+                return None;
+            }
+        }
+        Some(Self { index: sets.iter().copied().zip(0..).collect(), sets, parents, costs: Vec::new() })
+    }
+
+    /// Held and Karp's recursion, keeping each path that no other beats on both cost and peak load.
+    ///
+    /// Returns each set's cost, all labels, and the label that ends the last set's best route.
+    fn label(&self, level: &Level, facility: usize) -> (Vec<f64>, Vec<Label>, usize) {
+        let place = level.place_of(facility);
+        let (mut labels, mut starts) =
+            (vec![Label { cost: level.vehicle_cost, peak: 0.0, last: place as u32, previous: 0 }], vec![0, 1]);
+        let (mut costs, mut best, mut front) = (vec![0.0], 0, Vec::<Label>::new());
+        for &set in &self.sets[1..] {
+            let (picked, mut cost) =
+                (members(set).map(|customer| level.loads[customer][1]).sum::<f64>(), f64::INFINITY);
+            // Rounding can make a set fit whose subset does not.
+            for (last, &before) in members(set).filter_map(|last| Some((last, self.index.get(&(set ^ 1 << last))?))) {
+                for previous in starts[before]..starts[before + 1] {
+                    let path = labels[previous];
+                    let peak = if level.has_pickups { (path.peak + level.loads[last][0]).max(picked) } else { 0.0 };
+                    let label = Label {
+                        cost: path.cost + level.cost[(path.last as usize, last)],
+                        peak,
+                        last: last as u32,
+                        previous: previous as u32,
+                    };
+                    if peak <= level.capacity && front.iter().all(|other| other.cost > label.cost || other.peak > peak)
+                    {
+                        front.retain(|other| other.cost < label.cost || other.peak < peak);
+                        front.push(label);
+                    }
+                }
+                for label in front.drain(..) {
+                    if label.cost + level.cost[(last, place)] < cost {
+                        (cost, best) = (label.cost + level.cost[(last, place)], labels.len());
+                    }
+                    labels.push(label);
+                }
+            }
+            starts.push(labels.len());
+            costs.push(cost);
+        }
+        (costs, labels, best)
+    }
+
+    /// The cheapest order of a set that has a finite cost.
+    pub fn tour(level: &Level, facility: usize, set: Set) -> Tour {
+        let (_, labels, last) =
+            Self::list(level, set, usize::MAX).map(|subsets| subsets.label(level, facility)).unwrap_or_default();
+        let path =
+            std::iter::successors(Some(last), |&at| Some(labels[at].previous as usize)).take_while(|&at| at != 0);
+        let mut stops: Vec<usize> = path.map(|at| labels[at].last as usize).collect();
+        stops.reverse();
+        Tour { facility, stops }
+    }
+}

@@ -1,0 +1,152 @@
+//! The MILP of a level whose customers must all be served.
+
+use std::collections::HashMap;
+
+use super::catalogue::{Catalogue, Set, members};
+use super::{Arcs, Demand};
+use crate::methods::linear::{Domain, Program, Row};
+use crate::routing::{Level, Tour};
+
+/// With more routes than this, HiGHS does better on load flows.
+const MOST_COLUMNS: usize = 60_000;
+
+/// A binary variable for each stop and facility.
+pub struct Assignment {
+    first: usize,
+    facilities: usize,
+}
+
+impl Assignment {
+    pub fn new(level: &Level, name: &'static str, priority: u8, program: &mut Program) -> Self {
+        let first = program.variables.len();
+        for (stop, facility) in
+            (0..level.customers).flat_map(|stop| (0..level.facilities).map(move |facility| (stop, facility)))
+        {
+            program.binary(name, &[level.nodes[stop], level.facility_node(facility)], 0.0, priority);
+        }
+        Self { first, facilities: level.facilities }
+    }
+
+    /// Each customer has one facility, which is open and has room. `facilities` gives that variable and that capacity.
+    pub fn of_customers(level: &Level, facilities: &[(usize, f64)], program: &mut Program) -> Self {
+        let assignment = Self::new(level, "serve", 0, program);
+        program.rows.extend(
+            (0..level.customers).map(|customer| {
+                Row::choose((0..level.facilities).map(|facility| assignment.at(customer, facility)), 1)
+            }),
+        );
+        for (facility, &(open, capacity)) in facilities.iter().enumerate() {
+            program
+                .rows
+                .extend((0..level.customers).map(|customer| Row::implies(assignment.at(customer, facility), open)));
+            for kind in (0..2).filter(|&kind| level.total_load()[kind] > capacity) {
+                program.require(Row::at_most(assignment.load(level, facility, kind).chain([(open, -capacity)]), 0.0));
+            }
+        }
+        assignment
+    }
+
+    pub fn at(&self, stop: usize, facility: usize) -> usize {
+        self.first + stop * self.facilities + facility
+    }
+
+    /// The facility's deliveries (`kind` 0) or pickups.
+    pub fn load<'a>(
+        &'a self,
+        level: &'a Level,
+        facility: usize,
+        kind: usize,
+    ) -> impl Iterator<Item = (usize, f64)> + 'a {
+        level.loads.iter().enumerate().map(move |(customer, load)| (self.at(customer, facility), load[kind]))
+    }
+
+    pub fn ones<'a>(&'a self, tours: &'a [Tour]) -> impl Iterator<Item = usize> + 'a {
+        tours.iter().flat_map(|tour| tour.stops.iter().map(|&stop| self.at(stop, tour.facility)))
+    }
+}
+
+/// The fewest vehicles that can carry `load`.
+pub fn fewest_vehicles(load: f64, capacity: f64) -> f64 {
+    (load / capacity - 1e-9).ceil()
+}
+
+/// A column for every feasible route where they are few, which is the tightest formulation; otherwise load flows.
+pub enum Service {
+    Columns { columns: HashMap<(usize, Set), usize>, fleets: Vec<usize> },
+    Flows(Arcs),
+}
+
+impl Service {
+    /// About how many coefficients `new` would write.
+    pub fn size(level: &Level) -> f64 {
+        (level.customers as f64).powi(2) * (20.0 + 4.0 * level.facilities as f64)
+    }
+
+    pub fn new(level: &Level, assignment: &Assignment, program: &mut Program) -> Self {
+        let [delivered, picked] = level.total_load();
+        let fewest = fewest_vehicles(delivered.max(picked), level.capacity);
+        let Some(catalogue) = Catalogue::new(level, MOST_COLUMNS) else {
+            let demand = |customer: usize| {
+                let terms = level.loads[customer].map(|load| {
+                    (0..level.facilities).map(|facility| (assignment.at(customer, facility), load)).collect()
+                });
+                Demand { terms, least: level.loads[customer] }
+            };
+            let arcs = Arcs::new(
+                level,
+                assignment,
+                &(0..level.customers).map(demand).collect::<Vec<_>>(),
+                ["drive", "carry"],
+                program,
+            );
+            program.require(Row::at_least(arcs.departures(level).map(|arc| (arc, 1.0)), fewest));
+            return Self::Flows(arcs);
+        };
+        let (mut columns, mut fleets) = (HashMap::new(), Vec::new());
+        for (facility, costs) in catalogue.costs.iter().enumerate() {
+            let node = level.facility_node(facility);
+            // Branching on the number of routes moves the bound far more than branching on one route.
+            fleets.push(program.add("vehicles", &[node], 0.0, level.customers as f64, Domain::Integer { priority: 1 }));
+            let mut count = vec![(fleets[facility], -1.0)];
+            let mut covers: Vec<Vec<(usize, f64)>> =
+                (0..level.customers).map(|customer| vec![(assignment.at(customer, facility), -1.0)]).collect();
+            for (index, (&set, &cost)) in
+                catalogue.sets.iter().zip(costs).enumerate().skip(1).filter(|(_, route)| route.1.is_finite())
+            {
+                let column = program.binary("route", &[node, index], cost, 0);
+                members(set).for_each(|customer| covers[customer].push((column, 1.0)));
+                count.push((column, 1.0));
+                columns.insert((facility, set), column);
+            }
+            program.rows.extend(covers.into_iter().chain([count]).map(|terms| Row::equal(terms, 0.0)));
+        }
+        program.require(Row::at_least(fleets.iter().map(|&fleet| (fleet, 1.0)), fewest));
+        Self::Columns { columns, fleets }
+    }
+
+    pub fn ones(&self, level: &Level, tours: &[Tour]) -> Vec<usize> {
+        let set_of = |tour: &Tour| tour.stops.iter().map(|stop| 1 << stop).sum::<Set>();
+        match self {
+            Self::Columns { columns, fleets } => tours
+                .iter()
+                .flat_map(|tour| {
+                    columns.get(&(tour.facility, set_of(tour))).into_iter().chain([&fleets[tour.facility]])
+                })
+                .copied()
+                .collect(),
+            Self::Flows(arcs) => arcs.ones(level, tours).collect(),
+        }
+    }
+
+    pub fn tours(&self, level: &Level, point: &[f64]) -> Vec<Tour> {
+        match self {
+            Self::Columns { columns, .. } => {
+                let mut chosen: Vec<(usize, Set)> =
+                    columns.iter().filter(|(_, column)| point[**column] > 0.5).map(|(route, _)| *route).collect();
+                chosen.sort_unstable();
+                chosen.into_iter().map(|(facility, set)| Catalogue::tour(level, facility, set)).collect()
+            }
+            Self::Flows(arcs) => arcs.tours(level, point),
+        }
+    }
+}

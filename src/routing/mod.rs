@@ -1,0 +1,51 @@
+//! Vehicle routes from a choice of facilities: the search and the exact parts that both routing models share.
+
+mod annealer;
+pub mod exact;
+mod level;
+mod plan;
+mod ruin_recreate;
+mod search;
+
+use std::hash::Hash;
+
+use crate::methods::{Price, Rng};
+
+pub use level::{Level, Load, Tour, peak_load};
+pub use search::search;
+
+/// What a model puts above the routes: which facilities are open, and what serving a customer from one costs there.
+///
+/// It is told of every customer that comes and goes, and keeps its price up to date.
+pub trait Upper {
+    /// Its own decisions.
+    type Design: Clone;
+    /// The same for designs that are not worth telling apart.
+    type Signature: Hash + Eq;
+    type Solution: Clone;
+
+    fn first_design(&self, rng: &mut Rng) -> Self::Design;
+    /// A design near the present one, with a facility opened, closed or swapped; `None` if there is no other.
+    fn other_design(&mut self, weight: f64, rng: &mut Rng) -> Option<Self::Design>;
+    fn design(&self) -> &Self::Design;
+    fn signature(&self, design: &Self::Design) -> Self::Signature;
+    /// Adopts a design, with no customer assigned.
+    fn reset(&mut self, design: &Self::Design);
+
+    fn open(&self) -> &[usize];
+    fn price(&self) -> Price;
+    /// What the price would gain. An infinite cost forbids the assignment.
+    fn quote(&self, customer: usize, facility: usize) -> Price;
+    fn assign(&mut self, customer: usize, facility: usize);
+    fn unassign(&mut self, customer: usize, facility: usize);
+    /// Improves the design for the present assignment, with the same facilities open.
+    fn improve(&mut self, weight: f64, rng: &mut Rng);
+
+    /// About what one unit of load in the wrong place costs here.
+    fn typical_weight(&self) -> f64 {
+        0.0
+    }
+
+    /// The solution and its objective, priced from nothing; `None` if it is infeasible.
+    fn export(&self, design: &Self::Design, tours: &[Tour]) -> Option<(f64, Self::Solution)>;
+}

@@ -1,0 +1,79 @@
+//! Reads an outside solver's result from its output.
+
+use serde_json::{Map, Value as Json};
+
+use crate::models::{Outcome, Status};
+
+/// The result as claimed. `capture` has each value's name and pattern, whose last match counts.
+pub fn read_result(stdout: &str, stderr: &str, capture: &[(String, String)], seconds: f64) -> Result<Outcome, String> {
+    let last = stdout.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or_default();
+    let mut fields = match serde_json::from_str(last) {
+        Ok(Json::Object(fields)) => fields,
+        _ if !capture.is_empty() => Map::new(),
+        _ if last.is_empty() => {
+            return Err("the solver printed nothing; its last line must be JSON with `objective`".into());
+        }
+        _ => {
+            return Err(format!(
+                "the last line of output is not a JSON object: {}",
+                last.chars().take(200).collect::<String>()
+            ));
+        }
+    };
+    for (name, pattern) in capture {
+        let pattern =
+            regex::RegexBuilder::new(pattern).multi_line(true).crlf(true).build().map_err(|error| error.to_string())?;
+        let found = [stdout, stderr]
+            .into_iter()
+            .find_map(|text| Some(pattern.captures_iter(text).last()?.get(1)?.as_str().trim()));
+        if let Some(text) = found {
+            let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+            fields.insert(
+                name.clone(),
+                number.map_or_else(|| serde_json::from_str(text).unwrap_or_else(|_| text.into()), Json::from),
+            );
+        }
+    }
+    if !["objective", "status", "solution"].iter().any(|key| fields.contains_key(*key)) {
+        return Err(
+            "the output has no `objective`; print it in the last line's JSON, or check the `capture` pattern".into()
+        );
+    }
+    interpret(fields, seconds)
+}
+
+fn interpret(mut fields: Map<String, Json>, seconds: f64) -> Result<Outcome, String> {
+    let mut take = |key: &str| fields.remove(key).filter(|value| !value.is_null());
+    let mut number = |key: &str| {
+        take(key)
+            .map(|value| {
+                value.as_f64().ok_or_else(|| format!("`{key}` must be a finite number, not {:.80}", value.to_string()))
+            })
+            .transpose()
+    };
+    let (objective, bound, own_seconds) = (number("objective")?, number("bound")?, number("seconds").ok().flatten());
+    let solution = take("solution");
+    let has_result = objective.is_some() || solution.is_some();
+    let claimed = take("status").map(|status| status.as_str().map_or_else(|| status.to_string(), str::to_lowercase));
+    let known = Status::ALL.into_iter().find(|status| Some(status.to_string()) == claimed);
+    let mut outcome = Outcome { objective, bound, seconds, solution, ..Outcome::default() };
+    match (known, has_result) {
+        (Some(status @ (Status::Failed | Status::Invalid)), _) => {
+            return Err(format!("the solver reports its run as {status}"));
+        }
+        (Some(status @ (Status::Optimal | Status::Feasible)), true)
+        | (Some(status @ (Status::Infeasible | Status::Unsolved)), false) => outcome.status = status,
+        (Some(status), _) => outcome.invalidate(format!(
+            "the solver says `{status}`, but gives {} objective",
+            if has_result { "an" } else { "no" }
+        )),
+        // A status in a solver's own words claims nothing.
+        (None, _) => {
+            outcome.status = if has_result { Status::Feasible } else { Status::Unsolved };
+            outcome.message = claimed.map(|status| format!("the solver's own status: {status:.100}"));
+        }
+    }
+    let figures = fields.into_iter().filter_map(|(name, value)| Some((name, value.as_f64()?))).take(100);
+    outcome.metrics = figures.chain(own_seconds.map(|seconds| ("reported_seconds".into(), seconds))).collect();
+    Ok(outcome)
+}

@@ -1,0 +1,18 @@
+//! Child processes under limits, none of which outlives the runner.
+
+mod census;
+mod interrupt;
+pub mod janitor;
+mod output;
+mod supervise;
+
+use std::path::PathBuf;
+
+pub use interrupt::{catch_interrupts, is_interrupted, sleep};
+pub use janitor::Janitor;
+pub use supervise::{Ending, Finished, supervise};
+
+/// This very program, even if a rebuild has replaced its file.
+pub fn own_program() -> PathBuf {
+    std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into())
+}

@@ -1,0 +1,119 @@
+//! A finished job as the store keeps it.
+//!
+//! These types are the store's format: a new field needs a default, and an old one keeps its name and meaning.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+use sha2::{Digest, Sha256};
+
+use crate::methods::Progress;
+use crate::models::{FrontPoint, Outcome};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct JobKey(u128);
+
+impl JobKey {
+    pub fn new(parts: &[&str]) -> Self {
+        let hash = parts
+            .iter()
+            .fold(Sha256::new(), |hash, part| hash.chain_update((part.len() as u64).to_le_bytes()).chain_update(part));
+        Self(hash.finalize().iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte)))
+    }
+}
+
+impl fmt::Display for JobKey {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:032x}", self.0)
+    }
+}
+
+impl From<JobKey> for String {
+    fn from(key: JobKey) -> String {
+        key.to_string()
+    }
+}
+
+impl TryFrom<String> for JobKey {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        u128::from_str_radix(&text, 16).map(Self)
+    }
+}
+
+/// A record's first line: all that tables need.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    /// Without its solution, trace and front.
+    pub outcome: Outcome,
+    pub seconds_to_best: Option<f64>,
+    pub iterations: Option<u64>,
+    pub evaluations: Option<u64>,
+    pub memory_mib: Option<f64>,
+    pub build: String,
+    pub machine: String,
+}
+
+/// A record's second line, read only when it is needed.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Detail {
+    pub job: String,
+    pub settings: String,
+    pub host: String,
+    /// Seconds since 1970.
+    pub finished_at: u64,
+    pub solution: Option<Json>,
+    pub trace: Vec<Progress>,
+    pub front: Vec<FrontPoint>,
+    /// The start and end of what the job printed.
+    pub log: String,
+}
+
+fn build() -> &'static str {
+    concat!("hublab ", env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_FINGERPRINT"), " (", env!("COMPILER"), ")")
+}
+
+fn machine() -> &'static str {
+    static MACHINE: LazyLock<String> = LazyLock::new(|| {
+        let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let processor = info
+            .lines()
+            .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+            .map_or("unknown processor", |pair| pair.1.trim());
+        format!("{processor} ({} {})", std::env::consts::OS, std::env::consts::ARCH)
+    });
+    &MACHINE
+}
+
+fn host() -> String {
+    let mut name = [0u8; 256];
+    // The buffer keeps its last zero, so the name always ends.
+    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len() - 1) };
+    std::ffi::CStr::from_bytes_until_nul(&name).unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Record {
+    /// Moves the bulky parts of `outcome` into `detail`.
+    pub fn new(mut outcome: Outcome, memory_mib: Option<f64>, detail: &mut Detail) -> Self {
+        detail.solution = outcome.solution.take();
+        (detail.trace, detail.front) = (std::mem::take(&mut outcome.trace), std::mem::take(&mut outcome.front));
+        (detail.host, detail.finished_at) = (host(), std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
+        let last = detail.trace.last();
+        let best = last.and_then(|last| detail.trace.iter().find(|point| point.objective == last.objective));
+        Self {
+            seconds_to_best: outcome.objective.map(|_| best.map_or(outcome.seconds, |point| point.seconds)),
+            iterations: last.map(|last| last.iteration),
+            evaluations: last.map(|last| last.evaluations),
+            build: build().into(),
+            machine: machine().into(),
+            memory_mib,
+            outcome,
+        }
+    }
+}

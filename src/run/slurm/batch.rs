@@ -1,0 +1,78 @@
+//! One submitted array, as the store keeps it.
+//!
+//! Its folder is written before `sbatch` runs and its Slurm jobs carry its name, so no crash can orphan a task.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::files::write_atomically;
+use crate::input::{Error, Result, text};
+use crate::run::ticket::Ticket;
+use crate::run::{JobKey, Store};
+
+const PREFIX: &str = "hublab-";
+
+#[derive(Serialize, Deserialize)]
+pub struct Batch {
+    /// The order that it was submitted for.
+    pub order: String,
+    /// Each task's jobs, in the order that they run. A dependent job's batch has none.
+    pub tasks: Vec<Vec<JobKey>>,
+}
+
+pub fn read_json<T: DeserializeOwned>(path: PathBuf) -> Result<T> {
+    serde_json::from_slice(&text::read_bytes(&path)?)
+        .map_err(|error| Error::file(&path, format!("is damaged: {error}")))
+}
+
+pub fn write_json(path: PathBuf, value: &impl Serialize) -> Result<()> {
+    write_atomically(&path, &serde_json::to_vec(value).map_err(|error| Error::file(&path, error))?)
+}
+
+impl Batch {
+    pub fn new_name(store: &Store) -> String {
+        let unique = format!("{:?} {} {:?}", store.root(), std::process::id(), std::time::SystemTime::now());
+        format!("{PREFIX}{:.12}", JobKey::new(&[&unique]).to_string())
+    }
+
+    pub fn folder(store: &Store, name: &str) -> PathBuf {
+        store.root().join("slurm").join(name)
+    }
+
+    pub fn names(store: &Store) -> Vec<String> {
+        let entries = store.root().join("slurm").read_dir().into_iter().flatten().flatten();
+        entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(|name| name.starts_with(PREFIX))
+            .collect()
+    }
+
+    pub fn load(store: &Store, name: &str) -> Result<Self> {
+        read_json(Self::folder(store, name).join("batch.json"))
+    }
+
+    pub fn save(store: &Store, name: &str, order: &str, tasks: &[Vec<Ticket>]) -> Result<()> {
+        for (task, tickets) in tasks.iter().enumerate() {
+            write_json(Self::folder(store, name).join(format!("tasks/{task}.json")), tickets)?;
+        }
+        let tasks = tasks.iter().map(|tickets| tickets.iter().map(|ticket| ticket.key).collect()).collect();
+        write_json(Self::folder(store, name).join("batch.json"), &Self { order: order.into(), tasks })
+    }
+
+    pub fn tickets(store: &Store, name: &str, task: usize) -> Result<Vec<Ticket>> {
+        read_json(Self::folder(store, name).join(format!("tasks/{task}.json")))
+    }
+
+    /// Every job ever submitted for `order`, or for any if it is `None`.
+    pub fn all_jobs(store: &Store, order: Option<&str>) -> HashSet<JobKey> {
+        let batches = Self::names(store).into_iter().filter_map(|name| Self::load(store, &name).ok());
+        batches
+            .filter(|batch| order.is_none_or(|order| batch.order == order))
+            .flat_map(|batch| batch.tasks)
+            .flatten()
+            .collect()
+    }
+}

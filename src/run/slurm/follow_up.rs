@@ -1,0 +1,91 @@
+//! The dependent job of a detached run: it submits the next stage, if there is one, and leads to the report.
+//!
+//! It always acts for the latest order on the store, with the experiment's text and the program as they were then.
+//! So an older job can never write its report over a newer one's.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::batch::{Batch, read_json, write_json};
+use super::queue::Queue;
+use super::submit::{Submitter, quoted};
+use crate::experiment::keys::SLURM;
+use crate::experiment::{Experiment, Sources};
+use crate::files::write_atomically;
+use crate::input::{Error, Origin, Result, Settings, parse_toml, validate};
+use crate::instance::Loader;
+use crate::run::{JobKey, Store, Study};
+
+/// What a user last asked of the cluster.
+#[derive(Serialize, Deserialize)]
+pub struct Order {
+    experiment: PathBuf,
+    sources: Sources,
+    profiles: Vec<String>,
+    /// The cluster's settings, as TOML.
+    site: String,
+    program: PathBuf,
+}
+
+pub fn script_path(store: &Store) -> PathBuf {
+    store.root().join("slurm/follow-up.sh")
+}
+
+/// A local run takes the folder over from any dependent job that is still waiting.
+pub fn withdraw_order(store: &Store) {
+    let _ = std::fs::remove_file(script_path(store));
+}
+
+impl Order {
+    pub fn new(study: &Study, site: &Settings, submitter: &Submitter<'_>) -> Self {
+        let Experiment { path, sources, profiles, .. } = &study.experiment;
+        Self {
+            experiment: std::path::absolute(path).unwrap_or_else(|_| path.clone()),
+            sources: sources.clone(),
+            profiles: profiles.clone(),
+            site: site.table().iter().map(|(key, entry)| format!("{key} = {}\n", entry.value)).collect(),
+            program: submitter.program.clone(),
+        }
+    }
+
+    pub fn id(&self) -> String {
+        JobKey::new(&[&serde_json::to_string(self).unwrap_or_default()]).to_string()
+    }
+
+    pub fn load(store: &Store) -> Option<Self> {
+        read_json(store.root().join("slurm/order.json")).ok()
+    }
+
+    pub fn save(&self, store: &Store) -> Result<()> {
+        write_json(store.root().join("slurm/order.json"), self)?;
+        let script = format!("exec {} slurm-follow-up {}\n", quoted(&self.program), quoted(store.out()));
+        write_atomically(&script_path(store), script.as_bytes())
+    }
+}
+
+/// Submits the jobs that only now became known, and passes the study on for its report.
+pub fn continue_order<T>(out: &Path, report: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
+    let store = Store::open(out)?;
+    let _lock = store.lock();
+    let order =
+        Order::load(&store).ok_or_else(|| Error::file(out, "has no order for a cluster; use `hublab report`"))?;
+    let experiment =
+        Experiment::load(&order.experiment, &order.profiles, order.sources.clone(), &mut Loader::default())?;
+    let study = Study::open(experiment, out)?;
+    let submitted = Batch::all_jobs(&store, Some(&order.id()));
+    let mut next = study.pending();
+    next.retain(|job| !submitted.contains(&job.key));
+    // Without a later stage, an unknown job means that a data file was edited, which is no request to run it.
+    let has_stages = study.experiment.solvers.iter().any(|solver| solver.is_tuning());
+    if has_stages && !next.is_empty() {
+        let queued = Queue::read(&store)?.jobs();
+        next.retain(|job| !queued.contains(&job.key));
+    }
+    if has_stages && !next.is_empty() {
+        let site = validate(&parse_toml(&order.site, &Origin::default())?, SLURM, &Origin::default())?;
+        let submitter = Submitter::new(&study, &site, false)?;
+        submitter.submit_follow_up(&[submitter.submit(&next, &order.id())?.0])?;
+    }
+    report(&study)
+}

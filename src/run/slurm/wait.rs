@@ -1,0 +1,71 @@
+//! Following submitted jobs until they are recorded or their tasks are gone.
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use super::queue::Queue;
+use crate::input::{Error, Result};
+use crate::run::process::sleep;
+use crate::run::progress::{Progress, weight};
+use crate::run::{Job, JobKey, Store, Study};
+
+/// Polls start quick, and slow to this many seconds to spare the controller.
+const SLOWEST_POLL: f64 = 20.0;
+/// How long NFS may take to show a file that another machine wrote.
+const SETTLING_SECONDS: [f64; 2] = [0.5, 1.5];
+
+/// A request that can never start is withdrawn, so that a corrected run does not attach to it.
+fn refuse_if_stuck(queue: &Queue) -> Result<()> {
+    queue.obstacle().map_or(Ok(()), |obstacle| {
+        queue.cancel().and(Err(Error::new(format!("{obstacle}. The request was cancelled"))))
+    })
+}
+
+/// Gives the scheduler a moment to find that a request is impossible.
+pub fn check_soon(store: &Store) -> Result<()> {
+    sleep(0.3);
+    Queue::read(store).map_or(Ok(()), |queue| refuse_if_stuck(&queue))
+}
+
+pub fn until_done(study: &Study, jobs: &[Job], progress: &Progress) -> Result<()> {
+    progress.add(jobs.len(), jobs.iter().map(|job| weight(job.setting.limits.time)).sum());
+    let mut open: HashMap<JobKey, &Job> = jobs.iter().map(|job| (job.key, job)).collect();
+    // Says whether the job is out of the way.
+    let collect = |open: &mut HashMap<JobKey, &Job>, key: &JobKey| {
+        let Some(job) = open.get(key) else { return true };
+        let Some(record) = study.store.record(*key) else { return false };
+        progress.finish_job(&job.label(&study.experiment), weight(job.setting.limits.time), &record);
+        open.remove(key).is_some()
+    };
+    let (started, mut is_unreachable) = (Instant::now(), false);
+    while !open.is_empty() && sleep((0.05 * started.elapsed().as_secs_f64()).clamp(0.5, SLOWEST_POLL)) {
+        let queue = match Queue::read(&study.store) {
+            Ok(queue) => queue,
+            Err(error) => {
+                if !std::mem::replace(&mut is_unreachable, true) {
+                    progress.say(&format!("warning: {error}; still waiting"));
+                }
+                open.keys().copied().collect::<Vec<_>>().retain(|key| collect(&mut open, key));
+                continue;
+            }
+        };
+        is_unreachable = false;
+        refuse_if_stuck(&queue)?;
+        // A task runs its jobs in order, so only its next one needs a look.
+        for task in &queue.tasks {
+            task.jobs.iter().all(|key| collect(&mut open, key));
+        }
+        let queued = queue.jobs();
+        let mut ended: Vec<JobKey> = open.keys().copied().filter(|key| !queued.contains(key)).collect();
+        ended.retain(|key| !collect(&mut open, key));
+        if ended.len() == open.len() {
+            for pause in SETTLING_SECONDS {
+                if !ended.is_empty() && sleep(pause) {
+                    ended.retain(|key| !collect(&mut open, key));
+                }
+            }
+            break;
+        }
+    }
+    Ok(())
+}
