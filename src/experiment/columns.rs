@@ -43,8 +43,16 @@ pub const RESULT_COLUMNS: &[(&str, bool, &str)] = &[
 ];
 
 /// What the exact methods report of themselves.
-const METHOD_FIGURES: [&str; 6] =
-    ["variables", "constraints", "tree_nodes", "optimality_cuts", "feasibility_cuts", "start_objective"];
+const METHOD_FIGURES: [&str; 8] = [
+    "variables",
+    "constraints",
+    "tree_nodes",
+    "optimality_cuts",
+    "feasibility_cuts",
+    "start_objective",
+    "front_points",
+    "front_is_exact",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Owner {

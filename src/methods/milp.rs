@@ -66,7 +66,8 @@ pub fn run<F: Formulation>(
                 return tracker.note("HiGHS called the program infeasible, though a solution is known");
             }
             _ => {
-                return tracker.note("HiGHS stopped without a verdict; very large or very small numbers can cause this");
+                return tracker
+                    .note("HiGHS stopped without a verdict; very large or very small numbers can cause this");
             }
         }
     }

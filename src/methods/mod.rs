@@ -3,6 +3,7 @@
 mod annealing;
 pub mod benders;
 mod budget;
+pub mod clusters;
 pub mod evolution;
 pub mod linear;
 pub mod milp;

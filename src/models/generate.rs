@@ -75,6 +75,22 @@ impl Towns {
         Self { points: Matrix::from_cells(2, cells), sizes }
     }
 
+    /// On a 100 × 100 map, with their coordinates and a flow of 100 for each.
+    pub fn square(count: usize, rng: &mut Rng) -> (Self, Table) {
+        let towns = Self::new(count, 100.0, 100.0, rng);
+        let values =
+            Table::new().with("coordinates", towns.points.clone()).with("flow", towns.flows(100.0 * count as f64, rng));
+        (towns, values)
+    }
+
+    /// With AP's cost factors, and hub costs that favour about five hubs.
+    pub fn postal_network(count: usize, rng: &mut Rng) -> Table {
+        let values = Self::square(count, rng).1;
+        let hub_cost: Vec<f64> =
+            (0..count).map(|_| (800.0 * count as f64 * rng.random_range(0.7..1.3)).round()).collect();
+        values.with("hub_cost", hub_cost).with("collection", 3.0).with("discount", 0.75).with("distribution", 2.0)
+    }
+
     /// Flows between different towns in proportion to both sizes, give or take a half, that add up to about `total`.
     pub fn flows(&self, total: f64, rng: &mut Rng) -> Matrix {
         let raw = Matrix::square(self.sizes.len(), |i, j| {

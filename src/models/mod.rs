@@ -7,11 +7,13 @@ mod green_hub;
 mod hub_routing;
 mod keys;
 mod method;
+mod multimodal_hub;
 mod node;
 mod outcome;
 mod problem;
 mod recipe;
 mod registry;
+mod risk_hub;
 #[cfg(test)]
 mod testing;
 mod two_echelon;

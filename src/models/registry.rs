@@ -8,6 +8,8 @@ use crate::instance::Instance;
 
 pub static MODELS: &[Registered] = &[
     Registered::of::<super::green_hub::GreenHub>(),
+    Registered::of::<super::risk_hub::RiskHub>(),
+    Registered::of::<super::multimodal_hub::MultimodalHub>(),
     Registered::of::<super::hub_routing::HubRouting>(),
     Registered::of::<super::two_echelon::TwoEchelon>(),
 ];

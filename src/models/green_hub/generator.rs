@@ -6,7 +6,6 @@ use crate::input::{Key, Kind, Matrix, Range, Result, Settings, Table, Value};
 use crate::methods::Rng;
 use crate::models::generate::{Generator, NODES, Towns, rounded};
 
-const FLOW_PER_NODE: f64 = 100.0;
 const SPEED: f64 = 10.0;
 
 pub const GENERATORS: &[Generator] = &[
@@ -38,25 +37,13 @@ pub const GENERATORS: &[Generator] = &[
     },
 ];
 
-fn towns(settings: &Settings, rng: &mut Rng) -> (Towns, Table) {
-    let nodes = settings.count("nodes");
-    let towns = Towns::new(nodes, 100.0, 100.0, rng);
-    let values = Table::new()
-        .with("coordinates", towns.points.clone())
-        .with("flow", towns.flows(FLOW_PER_NODE * nodes as f64, rng));
-    (towns, values)
-}
-
 fn plain(settings: &Settings, rng: &mut Rng) -> Result<Table> {
-    let (towns, values) = towns(settings, rng);
-    let typical = 8.0 * FLOW_PER_NODE * towns.sizes.len() as f64;
-    let hub_cost: Vec<f64> = towns.sizes.iter().map(|_| (typical * rng.random_range(0.7..1.3)).round()).collect();
-    Ok(values.with("hub_cost", hub_cost).with("collection", 3.0).with("discount", 0.75).with("distribution", 2.0))
+    Ok(Towns::postal_network(settings.count("nodes"), rng))
 }
 
 fn with_modes(settings: &Settings, rng: &mut Rng) -> Result<Table> {
-    let (towns, values) = towns(settings, rng);
-    let nodes = towns.sizes.len();
+    let nodes = settings.count("nodes");
+    let (towns, values) = Towns::square(nodes, rng);
     let time = Matrix::euclidean(&towns.points).map(|distance| rounded(distance / SPEED, 3));
     let factor = settings.number("lead_time_factor");
     let lead_time = Matrix::square(nodes, |i, j| rounded(factor * (time[(i, j)] + rng.random_range(7.0..8.0)), 2));

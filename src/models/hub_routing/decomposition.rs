@@ -1,11 +1,10 @@
 //! Benders: the master holds the design, and subproblems price the routes, the legs and the flow between centrals.
 
 use super::Solution;
-use super::design::{Design, Feed};
+use super::design::Design;
 use super::network::Network;
 use crate::methods::benders::{Cut, Decomposition, Query};
 use crate::methods::linear::{Program, TooLarge};
-use crate::methods::sorted_by;
 use crate::methods::transport::Transport;
 use crate::routing::exact::RouteCuts;
 
@@ -15,8 +14,6 @@ pub struct Split<'a> {
     routes: Option<RouteCuts<'a>>,
     /// By customer: the estimates of its legs and of its flow between centrals.
     estimates: Vec<[usize; 2]>,
-    /// By customer: the others, with the most flow for their demand first.
-    companions: Vec<Vec<usize>>,
     transport: Transport,
     variables: usize,
 }
@@ -33,45 +30,15 @@ pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
         program.variables[design.assignment.at(customer, hub)].cost = level.tour_cost(hub, &[customer]);
     }
     let estimates = (0..level.customers).map(|_| [program.estimate(), program.estimate()]).collect();
-    let companions = (0..level.customers)
-        .map(|i| {
-            sorted_by((0..level.customers).filter(|&m| design.mutual[(i, m)] > 0.0), |&m| {
-                -design.mutual[(i, m)] / level.loads[m][0]
-            })
-        })
-        .collect();
     let variables = program.variables.len();
-    Ok((program, Split { design, routes, estimates, companions, transport: Transport::default(), variables }))
+    Ok((program, Split { design, routes, estimates, transport: Transport::default(), variables }))
 }
 
 impl Split<'_> {
-    /// The customer pays the feed's legs on all flow but that with its companions there: a fractional knapsack.
-    fn add_legs(&self, customer: usize, feed: &Feed, query: &Query<'_>, terms: &mut Vec<(usize, f64)>) {
-        let (design, demand) = (&self.design, |other: usize| self.design.network.level.loads[other][0]);
-        let (own, room) = (query.nudged(feed.uses[customer]), design.room_beside(customer, feed.hub));
-        let mut left = room * own + 1e-12;
-        let critical = self.companions[customer].iter().find(|&&other| {
-            left -= demand(other) * own.min(query.nudged(feed.uses[other]));
-            left < 0.0
-        });
-        let price = critical.map_or(0.0, |&other| design.mutual[(customer, other)] / demand(other));
-        let mut slope = -price * room;
-        for &other in &self.companions[customer] {
-            let saving = (design.mutual[(customer, other)] - price * demand(other)).max(0.0);
-            slope += design.mutual[(customer, other)];
-            if query.nudged(feed.uses[other]) < own {
-                terms.push((feed.uses[other], -feed.legs * saving))
-            } else {
-                slope -= saving
-            }
-        }
-        terms.push((feed.uses[customer], feed.legs * slope));
-    }
-
     /// A transportation problem between the centrals of this customer and of each earlier one.
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
         let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
-        for m in (0..i).filter(|&m| self.design.mutual[(i, m)] > 0.0 && network.centrals > 1) {
+        for m in (0..i).filter(|&m| self.design.items.mutual[(i, m)] > 0.0 && network.centrals > 1) {
             let costs = crate::input::Matrix::square(across.rows(), |l, q| {
                 network.flow[(i, m)] * across[(l, q)] + network.flow[(m, i)] * across[(q, l)]
             });
@@ -110,10 +77,8 @@ impl Decomposition for Split<'_> {
         for customer in (0..self.estimates.len()).take_while(|_| !query.clock.is_up()) {
             let ([legs, transfers], mut terms) = (self.estimates[customer], Vec::new());
             self.design
-                .feeds
-                .iter()
-                .filter(|feed| feed.legs > 0.0)
-                .for_each(|feed| self.add_legs(customer, feed, query, &mut terms));
+                .clusters()
+                .for_each(|cluster| self.design.items.add_cut_terms(customer, &cluster, query, &mut terms));
             cuts.push(Cut::Optimality { estimate: legs, constant: 0.0, terms });
             cuts.push(Cut::Optimality {
                 estimate: transfers,

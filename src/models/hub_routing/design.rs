@@ -5,6 +5,7 @@
 
 use super::network::{Network, Sites};
 use crate::input::Matrix;
+use crate::methods::clusters::{Cluster, Items};
 use crate::methods::linear::{Program, Row};
 use crate::routing::Tour;
 use crate::routing::exact::Assignment;
@@ -29,8 +30,7 @@ pub struct Design<'a> {
     /// By customer and central: it is served through that central.
     pub tops: Vec<Vec<usize>>,
     pub across: Matrix,
-    /// The mean of the flows in the two directions.
-    pub mutual: Matrix,
+    pub items: Items,
 }
 
 impl<'a> Design<'a> {
@@ -77,15 +77,14 @@ impl<'a> Design<'a> {
                 nodes.len(),
                 |l, q| if l == q { 0.0 } else { network.across[(l, q)] - 0.5 * (lent[l] + lent[q]) },
             );
-        let mutual = Matrix::square(level.customers, |i, m| 0.5 * (network.flow[(i, m)] + network.flow[(m, i)]));
-        let mut design = Self { network, hubs, centrals, feeds: Vec::new(), assignment, tops, across, mutual };
+        let items = Items::new(&network.flow, level.loads.iter().map(|load| load[0]).collect());
+        let mut design = Self { network, hubs, centrals, feeds: Vec::new(), assignment, tops, across, items };
         design.add_feeds(&lent, program);
         design
     }
 
     fn add_feeds(&mut self, lent: &[f64], program: &mut Program) {
         let (network, level) = (self.network, &self.network.level);
-        let (sent, received) = (network.flow.row_sums(), network.reverse_flow.row_sums());
         for (hub, central) in (0..level.facilities).flat_map(|hub| {
             (0..lent.len())
                 .filter(move |&central| !network.is_flat || central == hub)
@@ -98,8 +97,7 @@ impl<'a> Design<'a> {
             );
             let variable = program.binary("feed", &ends, 0.0, 2);
             program.require(Row::implies(variable, self.centrals[central]));
-            // What is left when the legs are charged on the mean of both directions.
-            let skew = |customer: usize| 0.5 * (sent[customer] - received[customer]) * (up - down);
+            let skew = |customer: usize| self.items.skew(customer, up, down);
             let uses: Vec<usize> = (0..level.customers)
                 .map(|customer| {
                     program.binary("through", &[level.nodes[customer], ends[0], ends[1]], skew(customer), 0)
@@ -137,10 +135,13 @@ impl<'a> Design<'a> {
         }
     }
 
-    /// The demand that fits at the hub beside the customer's own.
-    pub fn room_beside(&self, customer: usize, hub: usize) -> f64 {
-        (self.network.hub_capacity[hub].min(self.network.level.total_load()[0]) - self.network.level.loads[customer][0])
-            .max(0.0)
+    /// The feeds whose legs cost anything.
+    pub fn clusters(&self) -> impl Iterator<Item = Cluster<'_>> {
+        self.feeds.iter().filter(|feed| feed.legs > 0.0).map(|feed| Cluster {
+            members: &feed.uses,
+            capacity: self.network.hub_capacity[feed.hub],
+            rate: feed.legs,
+        })
     }
 
     /// All but the routes' own variables.

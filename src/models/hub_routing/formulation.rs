@@ -21,33 +21,12 @@ pub fn build(network: &Network) -> Result<(Program, Whole<'_>), TooLarge> {
     )?;
     let mut program = Program::default();
     let design = Design::new(network, &mut program);
-    add_legs(&design, &mut program);
+    for (label, cluster) in design.clusters().enumerate() {
+        design.items.add_rows(&cluster, label, &mut program);
+    }
     add_transfers(&design, &mut program);
     let service = Service::new(&network.level, &design.assignment, &mut program);
     Ok((program, Whole { design, service }))
-}
-
-/// Every customer pays its feed's legs on all its flow, and each pair that shares the feed earns them back.
-fn add_legs(design: &Design<'_>, program: &mut Program) {
-    let (level, totals) = (&design.network.level, design.mutual.row_sums());
-    for (index, feed) in design.feeds.iter().enumerate().filter(|(_, feed)| feed.legs > 0.0) {
-        let mut companions: Vec<Vec<(usize, f64)>> = (0..level.customers)
-            .map(|customer| vec![(feed.uses[customer], -design.room_beside(customer, feed.hub))])
-            .collect();
-        for i in 0..level.customers {
-            program.variables[feed.uses[i]].cost += feed.legs * totals[i];
-            for m in (0..i).filter(|&m| design.mutual[(i, m)] > 0.0) {
-                let together = program.continuous("together", &[i, m, index], -2.0 * feed.legs * design.mutual[(i, m)]);
-                program.rows.extend([i, m].map(|customer| Row::implies(together, feed.uses[customer])));
-                [(i, m), (m, i)]
-                    .into_iter()
-                    .for_each(|(one, other)| companions[one].push((together, level.loads[other][0])));
-            }
-        }
-        if design.network.hub_capacity[feed.hub] < level.total_load()[0] {
-            program.rows.extend(companions.into_iter().map(|terms| Row::at_most(terms, 0.0)));
-        }
-    }
 }
 
 /// `share_i_l_q` is the share of customer i's flow that goes from central l to central q.

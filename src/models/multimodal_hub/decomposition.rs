@@ -1,0 +1,189 @@
+//! Benders: the master holds the design. Flights are priced in closed form, and trucks by a flow problem for each pair.
+
+use super::design::Design;
+use super::network::Network;
+use super::transshipment::Transshipment;
+use super::{MultimodalHub, Solution};
+use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::linear::{Program, Row, TooLarge};
+use crate::methods::{least_by, sorted_by, tolerated};
+
+/// Sites with less weight at the core point are left out of the flow problems.
+const LEAST_CORE_WEIGHT: f64 = 0.02;
+
+pub struct Pairs<'a> {
+    design: Design<'a>,
+    network: Network<'a>,
+    /// By node: the estimates of its flights and of its flow's trucks.
+    estimates: Vec<[usize; 2]>,
+    trucks: Transshipment,
+    variables: usize,
+}
+
+pub fn build(model: &MultimodalHub) -> Result<(Program, Pairs<'_>), TooLarge> {
+    TooLarge::check(Design::size(model) + (model.candidates.len() as f64).powi(4))?;
+    let mut program = Program::default();
+    let design = Design::new(model, &mut program);
+    let estimates = (0..model.nodes).map(|_| [program.estimate(), program.estimate()]).collect();
+    let variables = program.variables.len();
+    Ok((
+        program,
+        Pairs { design, network: Network::new(model), estimates, trucks: Transshipment::default(), variables },
+    ))
+}
+
+impl Pairs<'_> {
+    /// Orders the candidates' ranks with those that the point uses first, and gives their links to the flow problem.
+    fn prepare_trucks(&mut self, query: &Query<'_>) -> (Vec<usize>, usize) {
+        let (design, model) = (&self.design, self.design.model);
+        let (count, weight) =
+            (model.candidates.len(), |rank: usize| query.values(design.at_hub[rank][model.candidates[rank]]));
+        let is_used = |rank: &usize| weight(*rank)[0] > 1e-6 || weight(*rank)[1] >= LEAST_CORE_WEIGHT;
+        let order = sorted_by(0..count, |rank| if is_used(rank) { -2.0 } else { -weight(*rank)[1] });
+        let used = &order[..order.iter().filter(|rank| is_used(rank)).count()];
+        let pairs = || used.iter().flat_map(|&a| used.iter().map(move |&b| (a, b)));
+        self.trucks.costs =
+            pairs().map(|(a, b)| model.truck_cost[(model.candidates[a], model.candidates[b])]).collect();
+        self.trucks.capacities =
+            pairs().map(|(a, b)| design.links[a * count + b].map_or(0.0, |link| query.nudged(link))).collect();
+        // No path that a solution needs has more than two links.
+        self.trucks.overflow = 2.0 * self.trucks.costs.iter().copied().fold(0.0, f64::max);
+        let used = used.len();
+        (order, used)
+    }
+
+    fn truck_terms(&mut self, origin: usize, order: &[usize], used: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
+        let (design, model, count) = (&self.design, self.design.model, order.len());
+        let cost = |a: usize, b: usize| model.truck_cost[(model.candidates[order[a]], model.candidates[order[b]])];
+        let (mut terms, mut own, mut savings) = (Vec::new(), vec![0.0; count], vec![0.0; count * count]);
+        for (destination, &flow) in
+            model.flow.row(origin).iter().enumerate().filter(|&(node, flow)| node != origin && *flow > 0.0)
+        {
+            let surplus = |rank: usize, node: usize| {
+                query.nudged(design.at_hub[rank][node]) - query.nudged(design.in_region[rank][node])
+            };
+            self.trucks.balances.clear();
+            self.trucks
+                .balances
+                .extend(order[..used].iter().map(|&rank| surplus(rank, origin) - surplus(rank, destination)));
+            self.trucks.solve();
+            // Each other site takes the price that makes links to and from it save least.
+            let (prices, overflow) = (&mut self.trucks.prices, self.trucks.overflow);
+            let (cheapest, dearest) =
+                prices.iter().fold((f64::MAX, f64::MIN), |(low, high), &price| (low.min(price), high.max(price)));
+            for new in used..count {
+                let (low, high) = (0..new).fold((f64::MIN, f64::MAX), |(low, high), old| {
+                    (low.max(prices[old] - cost(old, new)), high.min(prices[old] + cost(new, old)))
+                });
+                prices.push((0.5 * (low + high)).clamp(cheapest, dearest.min(cheapest + overflow).max(cheapest)));
+            }
+            for (a, &rank) in order.iter().enumerate() {
+                own[a] += flow * prices[a];
+                terms.extend([
+                    (design.at_hub[rank][destination], -flow * prices[a]),
+                    (design.in_region[rank][destination], flow * prices[a]),
+                ]);
+                (0..count).for_each(|b| savings[a * count + b] += flow * (prices[a] - prices[b] - cost(a, b)).max(0.0));
+            }
+        }
+        terms.extend(order.iter().zip(own).flat_map(|(&rank, price)| {
+            [(design.at_hub[rank][origin], price), (design.in_region[rank][origin], -price)]
+        }));
+        terms.extend(
+            savings.into_iter().enumerate().filter_map(|(at, saving)| {
+                Some((design.links[order[at / count] * count + order[at % count]]?, -saving))
+            }),
+        );
+        terms
+    }
+
+    /// The flow that leaves a region is at least that of the pairs that the point parts.
+    fn central_cut(&self, query: &Query<'_>) -> Row {
+        let (model, mut terms): (_, Vec<(usize, f64)>) = (self.design.model, self.design.central_load().collect());
+        for members in self.design.regions().map(|region| region.members) {
+            for (i, s) in (0..model.nodes * model.nodes)
+                .map(|at| (at / model.nodes, at % model.nodes))
+                .filter(|&(i, s)| query.nudged(members[i]) > query.nudged(members[s]))
+            {
+                terms.extend([(members[i], model.flow[(i, s)]), (members[s], -model.flow[(i, s)])]);
+            }
+        }
+        Row::at_most(terms, tolerated(model.central_capacity))
+    }
+
+    /// A slow way up for one node rules out the slow ways down for any other.
+    fn deadline_cut(&self, node: usize, query: &Query<'_>) -> Option<Row> {
+        let (routes, allowance) =
+            (&self.design.routes, tolerated(self.design.model.deadline) - self.design.model.central_handling);
+        let slow = |node: usize, way: usize, time: f64| {
+            routes[node]
+                .iter()
+                .filter(move |route| if way == 0 { route.times[0] >= time } else { route.times[1] + time > allowance })
+                .map(|route| route.variable)
+        };
+        let share = |node: usize, way: usize, time: f64| {
+            slow(node, way, time).map(|variable| query.point[variable]).sum::<f64>()
+        };
+        let times = routes[node].iter().filter(|route| query.point[route.variable] > 1e-4).map(|route| route.times[0]);
+        let pairs =
+            times.flat_map(|time| (0..routes.len()).filter(|&other| other != node).map(move |other| (time, other)));
+        let (time, other) = least_by(pairs, |&(time, other)| -share(node, 0, time) - share(other, 1, time))?;
+        Some(Row::choose_at_most(slow(node, 0, time).chain(slow(other, 1, time)), 1))
+    }
+
+    /// A link is open no further than the share that its hubs have in common regions.
+    fn region_cuts(&self, query: &Query<'_>) -> impl Iterator<Item = Row> {
+        let (design, sites) = (&self.design, &self.design.model.candidates);
+        design.links.iter().enumerate().filter_map(move |(at, link)| {
+            let link = link.filter(|&link| query.point[link] > 1e-4)?;
+            let lesser = |&airport: &usize| {
+                least_by(
+                    [design.feed(sites[at / sites.len()], airport)?, design.feed(sites[at % sites.len()], airport)?],
+                    |&feed| query.nudged(feed),
+                )
+            };
+            Some(Row::at_most(
+                design.model.airports.iter().filter_map(lesser).map(|feed| (feed, -1.0)).chain([(link, 1.0)]),
+                0.0,
+            ))
+        })
+    }
+}
+
+impl Decomposition for Pairs<'_> {
+    type Solution = Solution;
+
+    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
+        let mut core = vec![0.0; self.variables];
+        start.into_iter().flat_map(|start| self.design.ones(start)).for_each(|variable| core[variable] = 1.0);
+        core
+    }
+
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        let (model, (order, used)) = (self.design.model, self.prepare_trucks(query));
+        for node in (0..model.nodes).take_while(|_| !query.clock.is_up()) {
+            let ([flights, trucks], mut terms) = (self.estimates[node], Vec::new());
+            self.design.regions().for_each(|region| self.design.items.add_cut_terms(node, &region, query, &mut terms));
+            cuts.push(Cut::Optimality { estimate: flights, constant: 0.0, terms });
+            cuts.push(Cut::Optimality {
+                estimate: trucks,
+                constant: 0.0,
+                terms: self.truck_terms(node, &order, used, query),
+            });
+            cuts.extend(
+                model.deadline.is_finite().then(|| self.deadline_cut(node, query)).flatten().map(Cut::Feasibility),
+            );
+        }
+        cuts.extend(
+            self.region_cuts(query)
+                .chain(model.central_capacity.is_finite().then(|| self.central_cut(query)))
+                .map(Cut::Feasibility),
+        );
+    }
+
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        self.network.load(&query.is_integral.then(|| self.design.plan(query.point))?);
+        let price = self.network.price();
+        (price.violation == 0.0).then(|| (price.cost, self.network.plan.solution()))
+    }
+}

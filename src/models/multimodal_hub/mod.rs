@@ -1,0 +1,113 @@
+//! Time-definite hierarchical hubs with trucks and flights (Asadian, Hosseini and Hassani 2017).
+
+mod check;
+mod data;
+mod decomposition;
+mod design;
+mod encoding;
+mod formulation;
+mod generator;
+mod network;
+mod search;
+#[cfg(test)]
+mod tests;
+mod transshipment;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Drawing, Evaluation, Model, Node, Rank, Spec};
+use crate::input::{Result, Settings};
+use crate::instance::Instance;
+use crate::methods::benders::Decomposition;
+use crate::methods::evolution::Encoding;
+use crate::methods::linear::{Program, TooLarge};
+use crate::methods::milp::Formulation;
+use crate::methods::{Rng, Tracker};
+
+pub use data::MultimodalHub;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Solution {
+    allocation: Vec<Node>,
+    hubs: Vec<Hub>,
+    /// The optional ones.
+    #[serde(default)]
+    truck_links: Vec<[Node; 2]>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Hub {
+    node: Node,
+    airport: Node,
+}
+
+impl Model for MultimodalHub {
+    const SPEC: Spec = Spec {
+        name: "multimodal-hub",
+        summary: "ground, airport and central hubs with trucks and flights, a deadline and capacities",
+        paper: "Asadian, Hosseini and Hassani (2017)",
+        keys: data::KEYS,
+        encoding_keys: &[],
+        own_methods: &[],
+        metrics: &["ground_hubs", "airport_hubs", "truck_flow", "air_flow", "delivery_time"],
+        generators: generator::GENERATORS,
+        fingerprint: env!("FINGERPRINT_MULTIMODAL_HUB"),
+    };
+
+    type Solution = Solution;
+
+    fn complete(instance: &mut Instance) -> Result<()> {
+        data::derive_air_time(instance)
+    }
+
+    fn build(instance: &Instance) -> Result<Self> {
+        Self::new(instance)
+    }
+
+    fn check(&self, solution: &Solution) -> Result<Evaluation, String> {
+        check::check(self, solution)
+    }
+
+    fn obstacle(&self) -> Option<String> {
+        design::obstacle(self)
+    }
+
+    fn encoding(&self, _: &Settings) -> impl Encoding<Solution = Solution> {
+        encoding::Layout::new(self)
+    }
+
+    fn formulation(&self) -> Result<(Program, impl Formulation<Solution = Solution>), TooLarge> {
+        formulation::build(self)
+    }
+
+    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+        decomposition::build(self)
+    }
+
+    fn search(&self, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+        search::run(self, rng, tracker);
+    }
+
+    fn warm_start_iterations(&self) -> u64 {
+        40 * (self.candidates.len() * self.hubs) as u64
+    }
+
+    fn drawing(&self, solution: &Solution) -> Drawing {
+        let (mut drawing, pairs) =
+            (Drawing::default(), solution.hubs.iter().map(|hub| (hub.node.index(), hub.airport.index())));
+        solution
+            .allocation
+            .iter()
+            .enumerate()
+            .for_each(|(node, hub)| drawing.link("access", Rank::Minor, [node, hub.index()]));
+        pairs.clone().for_each(|(hub, airport)| drawing.link("truck", Rank::Major, [hub, airport, hub]));
+        solution.truck_links.iter().for_each(|link| drawing.link("truck", Rank::Major, link.map(Node::index)));
+        let airports = pairs.clone().filter(|(hub, airport)| hub == airport).map(|pair| pair.0);
+        airports.clone().for_each(|airport| drawing.link("flight", Rank::Major, [airport, self.central, airport]));
+        drawing.mark("node", Rank::Minor, (0..self.nodes).filter(|&node| solution.allocation[node].index() != node));
+        drawing.mark("ground hub", Rank::Major, pairs.filter(|(hub, airport)| hub != airport).map(|pair| pair.0));
+        drawing.mark("airport hub", Rank::Major, airports.filter(|&airport| airport != self.central));
+        drawing.mark("central hub", Rank::Top, [self.central]);
+        drawing
+    }
+}

@@ -1,0 +1,96 @@
+//! Benders: hubs in the master, paths in the subproblems, and an estimate for each origin.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::Solution;
+use super::paths::{Gate, Paths};
+use super::prices::Pricer;
+use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::linear::{Program, Row};
+use crate::methods::sorted_by;
+
+/// Sites with less weight at the core point count as closed.
+const LEAST_CORE_WEIGHT: f64 = 0.02;
+const MOST_FEASIBILITY_CUTS: usize = 500;
+
+pub struct Trips<'a> {
+    paths: &'a Paths,
+    pricer: Pricer<'a>,
+    priced: HashSet<Vec<usize>>,
+}
+
+pub fn build(paths: &Paths) -> (Program, Trips<'_>) {
+    let mut program = paths.design();
+    (0..paths.nodes).for_each(|_| _ = program.estimate());
+    (program, Trips { paths, pricer: Pricer::new(paths), priced: HashSet::new() })
+}
+
+impl Trips<'_> {
+    /// Adds an optimality cut for each origin, and feasibility cuts for the trips without a path.
+    fn pass(&mut self, query: &Query<'_>, uses_core: bool, cuts: &mut Vec<Cut>) {
+        let (paths, pricer) = (self.paths, &mut self.pricer);
+        let share = |site: usize| match query.values(site) {
+            [point, core] if uses_core && (point > 1e-6 || core >= LEAST_CORE_WEIGHT) => query.nudged(site),
+            [point, _] => {
+                if point > 1e-6 {
+                    point
+                } else {
+                    0.0
+                }
+            }
+        };
+        pricer.order = sorted_by((0..paths.sites).filter(|&site| !query.is_eliminated[site]), |&site| {
+            -share(site) - 1e-9 * query.values(site)[1]
+        });
+        pricer.shares = pricer.order.iter().map(|&site| share(site)).take_while(|&share| share > 0.0).collect();
+        // Twice each coefficient, which makes it whole.
+        let mut covers: BTreeSet<Vec<u8>> = BTreeSet::new();
+        for origin in (0..paths.nodes).take_while(|_| !query.clock.is_up()) {
+            let (mut constant, mut slopes) = (0.0, vec![0.0; pricer.order.len()]);
+            for trip in paths.trips_from(origin).filter(|trip| trip.flow > 0.0 || !paths.is_separable) {
+                if let Some(worth) = pricer.solve(&trip) {
+                    constant += worth;
+                    slopes.iter_mut().zip(&pricer.rebates).for_each(|(slope, rebate)| *slope -= rebate);
+                } else if covers.len() < MOST_FEASIBILITY_CUTS {
+                    covers.insert(pricer.rebates.iter().map(|share| (2.0 * share) as u8).collect());
+                }
+            }
+            cuts.push(Cut::Optimality {
+                estimate: paths.sites + origin,
+                constant,
+                terms: pricer.order.iter().copied().zip(slopes).collect(),
+            });
+        }
+        cuts.extend(covers.into_iter().map(|cover| {
+            Cut::Feasibility(Row::at_least(pricer.order.iter().copied().zip(cover.into_iter().map(f64::from)), 2.0))
+        }));
+    }
+}
+
+impl Decomposition for Trips<'_> {
+    type Solution = Solution;
+
+    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
+        let (paths, open) = (self.paths, start.map(|start| self.paths.sites_of(start)).unwrap_or_default());
+        let even = 0.1 * paths.hubs.unwrap_or(open.len().max(1)) as f64 / paths.sites as f64;
+        (0..paths.sites + paths.nodes).map(|site| even + if open.contains(&site) { 0.9 } else { 0.0 }).collect()
+    }
+
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        // The core's hubs would hide a trip that the point's own leave without a path.
+        let open: Vec<usize> = (0..self.paths.sites).filter(|&site| query.point[site] > 1e-6).collect();
+        let uses_core = query.core.is_some() && (self.paths.is_separable || self.paths.stranded_trip(&open).is_none());
+        self.pass(query, uses_core, cuts);
+    }
+
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let mut open = sorted_by(0..self.paths.sites, |&site| -query.point[site]);
+        open.truncate(
+            self.paths.hubs.unwrap_or_else(|| open.iter().filter(|&&site| query.point[site] > 0.4).count().max(1)),
+        );
+        open.sort_unstable();
+        let (objective, stranded) =
+            self.priced.insert(open.clone()).then(|| self.paths.price(&open, &mut Gate::new(self.paths)))?;
+        (stranded == 0).then(|| (objective, self.paths.solution(&open)))
+    }
+}

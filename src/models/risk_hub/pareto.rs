@@ -1,0 +1,91 @@
+//! The cost–risk front over sets of hubs, each with the paths that the instance's weights give it.
+//!
+//! It compares sets directly, so it also finds points that no weighted sum prefers. Pareto local search comes first,
+//! and then every other set in turn; if the budget lasts, the front is exact.
+
+use std::collections::HashSet;
+
+use super::{RiskHub, Solution, search};
+use crate::methods::{Rng, Tracker, sorted_by};
+use crate::models::Model;
+
+struct Point {
+    open: Vec<usize>,
+    /// Cost and risk.
+    figures: [f64; 2],
+    is_explored: bool,
+}
+
+struct Front<'a> {
+    model: &'a RiskHub,
+    points: Vec<Point>,
+    /// The sets that local search has priced.
+    seen: HashSet<Vec<usize>>,
+}
+
+pub fn run(model: &RiskHub, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+    let (paths, mut front) = (model.paths(), Front { model, points: Vec::new(), seen: HashSet::new() });
+    tracker.stage(model.warm_start_iterations(), 0.2, |stage| search::run(paths, rng, stage));
+    tracker.best_solution().into_iter().for_each(|start| front.consider(paths.sites_of(&start), tracker));
+    let mut all = every_set(paths.sites, paths.hubs);
+    let is_complete = loop {
+        if tracker.should_stop() {
+            break false;
+        } else if let Some(point) = front.points.iter_mut().find(|point| !point.is_explored) {
+            point.is_explored = true;
+            for open in neighbours(&point.open, paths.sites, paths.hubs.is_none()) {
+                if !tracker.should_stop() && front.seen.insert(open.clone()) {
+                    front.consider(open, tracker);
+                }
+            }
+        } else {
+            let Some(open) = all.find(|open| !front.seen.contains(open)) else { break true };
+            front.consider(open, tracker);
+        }
+    };
+    tracker.report("front_points", front.points.len() as f64);
+    tracker.report("front_is_exact", f64::from(is_complete));
+}
+
+impl Front<'_> {
+    fn consider(&mut self, open: Vec<usize>, tracker: &mut Tracker<Solution>) {
+        let (paths, solution) = (self.model.paths(), self.model.paths().solution(&open));
+        tracker.count_evaluations(1);
+        tracker.end_iteration();
+        let Ok(evaluation) = self.model.check(&solution) else { return };
+        tracker.offer(evaluation.objective, || solution);
+        let (figures, covers) = ([evaluation.metrics[0], evaluation.metrics[1]], |a: [f64; 2], b: [f64; 2]| {
+            (0..2).all(|part| a[part] <= b[part] * (1.0 + 1e-12))
+        });
+        if self.points.iter().all(|point| !covers(point.figures, figures)) {
+            self.points.retain(|point| !covers(figures, point.figures));
+            self.points.push(Point { open, figures, is_explored: false });
+            tracker.set_front(
+                sorted_by(&self.points, |point| point.figures[0])
+                    .into_iter()
+                    .map(|point| paths.solution(&point.open))
+                    .collect(),
+            );
+        }
+    }
+}
+
+/// With one hub swapped, or if `is_free` also opened or closed.
+fn neighbours(open: &[usize], sites: usize, is_free: bool) -> Vec<Vec<usize>> {
+    let leaving = open.iter().copied().map(Some).chain(is_free.then_some(None));
+    let entering = (0..sites).filter(|site| !open.contains(site)).map(Some).chain(is_free.then_some(None));
+    let set = |left: Option<usize>, entered: Option<usize>| {
+        (0..sites).filter(|&site| Some(site) == entered || (open.contains(&site) && Some(site) != left)).collect()
+    };
+    leaving.flat_map(|left| entering.clone().map(move |entered| set(left, entered))).collect()
+}
+
+/// In order of size, and then as a dictionary would.
+fn every_set(sites: usize, size: Option<usize>) -> impl Iterator<Item = Vec<usize>> {
+    let next = move |set: &Vec<usize>| {
+        let at = (0..set.len()).rfind(|&at| set[at] + set.len() - at < sites)?;
+        Some(set[..at].iter().copied().chain(set[at] + 1..).take(set.len()).collect())
+    };
+    (size.unwrap_or(1)..=size.unwrap_or(sites))
+        .flat_map(move |size| std::iter::successors(Some((0..size).collect()), next))
+}

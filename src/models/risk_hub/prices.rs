@@ -1,0 +1,165 @@
+//! The dual of one trip's subproblem: the highest `worth` and the least `rebates` with
+//! `worth − rebate[i] − rebate[j] ≤ price(i, j)` for every path, counting a lone hub once.
+//!
+//! With whole hubs, the worth is the best open path's price and the rebates follow site by site, in closed form.
+//! With fractional hubs, or to choose a Pareto-optimal cut, a few pivots among those hubs first raise the worth.
+
+use super::paths::{Gate, Paths, Trip};
+use crate::methods::linear::Simplex;
+
+const MOST_PIVOTS: usize = 200;
+
+pub struct Pricer<'a> {
+    gate: Gate<'a>,
+    /// The remaining sites, likeliest first, and how far the first of them are open.
+    pub order: Vec<usize>,
+    pub shares: Vec<f64>,
+    /// By rank in `order`.
+    pub rebates: Vec<f64>,
+    first: Vec<f64>,
+    last: Vec<f64>,
+    alone: Vec<f64>,
+    /// Two ranks and the price of the path through them.
+    paths: Vec<(usize, usize, f64)>,
+    ranks: Vec<usize>,
+    simplex: Simplex,
+}
+
+impl<'a> Pricer<'a> {
+    pub fn new(paths: &'a Paths) -> Self {
+        let empty = Vec::new;
+        Self {
+            gate: Gate::new(paths),
+            order: vec![],
+            shares: empty(),
+            rebates: empty(),
+            first: empty(),
+            last: empty(),
+            alone: empty(),
+            paths: vec![],
+            ranks: vec![],
+            simplex: Simplex::default(),
+        }
+    }
+
+    #[inline]
+    fn price(&mut self, trip: &Trip<'_>, a: usize, b: usize, limit: f64) -> f64 {
+        let (i, j) = (self.order[a], self.order[b]);
+        let ways = [self.first[a] + trip.middle(i, j) + self.last[b], self.first[b] + trip.middle(j, i) + self.last[a]];
+        if ways[0] < limit || ways[1] < limit { self.gate.either_way(trip, [i, j], ways, limit) } else { f64::INFINITY }
+    }
+
+    /// The trip's worth, leaving its `rebates`. `None` if the open hubs give it no path; `rebates` then has the
+    /// coefficients of a row that asks for one, with a right-hand side of 1.
+    pub fn solve(&mut self, trip: &Trip<'_>) -> Option<f64> {
+        let open = self.shares.len();
+        self.first.clear();
+        self.first.extend(self.order.iter().map(|&site| trip.first(site)));
+        self.last.clear();
+        self.last.extend(self.order.iter().map(|&site| trip.last(site)));
+        self.alone.clear();
+        for rank in 0..self.order.len() {
+            let price = self.price(trip, rank, rank, f64::INFINITY);
+            self.alone.push(price);
+        }
+        self.rebates.clear();
+        self.rebates.resize(self.order.len(), 0.0);
+        let cap = self.cap();
+        self.paths.clear();
+        for a in 0..open {
+            self.paths.extend((self.alone[a] <= cap && self.alone[a].is_finite()).then_some((a, a, self.alone[a])));
+            for b in 0..a {
+                let price = self.price(trip, a, b, cap.min(self.alone[a]).min(self.alone[b]));
+                self.paths.extend(price.is_finite().then_some((a, b, price)));
+            }
+        }
+        let Some(&(a, b, best)) = crate::methods::least_by(&self.paths, |path| path.2) else {
+            self.cover(trip);
+            return None;
+        };
+        let worth = if self.shares[a].min(self.shares[b]) >= 1.0 { best } else { self.pivot() };
+        self.lift(trip, worth);
+        Some(worth)
+    }
+
+    /// The price at which single hubs alone carry the whole trip; no dearer path matters.
+    fn cap(&mut self) -> f64 {
+        self.ranks.clear();
+        self.ranks.extend(0..self.shares.len());
+        self.ranks.sort_unstable_by(|&a, &b| self.alone[a].total_cmp(&self.alone[b]));
+        let mut left = 1.0;
+        let last = self.ranks.iter().find(|&&rank| {
+            left -= self.shares[rank];
+            left <= 0.0
+        });
+        last.map_or(f64::INFINITY, |&rank| self.alone[rank])
+    }
+
+    /// Solves the subproblem among the open hubs. Any worth is valid, so what they cannot carry pays the dearest path.
+    fn pivot(&mut self) -> f64 {
+        let (open, dearest) = (self.shares.len(), self.paths.iter().map(|path| path.2).fold(0.0, f64::max));
+        self.simplex.start(self.shares.iter().map(|&share| (share, 0.0)).chain([(1.0, dearest)]));
+        for _ in 0..MOST_PIVOTS {
+            let duals = &self.simplex.duals;
+            // A reduced cost, and the rows of its column: those of a path, or one slack.
+            let mut entering = (0..open)
+                .map(|row| (-duals[row], [row; 3]))
+                .fold((dearest - duals[open], [open; 3]), |least, next| if next.0 < least.0 { next } else { least });
+            for &(a, b, price) in &self.paths {
+                let reduced = price - duals[open] - duals[a] - if a == b { 0.0 } else { duals[b] };
+                entering = if reduced < entering.0 { (reduced, [open, a, b]) } else { entering };
+            }
+            let (reduced, rows) = entering;
+            let column = (0..3).filter(|&at| at == 0 || rows[at] != rows[at - 1]).map(|at| (rows[at], 1.0));
+            if reduced > -1e-11 * dearest || !self.simplex.enter(column, reduced) {
+                break;
+            }
+        }
+        let worth = self.simplex.duals[open];
+        self.rebates.iter_mut().zip(&self.simplex.duals[..open]).for_each(|(rebate, dual)| *rebate = (-dual).max(0.0));
+        // Even if the pivots ran out, the prices must be feasible.
+        for &(a, b, price) in &self.paths {
+            self.rebates[a] = self.rebates[a].max(worth - price - if a == b { 0.0 } else { self.rebates[b] });
+        }
+        worth
+    }
+
+    /// Gives each closed site the least rebate that its paths with the sites before it allow.
+    fn lift(&mut self, trip: &Trip<'_>, worth: f64) {
+        let least = |prices: &[f64]| prices.iter().copied().fold(f64::INFINITY, f64::min);
+        let (least_first, least_last, open) = (least(&self.first), least(&self.last), self.shares.len());
+        // The sites so far that can still be first or last on a path below the worth.
+        self.ranks.clear();
+        for a in 0..self.order.len() {
+            if self.first[a] + least_last >= worth && least_first + self.last[a] >= worth {
+                continue;
+            }
+            let mut rebate = if a < open { self.rebates[a] } else { (worth - self.alone[a]).max(0.0) };
+            for at in 0..if a < open { 0 } else { self.ranks.len() } {
+                let b = self.ranks[at];
+                let limit = worth - self.rebates[b] - rebate;
+                if self.first[a] + self.last[b] < limit || self.first[b] + self.last[a] < limit {
+                    rebate += (limit - self.price(trip, a, b, limit)).max(0.0);
+                }
+            }
+            self.rebates[a] = rebate;
+            self.ranks.push(a);
+        }
+    }
+
+    /// A closed site counts fully if it gives a path alone or with an open hub, and by half if it needs another.
+    fn cover(&mut self, trip: &Trip<'_>) {
+        let (open, count) = (self.shares.len(), self.order.len());
+        for a in open..count {
+            self.rebates[a] =
+                f64::from((0..open).chain([a]).any(|b| self.price(trip, a, b, f64::INFINITY).is_finite()));
+        }
+        for a in open..count {
+            if self.rebates[a] == 0.0
+                && (open..count).any(|b| self.rebates[b] < 1.0 && self.price(trip, a, b, f64::INFINITY).is_finite())
+            {
+                self.rebates[a] = 0.5;
+            }
+        }
+    }
+}
