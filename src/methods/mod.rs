@@ -5,6 +5,7 @@ pub mod benders;
 mod budget;
 pub mod clusters;
 pub mod evolution;
+pub mod lanes;
 pub mod linear;
 pub mod milp;
 mod penalty;
@@ -41,19 +42,4 @@ pub fn sorted_by<T>(items: impl IntoIterator<Item = T>, mut key: impl FnMut(&T) 
     let mut keyed: Vec<(f64, T)> = items.into_iter().map(|item| (key(&item), item)).collect();
     keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
     keyed.into_iter().map(|(_, item)| item).collect()
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..128u8)
-            .map(|c| {
-                if c.is_ascii_uppercase() {
-                    std::env::var(format!("K{}", c as char)).ok().and_then(|v| v.parse().ok())
-                } else {
-                    None
-                }
-            })
-            .collect()
-    });
-    K[name.as_bytes()[0] as usize].unwrap_or(default)
 }

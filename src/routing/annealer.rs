@@ -5,12 +5,13 @@ use rand::RngExt;
 use super::plan::Plan;
 use super::ruin_recreate::Moves;
 use super::{Level, Tour, Upper};
-use crate::methods::{PenaltyWeight, Price, Rng, Tracker, knob};
+use crate::methods::{PenaltyWeight, Price, Rng, Tracker};
 
 /// Iterations between looks at the clock, the temperature and the penalty weight.
 const BATCH: u64 = 32;
 /// Batches between improvements of the design, and between offers of the best solution.
 const UPKEEP: u64 = 16;
+const PENALTY_STEP: f64 = 0.02;
 const REHOMING: f64 = 0.05;
 
 /// A design with its routes.
@@ -41,7 +42,7 @@ pub struct Annealer<'a, U: Upper> {
 
 impl<'a, U: Upper> Annealer<'a, U> {
     pub fn new(level: &'a Level, upper: U, rng: &'a mut Rng, tracker: &'a mut Tracker<U::Solution>) -> Self {
-        let weight = PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), knob("P", 0.02));
+        let weight = PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), PENALTY_STEP);
         Self {
             upper,
             plan: Plan::new(level),
@@ -109,7 +110,7 @@ impl<'a, U: Upper> Annealer<'a, U> {
     fn step(&mut self, current: &mut Price, temperature: f64, best: &mut Snapshot<U::Design>) {
         let Self { upper, plan, rng, moves, .. } = self;
         let seed = rng.random_range(0..plan.level.customers);
-        let is_rehomed = rng.random_bool(knob("R", REHOMING)) && (upper.open().len() > 1 || plan.level.has_pickups);
+        let is_rehomed = rng.random_bool(REHOMING) && (upper.open().len() > 1 || plan.level.has_pickups);
         if is_rehomed {
             moves.rehome(plan, upper, seed, rng);
         }

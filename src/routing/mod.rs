@@ -6,6 +6,8 @@ mod level;
 mod plan;
 mod ruin_recreate;
 mod search;
+#[cfg(test)]
+pub mod tests;
 
 use std::hash::Hash;
 

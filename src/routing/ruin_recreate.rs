@@ -5,12 +5,15 @@ use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::plan::{Plan, Route, UNROUTED};
 use super::{Level, Upper, peak_load};
-use crate::methods::{Rng, knob, least_by};
+use crate::methods::{Rng, least_by};
 
 const MEAN_REMOVED: f64 = 10.0;
 const LONGEST_STRING: f64 = 10.0;
 /// The chance of overlooking a position that would be the best so far.
 const BLINK: f64 = 0.01;
+/// Chances that a ruin takes a whole route, and that a recreation starts with a new one.
+const WHOLE_ROUTE: f64 = 0.01;
+const FOUNDING: f64 = 0.02;
 const NEIGHBOURS: usize = 100;
 /// With many routes, a customer tries only those of this many neighbours, unless none has room.
 const INSERTION_NEIGHBOURS: usize = 30;
@@ -75,9 +78,8 @@ impl Moves {
     /// Removes a string from each of a few routes around `seed`.
     pub fn ruin(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, seed: usize, rng: &mut Rng) {
         let routes = plan.routes.iter().filter(|route| !route.is_empty()).count().max(1);
-        let longest = knob("L", LONGEST_STRING).min(plan.level.customers as f64 / routes as f64);
-        let mut strings =
-            (1.0 + rng.random::<f64>() * (4.0 * knob("M", MEAN_REMOVED) / (1.0 + longest) - 1.0)) as usize;
+        let longest = LONGEST_STRING.min(plan.level.customers as f64 / routes as f64);
+        let mut strings = (1.0 + rng.random::<f64>() * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) as usize;
         self.begin_visit(plan);
         for &customer in &self.neighbours[seed] {
             let index = plan.route_of[customer];
@@ -87,7 +89,7 @@ impl Moves {
             let stops = plan.routes[index].stops();
             let (size, position) = (stops.len(), stops.iter().position(|&stop| stop == customer).unwrap_or(0));
             // A whole route goes now and then, since strings alone seldom save a vehicle.
-            let length = if rng.random_bool(knob("W", 0.01)) {
+            let length = if rng.random_bool(WHOLE_ROUTE) {
                 size.min(3 * LONGEST_STRING as usize)
             } else {
                 (1.0 + rng.random::<f64>() * longest.min(size as f64)) as usize
@@ -126,7 +128,7 @@ impl Moves {
             _ => removed.sort_by(|&a, &b| self.remoteness[a].total_cmp(&self.remoteness[b])),
         }
         // A new route never pays for its first customer, so sometimes the first gets one for nothing.
-        let mut is_founder = rng.random_bool(knob("F", 0.02));
+        let mut is_founder = rng.random_bool(FOUNDING);
         for customer in removed.drain(..) {
             let mut alone = (f64::INFINITY, upper.open()[0]);
             for &facility in upper.open() {

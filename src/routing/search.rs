@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::annealer::{Annealer, Cooling, Snapshot};
 use super::{Level, Tour, Upper};
-use crate::methods::{Rng, Tracker, knob, least_by, sorted_by};
+use crate::methods::{Rng, Tracker, least_by, sorted_by};
 
 /// The shares of the budget at which exploring ends, and the halving.
 const EXPLORATION: f64 = 0.25;
@@ -40,12 +40,12 @@ pub fn search<U: Upper>(level: &Level, upper: U, rng: &mut Rng, tracker: &mut Tr
         tried: HashSet::new(),
         order,
     };
-    search.explore(milestone(knob("E", EXPLORATION)));
+    search.explore(milestone(EXPLORATION));
 
-    let mut field = search.leaders(knob("N", FINALISTS as f64) as usize);
+    let mut field = search.leaders(FINALISTS);
     while field.len() > 1 {
         let (now, rounds) = (search.annealer.tracker.progress(), field.len().ilog2());
-        let each = (milestone(knob("H", HALVING)) - now) / f64::from(rounds) / field.len() as f64;
+        let each = (milestone(HALVING) - now) / f64::from(rounds) / field.len() as f64;
         field.iter().zip(1..).for_each(|(&entry, turn)| search.deepen(entry, now + each * f64::from(turn)));
         field = search.leaders(field.len() / 2);
     }
@@ -164,9 +164,9 @@ impl<U: Upper> Search<'_, U> {
         };
         let tours: Vec<Tour> = tours.iter().map(rehomed).collect();
         self.annealer.load(design, &tours);
-        let iterations = knob("T", TRIAL as f64) as u64 * level.customers as u64 + 200;
+        let iterations = TRIAL * level.customers as u64 + 200;
         let snapshot = self.annealer.anneal(&Cooling {
-            temperatures: [knob("C", 0.15), 0.02],
+            temperatures: [0.15, 0.02],
             iterations,
             until: until.max(self.annealer.tracker.progress() + 0.01),
         });
@@ -179,9 +179,8 @@ impl<U: Upper> Search<'_, U> {
     fn deepen(&mut self, entry: usize, until: f64) {
         let Snapshot { design, tours, .. } = self.archive[entry].clone();
         self.annealer.load(&design, &tours);
-        let iterations = knob("I", 60.0) as u64 * (self.level.customers as u64).pow(2) + 2000;
-        let snapshot =
-            self.annealer.anneal(&Cooling { temperatures: [knob("A", 0.4), knob("B", 0.01)], iterations, until });
+        let iterations = 60 * (self.level.customers as u64).pow(2) + 2000;
+        let snapshot = self.annealer.anneal(&Cooling { temperatures: [0.4, 0.01], iterations, until });
         self.keep(snapshot);
     }
 }

@@ -91,15 +91,6 @@ pub fn solve<D: Decomposition>(master: &mut Master, oracle: &mut Oracle<'_, D>) 
         if cuts.is_empty() {
             return Ok(Some(prices));
         }
-        if std::env::var_os("HUBLAB_TRACE").is_some() {
-            eprintln!(
-                "{:.2}s value {value:.2} best {:.2} cols {} cuts {} inward {inward}",
-                oracle.tracker.clock().elapsed(),
-                oracle.best(),
-                master.columns.len(),
-                cuts.len()
-            );
-        }
         oracle.move_core(&prices.point);
         master.add_cuts(cuts);
     }

@@ -70,15 +70,6 @@ pub fn search<D: Decomposition>(program: Program, oracle: &mut Oracle<'_, D>) ->
         let value = if oracle.closes(node.bound) { node.bound } else { solve_node(&node, &mut master, oracle)? };
         nodes += 1.0;
         oracle.tracker.report("tree_nodes", nodes);
-        if std::env::var_os("HUBLAB_TRACE").is_some() && (nodes as u64).is_power_of_two() {
-            eprintln!(
-                "{:.2}s node {nodes} least {least:.2} best {:.2} open {} cols {}",
-                oracle.tracker.clock().elapsed(),
-                oracle.best(),
-                open.len(),
-                master.columns.len()
-            );
-        }
         if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
             costs.record(side, value.min(oracle.best()) - node.bound);
         }

@@ -3,7 +3,6 @@
 //! Every call passes the live handle that `Highs` owns, and arrays of the lengths that it states.
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::path::Path;
 use std::ptr::null_mut;
 
 use highs_sys as sys;
@@ -106,13 +105,6 @@ impl Highs {
                 kinds,
             )
         };
-        self.note(status);
-    }
-
-    /// Reads an MPS or LP file.
-    pub fn read(&mut self, path: &Path) {
-        let path = CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default();
-        let status = unsafe { sys::Highs_readModel(self.handle, path.as_ptr()) };
         self.note(status);
     }
 

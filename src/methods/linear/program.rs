@@ -169,10 +169,11 @@ impl Program {
         self.rows.iter().chain(&self.lazy_rows)
     }
 
-    /// A power of two that brings an objective near `typical` to about 10⁴, where HiGHS's tolerances are harmless.
+    /// A power of two that brings an objective near `typical` to a few hundred: small enough for quick simplex
+    /// solves, and large enough that HiGHS's absolute tolerances stay below the gap that counts as a proof.
     pub fn cost_unit(&self, typical: f64) -> f64 {
         let largest = || self.variables.iter().map(|variable| variable.cost.abs()).fold(0.0, f64::max);
         let size = if typical.is_finite() && typical != 0.0 { typical.abs() } else { largest() };
-        if size > 0.0 { (size / 1e4).log2().round().exp2() } else { 1.0 }
+        if size > 0.0 { (size / 256.0).log2().round().exp2() } else { 1.0 }
     }
 }

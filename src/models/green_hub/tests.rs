@@ -1,1 +1,82 @@
+use rand::RngExt;
 
+use super::network::Network;
+use super::tables::{Evaluator, Tables};
+use super::*;
+use crate::input::{Table, Value};
+use crate::methods::seeded;
+use crate::models::testing::*;
+
+fn random_of(nodes: usize, rng: &mut Rng) -> Table {
+    let mut values = Table::new()
+        .with("distance", distances(nodes, rng))
+        .with("flow", matrix(nodes, 0, 9, rng))
+        .with("hub_cost", vector(nodes, 0, 900, rng));
+    values = values.with("discount", rng.random_range(0.2..1.0)).with("collection", rng.random_range(1.0..3.0));
+    if rng.random_bool(0.6) {
+        values.set("hubs", rng.random_range(1..=3_usize));
+    }
+    if rng.random_bool(0.5) {
+        values.set("hub_capacity", vector(nodes, 6 * nodes as u32, 18 * nodes as u32, rng));
+    }
+    if rng.random_bool(0.5) {
+        let mode = |(name, emission, time_factor): (&str, f64, f64)| {
+            let mode = Table::new()
+                .with("name", name)
+                .with("emission", emission)
+                .with("time_factor", time_factor)
+                .with("capacity", f64::from(rng.random_range(10..50)));
+            mode.with("nodes", Value::nodes((0..nodes).filter(|_| rng.random_bool(0.85))))
+        };
+        values.set("modes", Value::list([("road", 1.0, 1.0), ("rail", 0.3, 2.0), ("air", 4.0, 0.2)].map(mode)));
+    }
+    if rng.random_bool(0.5) {
+        values = values
+            .with("time", distances(nodes, rng))
+            .with("lead_time", matrix(nodes, 100, 190, rng))
+            .with("time_spread", vec![0.8, 1.3])
+            .with("hub_handling", 2.0);
+    }
+    values
+}
+
+#[test]
+fn every_method_agrees_with_enumeration() {
+    assert_methods_match_enumeration::<GreenHub>(
+        40,
+        |rng| random_of(5, rng),
+        |model| {
+            tuples(model.nodes, model.nodes)
+                .map(|hub_of| Solution { hubs: None, allocation: Node::list(hub_of), links: vec![] })
+                .collect()
+        },
+    );
+}
+
+#[test]
+fn each_incremental_move_costs_what_a_full_evaluation_says() {
+    for seed in 0..60 {
+        let rng = &mut seeded(seed);
+        let model: GreenHub = build(random_of(9, rng));
+        let (tables, mut evaluator) = (Tables::new(&model), Evaluator::default());
+        let mut network = Network::new(&tables, &[0; 9]);
+        for _ in 0..100 {
+            // A node joins a hub or becomes one; a hub moves only once it has no other nodes.
+            let node = rng.random_range(0..9);
+            let hub = if rng.random_bool(0.2) { node } else { network.hubs[rng.random_range(0..network.hubs.len())] };
+            if (0..9).any(|other| other != node && network.hub_of[other] == node) {
+                continue;
+            }
+            network.lift(node);
+            let predicted = network.quote(node, hub) + network.price;
+            network.put(node, hub);
+            let full = evaluator.price(&tables, &network.hub_of, None);
+            for price in [predicted, network.price] {
+                assert!(
+                    (price.cost - full.cost).abs() < 1e-6 && (price.violation - full.violation).abs() < 1e-6,
+                    "seed {seed}: {price:?}, not {full:?}"
+                );
+            }
+        }
+    }
+}

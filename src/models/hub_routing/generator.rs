@@ -22,7 +22,7 @@ fn make(settings: &Settings, rng: &mut Rng) -> Result<Table> {
     let (nodes, hubs, centrals) = (settings.count("nodes"), settings.count("hubs"), settings.count("centrals"));
     // Large networks keep to a few dozen sites.
     let (hub_sites, central_sites) =
-        (hubs.max((nodes + 2) / 4).min(hubs + 30), centrals.max((nodes + 7) / 8).min(centrals + 10));
+        (hubs.max((nodes + 2) / 4).min(hubs + 30), centrals.max(nodes.div_ceil(8)).min(centrals + 10));
     let customers = nodes.checked_sub(hub_sites + central_sites).filter(|&customers| customers > 0);
     let customers = customers.ok_or_else(|| {
         settings.error("nodes", format!("{nodes} nodes leave no customers beside the sites; raise `nodes`"))

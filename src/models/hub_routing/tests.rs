@@ -1,1 +1,96 @@
+use rand::RngExt;
 
+use super::encoding::{Source, ThreeRows};
+use super::network::Sites;
+use super::*;
+use crate::input::{Table, Value};
+use crate::methods::seeded;
+use crate::models::testing::*;
+
+fn random(rng: &mut Rng) -> Table {
+    // Node 4 is a customer and a hub site, and node 6 a site of both kinds.
+    (Table::new()
+        .with("customers", Value::nodes(0..4))
+        .with("hub_sites", Value::nodes(3..6))
+        .with("central_sites", Value::nodes(5..7)))
+    .with("network", ["hierarchical-routing", "hierarchical", "routing"][rng.random_range(0..3)])
+    .with("hubs", 2.0)
+    .with("centrals", rng.random_range(1..=2_usize))
+    .with("distance", distances(7, rng))
+    .with("flow", matrix(7, 0, 4, rng))
+    .with("demand", vector(7, 0, 12, rng))
+    .with("vehicle_capacity", rng.random_range(11..25_usize))
+    .with("vehicle_cost", rng.random_range(0..60_usize))
+    .with("hub_capacity", vector(7, 8, 24, rng))
+    .with("hub_cost", vector(7, 0, 200, rng))
+    .with("central_cost", vector(7, 0, 200, rng))
+    .with("discount", 0.7)
+    .with("central_discount", 0.4)
+}
+
+fn enumerate(model: &HubRouting) -> Vec<Solution> {
+    let mut all = Vec::new();
+    for hubs in subsets(&model.hub_sites).filter(|hubs| hubs.len() == model.hubs) {
+        for centrals in subsets(&model.central_sites)
+            .filter(|centrals| centrals.len() == model.centrals && (!model.is_flat || *centrals == hubs))
+        {
+            for feeds in tuples(hubs.len(), centrals.len())
+                .filter(|feeds| !model.is_flat || feeds.iter().copied().eq(0..hubs.len()))
+            {
+                all.extend(routings(&model.customers, &hubs).into_iter().map(|routes| {
+                    let own = |hub: usize| {
+                        routes.iter().filter(|route| route.0 == hub).map(|route| Node::list(route.1.clone())).collect()
+                    };
+                    let hubs = hubs.iter().zip(&feeds).map(|(&hub, &feed)| Hub {
+                        node: Node::at(hub),
+                        central: Node::at(centrals[feed]),
+                        routes: own(hub),
+                    });
+                    Solution { centrals: Node::list(centrals.clone()), hubs: hubs.collect() }
+                }));
+            }
+        }
+    }
+    all
+}
+
+#[test]
+fn every_method_agrees_with_enumeration() {
+    assert_methods_match_enumeration(32, random, enumerate);
+}
+
+#[test]
+fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
+    for seed in 0..20 {
+        let model: HubRouting =
+            build(random(&mut seeded(seed)).with("vehicle_capacity", 20.0).with("hub_capacity", 30.0));
+        routing::tests::assert_incremental_prices(&model.network().level, Trunk::new(model.network(), None), seed);
+    }
+}
+
+#[test]
+fn the_papers_food_source_decodes_to_its_routes() {
+    let values = Table::new()
+        .with("customers", Value::nodes(0..7))
+        .with("hub_sites", Value::nodes(7..13))
+        .with("central_sites", Value::nodes(13..15));
+    let model: HubRouting = build(
+        values
+            .with("nodes", 15.0)
+            .with("hubs", 3.0)
+            .with("centrals", 2.0)
+            .with("distance", 1.0)
+            .with("flow", 1.0)
+            .with("demand", 1.0)
+            .with("vehicle_capacity", 9.0),
+    );
+    // 8 2 1 11 7 5 10 3 4 6, where hubs 8, 11 and 10 have the genes 7, 8 and 9.
+    let source = Source {
+        sites: Sites { hubs: vec![0, 3, 2], central_of: vec![0, 0, 1], centrals: vec![0, 1] },
+        sequence: vec![7, 1, 0, 8, 6, 4, 9, 2, 3, 5],
+        ends: [0, 0, 1, 0, 0, 1, 0, 0, 0, 1].map(|end| end == 1).into(),
+    };
+    let solution = ThreeRows::new(model.network(), &settings::<HubRouting>("abc", &Table::new())).decode(&source);
+    let hubs = serde_json::json!([{ "node": 8, "central": 14, "routes": [[2, 1]] }, { "node": 10, "central": 15, "routes": [[3, 4, 6]] }, { "node": 11, "central": 14, "routes": [[7, 5]] }]);
+    assert_eq!(serde_json::json!(solution), serde_json::json!({ "centrals": [14, 15], "hubs": hubs }));
+}

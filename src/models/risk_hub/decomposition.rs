@@ -9,6 +9,8 @@ use crate::methods::benders::{Cut, Decomposition, Query};
 use crate::methods::linear::{Program, Row};
 use crate::methods::sorted_by;
 
+const CORE_SITES: usize = 25;
+
 /// Sites with less weight at the core point count as closed.
 const LEAST_CORE_WEIGHT: f64 = 0.02;
 const MOST_FEASIBILITY_CUTS: usize = 500;
@@ -72,8 +74,11 @@ impl Decomposition for Trips<'_> {
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let (paths, open) = (self.paths, start.map(|start| self.paths.sites_of(start)).unwrap_or_default());
-        let even = 0.1 * paths.hubs.unwrap_or(open.len().max(1)) as f64 / paths.sites as f64;
-        (0..paths.sites + paths.nodes).map(|site| even + if open.contains(&site) { 0.9 } else { 0.0 }).collect()
+        // A subproblem's work grows with the square of the sites in use, so the core spreads over few of them.
+        let stride = if open.is_empty() { 1 } else { paths.sites.div_ceil(CORE_SITES) };
+        let even = 0.1 * paths.hubs.unwrap_or(open.len().max(1)) as f64 / paths.sites.div_ceil(stride) as f64;
+        let share = |site: usize| if site.is_multiple_of(stride) { even } else { 0.0 };
+        (0..paths.sites + paths.nodes).map(|site| share(site) + if open.contains(&site) { 0.9 } else { 0.0 }).collect()
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {

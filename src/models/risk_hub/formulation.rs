@@ -13,9 +13,7 @@ pub fn build(paths: &Paths) -> Result<(Program, AllPaths<'_>), TooLarge> {
         (paths.trips() * paths.sites) as f64 * (6.0 + paths.sites as f64 * if paths.is_separable { 0.3 } else { 1.0 }),
     )?;
     let (mut program, mut gate) = (paths.design(), Gate::new(paths));
-    let trips = (0..paths.nodes)
-        .flat_map(|origin| paths.trips_from(origin))
-        .filter(|trip| trip.flow > 0.0 || !paths.is_separable);
+    let trips = paths.all_trips().filter(|trip| trip.flow > 0.0 || !paths.is_separable);
     for (index, trip) in trips.enumerate() {
         let mut price = |a: usize, b: usize, limit: f64| {
             gate.either_way(

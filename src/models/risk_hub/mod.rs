@@ -10,6 +10,7 @@ mod interchange;
 mod pareto;
 mod paths;
 mod prices;
+mod replacement;
 mod search;
 #[cfg(test)]
 mod tests;

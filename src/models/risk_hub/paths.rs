@@ -15,8 +15,6 @@ pub struct Leg {
     pub cost: Matrix,
     /// Infinite where the leg breaks its limit.
     pub risk: Matrix,
-    /// More than any of its costs.
-    pub dearest: f64,
 }
 
 /// One commodity in one scenario.
@@ -173,7 +171,6 @@ impl Paths {
                     scenario.probability * model.cost_weight * model.factors[leg] * commodity.costs[leg][cell]
                 });
                 Leg {
-                    dearest: 2.0 * cost.largest() + f64::MIN_POSITIVE,
                     cost,
                     risk: table(&|cell| if passes(cell) { weight * commodity.risk[cell] } else { f64::INFINITY }),
                 }
@@ -249,6 +246,10 @@ impl Paths {
         })
     }
 
+    pub fn all_trips(&self) -> impl Iterator<Item = Trip<'_>> {
+        (0..self.nodes).flat_map(move |origin| self.trips_from(origin))
+    }
+
     /// The price of the trip's best path through `open`; infinite if it has none.
     #[inline]
     pub fn best(&self, trip: &Trip<'_>, open: &[usize], gate: &mut Gate<'_>) -> f64 {
@@ -270,8 +271,7 @@ impl Paths {
         if self.is_separable && !open.is_empty() {
             return (fixed + self.layers.iter().map(|layer| self.separable_price(layer, open)).sum::<f64>(), 0);
         }
-        let prices =
-            (0..self.nodes).flat_map(|origin| self.trips_from(origin)).map(|trip| self.best(&trip, open, gate));
+        let prices = self.all_trips().map(|trip| self.best(&trip, open, gate));
         prices.fold(
             (fixed, 0),
             |(total, stranded), price| {
@@ -311,9 +311,7 @@ impl Paths {
             (trip.first(first) + trip.middle(first, last) + trip.last(last)).is_finite()
                 && gate.admits(trip, first, last)
         };
-        (0..self.nodes)
-            .flat_map(|origin| self.trips_from(origin))
-            .find(|trip| !open.iter().any(|&first| open.iter().any(|&last| is_path(trip, first, last))))
+        self.all_trips().find(|trip| !open.iter().any(|&first| open.iter().any(|&last| is_path(trip, first, last))))
     }
 
     pub fn obstacle(&self, model: &RiskHub) -> Option<String> {

@@ -1,142 +1,107 @@
-//! Iterated local search over sets of hubs, with fast interchange.
+//! Iterated local search over sets of hubs.
 
 use rand::RngExt;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::IndexedRandom;
 
 use super::Solution;
 use super::interchange::Interchange;
 use super::paths::Paths;
-use crate::methods::{Epochs, Rng, Tracker, knob, least_by, sorted_by};
+use super::replacement::Replacement;
+use crate::methods::{Epochs, Rng, Tracker, sorted_by};
 
 /// The starting temperature, as a share of the cost per hub.
-const TEMPERATURE: f64 = 0.01;
+const TEMPERATURE: f64 = 0.02;
+/// Fewer nodes than this gain nothing from vector instructions, and keep full precision.
+const FEWEST_VECTORISED: usize = 16;
 
-struct Search<'a> {
-    paths: &'a Paths,
-    network: Interchange<'a>,
-    /// By site: the others, nearest first.
-    neighbours: Vec<Vec<usize>>,
-    /// The sites that are due to be priced.
-    queue: Vec<usize>,
+/// By site: all sites, itself first and then the nearest.
+pub struct Nearness(Vec<Vec<usize>>);
+
+impl Nearness {
+    pub fn new(paths: &Paths) -> Self {
+        let legs = &paths.layers[0].legs;
+        // The first leg counts too, since transfers may be free.
+        let apart = |a: usize, b: usize| {
+            if a == b { -1.0 } else { legs[1].cost[(a, b)] + legs[0].cost[(paths.site_nodes[a], b)] }
+        };
+        Self((0..paths.sites).map(|site| sorted_by(0..paths.sites, |&other| apart(site, other))).collect())
+    }
+
+    pub fn around(&self, site: usize) -> &[usize] {
+        &self.0[site]
+    }
+}
+
+pub trait Descent {
+    /// Improves `open` around the `changed` sites, or everywhere. Offers what it finds, and returns its price.
+    fn run(&mut self, open: &mut Vec<usize>, changed: Option<&[usize]>, tracker: &mut Tracker<Solution>) -> f64;
 }
 
 pub fn run(paths: &Paths, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let between = &paths.layers[0].legs;
-    // Sites are alike if the nodes reach them at like costs, which also holds where transfers are free.
-    let apart = |a: usize, b: usize| between[1].cost[(a, b)] + between[0].cost[(paths.site_nodes[a], b)];
-    let neighbours = (0..paths.sites).map(|site| sorted_by(0..paths.sites, |&other| apart(site, other))).collect();
-    let start = rand::seq::index::sample(rng, paths.sites, paths.hubs.unwrap_or(paths.sites.min(4))).into_vec();
-    let mut search = Search { paths, network: Interchange::new(paths, start), neighbours, queue: Vec::new() };
-    search.queue_all(rng);
-    search.descend(tracker);
-    let (mut current, mut epochs) = (search.network.state.clone(), Epochs::new(knob("L", 40.0) as usize));
+    let (nearness, start) = (Nearness::new(paths), random_set(paths, rng));
+    if paths.is_separable && paths.nodes >= FEWEST_VECTORISED {
+        iterate(paths, &nearness, Replacement::new(paths, &nearness), start, rng, tracker);
+    } else {
+        iterate(paths, &nearness, Interchange::new(paths, &nearness, start.clone()), start, rng, tracker);
+    }
+}
+
+fn random_set(paths: &Paths, rng: &mut Rng) -> Vec<usize> {
+    rand::seq::index::sample(rng, paths.sites, paths.hubs.unwrap_or(paths.sites.min(4))).into_vec()
+}
+
+fn iterate(
+    paths: &Paths,
+    nearness: &Nearness,
+    mut descent: impl Descent,
+    mut open: Vec<usize>,
+    rng: &mut Rng,
+    tracker: &mut Tracker<Solution>,
+) {
+    let (mut current, mut current_total, mut changed) = (open.clone(), f64::INFINITY, open.clone());
+    let mut epochs = Epochs::new(60);
     loop {
+        let record = tracker.best_objective();
+        let mut total = descent.run(&mut open, Some(&changed), tracker);
+        // Only the sites near a change were priced, which will do for all but a new best.
+        if tracker.best_objective() < record || record.is_infinite() {
+            total = descent.run(&mut open, None, tracker);
+        }
         tracker.end_iteration();
         tracker.count_evaluations(1);
         if tracker.should_stop() {
             return;
         }
-        let record = tracker.best_objective();
-        search.perturb(rng);
-        search.descend(tracker);
-        // Only the sites near a change were priced, which will do for all but a new best.
-        if tracker.best_objective() < record {
-            search.queue_all(rng);
-            search.descend(tracker);
+        if total <= current_total + epochs.tolerance(TEMPERATURE * total / open.len() as f64, rng) {
+            current.clone_from(&open);
+            current_total = total;
         }
-        let temperature = knob("T", TEMPERATURE) * current.total / current.open.len() as f64;
-        if search.network.state.total <= current.total + epochs.tolerance(temperature, rng) {
-            current.copy_from(&search.network.state)
+        changed.clear();
+        if epochs.advance() && epochs.completed.is_multiple_of(2) {
+            (open, current_total) = (random_set(paths, rng), f64::INFINITY);
+            changed.extend(&open);
         } else {
-            search.network.state.copy_from(&current)
+            open.clone_from(&current);
+            (0..*[1, 1, 2, 2, 3].choose(rng).unwrap_or(&1))
+                .for_each(|_| perturb(paths, nearness, &mut open, &mut changed, rng));
         }
-        epochs.advance();
     }
 }
 
-impl Search<'_> {
-    fn queue_all(&mut self, rng: &mut Rng) {
-        self.queue.clear();
-        self.queue.extend(0..self.paths.sites);
-        self.queue.shuffle(rng);
-    }
-
-    /// Makes the change, and queues the sites around it: the nearest on top.
-    fn change(&mut self, opened: Option<usize>, closed: &[usize]) {
-        self.network.apply(opened, closed);
-        let reach =
-            (self.paths.sites / self.network.state.open.len()).clamp(8, knob("N", 12.0) as usize).min(self.paths.sites);
-        for rank in (0..reach).rev() {
-            for site in closed.iter().chain(&opened).map(|&site| self.neighbours[site][rank]) {
-                if !self.queue.contains(&site) {
-                    // What was just closed waits until the rest has adapted, or the change would simply be undone.
-                    self.queue.insert(
-                        if closed.iter().any(|&gone| self.neighbours[gone][rank] == site) {
-                            0
-                        } else {
-                            self.queue.len()
-                        },
-                        site,
-                    );
-                }
-            }
-        }
-    }
-
-    fn descend(&mut self, tracker: &mut Tracker<Solution>) {
-        let is_free = self.paths.hubs.is_none();
-        loop {
-            let state = &self.network.state;
-            if state.total < self.paths.prohibitive {
-                tracker.offer(state.total, || self.paths.solution(&state.open));
-            }
-            let noise = -1e-10 * state.total;
-            let spare = least_by(state.open.iter().copied(), |&hub| state.losses[hub])
-                .filter(|&hub| is_free && state.open.len() > 1 && state.losses[hub] < noise);
-            if tracker.should_stop() {
-                return;
-            } else if let Some(hub) = spare {
-                self.change(None, &[hub]);
-            } else if let Some(site) = self.queue.pop() {
-                if !state.open.contains(&site) {
-                    tracker.count_evaluations(state.open.len() as u64);
-                    let (opening, network) = (self.network.price_opening(site), &self.network);
-                    let leaving =
-                        least_by(network.state.open.iter().copied(), |&hub| network.swaps[hub]).unwrap_or(site);
-                    match network.swaps[leaving] {
-                        swap if is_free && opening < swap.min(noise) => self.change(Some(site), &[]),
-                        swap if swap < noise => self.change(Some(site), &[leaving]),
-                        _ => {}
-                    }
-                }
-            } else {
-                return;
-            }
-        }
-    }
-
-    /// Forces a site or two in, mostly in place of the hubs that they best replace.
-    fn perturb(&mut self, rng: &mut Rng) {
-        for _ in 0..*[1, 1, 2, 2, 3].choose(rng).unwrap_or(&1) {
-            let (open, is_free) = (&self.network.state.open, self.paths.hubs.is_none());
-            let hub = open[rng.random_range(0..open.len())];
-            let site = std::iter::repeat_with(|| rng.random_range(0..self.paths.sites))
-                .take(4 * self.paths.sites)
-                .find(|site| !open.contains(site));
-            match (site, rng.random_range(0..10)) {
-                (None, _) | (_, 0) if is_free && open.len() > 1 => self.change(None, &[hub]),
-                (Some(site), 1) if is_free => self.change(Some(site), &[]),
-                (Some(site), 0..3) => self.change(Some(site), &[hub]),
-                (Some(site), _) => {
-                    self.network.price_opening(site);
-                    let network = &self.network;
-                    let leaving = least_by(network.state.open.iter().copied(), |&hub| {
-                        network.swaps[hub] * rng.random_range(1.0..knob("Z", 3.0))
-                    });
-                    self.change(Some(site), leaving.as_slice());
-                }
-                (None, _) => {}
-            }
-        }
-    }
+/// Forces a site in, in place of a hub near it or of any; if the number is free, it may do just one of the two.
+fn perturb(paths: &Paths, nearness: &Nearness, open: &mut Vec<usize>, changed: &mut Vec<usize>, rng: &mut Rng) {
+    let site = std::iter::repeat_with(|| rng.random_range(0..paths.sites))
+        .take(4 * paths.sites)
+        .find(|site| !open.contains(site));
+    let choices = if rng.random_bool(0.2) { open.len().min(3) } else { open.len() };
+    let rank = rng.random_range(0..choices);
+    let hub = nearness.around(site.unwrap_or(0)).iter().copied().filter(|hub| open.contains(hub)).nth(rank);
+    let (closed, opened) = match rng.random_range(0..8) {
+        choice if paths.hubs.is_none() && open.len() > 1 && (choice == 0 || site.is_none()) => (hub, None),
+        1 if paths.hubs.is_none() => (None, site),
+        _ => (site.and(hub), site),
+    };
+    open.retain(|&hub| Some(hub) != closed);
+    open.extend(opened);
+    changed.extend(closed.into_iter().chain(opened));
 }

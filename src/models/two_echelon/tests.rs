@@ -1,1 +1,101 @@
+use rand::RngExt;
 
+use super::encoding::{Chromosome, TwoParts};
+use super::first_level::FirstLevel;
+use super::*;
+use crate::input::{Table, Value};
+use crate::methods::seeded;
+use crate::models::testing::*;
+
+/// Two depots or none, three satellites, and customers on the other nodes.
+fn random_of(nodes: usize, rng: &mut Rng) -> Table {
+    let (room, pickups) = (3 * nodes as u32 - 15, if rng.random_bool(0.6) { 12 } else { 0 });
+    (Table::new()
+        .with("depots", Value::nodes(0..2 * usize::from(rng.random_bool(0.7))))
+        .with("satellites", Value::nodes(2..5))
+        .with("customers", Value::nodes(5..nodes)))
+    .with("distance", distances(nodes, rng))
+    .with("delivery", vector(nodes, 0, 12, rng))
+    .with("pickup", vector(nodes, 0, pickups, rng))
+    .with("satellite_capacity", vector(nodes, room - 4, 2 * room + 4, rng))
+    .with("satellite_cost", vector(nodes, 0, 90, rng))
+    .with("depot_capacity", vector(nodes, room, 3 * room, rng))
+    .with("depot_cost", vector(nodes, 0, 90, rng))
+    .with("first_capacity", f64::from(rng.random_range(room..3 * room)))
+    .with("second_capacity", rng.random_range(12..26_usize))
+    .with("first_vehicle_cost", rng.random_range(0..60_usize))
+    .with("second_vehicle_cost", rng.random_range(0..30_usize))
+    .with("first_scale", 1.5)
+    .with("rounding", ["none", "ceil", "nearest"][rng.random_range(0..3)])
+}
+
+fn enumerate(model: &TwoEchelon) -> Vec<Solution> {
+    let mut all = Vec::new();
+    for second in routings(&model.second.stops, &model.second.facilities) {
+        let is_due =
+            |satellite: &usize| !model.first.facilities.is_empty() && second.iter().any(|route| route.0 == *satellite);
+        all.extend(
+            routings(
+                &model.second.facilities.iter().copied().filter(is_due).collect::<Vec<_>>(),
+                &model.first.facilities,
+            )
+            .into_iter()
+            .map(|first| Solution {
+                first_routes: first
+                    .into_iter()
+                    .map(|(depot, stops)| FirstRoute { depot: Node::at(depot), stops: Node::list(stops) })
+                    .collect(),
+                second_routes: second
+                    .iter()
+                    .map(|(satellite, stops)| SecondRoute {
+                        satellite: Node::at(*satellite),
+                        stops: Node::list(stops.clone()),
+                    })
+                    .collect(),
+            }),
+        );
+    }
+    all
+}
+
+#[test]
+fn every_method_agrees_with_enumeration() {
+    assert_methods_match_enumeration(32, |rng| random_of(9, rng), enumerate);
+}
+
+#[test]
+fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
+    for seed in 0..20 {
+        let model: TwoEchelon = build(
+            random_of(25, &mut seeded(seed))
+                .with("satellite_capacity", 90.0)
+                .with("first_capacity", 100.0)
+                .with("depot_capacity", 200.0),
+        );
+        crate::routing::tests::assert_incremental_prices(&model.levels().second, FirstLevel::new(model.levels()), seed);
+    }
+}
+
+#[test]
+fn the_papers_chromosome_decodes_to_its_routes() {
+    let loads = |loads: [u8; 10]| loads.into_iter().chain([0; 3]).map(f64::from).collect::<Vec<_>>();
+    let values = Table::new()
+        .with("customers", Value::nodes(0..10))
+        .with("satellites", Value::nodes(10..13))
+        .with("distance", 1.0)
+        .with("second_capacity", 50.0);
+    let model: TwoEchelon = build(
+        values
+            .with("delivery", loads([18, 13, 19, 15, 20, 11, 12, 11, 12, 15]))
+            .with("pickup", loads([12, 9, 11, 10, 15, 8, 9, 8, 9, 10])),
+    );
+    let customers = [6, 2, 7, 9, 3, 10, 4, 8, 5, 1].map(|customer| customer - 1).into();
+    let solution = TwoParts::new(model.levels()).decode(&Chromosome {
+        starts: vec![0, 1, 8],
+        customers,
+        supply_order: vec![0, 1, 2],
+        depots: vec![0; 3],
+    });
+    let routes = serde_json::json!([{ "satellite": 12, "stops": [6, 2, 7, 9] }, { "satellite": 12, "stops": [3, 10, 4] }, { "satellite": 13, "stops": [8, 5, 1] }]);
+    assert_eq!(serde_json::json!(solution.second_routes), routes);
+}

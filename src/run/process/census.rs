@@ -37,8 +37,12 @@ pub fn kill_marked(prefix: &str) {
         environment.split(|&byte| byte == 0).any(|variable| variable.starts_with(wanted.as_bytes()))
     };
     for _ in 0..50 {
-        if processes().filter(is_marked).map(|process| unsafe { libc::kill(process, libc::SIGKILL) }).count() == 0 {
+        let marked: Vec<_> = processes().filter(is_marked).collect();
+        if marked.is_empty() {
             return;
+        }
+        for process in marked {
+            unsafe { libc::kill(process, libc::SIGKILL) };
         }
         std::thread::sleep(std::time::Duration::from_millis(2));
     }

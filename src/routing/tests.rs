@@ -1,0 +1,89 @@
+use rand::RngExt;
+
+use super::exact::{Arcs, Assignment, Demand, Service};
+use super::plan::Plan;
+use super::ruin_recreate::Moves;
+use super::*;
+use crate::input::Matrix;
+use crate::methods::linear::{Program, Verdict};
+use crate::methods::{milp, seeded};
+
+/// After any moves and undos, the running price equals that of the same routes loaded afresh, and the exported one.
+pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u64) {
+    let (rng, mut plan, mut moves, mut tours) = (&mut seeded(seed), Plan::new(level), Moves::new(level), Vec::new());
+    let design = upper.first_design(rng);
+    upper.reset(&design);
+    moves.removed.extend(0..level.customers);
+    moves.recreate(&mut plan, &mut upper, 10.0, rng);
+    for _ in 0..20 {
+        for _ in 0..10 {
+            plan.commit();
+            let customer = rng.random_range(0..level.customers);
+            moves.rehome(&mut plan, &mut upper, customer, rng);
+            moves.ruin(&mut plan, &mut upper, customer, rng);
+            moves.recreate(&mut plan, &mut upper, 10.0, rng);
+            if rng.random_bool(0.5) {
+                plan.undo(&mut upper);
+            }
+        }
+        let running = upper.price() + Price { cost: plan.cost, violation: 0.0 };
+        plan.store(&mut tours);
+        upper.reset(&design);
+        plan.load(&tours, &mut upper);
+        assert!(
+            (running.cost - plan.cost - upper.price().cost).abs() < 1e-6
+                && (running.violation - upper.price().violation).abs() < 1e-6,
+            "seed {seed}"
+        );
+        assert!(
+            running.violation > 1e-6 || (upper.export(&design, &tours).unwrap().0 - running.cost).abs() < 1e-6,
+            "seed {seed}"
+        );
+    }
+}
+
+/// Tiny instances always get columns, so the load flows need a test of their own.
+#[test]
+fn load_flows_and_route_columns_have_the_same_optimum() {
+    for (seed, customers) in [(0, 5), (1, 5), (2, 6), (3, 9)] {
+        let rng = &mut seeded(seed);
+        let cost = Matrix::square(customers + 2, |_, _| f64::from(rng.random_range(0..50)));
+        let loads: Vec<Load> = (0..customers)
+            .map(|customer| [(); 2].map(|()| f64::from(if customer < 3 { 0 } else { rng.random_range(1..10) })))
+            .collect();
+        let level = Level::new(
+            &Vec::from_iter(0..customers),
+            &[customers, customers + 1],
+            |from, to| cost[(from, to)],
+            |customer| loads[customer],
+            [18.0, 15.0],
+        );
+        let optima = [false, true].map(|uses_flows| {
+            let mut program = Program::default();
+            let facilities = [0, 1].map(|facility| (program.binary("open", &[facility], 10.0, 0), 30.0));
+            let assignment = Assignment::of_customers(&level, &facilities, &mut program);
+            let demand = |customer: usize| Demand {
+                terms: loads[customer]
+                    .map(|load| vec![(assignment.at(customer, 0), load), (assignment.at(customer, 1), load)]),
+                least: loads[customer],
+            };
+            let service = match uses_flows {
+                true => Service::Flows(Arcs::new(
+                    &level,
+                    &assignment,
+                    &(0..customers).map(demand).collect::<Vec<_>>(),
+                    ["drive", "carry"],
+                    &mut program,
+                )),
+                false => Service::new(&level, &assignment, &mut program),
+            };
+            let mut highs = milp::load(&program, 1.0, 1, 1e-9);
+            assert_eq!(highs.solve(f64::INFINITY), Verdict::Optimal);
+            let tours = service.tours(&level, &highs.values());
+            assert_eq!(tours.iter().map(|tour| tour.stops.len()).sum::<usize>(), customers);
+            assert!(tours.iter().all(|tour| peak_load(tour.stops.iter().map(|&stop| loads[stop])) <= level.capacity));
+            highs.objective().round()
+        });
+        assert_eq!(optima[0], optima[1], "seed {seed}");
+    }
+}

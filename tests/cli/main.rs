@@ -1,0 +1,18 @@
+//! Tests of the real binary.
+//!
+//! Those that need public data, Slurm, a browser or LaTeX are ignored by default; `make test` runs the ones it can.
+
+mod analysis;
+mod browser;
+mod cases;
+mod data_files;
+mod downloads;
+mod latex;
+mod mistakes;
+mod outside_solvers;
+mod public_data;
+mod running;
+mod shipped;
+mod slurm;
+mod support;
+mod tuning;

@@ -1,0 +1,185 @@
+//! The public benchmark files under `HUBLAB_DATA`.
+
+use std::io::{Cursor, Write};
+use std::path::PathBuf;
+
+use crate::support::*;
+
+fn data(path: &str) -> PathBuf {
+    std::path::absolute(std::env::var_os("HUBLAB_DATA").expect("HUBLAB_DATA is set")).unwrap().join(path)
+}
+
+fn files(pattern: &str) -> Vec<String> {
+    let found: Vec<String> =
+        glob::glob(data(pattern).to_str().unwrap()).unwrap().map(|path| path.unwrap().display().to_string()).collect();
+    assert!(!found.is_empty(), "{pattern}");
+    found
+}
+
+/// Every run must be within `tolerance` of its published value.
+fn assert_published(model: &str, instances: &str, solver: &str, count: usize, tolerance: f64) {
+    let table = "[[tables]]\nname = 't'\nrows = 'key'\nvalues = ['objective - supplied as excess', 'instance_label']";
+    let folder = Folder::with(&format!(
+        "model = '{model}'\n[[instances]]\ncases = 'published'\n{instances}\n[[solvers]]\n{solver}\n{table}"
+    ));
+    assert_eq!(folder.run(0).len(), count);
+    for row in folder.csv("results/e/tables/t.csv") {
+        assert!(number(&row, "excess").abs() <= tolerance, "{row:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn benders_agrees_with_the_published_hub_values_up_to_25_nodes() {
+    for (model, counts) in [("green-hub", [140, 30]), ("risk-hub", [140, 27])] {
+        assert_published(model, "dataset = 'cab'", "method = 'benders'", counts[0], 0.001);
+        assert_published(model, "dataset = 'ap'\nfiles = ['10.3', '2?.3']", "method = 'benders'", counts[1], 0.08);
+    }
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn search_reaches_the_published_values_on_ap100_and_the_split_x_optima() {
+    assert_published(
+        "green-hub",
+        "dataset = 'ap'\nfiles = '100.3'",
+        "method = 'search'\nlimits = { iterations = 4000 }",
+        6,
+        0.08,
+    );
+    assert_published(
+        "risk-hub",
+        "dataset = 'ap'\nfiles = '100.3'",
+        "method = 'search'\nlimits = { iterations = 600 }",
+        11,
+        0.08,
+    );
+    assert_published(
+        "two-echelon",
+        "dataset = 'barreto'\nwhere = 'split == \"X\"'",
+        "method = 'search'\nlimits = { iterations = 200000 }",
+        7,
+        0.011,
+    );
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn every_public_file_is_read_and_the_two_damaged_ones_say_so() {
+    let folder = Folder::with(
+        &["ap", "cab", "tr81", "prodhon", "prodhon-2e", "nguyen", "barreto", "sterle", "dethloff", "cvrplib"]
+            .map(|set| format!("[[instances]]\ndataset = '{set}'\n"))
+            .concat(),
+    );
+    folder
+        .write("e.toml", folder.read("e.toml") + "[[solvers]]\nmethod = 'search'")
+        .hublab("plan e.toml")
+        .exits(0)
+        .says("187 jobs")
+        .says("four numbers");
+    folder
+        .hublab(&format!("convert '{}'", files("prodhon-2e/coord200-10-3b-2e.dat")[0]))
+        .exits(2)
+        .says("first-level route cost");
+    for file in [files("cab/*"), files("layouts/*")].concat() {
+        folder.hublab(&format!("solve '{file}' --param iterations=1")).exits(0);
+    }
+    for (solution, objective) in [("X-n101-k25", "27591"), ("E-n13-k4", "247")] {
+        folder
+            .hublab(&format!("check '{0}.vrp' '{0}.sol'", data("cvrplib").join(solution).display()))
+            .exits(0)
+            .says(objective);
+    }
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn the_turkish_workbook_is_the_same_as_xls_and_xlsx() {
+    let convert = |file: &str| {
+        Folder::new()
+            .hublab(&format!(
+                "convert '{}' --model multimodal-hub --set dataset=tr81 --set hubs=4",
+                data(file).display()
+            ))
+            .exits(0)
+    };
+    let (xls, xlsx) = (
+        convert("tr81/Turkish_network.xls").says("\"ANKARA\"").says("central = 6").says("[0, 3.655555555555555"),
+        convert("layouts/turkey.xlsx"),
+    );
+    assert!(xls.stdout == xlsx.stdout);
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn files_and_archives_are_fetched_and_verified() {
+    let serve = |path: &str| {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for file in files("ap/*") {
+            archive
+                .start_file(
+                    format!("AP/{}", file.rsplit('/').next().unwrap()),
+                    zip::write::SimpleFileOptions::default(),
+                )
+                .unwrap();
+            archive.write_all(&std::fs::read(file).unwrap()).unwrap();
+        }
+        let body = if path.ends_with(".zip") {
+            archive.finish().unwrap().into_inner()
+        } else {
+            std::fs::read(data(&path[1..])).unwrap()
+        };
+        (body.clone(), body.len())
+    };
+    let (folder, ended) = crate::downloads::fetch("ap tr81", serve);
+    ended.exits(0).says("Tan and Kara");
+    folder.hublab("data verify ap tr81").exits(0);
+}
+
+/// Runs a design of `levels`, named c1, c2, …, with a solver that is `script`.
+fn design(array: &str, levels: &[usize], seeds: usize, script: &str) -> Folder {
+    let factors: Vec<String> =
+        levels.iter().zip(1..).map(|(&count, column)| format!("c{column} = {:?}", Vec::from_iter(1..=count))).collect();
+    let arguments = format!(
+        "'{}', '{{seed}}'",
+        (1..=levels.len()).map(|column| format!("{{c{column}}}")).collect::<Vec<_>>().join(",")
+    );
+    Folder::with(&scripted(
+        &format!("seeds = {seeds}"),
+        script,
+        &arguments,
+        &format!("array = \"{array}\"\nconfirm = 0\ntaguchi = {{ {} }}", factors.join(", ")),
+    ))
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn the_orthogonal_arrays_are_nists() {
+    for file in files("statistics/arrays/*.csv") {
+        let (name, expected) = (
+            file.rsplit('/').next().unwrap().replace(".csv", "").replace("_6level", "").replace('B', "'"),
+            Folder::new().csv(&file),
+        );
+        let levels: Vec<usize> = (1..=expected[0].len())
+            .map(|at| expected.iter().map(|row| number(row, &format!("c{at}")) as usize).max().unwrap())
+            .collect();
+        let rows = design(&name, &levels, 1, r#"echo '{"objective": 1}' "#).run(0);
+        assert!(expected[0].keys().all(|key| column(&rows, key) == column(&expected, key)), "{file}");
+    }
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn quinlans_experiment_gives_his_published_ratios() {
+    let folder = design("L16", &[2; 15], 4, r#"echo "{\"objective\": $(grep "^$1," q.csv | cut -d, -f$((15 + $2)))}""#);
+    folder.write("q.csv", std::fs::read(data("statistics/quinlan_l16.csv")).unwrap()).run(0);
+    let (ours, published) = (folder.csv("results/e/tables/mine-design.csv"), folder.csv("q.csv"));
+    assert_eq!(ours.len(), 16);
+    assert!(
+        ours.iter()
+            .zip(published)
+            .all(|(ours, published)| (number(ours, "signal_to_noise") - number(&published, "sn_smaller_published"))
+                .abs()
+                < 0.006)
+    );
+}

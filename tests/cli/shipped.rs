@@ -1,0 +1,79 @@
+//! What the project ships stays true.
+
+use crate::support::*;
+
+/// Writes a collection out as an installed binary would, and runs it under the tiny profile.
+fn assert_runs(collection: &str) -> Folder {
+    let folder = Folder::new();
+    folder.hublab(&format!("init {collection}")).exits(0);
+    let files = glob::glob(folder.path(&format!("experiments/{collection}/*.toml")).to_str().unwrap()).unwrap();
+    let files: Vec<String> = files.map(|path| format!("'{}'", path.unwrap().display())).collect();
+    let ended = folder.hublab(&format!("run {} --profile tiny --out results/all", files.join(" "))).exits(0);
+    assert!(!ended.stderr.contains("warning"), "{}", ended.stderr);
+    folder.hublab("index results").exits(0);
+    folder
+}
+
+fn assert_reproduces(paper: &str) {
+    let folder = assert_runs(paper);
+    for printed in
+        glob::glob(&project(&format!("experiments/{paper}/printed/{paper}-*.csv"))).unwrap().map(Result::unwrap)
+    {
+        let pattern = folder.path(&format!("results/all/*/tables/{}", printed.file_name().unwrap().to_str().unwrap()));
+        let ours =
+            folder.csv(glob::glob(pattern.to_str().unwrap()).unwrap().next().unwrap().unwrap().to_str().unwrap());
+        let beside = ours.iter().filter(|row| {
+            !row.values().any(|cell| cell.starts_with("mean"))
+                && row.iter().any(|(name, cell)| name.starts_with("printed_") && !cell.is_empty())
+        });
+        assert_eq!(beside.count(), folder.csv(printed.to_str().unwrap()).len(), "{printed:?}");
+    }
+    assert!(folder.read("results/README.md").contains("| Claim | Verdict | Evidence |"));
+}
+
+#[test]
+fn green_hubs_experiments_run() {
+    assert_reproduces("green-hub");
+}
+
+#[test]
+fn risk_hubs_experiments_run() {
+    assert_reproduces("risk-hub");
+}
+
+#[test]
+fn multimodal_hubs_experiments_run() {
+    assert_reproduces("multimodal-hub");
+}
+
+#[test]
+fn hub_routings_experiments_run() {
+    assert_reproduces("hub-routing");
+}
+
+#[test]
+fn two_echelons_experiments_run() {
+    assert_reproduces("two-echelon");
+}
+
+#[test]
+fn the_comparisons_run() {
+    assert_runs("comparison");
+}
+
+#[test]
+fn the_examples_run_and_the_python_heuristic_is_checked() {
+    let rows = assert_runs("examples").csv("results/all/python-heuristic/runs.csv");
+    assert!(rows.iter().any(|row| row["method"] == "command" && row["checked"] == "checked"));
+}
+
+#[test]
+fn the_reference_page_and_the_schema_are_current() {
+    for (command, file) in [("list all --markdown", "docs/reference.md"), ("schema", "docs/experiment.schema.json")] {
+        assert!(
+            Folder::new().hublab(command).exits(0).stdout == std::fs::read_to_string(project(file)).unwrap(),
+            "{file} is stale; run `make docs`"
+        );
+    }
+    Folder::new().hublab("completions bash").exits(0).says("--executor");
+}
