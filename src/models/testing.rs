@@ -69,6 +69,7 @@ pub fn routings(stops: &[usize], facilities: &[usize]) -> Vec<Vec<(usize, Vec<us
 /// The exact methods get no warm start, so that they have to find it themselves.
 pub fn assert_methods_match_enumeration<M: Model>(
     count: u64,
+    search_evaluations: usize,
     random: fn(&mut Rng) -> Table,
     enumerate: fn(&M) -> Vec<M::Solution>,
 ) {
@@ -82,8 +83,12 @@ pub fn assert_methods_match_enumeration<M: Model>(
             .filter_map(|solution| Some(model.check(solution).ok()?.objective))
             .reduce(f64::min);
         feasible += u64::from(optimum.is_some());
-        let mut solvers =
-            vec![("milp", cold()), ("benders", cold()), ("benders", Table::new()), ("search", counted(60_000))];
+        let mut solvers = vec![
+            ("milp", cold()),
+            ("benders", cold()),
+            ("benders", Table::new()),
+            ("search", counted(search_evaluations)),
+        ];
         solvers.extend(["ga", "sa", "ga-sa", "abc"].map(|method| (method, counted(400))));
         solvers.extend((seed % 8 == 0).then(|| ("benders", Table::new().with("variant", "classical"))));
         solvers.extend((seed % 8 == 1).then(|| ("milp", Table::new())));

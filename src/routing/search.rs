@@ -17,6 +17,8 @@ const TRIAL: u64 = 15;
 /// Designs estimated for each one that is tried.
 const PROPOSALS: usize = 8;
 const ESTIMATED_STEPS: usize = 60;
+/// The starting temperature of a long annealing, in mean arc costs.
+const HOT: f64 = 0.4;
 
 struct Search<'a, U: Upper> {
     annealer: Annealer<'a, U>,
@@ -40,6 +42,8 @@ pub fn search<U: Upper>(level: &Level, upper: U, rng: &mut Rng, tracker: &mut Tr
         tried: HashSet::new(),
         order,
     };
+    let first = search.promising_design(0.5 * milestone(EXPLORATION));
+    search.try_design(&first, &[], milestone(EXPLORATION));
     search.explore(milestone(EXPLORATION));
 
     let mut field = search.leaders(FINALISTS);
@@ -49,13 +53,21 @@ pub fn search<U: Upper>(level: &Level, upper: U, rng: &mut Rng, tracker: &mut Tr
         field.iter().zip(1..).for_each(|(&entry, turn)| search.deepen(entry, now + each * f64::from(turn)));
         field = search.leaders(field.len() / 2);
     }
-    // A small instance is done with one annealing long before its budget, and then gains more from further ones.
+    // A small instance is done with one annealing long before its budget. It then gains more from further ones,
+    // from fresh starts, and from designs that it has yet to try.
     for round in 0.. {
         if search.annealer.tracker.should_stop() {
             return;
         }
-        let leaders = search.leaders(FINALISTS);
-        search.deepen(leaders[if round % 2 == 0 { 0 } else { (round / 2 + 1) % leaders.len() }], 1.0);
+        let (leaders, before) = (search.leaders(FINALISTS), search.annealer.tracker.progress());
+        let entry = leaders[if round % 2 == 0 { 0 } else { (round / 2 + 1) % leaders.len() }];
+        if round % 2 == 0 {
+            search.deepen(entry, 1.0);
+        } else {
+            search.restart(entry);
+            let now = search.annealer.tracker.progress();
+            search.explore(now + (now - before));
+        }
     }
 }
 
@@ -115,8 +127,6 @@ impl<U: Upper> Search<'_, U> {
     }
 
     fn explore(&mut self, until: f64) {
-        let first = self.promising_design(0.5 * until);
-        self.try_design(&first, &[], until);
         let mut repeats = 0;
         while self.annealer.tracker.progress() < until && !self.annealer.tracker.should_stop() && repeats < 200 {
             let leaders = self.leaders(4 * FINALISTS);
@@ -178,9 +188,19 @@ impl<U: Upper> Search<'_, U> {
 
     fn deepen(&mut self, entry: usize, until: f64) {
         let Snapshot { design, tours, .. } = self.archive[entry].clone();
-        self.annealer.load(&design, &tours);
-        let iterations = 60 * (self.level.customers as u64).pow(2) + 2000;
-        let snapshot = self.annealer.anneal(&Cooling { temperatures: [0.4, 0.01], iterations, until });
+        self.anneal_from(&design, &tours, HOT, until);
+    }
+
+    /// Anneals the entry's design from new routes, and from a temperature drawn up to ten times the usual one.
+    fn restart(&mut self, entry: usize) {
+        let (design, heat) = (self.archive[entry].design.clone(), 10_f64.powf(self.annealer.rng.random()));
+        self.anneal_from(&design, &[], heat * HOT, 1.0);
+    }
+
+    fn anneal_from(&mut self, design: &U::Design, tours: &[Tour], temperature: f64, until: f64) {
+        self.annealer.load(design, tours);
+        let iterations = 60 * (self.level.customers as u64).pow(2) + 200;
+        let snapshot = self.annealer.anneal(&Cooling { temperatures: [temperature, 0.01], iterations, until });
         self.keep(snapshot);
     }
 }

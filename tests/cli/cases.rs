@@ -12,10 +12,10 @@ fn cases() -> Vec<(String, Option<f64>)> {
         .collect()
 }
 
-fn assert_solves_every_case(method: &str, budget: &str, statuses: [&str; 2]) {
+fn assert_solves_every_case(method: &str, budget: fn(&str) -> &str, statuses: [&str; 2]) {
     let folder = Folder::new();
     for (file, expected) in cases() {
-        let result = folder.hublab(&format!("solve '{file}' --method {method} {budget} --json")).json();
+        let result = folder.hublab(&format!("solve '{file}' --method {method} {} --json", budget(&file))).json();
         assert_eq!(result["status"], statuses[usize::from(expected.is_none())], "{file}");
         if let Some(expected) = expected {
             assert!((result["objective"].as_f64().unwrap() - expected).abs() < 1e-5, "{file}: {}", result["objective"]);
@@ -26,17 +26,20 @@ fn assert_solves_every_case(method: &str, budget: &str, statuses: [&str; 2]) {
 
 #[test]
 fn milp_proves_every_case() {
-    assert_solves_every_case("milp", "", ["optimal", "infeasible"]);
+    assert_solves_every_case("milp", |_| "", ["optimal", "infeasible"]);
 }
 
 #[test]
 fn benders_proves_every_case() {
-    assert_solves_every_case("benders", "", ["optimal", "infeasible"]);
+    assert_solves_every_case("benders", |_| "", ["optimal", "infeasible"]);
 }
 
 #[test]
 fn search_finds_every_optimum_and_claims_no_proof() {
-    assert_solves_every_case("search", "--param evaluations=300000", ["feasible", "unsolved"]);
+    // One of risk-hub's evaluations passes over every scenario.
+    let budget =
+        |file: &str| if file.contains("risk-hub") { "--param evaluations=3000" } else { "--param evaluations=300000" };
+    assert_solves_every_case("search", budget, ["feasible", "unsolved"]);
 }
 
 #[test]

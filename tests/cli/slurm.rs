@@ -41,7 +41,7 @@ impl Drop for Cluster {
 fn gated() -> String {
     scripted(
         "seeds = 12",
-        r#"echo $1 >> started; [ $(wc -l < started) -le 4 ] || until [ -e go ]; do sleep 0.1; done; echo "{\"objective\": $1}""#,
+        r#"echo $1 >> started; mkdir 1 || mkdir 2 || mkdir 3 || mkdir 4 || until [ -e go ]; do sleep 0.1; done; echo "{\"objective\": $1}""#,
         "'{seed}'",
         "",
     )
@@ -61,19 +61,13 @@ fn a_cluster_gives_the_same_runs_as_this_machine_even_in_an_awkward_folder() {
 fn after_scancel_only_the_unfinished_jobs_are_submitted_again() {
     let cluster = Cluster::start(&gated());
     let (folder, mut runner) = (&cluster.folder, cluster.folder.start("run e.toml --executor slurm"));
-    wait_until("two jobs wait", || {
-        folder.lines("started").len() >= 6 || folder.hublab("status e.toml").stdout.contains("4 of 12")
-    });
+    wait_until("two jobs wait", || folder.lines("started").len() >= 6);
     folder.execute("scancel", "--partition=test").exits(0);
     assert_eq!(runner.wait().unwrap().code(), Some(1));
     let finished = folder.csv("results/e/runs.csv");
-    assert!((3..=4).contains(&finished.len()) && finished.iter().all(|row| row["status"] == "feasible"));
+    assert!(finished.len() == 4 && finished.iter().all(|row| row["status"] == "feasible"));
     folder.hublab("status e.toml").exits(0).says("were lost");
-    folder
-        .write("go", "")
-        .hublab("run e.toml --executor slurm")
-        .exits(0)
-        .says(&format!("submitted {} jobs", 12 - finished.len()));
+    folder.write("go", "").hublab("run e.toml --executor slurm").exits(0).says("submitted 8 jobs");
     assert_eq!(folder.csv("results/e/runs.csv").len(), 12);
 }
 

@@ -44,6 +44,7 @@ fn random_of(nodes: usize, rng: &mut Rng) -> Table {
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration::<GreenHub>(
         40,
+        60_000,
         |rng| random_of(5, rng),
         |model| {
             tuples(model.nodes, model.nodes)

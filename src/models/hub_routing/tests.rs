@@ -56,7 +56,7 @@ fn enumerate(model: &HubRouting) -> Vec<Solution> {
 
 #[test]
 fn every_method_agrees_with_enumeration() {
-    assert_methods_match_enumeration(32, random, enumerate);
+    assert_methods_match_enumeration(32, 300_000, random, enumerate);
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn enumerate(model: &MultimodalHub) -> Vec<Solution> {
 
 #[test]
 fn every_method_agrees_with_enumeration() {
-    assert_methods_match_enumeration(40, random, enumerate);
+    assert_methods_match_enumeration(40, 60_000, random, enumerate);
 }
 
 #[test]

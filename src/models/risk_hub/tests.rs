@@ -50,7 +50,7 @@ fn enumerate(model: &RiskHub) -> Vec<Solution> {
 
 #[test]
 fn every_method_agrees_with_enumeration() {
-    assert_methods_match_enumeration(40, random, enumerate);
+    assert_methods_match_enumeration(40, 1_000, random, enumerate);
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn enumerate(model: &TwoEchelon) -> Vec<Solution> {
 
 #[test]
 fn every_method_agrees_with_enumeration() {
-    assert_methods_match_enumeration(32, |rng| random_of(9, rng), enumerate);
+    assert_methods_match_enumeration(32, 300_000, |rng| random_of(9, rng), enumerate);
 }
 
 #[test]
