@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::{Error, Result};
+use super::{Error, Result, warn};
 
 const LARGEST_FILE: u64 = 4 << 30;
 
@@ -22,48 +22,42 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn read(path: &Path) -> Result<String> {
-    Ok(decode(&read_bytes(path)?, None).map_err(|error| error.within(path.display()))?.text)
+    decode(path, &read_bytes(path)?, None)
 }
 
-pub struct Decoded {
-    /// With `\n` line ends and no byte-order mark.
-    pub text: String,
-    /// The legacy code page that was assumed, with which letters outside ASCII may be wrong.
-    pub guessed: Option<&'static Encoding>,
-}
-
-/// `legacy` is the code page to use if the bytes are not Unicode.
-pub fn decode(bytes: &[u8], legacy: Option<&'static Encoding>) -> Result<Decoded> {
+/// The text with `\n` line ends and no byte-order mark. `legacy` is the code page to use if it is not Unicode.
+pub fn decode(path: &Path, bytes: &[u8], legacy: Option<&'static Encoding>) -> Result<String> {
+    let not_text = || Error::file(path, "not a text file or a workbook; save it as CSV, xlsx or TOML");
     let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let (text, guessed) = match (marked, std::str::from_utf8(bytes)) {
+    let text = match (marked, std::str::from_utf8(bytes)) {
         (Some((encoding, mark)), _) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-            let damaged = || Error::new(format!("damaged {} text; save it again as UTF-8", encoding.name()));
-            (text.ok_or_else(damaged)?, None)
+            let damaged = || Error::file(path, format!("damaged {} text; save it again as UTF-8", encoding.name()));
+            text.ok_or_else(damaged)?
         }
-        (None, Ok(text)) => (text.into(), None),
-        (None, Err(_)) => {
-            let encoding = legacy.unwrap_or_else(|| guess_code_page(bytes));
-            (encoding.decode_without_bom_handling(bytes).0, legacy.is_none().then_some(encoding))
-        }
+        (None, Ok(text)) => text.into(),
+        (None, Err(_)) if bytes.contains(&0) => return Err(not_text()),
+        (None, Err(_)) => legacy.unwrap_or_else(|| guess_code_page(path, bytes)).decode_without_bom_handling(bytes).0,
     };
     if text.contains('\0') {
-        return Err(Error::new("not a text file or a workbook; save it as CSV, xlsx or TOML"));
+        return Err(not_text());
     }
     // DOS ends a file with Ctrl-Z, and some editors add a second byte-order mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let text = if text.contains('\r') {
+    Ok(if text.contains('\r') {
         text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
     } else {
         text.to_owned()
-    };
-    Ok(Decoded { text, guessed })
+    })
 }
 
-fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+fn guess_code_page(path: &Path, bytes: &[u8]) -> &'static Encoding {
     let mut detector = chardetng::EncodingDetector::new();
     detector.feed(bytes, true);
-    detector.guess(None, false)
+    let guess = detector.guess(None, false);
+    let remedy = "if names look wrong, save it as UTF-8, or for a data file set `encoding`";
+    warn(Error::file(path, format!("not Unicode, so read as {}; {remedy}", guess.name())));
+    guess
 }
 
 /// Separators and digits are ASCII, which leaves a zero in every other byte of UTF-16.

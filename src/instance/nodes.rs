@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::sheet::Label;
 use crate::input::{Error, Result, suggestion, text::ascii_digits};
 
@@ -15,9 +17,9 @@ pub struct Nodes {
     positions: HashMap<String, usize>,
 }
 
-/// Case and the Arabic or Persian form of a letter or digit do not tell two nodes apart.
+/// Case, how an accent is encoded, and the Arabic or Persian form of a letter or digit do not tell two nodes apart.
 fn folded(name: &str) -> String {
-    ascii_digits(name.trim()).to_lowercase().replace('ي', "ی").replace('ك', "ک")
+    ascii_digits(name.trim()).nfc().collect::<String>().to_lowercase().replace('ي', "ی").replace('ك', "ک")
 }
 
 /// Whether labels are just the numbers 1 to n, in any order.

@@ -24,6 +24,7 @@ fn every_spelling_of_a_matrix_gives_the_same_numbers() {
         ",1,2,3\n1,0,1.5,2000\n2,3,0,4\n3,5,6,0",
         "۰,۱٫۵,۲۰۰۰\n٣,٠,٤\n۵,۶,۰",
         "origin,destination,amount\nKöln,B,1.5\nKöln,C,2000\nB,Köln,3\nB,C,4\nC,Köln,5\nC,B,6",
+        ",Ko\u{308}ln,B,C\nKo\u{308}ln,0,1.5,2000\nB,3,0,4\nC,5,6,0\n",
         labelled,
     ];
     let utf16: Vec<u8> = format!("\u{feff}{labelled}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -47,6 +48,8 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_row() {
         ("0;1,5;2\n3;0;4.5\n5;6;0", "different decimal marks"),
         (",Köln,B,X\nKöln,0,1,2\nB,3,0,4\nX,5,6,0", "f.csv:4: no node is named `X`"),
         ("from,to,flow\nB,C,1\nB,C,2", "f.csv:3: `B` to `C` is listed twice"),
+        ("from,to,flow\nKöln,B,n/a\nB,C,2\nC,B,3", "f.csv:2: row 2, column 3"),
+        ("Köln,B,#DIV/0!\nB,C,2\nC,B,3", "f.csv:1: row 1, column 3"),
         ("%PDF\0\0\0\0\x01", "not a text file"),
     ];
     for (text, message) in texts {

@@ -43,7 +43,7 @@ pub fn read(path: &Path) -> Result<Draft> {
     let mut draft = if sheet::is_workbook(&bytes) {
         workbook::read(path, bytes)?
     } else {
-        let text = text::decode(&bytes, None).map_err(|error| origin.error(error))?.text;
+        let text = text::decode(path, &bytes, None)?;
         drop(bytes);
         if tsplib::is_tsplib(&text) {
             tsplib::read(&text, &origin)?

@@ -4,19 +4,15 @@ use std::path::Path;
 
 use super::number::{Reading, read_number};
 use super::{Cell, Dialect, Row, Sheet};
-use crate::input::{Error, Origin, Result, text, warn};
+use crate::input::{Error, Origin, Result, text};
 
 /// A line's number and its fields.
 type Fields = (usize, Vec<String>);
 
 pub fn read(path: &Path, bytes: &[u8], dialect: Dialect) -> Result<Sheet> {
     let origin = Origin::file(path);
-    let decoded = text::decode(bytes, dialect.encoding).map_err(|error| origin.error(error))?;
-    if let Some(guess) = decoded.guessed {
-        warn(origin.error(format!("not Unicode, so read as {}; set `encoding` if names look wrong", guess.name())));
-    }
     // The Arabic comma and semicolon separate cells as the Latin ones do.
-    let text = decoded.text.replace('،', ",").replace('؛', ";");
+    let text = text::decode(path, bytes, dialect.encoding)?.replace('،', ",").replace('؛', ";");
     let delimiter = delimiter(&text, dialect);
     let lines = match delimiter {
         Some(delimiter) => split(&text, delimiter).map_err(|error| origin.error(error))?,

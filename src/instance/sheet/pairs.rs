@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::{Blanks, Label, Records};
+use super::{Blanks, Cell, Label, Records};
 use crate::input::{Matrix, Origin, Range, Result};
 use crate::instance::nodes::Nodes;
 
@@ -43,6 +43,11 @@ impl Pairs {
             _ if has_three_columns => [0, 1],
             _ => return Ok(None),
         };
+        // Without a header, a first record whose amount is damaged looks like one.
+        let is_node = |cell: &Cell| records.body.iter().any(|row| ends.iter().any(|&end| row.cell(end) == cell));
+        if let Some(row) = records.header_row.filter(|row| ends.iter().any(|&end| is_node(row.cell(end)))) {
+            records.sheet.number(row, 2, range)?;
+        }
         let candidates: Vec<usize> =
             records.value_columns().into_iter().filter(|column| !ends.contains(column)).collect();
         let amounts = records.numbers(records.choose_column(column, key, &candidates)?, range)?;

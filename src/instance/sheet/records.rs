@@ -38,7 +38,17 @@ impl<'a> Records<'a> {
         let is_numbering =
             |row: &Row| width > 2 && counts_up(row.cells.iter().skip_while(|cell| cell.number().is_none()));
         let preamble = sheet.rows.iter().take_while(|row| is_title(row) || is_numbering(row)).count();
-        let last_words = sheet.rows[..preamble].iter().rposition(|row| !has_number(row));
+        let mut last_words = sheet.rows[..preamble].iter().rposition(|row| !has_number(row));
+        // A row of words right below a full header is a record whose numbers are damaged, and no second header.
+        let is_under_header = |&at: &usize| {
+            at.checked_sub(1).map(|above| &sheet.rows[above]).is_some_and(|above| {
+                let is_full = above.cells.len() == width && above.cells.iter().skip(1).all(Cell::is_text);
+                width > 1 && is_full && !has_number(above) && above.line + 1 == sheet.rows[at].line
+            })
+        };
+        while let Some(at) = last_words.filter(is_under_header) {
+            last_words = Some(at - 1);
+        }
         let mut start = last_words.map_or(0, |last| last + 1);
         let header_row = last_words.map(|last| &sheet.rows[last]).filter(|row| {
             let is_unlabelled = sheet.rows.get(start).is_some_and(|first| !first.cell(0).is_text());
