@@ -1,0 +1,58 @@
+# `make help` lists the targets.
+
+PAPERS := green-hub risk-hub multimodal-hub hub-routing two-echelon
+COLLECTIONS := $(PAPERS) comparison
+HUBLAB := target/release/hublab
+
+# Each profile and each kind of data has its own folder, so the default results stay as they are.
+PROFILES := $(PROFILE) $(DATA)
+OUT ?= results$(if $(PROFILE),-$(PROFILE))$(if $(DATA),-$(DATA))
+RUN = $(HUBLAB) run $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--jobs $(JOBS))
+
+# A Rust toolchain that scripts/set-up has just installed is not on the path yet.
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: all help build test lint docs verify bench check-install $(COLLECTIONS)
+.NOTPARALLEL:
+
+all: build ## run every paper's experiments and the comparison; PROFILE=full takes longer, DATA=public uses public networks
+	$(RUN) $(wildcard $(COLLECTIONS:%=experiments/%/*.toml)) --out $(OUT)
+	@$(HUBLAB) index $(OUT)
+
+$(COLLECTIONS): build
+	$(foreach file,$(wildcard experiments/$@/*.toml),$(RUN) $(file) --out $(OUT)/$(basename $(notdir $(file))) &&) true
+	@$(HUBLAB) index $(OUT)
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-15s %s\n", $$1, $$2 }' Makefile
+	@echo "make NAME            run one of: $(COLLECTIONS)"
+
+build: ## install what the build lacks, and build
+	@scripts/set-up
+	cargo build --release --locked
+
+test: ## run the tests; those that lack public data, Slurm, Chromium or LaTeX show as ignored
+	@scripts/set-up
+	@scripts/test
+
+lint: ## check the format and the lints of the Rust and Python code
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	ruff check .
+	ruff format --check .
+	mypy --strict experiments
+
+docs: build ## write the reference page and the JSON Schema again
+	$(HUBLAB) list all --markdown > docs/reference.md
+	$(HUBLAB) schema > docs/experiment.schema.json
+
+verify: build ## run again from nothing, and report each deterministic value that differs from results/
+	rm -rf results-verify
+	$(MAKE) all OUT=results-verify PROFILE= DATA=
+	$(HUBLAB) diff results results-verify --check
+
+bench: build ## measure the figures in docs/benchmarks.md; needs the public data
+	$(RUN) $(wildcard experiments/benchmarks/*.toml) --out results-benchmarks
+
+check-install: ## install from a package and from git, and run the starter experiment with each
+	scripts/check-install

@@ -1,0 +1,3 @@
+include = "../profiles.inc"
+group = "Bashiri and Yaghoubi (2017): hierarchical hubs with routes"
+model = "hub-routing"

@@ -1,0 +1,3 @@
+include = "../profiles.inc"
+group = "Abbasi-Parizi, Aminnayeri and Bashiri (2014): hubs under risk"
+model = "risk-hub"
