@@ -10,9 +10,9 @@ OUT ?= results$(if $(PROFILE),-$(PROFILE))$(if $(DATA),-$(DATA))
 RUN = $(HUBLAB) run $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--jobs $(JOBS))
 
 # A Rust toolchain that scripts/set-up has just installed is not on the path yet.
-export PATH := $(PATH):$(HOME)/.cargo/bin
+export PATH := $(CURDIR)/target/python/bin:$(CURDIR)/target/release:$(PATH):$(HOME)/.cargo/bin
 
-.PHONY: all help build test lint docs verify bench check-install $(COLLECTIONS)
+.PHONY: all help build test lint docs verify bench python check-install $(COLLECTIONS)
 .NOTPARALLEL:
 
 all: build ## run every paper's experiments and the comparison; PROFILE=full takes longer, DATA=public uses public networks
@@ -31,16 +31,16 @@ build: ## install what the build lacks, and build
 	@scripts/set-up
 	cargo build --release --locked
 
-test: ## run the tests; those that lack public data, Slurm, Chromium or LaTeX show as ignored
+test: ## run the tests; those that lack public data, the peers, Slurm, Chromium or LaTeX show as ignored
 	@scripts/set-up
 	@scripts/test
 
-lint: ## check the format and the lints of the Rust and Python code
+lint: python ## check the format and the lints of the Rust and Python code
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
-	ruff check .
-	ruff format --check .
-	mypy --strict experiments
+	target/python/bin/ruff check .
+	target/python/bin/ruff format --check .
+	target/python/bin/mypy --strict experiments
 
 docs: build ## write the reference page and the JSON Schema again
 	$(HUBLAB) list all --markdown > docs/reference.md
@@ -51,8 +51,15 @@ verify: build ## run again from nothing, and report each deterministic value tha
 	$(MAKE) all OUT=results-verify PROFILE= DATA=
 	$(HUBLAB) diff results results-verify --check
 
-bench: build ## measure the figures in docs/benchmarks.md; needs the public data
-	$(RUN) $(wildcard experiments/benchmarks/*.toml) --out results-benchmarks
+bench: build python ## measure the figures in docs/benchmarks.md beside the peers; needs the public data
+	$(RUN) $(filter-out %/overhead.toml,$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
+	rm -rf results-benchmarks/overhead
+	$(RUN) experiments/benchmarks/overhead.toml --out results-benchmarks/overhead --jobs 1
+	@$(HUBLAB) index results-benchmarks
+
+python: ## install the peers and the Python linters under target/
+	python3 -m venv target/python
+	target/python/bin/pip install --quiet ruff mypy -r experiments/benchmarks/peers/requirements.txt
 
 check-install: ## install from a package and from git, and run the starter experiment with each
 	scripts/check-install

@@ -13,6 +13,6 @@ limits = { exact = { time = 0.1 }, heuristic = { evaluations = 200 } }
 
 [profiles.full]
 seeds = 10
-limits = { exact = { time = 600 } }
+limits = { exact = { time = 60 } }
 
 [profiles.public]   # turns on the instance sets that say `when = "public"`

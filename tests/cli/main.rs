@@ -1,8 +1,9 @@
 //! Tests of the real binary.
 //!
-//! Those that need public data, Slurm, a browser or LaTeX are ignored by default; `make test` runs the ones it can.
+//! Those that need public data, the peers, Slurm, a browser or LaTeX are ignored by default; `make test` runs the ones it can.
 
 mod analysis;
+mod benchmarks;
 mod browser;
 mod cases;
 mod data_files;

@@ -2,15 +2,9 @@
 
 use crate::support::*;
 
-/// Writes a collection out as an installed binary would, and runs it under the tiny profile.
 fn assert_runs(collection: &str) -> Folder {
     let folder = Folder::new();
-    folder.hublab(&format!("init {collection}")).exits(0);
-    let files = glob::glob(folder.path(&format!("experiments/{collection}/*.toml")).to_str().unwrap()).unwrap();
-    let files: Vec<String> = files.map(|path| format!("'{}'", path.unwrap().display())).collect();
-    let ended = folder.hublab(&format!("run {} --profile tiny --out results/all", files.join(" "))).exits(0);
-    assert!(!ended.stderr.contains("warning"), "{}", ended.stderr);
-    folder.hublab("index results").exits(0);
+    folder.run_shipped(collection);
     folder
 }
 

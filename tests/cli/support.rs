@@ -107,6 +107,16 @@ impl Folder {
         self.csv("results/e/runs.csv")
     }
 
+    /// Writes a collection out as an installed binary would, and runs it under the tiny profile into `results/all`.
+    pub fn run_shipped(&self, collection: &str) {
+        self.hublab(&format!("init {collection}")).exits(0);
+        let files = glob::glob(self.path(&format!("experiments/{collection}/*.toml")).to_str().unwrap()).unwrap();
+        let files: Vec<String> = files.map(|path| format!("'{}'", path.unwrap().display())).collect();
+        let ended = self.hublab(&format!("run {} --profile tiny --out results/all", files.join(" "))).exits(0);
+        assert!(!ended.stderr.contains("warning") || collection == "benchmarks", "{}", ended.stderr);
+        self.hublab("index results").exits(0);
+    }
+
     /// The rows of a result folder's `runs.csv`, without their times.
     pub fn untimed(&self, out: &str) -> Vec<Row> {
         self.csv(&format!("{out}/runs.csv"))
