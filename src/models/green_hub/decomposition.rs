@@ -2,9 +2,10 @@
 
 use super::descent::Descent;
 use super::design::Design;
+use super::evaluator::Evaluator;
 use super::network::Network;
 use super::optimality_cuts::PairCuts;
-use super::tables::{Evaluator, Tables};
+use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, probing};
 use crate::methods::benders::{Cut, Decomposition, LinearBound, Query};
 use crate::methods::linear::{Program, TooLarge};

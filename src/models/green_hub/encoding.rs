@@ -3,8 +3,9 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::evaluator::Evaluator;
 use super::search::nearest;
-use super::tables::{Evaluator, Tables};
+use super::tables::Tables;
 use super::{GreenHub, Solution};
 use crate::input::{Key, Kind, Settings};
 use crate::methods::Rng;

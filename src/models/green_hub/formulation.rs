@@ -4,7 +4,8 @@
 //! and distances need not be metric.
 
 use super::design::Design;
-use super::tables::{Evaluator, Tables};
+use super::evaluator::Evaluator;
+use super::tables::Tables;
 use super::{GreenHub, Solution};
 use crate::methods::linear::{Program, Row, TooLarge};
 use crate::methods::milp::Formulation;

@@ -6,6 +6,7 @@ mod decomposition;
 mod descent;
 mod design;
 mod encoding;
+mod evaluator;
 mod feasibility_cuts;
 mod formulation;
 mod generator;

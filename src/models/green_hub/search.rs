@@ -5,8 +5,9 @@ use rand::seq::IndexedRandom;
 
 use super::Solution;
 use super::descent::Descent;
+use super::evaluator::Evaluator;
 use super::network::Network;
-use super::tables::{Evaluator, Tables};
+use super::tables::Tables;
 use crate::methods::{Epochs, PenaltyWeight, Rng, Tracker, least_by};
 
 /// The starting temperature, as a share of the cost per hub.

@@ -1,9 +1,8 @@
-//! Flat matrices that the solvers share, and the full evaluation of an allocation.
+//! Flat matrices that the solvers share.
 
-use super::{GreenHub, Link, Solution, hubs_of};
+use super::GreenHub;
 use crate::input::Matrix;
 use crate::methods::{Price, tolerated};
-use crate::models::Node;
 
 /// Lateness is counted in whole units, so that adding and removing nodes leaves no rounding residue.
 const LATE_PAIR: f64 = 256.0;
@@ -26,9 +25,9 @@ pub struct Tables<'a> {
     pub is_plain: bool,
     /// A violation is measured in flow, and this is a small one.
     pub nuisance: f64,
-    /// The time left for travel between two nodes.
-    allowance: Option<Matrix>,
-    typical_time: f64,
+    /// The time left for travel between two nodes; unlimited from a node to itself.
+    pub allowance: Option<Matrix>,
+    lateness_rate: f64,
 }
 
 impl<'a> Tables<'a> {
@@ -52,14 +51,14 @@ impl<'a> Tables<'a> {
                 && cleanest.capacity >= flow.total()
                 && !cleanest.is_available.contains(&false),
             nuisance: Some(0.02 * model.flow.total() / nodes as f64).filter(|&size| size > 0.0).unwrap_or(1.0),
-            allowance: model
+            allowance: model.timing.as_ref().map(|timing| {
+                let allowed = |i, j| tolerated(timing.lead_time[(i, j)]) - timing.handling;
+                Matrix::square(nodes, |i, j| if i == j { f64::INFINITY } else { allowed(i, j) })
+            }),
+            lateness_rate: model
                 .timing
                 .as_ref()
-                .map(|timing| timing.lead_time.map(|limit| tolerated(limit) - timing.handling)),
-            typical_time: model
-                .timing
-                .as_ref()
-                .map_or(1.0, |timing| (timing.time.total() / (nodes * nodes) as f64).max(1e-9)),
+                .map_or(0.0, |timing| 20.0 / (timing.time.total() / (nodes * nodes) as f64).max(1e-9)),
             reverse_flow: flow.transposed(),
             flow,
             supply,
@@ -99,6 +98,13 @@ impl<'a> Tables<'a> {
         can_carry && self.link_time(k, m, mode) <= self.spare_time(i, k, m, j)
     }
 
+    /// A whole number, which is zero unless the delay is positive.
+    #[inline(always)]
+    pub fn lateness(&self, delay: f64) -> f64 {
+        let units = (LATE_PAIR * (1.0 + (delay * self.lateness_rate).min(1e4))).trunc();
+        if delay > 0.0 { units } else { 0.0 }
+    }
+
     /// Adds `sign` times the pair's lateness in each mode to `lateness`.
     #[inline]
     pub fn add_lateness(&self, (i, k, m, j): (usize, usize, usize, usize), sign: i64, lateness: &mut [i64]) {
@@ -106,7 +112,7 @@ impl<'a> Tables<'a> {
         for (mode, total) in lateness.iter_mut().enumerate() {
             let delay = self.link_time(k, m, mode) - spare;
             if delay > 0.0 {
-                *total += sign * (LATE_PAIR * (1.0 + (20.0 * delay / self.typical_time).min(1e4))) as i64;
+                *total += sign * self.lateness(delay) as i64;
             }
         }
     }
@@ -137,108 +143,5 @@ impl<'a> Tables<'a> {
             }
         }
         best
-    }
-}
-
-/// Prices whole allocations in O(n²), reusing its buffers.
-#[derive(Default)]
-pub struct Evaluator {
-    hubs: Vec<usize>,
-    rank_of_hub: Vec<usize>,
-    loads: Vec<f64>,
-    inflow: Vec<f64>,
-    flows: Vec<f64>,
-    lateness: Vec<i64>,
-    /// The modes of the last allocation, by the ranks of two hubs.
-    modes: Vec<usize>,
-}
-
-impl Evaluator {
-    /// `modes` fixes each link's mode, by the ranks of its hubs; otherwise each takes its best.
-    pub fn price(
-        &mut self,
-        tables: &Tables<'_>,
-        hub_of: &[usize],
-        modes: Option<&dyn Fn(usize, usize) -> usize>,
-    ) -> Price {
-        let kinds = tables.model.modes.len();
-        self.hubs.clear();
-        self.hubs.extend((0..tables.nodes).filter(|&node| hub_of[node] == node));
-        let count = self.hubs.len();
-        self.rank_of_hub.clear();
-        self.rank_of_hub.extend(hub_of.iter().map(|hub| self.hubs.partition_point(|other| other < hub)));
-        for (buffer, length) in
-            [(&mut self.loads, count), (&mut self.flows, count * count), (&mut self.inflow, count * tables.nodes)]
-        {
-            buffer.clear();
-            buffer.resize(length, 0.0);
-        }
-        self.lateness.clear();
-        self.lateness.resize(count * count * kinds, 0);
-
-        let mut total = Price::default();
-        for (i, &from) in self.rank_of_hub.iter().enumerate() {
-            total.cost += tables.access[(i, hub_of[i])];
-            self.loads[from] += tables.supply[i];
-            self.inflow[from * tables.nodes..].iter_mut().zip(tables.flow.row(i)).for_each(|(sum, flow)| *sum += flow);
-            for (j, &to) in self
-                .rank_of_hub
-                .iter()
-                .enumerate()
-                .filter(|&(j, _)| j != i)
-                .take_while(|_| tables.model.timing.is_some())
-            {
-                tables.add_lateness(
-                    (i, hub_of[i], hub_of[j], j),
-                    1,
-                    &mut self.lateness[(from * count + to) * kinds..][..kinds],
-                );
-            }
-        }
-        self.modes.clear();
-        for (from, &k) in self.hubs.iter().enumerate() {
-            total += Price {
-                cost: tables.model.hub_cost[k],
-                violation: tables.overload(self.loads[from], tables.hub_capacity[k]),
-            };
-            self.rank_of_hub
-                .iter()
-                .zip(&self.inflow[from * tables.nodes..])
-                .for_each(|(&to, flow)| self.flows[from * count + to] += flow);
-            for (to, &m) in self.hubs.iter().enumerate() {
-                let (flow, lateness) =
-                    (self.flows[from * count + to], &self.lateness[(from * count + to) * kinds..][..kinds]);
-                let (mode, price) = match modes.map(|mode_of| mode_of(from, to)) {
-                    Some(mode) => (mode, tables.price_in_mode(k, m, mode, flow, lateness[mode])),
-                    None => tables.best_mode(k, m, flow, lateness),
-                };
-                self.modes.push(mode);
-                total += price;
-            }
-        }
-        total
-    }
-
-    /// The solution last priced, whose allocation is `hub_of`.
-    pub fn solution(&self, tables: &Tables<'_>, hub_of: &[usize]) -> Solution {
-        let ends = self.hubs.iter().flat_map(|&from| self.hubs.iter().map(move |&to| (from, to)));
-        let links = ends.zip(&self.modes).filter(|((from, to), _)| from != to);
-        Solution {
-            hubs: Some(Node::list(hubs_of(hub_of))),
-            allocation: Node::list(hub_of.iter().copied()),
-            links: links
-                .map(|((from, to), &mode)| Link {
-                    from: Node::at(from),
-                    to: Node::at(to),
-                    mode: tables.model.modes[mode].name.clone(),
-                })
-                .collect(),
-        }
-    }
-
-    /// The allocation's objective and solution, if it is feasible.
-    pub fn feasible(&mut self, tables: &Tables<'_>, hub_of: &[usize]) -> Option<(f64, Solution)> {
-        let price = self.price(tables, hub_of, None);
-        (price.violation == 0.0).then(|| (price.cost, self.solution(tables, hub_of)))
     }
 }

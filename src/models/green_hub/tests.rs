@@ -1,7 +1,8 @@
 use rand::RngExt;
 
+use super::evaluator::Evaluator;
 use super::network::Network;
-use super::tables::{Evaluator, Tables};
+use super::tables::Tables;
 use super::*;
 use crate::input::{Table, Value};
 use crate::methods::seeded;
