@@ -26,7 +26,7 @@ impl Plan {
     }
 
     /// The optional links in force.
-    fn optional_links(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn optional_links(&self) -> impl Iterator<Item = (usize, usize)> {
         let hubs = self.sites.len();
         (0..hubs * hubs)
             .filter(|&at| self.links[at])

@@ -9,6 +9,8 @@ use crate::methods::{Epochs, PenaltyWeight, Price, Rng, Tracker};
 
 /// The starting temperature, as a share of the cost per hub.
 const TEMPERATURE: f64 = 0.03;
+/// Only plans within this share of the best are worth rerouting.
+const POLISH: f64 = 2e-3;
 
 struct Descent<'a> {
     network: Network<'a>,
@@ -37,6 +39,13 @@ pub fn run(model: &MultimodalHub, rng: &mut Rng, tracker: &mut Tracker<Solution>
     loop {
         descent.weight = weight.value;
         descent.run(&next, tracker);
+        // Coming back to the current plan is common, and that one has been rerouted already.
+        let is_new = (descent.price.cost - current_price.cost).abs() > 1e-9 * current_price.cost;
+        if is_new && descent.price.violation == 0.0 && descent.price.cost < tracker.best_objective() * (1.0 + POLISH) {
+            while !tracker.should_stop() && descent.reroute(tracker) {
+                descent.settle(tracker);
+            }
+        }
         if descent.price.violation == 0.0 && tracker.offer(descent.price.cost, || descent.network.plan.solution()) {
             best.copy_from(&descent.network.plan);
         }
@@ -94,6 +103,10 @@ impl Descent<'_> {
     fn run(&mut self, start: &Plan, tracker: &mut Tracker<Solution>) {
         self.network.adopt(start);
         self.price = self.network.price();
+        self.settle(tracker);
+    }
+
+    fn settle(&mut self, tracker: &mut Tracker<Solution>) {
         // The hubs adapt only once the nodes have, or a change would simply be undone.
         while !tracker.should_stop() && (self.reallocate(tracker) || self.restructure() || self.exchange(tracker)) {
             tracker.count_evaluations(std::mem::take(&mut self.evaluations));
@@ -164,6 +177,27 @@ impl Descent<'_> {
                 std::mem::swap(&mut self.kept, &mut self.trial);
             }
         }
+    }
+
+    /// Replaces an optional link by one or both legs of a way through a third hub.
+    fn reroute(&mut self, tracker: &mut Tracker<Solution>) -> bool {
+        let (hubs, before) = (self.network.model.hubs, self.price);
+        self.kept.copy_from(&self.network.plan);
+        let links: Vec<(usize, usize)> = self.kept.optional_links().collect();
+        for (from, to) in links.into_iter().take_while(|_| !tracker.should_stop()) {
+            for via in 1..hubs {
+                let legs = [from * hubs + via, via * hubs + to];
+                for added in [&legs[..], &legs[..1], &legs[1..]] {
+                    self.attempt(|plan| {
+                        let is_new = added.iter().all(|&leg| !std::mem::replace(&mut plan.links[leg], true));
+                        plan.links[from * hubs + to] = false;
+                        is_new && via != to && plan.can_link(from, via)
+                    });
+                }
+            }
+        }
+        self.network.adopt(&self.kept);
+        self.price != before
     }
 
     /// Changes to roles, to links, and of a hub to another of its nodes.
