@@ -183,3 +183,19 @@ fn quinlans_experiment_gives_his_published_ratios() {
                 < 0.006)
     );
 }
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn the_kept_solutions_pass_the_checker_and_beat_the_published_values() {
+    let folder = Folder::new();
+    let rows = folder.csv(&project("results/best-known/values.csv"));
+    assert!(!rows.is_empty());
+    for row in rows {
+        let (instance, solution) =
+            (data(&row["instance"]), project(&format!("results/best-known/{}", row["solution"])));
+        let checked = folder.hublab(&format!("check {instance:?} '{solution}' {} --json", row["arguments"])).json();
+        let objective = checked["objective"].as_f64().unwrap();
+        assert!((objective - number(&row, "objective")).abs() < 0.01, "{row:?}");
+        assert!(objective < number(&row, "published") - 0.01, "{row:?}");
+    }
+}
