@@ -41,6 +41,9 @@ fn a_pivot_has_every_statistic_filters_joins_and_counts_what_is_missing() {
         folder.read("results/e/tables/t.md").contains("**100**")
             && folder.read("results/e/tables/t.tex").contains("\\textbf{100}")
     );
+    // The mean of `flaky` is lowest only because it leaves out the size that it failed on.
+    let markdown = folder.read("results/e/tables/t.md");
+    assert!(markdown.contains("**150**") && !markdown.contains("**101**"), "{markdown}");
 }
 
 #[test]

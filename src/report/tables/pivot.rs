@@ -187,6 +187,8 @@ impl<'a> Pivot<'a> {
     }
 
     /// Across the column groups, marks the best objective, gap, time and number of hits in each row.
+    ///
+    /// A group with a run that found nothing is never best, since its figures leave out what it found hardest.
     fn mark_best(&self, grid: &mut Grid) {
         for value in self.values.iter().filter(|_| self.columns.0.len() > 1) {
             let is_spread = value.aggregate().is_some_and(|(name, _)| name == "sd" || name == "count");
@@ -201,14 +203,19 @@ impl<'a> Pivot<'a> {
                 .filter(|&at| !grid.titles[at].group.is_empty() && grid.titles[at].name == value.name)
                 .collect();
             for row in &mut grid.rows {
-                let best = places
+                let is_complete = |&at: &usize| {
+                    let is_count = |title: &Title| title.name == MISSING && title.group == grid.titles[at].group;
+                    grid.titles.iter().position(is_count).is_none_or(|count| row[count].datum.number() == Some(0.0))
+                };
+                let rivals: Vec<usize> = places.iter().copied().filter(is_complete).collect();
+                let best = rivals
                     .iter()
                     .filter_map(|&at| row[at].datum.number())
                     .min_by(|a, b| (sense * a).total_cmp(&(sense * b)));
-                places.iter().for_each(|&at| {
+                for at in rivals {
                     row[at].is_best =
-                        best.is_some_and(|best| row[at].datum.compare(&best.into()).is_some_and(|order| order.is_eq()))
-                });
+                        best.is_some_and(|best| row[at].datum.compare(&best.into()).is_some_and(|order| order.is_eq()));
+                }
             }
         }
     }
