@@ -50,6 +50,11 @@ verify: build ## run again from nothing, and report each deterministic value tha
 	rm -rf results-verify
 	$(MAKE) all OUT=results-verify PROFILE= DATA=
 	$(HUBLAB) diff results results-verify --check
+	@# An earlier `make` may have overwritten the committed values.
+	@if [ -n "$$(git diff --name-only HEAD -- results 2>/dev/null)" ]; then \
+		rm -rf target/committed && mkdir target/committed && git archive HEAD results | tar -x -C target/committed && \
+		echo "Against the last commit:" && $(HUBLAB) diff target/committed/results results-verify --check; \
+	fi
 
 bench: build python ## measure the figures in docs/benchmarks.md beside the peers; needs the public data
 	$(RUN) $(filter-out %/overhead.toml,$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
