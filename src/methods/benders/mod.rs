@@ -80,6 +80,8 @@ pub struct Query<'a> {
     pub is_integral: bool,
     /// Eliminated variables are zero for good, and cuts need not hold where they are not.
     pub is_eliminated: &'a [bool],
+    /// A design that is shown to cost at least this needs no exact price.
+    pub cutoff: f64,
     /// Subproblems may return early once this is up.
     pub clock: Clock,
 }

@@ -50,6 +50,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
             core: None,
             is_integral: false,
             is_eliminated: &self.is_eliminated,
+            cutoff: f64::INFINITY,
             clock: self.tracker.clock(),
         };
         self.decomposition.separate(&query, &mut cuts);
@@ -89,7 +90,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         self.integers.iter().for_each(|&variable| {
             point[variable] = if is_integral { point[variable].round() } else { point[variable].max(0.0) }
         });
-        let core = self.options.pareto_cuts.then_some(self.core.as_slice());
+        let (core, cutoff) = (self.options.pareto_cuts.then_some(self.core.as_slice()), self.cutoff());
         question(
             &mut self.decomposition,
             &Query {
@@ -97,6 +98,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
                 core,
                 is_integral,
                 is_eliminated: &self.is_eliminated,
+                cutoff,
                 clock: self.tracker.clock(),
             },
         )

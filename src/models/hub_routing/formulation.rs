@@ -3,6 +3,7 @@
 use super::Solution;
 use super::design::Design;
 use super::network::Network;
+use super::siting::Siting;
 use crate::methods::linear::{Program, Row, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::routing::exact::Service;
@@ -16,7 +17,7 @@ pub fn build(network: &Network) -> Result<(Program, Whole<'_>), TooLarge> {
     let (customers, centrals) = (network.level.customers as f64, network.central_nodes.len() as f64);
     TooLarge::check(
         Service::size(&network.level)
-            + 8.0 * customers.powi(2) * Design::feed_count(network)
+            + 8.0 * customers.powi(2) * Siting::feed_count(network)
             + 3.0 * customers * centrals * (centrals + customers),
     )?;
     let mut program = Program::default();
@@ -69,6 +70,8 @@ impl Formulation for Whole<'_> {
     }
 
     fn decode(&self, point: &[f64]) -> Solution {
-        self.design.network.solution(&self.design.sites(point), &self.service.tours(&self.design.network.level, point))
+        self.design
+            .network
+            .solution(&self.design.siting.sites(point), &self.service.tours(&self.design.network.level, point))
     }
 }

@@ -8,6 +8,7 @@ mod encoding;
 mod formulation;
 mod generator;
 mod network;
+mod siting;
 #[cfg(test)]
 mod tests;
 mod trunk;

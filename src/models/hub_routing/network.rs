@@ -87,6 +87,18 @@ impl Network {
         }
     }
 
+    /// By central: the least that flow between its hub and another pays across. Hubs that can share a central pay nothing.
+    pub fn least_crossings(&self) -> Vec<f64> {
+        let count = self.central_nodes.len();
+        let nearest = |own: usize| {
+            (0..count)
+                .filter(|&other| other != own)
+                .map(|other| self.across[(own, other)].min(self.across[(other, own)]))
+                .fold(f64::MAX, f64::min)
+        };
+        (0..count).map(|central| if self.is_flat { nearest(central) } else { 0.0 }).collect()
+    }
+
     #[inline]
     pub fn overload(&self, hub: usize, load: f64) -> f64 {
         if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.nuisance } else { 0.0 }

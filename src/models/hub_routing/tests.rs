@@ -1,11 +1,14 @@
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use super::encoding::{Source, ThreeRows};
 use super::network::Sites;
 use super::*;
 use crate::input::{Table, Value};
-use crate::methods::seeded;
+use crate::methods::{Budget, benders, seeded};
 use crate::models::testing::*;
+use crate::models::{Problem, Status, agree};
 
 fn random(rng: &mut Rng) -> Table {
     // Node 4 is a customer and a hub site, and node 6 a site of both kinds.
@@ -57,6 +60,65 @@ fn enumerate(model: &HubRouting) -> Vec<Solution> {
 #[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(32, 300_000, random, enumerate);
+}
+
+/// Eight customers and two to four hubs, which is beyond enumeration.
+fn larger(rng: &mut Rng) -> Table {
+    let hubs = rng.random_range(2..=4_u32);
+    (random(rng).with("hubs", f64::from(hubs)).with("centrals", rng.random_range(1..=3_usize)))
+        .with("customers", Value::nodes(0..8))
+        .with("hub_sites", Value::nodes(7..12))
+        .with("central_sites", Value::nodes(11..14))
+        .with("distance", distances(14, rng))
+        .with("flow", matrix(14, 0, 2, rng))
+        .with("demand", vector(14, 0, 10, rng))
+        .with("hub_capacity", vector(14, 30 / hubs, 60 / hubs, rng))
+        .with("hub_cost", vector(14, 0, 200, rng))
+        .with("central_cost", vector(14, 0, 200, rng))
+}
+
+fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>) -> f64 {
+    let mut tracker = Tracker::new(Budget::default());
+    benders::run(master, split, benders::Options::new(&settings::<HubRouting>("benders", &Table::new())), &mut tracker);
+    tracker.best_objective()
+}
+
+#[test]
+fn the_split_for_many_customers_proves_the_same_optimum() {
+    let mut feasible = 0;
+    for seed in 0..40 {
+        let model: HubRouting = build(random(&mut seeded(seed)));
+        if model.obstacle().is_none() {
+            let (master, split) = decomposition::by_sites::build(model.network()).unwrap();
+            let by_sites = proved_optimum(master, split);
+            let (master, split) = decomposition::by_allocation::build(model.network()).unwrap();
+            let by_allocation = proved_optimum(master, split);
+            assert!(
+                by_sites == by_allocation || agree(by_sites, by_allocation),
+                "seed {seed}: {by_sites}, {by_allocation}"
+            );
+            feasible += usize::from(by_sites.is_finite());
+        }
+    }
+    assert!(feasible > 20, "{feasible}");
+}
+
+#[test]
+fn search_never_beats_a_proof_with_more_hubs() {
+    let mut feasible = 0;
+    for seed in 0..30 {
+        let model = Arc::new(build::<HubRouting>(larger(&mut seeded(seed))));
+        let solve = |name: &str, params: Table| {
+            model.clone().solve(HubRouting::SPEC.method(name).unwrap(), &settings::<HubRouting>(name, &params), seed)
+        };
+        let proof = solve("benders", Table::new().with("warm_start", false));
+        if let Some(found) = solve("search", Table::new().with("evaluations", 100_000_usize)).objective {
+            assert_eq!(proof.status, Status::Optimal, "seed {seed}");
+            assert!(proof.objective.is_some_and(|proved| proved < found || agree(proved, found)), "seed {seed}");
+            feasible += 1;
+        }
+    }
+    assert!(feasible > 15, "{feasible}");
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! Routes in exact methods: as columns or load flows in a MILP, and as a Benders subproblem.
 
 mod catalogue;
+mod covers;
 mod flows;
 mod service;
 mod subproblem;
 
+pub use catalogue::{Set, members};
+pub use covers::{Covers, subset_sums};
 pub use flows::{Arcs, Demand};
 pub use service::{Assignment, Service, fewest_vehicles};
 pub use subproblem::RouteCuts;

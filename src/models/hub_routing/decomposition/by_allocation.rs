@@ -1,11 +1,14 @@
-//! Benders: the master holds the design, and subproblems price the routes, the legs and the flow between centrals.
+//! The split for many customers: the master holds the sites and each customer's hub.
+//!
+//! Subproblems price the routes, the legs and the flow between centrals.
 
-use super::Solution;
-use super::design::Design;
-use super::network::Network;
 use crate::methods::benders::{Cut, Decomposition, Query};
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::transport::Transport;
+use crate::models::hub_routing::Solution;
+use crate::models::hub_routing::design::Design;
+use crate::models::hub_routing::network::Network;
+use crate::models::hub_routing::siting::Siting;
 use crate::routing::exact::RouteCuts;
 
 pub struct Split<'a> {
@@ -20,7 +23,7 @@ pub struct Split<'a> {
 
 pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
     let (level, mut program) = (&network.level, Program::default());
-    TooLarge::check((level.customers as f64).powi(2) * (24.0 + Design::feed_count(network)))?;
+    TooLarge::check((level.customers as f64).powi(2) * (24.0 + Siting::feed_count(network)))?;
     let design = Design::new(network, &mut program);
     let routes = (!level.is_direct).then(|| RouteCuts::new(level, &design.assignment, &mut program));
     for (customer, hub) in (0..level.customers)
@@ -63,7 +66,7 @@ impl Decomposition for Split<'_> {
     type Solution = Solution;
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
-        let mut core = vec![0.5 / self.design.feeds.len() as f64; self.variables];
+        let mut core = vec![0.5 / self.design.siting.feeds.len() as f64; self.variables];
         start
             .map(|start| self.design.network.parts(start))
             .into_iter()
@@ -101,6 +104,6 @@ impl Decomposition for Split<'_> {
             Some(routes) => routes.tours(assignment, query),
             None => (0..level.customers).map(alone).collect(),
         };
-        self.design.network.feasible(&self.design.sites(query.point), &tours?)
+        self.design.network.feasible(&self.design.siting.sites(query.point), &tours?)
     }
 }

@@ -1,0 +1,146 @@
+//! The split for few customers: the master holds only the sites, and one subproblem divides the customers among them.
+//!
+//! Its LP over whole districts gives the linear cuts. Where that falls short of the sites' true cost, an integer cut
+//! (Laporte and Louveaux 1993) adds the difference for those sites alone.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::districts::{Districts, Prices};
+use super::division::{Division, divide};
+use super::sharing::Sharing;
+use super::tolls::{Toll, tolls};
+use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::linear::{Program, Row};
+use crate::methods::sorted_by;
+use crate::models::hub_routing::Solution;
+use crate::models::hub_routing::network::{Network, Sites};
+use crate::models::hub_routing::siting::Siting;
+
+/// Only points near the core have more feeds with a share, and the largest shares give good enough prices there.
+const MOST_SHARES: usize = 48;
+
+pub struct Split<'a> {
+    siting: Siting,
+    districts: Districts<'a>,
+    sharing: Sharing,
+    /// Of everything but the fixed costs. It is the master's last variable.
+    estimate: usize,
+    /// The master asks twice about a point: for a solution, and for cuts.
+    last: Option<Rc<Duals>>,
+    /// By the open feeds.
+    divided: HashMap<Vec<usize>, Division>,
+}
+
+struct Duals {
+    /// The feeds with a share in the point.
+    open: Vec<(usize, f64)>,
+    /// By feed.
+    tolls: Vec<Toll>,
+    prices: Prices,
+}
+
+/// `None` if the customers are too many.
+pub fn build(network: &Network) -> Option<(Program, Split<'_>)> {
+    let (districts, mut program) = (Districts::new(network)?, Program::default());
+    let (siting, total) = (Siting::new(network, &mut program), network.level.total_load()[0]);
+    let capacities = network.hub_capacity.iter().map(|capacity| capacity.min(total));
+    program.require(Row::at_least(siting.hubs.iter().copied().zip(capacities), total));
+    let estimate = program.estimate();
+    let sharing = Sharing::new(network.level.facilities);
+    Some((program, Split { siting, districts, sharing, estimate, last: None, divided: HashMap::new() }))
+}
+
+impl Split<'_> {
+    /// With their shares, which add up to the number of hubs.
+    fn open_feeds(&self, point: &[f64]) -> Vec<(usize, f64)> {
+        let hubs = self.districts.network.hubs;
+        let shares = self.siting.feeds.iter().map(|feed| point[feed.variable]).enumerate();
+        let mut open = sorted_by(shares.filter(|own| own.1 > 1e-6), |own| -own.1);
+        open.truncate(MOST_SHARES.max(hubs));
+        open.sort_by_key(|own| own.0);
+        let scale = hubs as f64 / open.iter().map(|own| own.1).sum::<f64>();
+        open.into_iter().map(|(feed, share)| (feed, share * scale)).collect()
+    }
+
+    /// `None` if the clock runs out first.
+    fn duals(&mut self, query: &Query<'_>) -> Option<Rc<Duals>> {
+        let open = self.open_feeds(query.point);
+        if self.last.as_ref().is_none_or(|last| last.open != open) {
+            self.districts.prepare(query.clock).then_some(())?;
+            let tolls = tolls(self.districts.network, &self.siting.feeds, &open);
+            let (own, shares): (Vec<_>, Vec<_>) = open.iter().map(|&(feed, share)| (tolls[feed], share)).unzip();
+            let prices = self.sharing.prices(&self.districts, &own, &shares, query.clock);
+            self.last = Some(Rc::new(Duals { open, tolls, prices }));
+        }
+        self.last.clone()
+    }
+
+    /// The feeds of an integral point, with the cheapest idle centrals, and their best division.
+    fn settle(&mut self, duals: &Duals, query: &Query<'_>) -> Option<(Sites, Division)> {
+        let (network, feeds) = (self.districts.network, &self.siting.feeds);
+        // The search sees what a central's flow costs as soon as all its hubs have their districts.
+        let open = sorted_by(duals.open.iter().map(|own| own.0), |&feed| feeds[feed].central as f64);
+        let (hubs, central_of): (_, Vec<usize>) =
+            open.iter().map(|&feed| (feeds[feed].hub, feeds[feed].central)).unzip();
+        let rank =
+            |central: &usize| if central_of.contains(central) { f64::MIN } else { network.central_cost[*central] };
+        let centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
+        let sites = Sites { hubs, central_of, centrals };
+        if !self.divided.contains_key(&open) {
+            let tolls: Vec<Toll> = open.iter().map(|&feed| duals.tolls[feed]).collect();
+            let division = divide(&self.districts, &sites, &tolls, &duals.prices, query.cutoff, query.clock)?;
+            self.divided.insert(open.clone(), division);
+        }
+        Some((sites, self.divided.get(&open)?.clone()))
+    }
+}
+
+impl Decomposition for Split<'_> {
+    type Solution = Solution;
+
+    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
+        let network = self.districts.network;
+        let mut core = vec![network.hubs as f64 / self.siting.feeds.len() as f64; self.estimate + 1];
+        if let Some((sites, _)) = start.map(|start| network.parts(start)) {
+            core.iter_mut().for_each(|value| *value *= 0.5);
+            self.siting.ones(&sites).for_each(|variable| core[variable] += 0.5);
+        }
+        core
+    }
+
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        let Some(duals) = self.duals(query) else { return };
+        let (estimate, constant, mut terms) = (self.estimate, duals.prices.of(self.districts.everyone), Vec::new());
+        let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.tolls.iter().copied());
+        let (variables, tolls): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
+        for (variable, surplus) in variables.into_iter().zip(self.districts.least_surpluses(&tolls, &duals.prices)) {
+            match surplus {
+                f64::INFINITY => cuts.push(Cut::Feasibility(Row::choose_at_most([variable], 0))),
+                surplus => terms.push((variable, surplus)),
+            }
+        }
+        cuts.push(Cut::Optimality { estimate, constant, terms: terms.clone() });
+
+        let Some((sites, (objective, _))) = query.is_integral.then(|| self.settle(&duals, query)).flatten() else {
+            return;
+        };
+        let open = duals.open.iter().map(|own| self.siting.feeds[own.0].variable);
+        let linear = constant + terms.iter().map(|term| term.1 * query.point[term.0]).sum::<f64>();
+        let (shortfall, others) =
+            (objective - self.districts.network.trunk_cost(&sites, &[]) - linear, sites.hubs.len() - 1);
+        if objective.is_infinite() {
+            cuts.push(Cut::Feasibility(Row::choose_at_most(open, others)));
+        } else if shortfall > 1e-9 * linear.abs() {
+            terms.extend(open.map(|variable| (variable, shortfall)));
+            cuts.push(Cut::Optimality { estimate, constant: constant - shortfall * others as f64, terms });
+        }
+    }
+
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let duals = query.is_integral.then(|| self.duals(query))??;
+        let (sites, (_, sets)) = self.settle(&duals, query)?;
+        let tours = sites.hubs.iter().zip(sets?).flat_map(|(&hub, set)| self.districts.covers.tours(hub, set));
+        self.districts.network.feasible(&sites, &tours.collect::<Vec<_>>())
+    }
+}

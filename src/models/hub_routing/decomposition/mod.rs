@@ -1,0 +1,50 @@
+//! Benders, with the split that suits the instance.
+
+pub mod by_allocation;
+pub mod by_sites;
+mod districts;
+mod division;
+mod sharing;
+mod tolls;
+
+use super::Solution;
+use super::network::Network;
+use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::linear::{Program, TooLarge};
+
+pub enum Split<'a> {
+    BySites(Box<by_sites::Split<'a>>),
+    ByAllocation(Box<by_allocation::Split<'a>>),
+}
+
+pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
+    match by_sites::build(network) {
+        Some((master, split)) => Ok((master, Split::BySites(Box::new(split)))),
+        None => by_allocation::build(network).map(|(master, split)| (master, Split::ByAllocation(Box::new(split)))),
+    }
+}
+
+impl Decomposition for Split<'_> {
+    type Solution = Solution;
+
+    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
+        match self {
+            Self::BySites(split) => split.core(start),
+            Self::ByAllocation(split) => split.core(start),
+        }
+    }
+
+    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        match self {
+            Self::BySites(split) => split.separate(query, cuts),
+            Self::ByAllocation(split) => split.separate(query, cuts),
+        }
+    }
+
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        match self {
+            Self::BySites(split) => split.solution(query),
+            Self::ByAllocation(split) => split.solution(query),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Splits the rate between two hubs into a toll at each, so that a hub's cost depends on its own customers alone.
+//!
+//! The legs split exactly. Of the crossing between two centrals, each end takes a part, and two parts never add up to
+//! more than the crossing. Up to three hubs, symmetric crossings then leave nothing over.
+
+use crate::methods::least_by;
+use crate::methods::linear::Simplex;
+use crate::models::hub_routing::network::Network;
+use crate::models::hub_routing::siting::Feed;
+
+/// What a unit of flow pays at a hub.
+#[derive(Debug, Clone, Copy)]
+pub struct Toll {
+    pub hub: usize,
+    pub leaving: f64,
+    pub entering: f64,
+}
+
+impl Toll {
+    /// Zero where distances are symmetric.
+    pub fn skew(&self) -> f64 {
+        self.leaving - self.entering
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.hub == other.hub && self.skew() == other.skew()
+    }
+}
+
+/// A toll for each feed. Those in `open`, given by their indices and shares, get the largest.
+pub fn tolls(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> Vec<Toll> {
+    let crossing = |one: usize, other: usize| {
+        let (l, q) = (feeds[one].central, feeds[other].central);
+        (feeds[one].hub != feeds[other].hub).then(|| network.across[(l, q)].min(network.across[(q, l)]))
+    };
+    let pairs = (0..open.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let pairs: Vec<_> = pairs.filter_map(|(a, b)| Some((a, b, crossing(open[a].0, open[b].0)?))).collect();
+    let parts = matching_duals(open, &pairs);
+
+    let least = network.least_crossings();
+    let part = |feed: usize| match open.iter().position(|own| own.0 == feed) {
+        Some(rank) => parts[rank],
+        None => (open.iter().zip(&parts).filter_map(|(other, part)| Some(crossing(feed, other.0)? - part)))
+            .fold(0.5 * least[feeds[feed].central], f64::min),
+    };
+    let toll = |(index, feed): (usize, &Feed)| {
+        let (ends, part) = ((feed.hub, feed.central), part(index));
+        Toll { hub: feed.hub, leaving: network.up[ends] + part, entering: network.down[ends] + part }
+    };
+    feeds.iter().enumerate().map(toll).collect()
+}
+
+/// The parts with the largest weighted sum are the duals of a fractional matching on the crossings.
+fn matching_duals(open: &[(usize, f64)], pairs: &[(usize, usize, f64)]) -> Vec<f64> {
+    let mut simplex = Simplex::default();
+    let longest = |rank: usize| {
+        pairs.iter().filter(|pair| pair.0 == rank || pair.1 == rank).map(|pair| pair.2).fold(0.0, f64::max)
+    };
+    simplex.start(open.iter().enumerate().map(|(rank, own)| (own.1, longest(rank))));
+    let tolerance = 1e-12 * simplex.duals.iter().sum::<f64>();
+    let mut pivots_left = 20 * open.len();
+    loop {
+        let spare = pairs.iter().map(|&(a, b, crossing)| (a, b, crossing - simplex.duals[a] - simplex.duals[b]));
+        let (a, b, spare) = least_by(spare, |pair| pair.2).unwrap_or_default();
+        if spare >= -tolerance || pivots_left == 0 {
+            return simplex.duals.iter().map(|dual| dual + 0.5 * spare.min(0.0)).collect();
+        }
+        simplex.enter([(a, 1.0), (b, 1.0)], spare);
+        pivots_left -= 1;
+    }
+}
