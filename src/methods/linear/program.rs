@@ -134,8 +134,9 @@ impl fmt::Display for TooLarge {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             out,
-            "the formulation would have about {:.0e} coefficients, above the limit of {MOST_TERMS:e}; use another method",
-            self.0
+            "the formulation would have about {:.0} million coefficients, above the limit of {} million; use another method",
+            (self.0 / 1e6).ceil(),
+            MOST_TERMS / 1e6
         )
     }
 }
