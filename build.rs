@@ -49,7 +49,8 @@ fn shipped(path: &Path) -> String {
         path.extension().is_some_and(|ending| ["toml", "inc", "csv", "py", "txt"].iter().any(|known| ending == *known));
     match path.file_name().unwrap_or_default().to_string_lossy().as_ref() {
         name if name.starts_with('.') || name == "results" => String::new(),
-        _ if is_text => format!("({path:?}, include_str!({:?})),\n", std::path::absolute(path).unwrap_or_default()),
+        // An absolute path would go stale when the project moves with its build folder.
+        _ if is_text => format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), '/', {path:?}))),\n"),
         _ => entries(path).iter().map(|inner| shipped(inner)).collect(),
     }
 }

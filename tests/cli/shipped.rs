@@ -71,3 +71,9 @@ fn the_reference_page_and_the_schema_are_current() {
     }
     Folder::new().hublab("completions bash").exits(0).says("--executor");
 }
+
+#[test]
+fn a_moved_project_can_reuse_its_list_of_shipped_files() {
+    let list = include_str!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+    assert!(list.contains("experiments/profiles.inc") && !list.contains(concat!('"', env!("CARGO_MANIFEST_DIR"))));
+}
