@@ -36,13 +36,22 @@ struct Label {
 impl Catalogue {
     /// `None` if there are more than `most` routes.
     pub fn new(level: &Level, most: usize) -> Option<Self> {
-        let mut catalogue = Self::list(
+        let mut catalogue = Self::unpriced(level, most)?;
+        (0..level.facilities).for_each(|_| catalogue.price_next_facility(level));
+        Some(catalogue)
+    }
+
+    /// The sets without their costs, which take far longer.
+    pub fn unpriced(level: &Level, most: usize) -> Option<Self> {
+        Self::list(
             (level.customers <= Set::BITS as usize).then_some(level)?,
             Set::MAX >> (Set::BITS as usize - level.customers),
             most / level.facilities,
-        )?;
-        catalogue.costs = (0..level.facilities).map(|facility| catalogue.label(level, facility).0).collect();
-        Some(catalogue)
+        )
+    }
+
+    pub fn price_next_facility(&mut self, level: &Level) {
+        self.costs.push(self.label(level, self.costs.len()).0);
     }
 
     fn list(level: &Level, among: Set, most: usize) -> Option<Self> {

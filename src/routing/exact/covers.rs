@@ -15,6 +15,7 @@ pub struct Covers<'a> {
     /// The deliveries of each set.
     pub loads: Vec<f64>,
     most_load: f64,
+    catalogue: Catalogue,
     /// By set: where its costs as one route start in `route_costs`, or 0 if no vehicle holds it.
     route_of: Vec<u32>,
     route_costs: Vec<f64>,
@@ -33,17 +34,32 @@ impl<'a> Covers<'a> {
         if fitting.map(|(set, _)| f64::from(1 << set.count_ones())).sum::<f64>() > MOST_STEPS {
             return None;
         }
-        let catalogue = Catalogue::new(level, MOST_ROUTES)?;
-        let (mut route_of, mut route_costs) = (vec![0; loads.len()], Vec::new());
+        let (catalogue, mut route_of) = (Catalogue::unpriced(level, MOST_ROUTES)?, vec![0; loads.len()]);
         for (index, &set) in catalogue.sets.iter().enumerate() {
-            route_of[set as usize] = route_costs.len() as u32;
-            route_costs.extend(catalogue.costs.iter().map(|costs| costs[index]));
+            route_of[set as usize] = (index * level.facilities) as u32;
         }
-        Some(Self { level, loads, most_load, route_of, route_costs, costs: vec![0.0; level.facilities] })
+        let (route_costs, costs) = (Vec::new(), vec![0.0; level.facilities]);
+        Some(Self { level, loads, most_load, catalogue, route_of, route_costs, costs })
+    }
+
+    /// False if the clock runs out first.
+    fn price_routes(&mut self, clock: Clock) -> bool {
+        while self.catalogue.costs.len() < self.level.facilities {
+            if clock.is_up() {
+                return false;
+            }
+            self.catalogue.price_next_facility(self.level);
+        }
+        let Catalogue { sets, costs, .. } = &self.catalogue;
+        self.route_costs = (0..sets.len()).flat_map(|index| costs.iter().map(move |costs| costs[index])).collect();
+        true
     }
 
     /// Prices the sets in rising order, each as one route and a smaller set. False if the clock runs out first.
     pub fn fill(&mut self, clock: Clock) -> bool {
+        if self.route_costs.is_empty() && !self.price_routes(clock) {
+            return false;
+        }
         let mut least = vec![0.0; self.level.facilities];
         for set in (self.costs.len() / least.len()..self.loads.len()).map(|set| set as Set) {
             if set % 256 == 0 && clock.is_up() {
