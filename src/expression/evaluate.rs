@@ -31,9 +31,9 @@ pub trait Rows {
     fn note(&self, _note: Note<'_>) {}
 }
 
-/// What a reader of the result should be told. Each text is a part of the expression.
+/// What a reader of the result should be told.
 pub enum Note<'a> {
-    /// The row was left out, for lack of this value.
+    /// The row was left out, for lack of the value with these words.
     Skipped(usize, &'a str),
     /// The row did not meet a condition only because it found nothing.
     Unselected(usize),
@@ -120,7 +120,7 @@ impl<'a> Evaluator<'a> {
         // An empty text, such as no message, is an answer; a number that only some runs have is not.
         if values.iter().any(|value| value.number().is_some()) {
             let lacking = rows.iter().zip(&values).filter(|(_, value)| value.is_empty());
-            lacking.for_each(|(&row, _)| self.source.note(Note::Skipped(row, &node.text)));
+            lacking.for_each(|(&row, _)| self.source.note(Note::Skipped(row, &node.term(None).words)));
         }
         Found::distinct(values)
     }
@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
     pub fn numbers(&self, node: &Node, rows: &[usize], values: impl Iterator<Item = Datum>) -> Vec<f64> {
         let number = |(&row, value): (&usize, Datum)| {
             if value.quantity().is_none() {
-                self.source.note(Note::Skipped(row, &node.text));
+                self.source.note(Note::Skipped(row, &node.term(None).words));
             }
             value.quantity()
         };

@@ -24,15 +24,20 @@ enum Part {
     Sequence,
 }
 
-/// The paper's moves change only the sequence.
 const MUTATIONS: [(Part, u32); 4] = [(Part::Hub, 1), (Part::Centrals, 1), (Part::RouteEnd, 1), (Part::Sequence, 7)];
 
 choice! {
     pub enum Moves { Combined = "combined", Swap = "swap", Reverse = "reverse", Insert = "insert" }
 }
 
+choice! {
+    pub enum Operators { Extended = "extended", Paper = "paper" }
+}
+
 settings! {
     pub struct Options {
+        operators: Operators =
+            Operators::key("`paper` changes only the sequence; `extended` also moves hubs, centrals and the routes' ends"),
         moves("move"): Moves = Moves::key("the move on the sequence; `combined` draws one each time"),
     }
 }
@@ -49,6 +54,7 @@ pub struct Source {
 pub struct ThreeRows<'a> {
     network: &'a Network,
     moves: &'static [Move],
+    is_extended: bool,
     weight: f64,
     rank_of: Vec<usize>,
     cycle: Vec<usize>,
@@ -68,6 +74,7 @@ impl<'a> ThreeRows<'a> {
         Self {
             network,
             moves,
+            is_extended: options.operators == Operators::Extended,
             weight,
             rank_of: vec![0; network.level.customers],
             cycle: Vec::new(),
@@ -123,7 +130,7 @@ impl Encoding for ThreeRows<'_> {
 
     fn mutate(&mut self, source: &mut Source, rng: &mut Rng) {
         let network = self.network;
-        match lottery(MUTATIONS, rng) {
+        match if self.is_extended { lottery(MUTATIONS, rng) } else { Part::Sequence } {
             Part::Hub => source.sites.move_hub(
                 network,
                 rng.random_range(0..network.hubs),
