@@ -15,7 +15,7 @@ use crate::{console, files};
 #[derive(clap::Args)]
 pub struct InstanceArguments {
     /// A native TOML file, or a file in a public layout
-    instance: PathBuf,
+    pub instance: PathBuf,
     /// The model, if the file does not name it
     #[arg(long)]
     model: Option<String>,
@@ -28,12 +28,15 @@ pub struct Loaded {
     pub model: &'static Registered,
     pub instance: Instance,
     pub problem: Arc<dyn Problem>,
+    /// The files that it was read from.
+    pub sources: Vec<PathBuf>,
 }
 
 impl Loaded {
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        let (model, instance) = recipe.resolve(&mut Loader::default())?;
-        Ok(Self { model, problem: (model.build)(&instance)?, instance })
+        let mut loader = Loader::default();
+        let (model, instance) = recipe.resolve(&mut loader)?;
+        Ok(Self { model, problem: (model.build)(&instance)?, instance, sources: loader.paths().cloned().collect() })
     }
 }
 
@@ -49,7 +52,11 @@ pub fn assignments(flag: &str, texts: &[String]) -> Result<Table> {
 
 impl InstanceArguments {
     pub fn load(&self) -> Result<Loaded> {
-        let params = assignments("--set", &self.set)?;
+        self.load_with(&Table::new())
+    }
+
+    pub fn load_with(&self, further: &Table) -> Result<Loaded> {
+        let params = assignments("--set", &self.set)?.overlaid(further);
         let mut path = self.instance.clone();
         // With a data set, a bare name is one of its files.
         if let Some(entry) = params.get("dataset").filter(|_| !path.exists()) {

@@ -10,6 +10,7 @@ mod init;
 mod instance_args;
 mod list;
 mod plan;
+mod plan_files;
 mod report;
 mod results;
 mod run;

@@ -5,13 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::Verdict;
-use super::instance_args::{InstanceArguments, assignments};
+use super::instance_args::{InstanceArguments, Loaded, assignments};
+use super::plan_files::PlanFiles;
 use crate::console;
-use crate::expression::Datum;
-use crate::files::write_output;
-use crate::input::{Error, Origin, Result, Value, format_number, validate, warn};
-use crate::model::Outcome;
-use crate::report::charts;
+use crate::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
+use crate::report::planning::{Answer, Proposal};
 use crate::run::process::{count_continuations, was_paused};
 
 #[derive(clap::Args)]
@@ -32,9 +30,11 @@ pub struct Arguments {
     /// Prints one JSON object
     #[arg(long)]
     json: bool,
-    /// Draws the solution in a file that ends in .svg, .png or .pdf
-    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "solution.svg")]
-    plot: Option<PathBuf>,
+    /// Also prices today's network, from a table of its sites and perhaps assignments
+    #[arg(long, value_name = "TABLE")]
+    present: Option<PathBuf>,
+    #[command(flatten)]
+    files: PlanFiles,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
@@ -45,42 +45,45 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
         params.insert("time", Value::Number(time).at(&Origin::named("--time", Path::new(""))));
     }
     let settings = validate(&params, &loaded.model.spec.options(&method), &Origin::default())?;
-    if let Some(path) = arguments.plot.as_ref().filter(|_| loaded.instance.nodes == 0) {
-        return Err(Error::file(path, "this model has no network to draw; leave out --plot"));
-    }
-    let format = arguments.plot.as_ref().map(|path| picture_format(path)).transpose()?;
+    let today = arguments.present.as_ref().map(|table| load_present(arguments, &loaded, table)).transpose()?;
+    arguments.files.check(&loaded.instance, &today.as_ref().unwrap_or(&loaded).sources)?;
     count_continuations();
-    let outcome = loaded.problem.clone().solve(method, &settings, arguments.seed);
+    let solve = |Loaded { instance, problem, .. }: Loaded| {
+        let outcome = problem.clone().solve(method, &settings, arguments.seed);
+        Answer::new(instance, &*problem, method, outcome)
+    };
+    let title = arguments.instance.instance.file_stem().unwrap_or_default().to_string_lossy();
+    let proposal = Proposal { title: format!("A plan for {title}"), today: today.map(solve), best: solve(loaded) };
     if was_paused() {
         warn("the run was paused, and its clock ran on; run it again for a true time and its full budget");
     }
-    let named = loaded
-        .instance
-        .names
-        .as_ref()
-        .zip(outcome.solution.as_ref())
-        .map(|(names, solution)| with_names(solution, names));
-    console::output(if arguments.json { as_json(&outcome, named).to_string() } else { as_text(&outcome, named) });
-    match (
-        arguments.plot.as_ref().zip(format),
-        format.and(outcome.solution.as_ref()).and_then(|solution| loaded.problem.draw(solution)),
-    ) {
-        (Some((path, format)), Some(drawing)) => {
-            let title =
-                format!("{}: {} {}", loaded.model.spec.name, outcome.status, Datum::from(outcome.objective).readable());
-            write_output(path, &charts::convert(&charts::network_svg(&loaded.instance, &drawing, &title), format)?)?;
+    if arguments.json {
+        let mut fields = as_json(&proposal.best);
+        proposal.today.iter().for_each(|today| fields["present"] = as_json(today));
+        console::output(fields);
+    } else {
+        console::output(as_text(&proposal.best));
+        if proposal.best.instance.nodes > 0 {
+            console::output(format_args!("\n{}", proposal.text()));
         }
-        (Some((path, _)), None) => warn(Error::file(path, "not drawn, because there is no solution")),
-        (None, _) => {}
     }
-    Ok(Verdict::fault_if(outcome.status.is_fault()))
+    arguments.files.write(&proposal)?;
+    Ok(Verdict::fault_if(proposal.today.iter().chain([&proposal.best]).any(|answer| answer.outcome.status.is_fault())))
 }
 
-fn picture_format(path: &Path) -> Result<&'static str> {
-    let format = ["svg", "png", "pdf"]
-        .into_iter()
-        .find(|format| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format)));
-    format.ok_or_else(|| Error::file(path, "--plot needs a file that ends in .svg, .png or .pdf"))
+fn load_present(arguments: &Arguments, free: &Loaded, table: &Path) -> Result<Loaded> {
+    if free.instance.nodes == 0 {
+        return Err(Error::file(
+            table,
+            "this model has no sites; use `must_open` and `must_close` in place of --present",
+        ));
+    }
+    let origin = Origin::named("--present", Path::new(""));
+    arguments.instance.load_with(&Table::new().with("present", table.to_string_lossy().into_owned()).placed_at(&origin))
+}
+
+fn named_solution(answer: &Answer) -> Option<Json> {
+    Some(with_names(answer.outcome.solution.as_ref()?, answer.instance.names.as_ref()?))
 }
 
 /// Every integer in a solution is a node.
@@ -97,15 +100,16 @@ fn with_names(solution: &Json, names: &[String]) -> Json {
     }
 }
 
-fn as_json(outcome: &Outcome, named: Option<Json>) -> Json {
-    let last = outcome.trace.last();
+fn as_json(answer: &Answer) -> Json {
+    let (outcome, last) = (&answer.outcome, answer.outcome.trace.last());
     let mut fields = json!({
         "status": outcome.status,
         "objective": outcome.objective,
         "bound": outcome.bound,
         "seconds": outcome.seconds,
         "solution": outcome.solution,
-        "named_solution": named,
+        "named_solution": named_solution(answer),
+        "costs": answer.plan.as_ref().map(|plan| Json::from_iter(plan.costs.iter().copied())),
         "found_by": outcome.found_by,
         "message": outcome.message,
         "stop": outcome.stop,
@@ -118,7 +122,8 @@ fn as_json(outcome: &Outcome, named: Option<Json>) -> Json {
     fields
 }
 
-fn as_text(outcome: &Outcome, named: Option<Json>) -> String {
+fn as_text(answer: &Answer) -> String {
+    let (outcome, named) = (&answer.outcome, named_solution(answer));
     let mut lines = vec![("status".to_owned(), outcome.status.to_string())];
     let numbers = [("objective", outcome.objective), ("bound", outcome.bound)];
     lines.extend(numbers.into_iter().filter_map(|(name, value)| Some((name.into(), short(value?)))));
@@ -135,7 +140,8 @@ fn as_text(outcome: &Outcome, named: Option<Json>) -> String {
     for point in &outcome.front {
         let figures: Vec<String> =
             point.metrics.iter().map(|(name, value)| format!("{name} {}", short(*value))).collect();
-        lines.push(("front".into(), format!("{}  {}", figures.join("  "), point.solution)));
+        let solution = with_names(&point.solution, answer.instance.names.as_deref().unwrap_or_default());
+        lines.push(("front".into(), format!("{}  {solution}", figures.join("  "))));
     }
     let width = lines.iter().map(|line| line.0.len()).max().unwrap_or(0);
     lines.iter().map(|(name, value)| format!("{name:width$}  {value}")).collect::<Vec<_>>().join("\n")

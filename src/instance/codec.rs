@@ -127,6 +127,6 @@ impl Instance {
         let Value::Table(mut table) = content else { return Err(damaged()) };
         let model = table.remove("model").ok_or_else(damaged)?.value.plain();
         let nodes = table.remove("nodes").and_then(|entry| entry.value.as_number()).ok_or_else(damaged)? as usize;
-        Ok(Self { model, nodes, names: None, values: Settings::new(table, Origin::default()), euclidean_scale: None })
+        Ok(Self::bare(&model, nodes, Settings::new(table, Origin::default())))
     }
 }

@@ -31,6 +31,11 @@ impl Loader {
         }
         Ok(self.drafts[path].clone())
     }
+
+    /// The files that have been read.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.drafts.keys().chain(self.sheets.keys().map(|key| &key.0))
+    }
 }
 
 impl Files<'_> {
@@ -55,6 +60,12 @@ impl Files<'_> {
             self.loader.sheets.insert(key.clone(), Rc::new(sheet));
         }
         Ok((self.loader.sheets[&key].clone(), part.map(str::to_owned)))
+    }
+
+    /// Opens a table that need hold no number.
+    pub fn open_names(&mut self, entry: &Entry) -> Result<Rc<Sheet>> {
+        let mut files = Files { loader: self.loader, dialect: self.dialect.for_names(), folders: self.folders.clone() };
+        Ok(files.open(&entry.value.plain(), entry)?.0)
     }
 
     fn find(&self, name: &str, origin: &Origin) -> Option<PathBuf> {

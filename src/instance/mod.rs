@@ -11,6 +11,7 @@ mod naming;
 mod native;
 mod node_table;
 mod nodes;
+mod present;
 mod resolve;
 mod scale;
 mod shapes;
@@ -18,9 +19,10 @@ pub mod sheet;
 
 use std::ops::Deref;
 
-use crate::input::{Key, Kind, Matrix, Range, Result, Settings, Table};
+use crate::input::{Key, Kind, Matrix, Range, Result, Settings, Table, Value};
 
 pub use loader::Loader;
+pub use node_table::EARTH_RADIUS_KM;
 
 /// A matrix of this many nodes takes 800 MB.
 pub const MAX_NODES: usize = 10_000;
@@ -37,6 +39,7 @@ pub const READING_KEYS: &[Key] = &[
     Key::new("distance_scale", Kind::Number(Range::NON_NEGATIVE), "multiplies every distance").or(1.0),
     Key::new("normalize_flow", Kind::Flag, "divides each flow matrix by its total").or_flag(false),
     Key::new("scale", Kind::Free("a table of factors"), "multiplies values by key, as in `scale.hub_cost.3 = 0.5`"),
+    Key::new("present", Kind::Text, "a table of today's sites, and perhaps assignments, to which the network is held"),
     Key::new("encoding", Kind::Text, "the code page of data files that are not Unicode, such as \"windows-1256\""),
     Key::new("decimal_mark", Kind::Choice(&[".", ","]), "settles numbers such as 1,234 in data files"),
 ];
@@ -45,6 +48,13 @@ pub const READING_KEYS: &[Key] = &[
 pub const NETWORK_KEYS: &[Key] = &[
     Key::new("distance", Kind::Distances, "from the row's node to the column's"),
     Key::new("coordinates", Kind::Points, "give Euclidean distances if `distance` is absent, and place drawings"),
+    Key::new("must_open", Kind::Nodes, "sites that every solution opens"),
+    Key::new("must_close", Kind::Nodes, "sites that no solution opens"),
+    Key::new(
+        "served_by",
+        Kind::Numbers(Range::NON_NEGATIVE),
+        "each node's site by number, or 0 if it is free; `present` sets it",
+    ),
 ];
 
 /// An instance with every file read, every default filled in and every vector and matrix at full size.
@@ -53,7 +63,11 @@ pub struct Instance {
     pub model: String,
     pub nodes: usize,
     pub names: Option<Vec<String>>,
+    /// Each node's longitude and latitude, if a node table gave them.
+    pub degrees: Option<Matrix>,
     pub values: Settings,
+    /// It is held to a table of today's sites.
+    pub is_present: bool,
     /// Set if `distance` is the coordinates' Euclidean distance times this.
     euclidean_scale: Option<f64>,
 }
@@ -67,6 +81,25 @@ impl Deref for Instance {
 }
 
 impl Instance {
+    /// With none of what a solver does not depend on.
+    fn bare(model: &str, nodes: usize, values: Settings) -> Self {
+        Self {
+            model: model.into(),
+            nodes,
+            names: None,
+            degrees: None,
+            values,
+            is_present: false,
+            euclidean_scale: None,
+        }
+    }
+
+    /// Lets these nodes open after all.
+    pub fn reopen(&mut self, nodes: &[usize]) {
+        let closed = self.optional_nodes("must_close").unwrap_or_default().into_iter();
+        self.values.table_mut().set("must_close", Value::nodes(closed.filter(|node| !nodes.contains(node))));
+    }
+
     pub fn distance(&self) -> Result<Matrix> {
         self.require("distance", self.optional_matrix("distance"), "give a `distance` matrix or `coordinates`")
     }

@@ -18,8 +18,9 @@ impl Instance {
 
     /// A checker's message, with names in place of positions.
     pub fn with_labels(&self, message: &str) -> String {
-        static NODE: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"\b(node|customer|satellite|depot|hub) ([0-9]+)\b").expect("a valid pattern"));
+        static NODE: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"\b(node|customer|satellite|depot|hub|airport) ([0-9]+)\b").expect("a valid pattern")
+        });
         let relabel = |found: &Captures<'_>| match found[2].parse::<usize>() {
             Ok(position) if position > 0 => format!("{} {}", &found[1], self.label(position - 1)),
             _ => found[0].to_owned(),

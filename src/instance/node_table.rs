@@ -4,7 +4,7 @@ use super::nodes::Nodes;
 use super::sheet::{Records, Sheet, column_key, totals};
 use crate::input::{Key, Kind, Matrix, Range, Result, Table, suggestion, warn};
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 pub struct NodeTable {
     pub nodes: Nodes,
@@ -40,6 +40,7 @@ pub fn read(sheet: &Sheet, keys: &[Key], given: &Table) -> Result<NodeTable> {
         if position.is_geographic && given.get("distance").is_none() {
             values.set("distance", great_circles(&points));
         }
+        nodes.degrees = position.is_geographic.then(|| points.clone());
         values.set("coordinates", if position.is_geographic { flattened(&points) } else { points });
     }
     let vectors = || keys.iter().filter(|key| matches!(key.kind, Kind::Vector(_)));

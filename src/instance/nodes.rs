@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::sheet::Label;
-use crate::input::{Error, Result, suggestion, text::ascii_digits};
+use crate::input::{Error, Matrix, Result, suggestion, text::ascii_digits};
 
 #[derive(Debug, Clone, Default)]
 pub struct Nodes {
@@ -14,6 +14,8 @@ pub struct Nodes {
     /// How many the instance keeps.
     pub kept: usize,
     pub names: Option<Vec<String>>,
+    /// Longitudes and latitudes.
+    pub degrees: Option<Matrix>,
     positions: HashMap<String, usize>,
 }
 

@@ -6,9 +6,12 @@ use super::nodes::Nodes;
 use super::shapes::{Shaper, read_array};
 use super::sheet::{Array, Dialect, Label};
 use super::{
-    Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS, hub_conventions, milp, naming, node_table, scale,
+    Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS, hub_conventions, milp, naming, node_table, present,
+    scale,
 };
-use crate::input::{Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with, warn};
+use crate::input::{
+    Entry, Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with, warn,
+};
 
 impl Loader {
     /// `overrides` has dotted keys, and `model_keys` are those of `model`.
@@ -44,6 +47,16 @@ impl Loader {
             let written = if reading.has("names") { overrides } else { &data };
             written.get(key.name).into_iter().for_each(|entry| naming::warn_of_positions(key, entry, &nodes));
         }
+        if let Some(entry) = reading.table().get("present") {
+            let today = present::read(&*files.open_names(entry)?, &nodes)?;
+            let known = today.filtered(|key| is_among(key, &keys)).placed_at(&entry.origin);
+            data.remove("served_by");
+            data.extend(&known);
+        }
+        if let Some(site) = dropped_site(&data, &nodes) {
+            let problem = format!("node {} must open, but `nodes` drops it; keep more nodes", nodes.label(site));
+            return Err(reading.error("nodes", problem));
+        }
         let mut shaper = Shaper::new(files, &nodes, reading.flag("normalize_flow"));
         let mut values = validate_with(&data, &keys, origin, &mut |key, entry| shaper.shape(key, entry))?;
         let mut euclidean_scale = set_distances(&mut values, reading.number("distance_scale"));
@@ -56,7 +69,8 @@ impl Loader {
             hub_conventions::reverse(values.table_mut());
         }
         let names = nodes.names.map(|names| names[..nodes.kept].to_vec());
-        Ok(Instance { model: model.into(), nodes: nodes.kept, names, values, euclidean_scale })
+        let (degrees, is_present) = (nodes.degrees, reading.has("present"));
+        Ok(Instance { names, degrees, is_present, euclidean_scale, ..Instance::bare(model, nodes.kept, values) })
     }
 
     /// A user's own program has no nodes. A native file names the program's file, whose sense it may override.
@@ -74,12 +88,22 @@ impl Loader {
             return Err(origin.error("this is no MPS or LP file, and its `program` names none; model `mip` needs one"));
         }
         let values = validate(&values.filtered(|key| key != "model" && key != "dataset"), keys, origin)?;
-        Ok(Instance { model: milp::MODEL.into(), nodes: 0, names: None, values, euclidean_scale: None })
+        Ok(Instance::bare(milp::MODEL, 0, values))
     }
 }
 
 fn is_among(name: &str, keys: &[Key]) -> bool {
     keys.iter().any(|key| key.name == name)
+}
+
+/// Other lists just lose the nodes that `nodes` drops, which here would lose a demand.
+fn dropped_site(data: &Table, nodes: &Nodes) -> Option<usize> {
+    let Value::List(items) = &data.get("must_open")?.value else { return None };
+    let node = |item: &Entry| match item.value.as_number() {
+        Some(number) => (number as usize).checked_sub(1),
+        None => nodes.find(&item.value.plain()).ok(),
+    };
+    items.iter().filter_map(node).find(|node| (nodes.kept..nodes.total).contains(node))
 }
 
 /// The data set's conventions, under the file's values, under the overrides.
@@ -89,7 +113,7 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
     let dataset =
         named.map(|entry| Dataset::named(&entry.value.plain()).map_err(|e| entry.origin.error(e))).transpose()?;
     let mut merged = Table::new();
-    for (path, entry) in dataset.map(Dataset::conventions).unwrap_or_default().iter() {
+    for (path, entry) in dataset.map(|set| set.conventions(model)).unwrap_or_default().iter() {
         // A convention that rescales the set's own values must leave a user's replacement alone.
         let key = path.trim_start_matches("scale.");
         if is_known(key) && overrides.get(key).is_none() {
@@ -105,6 +129,10 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
         }
         if draft.layout_model.is_none() || is_known(name) {
             merged.insert(name, entry.clone());
+        } else if name == "route_length" {
+            return Err(entry
+                .origin
+                .error(format!("the file limits a route's length, which {model} lacks; use two-echelon")));
         } else if name.ends_with("capacity") {
             warn(entry.origin.error(format!("{model} has no `{name}`, so the file's capacities are not used")));
         }
@@ -144,6 +172,9 @@ fn find_nodes(
         }
         let (sheet, _) = files.open(&entry.value.plain(), entry)?;
         let mut table = node_table::read(&sheet, keys, data)?;
+        if data.get("coordinates").is_some() {
+            table.nodes.degrees = None;
+        }
         table.values.extend(data);
         *data = table.values.placed_at(&entry.origin);
         table.nodes

@@ -16,6 +16,10 @@ pub const HUB_COST: Key = Key::of(COSTS, "paid at each hub").or(0.0);
 pub const COLLECTION: Key = Key::of(AMOUNT, "multiplies the cost from a node to its hub").or(1.0);
 pub const DISCOUNT: Key = Key::of(AMOUNT, "multiplies the cost between hubs").or(1.0);
 pub const DISTRIBUTION: Key = Key::of(AMOUNT, "multiplies the cost from a hub to a node").or(1.0);
+pub const CANDIDATES: Key = Key::of(Kind::Nodes, "where hubs may open; all nodes if absent");
+pub const ROUTE_LENGTH: Key =
+    Key::of(LIMIT, "the most that one route to customers may travel, in the unit of `distance`");
+pub const SERVICE_TIME: Key = Key::of(COSTS, "what a stop at each customer adds to its route's length, at no cost");
 
 /// The `count` under `key` may not exceed the `available` sites.
 pub fn check_count(instance: &Instance, key: &str, count: Option<usize>, available: usize, sites: &str) -> Result<()> {

@@ -2,7 +2,6 @@
 
 mod catalogue;
 mod custom;
-mod drawing;
 mod exact;
 pub mod generate;
 #[cfg(test)]
@@ -11,9 +10,11 @@ pub mod keys;
 mod method;
 pub mod node;
 mod outcome;
+mod plan;
 mod problem;
 mod proof;
 pub mod restate;
+mod site_rules;
 mod spec;
 mod tabled;
 #[cfg(test)]
@@ -32,13 +33,14 @@ use crate::methods::{Rng, Tracker};
 
 pub use catalogue::common_methods;
 pub use custom::{Candidate, CustomMethod, Space, program_digest, register};
-pub use drawing::{Drawing, Rank};
 pub use generate::Generator;
 pub use method::{Method, Run, Runner};
 pub use node::Node;
-pub use outcome::{Evaluation, FrontPoint, Outcome, Status, agree};
+pub use outcome::{Evaluation, FrontPoint, Outcome, Status, agree, figure};
+pub use plan::{Link, Plan, Rank, Route, Service, Site};
 pub use problem::Problem;
 pub use restate::{Restater, ordinary};
+pub use site_rules::{SiteRules, draw_sites};
 pub use spec::Spec;
 pub use tabled::Tabled;
 
@@ -122,5 +124,5 @@ pub trait Model: Sized + Send + Sync + 'static {
     }
 
     /// `solution` has passed the checker.
-    fn drawing(&self, solution: &Self::Solution) -> Drawing;
+    fn plan(&self, solution: &Self::Solution) -> Plan;
 }

@@ -113,6 +113,11 @@ pub fn agree(a: f64, b: f64) -> bool {
     (a - b).abs() <= if a == 0.0 || b == 0.0 { 1e-9 } else { PROOF_GAP * a.abs().max(b.abs()) }
 }
 
+/// A number in a message: eight significant digits, which hides rounding and the tolerance on a limit.
+pub fn figure(number: f64) -> String {
+    crate::input::format_number(format!("{number:.7e}").parse().unwrap_or(number))
+}
+
 impl Outcome {
     pub fn failed(message: impl Into<String>, seconds: f64) -> Self {
         Self { status: Status::Failed, seconds, message: Some(message.into()), ..Self::default() }

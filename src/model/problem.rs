@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 
 use super::catalogue::runners;
-use super::{Drawing, FrontPoint, Method, Model, Outcome, Run, Status, agree};
+use super::{FrontPoint, Method, Model, Outcome, Plan, Run, Status, agree};
 use crate::input::Settings;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
@@ -36,7 +36,7 @@ pub trait Problem: Send + Sync {
     fn decode(&self, point_of: &dyn Fn(&Program) -> Result<Vec<f64>, String>) -> Result<Json, String>;
 
     /// `None` unless the solution is feasible.
-    fn draw(&self, solution: &Json) -> Option<Drawing>;
+    fn plan_of(&self, solution: &Json) -> Option<Plan>;
 
     /// Puts the outcome's solution through the checker, whose objective then replaces the claimed one.
     fn verify(&self, outcome: &mut Outcome) {
@@ -111,11 +111,11 @@ impl<M: Model> Problem for M {
         serde_json::to_value(formulation.decode(&point_of(&program)?)).map_err(|error| error.to_string())
     }
 
-    fn draw(&self, solution: &Json) -> Option<Drawing> {
+    fn plan_of(&self, solution: &Json) -> Option<Plan> {
         M::Solution::deserialize(solution)
             .ok()
             .filter(|solution| self.check(solution).is_ok())
-            .map(|solution| self.drawing(&solution))
+            .map(|solution| self.plan(&solution))
     }
 }
 

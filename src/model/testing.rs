@@ -1,19 +1,25 @@
 //! Random tiny instances, and the comparison of every method with enumeration.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
 
 use super::{Model, Problem, Status, agree};
-use crate::input::{Declared, Matrix, Origin, Settings, Table, validate};
-use crate::instance::{Draft, Loader};
-use crate::methods::{Rng, seeded};
+use crate::input::{Declared, Matrix, Origin, Settings, Table, Value, validate};
+use crate::instance::{Draft, Instance, Loader};
+use crate::methods::{Rng, seeded, tolerated};
 
-pub fn build<M: Model>(values: Table) -> M {
+fn resolved<M: Model>(values: Table) -> Instance {
     let draft = Draft { values, ..Draft::default() };
     let mut instance =
         Loader::default().resolve(draft, &Origin::default(), &Table::new(), M::SPEC.name, M::SPEC.keys).unwrap();
     M::complete(&mut instance).unwrap();
+    instance
+}
+
+pub fn build<M: Model>(values: Table) -> M {
+    let instance = resolved::<M>(values);
     M::build(M::Keys::read(&instance), &instance).unwrap()
 }
 
@@ -35,6 +41,24 @@ pub fn distances(nodes: usize, rng: &mut Rng) -> Matrix {
         return Matrix::euclidean(&Matrix::from_cells(2, vector(2 * nodes, 0, 60, rng)));
     }
     Matrix::square(nodes, |i, j| if i == j || rng.random_bool(0.05) { 0.0 } else { f64::from(rng.random_range(1..80)) })
+}
+
+/// With some of the `sites` opened or closed and some of the `customers` given to one, such that the model takes it.
+pub fn with_rules<M: Model>(values: Table, sites: Range<usize>, customers: Range<usize>, rng: &mut Rng) -> Table {
+    let nodes = resolved::<M>(values.clone()).nodes;
+    loop {
+        let some = |rng: &mut Rng| Value::nodes(Vec::from_iter(sites.clone().filter(|_| rng.random_bool(0.25))));
+        let given = |node: usize| {
+            if customers.contains(&node) && rng.random_bool(0.2) { 1 + rng.random_range(sites.clone()) } else { 0 }
+        };
+        let served_by = Vec::from_iter((0..nodes).map(given).map(|site| site as f64));
+        let ruled =
+            values.clone().with("must_open", some(rng)).with("must_close", some(rng)).with("served_by", served_by);
+        let instance = resolved::<M>(ruled.clone());
+        if M::build(M::Keys::read(&instance), &instance).is_ok() {
+            return ruled;
+        }
+    }
 }
 
 /// Every way to pick one of `choices` for each of `places`.
@@ -87,6 +111,7 @@ pub fn assert_methods_match_enumeration<M: Model>(
             ("search", counted(search_evaluations)),
         ];
         solvers.extend(["ga", "sa", "ga-sa", "abc"].map(|method| (method, counted(400))));
+        solvers.extend(M::own_methods().iter().map(|own| (own.method.name, counted(400))));
         solvers.extend((seed % 8 == 0).then(|| ("benders", Table::new().with("variant", "classical"))));
         solvers.extend((seed % 8 == 1).then(|| ("milp", Table::new())));
         for (name, params) in solvers {
@@ -106,12 +131,23 @@ pub fn assert_methods_match_enumeration<M: Model>(
                 _ => Status::Unsolved,
             };
             assert_eq!(outcome.status, expected, "{context}");
+            if let Some((plan, objective)) =
+                outcome.solution.as_ref().and_then(|own| model.plan_of(own)).zip(outcome.objective)
+            {
+                assert!(plan.sites.is_empty() || agree(plan.total(), objective), "{context}: {:?}", plan.costs);
+                assert!(
+                    plan.sites.iter().all(|site| site.load <= tolerated(site.capacity)),
+                    "{context}: {:?}",
+                    plan.sites
+                );
+            }
             let pair = outcome.objective.zip(optimum);
             assert!(
-                pair.is_none_or(|(found, optimum)| agree(found, optimum) || (method.is_encoded && found > optimum)),
+                pair.is_none_or(|(found, optimum)| agree(found, optimum)
+                    || (!method.is_exact && !method.is_search && found > optimum)),
                 "{context}"
             );
         }
     }
-    assert!(2 * feasible > count && feasible < count, "{feasible} of {count} instances are feasible");
+    assert!(3 * feasible > count && feasible < count, "{feasible} of {count} instances are feasible");
 }

@@ -23,6 +23,12 @@ pub fn html(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
+/// A name that may run right to left is set apart, or it would turn the words and numbers around it.
+pub fn isolated(name: &str) -> String {
+    let turns = |c: char| matches!(c, '\u{590}'..='\u{8ff}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fb1d}'..='\u{fefc}');
+    if name.contains(turns) { format!("\u{2068}{name}\u{2069}") } else { name.into() }
+}
+
 pub fn markdown(text: &str) -> String {
     let characters: Vec<char> = one_line(text).chars().collect();
     let is_word = |at: Option<usize>| at.and_then(|at| characters.get(at)).is_some_and(|c| c.is_alphanumeric());

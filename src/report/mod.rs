@@ -13,6 +13,7 @@ mod findings;
 mod html;
 mod index;
 mod paired;
+pub mod planning;
 mod provisos;
 mod references;
 mod repeat;

@@ -75,9 +75,9 @@ impl<'a, U: Upper> Annealer<'a, U> {
     }
 
     fn price(&self) -> Price {
-        let Price { cost, violation } = self.upper.price();
+        let Price { cost, violation } = self.upper.price() + self.plan.price();
         // Sums of violations keep rounding residue, and any real one is at least a nuisance.
-        Price { cost: cost + self.plan.cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
+        Price { cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
     }
 
     /// Starts from these routes, and inserts the customers that they lack.

@@ -35,7 +35,12 @@ impl Construction<'_> {
         let (mut districts, mut totals) = (vec![Vec::new(); self.rooms.len()], vec![[0.0; 2]; self.rooms.len()]);
         for stop in order {
             let with_stop = |total: Load| [0, 1].map(|kind| total[kind] + self.loads[stop][kind]);
-            let has_room = |&rank: &usize| with_stop(totals[rank]).iter().all(|&load| load <= self.rooms[rank].1);
+            let has_room = |&rank: &usize| {
+                let (facility, room) = self.rooms[rank];
+                with_stop(totals[rank]).iter().all(|&load| load <= room)
+                    && self.level.allows(stop, facility)
+                    && self.level.overrun(facility, &[stop]) == 0.0
+            };
             let rank = least_by((0..self.rooms.len()).filter(has_room), |&rank| dislike(stop, self.rooms[rank].0))?;
             totals[rank] = with_stop(totals[rank]);
             districts[rank].push(stop);
@@ -55,11 +60,12 @@ impl Construction<'_> {
         let (mut routes, mut route_of): (Vec<Vec<usize>>, Vec<usize>) = (0..count).map(|at| (vec![at], at)).unzip();
         for (end, start) in sorted_by(gainful, |pair| -saving(pair)) {
             let (first, second) = (route_of[end], route_of[start]);
-            let carried = routes[first].iter().chain(&routes[second]).map(|&at| self.loads[stops[at]]);
+            let joined = routes[first].iter().chain(&routes[second]).map(|&at| stops[at]);
             if first != second
                 && routes[first].last() == Some(&end)
                 && routes[second][0] == start
-                && peak_load(carried) <= level.capacity
+                && peak_load(joined.clone().map(|stop| self.loads[stop])) <= level.capacity
+                && level.overrun(facility, &Vec::from_iter(joined)) == 0.0
             {
                 let moved = std::mem::take(&mut routes[second]);
                 moved.iter().for_each(|&at| route_of[at] = first);

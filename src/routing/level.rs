@@ -1,7 +1,9 @@
 //! The data of one level of routes.
 
+use super::reach::{Reach, shortest_paths};
 use crate::input::Matrix;
-use crate::methods::{positive_or_one, tolerated};
+use crate::methods::{least_by, positive_or_one, tolerated};
+use crate::model::{SiteRules, figure};
 
 /// A customer's mean load in nuisances: with fewer, a slight overload is punished more like a large one.
 pub const NUISANCES_PER_CUSTOMER: f64 = 20.0;
@@ -25,6 +27,9 @@ pub struct Level {
     pub has_pickups: bool,
     /// Every route has one customer.
     pub is_direct: bool,
+    pub reach: Option<Reach>,
+    /// By customer, the facility that it must have. Empty if all are free.
+    pub given: Vec<Option<usize>>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -64,7 +69,115 @@ impl Level {
             capacity: tolerated(capacity),
             vehicle_cost,
             is_direct: false,
+            reach: None,
+            given: Vec::new(),
         }
+    }
+
+    /// With a `limit` on each route's length, which is the sum of `travel` between its nodes and of their `service_times`.
+    pub fn limited(mut self, limit: f64, travel: impl Fn(usize, usize) -> f64, service_times: &[f64]) -> Self {
+        let (nodes, customers) = (&self.nodes, self.customers);
+        let length = |from: usize, to: usize| {
+            travel(nodes[from], nodes[to]) + if to < customers { service_times[nodes[to]] } else { 0.0 }
+        };
+        self.reach = limit.is_finite().then(|| Reach::new(Matrix::square(nodes.len(), length), limit, self.nuisance()));
+        self
+    }
+
+    pub fn ruled(mut self, rules: &SiteRules) -> Self {
+        let (customers, facilities) = self.nodes.split_at(self.customers);
+        if rules.served_by.iter().any(Option::is_some) {
+            let given = |&node: &usize| facilities.iter().position(|&site| Some(site) == rules.served_by[node]);
+            self.given = customers.iter().map(given).collect();
+        }
+        self
+    }
+
+    /// Some of the customers with one facility.
+    pub fn part(&self, customers: &[usize], facility: usize) -> Self {
+        let home = [self.place_of(facility)];
+        let (cost, load) = (|from, to| self.cost[(from, to)], |customer: usize| self.loads[customer]);
+        Self {
+            capacity: self.capacity,
+            is_direct: self.is_direct,
+            reach: self.reach.as_ref().map(|reach| reach.among(&[customers, &home].concat())),
+            ..Self::new(customers, &home, cost, load, [0.0, self.vehicle_cost])
+        }
+    }
+
+    /// The customer is given to no other facility.
+    #[inline]
+    pub fn allows(&self, customer: usize, facility: usize) -> bool {
+        self.given.get(customer).copied().flatten().is_none_or(|given| given == facility)
+    }
+
+    /// The violation of a tour's length; zero if it is within the limit.
+    #[inline]
+    pub fn overrun(&self, facility: usize, stops: &[usize]) -> f64 {
+        self.reach.as_ref().map_or(0.0, |reach| reach.overrun(reach.length(self.circuit(facility, stops))))
+    }
+
+    /// By customer: no route from the facility that visits it is shorter. Zeros if that makes no difference.
+    fn least_lengths(&self, facility: usize) -> Vec<f64> {
+        let (home, customers) = (self.place_of(facility), 0..self.customers);
+        match &self.reach {
+            Some(reach) if self.is_direct => {
+                customers.map(|stop| reach.length(self.circuit(facility, &[stop]))).collect()
+            }
+            Some(Reach { lengths, .. }) if customers.clone().any(|stop| self.overrun(facility, &[stop]) > 0.0) => {
+                let outward = shortest_paths(|from, to| lengths[(from, to)], self.customers, home);
+                let inward = shortest_paths(|from, to| lengths[(to, from)], self.customers, home);
+                outward.into_iter().zip(inward).map(|(there, back)| there + back).collect()
+            }
+            _ => vec![0.0; self.customers],
+        }
+    }
+
+    /// By customer: no simple test keeps the facility from serving it.
+    pub fn servable(&self, facility: usize) -> Vec<bool> {
+        let most = self.reach.as_ref().map_or(f64::INFINITY, |reach| reach.most);
+        let lengths = self.least_lengths(facility).into_iter().enumerate();
+        lengths.map(|(customer, length)| length <= most && self.allows(customer, facility)).collect()
+    }
+
+    /// Names a customer whom no route within the limit can visit, if there is one.
+    pub fn out_of_reach(&self, limit: f64) -> Option<String> {
+        let homes = |customer: usize| (0..self.facilities).filter(move |&facility| self.allows(customer, facility));
+        let is_far = |&customer: &usize| homes(customer).all(|facility| self.overrun(facility, &[customer]) > 0.0);
+        let (most, mut far) = (self.reach.as_ref()?.most, (0..self.customers).filter(is_far).peekable());
+        far.peek()?;
+        let lengths = Vec::from_iter((0..self.facilities).map(|facility| self.least_lengths(facility)));
+        far.find_map(|customer| {
+            let nearest = least_by(homes(customer), |&facility| lengths[facility][customer])?;
+            (lengths[nearest][customer] > most).then(|| {
+                format!(
+                    "customer {} is too far for the `route_length` of {}: the shortest route to it, from node {}, has a length of {}",
+                    self.nodes[customer] + 1,
+                    figure(limit),
+                    self.facility_node(nearest) + 1,
+                    figure(lengths[nearest][customer])
+                )
+            })
+        })
+    }
+
+    /// A facility's customers under an encoding: those of its `stretch` that it may serve, and then any others of
+    /// `sequence` that it is given.
+    pub fn gather<'s>(
+        &self,
+        facility: usize,
+        stretch: &'s [usize],
+        sequence: &[usize],
+        buffer: &'s mut Vec<usize>,
+    ) -> &'s [usize] {
+        if self.given.is_empty() {
+            return stretch;
+        }
+        buffer.clear();
+        buffer.extend(stretch.iter().filter(|&&customer| self.allows(customer, facility)));
+        let is_given = |gene: &&usize| self.given.get(**gene) == Some(&Some(facility)) && !stretch.contains(gene);
+        buffer.extend(sequence.iter().filter(is_given));
+        buffer
     }
 
     pub fn place_of(&self, facility: usize) -> usize {
@@ -118,9 +231,11 @@ impl Level {
         positive_or_one(mean_arc + VEHICLE_SHARE * self.vehicle_cost) / (NUISANCES_PER_CUSTOMER * self.nuisance())
     }
 
-    /// The stops, cut into consecutive runs wherever the vehicle is full or `ends` says so.
+    /// The stops, cut into consecutive runs wherever the vehicle is full, a route from `facility` would be too long, or
+    /// `ends` says so.
     pub fn cut_greedily(
         &self,
+        facility: usize,
         stops: &[usize],
         load: impl Fn(usize) -> Load,
         ends: impl Fn(usize) -> bool,
@@ -129,7 +244,9 @@ impl Level {
         let (mut start, mut peak, mut picked) = (0, 0.0_f64, 0.0);
         for (at, &stop) in stops.iter().enumerate() {
             let [delivery, pickup] = load(stop);
-            if at > start && (self.is_direct || ends(at - 1) || (peak + delivery).max(picked + pickup) > self.capacity)
+            let is_full = (peak + delivery).max(picked + pickup) > self.capacity;
+            if at > start
+                && (self.is_direct || ends(at - 1) || is_full || self.overrun(facility, &stops[start..=at]) > 0.0)
             {
                 visit(&stops[start..at]);
                 (start, peak, picked) = (at, 0.0, 0.0);

@@ -6,6 +6,7 @@ pub mod exact;
 mod level;
 mod options;
 mod plan;
+mod reach;
 mod ruin_recreate;
 mod search;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Routes under search, with what makes an insertion cost constant time to price, and with undo.
 
 use super::{Level, Tour, Upper};
+use crate::methods::Price;
 
 pub const UNROUTED: usize = usize::MAX;
 
@@ -14,6 +15,9 @@ pub struct Route {
     /// With pickups: for each arc, the peak load up to it and from it on.
     pub peaks: Vec<[f64; 2]>,
     pub load: [f64; 2],
+    /// Under a limit on lengths: its own, and by how much it violates the limit.
+    pub length: f64,
+    pub overrun: f64,
     cost: f64,
 }
 
@@ -31,6 +35,7 @@ impl Route {
         self.arcs.clone_from(&other.arcs);
         self.peaks.clone_from(&other.peaks);
         (self.facility, self.load, self.cost) = (other.facility, other.load, other.cost);
+        (self.length, self.overrun) = (other.length, other.overrun);
     }
 
     fn refresh(&mut self, level: &Level) {
@@ -42,6 +47,14 @@ impl Route {
             .iter()
             .fold([0.0; 2], |sum, &stop| [sum[0] + level.loads[stop][0], sum[1] + level.loads[stop][1]]);
         self.refresh_peaks(level);
+        self.refresh_length(level);
+    }
+
+    fn refresh_length(&mut self, level: &Level) {
+        if let Some(reach) = &level.reach {
+            self.length = reach.length(self.places.iter().copied());
+            self.overrun = reach.overrun(self.length);
+        }
     }
 
     fn refresh_peaks(&mut self, level: &Level) {
@@ -68,7 +81,7 @@ pub struct Plan<'a> {
     pub routes: Vec<Route>,
     pub route_of: Vec<usize>,
     /// Of all routes.
-    pub cost: f64,
+    cost: f64,
     /// The routes changed since the last commit, and their states before.
     touched: Vec<usize>,
     backups: Vec<Route>,
@@ -98,6 +111,11 @@ impl<'a> Plan<'a> {
             self.write(self.routes.len() - 1, tour.facility, &tour.stops, upper);
         }
         self.commit();
+    }
+
+    pub fn price(&self) -> Price {
+        let overruns = self.level.reach.iter().flat_map(|_| &self.routes).map(|route| route.overrun);
+        Price { cost: self.cost, violation: overruns.sum() }
     }
 
     /// Copies the routes out, reusing the memory of `tours`.
@@ -172,6 +190,7 @@ impl<'a> Plan<'a> {
         route.arcs.insert(arc + 1, outward);
         route.load = [0, 1].map(|kind| route.load[kind] + level.loads[customer][kind]);
         route.refresh_peaks(level);
+        route.refresh_length(level);
         route.cost += change;
         self.cost += change;
         self.route_of[customer] = index;

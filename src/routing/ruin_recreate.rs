@@ -138,13 +138,18 @@ impl Moves {
         for customer in removed.drain(..) {
             let mut alone = (f64::INFINITY, upper.open()[0]);
             for &facility in upper.open() {
-                self.surcharges[facility] = upper.quote(customer, facility).at(weight);
-                let cost = self.surcharges[facility] + level.vehicle_cost + level.round_trip(customer, facility);
+                let is_allowed = level.allows(customer, facility);
+                self.surcharges[facility] =
+                    if is_allowed { upper.quote(customer, facility).at(weight) } else { f64::INFINITY };
+                let route = level.vehicle_cost
+                    + level.round_trip(customer, facility)
+                    + weight * level.overrun(facility, &[customer]);
+                let cost = self.surcharges[facility] + route;
                 alone = if cost < alone.0 { (cost, facility) } else { alone };
             }
             let goes_alone = level.is_direct || std::mem::take(&mut is_founder);
             let position =
-                if goes_alone { (0.0, UNROUTED, 0) } else { self.best_position(plan, customer, alone.0, rng) };
+                if goes_alone { (0.0, UNROUTED, 0) } else { self.best_position(plan, customer, alone.0, weight, rng) };
             match position {
                 (_, UNROUTED, _) => plan.start(alone.1, &[customer], upper),
                 (_, route, arc) => plan.insert(customer, route, arc, upper),
@@ -153,20 +158,21 @@ impl Moves {
         self.removed = removed;
     }
 
-    fn best_position(&mut self, plan: &Plan<'_>, customer: usize, limit: f64, rng: &mut Rng) -> Position {
+    fn best_position(&mut self, plan: &Plan<'_>, customer: usize, limit: f64, weight: f64, rng: &mut Rng) -> Position {
         let mut best = (limit, UNROUTED, 0);
         self.begin_visit(plan);
+        let guest = Guest { level: plan.level, customer, surcharges: &self.surcharges, weight };
         if plan.routes.len() > MANY_ROUTES {
             for &neighbour in self.neighbours[customer].iter().take(INSERTION_NEIGHBOURS) {
                 let index = plan.route_of[neighbour];
                 if index != UNROUTED && std::mem::replace(&mut self.seen[index], self.visit) != self.visit {
-                    scan(plan.level, &plan.routes[index], index, customer, &self.surcharges, &mut best, rng);
+                    guest.scan(&plan.routes[index], index, &mut best, rng);
                 }
             }
         }
         if best.1 == UNROUTED {
             for (index, route) in plan.routes.iter().enumerate() {
-                scan(plan.level, route, index, customer, &self.surcharges, &mut best, rng);
+                guest.scan(route, index, &mut best, rng);
             }
         }
         best
@@ -210,6 +216,7 @@ impl Moves {
         let first = least_by(0..size, detour).unwrap_or(0);
         cycle.rotate_left(first);
         if peak_load(cycle.iter().map(|&stop| level.loads[stop])) <= level.capacity
+            && cycle.iter().all(|&stop| level.allows(stop, facility))
             && upper.quote(cycle[0], facility).cost.is_finite()
         {
             let before = self.removed.len();
@@ -237,31 +244,37 @@ fn draw_string(size: usize, position: usize, longest: f64, rng: &mut Rng) -> (Ra
     (first..first + length + kept, gap..gap + kept)
 }
 
-/// Lowers `best` to the route's cheapest arc with room for the customer.
-#[inline]
-fn scan(
-    level: &Level,
-    route: &Route,
-    index: usize,
+/// A customer to insert.
+struct Guest<'a> {
+    level: &'a Level,
     customer: usize,
-    surcharges: &[f64],
-    best: &mut Position,
-    rng: &mut Rng,
-) {
-    let room = level.loads[customer].map(|load| level.capacity - load);
-    if route.load[0] > room[0] || route.load[1] > room[1] || route.is_empty() {
-        return;
-    }
-    let (outward, inward, surcharge) =
-        (level.cost.row(customer), level.reverse_cost.row(customer), surcharges[route.facility]);
-    let mut limit = best.0 - surcharge;
-    for (arc, (ends, direct)) in route.places.windows(2).zip(&route.arcs).enumerate() {
-        let detour = inward[ends[0]] + outward[ends[1]] - direct;
-        if detour < limit
-            && route.peaks.get(arc).is_none_or(|peaks| peaks[0] <= room[0] && peaks[1] <= room[1])
-            && !rng.random_bool(BLINK)
-        {
-            (limit, *best) = (detour, (detour + surcharge, index, arc));
+    surcharges: &'a [f64],
+    /// The price of a unit of violation.
+    weight: f64,
+}
+
+impl Guest<'_> {
+    /// Lowers `best` to the route's cheapest arc with room for the customer.
+    #[inline]
+    fn scan(&self, route: &Route, index: usize, best: &mut Position, rng: &mut Rng) {
+        let Self { level, customer, surcharges, weight } = *self;
+        let room = level.loads[customer].map(|load| level.capacity - load);
+        if route.load[0] > room[0] || route.load[1] > room[1] || route.is_empty() {
+            return;
+        }
+        let (outward, inward) = (level.cost.row(customer), level.reverse_cost.row(customer));
+        let surcharge = surcharges[route.facility] - weight * route.overrun;
+        let mut limit = best.0 - surcharge;
+        for (arc, (ends, direct)) in route.places.windows(2).zip(&route.arcs).enumerate() {
+            let mut detour = inward[ends[0]] + outward[ends[1]] - direct;
+            if detour < limit && route.peaks.get(arc).is_none_or(|peaks| peaks[0] <= room[0] && peaks[1] <= room[1]) {
+                if let Some(reach) = &level.reach {
+                    detour += weight * reach.overrun(route.length + reach.detour(ends[0], customer, ends[1]));
+                }
+                if detour < limit && !rng.random_bool(BLINK) {
+                    (limit, *best) = (detour, (detour + surcharge, index, arc));
+                }
+            }
         }
     }
 }

@@ -31,6 +31,8 @@ const ESTIMATED_STEPS: usize = 60;
 const ESTIMATED_STEPS_PER_FACILITY: usize = 4;
 /// In an estimate, even a customer without load pays this share of its round trip.
 const LEAST_TRIP_SHARE: f64 = 0.02;
+/// In an estimate, a customer out of reach weighs this many times more than other violations, since no routes can mend it.
+const OUT_OF_REACH: f64 = 1000.0;
 
 const LAST_TRIAL_TEMPERATURE: f64 = 0.02;
 /// The share of the budget that a trial may use even if exploring is over.
@@ -150,11 +152,14 @@ impl<U: Upper> Search<'_, U> {
             } else {
                 (level.size(customer) / level.capacity).clamp(LEAST_TRIP_SHARE, 1.0)
             };
-            let facility = least_by(upper.open().iter().copied(), |&facility| {
-                share * level.round_trip(customer, facility) + upper.quote(customer, facility).at(weight)
-            })
-            .unwrap_or(0);
-            routing += share * level.round_trip(customer, facility);
+            let trip = |facility: usize| {
+                share * level.round_trip(customer, facility)
+                    + OUT_OF_REACH * weight * level.overrun(facility, &[customer])
+            };
+            let allowed = upper.open().iter().copied().filter(|&facility| level.allows(customer, facility));
+            let facility =
+                least_by(allowed, |&facility| trip(facility) + upper.quote(customer, facility).at(weight)).unwrap_or(0);
+            routing += trip(facility);
             upper.assign(customer, facility);
         }
         tracker.count_evaluations(1);
@@ -217,12 +222,10 @@ impl<U: Upper> Search<'_, U> {
         let rehomed = |tour: &Tour| {
             let choices =
                 if open.contains(&tour.facility) { [&newcomers[..], &[tour.facility]].concat() } else { open.to_vec() };
-            Tour {
-                facility: least_by(choices, |&facility| distance(tour, facility)).unwrap_or(open[0]),
-                stops: tour.stops.clone(),
-            }
+            let facility = least_by(choices, |&facility| distance(tour, facility)).unwrap_or(open[0]);
+            Tour { facility, stops: tour.stops.iter().copied().filter(|&stop| level.allows(stop, facility)).collect() }
         };
-        let tours: Vec<Tour> = tours.iter().map(rehomed).collect();
+        let tours: Vec<Tour> = tours.iter().map(rehomed).filter(|tour| !tour.stops.is_empty()).collect();
         self.annealer.load(design, &tours);
         let iterations = (self.options.trial * level.customers) as u64 + BASE_ITERATIONS;
         let snapshot = self.annealer.anneal(&Cooling {

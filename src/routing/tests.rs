@@ -27,15 +27,12 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
                 plan.undo(&mut upper);
             }
         }
-        let running = upper.price() + Price { cost: plan.cost, violation: 0.0 };
+        let running = upper.price() + plan.price();
         plan.store(&mut tours);
         upper.reset(&design);
         plan.load(&tours, &mut upper);
-        assert!(
-            (running.cost - plan.cost - upper.price().cost).abs() < 1e-6
-                && (running.violation - upper.price().violation).abs() < 1e-6,
-            "seed {seed}"
-        );
+        let error = running - plan.price() - upper.price();
+        assert!(error.cost.abs() < 1e-6 && error.violation.abs() < 1e-6, "seed {seed}");
         assert!(
             running.violation > 1e-6 || (upper.export(&design, &tours).unwrap().0 - running.cost).abs() < 1e-6,
             "seed {seed}"
@@ -46,7 +43,10 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
 /// Tiny instances always get columns, so the load flows need a test of their own.
 #[test]
 fn load_flows_and_route_columns_have_the_same_optimum() {
-    for (seed, customers) in [(0, 5), (1, 5), (2, 6), (3, 9)] {
+    let free = f64::INFINITY;
+    for (seed, customers, limit) in
+        [(0, 5, free), (1, 5, free), (2, 6, free), (3, 9, free), (0, 5, 70.0), (2, 6, 60.0), (4, 7, 65.0)]
+    {
         let rng = &mut seeded(seed);
         let cost = Matrix::square(customers + 2, |_, _| f64::from(rng.random_range(0..50)));
         let loads: Vec<Load> = (0..customers)
@@ -58,7 +58,8 @@ fn load_flows_and_route_columns_have_the_same_optimum() {
             |from, to| cost[(from, to)],
             |customer| loads[customer],
             [18.0, 15.0],
-        );
+        )
+        .limited(limit, |from, to| cost[(from, to)], &vec![4.0; customers + 2]);
         let optima = [false, true].map(|uses_flows| {
             let mut program = Program::default();
             let facilities = [0, 1].map(|facility| (program.binary("open", &[facility], 10.0, 0), 30.0));
@@ -84,6 +85,7 @@ fn load_flows_and_route_columns_have_the_same_optimum() {
             let tours = service.tours(&level, &highs.values());
             assert_eq!(tours.iter().map(|tour| tour.stops.len()).sum::<usize>(), customers);
             assert!(tours.iter().all(|tour| peak_load(tour.stops.iter().map(|&stop| loads[stop])) <= level.capacity));
+            assert!(tours.iter().all(|tour| level.overrun(tour.facility, &tour.stops) == 0.0));
             highs.objective().round()
         });
         assert_eq!(optima[0], optima[1], "seed {seed}");

@@ -166,10 +166,22 @@ fn lkh_keywords_are_read_unless_they_may_bind() {
     ] {
         assert!((solve(keywords, 0).json()["objective"].as_f64().unwrap() - objective).abs() < 1e-9, "{keywords}");
     }
+    for (keywords, service, status) in [
+        ("DISTANCE : 2", 0, "infeasible"),
+        ("DISTANCE : 50", 48, "infeasible"),
+        ("DISTANCE : 51", 48, "optimal"),
+        ("DISTANCE : 50\nSERVICE_TIME : 48", 0, "infeasible"),
+        ("VEHICLES_MAX_DISTANCE : 2.828428", 48, "optimal"),
+    ] {
+        assert_eq!(
+            solve(&format!("{keywords}\nEDGE_WEIGHT_TYPE : EXACT_2D"), service).json()["status"],
+            status,
+            "{keywords}"
+        );
+    }
     for (keywords, service, message) in [
-        ("DISTANCE : 2", 0, "a route length limit (DISTANCE)"),
-        ("DISTANCE : 50", 48, "a route length limit (DISTANCE)"),
-        ("DISTANCE : 50\nSERVICE_TIME : 48", 0, "a route length limit (DISTANCE)"),
+        ("DISTANCE : 50\nVEHICLES_MAX_DISTANCE : 2.5", 48, "(VEHICLES_MAX_DISTANCE) of 2.5 beside another"),
+        ("DISTANCE : 50\nSERVICE_TIME_SECTION\n1 50\n2 0", 0, "(DISTANCE) of 50 with a service time at a depot"),
         ("TYPE : VRPB", 0, "a problem of TYPE VRPB"),
         ("TYPE : VRPSPD", 999999, "has a time window"),
     ] {

@@ -31,6 +31,7 @@ mod output_files;
 mod outside_solvers;
 mod own_model;
 mod pages;
+mod planning;
 mod presets;
 mod provisos;
 mod public_data;

@@ -24,6 +24,9 @@ pub struct Dataset {
     /// Instance keys, as TOML.
     #[serde(default)]
     conventions: String,
+    /// By model, the conventions that are not for it.
+    #[serde(default)]
+    exceptions: BTreeMap<String, Vec<String>>,
     pub sources: Vec<Source>,
 }
 
@@ -87,9 +90,10 @@ impl Dataset {
     }
 
     /// With dotted keys.
-    pub fn conventions(&self) -> Table {
+    pub fn conventions(&self, model: &str) -> Table {
         let origin = Origin::named(format!("dataset `{}`", self.name), Path::new(""));
-        parse_toml(&self.conventions, &origin).expect("valid conventions").flattened()
+        let is_excepted = |key: &str| self.exceptions.get(model).is_some_and(|keys| keys.iter().any(|own| own == key));
+        parse_toml(&self.conventions, &origin).expect("valid conventions").flattened().filtered(|key| !is_excepted(key))
     }
 
     pub fn missing(&self, file: &str) -> Error {

@@ -79,6 +79,11 @@ impl Milp {
         })
     }
 
+    pub fn with_columns(self, columns: &[Column]) -> Self {
+        let cells = |own: &Column| [own.cost, own.lower, own.upper, own.is_integer.into(), own.is_semi.into()];
+        Self { columns: Matrix::from_cells(5, columns.iter().flat_map(cells).collect()), ..self }
+    }
+
     /// Each as its lower side, its terms in the order of the columns, and its upper side.
     pub fn rows(&self) -> impl Iterator<Item = (f64, impl Iterator<Item = (usize, f64)> + Clone, f64)> {
         let entries: &[[f64; 2]] = self.entries.cells().as_chunks().0;

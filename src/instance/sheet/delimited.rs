@@ -29,7 +29,7 @@ pub fn read(path: &Path, bytes: &[u8], dialect: Dialect) -> Result<Sheet> {
     let rows = lines.into_iter().map(|(line, fields)| Row { line, cells: fields.into_iter().map(cell).collect() });
     let mut rows: Vec<Row> = rows.collect();
     amount::recognise(&mut rows, mark, delimiter);
-    Sheet::new(origin, rows, delimiter.is_none())
+    Sheet::new(origin, rows, delimiter.is_none(), dialect)
 }
 
 fn split_on_spaces(line: &str) -> Vec<String> {
@@ -48,7 +48,11 @@ fn delimiter(text: &str, dialect: Dialect) -> Option<u8> {
         2 * lines.iter().filter(|line| line.trim().contains(*separator)).count() >= lines.len().max(1)
     };
     let candidates = ['\t', ';', '|', ','].into_iter().filter(|&separator| Some(separator) != dialect.decimal_mark);
-    candidates.filter(is_common).map(|separator| separator as u8).next()
+    let found = match dialect.is_names {
+        true => candidates.clone().find(|&own| lines.iter().any(|line| line.trim().contains(own))).or(Some(',')),
+        false => candidates.clone().find(is_common),
+    };
+    found.map(|separator| separator as u8)
 }
 
 fn split(text: &str, delimiter: u8) -> Result<Vec<Fields>> {

@@ -40,6 +40,8 @@ pub use workbook::{Workbook, is_workbook};
 pub struct Dialect {
     encoding: Option<&'static Encoding>,
     decimal_mark: Option<char>,
+    /// The table holds names, so a space separates nothing and there may be no number.
+    is_names: bool,
 }
 
 impl Dialect {
@@ -50,7 +52,11 @@ impl Dialect {
             Encoding::for_label(label.as_bytes()).ok_or_else(unknown)
         });
         let decimal_mark = settings.optional_text("decimal_mark").and_then(|mark| mark.chars().next());
-        Ok(Self { encoding: encoding.transpose()?, decimal_mark })
+        Ok(Self { encoding: encoding.transpose()?, decimal_mark, is_names: false })
+    }
+
+    pub fn for_names(self) -> Self {
+        Self { is_names: true, ..self }
     }
 }
 
@@ -179,16 +185,16 @@ impl Sheet {
         }
     }
 
-    fn new(origin: Origin, mut rows: Vec<Row>, is_plain_text: bool) -> Result<Self> {
+    fn new(origin: Origin, mut rows: Vec<Row>, is_plain_text: bool, dialect: Dialect) -> Result<Self> {
         for row in &mut rows {
             row.cells.truncate(row.cells.iter().rposition(|cell| *cell != Cell::Empty).map_or(0, |last| last + 1));
         }
         rows.retain(|row| !row.cells.is_empty());
         // Titles and notes may stand in the margin, so only rows with numbers measure it.
         let indent = |row: &Row| row.cells.iter().take_while(|cell| **cell == Cell::Empty).count();
-        let with_numbers = rows.iter().filter(|row| row.has_number());
-        let margin =
-            with_numbers.map(indent).min().ok_or_else(|| origin.error("holds no numbers; expected a table of them"))?;
+        let content = if dialect.is_names { "names" } else { "numbers" };
+        let margin = rows.iter().filter(|row| dialect.is_names || row.has_number()).map(indent).min();
+        let margin = margin.ok_or_else(|| origin.error(format!("holds no {content}; expected a table of them")))?;
         let mut margin_titles = Vec::new();
         for row in &mut rows {
             // A row that reaches past the margin keeps its cells above their columns.

@@ -71,7 +71,7 @@ impl Workbook {
         let formulas = self.uncomputed(name, &range);
         self.compute(name, formulas, &mut rows);
         amount::recognise(&mut rows, dialect.decimal_mark, None);
-        Sheet::new(Origin::named(format!("{}#{name}", self.path.display()), Path::new("")), rows, false)
+        Sheet::new(Origin::named(format!("{}#{name}", self.path.display()), Path::new("")), rows, false, dialect)
     }
 
     /// The formulas of a sheet whose stored `values` are only placeholders.

@@ -2,8 +2,8 @@
 
 use super::{GreenHub, Solution, hubs_of};
 use crate::methods::tolerated;
-use crate::model::Evaluation;
 use crate::model::node::distinct;
+use crate::model::{Evaluation, Node};
 
 /// From, to and mode.
 pub type ChosenLink = (usize, usize, usize);
@@ -61,6 +61,9 @@ fn allocation(model: &GreenHub, solution: &Solution) -> Result<Vec<usize>, Strin
         return Err(format!("node {} is allocated to node {}, which is not a hub", node + 1, hub_of[node] + 1));
     }
     let hubs = hubs_of(&hub_of);
+    model.rules.check_sites(Node::list(hubs.iter().copied()))?;
+    hub_of.iter().enumerate().try_for_each(|(node, &hub)| model.rules.check_service(node, hub))?;
+    distinct(Node::list(hubs.iter().copied()), &model.sites, "a candidate")?;
     if let Some(wanted) = model.hubs.filter(|&wanted| wanted != hubs.len()) {
         return Err(format!("{} hubs are open, but `hubs` is {wanted}", hubs.len()));
     }

@@ -3,7 +3,7 @@
 use super::keys::{Keys, ModeKeys};
 use crate::input::{Matrix, Result};
 use crate::instance::Instance;
-use crate::model::keys::check_count;
+use crate::model::SiteRules;
 use crate::model::restate::{Restater, ordinary};
 
 #[derive(Clone)]
@@ -13,6 +13,9 @@ pub struct GreenHub {
     pub distance: Matrix,
     /// `None` leaves the number free.
     pub hubs: Option<usize>,
+    /// Where hubs may open.
+    pub sites: Vec<usize>,
+    pub rules: SiteRules,
     pub hub_cost: Vec<f64>,
     pub hub_capacity: Vec<f64>,
     pub collection: f64,
@@ -44,8 +47,17 @@ pub struct Timing {
 impl GreenHub {
     pub fn new(keys: Keys, instance: &Instance) -> Result<Self> {
         let distance = instance.distance()?;
-        check_count(instance, "hubs", keys.hubs, instance.nodes, "nodes")?;
+        let candidates = instance.sites(keys.candidates.clone());
+        if candidates.is_empty() {
+            return Err(instance.error("candidates", "`candidates` is empty; list at least one node"));
+        }
+        let rules = SiteRules::of_single_allocation(instance, &candidates)?;
+        let sites = rules.allowed(instance, "candidates", &candidates)?;
+        let kind = if keys.candidates.is_some() { "`candidates`" } else { "nodes" };
+        rules.check_count(instance, ("hubs", keys.hubs), [rules.open.len(), sites.len()], kind)?;
         Ok(Self {
+            sites,
+            rules,
             modes: modes(&keys, instance.nodes)?,
             timing: timing(&keys, instance)?,
             nodes: instance.nodes,
@@ -58,6 +70,10 @@ impl GreenHub {
             discount: keys.discount,
             distribution: keys.distribution,
         })
+    }
+
+    pub fn site_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.sites.iter().flat_map(|&from| self.sites.iter().map(move |&to| (from, to)))
     }
 
     /// Its programs hold flows as shares and times not at all, so only the costs matter.

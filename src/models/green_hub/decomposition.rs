@@ -12,7 +12,7 @@ use crate::methods::linear::{Program, TooLarge};
 
 /// The price of a violation while a rounded point is improved, in typical weights. Only a feasible result is of use.
 const REPAIR_PENALTY: f64 = 10.0;
-/// About how many coefficients a round of cuts has, over n²·√n.
+/// About how many coefficients a round of cuts has for each site, over n·√n.
 const TERMS_PER_ROUND: f64 = 4.0;
 
 pub struct Pairs<'a> {
@@ -27,7 +27,7 @@ pub struct Pairs<'a> {
 }
 
 pub fn build(model: &GreenHub) -> Result<(Program, Pairs<'_>), TooLarge> {
-    TooLarge::check(TERMS_PER_ROUND * (model.nodes as f64).powf(2.5))?;
+    TooLarge::check(TERMS_PER_ROUND * (model.nodes as f64).powf(1.5) * model.sites.len() as f64)?;
     let tables = Tables::new(model);
     let (design, mut program) = Design::new(&tables);
     let cuts = PairCuts::new(&tables, &mut program);
@@ -44,7 +44,7 @@ impl Decomposition for Pairs<'_> {
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.0; self.variables];
-        let all_hubs = || (0..self.tables.nodes).map(|hub| self.design.open(hub)).collect();
+        let all_hubs = || self.tables.model.sites.iter().map(|&hub| self.design.open(hub)).collect();
         for variable in start.map_or_else(all_hubs, |start| self.design.ones(self.tables.model, start)) {
             core[variable] = 1.0;
         }
@@ -72,6 +72,6 @@ impl Decomposition for Pairs<'_> {
     }
 
     fn eliminate(&mut self, bound: &LinearBound, cutoff: f64, query: &Query<'_>) -> Vec<usize> {
-        probing::eliminate(&self.tables, bound, cutoff, query)
+        probing::eliminate(&self.tables, &self.design, bound, cutoff, query)
     }
 }

@@ -22,6 +22,7 @@ pub struct Descent {
     has_capacities: bool,
     candidates: Vec<usize>,
     members: Vec<usize>,
+    sites: Vec<usize>,
     flows: Vec<[f64; 2]>,
     site_costs: Vec<f64>,
     /// Hubs whose nodes are due another look, and those that might move.
@@ -53,6 +54,7 @@ impl Descent {
             has_capacities: tables.hub_capacity.iter().any(|capacity| capacity.is_finite()),
             candidates: Vec::with_capacity(nodes),
             members: Vec::with_capacity(nodes),
+            sites: Vec::with_capacity(nodes),
             flows: Vec::with_capacity(nodes),
             site_costs: Vec::with_capacity(nodes),
             is_stale: vec![false; nodes],
@@ -71,7 +73,7 @@ impl Descent {
                     if node % NODES_BETWEEN_CLOCK_READINGS == 0 && should_stop(network) {
                         return;
                     }
-                    if !network.is_hub(node) {
+                    if !network.is_hub(node) && network.tables.given_hub(node).is_none() {
                         self.reallocate(network, node);
                     }
                 }
@@ -165,7 +167,11 @@ impl Descent {
         network.shift(node, full);
         let mut best = (node, goal);
         for other in 0..network.tables.nodes {
-            if network.hub_of[other] == full && other != full && other != node {
+            if network.hub_of[other] == full
+                && other != full
+                && other != node
+                && network.tables.given_hub(other).is_none()
+            {
                 network.lift(other);
                 let price = (network.quote(other, own) + network.price).at(self.weight);
                 network.put(other, full);
@@ -183,25 +189,30 @@ impl Descent {
     /// Moves the hub to the best of its own nodes.
     fn relocate(&mut self, network: &mut Network<'_>, hub: usize) -> bool {
         let tables = network.tables;
+        if tables.given_hub(hub).is_some() {
+            return false;
+        }
         self.members.clear();
         self.members.extend((0..tables.nodes).filter(|&node| network.hub_of[node] == hub));
+        self.sites.clear();
+        self.sites.extend(self.members.iter().filter(|&&node| tables.is_site(node)));
         self.flows.clear();
         self.flows.extend(network.hubs.iter().map(|&other| {
             let flows = self.members.iter().filter(|_| other != hub).map(|&node| network.flows(node, other));
             flows.fold([0.0; 2], |sum, flow| [sum[0] + flow[0], sum[1] + flow[1]])
         }));
         self.site_costs.clear();
-        self.site_costs.extend(self.members.iter().map(|&site| {
+        self.site_costs.extend(self.sites.iter().map(|&site| {
             let overload = tables.overload(network.load[hub], tables.hub_capacity[site]);
             tables.model.hub_cost[site]
                 + self.weight * overload
                 + transfer_cost(tables, site, &network.hubs, &self.flows)
         }));
         for access in self.members.iter().map(|&node| tables.access.row(node)) {
-            self.site_costs.iter_mut().zip(&self.members).for_each(|(cost, &site)| *cost += access[site]);
+            self.site_costs.iter_mut().zip(&self.sites).for_each(|(cost, &site)| *cost += access[site]);
         }
-        network.evaluations += self.members.len() as u64;
-        let best = least_by(self.members.iter().zip(&self.site_costs), |(_, cost)| **cost);
+        network.evaluations += self.sites.len() as u64;
+        let best = least_by(self.sites.iter().zip(&self.site_costs), |(_, cost)| **cost);
         let Some((&site, _)) = best.filter(|(site, _)| **site != hub) else { return false };
 
         // The estimate assumes the cleanest modes, so the move has to prove itself.

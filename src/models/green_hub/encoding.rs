@@ -74,7 +74,7 @@ impl<'a> AllocationRow<'a> {
     }
 
     fn most_hubs(&self) -> usize {
-        self.tables.model.hubs.unwrap_or(self.tables.nodes)
+        self.tables.model.hubs.unwrap_or(self.tables.model.sites.len())
     }
 
     fn random_mode(&self, rng: &mut Rng) -> u16 {
@@ -86,21 +86,22 @@ impl<'a> AllocationRow<'a> {
         let nodes = self.tables.nodes;
         self.uses.fill(0);
         hub_of.iter().for_each(|&hub| self.uses[hub] += 1);
+        self.tables.model.rules.open.iter().for_each(|&hub| self.uses[hub] += nodes + 1);
         self.hubs.clear();
         self.hubs.extend((0..nodes).filter(|&node| self.uses[node] > 0));
         if let Some(wanted) = self.tables.model.hubs {
             self.hubs.sort_by_key(|&hub| std::cmp::Reverse(self.uses[hub]));
             self.hubs.drain(wanted.min(self.hubs.len())..).for_each(|dropped| self.uses[dropped] = 0);
             while self.hubs.len() < wanted {
-                let node = rng.random_range(0..nodes);
+                let node = self.tables.model.sites[rng.random_range(0..self.tables.model.sites.len())];
                 if std::mem::replace(&mut self.uses[node], 1) == 0 {
                     self.hubs.push(node);
                 }
             }
         }
         for (node, hub) in hub_of.iter_mut().enumerate() {
-            if self.uses[node] > 0 {
-                *hub = node;
+            if let Some(given) = self.tables.given_hub(node).or((self.uses[node] > 0).then_some(node)) {
+                *hub = given;
             } else if self.uses[*hub] == 0 {
                 *hub = nearest(&self.tables, node, self.hubs.iter().copied());
             }
@@ -111,10 +112,15 @@ impl<'a> AllocationRow<'a> {
         let tables = &self.tables;
         self.hubs.clear();
         self.hubs.extend((0..tables.nodes).filter(|&node| hub_of[node] == node));
-        let node = rng.random_range(0..tables.nodes);
-        let (own, other) = (hub_of[node], self.hubs.choose(rng).copied().unwrap_or(node));
-        let is_free = tables.model.hubs.is_none();
-        let (opened, closed) = match lottery(MUTATIONS, rng) {
+        let mut node = rng.random_range(0..tables.nodes);
+        let (other, mutation) = (self.hubs.choose(rng).copied().unwrap_or(node), lottery(MUTATIONS, rng));
+        let only_moves =
+            matches!(mutation, Mutation::ToAnyHub) || (matches!(mutation, Mutation::ToNextHub) && self.hubs.len() > 1);
+        if !only_moves && !tables.is_site(node) {
+            node = tables.model.sites.choose(rng).copied().unwrap_or(node);
+        }
+        let (own, is_free) = (hub_of[node], tables.model.hubs.is_none());
+        let (opened, closed) = match mutation {
             Mutation::Shift => return Move::Insert.apply_at_random(hub_of, rng),
             // A hub can only close.
             _ if own == node => (None, (is_free && self.hubs.len() > 1).then_some(node)),
@@ -151,16 +157,10 @@ impl Encoding for AllocationRow<'_> {
             .model
             .hubs
             .unwrap_or_else(|| rng.random_range(1..=(MOST_RANDOM_HUBS * nodes.isqrt()).min(nodes)));
-        let hubs = rand::seq::index::sample(rng, nodes, count).into_vec();
-        let mut gene = |node| {
-            if self.is_paper {
-                hubs[rng.random_range(0..count)]
-            } else {
-                nearest(&self.tables, node, hubs.iter().copied())
-            }
-        };
-        let mut hub_of: Vec<usize> = (0..nodes).map(&mut gene).collect();
-        hubs.iter().for_each(|&hub| hub_of[hub] = hub);
+        let hub_of = self.tables.random_allocation(count, rng, |node, hubs, rng| match self.is_paper {
+            true => hubs[rng.random_range(0..hubs.len())],
+            false => nearest(&self.tables, node, hubs.iter().copied()),
+        });
         let mode_genes = if self.is_paper && self.tables.model.modes.len() > 1 { self.most_hubs().pow(2) } else { 0 };
         Chromosome { hub_of, modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect() }
     }

@@ -25,8 +25,10 @@ type Conflicts = BTreeMap<(usize, usize, usize), f64>;
 pub fn separate(tables: &Tables<'_>, design: &Design, query: &Query<'_>, cuts: &mut Vec<Cut>) {
     let nodes = 0..tables.nodes;
     let share = |node: usize, hub: usize| query.point[design.allocate(node, hub)];
-    let members: Vec<Vec<usize>> =
-        nodes.clone().map(|hub| nodes.clone().filter(|&node| share(node, hub) > VIOLATED).collect()).collect();
+    let mut members = vec![Vec::new(); tables.nodes];
+    for &hub in &tables.model.sites {
+        members[hub].extend(nodes.clone().filter(|&node| share(node, hub) > VIOLATED));
+    }
     let hubs: Vec<usize> = nodes.filter(|&hub| !members[hub].is_empty()).collect();
     let mut conflicts = Conflicts::new();
     for (k, m) in hubs.iter().flat_map(|&k| hubs.iter().map(move |&m| (k, m))).take_while(|_| !query.clock.is_up()) {
@@ -73,8 +75,13 @@ fn add_conflict_cuts(
         *entry = if total > entry.0 { (total, j) } else { *entry };
     }
     for ((i, k), (_, j)) in worst {
-        let excluded =
-            (0..tables.nodes).filter(|&m| is_hopeless(tables, design, (i, k, m, j))).map(|m| design.allocate(j, m));
+        let excluded = tables
+            .model
+            .sites
+            .iter()
+            .copied()
+            .filter(|&m| is_hopeless(tables, design, (i, k, m, j)))
+            .map(|m| design.allocate(j, m));
         cuts.push(Cut::Feasibility(Row::choose_at_most(excluded.chain([design.allocate(i, k)]), 1)));
     }
 }

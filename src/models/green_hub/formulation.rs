@@ -23,7 +23,7 @@ use crate::methods::linear::{Program, Row, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::tolerated;
 
-/// About how many coefficients the flows have over n³, and the lead times over n⁴.
+/// About how many coefficients the flows have for each two nodes and a site, and the lead times for each further site.
 const FLOW_TERMS: f64 = 6.0;
 const LEAD_TIME_TERMS: f64 = 3.0;
 
@@ -33,8 +33,12 @@ pub struct Flows<'a> {
 }
 
 pub fn build(model: &GreenHub) -> Result<(Program, Flows<'_>), TooLarge> {
-    let (tables, size) = (Tables::new(model), model.nodes as f64);
-    TooLarge::check(size.powi(3) * (FLOW_TERMS + if model.timing.is_some() { LEAD_TIME_TERMS * size } else { 0.0 }))?;
+    let (nodes, sites) = (model.nodes as f64, model.sites.len() as f64);
+    let flows = FLOW_TERMS * 0.5 * (1.0 + sites / nodes);
+    TooLarge::check(
+        nodes * nodes * sites * (flows + if model.timing.is_some() { LEAD_TIME_TERMS * sites } else { 0.0 }),
+    )?;
+    let tables = Tables::new(model);
     let (design, mut program) = Design::new(&tables);
     let flows = Flows { tables, design };
     let mut loads = vec![Vec::new(); model.nodes * model.nodes];
@@ -52,7 +56,13 @@ pub fn build(model: &GreenHub) -> Result<(Program, Flows<'_>), TooLarge> {
 
 impl Flows<'_> {
     fn hubs_for(&self, node: usize, program: &Program) -> Vec<usize> {
-        (0..self.tables.nodes).filter(|&hub| program.variables[self.design.allocate(node, hub)].upper > 0.0).collect()
+        self.tables
+            .model
+            .sites
+            .iter()
+            .copied()
+            .filter(|&hub| program.variables[self.design.allocate(node, hub)].upper > 0.0)
+            .collect()
     }
 
     /// `share_i_k_m` is the share of origin i's flow that goes from hub k to hub m.
@@ -67,7 +77,7 @@ impl Flows<'_> {
         let mut arriving: Vec<Vec<(usize, f64)>> = vec![Vec::new(); tables.nodes];
         for k in self.hubs_for(i, program) {
             let mut leaving = vec![(design.allocate(i, k), -1.0)];
-            for m in (0..tables.nodes).filter(|&m| m == k || m != i) {
+            for m in tables.model.sites.iter().copied().filter(|&m| m == k || m != i) {
                 let share = program.continuous(
                     "share",
                     &[i, k, m],
@@ -82,7 +92,7 @@ impl Flows<'_> {
             program.require(Row::equal(leaving, 0.0));
         }
         // The rows add up to the allocation rows, so they may be equalities.
-        for (m, shares) in arriving.into_iter().enumerate() {
+        for (m, shares) in arriving.into_iter().enumerate().filter(|&(m, _)| tables.is_site(m)) {
             let due = (0..tables.nodes).map(|j| (design.allocate(j, m), -tables.flow[(i, j)] / total));
             program.require(Row::equal(shares.into_iter().chain(due), 0.0));
         }

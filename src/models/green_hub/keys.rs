@@ -7,6 +7,7 @@ settings! {
     pub struct Keys {
         flow: Matrix = FLOW.required(),
         hubs: Option<usize> = ANY_HUBS,
+        candidates: Option<Vec<usize>> = CANDIDATES,
         hub_cost: Vec<f64> = HUB_COST,
         hub_capacity: Option<Vec<f64>> = Key::of(LIMITS, "the most flow that may start at a hub's nodes"),
         collection: f64 = COLLECTION,

@@ -6,7 +6,7 @@ use crate::methods::Price;
 pub struct Links {
     nodes: usize,
     modes: usize,
-    /// By two hubs.
+    /// By two hubs' ranks.
     flow: Vec<f64>,
     price: Vec<Price>,
     /// By two hubs and a mode.
@@ -27,13 +27,13 @@ pub struct Guest<'a> {
 
 impl Links {
     pub fn new(tables: &Tables<'_>) -> Self {
-        let (nodes, modes) = (tables.nodes, tables.model.modes.len());
+        let (nodes, links, modes) = (tables.nodes, tables.model.sites.len().pow(2), tables.model.modes.len());
         Self {
             nodes,
             modes,
-            flow: vec![0.0; nodes * nodes],
-            price: vec![Price::default(); nodes * nodes],
-            lateness: vec![0; nodes * nodes * modes],
+            flow: vec![0.0; links],
+            price: vec![Price::default(); links],
+            lateness: vec![0; links * modes],
             own_lateness: vec![0; nodes * 2 * modes],
             trial: vec![0; modes],
         }
@@ -65,7 +65,7 @@ impl Links {
             for (direction, (from, to)) in
                 [(hub, other), (other, hub)].into_iter().enumerate().take(if other == hub { 1 } else { 2 })
             {
-                let link = from * self.nodes + to;
+                let link = tables.rank(from) * tables.model.sites.len() + tables.rank(to);
                 let flow = if closes || from == to { 0.0 } else { self.flow[link] + sign as f64 * flows[direction] };
                 let (lateness, own) = (
                     &mut self.lateness[link * modes..][..modes],

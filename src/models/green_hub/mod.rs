@@ -13,7 +13,9 @@ mod generator;
 mod keys;
 mod links;
 mod network;
+mod obstacle;
 mod optimality_cuts;
+mod plan;
 mod probing;
 mod search;
 mod tables;
@@ -29,7 +31,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Schedule, Tracker};
-use crate::model::{Drawing, Evaluation, Model, Node, Rank, Restater, Spec};
+use crate::model::{Evaluation, Model, Node, Plan, Restater, Spec};
 
 pub use data::GreenHub;
 
@@ -61,9 +63,9 @@ fn hubs_of(hub_of: &[usize]) -> Vec<usize> {
     (0..hub_of.len()).filter(|&node| hub_of[node] == node).collect()
 }
 
-/// The warm start's iterations, and further ones for each node: a better start eliminates more, but delays the proof.
+/// The warm start's iterations, and further ones for each site: a better start eliminates more, but delays the proof.
 const WARM_START: u64 = 100;
-const WARM_START_PER_NODE: u64 = 10;
+const WARM_START_PER_SITE: u64 = 10;
 
 impl Model for GreenHub {
     const SPEC: Spec = Spec {
@@ -94,7 +96,7 @@ impl Model for GreenHub {
     }
 
     fn obstacle(&self) -> Option<String> {
-        design::obstacle(self)
+        obstacle::obstacle(self)
     }
 
     fn encoding(&self, options: encoding::Options) -> impl Encoding<Solution = Solution> {
@@ -114,18 +116,10 @@ impl Model for GreenHub {
     }
 
     fn warm_start_iterations(&self) -> u64 {
-        WARM_START + WARM_START_PER_NODE * self.nodes as u64
+        WARM_START + WARM_START_PER_SITE * self.sites.len() as u64
     }
 
-    fn drawing(&self, solution: &Solution) -> Drawing {
-        let (hub_of, mut drawing) = (solution.hub_of(), Drawing::default());
-        hub_of.iter().enumerate().for_each(|(node, &hub)| drawing.link("allocation", Rank::Minor, [node, hub]));
-        for (from, to, mode) in check::check(self, solution).map(|(_, links)| links).unwrap_or_default() {
-            let kind = if self.modes.len() == 1 { "hub link" } else { &self.modes[mode].name };
-            drawing.link(kind, Rank::Major, [from, to]);
-        }
-        drawing.mark("node", Rank::Minor, (0..self.nodes).filter(|&node| hub_of[node] != node));
-        drawing.mark("hub", Rank::Major, hubs_of(&hub_of));
-        drawing
+    fn plan(&self, solution: &Solution) -> Plan {
+        plan::plan(self, solution)
     }
 }

@@ -111,8 +111,9 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// A node whose hub is given stays.
     pub fn shift(&mut self, node: usize, hub: usize) {
-        if self.hub_of[node] != hub {
+        if self.hub_of[node] != hub && self.tables.given_hub(node).is_none() {
             self.lift(node);
             self.put(node, hub);
         }

@@ -200,7 +200,8 @@ impl Options {
             (if own > LEAST_SHARE { own } else { 0.0 })
                 + if core(hub) >= LEAST_CORE_WEIGHT { CORE_SHARE * core(hub) } else { 0.0 }
         };
-        let remaining = (0..tables.nodes).filter(|&hub| !query.is_eliminated[design.allocate(node, hub)]);
+        let remaining =
+            tables.model.sites.iter().copied().filter(|&hub| !query.is_eliminated[design.allocate(node, hub)]);
         let hubs = sorted_by(sorted_by(remaining, |&hub| tables.access[(node, hub)]), |&hub| -weight(hub));
         let mut weights: Vec<f64> = hubs.iter().map(|&hub| weight(hub)).take_while(|&weight| weight > 0.0).collect();
         if weights.is_empty() && !hubs.is_empty() {

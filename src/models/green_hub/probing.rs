@@ -11,6 +11,7 @@
 //!
 //! Hub k goes if L exceeds the cutoff with k forced open, and z_ik if L + c_ik − λ_i does.
 
+use super::design::Design;
 use super::tables::Tables;
 use crate::methods::benders::{LinearBound, Query};
 
@@ -45,37 +46,43 @@ struct Relaxation {
     order: Vec<usize>,
 }
 
-pub fn eliminate(tables: &Tables<'_>, bound: &LinearBound, cutoff: f64, query: &Query<'_>) -> Vec<usize> {
-    let nodes = tables.nodes;
-    let is_alive = |node: usize, hub: usize| !query.is_eliminated[node * nodes + hub];
+pub fn eliminate(
+    tables: &Tables<'_>,
+    design: &Design,
+    bound: &LinearBound,
+    cutoff: f64,
+    query: &Query<'_>,
+) -> Vec<usize> {
+    let (nodes, allocations) = (tables.nodes, tables.nodes * tables.model.sites.len());
+    let is_alive = |node: usize, hub: usize| !query.is_eliminated[design.allocate(node, hub)];
     let site = |hub: usize| {
         let clients = (0..nodes)
             .filter(|&node| node != hub && is_alive(node, hub))
-            .map(|node| (node, bound.costs[node * nodes + hub]));
-        Site { hub, clients: clients.collect(), opening: bound.costs[hub * (nodes + 1)], worth: 0.0 }
+            .map(|node| (node, bound.costs[design.allocate(node, hub)]));
+        Site { hub, clients: clients.collect(), opening: bound.costs[design.open(hub)], worth: 0.0 }
     };
-    let others = bound.costs.iter().zip(query.is_eliminated).skip(nodes * nodes).filter(|(_, gone)| !**gone);
+    let others = bound.costs.iter().zip(query.is_eliminated).skip(allocations).filter(|(_, gone)| !**gone);
     let mut relaxation = Relaxation {
-        sites: (0..nodes).filter(|&hub| is_alive(hub, hub)).map(site).collect(),
+        sites: tables.model.sites.iter().copied().filter(|&hub| is_alive(hub, hub)).map(site).collect(),
         count: tables.model.hubs,
         constant: bound.constant + others.map(|(cost, _)| cost.min(0.0)).sum::<f64>(),
         multipliers: vec![0.0; nodes],
         order: Vec::new(),
     };
-    let mut keeps = vec![false; nodes * nodes];
+    let mut keeps = vec![false; allocations];
     for index in (0..relaxation.sites.len()).rev() {
         let hub = relaxation.sites[index].hub;
-        let steps = if query.point[hub * (nodes + 1)] > SURELY_OPEN || query.clock.is_up() { 1 } else { STEPS };
+        let steps = if query.point[design.open(hub)] > SURELY_OPEN || query.clock.is_up() { 1 } else { STEPS };
         let (value, multipliers) = relaxation.force_open(index, cutoff, steps);
         if value > cutoff {
             relaxation.sites.swap_remove(index);
             continue;
         }
-        keeps[hub * (nodes + 1)] = true;
+        keeps[design.open(hub)] = true;
         relaxation.sites[index].clients.retain(|&(node, cost)| value + cost - multipliers[node] <= cutoff);
-        relaxation.sites[index].clients.iter().for_each(|&(node, _)| keeps[node * nodes + hub] = true);
+        relaxation.sites[index].clients.iter().for_each(|&(node, _)| keeps[design.allocate(node, hub)] = true);
     }
-    (0..nodes * nodes).filter(|&variable| !keeps[variable] && !query.is_eliminated[variable]).collect()
+    (0..allocations).filter(|&variable| !keeps[variable] && !query.is_eliminated[variable]).collect()
 }
 
 impl Relaxation {

@@ -19,7 +19,7 @@ const POLISH: f64 = 1e-3;
 const SAME_COST: f64 = 1e-9;
 /// The penalty weight's change after an iteration: larger follows the border of feasibility sooner, but swings more.
 const PENALTY_STEP: f64 = 0.02;
-/// The first epoch has this many iterations, and one for each node.
+/// The first epoch has this many iterations, and one for each site.
 const FIRST_EPOCH: usize = 50;
 /// Iterations after which the running sums are rebuilt.
 const REFRESH: u64 = 4096;
@@ -54,7 +54,7 @@ pub fn run(tables: &Tables<'_>, schedule: &Schedule, rng: &mut Rng, tracker: &mu
     let mut weight = PenaltyWeight::new(tables.typical_weight(), PENALTY_STEP);
     let mut descent = Descent::new(tables, weight.value);
     let mut evaluator = Evaluator::default();
-    let mut epochs = Epochs::new(tables.nodes + FIRST_EPOCH, schedule);
+    let mut epochs = Epochs::new(tables.model.sites.len() + FIRST_EPOCH, schedule);
     let mut losses = vec![0.0; tables.nodes];
     loop {
         descent.weight = weight.value;
@@ -114,10 +114,7 @@ fn offer(network: &mut Network<'_>, evaluator: &mut Evaluator, tracker: &mut Tra
 
 fn random_allocation(tables: &Tables<'_>, rng: &mut Rng) -> Vec<usize> {
     let count = tables.model.hubs.unwrap_or_else(|| rng.random_range(1..=tables.nodes.isqrt()));
-    let hubs = rand::seq::index::sample(rng, tables.nodes, count).into_vec();
-    (0..tables.nodes)
-        .map(|node| if hubs.contains(&node) { node } else { nearest(tables, node, hubs.iter().copied()) })
-        .collect()
+    tables.random_allocation(count, rng, |node, hubs, _| nearest(tables, node, hubs.iter().copied()))
 }
 
 /// The node itself if there are no hubs.
@@ -129,26 +126,27 @@ pub fn nearest(tables: &Tables<'_>, node: usize, hubs: impl Iterator<Item = usiz
 fn perturb(network: &mut Network<'_>, losses: &mut [f64], rng: &mut Rng) {
     let tables = network.tables;
     let is_free = tables.model.hubs.is_none();
-    let reallocation =
-        if tables.is_plain && tables.hub_capacity[0].is_infinite() { UNLIMITED_REALLOCATION } else { REALLOCATION };
+    let is_unlimited =
+        tables.is_plain && tables.model.sites.iter().all(|&site| tables.hub_capacity[site].is_infinite());
+    let reallocation = if is_unlimited { UNLIMITED_REALLOCATION } else { REALLOCATION };
+    let is_settled = tables.optional_sites.is_empty() || tables.model.hubs == Some(tables.model.rules.open.len());
     loop {
-        match (random_spoke(network, rng), rng.random::<f64>()) {
-            (Some(node), _) if rng.random_bool(reallocation) => {
-                let (own, other) = (network.hub_of[node], random_hub(network, rng));
-                let next = nearest(tables, node, network.hubs.iter().copied().filter(|&hub| hub != own));
-                network.shift(node, if next == node || rng.random_bool(TO_ANY_HUB) { other } else { next });
+        match (closed_site(network, rng).filter(|_| !is_settled), rng.random::<f64>()) {
+            (site, _) if (site.is_none() && (is_settled || !is_free)) || rng.random_bool(reallocation) => {
+                let everywhere = site.filter(|_| tables.model.sites.len() == tables.nodes);
+                reallocate(network, everywhere.unwrap_or_else(|| rng.random_range(0..tables.nodes)), rng);
             }
             (_, draw) if is_free && draw < CLOSING && network.hubs.len() > 1 => {
                 close(network, random_hub(network, rng))
             }
-            (Some(node), draw) if is_free && draw < CLOSING_OR_OPENING => open(network, node),
-            (Some(node), _) => {
-                let (own, other) = (network.hub_of[node], random_hub(network, rng));
-                open(network, node);
+            (Some(site), draw) if is_free && draw < CLOSING_OR_OPENING => open(network, site),
+            (Some(site), _) => {
+                let (own, other) = (network.hub_of[site], random_hub(network, rng));
+                open(network, site);
                 let leaving = match lottery(LEAVING, rng) {
-                    Leaving::Own => own,
-                    Leaving::Any => other,
-                    Leaving::MostDispensable => most_dispensable(network, node, losses, rng),
+                    Leaving::Own if tables.given_hub(own).is_none() => own,
+                    Leaving::Any if tables.given_hub(other).is_none() => other,
+                    _ => most_dispensable(network, site, losses, rng),
                 };
                 close(network, leaving);
             }
@@ -160,17 +158,27 @@ fn perturb(network: &mut Network<'_>, losses: &mut [f64], rng: &mut Rng) {
     }
 }
 
+fn reallocate(network: &mut Network<'_>, node: usize, rng: &mut Rng) {
+    if !network.is_hub(node) {
+        let (own, other) = (network.hub_of[node], random_hub(network, rng));
+        let next = nearest(network.tables, node, network.hubs.iter().copied().filter(|&hub| hub != own));
+        network.shift(node, if next == node || rng.random_bool(TO_ANY_HUB) { other } else { next });
+    }
+}
+
 fn random_hub(network: &Network<'_>, rng: &mut Rng) -> usize {
     network.hubs.choose(rng).copied().unwrap_or(0)
 }
 
-/// A node that is no hub. It may be the better of two: cheaper to open, or else busier.
-fn random_spoke(network: &Network<'_>, rng: &mut Rng) -> Option<usize> {
+/// It may be the better of two: cheaper to open, or else busier.
+fn closed_site(network: &Network<'_>, rng: &mut Rng) -> Option<usize> {
     let tables = network.tables;
     let draws = if rng.random_bool(BLIND_CHOICE) { 1 } else { 2 };
-    let spokes = std::iter::repeat_with(|| rng.random_range(0..tables.nodes)).filter(|&node| !network.is_hub(node));
+    let sites = &tables.model.sites;
+    let closed =
+        std::iter::repeat_with(|| sites[rng.random_range(0..sites.len())]).filter(|&site| !network.is_hub(site));
     let appeal = |&node: &usize| tables.model.hub_cost[node] - tables.access[(node, network.hub_of[node])];
-    least_by(spokes.take(if network.hubs.len() < tables.nodes { draws } else { 0 }), appeal)
+    least_by(closed.take(if network.hubs.len() < sites.len() { draws } else { 0 }), appeal)
 }
 
 /// The hub other than `kept` whose nodes lose least by going elsewhere, give or take some noise.
@@ -185,7 +193,7 @@ fn most_dispensable(network: &Network<'_>, kept: usize, losses: &mut [f64], rng:
             .fold(f64::MAX, |least, &hub| if hub != own && access[hub] < least { access[hub] } else { least });
         losses[own] += elsewhere - access[own];
     }
-    let others = network.hubs.iter().copied().filter(|&hub| hub != kept);
+    let others = network.hubs.iter().copied().filter(|&hub| hub != kept && tables.given_hub(hub).is_none());
     least_by(others, |&hub| losses[hub] + losses[hub].abs() * rng.random::<f64>()).unwrap_or(kept)
 }
 
@@ -200,7 +208,11 @@ fn open(network: &mut Network<'_>, site: usize) {
     }
 }
 
+/// A hub that must open stays as it is.
 fn close(network: &mut Network<'_>, hub: usize) {
+    if network.tables.given_hub(hub).is_some() {
+        return;
+    }
     for node in 0..network.tables.nodes {
         if network.hub_of[node] == hub {
             let others = network.hubs.iter().copied().filter(|&other| other != hub);

@@ -2,7 +2,8 @@
 
 use super::GreenHub;
 use crate::input::Matrix;
-use crate::methods::{Price, positive_or_one, tolerated};
+use crate::methods::{Price, Rng, positive_or_one, tolerated};
+use crate::model::draw_sites;
 
 /// Lateness is counted in whole units, so that adding and removing nodes leaves no rounding residue.
 const LATE_PAIR: f64 = 256.0;
@@ -13,15 +14,21 @@ const MOST_PAIRS: f64 = 1e4;
 const NUISANCE_SHARE: f64 = 0.02;
 /// A node's mean supply, in nuisances.
 const MEAN_SUPPLY: f64 = 1.0 / NUISANCE_SHARE;
+const NO_SITE: usize = usize::MAX;
 
 pub struct Tables<'a> {
     pub model: &'a GreenHub,
     pub nodes: usize,
+    /// By node, its rank among the sites, if it is one.
+    ranks: Vec<usize>,
+    /// The sites that need not open.
+    pub optional_sites: Vec<usize>,
     /// Without self-flows, which never cross a link.
     pub flow: Matrix,
     pub reverse_flow: Matrix,
     /// What starts at each node, self-flow included.
     pub supply: Vec<f64>,
+    pub total_flow: f64,
     /// By node and hub: the cost of collection and distribution.
     pub access: Matrix,
     /// By two hubs: the cost of a unit of flow in the cleanest mode that joins them.
@@ -45,9 +52,13 @@ impl<'a> Tables<'a> {
         let (distance, cleanest) = (&model.distance, &model.modes[0]);
         let emission = |from, to| model.modes.iter().find(|mode| mode.joins(from, to)).unwrap_or(cleanest).emission;
         let rate = Matrix::square(nodes, |k, m| model.discount * emission(k, m) * distance[(k, m)]);
+        let mut ranks = vec![NO_SITE; nodes];
+        model.sites.iter().enumerate().for_each(|(rank, &site)| ranks[site] = rank);
         Self {
             model,
             nodes,
+            ranks,
+            optional_sites: model.sites.iter().copied().filter(|&site| !model.rules.must_open(site)).collect(),
             access: Matrix::square(nodes, |i, k| {
                 model.collection * supply[i] * distance[(i, k)] + model.distribution * demand[i] * distance[(k, i)]
             }),
@@ -65,10 +76,41 @@ impl<'a> Tables<'a> {
             lateness_rate: model.timing.as_ref().map_or(0.0, |timing| {
                 PAIRS_PER_MEAN_TIME / positive_or_one(timing.time.total() / (nodes * nodes) as f64)
             }),
+            total_flow: model.flow.total(),
             reverse_flow: flow.transposed(),
             flow,
             supply,
         }
+    }
+
+    #[inline]
+    pub fn rank(&self, site: usize) -> usize {
+        self.ranks[site]
+    }
+
+    pub fn is_site(&self, node: usize) -> bool {
+        self.ranks[node] != NO_SITE
+    }
+
+    /// The hub that the node must have. A hub that must open has itself.
+    #[inline]
+    pub fn given_hub(&self, node: usize) -> Option<usize> {
+        self.model.rules.served_by[node]
+    }
+
+    /// `count` hubs as far as the rules allow, each node at its given hub or else at the one that it `chooses`.
+    pub fn random_allocation(
+        &self,
+        count: usize,
+        rng: &mut Rng,
+        mut chooses: impl FnMut(usize, &[usize], &mut Rng) -> usize,
+    ) -> Vec<usize> {
+        let hubs = draw_sites(&self.model.rules.open, &self.optional_sites, count, rng);
+        let mut hub_of = Vec::from_iter(
+            (0..self.nodes).map(|node| self.given_hub(node).unwrap_or_else(|| chooses(node, &hubs, rng))),
+        );
+        hubs.iter().for_each(|&hub| hub_of[hub] = hub);
+        hub_of
     }
 
     /// A weight at which a violation costs about as much as carrying that flow across the map.

@@ -53,6 +53,15 @@ fn no_unit_prohibitive_cost_or_numbering_changes_a_verdict() {
 }
 
 #[test]
+fn every_method_keeps_to_the_candidates_and_the_site_rules() {
+    let ruled = |rng: &mut Rng| {
+        let (values, first) = (random_of(5, rng), rng.random_range(0..2));
+        with_rules::<GreenHub>(values.with("candidates", Value::nodes(first..5)), first..5, 0..5, rng)
+    };
+    assert_methods_match_enumeration(40, 60_000, ruled, enumerate);
+}
+
+#[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(40, 60_000, |rng| random_of(5, rng), enumerate);
 }

@@ -1,7 +1,7 @@
 //! The rules of hub-routing, read plainly.
 
 use super::{Data, Solution};
-use crate::methods::{sorted_by, tolerated};
+use crate::methods::tolerated;
 use crate::model::Evaluation;
 use crate::model::node::distinct;
 
@@ -9,6 +9,7 @@ use crate::model::node::distinct;
 /// + Σ over customers at different hubs j and k, with centrals l and q, of
 ///   flow · (discount · (d[j][l] + d[q][k]) + central_discount · d[l][q]).
 pub fn check(model: &Data, solution: &Solution) -> Result<Evaluation, String> {
+    model.rules.check_sites(solution.hubs.iter().map(|hub| hub.node).chain(solution.centrals.iter().copied()))?;
     let centrals = distinct(solution.centrals.iter().copied(), &model.central_sites, "a central site")?;
     let hubs = distinct(solution.hubs.iter().map(|hub| hub.node), &model.hub_sites, "a hub site")?;
     for (kind, open, wanted) in [("hubs", hubs.len(), model.hubs), ("centrals", centrals.len(), model.centrals)] {
@@ -34,6 +35,7 @@ pub fn check(model: &Data, solution: &Solution) -> Result<Evaluation, String> {
             if let Some(stop) = stops.iter().find(|&&stop| served_by[stop].replace((hub, central)).is_some()) {
                 return Err(format!("customer {} is visited twice", stop + 1));
             }
+            stops.iter().try_for_each(|&stop| model.rules.check_service(stop, hub))?;
             objective += route_cost(model, hub, &stops)?;
             load += stops.iter().map(|&stop| model.demand[stop]).sum::<f64>();
         }
@@ -61,8 +63,15 @@ pub fn check(model: &Data, solution: &Solution) -> Result<Evaluation, String> {
     Ok(Evaluation { objective, metrics: vec![routes as f64, central_flow] })
 }
 
+/// What a route travels, and the same with its service times.
+pub fn route_lengths(model: &Data, hub: usize, stops: &[usize]) -> [f64; 2] {
+    let travel: f64 = [&[hub], stops, &[hub]].concat().windows(2).map(|arc| model.distance[(arc[0], arc[1])]).sum();
+    [travel, travel + stops.iter().map(|&stop| model.service_time[stop]).sum::<f64>()]
+}
+
 fn route_cost(model: &Data, hub: usize, stops: &[usize]) -> Result<f64, String> {
     let demand: f64 = stops.iter().map(|&stop| model.demand[stop]).sum();
+    let [travel, length] = route_lengths(model, hub, stops);
     match stops.len() {
         0 => Err(format!("hub {} has an empty route", hub + 1)),
         2.. if model.is_direct => {
@@ -73,31 +82,11 @@ fn route_cost(model: &Data, hub: usize, stops: &[usize]) -> Result<f64, String> 
             hub + 1,
             model.vehicle_capacity
         )),
-        _ => Ok(model.vehicle_cost
-            + model.route_rate
-                * [&[hub], stops, &[hub]].concat().windows(2).map(|arc| model.distance[(arc[0], arc[1])]).sum::<f64>()),
+        _ if length > tolerated(model.route_length) => Err(format!(
+            "a route of hub {} has a length of {length}, above the `route_length` of {}",
+            hub + 1,
+            model.route_length
+        )),
+        _ => Ok(model.vehicle_cost + model.route_rate * travel),
     }
-}
-
-pub fn obstacle(model: &Data) -> Option<String> {
-    let capacities =
-        sorted_by(model.hub_sites.iter().map(|&site| tolerated(model.hub_capacity[site])), |capacity| -capacity);
-    for (rule, most) in
-        [("`vehicle_capacity`", tolerated(model.vehicle_capacity)), ("any `hub_capacity`", capacities[0])]
-    {
-        if let Some(&customer) = model.customers.iter().find(|&&customer| model.demand[customer] > most) {
-            return Some(format!(
-                "customer {} alone has a demand of {}, above {rule}",
-                customer + 1,
-                model.demand[customer]
-            ));
-        }
-    }
-    let (room, demand) = (
-        capacities[..model.hubs].iter().sum::<f64>(),
-        model.customers.iter().map(|&customer| model.demand[customer]).sum::<f64>(),
-    );
-    (room < demand).then(|| {
-        format!("`hub_capacity` is too small: the largest hubs hold {room:.2} of a total demand of {demand:.2}")
-    })
 }

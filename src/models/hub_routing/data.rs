@@ -1,10 +1,9 @@
 //! The data of hub-routing.
 
 use super::keys::{Keys, Layout};
-use crate::input::{Declared, Matrix, Result};
+use crate::input::{Declared, Matrix, Result, Value};
 use crate::instance::Instance;
-use crate::model::Restater;
-use crate::model::keys::check_count;
+use crate::model::{Restater, SiteRules};
 
 #[derive(Clone)]
 pub struct Data {
@@ -16,12 +15,16 @@ pub struct Data {
     pub customers: Vec<usize>,
     pub hub_sites: Vec<usize>,
     pub central_sites: Vec<usize>,
+    /// A site of both kinds that must open may do so as either, unless it is given customers.
+    pub rules: SiteRules,
     pub hubs: usize,
     pub centrals: usize,
     pub flow: Matrix,
     pub distance: Matrix,
     pub demand: Vec<f64>,
     pub vehicle_capacity: f64,
+    pub route_length: f64,
+    pub service_time: Vec<f64>,
     pub vehicle_cost: f64,
     pub route_rate: f64,
     pub hub_capacity: Vec<f64>,
@@ -42,22 +45,48 @@ impl Data {
         if customers.is_empty() {
             return Err(instance.error("customers", "`customers` is empty; list at least one node"));
         }
+        let all =
+            Vec::from_iter((0..instance.nodes).filter(|node| hub_sites.contains(node) || central_sites.contains(node)));
+        let rules = SiteRules::new(instance, &all, "`hub_sites` or `central_sites`", |node| customers.contains(&node))?;
         if is_flat {
-            hub_sites =
-                (0..instance.nodes).filter(|node| hub_sites.contains(node) || central_sites.contains(node)).collect();
+            hub_sites = rules.allowed(instance, "sites", &all)?;
             (central_sites, hubs, centrals) = (hub_sites.clone(), hubs + centrals, hubs + centrals);
             if hubs > hub_sites.len() {
+                let sites = hub_sites.len();
                 return Err(instance.error(
                     "hubs",
-                    format!(
-                        "`hubs` and `centrals` add up to {hubs}, but there are only {} sites; lower one",
-                        hub_sites.len()
-                    ),
+                    format!("`hubs` and `centrals` add up to {hubs}, but there are only {sites} sites; lower one"),
                 ));
             }
         } else {
-            check_count(instance, "hubs", Some(hubs), hub_sites.len(), "`hub_sites`")?;
-            check_count(instance, "centrals", Some(centrals), central_sites.len(), "`central_sites`")?;
+            hub_sites = rules.allowed(instance, "`hub_sites`", &hub_sites)?;
+            central_sites = rules.allowed(instance, "`central_sites`", &central_sites)?;
+            if let Some(site) = rules.served_by.iter().flatten().find(|site| !hub_sites.contains(site)) {
+                let problem = format!(
+                    "node {} is given customers, but is not in `hub_sites`; add it there",
+                    instance.label(*site)
+                );
+                return Err(instance.error("served_by", problem));
+            }
+            let is_hub = |site: &&usize| !central_sites.contains(site) || rules.served_by.contains(&Some(**site));
+            let required = [
+                rules.open.iter().filter(is_hub).count(),
+                rules.open.iter().filter(|site| !hub_sites.contains(site)).count(),
+            ];
+            rules.check_count(instance, ("hubs", Some(hubs)), [required[0], hub_sites.len()], "`hub_sites`")?;
+            rules.check_count(
+                instance,
+                ("centrals", Some(centrals)),
+                [required[1], central_sites.len()],
+                "`central_sites`",
+            )?;
+        }
+        let (required, total) = (rules.open.len(), keys.hubs + keys.centrals);
+        if required > total {
+            let problem = format!(
+                "{required} sites must open, but `hubs` and `centrals` add up to {total}; raise one, or require fewer"
+            );
+            return Err(instance.error("must_open", problem));
         }
         Ok(Self {
             nodes: instance.nodes,
@@ -66,12 +95,15 @@ impl Data {
             customers,
             hub_sites,
             central_sites,
+            rules,
             hubs,
             centrals,
             flow: keys.flow,
             distance: instance.distance()?,
             demand: instance.require("demand", keys.demand, "add it as a vector, or give `total_demand`")?,
             vehicle_capacity: keys.vehicle_capacity,
+            route_length: keys.route_length.unwrap_or(f64::INFINITY),
+            service_time: keys.service_time.unwrap_or_else(|| vec![0.0; instance.nodes]),
             vehicle_cost: keys.vehicle_cost,
             route_rate: keys.route_rate,
             hub_capacity: instance.limits(keys.hub_capacity),
@@ -113,4 +145,25 @@ pub fn derive_demand(instance: &mut Instance) {
         instance.values.table_mut().set("demand", demand.iter().map(|own| own / sent * total).collect::<Vec<_>>());
     }
     instance.values.table_mut().remove("total_demand");
+}
+
+/// Today's hubs are its sites in `hub_sites`, and its centrals the others. Without others, hublab chooses the centrals:
+/// among those hubs if any may be one.
+pub fn count_present_sites(instance: &mut Instance) {
+    let Some(open) = instance.optional_nodes("must_open").filter(|_| instance.is_present) else { return };
+    let keys = Keys::read(instance);
+    let (hub_sites, central_sites) = (instance.sites(keys.hub_sites), instance.sites(keys.central_sites));
+    let among = |sites: &[usize]| open.iter().filter(|site| sites.contains(site)).count();
+    let (hubs, centrals) = match open.len() - among(&hub_sites) {
+        _ if keys.network == Layout::Routing => (open.len() - 1, 1),
+        0 if among(&central_sites) == 0 => {
+            instance.reopen(&central_sites);
+            instance.values.table_mut().set("hub_sites", Value::nodes(open.iter().copied()));
+            (open.len(), keys.centrals)
+        }
+        0 => (open.len(), keys.centrals.min(among(&central_sites))),
+        others => (among(&hub_sites).max(1), others),
+    };
+    instance.values.table_mut().set("hubs", hubs);
+    instance.values.table_mut().set("centrals", centrals);
 }

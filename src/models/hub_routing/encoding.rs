@@ -58,6 +58,7 @@ pub struct ThreeRows<'a> {
     weight: f64,
     rank_of: Vec<usize>,
     cycle: Vec<usize>,
+    district: Vec<usize>,
     flows: Vec<f64>,
     seen: Vec<bool>,
 }
@@ -78,6 +79,7 @@ impl<'a> ThreeRows<'a> {
             weight,
             rank_of: vec![0; network.level.customers],
             cycle: Vec::new(),
+            district: Vec::new(),
             flows: Vec::new(),
             seen: Vec::new(),
         }
@@ -85,25 +87,28 @@ impl<'a> ThreeRows<'a> {
 
     /// Reads the sequence as a cycle from its first hub, and shows each route to `visit`.
     fn walk(&mut self, source: &Source, mut visit: impl FnMut(usize, &[usize])) -> Price {
-        let (level, length, mut routing) = (&self.network.level, source.sequence.len(), 0.0);
+        let (level, length, mut routing) = (&self.network.level, source.sequence.len(), Price::default());
         let mut position = source.sequence.iter().position(|&gene| gene >= level.customers).unwrap_or(0);
         self.cycle.clone_from(&source.sequence);
         self.cycle.rotate_left(position);
         for stretch in self.cycle.chunk_by(|_, &next| next < level.customers) {
-            let (rank, customers) = (stretch[0] - level.customers, &stretch[1..]);
+            let rank = stretch[0] - level.customers;
+            let hub = source.sites.hubs[rank];
+            let customers = level.gather(hub, &stretch[1..], &self.cycle, &mut self.district);
             customers.iter().for_each(|&customer| self.rank_of[customer] = rank);
             level.cut_greedily(
+                hub,
                 customers,
                 |customer| level.loads[customer],
                 |at| source.ends[(position + 1 + at) % length],
                 |stops| {
-                    routing += level.tour_cost(source.sites.hubs[rank], stops);
-                    visit(source.sites.hubs[rank], stops);
+                    routing += Price { cost: level.tour_cost(hub, stops), violation: level.overrun(hub, stops) };
+                    visit(hub, stops);
                 },
             );
             position += stretch.len();
         }
-        self.network.price(&source.sites, &self.rank_of, &mut self.flows) + Price { cost: routing, violation: 0.0 }
+        self.network.price(&source.sites, &self.rank_of, &mut self.flows) + routing
     }
 }
 

@@ -25,6 +25,8 @@ settings! {
             "for networks without demands: shares this out among the customers by the flow that they send",
         ),
         vehicle_capacity: f64 = Key::of(LIMIT, "the most demand on one route").required(),
+        route_length: Option<f64> = ROUTE_LENGTH,
+        service_time: Option<Vec<f64>> = SERVICE_TIME,
         vehicle_cost: f64 = Key::of(AMOUNT, "paid for each route").or(0.0),
         route_rate: f64 = Key::of(AMOUNT, "multiplies a route's length").or(1.0),
         hub_capacity: Option<Vec<f64>> = Key::of(LIMITS, "the most demand at a hub"),

@@ -9,7 +9,10 @@ mod formulation;
 mod generator;
 mod keys;
 mod network;
+mod obstacle;
+mod plan;
 mod sequential;
+mod sites;
 mod siting;
 #[cfg(test)]
 mod tests;
@@ -24,7 +27,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Tracker};
-use crate::model::{Drawing, Evaluation, Method, Model, Node, Rank, Restater, Runner, Spec, Tabled};
+use crate::model::{Evaluation, Method, Model, Node, Plan, Restater, Runner, Spec, Tabled};
 use crate::routing;
 use network::Network;
 use trunk::Trunk;
@@ -67,6 +70,7 @@ impl Model for HubRouting {
     type Solution = Solution;
 
     fn complete(instance: &mut Instance) -> Result<()> {
+        data::count_present_sites(instance);
         data::derive_demand(instance);
         Ok(())
     }
@@ -84,7 +88,7 @@ impl Model for HubRouting {
     }
 
     fn obstacle(&self) -> Option<String> {
-        check::obstacle(self)
+        obstacle::obstacle(self)
     }
 
     fn encoding(&self, options: encoding::Options) -> impl Encoding<Solution = Solution> {
@@ -112,24 +116,7 @@ impl Model for HubRouting {
         vec![Runner { method: Method::new("sequential", summary), run: sequential::run }]
     }
 
-    fn drawing(&self, solution: &Solution) -> Drawing {
-        let (mut drawing, centrals) = (Drawing::default(), solution.centrals.iter().map(|central| central.index()));
-        for Hub { node, central, routes } in &solution.hubs {
-            routes.iter().for_each(|stops| {
-                drawing.link(
-                    "route",
-                    Rank::Minor,
-                    [node].into_iter().chain(stops).chain([node]).map(|node| node.index()),
-                )
-            });
-            drawing.link("hub to central", Rank::Major, [node.index(), central.index(), node.index()]);
-        }
-        centrals
-            .clone()
-            .for_each(|from| centrals.clone().for_each(|to| drawing.link("between centrals", Rank::Major, [from, to])));
-        drawing.mark("customer", Rank::Minor, self.customers.iter().copied());
-        drawing.mark("hub", Rank::Major, solution.hubs.iter().map(|hub| hub.node.index()));
-        drawing.mark("central", Rank::Top, centrals.filter(|_| !self.is_flat));
-        drawing
+    fn plan(&self, solution: &Solution) -> Plan {
+        plan::plan(self, solution)
     }
 }

@@ -1,10 +1,8 @@
 //! The data as the solvers see it: customers, hub sites and central sites each numbered from 0.
 
-use rand::RngExt;
-
 use super::{Data, Hub, Solution};
 use crate::input::Matrix;
-use crate::methods::{Price, Rng, least_by, lottery, tolerated};
+use crate::methods::{Price, tolerated};
 use crate::model::Node;
 use crate::routing::{Level, Tour};
 use crate::statistics::arrange;
@@ -25,7 +23,15 @@ pub struct Network {
     pub hub_cost: Vec<f64>,
     pub hub_capacity: Vec<f64>,
     pub central_cost: Vec<f64>,
+    pub required: Vec<Required>,
     pub nuisance: f64,
+}
+
+/// A node that must open, as one of these at least.
+#[derive(Clone, Copy)]
+pub struct Required {
+    pub hub: Option<usize>,
+    pub central: Option<usize>,
 }
 
 /// What lies above the routes. In a flat network the three lists are the same.
@@ -60,11 +66,21 @@ impl Network {
                 |node| [model.demand[node], 0.0],
                 fleet,
             )
+            .limited(model.route_length, |from, to| distance[(from, to)], &model.service_time)
+            .ruled(&model.rules)
         };
         let trunk = |from: usize, to: usize| distance[(from, to)].min(model.trunk_cap);
         let flow =
             Matrix::square(customers.len(), |i, m| if i == m { 0.0 } else { model.flow[(customers[i], customers[m])] });
+        let required = |node: &usize| Required {
+            hub: hubs.binary_search(node).ok(),
+            central: centrals
+                .binary_search(node)
+                .ok()
+                .filter(|_| !model.is_flat && !model.rules.served_by.contains(&Some(*node))),
+        };
         Self {
+            required: model.rules.open.iter().map(required).collect(),
             nuisance: level.nuisance(),
             level,
             is_flat: model.is_flat,
@@ -110,6 +126,14 @@ impl Network {
         if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.nuisance } else { 0.0 }
     }
 
+    /// The required nodes that are not open.
+    pub fn lacking<'a>(&'a self, sites: &'a Sites) -> impl Iterator<Item = &'a Required> {
+        let is_among = |site: Option<usize>, open: &[usize]| site.is_some_and(|site| open.contains(&site));
+        self.required
+            .iter()
+            .filter(move |own| !is_among(own.hub, &sites.hubs) && !is_among(own.central, &sites.centrals))
+    }
+
     /// The fixed costs, and the cost of `flows` between the open hubs.
     pub fn trunk_cost(&self, sites: &Sites, flows: &[f64]) -> f64 {
         let fixed = sites
@@ -142,11 +166,13 @@ impl Network {
         let (mut rank_of, mut routing) = (vec![0; self.level.customers], 0.0);
         for tour in tours {
             let rank = sites.hubs.iter().position(|&hub| hub == tour.facility)?;
+            (self.level.overrun(tour.facility, &tour.stops) == 0.0).then_some(())?;
             tour.stops.iter().for_each(|&stop| rank_of[stop] = rank);
             routing += self.level.tour_cost(tour.facility, &tour.stops);
         }
         let price = self.price(sites, &rank_of, &mut Vec::new());
-        (price.violation == 0.0).then(|| (price.cost + routing, self.solution(sites, tours)))
+        (price.violation == 0.0 && self.lacking(sites).next().is_none())
+            .then(|| (price.cost + routing, self.solution(sites, tours)))
     }
 
     pub fn solution(&self, sites: &Sites, tours: &[Tour]) -> Solution {
@@ -182,66 +208,5 @@ impl Network {
             centrals: solution.centrals.iter().map(central).collect(),
         };
         (sites, solution.hubs.iter().flat_map(|hub| hub.routes.iter().map(move |stops| tour(hub, stops))).collect())
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum CentralChange {
-    Reassign,
-    MoveAndRecruit,
-    Move,
-}
-
-const CENTRAL_CHANGES: [(CentralChange, u32); 3] =
-    [(CentralChange::Reassign, 2), (CentralChange::MoveAndRecruit, 1), (CentralChange::Move, 1)];
-
-impl Sites {
-    pub fn random(network: &Network, rng: &mut Rng) -> Self {
-        let hubs = rand::seq::index::sample(rng, network.level.facilities, network.hubs).into_vec();
-        let centrals = if network.is_flat {
-            hubs.clone()
-        } else {
-            rand::seq::index::sample(rng, network.central_nodes.len(), network.centrals).into_vec()
-        };
-        let nearest = |&hub: &usize| {
-            if network.is_flat {
-                hub
-            } else {
-                least_by(centrals.iter().copied(), |&central| network.up[(hub, central)]).unwrap_or(0)
-            }
-        };
-        Self { central_of: hubs.iter().map(nearest).collect(), hubs, centrals }
-    }
-
-    /// Moves the hub of this rank to `site`, or trades ranks with the hub that is there.
-    pub fn move_hub(&mut self, network: &Network, rank: usize, site: usize) {
-        match self.hubs.iter().position(|&hub| hub == site) {
-            Some(other) => {
-                self.hubs.swap(rank, other);
-                self.central_of.swap(rank, other);
-            }
-            None => self.hubs[rank] = site,
-        }
-        if network.is_flat {
-            self.central_of.clone_from(&self.hubs);
-            self.centrals.clone_from(&self.hubs);
-        }
-    }
-
-    /// One random change to the centrals: a hub takes another, or one moves with its hubs and may recruit one more.
-    pub fn vary_centrals(&mut self, network: &Network, rng: &mut Rng) {
-        let (rank, site) = (rng.random_range(0..self.centrals.len()), rng.random_range(0..network.central_nodes.len()));
-        let (old, hub) = (self.centrals[rank], rng.random_range(0..self.hubs.len()));
-        match lottery(CENTRAL_CHANGES, rng) {
-            _ if network.is_flat => {}
-            CentralChange::Reassign => self.central_of[hub] = old,
-            choice => {
-                self.centrals[rank] = if self.centrals.contains(&site) { old } else { site };
-                self.central_of.iter_mut().filter(|central| **central == old).for_each(|central| *central = site);
-                if choice == CentralChange::MoveAndRecruit {
-                    self.central_of[hub] = site;
-                }
-            }
-        }
     }
 }

@@ -45,6 +45,10 @@ impl Siting {
             Row::choose(hubs.iter().copied(), network.hubs),
             Row::choose(centrals.iter().copied(), network.centrals),
         ]);
+        for own in &network.required {
+            let roles = own.hub.map(|hub| hubs[hub]).into_iter().chain(own.central.map(|central| centrals[central]));
+            program.require(Row::at_least(roles.map(|open| (open, 1.0)), 1.0));
+        }
         let mut feeds = Vec::new();
         for (hub, &open) in hubs.iter().enumerate() {
             let mut terms = vec![(open, -1.0)];

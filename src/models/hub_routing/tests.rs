@@ -63,6 +63,20 @@ fn no_unit_prohibitive_cost_or_numbering_changes_a_verdict() {
     assert_verdicts_survive_changes(12, random, enumerate);
 }
 
+fn with_length_limit(values: Table, nodes: usize, rng: &mut Rng) -> Table {
+    values.with("route_length", rng.random_range(70..150_usize)).with("service_time", vector(nodes, 0, 9, rng))
+}
+
+fn ruled(rng: &mut Rng) -> Table {
+    let values = if rng.random_bool(0.5) { with_length_limit(random(rng), 7, rng) } else { random(rng) };
+    with_rules::<HubRouting>(values.with("hub_capacity", vector(7, 12, 30, rng)), 3..7, 0..4, rng)
+}
+
+#[test]
+fn every_method_keeps_to_the_site_rules_and_the_route_length() {
+    assert_methods_match_enumeration(40, 300_000, ruled, enumerate);
+}
+
 #[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(32, 300_000, random, enumerate);
@@ -93,8 +107,8 @@ fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution
 #[test]
 fn the_split_for_many_customers_proves_the_same_optimum() {
     let mut feasible = 0;
-    for seed in 0..40 {
-        let model: HubRouting = build(random(&mut seeded(seed)));
+    for seed in 0..60 {
+        let model: HubRouting = build([random, ruled][seed as usize % 2](&mut seeded(seed)));
         if model.obstacle().is_none() {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
             let by_sites = proved_optimum(master, split);

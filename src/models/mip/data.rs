@@ -6,7 +6,7 @@ use super::form::Form;
 use super::{Solution, check};
 use crate::input::{Declared, Key, Kind, Result, Settings};
 use crate::instance::Instance;
-use crate::instance::milp::{self, Milp};
+use crate::instance::milp::{self, Column, Milp};
 use crate::model::Restater;
 
 const MANY_CONTINUOUS: usize = 10_000;
@@ -30,6 +30,8 @@ impl Declared for Keys {
             Kind::Texts,
             "the variables of Benders' master, with `*` and `?` as wildcards; the integers if absent",
         ),
+        Key::new("must_open", Kind::Texts, "variables that must be at least 1, with the same wildcards"),
+        Key::new("must_close", Kind::Texts, "variables that must be 0"),
     ];
 
     fn read(settings: &Settings) -> Self {
@@ -58,6 +60,51 @@ fn wildcard(pattern: &str) -> glob::Pattern {
     glob::Pattern::new(&(parts.join("*") + if escaped.ends_with('*') { "*" } else { "" })).unwrap_or_default()
 }
 
+/// By column: a pattern under `key` matches its name.
+fn matches(milp: &Milp, instance: &Instance, key: &str) -> Result<Vec<bool>> {
+    let mut flags = vec![false; milp.columns().len()];
+    for text in instance.texts(key) {
+        let (pattern, mut count) = (wildcard(&text), 0);
+        for (flag, _) in flags.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(own.1)) {
+            (*flag, count) = (true, count + 1);
+        }
+        if count == 0 {
+            let example = milp.column_names.get(0);
+            return Err(
+                instance.error(key, format!("`{text}` matches no variable; they have names such as `{example}`"))
+            );
+        }
+    }
+    Ok(flags)
+}
+
+/// Turns `must_open` and `must_close` into the program's own bounds.
+pub fn fix_variables(instance: &mut Instance) -> Result<()> {
+    let is_asked = instance.has("must_open") || instance.has("must_close");
+    let Some(milp) = is_asked.then(|| Milp::of(instance)).flatten() else { return Ok(()) };
+    let (opens, closes) = (matches(&milp, instance, "must_open")?, matches(&milp, instance, "must_close")?);
+    let fixed = |(at, column): (usize, Column)| {
+        let refuse = |key: &str, problem: &str| {
+            Err(instance.error(key, format!("`{}` {problem}; take it out of `{key}`", milp.column_names.get(at))))
+        };
+        match (opens[at], closes[at]) {
+            (true, true) => refuse("must_close", "is in `must_open` too"),
+            (true, _) if column.upper < 1.0 => refuse("must_open", "has an upper bound below 1"),
+            (true, _) => Ok(Column { lower: column.lower.max(1.0), is_semi: false, ..column }),
+            (_, true) if column.is_semi || (column.lower..=column.upper).contains(&0.0) => {
+                Ok(Column { lower: 0.0, upper: 0.0, is_semi: false, ..column })
+            }
+            (_, true) => refuse("must_close", "has bounds that exclude 0"),
+            _ => Ok(column),
+        }
+    };
+    let columns = milp.columns().enumerate().map(fixed).collect::<Result<Vec<_>>>()?;
+    let values = instance.values.table_mut();
+    values.extend(&milp.with_columns(&columns).into_draft().values.filtered(|key| key == milp::KEY));
+    ["must_open", "must_close"].iter().for_each(|key| drop(values.remove(key)));
+    Ok(())
+}
+
 impl Mip {
     pub fn new(keys: &Keys, instance: &Instance) -> Result<Self> {
         let milp = instance.require(milp::KEY, Milp::of(instance), "name an MPS or LP file")?;
@@ -68,18 +115,7 @@ impl Mip {
             return Err(instance
                 .error(milp::KEY, format!("the semi-continuous variable `{name}` needs finite bounds; give it them")));
         }
-        let mut master = vec![false; milp.columns().len()];
-        for text in &keys.master {
-            let (pattern, mut count) = (wildcard(text), 0);
-            for (is_master, _) in master.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(own.1)) {
-                (*is_master, count) = (true, count + 1);
-            }
-            if count == 0 {
-                let example = milp.column_names.get(0);
-                return Err(instance
-                    .error("master", format!("`{text}` matches no variable; they have names such as `{example}`")));
-            }
-        }
+        let master = matches(&milp, instance, "master")?;
         let sense = if milp.is_maximized == Some(true) { -1.0 } else { 1.0 };
         Ok(Self {
             costs: milp.columns().map(|column| sense * column.cost).collect(),

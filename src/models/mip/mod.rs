@@ -29,7 +29,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Tracker};
-use crate::model::{Drawing, Evaluation, Model, Restater, Spec};
+use crate::model::{Evaluation, Model, Plan, Restater, Spec};
 
 pub use data::Mip;
 use solution::Solution;
@@ -50,6 +50,10 @@ impl Model for Mip {
     type EncodingOptions = ();
     type SearchOptions = ();
     type Solution = Solution;
+
+    fn complete(instance: &mut Instance) -> Result<()> {
+        data::fix_variables(instance)
+    }
 
     fn build(keys: data::Keys, instance: &Instance) -> Result<Self> {
         Self::new(&keys, instance)
@@ -109,7 +113,7 @@ impl Model for Mip {
         search::CONSTRUCTIONS
     }
 
-    fn drawing(&self, _: &Solution) -> Drawing {
-        Drawing::default()
+    fn plan(&self, _: &Solution) -> Plan {
+        Plan::default()
     }
 }

@@ -8,13 +8,58 @@ use crate::model::Evaluation;
 use crate::model::node::distinct;
 
 /// A solution whose structure is valid.
-struct Structure {
-    hubs: Vec<usize>,
-    hub_of: Vec<usize>,
+pub struct Structure {
+    pub hubs: Vec<usize>,
+    pub hub_of: Vec<usize>,
     /// By node, for the hubs.
-    airport_of: Vec<usize>,
+    pub airport_of: Vec<usize>,
     /// Compulsory and optional.
-    trucks: BTreeSet<(usize, usize)>,
+    pub trucks: BTreeSet<(usize, usize)>,
+}
+
+impl Structure {
+    pub fn rank(&self, hub: usize) -> usize {
+        self.hubs.partition_point(|&other| other < hub)
+    }
+
+    /// The airport hubs but the central one.
+    pub fn airports(&self, model: &MultimodalHub) -> Vec<usize> {
+        self.hubs.iter().copied().filter(|&hub| self.airport_of[hub] == hub && hub != model.central).collect()
+    }
+
+    /// By two hubs' ranks: the cheapest path's unit cost, and the rank of its next hub.
+    pub fn paths(&self, model: &MultimodalHub) -> Vec<Vec<(f64, usize)>> {
+        let count = self.hubs.len();
+        let mut path = vec![vec![(f64::INFINITY, 0); count]; count];
+        (0..count).for_each(|own| path[own][own] = (0.0, own));
+        let flights =
+            self.airports(model).into_iter().flat_map(|airport| [(airport, model.central), (model.central, airport)]);
+        let trucks = self.trucks.iter().map(|&link| (link, model.truck_cost[link]));
+        for ((from, to), cost) in trucks.chain(flights.map(|link| (link, model.air_cost[link]))) {
+            path[self.rank(from)][self.rank(to)] = (cost, self.rank(to));
+        }
+        for (via, from, to) in (0..count.pow(3)).map(|at| (at / count.pow(2), at / count % count, at % count)) {
+            if path[from][via].0 + path[via][to].0 < path[from][to].0 {
+                path[from][to] = (path[from][via].0 + path[via][to].0, path[from][via].1);
+            }
+        }
+        path
+    }
+
+    /// By node, for the hubs.
+    pub fn loads(&self, model: &MultimodalHub) -> Vec<f64> {
+        let (hub_of, mut loads) = (&self.hub_of, vec![0.0; model.nodes]);
+        let region = |node: usize| self.airport_of[hub_of[node]];
+        for (i, s) in (0..model.nodes * model.nodes).map(|at| (at / model.nodes, at % model.nodes)) {
+            let passed = [
+                (hub_of[i], hub_of[i] != region(i)),
+                (region(i), true),
+                (model.central, region(i) != model.central && region(i) != region(s)),
+            ];
+            passed.into_iter().filter(|hub| hub.1).for_each(|(hub, _)| loads[hub] += model.flow[(i, s)]);
+        }
+        loads
+    }
 }
 
 /// Σ flow · (access to the first hub + the cheapest path over truck links and flights + access from the last hub),
@@ -24,22 +69,7 @@ pub fn check(model: &MultimodalHub, solution: &Solution) -> Result<Evaluation, S
     let delivery_time = check_times(model, &structure)?;
     check_loads(model, &structure)?;
     let Structure { hubs, hub_of, airport_of, trucks } = &structure;
-    let airports: Vec<usize> =
-        hubs.iter().copied().filter(|&hub| airport_of[hub] == hub && hub != model.central).collect();
-
-    let (rank, mut path) =
-        (|hub: usize| hubs.partition_point(|&other| other < hub), vec![vec![f64::INFINITY; hubs.len()]; hubs.len()]);
-    (0..hubs.len()).for_each(|own| path[own][own] = 0.0);
-    trucks.iter().for_each(|&(from, to)| path[rank(from)][rank(to)] = model.truck_cost[(from, to)]);
-    for (from, to) in airports.iter().flat_map(|&airport| [(airport, model.central), (model.central, airport)]) {
-        path[rank(from)][rank(to)] = model.air_cost[(from, to)];
-    }
-    for (via, from, to) in
-        (0..hubs.len().pow(3)).map(|at| (at / hubs.len().pow(2), at / hubs.len() % hubs.len(), at % hubs.len()))
-    {
-        path[from][to] = path[from][to].min(path[from][via] + path[via][to]);
-    }
-
+    let (airports, path, rank) = (structure.airports(model), structure.paths(model), |hub: usize| structure.rank(hub));
     let mut objective: f64 = trucks
         .iter()
         .map(|&link| model.truck_fixed_cost[link])
@@ -50,7 +80,7 @@ pub fn check(model: &MultimodalHub, solution: &Solution) -> Result<Evaluation, S
         objective += if i == j { 0.0 } else { model.access_fixed_cost[(i, j)] };
         for (s, &k) in hub_of.iter().enumerate() {
             objective +=
-                model.flow[(i, s)] * (model.access_cost[(i, j)] + path[rank(j)][rank(k)] + model.access_cost[(k, s)]);
+                model.flow[(i, s)] * (model.access_cost[(i, j)] + path[rank(j)][rank(k)].0 + model.access_cost[(k, s)]);
             *if airport_of[j] == airport_of[k] { &mut by_truck } else { &mut by_air } += model.flow[(i, s)];
         }
     }
@@ -66,7 +96,8 @@ pub fn check(model: &MultimodalHub, solution: &Solution) -> Result<Evaluation, S
     })
 }
 
-fn structure(model: &MultimodalHub, solution: &Solution) -> Result<Structure, String> {
+pub fn structure(model: &MultimodalHub, solution: &Solution) -> Result<Structure, String> {
+    model.rules.check_sites(solution.hubs.iter().map(|hub| hub.node))?;
     let mut hubs = distinct(solution.hubs.iter().map(|hub| hub.node), &model.candidates, "a candidate")?;
     if hubs.len() != model.hubs {
         return Err(format!("{} hubs are open, but `hubs` is {}", hubs.len(), model.hubs));
@@ -75,6 +106,7 @@ fn structure(model: &MultimodalHub, solution: &Solution) -> Result<Structure, St
         return Err(format!("`allocation` has {} entries for {} nodes", solution.allocation.len(), model.nodes));
     }
     let hub_of = solution.allocation.iter().map(|hub| hub.among(&hubs, "a hub")).collect::<Result<Vec<_>, _>>()?;
+    hub_of.iter().enumerate().try_for_each(|(node, &hub)| model.rules.check_service(node, hub))?;
     let mut airport_of = vec![usize::MAX; model.nodes];
     for (entry, &hub) in solution.hubs.iter().zip(&hubs) {
         airport_of[hub] = entry.airport.among(&model.airports, "an airport")?;
@@ -143,16 +175,8 @@ fn check_times(
     }
 }
 
-fn check_loads(model: &MultimodalHub, Structure { hubs, hub_of, airport_of, .. }: &Structure) -> Result<(), String> {
-    let (region, mut loads) = (|node: usize| airport_of[hub_of[node]], vec![0.0; model.nodes]);
-    for (i, s) in (0..model.nodes * model.nodes).map(|at| (at / model.nodes, at % model.nodes)) {
-        let passed = [
-            (hub_of[i], hub_of[i] != region(i)),
-            (region(i), true),
-            (model.central, region(i) != model.central && region(i) != region(s)),
-        ];
-        passed.into_iter().filter(|hub| hub.1).for_each(|(hub, _)| loads[hub] += model.flow[(i, s)]);
-    }
+fn check_loads(model: &MultimodalHub, structure: &Structure) -> Result<(), String> {
+    let (Structure { hubs, airport_of, .. }, loads) = (structure, structure.loads(model));
     match hubs
         .iter()
         .map(|&hub| (hub, model.capacity(hub, airport_of[hub])))

@@ -1,11 +1,10 @@
 //! The data of multimodal-hub.
 
 use super::keys::Keys;
-use crate::input::{Declared, Matrix, Range, Result};
+use crate::input::{Declared, Matrix, Range, Result, Value};
 use crate::instance::Instance;
 use crate::methods::tolerated;
-use crate::model::Restater;
-use crate::model::keys::check_count;
+use crate::model::{Restater, SiteRules};
 
 #[derive(Clone)]
 pub struct MultimodalHub {
@@ -15,6 +14,9 @@ pub struct MultimodalHub {
     pub candidates: Vec<usize>,
     pub airports: Vec<usize>,
     pub central: usize,
+    pub rules: SiteRules,
+    /// The hubs that must open, the central one first. They keep the first slots.
+    pub required: Vec<usize>,
     pub time: Matrix,
     pub air_time: Matrix,
     pub time_discount: f64,
@@ -51,7 +53,17 @@ impl MultimodalHub {
                 ),
             ));
         }
-        check_count(instance, "hubs", Some(keys.hubs), candidates.len(), "`candidates`")?;
+        let rules = SiteRules::of_single_allocation(instance, &candidates)?;
+        let candidates = rules.allowed(instance, "candidates", &candidates)?;
+        if !candidates.contains(&central) {
+            let problem =
+                format!("node {} is the central airport, which is always a hub; let it open", instance.label(central));
+            return Err(instance.error("must_close", problem));
+        }
+        let airports = rules.allowed(instance, "airports", &airports)?;
+        let required =
+            Vec::from_iter([central].into_iter().chain(rules.open.iter().copied().filter(|&hub| hub != central)));
+        rules.check_count(instance, ("hubs", Some(keys.hubs)), [required.len(), candidates.len()], "`candidates`")?;
         let unit_cost =
             |own: Option<Matrix>, rate: f64| Ok(own.map_or_else(|| instance.distance(), Ok)?.map(|cost| rate * cost));
         Ok(Self {
@@ -61,6 +73,8 @@ impl MultimodalHub {
             candidates,
             airports,
             central,
+            rules,
+            required,
             time: keys.time,
             air_time: instance.require("air_time", keys.air_time, "add it as a matrix, or give `air_speed`")?,
             time_discount: keys.time_discount,
@@ -117,6 +131,11 @@ impl MultimodalHub {
         ]
     }
 
+    /// The node keeps its hub.
+    pub fn is_given(&self, node: usize) -> bool {
+        self.rules.served_by[node].is_some()
+    }
+
     /// The one limit that applies to a hub.
     pub fn capacity(&self, hub: usize, airport: usize) -> f64 {
         if hub == self.central {
@@ -137,4 +156,14 @@ pub fn derive_air_time(instance: &mut Instance) -> Result<()> {
     }
     instance.values.table_mut().remove("air_speed");
     Ok(())
+}
+
+/// Today's network has the central airport, whether or not its table lists it.
+pub fn add_central_to_present(instance: &mut Instance) {
+    let (central, open) =
+        (Keys::read(instance).central.index(), instance.optional_nodes("must_open").unwrap_or_default());
+    if instance.is_present && !open.contains(&central) {
+        instance.reopen(&[central]);
+        instance.values.table_mut().set("hubs", Value::from(open.len() + 1));
+    }
 }

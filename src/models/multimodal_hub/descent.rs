@@ -2,7 +2,7 @@
 
 use super::Solution;
 use super::network::Network;
-use super::plan::Plan;
+use super::slots::Slots;
 use crate::methods::{Price, Tracker};
 
 /// A smaller relative gain is rounding in the running sums.
@@ -15,17 +15,17 @@ pub struct Descent<'a> {
     /// The price of a unit of violation.
     pub weight: f64,
     /// The plan to return to if a trial fails, and the trial.
-    kept: Plan,
-    trial: Plan,
+    kept: Slots,
+    trial: Slots,
     evaluations: u64,
 }
 
 impl<'a> Descent<'a> {
     pub fn new(network: Network<'a>, price: Price, weight: f64) -> Self {
-        Self { network, price, weight, kept: Plan::default(), trial: Plan::default(), evaluations: 0 }
+        Self { network, price, weight, kept: Slots::default(), trial: Slots::default(), evaluations: 0 }
     }
 
-    pub fn run(&mut self, start: &Plan, tracker: &mut Tracker<Solution>) {
+    pub fn run(&mut self, start: &Slots, tracker: &mut Tracker<Solution>) {
         self.network.adopt(start);
         self.price = self.network.price();
         self.settle(tracker);
@@ -61,7 +61,10 @@ impl<'a> Descent<'a> {
         let saving = network.supply[node] * network.paths[own * hubs + slot]
             + network.demand[node] * network.paths[slot * hubs + own];
         let dearer = network.access[(node, network.plan.sites[slot])] - network.access[(node, network.plan.sites[own])];
-        slot != own && network.plan.sites[own] != node && dearer < saving + self.weight * self.price.violation
+        slot != own
+            && network.plan.sites[own] != node
+            && !network.model.is_given(node)
+            && dearer < saving + self.weight * self.price.violation
     }
 
     fn reallocate(&mut self, tracker: &mut Tracker<Solution>) -> bool {
@@ -90,7 +93,10 @@ impl<'a> Descent<'a> {
             let (own, nearest) =
                 (self.network.plan.slot_of[node], self.network.plan.nearest_slot(model, node, |_| true));
             for other in (0..model.nodes).filter(|_| nearest != own) {
-                if self.network.plan.slot_of[other] == nearest && self.network.plan.sites[nearest] != other {
+                if self.network.plan.slot_of[other] == nearest
+                    && self.network.plan.sites[nearest] != other
+                    && !model.is_given(other)
+                {
                     [(node, nearest), (other, own)].into_iter().for_each(|(node, slot)| self.network.shift(node, slot));
                     if self.improves() {
                         return true;
@@ -103,7 +109,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Tries the plan that `change` makes, if it makes one.
-    fn attempt(&mut self, change: impl FnOnce(&mut Plan) -> bool) {
+    fn attempt(&mut self, change: impl FnOnce(&mut Slots) -> bool) {
         self.trial.copy_from(&self.kept);
         if change(&mut self.trial) {
             self.network.adopt(&self.trial);
@@ -150,7 +156,7 @@ impl<'a> Descent<'a> {
         }
         for &site in &model.candidates {
             let slot = self.kept.slot_of[site];
-            if slot > 0 && self.kept.sites[slot] != site {
+            if slot >= model.required.len() && self.kept.sites[slot] != site {
                 self.attempt(|plan| {
                     plan.move_hub(model, slot, site, false);
                     true

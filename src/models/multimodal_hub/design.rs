@@ -21,8 +21,8 @@
 //! Each region that flies is a cluster of `methods::clusters`.
 
 use super::network::access_costs;
-use super::plan::Plan;
 use super::routes::{Route, possible_routes};
+use super::slots::Slots;
 use super::{MultimodalHub, Solution};
 use crate::methods::clusters::{Cluster, Items};
 use crate::methods::linear::{Domain, Program, Row};
@@ -246,7 +246,7 @@ impl<'a> Design<'a> {
     }
 
     /// The plan at an integral point.
-    pub fn plan(&self, point: &[f64]) -> Plan {
+    pub fn plan(&self, point: &[f64]) -> Slots {
         let (model, count) = (self.model, self.model.candidates.len());
         let ranks = sorted_by((0..count).filter(|&rank| point[self.is_hub[rank]] > 0.5), |&rank| {
             f64::from(model.candidates[rank] != model.central)
@@ -255,7 +255,7 @@ impl<'a> Design<'a> {
             ranks.iter().position(|&rank| point[sums[rank][node]] > 0.5).unwrap_or(0)
         };
         let sites: Vec<usize> = ranks.iter().map(|&rank| model.candidates[rank]).collect();
-        Plan {
+        Slots {
             regions: sites.iter().map(|&site| slot(&self.in_region, site)).collect(),
             links: ranks
                 .iter()

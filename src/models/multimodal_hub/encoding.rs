@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::network::Network;
-use super::plan::Plan;
 use super::search::vary;
+use super::slots::Slots;
 use super::{MultimodalHub, Solution};
 use crate::methods::Rng;
 use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
@@ -25,15 +25,15 @@ impl<'a> Layout<'a> {
 }
 
 impl Encoding for Layout<'_> {
-    type Genome = Plan;
+    type Genome = Slots;
     type Solution = Solution;
 
-    fn random(&mut self, rng: &mut Rng) -> Plan {
-        Plan::random(self.network.model, rng)
+    fn random(&mut self, rng: &mut Rng) -> Slots {
+        Slots::random(self.network.model, rng)
     }
 
     /// One-point crossover of the hubs, and of the allocation wherever the other parent's hub is in the child.
-    fn crossover(&mut self, child: &mut Plan, other: &Plan, rng: &mut Rng) {
+    fn crossover(&mut self, child: &mut Slots, other: &Slots, rng: &mut Rng) {
         let model = self.network.model;
         for slot in rng.random_range(1..=model.hubs)..model.hubs {
             if !child.sites.contains(&other.sites[slot]) {
@@ -52,17 +52,17 @@ impl Encoding for Layout<'_> {
         }
     }
 
-    fn mutate(&mut self, genome: &mut Plan, rng: &mut Rng) {
+    fn mutate(&mut self, genome: &mut Slots, rng: &mut Rng) {
         vary(self.network.model, genome, REALLOCATION, rng);
     }
 
-    fn evaluate(&mut self, genome: &Plan) -> Fitness {
+    fn evaluate(&mut self, genome: &Slots) -> Fitness {
         self.network.load(genome);
         let price = self.network.price();
         Fitness { objective: price.cost, penalty: self.weight * price.violation }
     }
 
-    fn decode(&mut self, genome: &Plan) -> Solution {
+    fn decode(&mut self, genome: &Slots) -> Solution {
         genome.solution()
     }
 }

@@ -8,7 +8,7 @@ settings! {
     pub struct Keys {
         flow: Matrix = FLOW.required(),
         hubs: usize = Key::of(COUNT, "how many hubs of all kinds open, the central one included").required(),
-        candidates: Option<Vec<usize>> = Key::of(Kind::Nodes, "where hubs may open; all nodes if absent"),
+        candidates: Option<Vec<usize>> = CANDIDATES,
         airports: Option<Vec<usize>> = Key::of(Kind::Nodes, "the candidates that may be airport hubs; all if absent"),
         central: Node = Key::of(Kind::Node, "the central airport").required(),
         time: Matrix = Key::of(Kind::Distances, "driving times").required(),

@@ -15,6 +15,7 @@ mod plan;
 mod rounding;
 mod routes;
 mod search;
+mod slots;
 #[cfg(test)]
 mod tests;
 mod transshipment;
@@ -28,7 +29,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Schedule, Tracker};
-use crate::model::{Drawing, Evaluation, Model, Node, Rank, Restater, Spec};
+use crate::model::{Evaluation, Model, Node, Plan, Restater, Spec};
 
 pub use data::MultimodalHub;
 
@@ -67,6 +68,7 @@ impl Model for MultimodalHub {
     type Solution = Solution;
 
     fn complete(instance: &mut Instance) -> Result<()> {
+        data::add_central_to_present(instance);
         data::derive_air_time(instance)
     }
 
@@ -106,22 +108,7 @@ impl Model for MultimodalHub {
         WARM_START_PER_CHOICE * (self.candidates.len() * self.hubs) as u64
     }
 
-    fn drawing(&self, solution: &Solution) -> Drawing {
-        let (mut drawing, pairs) =
-            (Drawing::default(), solution.hubs.iter().map(|hub| (hub.node.index(), hub.airport.index())));
-        solution
-            .allocation
-            .iter()
-            .enumerate()
-            .for_each(|(node, hub)| drawing.link("access", Rank::Minor, [node, hub.index()]));
-        pairs.clone().for_each(|(hub, airport)| drawing.link("truck", Rank::Major, [hub, airport, hub]));
-        solution.truck_links.iter().for_each(|link| drawing.link("truck", Rank::Major, link.map(Node::index)));
-        let airports = pairs.clone().filter(|(hub, airport)| hub == airport).map(|pair| pair.0);
-        airports.clone().for_each(|airport| drawing.link("flight", Rank::Major, [airport, self.central, airport]));
-        drawing.mark("node", Rank::Minor, (0..self.nodes).filter(|&node| solution.allocation[node].index() != node));
-        drawing.mark("ground hub", Rank::Major, pairs.filter(|(hub, airport)| hub != airport).map(|pair| pair.0));
-        drawing.mark("airport hub", Rank::Major, airports.filter(|&airport| airport != self.central));
-        drawing.mark("central hub", Rank::Top, [self.central]);
-        drawing
+    fn plan(&self, solution: &Solution) -> Plan {
+        check::structure(self, solution).map(|structure| plan::plan(self, &structure)).unwrap_or_default()
     }
 }

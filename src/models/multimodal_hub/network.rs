@@ -1,7 +1,7 @@
 //! A design under search. The flows between hubs are kept up to date, so a change is priced in O(n + p²).
 
 use super::MultimodalHub;
-use super::plan::Plan;
+use super::slots::Slots;
 use crate::input::Matrix;
 use crate::methods::{Price, positive_or_one, tolerated};
 
@@ -14,7 +14,7 @@ const WHOLE_DEADLINE: f64 = 500.0;
 
 pub struct Network<'a> {
     pub model: &'a MultimodalHub,
-    pub plan: Plan,
+    pub plan: Slots,
     /// By node and hub, with the fixed cost.
     pub access: Matrix,
     pub supply: Vec<f64>,
@@ -46,7 +46,7 @@ impl<'a> Network<'a> {
         let (reverse_flow, square) = (model.flow.transposed(), vec![0.0; model.hubs.pow(2)]);
         Self {
             model,
-            plan: Plan::default(),
+            plan: Slots::default(),
             access: access_costs(model),
             supply: model.flow.row_sums(),
             demand: reverse_flow.row_sums(),
@@ -69,7 +69,7 @@ impl<'a> Network<'a> {
     }
 
     /// Adopts a plan, adding up its flows from nothing.
-    pub fn load(&mut self, plan: &Plan) {
+    pub fn load(&mut self, plan: &Slots) {
         self.plan.copy_from(plan);
         self.flows.fill(0.0);
         for (node, &from) in plan.slot_of.iter().enumerate() {
@@ -82,7 +82,7 @@ impl<'a> Network<'a> {
     }
 
     /// Adopts a plan that differs from the present one in a few nodes.
-    pub fn adopt(&mut self, plan: &Plan) {
+    pub fn adopt(&mut self, plan: &Slots) {
         plan.slot_of.iter().enumerate().for_each(|(node, &slot)| self.shift(node, slot));
         self.plan.copy_from(plan);
         self.connect();

@@ -4,7 +4,7 @@ use super::Solution;
 use super::descent::Descent;
 use super::design::Design;
 use super::network::Network;
-use super::plan::Plan;
+use super::slots::Slots;
 use crate::methods::benders::Query;
 use crate::methods::{Budget, Tracker, sorted_by};
 
@@ -31,14 +31,15 @@ pub fn round(design: &Design<'_>, query: &Query<'_>) -> Option<(f64, Solution)> 
     None
 }
 
-fn nearest_plan(design: &Design<'_>, point: &[f64]) -> Plan {
+fn nearest_plan(design: &Design<'_>, point: &[f64]) -> Slots {
     let model = design.model;
     let own_share = |sums: &[Vec<usize>], rank: usize| point[sums[rank][model.candidates[rank]]];
-    let unlikeliness = |&rank: &usize| {
-        if model.candidates[rank] == model.central { f64::MIN } else { -own_share(&design.at_hub, rank) }
+    let unlikeliness = |&rank: &usize| match model.required.iter().position(|&hub| hub == model.candidates[rank]) {
+        Some(slot) => slot as f64,
+        None => model.hubs as f64 + 1.0 - own_share(&design.at_hub, rank),
     };
     let ranks = &sorted_by(0..model.candidates.len(), unlikeliness)[..model.hubs];
     let is_grounded =
         |slot: usize| own_share(&design.in_region, ranks[slot]) < 0.5 * own_share(&design.at_hub, ranks[slot]);
-    Plan::nearest(model, ranks.iter().map(|&rank| model.candidates[rank]).collect(), is_grounded)
+    Slots::nearest(model, ranks.iter().map(|&rank| model.candidates[rank]).collect(), is_grounded)
 }

@@ -28,6 +28,7 @@ pub fn possible_routes(model: &MultimodalHub) -> Vec<Vec<Route>> {
             let is_allowed =
                 (hub != model.central || airport == hub) && (node == hub || (node != airport && node != model.central));
             is_allowed
+                && model.rules.served_by[node].is_none_or(|given| given == hub)
                 && needs <= model.hubs
                 && load <= tolerated(model.capacity(hub, airport).min(model.capacity(airport, airport)))
         };

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::descent::Descent;
 use super::network::Network;
-use super::plan::Plan;
+use super::slots::Slots;
 use super::{MultimodalHub, Solution};
 use crate::methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, lottery};
 
@@ -49,7 +49,7 @@ const CHANGES: [(Change, u32); 5] = [
 ];
 
 pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let mut current = Plan::random(model, rng);
+    let mut current = Slots::random(model, rng);
     let (mut next, mut best, mut network) = (current.clone(), current.clone(), Network::new(model));
     network.load(&current);
     let (mut current_price, mut weight) = (network.price(), PenaltyWeight::new(network.typical_weight(), PENALTY_STEP));
@@ -82,7 +82,7 @@ pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &
             current = if epochs.completed % 2 == 1 && tracker.best_objective().is_finite() {
                 best.clone()
             } else {
-                Plan::random(model, rng)
+                Slots::random(model, rng)
             };
             descent.network.load(&current);
             current_price = descent.network.price();
@@ -95,19 +95,23 @@ pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &
 }
 
 /// One random change. `reallocation` is the chance that it moves just one node.
-pub fn vary(model: &MultimodalHub, plan: &mut Plan, reallocation: f64, rng: &mut Rng) {
-    let (hubs, node) = (model.hubs, rng.random_range(0..model.nodes));
+pub fn vary(model: &MultimodalHub, plan: &mut Slots, reallocation: f64, rng: &mut Rng) {
+    let (hubs, settled, node) = (model.hubs, model.required.len(), rng.random_range(0..model.nodes));
     let (own, site) = (plan.slot_of[node], model.candidates[rng.random_range(0..model.candidates.len())]);
     let [slot, other] = [(); 2].map(|()| rng.random_range(0..hubs));
     match lottery(CHANGES, rng) {
-        _ if rng.random_bool(reallocation) && plan.sites[own] != node => {
+        _ if rng.random_bool(reallocation) && plan.sites[own] != node && !model.is_given(node) => {
             plan.slot_of[node] =
                 if rng.random_bool(TO_NEXT_HUB) { plan.nearest_slot(model, node, |slot| slot != own) } else { slot };
         }
         Change::Link if plan.can_link(slot, other) => plan.links[slot * hubs + other] ^= true,
-        change if change != Change::Role && !plan.sites.contains(&site) && hubs > 1 => {
+        change if change != Change::Role && !plan.sites.contains(&site) && hubs > settled => {
             let takes_own = matches!(change, Change::Link | Change::MoveOwnHub);
-            let slot = if takes_own && plan.slot_of[site] > 0 { plan.slot_of[site] } else { rng.random_range(1..hubs) };
+            let slot = if takes_own && plan.slot_of[site] >= settled {
+                plan.slot_of[site]
+            } else {
+                rng.random_range(settled..hubs)
+            };
             plan.move_hub(model, slot, site, true);
             if plan.regions[slot] != slot || (change == Change::MoveAndGround && rng.random_bool(GROUNDING)) {
                 plan.ground(model, slot);

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::network::Network;
-use super::plan::Plan;
+use super::slots::Slots;
 use super::*;
 use crate::input::{Table, Value};
 use crate::methods::seeded;
@@ -89,6 +89,16 @@ fn no_unit_prohibitive_cost_or_numbering_changes_a_verdict() {
 }
 
 #[test]
+fn every_method_keeps_to_the_site_rules() {
+    assert_methods_match_enumeration(
+        40,
+        60_000,
+        |rng| with_rules::<MultimodalHub>(random(rng), 0..5, 0..6, rng),
+        enumerate,
+    );
+}
+
+#[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(40, 60_000, random, enumerate);
 }
@@ -98,7 +108,7 @@ fn each_incremental_change_costs_what_the_checker_says() {
     for seed in 0..40 {
         let rng = &mut seeded(seed);
         let model: MultimodalHub = build(random(rng));
-        let (mut plan, mut network) = (Plan::random(&model, rng), Network::new(&model));
+        let (mut plan, mut network) = (Slots::random(&model, rng), Network::new(&model));
         network.load(&plan);
         for _ in 0..100 {
             search::vary(&model, &mut plan, 0.4, rng);

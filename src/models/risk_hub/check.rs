@@ -11,8 +11,13 @@ type Path = [usize; 4];
 /// cost = Σ hub_cost + E Σ flow · (collection·c[o][i] + discount·c[i][j] + distribution·c[j][d]),
 /// risk = E Σ hub_risk + E Σ (risk[o][i] + transfer_risk_factor·risk[i][j] + risk[j][d]).
 ///
-/// `show` sees each path that carries the first scenario's first commodity.
-pub fn check(model: &Data, solution: &Solution, show: &mut dyn FnMut(Path)) -> Result<Evaluation, String> {
+/// `show` sees each path that is taken, with its commodity and its scenario's probability.
+pub fn check(
+    model: &Data,
+    solution: &Solution,
+    show: &mut dyn FnMut(Path, &Commodity, f64),
+) -> Result<Evaluation, String> {
+    model.rules.check_sites(solution.hubs.iter().copied())?;
     let hubs = distinct(solution.hubs.iter().copied(), &model.candidates, "a candidate")?;
     if let Some(wanted) = model.hubs.filter(|&wanted| wanted != hubs.len()) {
         return Err(format!("{} hubs are open, but `hubs` is {wanted}", hubs.len()));
@@ -69,9 +74,7 @@ pub fn check(model: &Data, solution: &Solution, show: &mut dyn FnMut(Path)) -> R
                 };
                 let ([_, path_risk, path_cost], path) = best.ok_or_else(stranded)?;
                 (cost, risk) = (cost + scenario.probability * path_cost, risk + scenario.probability * path_risk);
-                if index == 0 && kind == 0 && commodity.flow[(o, d)] > 0.0 {
-                    show(path);
-                }
+                show(path, commodity, scenario.probability);
             }
         }
     }
@@ -81,7 +84,7 @@ pub fn check(model: &Data, solution: &Solution, show: &mut dyn FnMut(Path)) -> R
     })
 }
 
-fn total_risk(commodity: &Commodity, [o, i, j, d]: Path, transfer_factor: f64) -> f64 {
+pub fn total_risk(commodity: &Commodity, [o, i, j, d]: Path, transfer_factor: f64) -> f64 {
     commodity.risk[(o, i)] + transfer_factor * commodity.risk[(i, j)] + commodity.risk[(j, d)]
 }
 

@@ -6,8 +6,7 @@ use super::keys::{CommodityKeys, Keys, ScenarioKeys};
 use crate::input::{Matrix, Result, Section};
 use crate::instance::Instance;
 use crate::methods::tolerated;
-use crate::model::Restater;
-use crate::model::keys::check_count;
+use crate::model::{Restater, SiteRules};
 
 pub const MAX_SCENARIOS: usize = 10_000;
 
@@ -41,6 +40,7 @@ pub struct Scenario {
 pub struct Data {
     pub nodes: usize,
     pub candidates: Vec<usize>,
+    pub rules: SiteRules,
     pub hubs: Option<usize>,
     pub hub_cost: Vec<f64>,
     /// By leg.
@@ -61,7 +61,9 @@ pub struct Data {
 impl Data {
     pub fn new(mut keys: Keys, instance: &Instance) -> Result<Self> {
         let candidates = instance.sites(keys.candidates.take());
-        check_count(instance, "hubs", keys.hubs, candidates.len(), "`candidates`")?;
+        let rules = SiteRules::new(instance, &candidates, "`candidates`", |_| false)?;
+        let candidates = rules.allowed(instance, "candidates", &candidates)?;
+        rules.check_count(instance, ("hubs", keys.hubs), [rules.open.len(), candidates.len()], "`candidates`")?;
         let (limits, confidences) = (&keys.risk_limit, &keys.confidence);
         let chance = |limit: Option<f64>, confidence: f64| Chance {
             limit: limit.unwrap_or(f64::INFINITY),
@@ -72,6 +74,7 @@ impl Data {
             nodes: instance.nodes,
             hubs: keys.hubs,
             candidates,
+            rules,
             hub_cost: keys.hub_cost,
             factors: [keys.collection, keys.discount, keys.distribution],
             cost_weight: keys.cost_weight,
@@ -108,6 +111,7 @@ impl Data {
         Self {
             hub_cost: restater.vector(&self.hub_cost, self.cost_weight),
             candidates: self.candidates.clone(),
+            rules: self.rules.clone(),
             scenarios,
             leg_risk_cap,
             hub_risk_cap,

@@ -46,6 +46,7 @@ impl Trips<'_> {
     /// The solution with these sites, if they are new and strand no trip.
     fn price_once(&mut self, mut open: Vec<usize>) -> Option<(f64, Solution)> {
         open.sort_unstable();
+        self.paths.required.iter().all(|site| open.contains(site)).then_some(())?;
         let (objective, stranded) =
             self.priced.insert(open.clone()).then(|| self.paths.price(&open, &mut self.paths.gate()))?;
         (stranded == 0).then(|| (objective, self.paths.solution(&open)))

@@ -1,4 +1,4 @@
-//! A gene for each site, which says whether it is a hub.
+//! A gene for each site that need not open, which says whether it is a hub.
 
 use rand::RngExt;
 
@@ -41,13 +41,15 @@ impl<'a> HubBits<'a> {
 
     fn repair(&self, genes: &mut [bool], rng: &mut Rng) {
         let count = genes.iter().filter(|&&gene| gene).count();
-        let wanted = self.paths.hubs.unwrap_or(count.max(1));
+        let required = self.paths.required.len();
+        let wanted = self.paths.hubs.unwrap_or((required + count).max(1)) - required;
         (0..count.abs_diff(wanted)).for_each(|_| flip(genes, count > wanted, rng));
     }
 
     fn list_open(&mut self, genes: &[bool]) {
         self.open.clear();
-        self.open.extend((0..genes.len()).filter(|&site| genes[site]));
+        self.open.extend(&self.paths.required);
+        self.open.extend(self.paths.optional.iter().zip(genes).filter(|own| *own.1).map(|own| own.0));
     }
 }
 
@@ -56,8 +58,9 @@ impl Encoding for HubBits<'_> {
     type Solution = Solution;
 
     fn random(&mut self, rng: &mut Rng) -> Vec<bool> {
-        let (sites, mut genes) = (self.paths.sites, vec![false; self.paths.sites]);
-        (0..self.paths.hubs.unwrap_or_else(|| rng.random_range(1..=sites.min(MOST_RANDOM_HUBS))))
+        let (sites, mut genes) = (self.paths.sites, vec![false; self.paths.optional.len()]);
+        (self.paths.required.len()
+            ..self.paths.hubs.unwrap_or_else(|| rng.random_range(1..=sites.min(MOST_RANDOM_HUBS))))
             .for_each(|_| flip(&mut genes, false, rng));
         genes
     }

@@ -155,18 +155,21 @@ impl<'a> Interchange<'a> {
     /// queue, which may be to do neither. `None` once the queue is used up.
     fn next_move(&mut self, open: &[usize], tracker: &mut Tracker<Solution>) -> Option<(Option<usize>, Option<usize>)> {
         let (is_free, noise) = (self.paths.hubs.is_none(), -NOISE * self.total);
-        let spare = least_by(open.iter().copied(), |&hub| self.losses[hub]);
+        let paths = self.paths;
+        let closable = || open.iter().copied().filter(|&hub| paths.may_close(hub));
+        let spare = least_by(closable(), |&hub| self.losses[hub]);
         if spare.is_some_and(|hub| is_free && open.len() > 1 && self.losses[hub] < noise) {
             return Some((spare, None));
         }
         let site = self.queue.remove(self.queue.iter().rposition(|site| !open.contains(site))?);
         tracker.count_evaluations(open.len() as u64);
         let opening = self.price_opening(site);
-        let leaving = least_by(open.iter().copied(), |&hub| self.swaps[hub]).unwrap_or(site);
-        Some(if is_free && opening < self.swaps[leaving].min(noise) {
+        let leaving = least_by(closable(), |&hub| self.swaps[hub]);
+        let swap = leaving.map_or(f64::INFINITY, |hub| self.swaps[hub]);
+        Some(if is_free && opening < swap.min(noise) {
             (None, Some(site))
-        } else if self.swaps[leaving] < noise {
-            (Some(leaving), Some(site))
+        } else if swap < noise {
+            (leaving, Some(site))
         } else {
             (None, None)
         })

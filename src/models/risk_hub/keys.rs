@@ -7,7 +7,7 @@ settings! {
     pub struct Keys {
         flow: Option<Matrix> =
             Key { help: "with `distance`, a plain network: one scenario, one commodity and no risk", ..FLOW },
-        candidates: Option<Vec<usize>> = Key::of(Kind::Nodes, "where hubs may open; all nodes if absent"),
+        candidates: Option<Vec<usize>> = CANDIDATES,
         hubs: Option<usize> = ANY_HUBS,
         hub_cost: Vec<f64> = HUB_COST,
         collection: f64 = COLLECTION,

@@ -13,6 +13,7 @@ mod keys;
 mod obstacle;
 mod pareto;
 mod paths;
+mod plan;
 mod prices;
 mod replacement;
 mod search;
@@ -29,7 +30,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Schedule, Tracker};
-use crate::model::{Drawing, Evaluation, Method, Model, Node, Rank, Restater, Runner, Spec, Tabled};
+use crate::model::{Evaluation, Method, Model, Node, Plan, Restater, Runner, Spec, Tabled};
 
 use data::Data;
 
@@ -66,7 +67,7 @@ impl Model for RiskHub {
     }
 
     fn check(&self, solution: &Solution) -> Result<Evaluation, String> {
-        check::check(self, solution, &mut |_| {})
+        check::check(self, solution, &mut |_, _, _| {})
     }
 
     fn restate(&self, restater: &mut Restater) -> Self {
@@ -102,17 +103,7 @@ impl Model for RiskHub {
         vec![Runner { method: Method::new("pareto", summary), run: |run| pareto::run(run.model, run.rng, run.tracker) }]
     }
 
-    /// Shows the paths of the first scenario's first commodity.
-    fn drawing(&self, solution: &Solution) -> Drawing {
-        let (mut drawing, mut legs) = (Drawing::default(), std::collections::BTreeSet::new());
-        let _ = check::check(self, solution, &mut |[o, i, j, d]| {
-            legs.extend([(Rank::Minor, o, i), (Rank::Major, i, j), (Rank::Minor, d, j)])
-        });
-        legs.into_iter().for_each(|(rank, from, to)| {
-            drawing.link(if rank == Rank::Major { "hub link" } else { "access" }, rank, [from, to])
-        });
-        drawing.mark("node", Rank::Minor, (0..self.nodes).filter(|&node| !solution.hubs.contains(&Node::at(node))));
-        drawing.mark("hub", Rank::Major, solution.hubs.iter().map(|hub| hub.index()));
-        drawing
+    fn plan(&self, solution: &Solution) -> Plan {
+        plan::plan(self, solution)
     }
 }

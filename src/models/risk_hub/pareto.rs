@@ -35,14 +35,21 @@ pub fn run(model: &RiskHub, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
     tracker
         .stage(model.warm_start_iterations(), START_SHARE, |stage| search::run(paths, &Schedule::usual(), rng, stage));
     tracker.best_solution().into_iter().for_each(|start| front.consider(paths.sites_of(&start), tracker));
-    let mut all = every_set(paths.sites, paths.hubs);
+    let required = paths.required.len();
+    let sizes =
+        paths.hubs.map_or(usize::from(required == 0)..=paths.optional.len(), |hubs| hubs - required..=hubs - required);
+    let mut all = every_set(paths.optional.len(), sizes).map(|picks| {
+        let open = picks.into_iter().map(|at| paths.optional[at]).chain(paths.required.iter().copied());
+        sorted_by(open, |&site| site as f64)
+    });
     let is_complete = loop {
         if tracker.should_stop() {
             break false;
         } else if let Some(point) = front.points.iter_mut().find(|point| !point.is_explored) {
             point.is_explored = true;
             for open in neighbours(&point.open, paths.sites, paths.hubs.is_none()) {
-                if !tracker.should_stop() && front.seen.insert(open.clone()) {
+                let has_required = paths.required.iter().all(|site| open.contains(site));
+                if has_required && !tracker.should_stop() && front.seen.insert(open.clone()) {
                     front.consider(open, tracker);
                 }
             }
@@ -84,11 +91,10 @@ fn neighbours(open: &[usize], sites: usize, is_free: bool) -> Vec<Vec<usize>> {
 }
 
 /// In order of size, and then as a dictionary would.
-fn every_set(sites: usize, size: Option<usize>) -> impl Iterator<Item = Vec<usize>> {
+fn every_set(sites: usize, sizes: std::ops::RangeInclusive<usize>) -> impl Iterator<Item = Vec<usize>> {
     let next = move |set: &Vec<usize>| {
         let at = (0..set.len()).rfind(|&at| set[at] + set.len() - at < sites)?;
         Some(set[..at].iter().copied().chain(set[at] + 1..).take(set.len()).collect())
     };
-    (size.unwrap_or(1)..=size.unwrap_or(sites))
-        .flat_map(move |size| std::iter::successors(Some((0..size).collect()), next))
+    sizes.flat_map(move |size| std::iter::successors(Some((0..size).collect()), next))
 }

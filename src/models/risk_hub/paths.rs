@@ -17,6 +17,9 @@ pub struct Paths {
     pub nodes: usize,
     pub sites: usize,
     pub site_nodes: Vec<usize>,
+    /// The sites that must open, and the others.
+    pub required: Vec<usize>,
+    pub optional: Vec<usize>,
     pub hubs: Option<usize>,
     /// Each site's weighted cost and expected risk.
     pub fixed: Vec<f64>,
@@ -65,7 +68,10 @@ impl From<&Data> for Paths {
         };
         let dearest_paths: f64 =
             layers.iter().flat_map(|layer| layer.legs.iter().map(move |leg| dearest(layer, leg))).sum();
+        let (required, optional) = (0..site_nodes.len()).partition(|&site| model.rules.must_open(site_nodes[site]));
         Self {
+            required,
+            optional,
             nodes: model.nodes,
             sites: site_nodes.len(),
             hubs: model.hubs,
@@ -87,6 +93,10 @@ impl From<&Data> for Paths {
 impl Paths {
     pub fn gate(&self) -> Gate<'_> {
         Gate::new(self.limit.as_ref(), &self.site_nodes, &self.layers, self.scenarios)
+    }
+
+    pub fn may_close(&self, site: usize) -> bool {
+        self.required.binary_search(&site).is_err()
     }
 
     fn layers_of(&self, commodity: usize) -> &[Layer] {
@@ -189,6 +199,7 @@ impl Paths {
             .zip(&self.fixed)
             .map(|(&node, &cost)| program.binary("hub", &[node], cost, 0))
             .collect();
+        program.rows.extend(self.required.iter().map(|&site| Row::choose([sites[site]], 1)));
         let (fewest, most) = self.hubs.map_or((1.0, f64::INFINITY), |count| (count as f64, count as f64));
         program.require(Row::between(fewest, sites.into_iter().map(|site| (site, 1.0)), most));
         program

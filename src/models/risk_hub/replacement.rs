@@ -182,6 +182,9 @@ impl Descent for Replacement<'_> {
         let mut may_open = is_free;
         while !tracker.should_stop() && (may_open || !self.queue.is_empty()) {
             let leaving = self.queue.pop();
+            if leaving.is_some_and(|hub| !paths.may_close(hub)) {
+                continue;
+            }
             let centre = leaving.or(changed.and_then(|sites| sites.last().copied())).unwrap_or(open[0]);
             let reach =
                 if changed.is_some() { (REACH * paths.sites / open.len()).max(FEWEST_TRIED) } else { paths.sites };

@@ -8,6 +8,7 @@ use super::interchange::Interchange;
 use super::paths::Paths;
 use super::replacement::Replacement;
 use crate::methods::{Epochs, Rng, Schedule, Tracker, lottery};
+use crate::model::draw_sites;
 
 /// The starting temperature, as a share of the cost per hub.
 const TEMPERATURE: f64 = 0.02;
@@ -45,7 +46,7 @@ pub fn run(paths: &Paths, schedule: &Schedule, rng: &mut Rng, tracker: &mut Trac
 }
 
 fn random_set(paths: &Paths, rng: &mut Rng) -> Vec<usize> {
-    rand::seq::index::sample(rng, paths.sites, paths.hubs.unwrap_or(paths.sites.min(FIRST_HUBS))).into_vec()
+    draw_sites(&paths.required, &paths.optional, paths.hubs.unwrap_or(FIRST_HUBS), rng)
 }
 
 fn iterate(
@@ -94,13 +95,19 @@ fn perturb(paths: &Paths, nearness: &Nearness, open: &mut Vec<usize>, changed: &
     let site = std::iter::repeat_with(|| rng.random_range(0..paths.sites))
         .take(DRAWS_PER_SITE * paths.sites)
         .find(|site| !open.contains(site));
-    let choices = if rng.random_bool(NEAR_SWAP) { open.len().min(NEAR_HUBS) } else { open.len() };
-    let rank = rng.random_range(0..choices);
-    let hub = nearness.around(site.unwrap_or(0)).iter().copied().filter(|hub| open.contains(hub)).nth(rank);
+    let closable = (open.len() - paths.required.len()).max(1);
+    let rank = if rng.random_bool(NEAR_SWAP) {
+        rng.random_range(0..closable.min(NEAR_HUBS))
+    } else {
+        rng.random_range(0..closable)
+    };
+    let hubs = nearness.around(site.unwrap_or(0)).iter().copied().filter(|hub| open.contains(hub));
+    let hub = hubs.filter(|&hub| paths.may_close(hub)).nth(rank);
     let (closed, opened) = match lottery(CHANGES, rng) {
         change if paths.hubs.is_none() && open.len() > 1 && (change == Change::Close || site.is_none()) => (hub, None),
         Change::Open if paths.hubs.is_none() => (None, site),
-        _ => (site.and(hub), site),
+        _ if paths.hubs.is_none() && hub.is_none() => (None, site),
+        _ => (site.and(hub), hub.and(site)),
     };
     open.retain(|&hub| Some(hub) != closed);
     open.extend(opened);

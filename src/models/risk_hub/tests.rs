@@ -54,6 +54,11 @@ fn no_unit_prohibitive_cost_or_numbering_changes_a_verdict() {
 }
 
 #[test]
+fn every_method_keeps_to_the_site_rules() {
+    assert_methods_match_enumeration(40, 1_000, |rng| with_rules::<RiskHub>(random(rng), 0..6, 0..0, rng), enumerate);
+}
+
+#[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(40, 1_000, random, enumerate);
 }
@@ -66,6 +71,7 @@ fn the_vectorised_search_finds_the_enumerated_optimum() {
             .with("flow", matrix(19, 0, 9, rng))
             .with("distance", distances(19, rng))
             .with("hub_cost", vector(19, 2000, 9000, rng));
+        let values = values.with("must_open", Value::nodes(3..3 + seed as usize / 2));
         let model: Arc<RiskHub> =
             Arc::new(build(values.with("hubs", hubs).with("discount", 0.6).with("candidates", Value::nodes(3..11))));
         let optimum = enumerate(&model)
@@ -107,7 +113,11 @@ fn each_interchange_costs_what_a_full_evaluation_says() {
 fn the_front_is_every_undominated_set_even_where_no_weighting_finds_it() {
     let mut unsupported = 0;
     for seed in 0..30 {
-        let model: Arc<RiskHub> = Arc::new(build(random(&mut seeded(seed)).with("hub_cost", 3000.0)));
+        let model: Arc<RiskHub> = Arc::new(build(
+            random(&mut seeded(seed))
+                .with("hub_cost", 3000.0)
+                .with("must_open", Value::nodes(4..4 + usize::from(seed % 3 == 0))),
+        ));
         let all: Vec<[f64; 2]> = enumerate(&model)
             .iter()
             .filter_map(|solution| model.check(solution).ok())

@@ -5,7 +5,7 @@ use super::{Data, Solution};
 use crate::methods::tolerated;
 use crate::model::{Evaluation, Node};
 
-const KINDS: [&str; 2] = ["deliveries", "pickups"];
+pub const KINDS: [&str; 2] = ["deliveries", "pickups"];
 
 /// What one level costs, which facilities it opens, and each node's totals as a facility.
 struct Served {
@@ -17,7 +17,11 @@ struct Served {
 /// Opening costs + vehicle costs + arc costs, on both levels.
 pub fn check(model: &Data, solution: &Solution) -> Result<Evaluation, String> {
     let [first_routes, second_routes] = solution.routes();
+    model.rules.check_sites(first_routes.iter().chain(&second_routes).map(|route| route.0))?;
     let second = serve(model, &model.second, &second_routes, &model.second.stops, &model.loads)?;
+    for (satellite, stops) in &second_routes {
+        stops.iter().try_for_each(|stop| model.rules.check_service(stop.index(), satellite.index()))?;
+    }
     let due = if model.first.facilities.is_empty() { &[] } else { second.open.as_slice() };
     let first = serve(model, &model.first, &first_routes, due, &second.loads)?;
     Ok(Evaluation {
@@ -43,6 +47,14 @@ fn serve(
         let stops = stops.iter().map(|stop| stop.among(due, &role)).collect::<Result<Vec<_>, _>>()?;
         if stops.is_empty() {
             return Err(format!("{facility_name} {} has an empty route", facility + 1));
+        }
+        let length = model.route_length(echelon, facility, &stops);
+        if length > tolerated(echelon.route_length) {
+            return Err(format!(
+                "a route of {facility_name} {} has a length of {length}, above the `route_length` of {}",
+                facility + 1,
+                echelon.route_length
+            ));
         }
         let (mut on_board, mut last): (f64, usize) = (stops.iter().map(|&stop| loads[stop][0]).sum(), facility);
         for &next in stops.iter().chain([&facility]) {
@@ -84,35 +96,4 @@ fn serve(
         }
     }
     Ok(served)
-}
-
-pub fn obstacle(model: &Data) -> Option<String> {
-    let (customers, has_depots) = (&model.second.stops, !model.first.facilities.is_empty());
-    let truck = if has_depots { model.first.vehicle_capacity } else { f64::INFINITY };
-    // A satellite is supplied by one vehicle.
-    let rooms = |echelon: &Echelon, most: f64| {
-        echelon.facilities.iter().map(|&site| tolerated(echelon.facility_capacity[site].min(most))).collect::<Vec<_>>()
-    };
-    let satellites = (
-        if has_depots { "`satellite_capacity` and `first_capacity`" } else { "`satellite_capacity`" },
-        rooms(&model.second, truck),
-    );
-    let facilities =
-        [satellites].into_iter().chain(has_depots.then(|| ("`depot_capacity`", rooms(&model.first, f64::INFINITY))));
-    for (kind, (rule, rooms)) in facilities.flat_map(|facilities| [(0, facilities.clone()), (1, facilities)]) {
-        let (total, room) =
-            (customers.iter().map(|&customer| model.loads[customer][kind]).sum::<f64>(), rooms.iter().sum::<f64>());
-        if total > room {
-            return Some(format!("the {} total {total}, and {rule} leave room for only {room:.0}", KINDS[kind]));
-        }
-        for (rule, most) in [
-            ("`second_capacity`", tolerated(model.second.vehicle_capacity)),
-            (rule, rooms.iter().copied().fold(0.0, f64::max)),
-        ] {
-            if let Some(customer) = customers.iter().find(|&&customer| model.loads[customer][kind] > most) {
-                return Some(format!("customer {} alone has more {} than {rule} allow", customer + 1, KINDS[kind]));
-            }
-        }
-    }
-    None
 }

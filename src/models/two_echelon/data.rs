@@ -3,7 +3,8 @@
 use super::keys::{Keys, Rounding};
 use crate::input::{Declared, Matrix, Result};
 use crate::instance::Instance;
-use crate::model::Restater;
+use crate::methods::positive_or_one;
+use crate::model::{Restater, SiteRules};
 
 /// One level's rules. Its vectors are by node.
 pub struct Echelon {
@@ -15,6 +16,8 @@ pub struct Echelon {
     pub facility_cost: Vec<f64>,
     pub vehicle_capacity: f64,
     pub vehicle_cost: f64,
+    pub route_length: f64,
+    pub service_time: Vec<f64>,
     scale: f64,
 }
 
@@ -24,31 +27,36 @@ pub struct Data {
     pub second: Echelon,
     /// Each node's delivery and pickup.
     pub loads: Vec<[f64; 2]>,
+    pub rules: SiteRules,
     distance: Matrix,
+    /// The same, but never capped.
+    true_distance: Matrix,
     round: fn(f64) -> f64,
 }
 
 impl Data {
     pub fn new(keys: Keys, instance: &Instance) -> Result<Self> {
-        let lists = [
-            ("depots", keys.depots.unwrap_or_default()),
-            ("satellites", keys.satellites),
-            ("customers", keys.customers),
-        ];
-        for (index, (key, list)) in lists.iter().enumerate() {
-            if list.is_empty() && index > 0 {
-                return Err(
-                    instance.error(key, format!("`{key}` is empty; list at least one node, or keep more `nodes`"))
-                );
-            }
-            if let Some((other, node)) = lists[..index].iter().find_map(|(other, earlier)| {
-                Some((other, earlier.iter().find(|node| list.binary_search(node).is_ok())?))
-            }) {
-                return Err(instance
-                    .error(key, format!("node {} is in both `{other}` and `{key}`; give it one role", node + 1)));
-            }
+        let loads: Vec<[f64; 2]> = keys.delivery.into_iter().zip(keys.pickup).map(Into::into).collect();
+        let customers =
+            keys.customers.unwrap_or_else(|| (0..instance.nodes).filter(|&node| loads[node] != [0.0; 2]).collect());
+        let (depots, satellites) = (keys.depots.unwrap_or_default(), keys.satellites);
+        if let Some((key, _)) =
+            [("satellites", &satellites), ("customers", &customers)].iter().find(|own| own.1.is_empty())
+        {
+            return Err(instance.error(key, format!("`{key}` is empty; list at least one node, or keep more `nodes`")));
         }
-        let [(_, depots), (_, satellites), (_, customers)] = lists;
+        if let Some(&node) = depots.iter().find(|node| satellites.contains(node)) {
+            let problem =
+                format!("node {} is in both `depots` and `satellites`; give it one role", instance.label(node));
+            return Err(instance.error("satellites", problem));
+        }
+        let is_customer = |node: usize| customers.binary_search(&node).is_ok();
+        let rules =
+            SiteRules::new(instance, &[&depots[..], &satellites].concat(), "`satellites` or `depots`", is_customer)?;
+        let depots = rules.allowed(instance, "`depots`", &depots)?;
+        let satellites = rules.allowed(instance, "`satellites`", &satellites)?;
+        check_required_sites(instance, &rules, [&depots, &satellites, &customers])?;
+        let distance = instance.distance()?;
         if !depots.is_empty() {
             instance.require("first_capacity", keys.first_capacity, "add it, or remove `depots`")?;
         }
@@ -63,6 +71,8 @@ impl Data {
                 facility_cost: keys.depot_cost,
                 vehicle_capacity: keys.first_capacity.unwrap_or(f64::INFINITY),
                 vehicle_cost: keys.first_vehicle_cost,
+                route_length: f64::INFINITY,
+                service_time: vec![0.0; instance.nodes],
                 scale: keys.first_scale,
             },
             second: Echelon {
@@ -74,10 +84,14 @@ impl Data {
                 facility_cost: keys.satellite_cost,
                 vehicle_capacity: keys.second_capacity,
                 vehicle_cost: keys.second_vehicle_cost,
+                route_length: keys.route_length.unwrap_or(f64::INFINITY),
+                service_time: keys.service_time.unwrap_or_else(|| vec![0.0; instance.nodes]),
                 scale: keys.second_scale,
             },
-            loads: keys.delivery.into_iter().zip(keys.pickup).map(Into::into).collect(),
-            distance: instance.distance()?,
+            loads,
+            rules,
+            true_distance: distance.clone(),
+            distance,
             round: match keys.rounding {
                 Rounding::Ceil => |cost| (cost - 1e-9).ceil().max(0.0),
                 Rounding::Nearest => |cost| (cost + 0.5).floor(),
@@ -95,6 +109,7 @@ impl Data {
             vehicle_capacity: unit.limit(echelon.vehicle_capacity),
             facilities: echelon.facilities.clone(),
             stops: echelon.stops.clone(),
+            service_time: echelon.service_time.clone(),
             ..*echelon
         };
         let first_scale = if self.first.facilities.is_empty() { 0.0 } else { self.first.scale };
@@ -103,12 +118,60 @@ impl Data {
             second: echelon(&self.second),
             distance: restater.matrix(&self.distance, first_scale.max(self.second.scale)),
             loads: self.loads.iter().map(|load| load.map(|amount| unit.amount(amount))).collect(),
+            rules: self.rules.clone(),
+            true_distance: self.true_distance.clone(),
             ..*self
         }
     }
 
     pub fn arc_cost(&self, echelon: &Echelon, from: usize, to: usize) -> f64 {
         (self.round)(echelon.scale * self.distance[(from, to)])
+    }
+
+    /// In the unit of `distance`, but rounded as its cost is.
+    pub fn arc_length(&self, echelon: &Echelon, from: usize, to: usize) -> f64 {
+        let scale = positive_or_one(echelon.scale);
+        (self.round)(scale * self.true_distance[(from, to)]) / scale
+    }
+
+    /// With its service times.
+    pub fn route_length(&self, echelon: &Echelon, facility: usize, stops: &[usize]) -> f64 {
+        let circuit = [&[facility], stops, &[facility]].concat();
+        let travel: f64 = circuit.windows(2).map(|arc| self.arc_length(echelon, arc[0], arc[1])).sum();
+        travel + stops.iter().map(|&stop| echelon.service_time[stop]).sum::<f64>()
+    }
+}
+
+/// A site is open if it has a route, so each that must open needs a stop of its own.
+fn check_required_sites(
+    instance: &Instance,
+    rules: &SiteRules,
+    [depots, satellites, customers]: [&[usize]; 3],
+) -> Result<()> {
+    if let Some(&site) = rules.served_by.iter().flatten().find(|site| !satellites.contains(site)) {
+        let problem =
+            format!("node {} is a depot, and cannot be given customers; name their satellite", instance.label(site));
+        return Err(instance.error("served_by", problem));
+    }
+    let required = |sites: &[usize]| sites.iter().filter(|&&site| rules.must_open(site)).count();
+    let busy = satellites.iter().filter(|&&site| rules.served_by.contains(&Some(site))).count();
+    let free = customers.iter().filter(|&&customer| rules.served_by[customer].is_none()).count();
+    let (idle, usable) = (required(satellites) - busy, satellites.len().min(busy + free));
+    let problem = if idle > free {
+        format!("{idle} satellites must open, and each needs a customer, but only {free} are free")
+    } else if required(depots) > usable {
+        format!("{} depots must open, and each needs a satellite, but at most {usable} can open", required(depots))
+    } else {
+        return Ok(());
+    };
+    Err(instance.error("must_open", format!("{problem}; require fewer")))
+}
+
+/// If today's table names no depot, hublab chooses them.
+pub fn free_unlisted_depots(instance: &mut Instance) {
+    let [depots, open] = ["depots", "must_open"].map(|key| instance.optional_nodes(key).unwrap_or_default());
+    if instance.is_present && !depots.iter().any(|depot| open.contains(depot)) {
+        instance.reopen(&depots);
     }
 }
 

@@ -67,24 +67,26 @@ impl<'a> Designer<'a> {
     pub fn random(&self, rng: &mut Rng) -> Design {
         let mut open: Vec<usize> = (0..self.levels.satellites.len()).collect();
         open.shuffle(rng);
-        open.truncate((1..open.len()).find(|&count| self.has_room(&open[..count])).unwrap_or(open.len()));
+        open.sort_by_key(|&satellite| !self.levels.satellites[satellite].is_required);
+        let required = self.levels.satellites.iter().filter(|site| site.is_required).count();
+        open.truncate((required.max(1)..open.len()).find(|&count| self.has_room(&open[..count])).unwrap_or(open.len()));
         open.sort_unstable();
         let supplied = open.iter().filter(|_| self.levels.has_depots());
-        Design {
-            trips: supplied
-                .map(|&satellite| Tour {
-                    facility: rng.random_range(0..self.levels.depots.len()),
-                    stops: vec![satellite],
-                })
-                .collect(),
-            open,
-        }
+        let alone = |&satellite: &usize| Tour {
+            facility: rng.random_range(0..self.levels.depots.len()),
+            stops: vec![satellite],
+        };
+        let mut trips = supplied.map(alone).collect();
+        use_required_depots(self.levels, &mut trips);
+        Design { trips, open }
     }
 
     /// `loads` are the satellites' under `design`. `None` if there is no other design.
     pub fn neighbour(&mut self, design: &Design, loads: &[Load], weight: f64, rng: &mut Rng) -> Option<Design> {
         let (levels, mut trips) = (self.levels, design.trips.clone());
-        if levels.satellites.len() == 1 && levels.depots.len() <= 1 {
+        let is_settled = levels.satellites.len() == 1
+            || (!levels.has_depots() && levels.satellites.iter().all(|site| site.is_required));
+        if is_settled && levels.depots.len() <= 1 {
             return None;
         }
         let open = if levels.has_depots() && rng.random_bool(SAME_SATELLITES) {
@@ -106,9 +108,10 @@ impl<'a> Designer<'a> {
                 trip.into_iter().for_each(|trip| trip.stops.push(satellite));
             }
             trips.retain(|trip| !trip.stops.is_empty());
+            use_required_depots(levels, &mut trips);
             self.improve_trips(&mut trips, &loads, weight * rng.random_range(LOG_PENALTY).exp(), rng);
             if open == design.open && rng.random_bool(SHAKE) {
-                vary_trips(&mut trips, levels.depots.len(), rng);
+                vary_trips(levels, &mut trips, rng);
             }
         }
         Some(Design { open, trips })
@@ -120,7 +123,7 @@ impl<'a> Designer<'a> {
         let mut best = self.levels.price_trips(trips, loads, &mut depot_loads).at(weight);
         for _ in 0..TRIES * trips.iter().map(|trip| trip.stops.len()).sum::<usize>() {
             self.trial.clone_from(trips);
-            (0..rng.random_range(1..=2)).for_each(|_| vary_trips(&mut self.trial, self.levels.depots.len(), rng));
+            (0..rng.random_range(1..=2)).for_each(|_| vary_trips(self.levels, &mut self.trial, rng));
             let price = self.levels.price_trips(&self.trial, loads, &mut depot_loads).at(weight);
             if price <= best {
                 best = price;
@@ -131,20 +134,22 @@ impl<'a> Designer<'a> {
 
     fn has_room(&self, open: &[usize]) -> bool {
         let [delivered, picked] = self.levels.second.total_load();
-        !open.is_empty()
+        open.len() >= self.levels.depots.iter().filter(|depot| depot.is_required).count().max(1)
             && open.iter().map(|&satellite| self.levels.room(satellite)).sum::<f64>() >= delivered.max(picked)
     }
 
     /// Opens or closes a satellite or two, and then as many as the loads need.
     fn vary_open(&self, design: &Design, rng: &mut Rng) -> Vec<usize> {
-        let mut open = design.open.clone();
+        let (required, mut open): (Vec<usize>, Vec<usize>) =
+            design.open.iter().partition(|&&satellite| self.levels.satellites[satellite].is_required);
         let mut closed: Vec<usize> =
-            (0..self.levels.satellites.len()).filter(|satellite| !open.contains(satellite)).collect();
+            (0..self.levels.satellites.len()).filter(|satellite| !design.open.contains(satellite)).collect();
         closed.shuffle(rng);
         let (closing, opening) = lottery(EXCHANGES, rng);
         for _ in 0..closing.min(open.len()) {
             closed.insert(0, open.swap_remove(rng.random_range(0..open.len())));
         }
+        open.extend(required);
         let wanted = open.len() + opening.min(self.levels.satellites.len() - design.open.len());
         while let Some(satellite) = closed.pop().filter(|_| open.len() < wanted || !self.has_room(&open)) {
             open.push(satellite);
@@ -154,10 +159,29 @@ impl<'a> Designer<'a> {
     }
 }
 
-fn vary_trips(trips: &mut Vec<Tour>, depots: usize, rng: &mut Rng) {
+/// Gives each required depot that has no trip one that another can spare, or else a satellite of a longer one.
+fn use_required_depots(levels: &Levels, trips: &mut Vec<Tour>) {
+    for depot in (0..levels.depots.len()).filter(|&depot| levels.depots[depot].is_required) {
+        let count = |depot: usize| trips.iter().filter(|trip| trip.facility == depot).count();
+        if count(depot) > 0 {
+            continue;
+        }
+        if let Some(spare) =
+            trips.iter().position(|trip| !levels.depots[trip.facility].is_required || count(trip.facility) > 1)
+        {
+            trips[spare].facility = depot;
+        } else if let Some(satellite) =
+            trips.iter_mut().find(|trip| trip.stops.len() > 1).and_then(|trip| trip.stops.pop())
+        {
+            trips.push(Tour { facility: depot, stops: vec![satellite] });
+        }
+    }
+}
+
+fn vary_trips(levels: &Levels, trips: &mut Vec<Tour>, rng: &mut Rng) {
     let [one, other] = [(); 2].map(|()| rng.random_range(0..trips.len()));
     let [at, other_at] = [one, other].map(|trip| rng.random_range(0..trips[trip].stops.len()));
-    let depot = rng.random_range(0..depots);
+    let depot = rng.random_range(0..levels.depots.len());
     match lottery(TRIP_CHANGES, rng) {
         TripChange::Relocate => {
             let satellite = trips[one].stops.remove(at);
@@ -186,4 +210,5 @@ fn vary_trips(trips: &mut Vec<Tour>, depots: usize, rng: &mut Rng) {
         }
     }
     trips.retain(|trip| !trip.stops.is_empty());
+    use_required_depots(levels, trips);
 }

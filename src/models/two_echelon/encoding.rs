@@ -65,6 +65,9 @@ pub struct TwoParts<'a> {
     weight: f64,
     /// The open satellites, in some order.
     open: Vec<usize>,
+    district: Vec<usize>,
+    /// By satellite, if it has customers.
+    is_used: Vec<bool>,
     loads: Vec<Load>,
     trips: Vec<Tour>,
     depot_loads: Vec<Option<Load>>,
@@ -87,6 +90,8 @@ impl<'a> TwoParts<'a> {
             is_extended: options.operators == Operators::Extended,
             weight,
             open: Vec::new(),
+            district: Vec::new(),
+            is_used: vec![false; levels.satellites.len()],
             loads: vec![[0.0; 2]; levels.satellites.len()],
             trips: Vec::new(),
             depot_loads: Vec::new(),
@@ -100,8 +105,12 @@ impl<'a> TwoParts<'a> {
         self.open.sort_by_key(|&satellite| starts[satellite]);
     }
 
-    /// Makes the genes different and the smallest 1, with at least one satellite open.
+    /// Makes the genes different and the smallest 1, with at least one satellite open, and the required ones.
     fn repair(&mut self, starts: &mut [usize], rng: &mut Rng) {
+        for (start, _) in starts.iter_mut().zip(&self.levels.satellites).filter(|own| *own.0 == 0 && own.1.is_required)
+        {
+            *start = rng.random_range(1..=self.levels.second.customers);
+        }
         if starts.iter().all(|&start| start == 0) {
             starts[rng.random_range(0..starts.len())] = 1;
         }
@@ -117,31 +126,42 @@ impl<'a> TwoParts<'a> {
     fn walk(&mut self, genome: &Chromosome, mut visit: impl FnMut(usize, &[usize])) -> Price {
         let (levels, second, mut price) = (self.levels, &self.levels.second, Price::default());
         self.sort_open(&genome.starts);
-        for (rank, &satellite) in self.open.iter().enumerate() {
+        self.is_used.fill(false);
+        let stretches = self.open.iter().enumerate().map(|(rank, &satellite)| {
             let end = self.open.get(rank + 1).map_or(second.customers, |&next| genome.starts[next] - 1);
-            let own = &genome.customers[genome.starts[satellite] - 1..end];
+            (satellite, &genome.customers[genome.starts[satellite] - 1..end])
+        });
+        // A required satellite can be pushed off the chromosome's end.
+        let lost = (0..genome.starts.len())
+            .filter(|&satellite| genome.starts[satellite] == 0 && levels.satellites[satellite].is_required);
+        for (satellite, stretch) in stretches.chain(lost.map(|satellite| (satellite, &[][..]))) {
+            let (site, own) = (
+                &levels.satellites[satellite],
+                second.gather(satellite, stretch, &genome.customers, &mut self.district),
+            );
             second.cut_greedily(
+                satellite,
                 own,
                 |customer| second.loads[customer],
                 |_| false,
                 |stops| {
-                    price.cost += second.tour_cost(satellite, stops);
+                    price +=
+                        Price { cost: second.tour_cost(satellite, stops), violation: second.overrun(satellite, stops) };
                     visit(satellite, stops);
                 },
             );
             self.loads[satellite] = [0, 1].map(|kind| own.iter().map(|&customer| second.loads[customer][kind]).sum());
-            price += Price {
-                cost: levels.satellites[satellite].cost,
-                violation: levels.site_overload(&levels.satellites[satellite], self.loads[satellite]),
-            };
+            self.is_used[satellite] = !own.is_empty();
+            let open = Price { cost: site.cost, violation: levels.site_overload(site, self.loads[satellite]) };
+            price += if own.is_empty() { levels.idle_price(site) } else { open };
         }
         self.open.clear();
-        self.open.extend(
-            genome.supply_order.iter().filter(|&&satellite| genome.starts[satellite] > 0 && levels.has_depots()),
-        );
+        self.open
+            .extend(genome.supply_order.iter().filter(|&&satellite| self.is_used[satellite] && levels.has_depots()));
         self.trips.clear();
         let changes_depot = |at: usize| genome.depots[self.open[at]] != genome.depots[self.open[at + 1]];
         levels.first.cut_greedily(
+            0,
             &self.open,
             |satellite| self.loads[satellite],
             changes_depot,

@@ -63,6 +63,7 @@ impl<'a, R> Exact<'a, R> {
             satellites.iter().enumerate().map(|(site, &open)| (open, levels.room(site))).collect();
         let assignment = Assignment::of_customers(second, &rooms, &mut program);
         for (site, &open) in satellites.iter().enumerate() {
+            program.rows.extend(levels.satellites[site].is_required.then(|| Row::choose([open], 1)));
             program.require(Row::at_least(
                 (0..second.customers).map(|customer| (assignment.at(customer, site), 1.0)).chain([(open, -1.0)]),
                 0.0,
@@ -112,6 +113,10 @@ impl Supply {
             program.rows.extend(
                 depots.iter().enumerate().map(|(depot, &open)| Row::implies(assignment.at(satellite, depot), open)),
             );
+        }
+        for depot in (0..first.facilities).filter(|&depot| levels.depots[depot].is_required) {
+            let supplied = (0..first.customers).map(|satellite| (assignment.at(satellite, depot), 1.0));
+            program.rows.extend([Row::choose([depots[depot]], 1), Row::at_least(supplied, 1.0)]);
         }
         let least = [0, 1].map(|kind| second.loads.iter().map(|load| load[kind]).fold(f64::MAX, f64::min));
         let demands: Vec<Demand> = (0..first.customers)

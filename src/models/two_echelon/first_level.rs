@@ -38,10 +38,13 @@ impl<'a> FirstLevel<'a> {
 
     /// An open satellite without customers is free on one level. On two it would be an illegal shortcut for the trips.
     fn idle_price(&self, satellite: usize) -> Price {
-        if self.levels.has_depots() {
+        let site = &self.levels.satellites[satellite];
+        if site.is_required {
+            Price { cost: 0.0, ..self.levels.idle_price(site) }
+        } else if self.levels.has_depots() {
             Price { cost: 0.0, violation: self.levels.nuisance }
         } else {
-            Price { cost: -self.levels.satellites[satellite].cost, violation: 0.0 }
+            Price { cost: -site.cost, violation: 0.0 }
         }
     }
 

@@ -12,7 +12,8 @@ settings! {
         depots: Option<Vec<usize>> =
             Key::of(Kind::Nodes, "where first-level routes start; with none there is only one level"),
         satellites: Vec<usize> = Key::of(Kind::Nodes, "where second-level routes start").required(),
-        customers: Vec<usize> = Key::of(Kind::Nodes, "the nodes to serve").required(),
+        customers: Option<Vec<usize>> =
+            Key::of(Kind::Nodes, "the nodes to serve, which may also be sites; those with a delivery or a pickup if absent"),
         delivery: Vec<f64> = Key::of(COSTS, "what each customer receives").required(),
         pickup: Vec<f64> = Key::of(COSTS, "what each customer sends back").or(0.0),
         split: Option<String> = Key::of(
@@ -26,6 +27,8 @@ settings! {
         depot_cost: Vec<f64> = Key::of(COSTS, "paid at each open depot").or(0.0),
         first_capacity: Option<f64> = Key::of(LIMIT, "of a first-level vehicle; required if there are depots"),
         second_capacity: f64 = Key::of(LIMIT, "of a second-level vehicle").required(),
+        route_length: Option<f64> = ROUTE_LENGTH,
+        service_time: Option<Vec<f64>> = SERVICE_TIME,
         first_vehicle_cost: f64 = Key::of(AMOUNT, "paid for each first-level route").or(0.0),
         second_vehicle_cost: f64 = Key::of(AMOUNT, "paid for each second-level route").or(0.0),
         first_scale: f64 = Key::of(AMOUNT, "multiplies first-level distances").or(1.0),

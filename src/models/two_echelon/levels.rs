@@ -4,13 +4,17 @@ use super::data::Echelon;
 use super::{Data, FirstRoute, SecondRoute, Solution};
 use crate::methods::{Price, tolerated};
 use crate::model::Node;
-use crate::routing::{Level, Load, Tour, peak_load};
+use crate::routing::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
 use crate::statistics::arrange;
+
+/// A required site without a route violates the rules as much as this many customers too many.
+const IDLE_CUSTOMERS: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Site {
     pub cost: f64,
     pub capacity: f64,
+    pub is_required: bool,
 }
 
 pub struct Levels {
@@ -37,10 +41,13 @@ impl From<&Data> for Levels {
                 .map(|&node| Site {
                     cost: echelon.facility_cost[node],
                     capacity: tolerated(echelon.facility_capacity[node]),
+                    is_required: model.rules.must_open(node),
                 })
                 .collect()
         };
-        let second = level(&model.second, &|node| model.loads[node]);
+        let second = level(&model.second, &|node| model.loads[node]).ruled(&model.rules);
+        let travel = |from, to| model.arc_length(&model.second, from, to);
+        let second = second.limited(model.second.route_length, travel, &model.second.service_time);
         Self {
             first: level(&model.first, &|_| [0.0; 2]),
             nuisance: second.nuisance(),
@@ -71,6 +78,12 @@ impl Levels {
         self.overload(load[0], site.capacity) + self.overload(load[1], site.capacity)
     }
 
+    /// The price of a site without a route. A required one costs as if it had one, so that closing it never tempts.
+    pub fn idle_price(&self, site: &Site) -> Price {
+        let violation = IDLE_CUSTOMERS * NUISANCES_PER_CUSTOMER * self.nuisance;
+        if site.is_required { Price { cost: site.cost, violation } } else { Price::default() }
+    }
+
     /// The first level's price under the satellites' `loads`. It leaves each depot's totals in `depot_loads`.
     pub fn price_trips(&self, trips: &[Tour], loads: &[Load], depot_loads: &mut Vec<Option<Load>>) -> Price {
         let mut price = Price::default();
@@ -87,8 +100,11 @@ impl Levels {
                     [sum[0] + load[0], sum[1] + load[1]]
                 }));
         }
-        for (depot, load) in self.depots.iter().zip(depot_loads).filter_map(|(depot, load)| Some((depot, (*load)?))) {
-            price += Price { cost: depot.cost, violation: self.site_overload(depot, load) };
+        for (depot, load) in self.depots.iter().zip(depot_loads) {
+            price += load.map_or(self.idle_price(depot), |load| Price {
+                cost: depot.cost,
+                violation: self.site_overload(depot, load),
+            });
         }
         price
     }
@@ -101,13 +117,15 @@ impl Levels {
             let carried = tour.stops.iter().map(|&customer| self.second.loads[customer]);
             price += Price {
                 cost: self.second.tour_cost(tour.facility, &tour.stops),
-                violation: self.overload(peak_load(carried.clone()), self.second.capacity),
+                violation: self.overload(peak_load(carried.clone()), self.second.capacity)
+                    + self.second.overrun(tour.facility, &tour.stops),
             };
             carried.for_each(|load| (0..2).for_each(|kind| loads[tour.facility][kind] += load[kind]));
             is_used[tour.facility] = true;
         }
-        for (satellite, site) in self.satellites.iter().enumerate().filter(|(satellite, _)| is_used[*satellite]) {
-            price += Price { cost: site.cost, violation: self.site_overload(site, loads[satellite]) };
+        for (satellite, site) in self.satellites.iter().enumerate() {
+            let open = Price { cost: site.cost, violation: self.site_overload(site, loads[satellite]) };
+            price += if is_used[satellite] { open } else { self.idle_price(site) };
         }
         let trips = trips.iter().map(|trip| Tour {
             facility: trip.facility,

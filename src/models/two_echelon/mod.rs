@@ -9,6 +9,8 @@ mod first_level;
 mod generator;
 mod keys;
 mod levels;
+mod obstacle;
+mod plan;
 mod rounding;
 #[cfg(test)]
 mod tests;
@@ -22,7 +24,7 @@ use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
 use crate::methods::{Rng, Tracker};
-use crate::model::{Drawing, Evaluation, Model, Node, Rank, Restater, Spec, Tabled};
+use crate::model::{Evaluation, Model, Node, Plan, Restater, Spec, Tabled};
 
 use data::Data;
 
@@ -77,6 +79,7 @@ impl Model for TwoEchelon {
     type Solution = Solution;
 
     fn complete(instance: &mut Instance) -> Result<()> {
+        data::free_unlisted_depots(instance);
         data::split_demands(instance)
     }
 
@@ -93,7 +96,7 @@ impl Model for TwoEchelon {
     }
 
     fn obstacle(&self) -> Option<String> {
-        check::obstacle(self)
+        obstacle::obstacle(self)
     }
 
     fn encoding(&self, options: encoding::Options) -> impl Encoding<Solution = Solution> {
@@ -122,28 +125,7 @@ impl Model for TwoEchelon {
         WARM_START_PER_CUSTOMER * self.second.stops.len() as u64
     }
 
-    fn drawing(&self, solution: &Solution) -> Drawing {
-        let (mut drawing, [first, second]) = (Drawing::default(), solution.routes());
-        for (kind, rank, routes) in
-            [("second-level route", Rank::Minor, &second), ("first-level route", Rank::Major, &first)]
-        {
-            routes.iter().for_each(|(facility, stops)| {
-                drawing.link(
-                    kind,
-                    rank,
-                    [facility].into_iter().chain(*stops).chain([facility]).map(|node| node.index()),
-                )
-            });
-        }
-        let is_open = |site: &usize| first.iter().chain(&second).any(|route| route.0.index() == *site);
-        drawing.mark("customer", Rank::Minor, self.second.stops.iter().copied());
-        drawing.mark("satellite", Rank::Major, self.second.facilities.iter().copied().filter(is_open));
-        drawing.mark("depot", Rank::Top, self.first.facilities.iter().copied().filter(is_open));
-        drawing.mark(
-            "closed site",
-            Rank::Minor,
-            self.first.facilities.iter().chain(&self.second.facilities).copied().filter(|site| !is_open(site)),
-        );
-        drawing
+    fn plan(&self, solution: &Solution) -> Plan {
+        plan::plan(self, solution)
     }
 }

@@ -64,6 +64,22 @@ fn no_unit_prohibitive_cost_or_numbering_changes_a_verdict() {
     assert_verdicts_survive_changes(12, |rng| random_of(9, rng), enumerate);
 }
 
+/// The last satellite stands at a customer's place.
+fn ruled(rng: &mut Rng) -> Table {
+    let mut values =
+        random_of(8, rng).with("customers", Value::nodes(4..8)).with("satellite_capacity", vector(8, 10, 30, rng));
+    if rng.random_bool(0.6) {
+        values =
+            values.with("route_length", rng.random_range(50..130_usize)).with("service_time", vector(8, 0, 9, rng));
+    }
+    with_rules::<TwoEchelon>(values.with("first_capacity", 35.0).with("depot_capacity", 40.0), 0..5, 4..8, rng)
+}
+
+#[test]
+fn every_method_keeps_to_the_site_rules_and_the_route_length() {
+    assert_methods_match_enumeration(48, 300_000, ruled, enumerate);
+}
+
 #[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(32, 300_000, |rng| random_of(9, rng), enumerate);

@@ -13,6 +13,7 @@ use crate::report::escape::one_line;
 pub const WIDTH: f64 = 1600.0;
 pub const HEIGHT: f64 = 1000.0;
 pub const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+const HALF_X_HEIGHT: f64 = 0.27;
 pub const INK: RGBColor = RGBColor(34, 34, 34);
 pub const FAINT: RGBColor = RGBColor(226, 226, 226);
 pub const GREY: RGBColor = RGBColor(120, 120, 120);
@@ -113,6 +114,8 @@ pub fn draw(paint: impl FnOnce(&Canvas<'_>)) -> String {
     svg.replacen(&format!("width=\"{WIDTH}\" height=\"{HEIGHT}\""), &shown, 1)
         .replace(" font-family=\"sans-serif\"", "")
         .replace(" opacity=\"1\"", "")
+        // resvg would lower only the first letter of a right-to-left word, so `Canvas::text` lowers the line itself.
+        .replace(" dy=\"0.5ex\"", "")
 }
 
 impl Canvas<'_> {
@@ -158,10 +161,10 @@ impl Canvas<'_> {
             Anchor::Centre | Anchor::Upright => HPos::Center,
             Anchor::Right | Anchor::Hanging => HPos::Right,
         };
-        let turn = if matches!(anchor, Anchor::Upright | Anchor::Hanging) {
-            FontTransform::Rotate270
+        let (turn, at) = if matches!(anchor, Anchor::Upright | Anchor::Hanging) {
+            (FontTransform::Rotate270, [at[0] + HALF_X_HEIGHT * size, at[1]])
         } else {
-            FontTransform::None
+            (FontTransform::None, [at[0], at[1] + HALF_X_HEIGHT * size])
         };
         // plotters divides the size by 1.24 for SVG.
         let style =

@@ -1,6 +1,6 @@
 //! What a chart shows, in the data's own units.
 
-use crate::model::Rank;
+use super::Map;
 
 pub type Point = [f64; 2];
 
@@ -12,8 +12,8 @@ pub struct Figure {
     pub series: Vec<Series>,
     /// What the picture leaves out, printed under it.
     pub notes: Vec<String>,
-    /// Equal scales and no axes.
-    pub is_map: bool,
+    /// Drawn in place of the axes and the series.
+    pub map: Option<Map>,
     /// The name of the value that colours the tiles.
     pub colour_label: String,
 }
@@ -74,14 +74,6 @@ pub enum Mark {
         at: Point,
         value: f64,
     },
-    Links {
-        paths: Vec<Vec<Point>>,
-        rank: Rank,
-    },
-    Sites {
-        sites: Vec<(Point, String)>,
-        rank: Rank,
-    },
 }
 
 impl Mark {
@@ -95,8 +87,6 @@ impl Mark {
             Self::Bar { x, y, .. } => vec![[*x, *y]],
             Self::Box { x, levels, .. } => levels.iter().map(|&level| [*x, level]).collect(),
             Self::Tile { at, .. } => vec![*at],
-            Self::Links { paths, .. } => paths.concat(),
-            Self::Sites { sites, .. } => sites.iter().map(|site| site.0).collect(),
         }
     }
 }

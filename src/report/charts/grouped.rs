@@ -87,7 +87,9 @@ pub fn series_chart(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure
         let placed =
             runs.group(if is_summed { &[] } else { rows }, from_ref(x_key)).into_iter().filter_map(|(value, rows)| {
                 let at = position(&x, &value[0]);
-                rows.iter().filter(|_| at.is_none()).for_each(|&row| runs.note(Note::Skipped(row, &x_key.term().words)));
+                rows.iter()
+                    .filter(|_| at.is_none())
+                    .for_each(|&row| runs.note(Note::Skipped(row, &x_key.term().words)));
                 Some((at?, rows))
             });
         let columns = sorted_by(placed, |column| column.0);

@@ -3,9 +3,11 @@
 use super::canvas::{fitted, text_width};
 use super::figure::Point;
 
-pub const SIZE: f64 = 20.0;
-const WIDEST: f64 = 240.0;
-const CLEARANCE: f64 = 3.0;
+/// In letters' heights.
+const WIDEST: f64 = 12.0;
+const CLEARANCE: f64 = 2.0;
+/// A line of text is this much taller than its letters' size.
+const LEADING: f64 = 1.2;
 /// Above, below, beside, and then at the corners.
 const SIDES: [Point; 8] =
     [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0], [1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
@@ -14,6 +16,8 @@ pub struct Site<'a> {
     pub at: Point,
     pub radius: f64,
     pub name: &'a str,
+    /// Of its letters.
+    pub size: f64,
 }
 
 /// A centre, and half the width and the height.
@@ -23,32 +27,34 @@ fn overlap([a, a_size]: &Area, [b, b_size]: &Area) -> bool {
     (0..2).all(|axis| (a[axis] - b[axis]).abs() < a_size[axis] + b_size[axis])
 }
 
-/// Each name with its centre, and how many found no room. The largest sites choose first.
-pub fn place(mut sites: Vec<Site<'_>>) -> (Vec<(Point, String)>, usize) {
-    sites.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+/// For each site, its name's centre and text if there is room within the frame's two corners. Earlier sites choose first.
+pub fn place(sites: &[Site<'_>], [low, high]: [Point; 2]) -> Vec<Option<(Point, String)>> {
     let mut taken = Vec::from_iter(sites.iter().map(|site| [site.at, [site.radius; 2]]));
-    let (mut labels, mut crowded) = (Vec::new(), 0);
-    for (index, site) in sites.iter().enumerate().filter(|(_, site)| !site.name.is_empty()) {
-        // A node with two roles is named once.
-        if sites[..index].iter().any(|earlier| earlier.at == site.at && earlier.name == site.name) {
-            continue;
-        }
-        let text = fitted(site.name, SIZE, WIDEST);
-        let half = [0.5 * text_width(&text, SIZE) + CLEARANCE, 0.5 * SIZE];
+    let is_inside = |[centre, half]: &Area| {
+        (0..2).all(|axis| centre[axis] - half[axis] >= low[axis] && centre[axis] + half[axis] <= high[axis])
+    };
+    let (smallest, mut names) = (sites.iter().map(|site| site.radius).fold(f64::MAX, f64::min), Vec::new());
+    for site in sites {
+        let text = fitted(site.name, site.size, WIDEST * site.size);
+        let half = [0.5 * text_width(&text, site.size) + CLEARANCE, 0.5 * LEADING * site.size];
         let beside = |side: Point, apart: f64| {
-            [[0, 1].map(|axis| site.at[axis] + side[axis] * (1.2 * site.radius + half[axis] + apart)), half]
+            let apart = site.radius + if side.contains(&0.0) { apart } else { apart - 0.3 * site.radius };
+            [[0, 1].map(|axis| site.at[axis] + side[axis] * (half[axis] + apart)), half]
         };
-        // The further ring clears a larger mark on the same spot.
-        let mut places = [CLEARANCE, 0.7 * SIZE].into_iter().flat_map(|apart| SIDES.map(|side| beside(side, apart)));
-        match places.find(|area| !taken.iter().any(|other| overlap(area, other))) {
-            Some(area) => {
-                taken.push(area);
-                labels.push((area[0], text));
-            }
-            None => crowded += 1,
-        }
+        let places = || {
+            [1.0, 0.4 * site.size]
+                .into_iter()
+                .flat_map(|apart| SIDES.map(|side| beside(side, apart + 0.3 * site.radius)))
+                .filter(is_inside)
+        };
+        let is_free = |area: &Area, from: usize| !taken[from..].iter().any(|other| overlap(area, other));
+        // A large site's name may cover small marks, but no other name.
+        let covering = || places().find(|area| site.radius > smallest && is_free(area, sites.len()));
+        let area = places().find(|area| is_free(area, 0)).or_else(covering);
+        taken.extend(area);
+        names.push(area.map(|area| (area[0], text)));
     }
-    (labels, crowded)
+    names
 }
 
 #[cfg(test)]
@@ -59,9 +65,10 @@ mod tests {
     fn crowded_names_do_not_overlap() {
         let names = Vec::from_iter((0..30).map(|node| format!("Town {node}")));
         let spots = (0..30).map(f64::from).map(|node| [9.0 * node, 5.0 * (node % 4.0)]);
-        let (labels, crowded) = place(spots.zip(&names).map(|(at, name)| Site { at, radius: 6.0, name }).collect());
-        assert!(labels.len() >= 6 && labels.len() + crowded == 30);
-        let areas = Vec::from_iter(labels.iter().map(|(at, text)| [*at, [0.5 * text_width(text, SIZE), 0.5 * SIZE]]));
+        let sites = Vec::from_iter(spots.zip(&names).map(|(at, name)| Site { at, radius: 6.0, name, size: 20.0 }));
+        let labels = Vec::from_iter(place(&sites, [[-99.0; 2], [999.0; 2]]).into_iter().flatten());
+        assert!((4..30).contains(&labels.len()));
+        let areas = Vec::from_iter(labels.iter().map(|(at, text)| [*at, [0.5 * text_width(text, 20.0), 10.0]]));
         assert!((0..areas.len()).all(|a| (0..a).all(|b| !overlap(&areas[a], &areas[b]))));
     }
 }

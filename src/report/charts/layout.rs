@@ -58,13 +58,12 @@ impl<'a> Layout<'a> {
         } else {
             240.0
         };
-        let left = MARGIN
-            + if figure.is_map { 30.0 } else { 62.0 + widest(scales[1].ticks.iter().map(|tick| &tick.1), 300.0) };
+        let left = MARGIN + 62.0 + widest(scales[1].ticks.iter().map(|tick| &tick.1), 300.0);
         let right = WIDTH - MARGIN - legend;
         let tick_width = widest(scales[0].ticks.iter().map(|tick| &tick.1), 280.0);
         let is_hanging =
             (tick_width + 10.0) * scales[0].ticks.len() as f64 > right - left && !figure.x.categories.is_empty();
-        let below = if figure.is_map { 30.0 } else { 62.0 + if is_hanging { tick_width } else { TEXT } };
+        let below = 62.0 + if is_hanging { tick_width } else { TEXT };
         let (top, bottom) = (
             MARGIN + if figure.title.is_empty() { 10.0 } else { 60.0 },
             HEIGHT - MARGIN - below - 30.0 * notes.len() as f64,
@@ -79,11 +78,7 @@ impl<'a> Layout<'a> {
 
     /// In pixels, moved to the frame if it is outside.
     pub fn clamped(&self, [x, y]: Point) -> Point {
-        let (mut width, mut height) = (self.right - self.left, self.bottom - self.top);
-        if self.figure.is_map {
-            let zoom = (width / self.scales[0].span()).min(height / self.scales[1].span());
-            (width, height) = (zoom * self.scales[0].span(), zoom * self.scales[1].span());
-        }
+        let (width, height) = (self.right - self.left, self.bottom - self.top);
         [
             (self.left + self.right) / 2.0 + width * (self.scales[0].share(x) - 0.5),
             (self.top + self.bottom) / 2.0 - height * (self.scales[1].share(y) - 0.5),
@@ -111,9 +106,6 @@ impl<'a> Layout<'a> {
         }
         if self.is_empty {
             return canvas.text("no data", middle, LABEL, Anchor::Centre, GREY);
-        }
-        if figure.is_map {
-            return;
         }
         // Categories are thinned until their names no longer touch.
         let stride = |axis: usize, room: f64| {

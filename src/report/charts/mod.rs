@@ -9,7 +9,8 @@ mod grouped;
 mod labels;
 mod layout;
 mod lessons;
-mod network;
+mod map;
+mod positions;
 mod render;
 mod rivals;
 mod traces;
@@ -19,11 +20,10 @@ use super::provisos;
 use super::runs::Runs;
 use crate::experiment::ChartSpec;
 use crate::expression::{Expression, Rows};
-use crate::instance::Instance;
-use crate::model::Drawing;
 use figure::Figure;
 
 pub use files::convert;
+pub use map::Map;
 
 const NO_INSTANCE: &str = "The instance is not to be had, so its solution cannot be drawn.";
 
@@ -133,21 +133,13 @@ fn best_network(runs: &Runs<'_>, rows: &[usize]) -> Figure {
     let best =
         solved.chunk_by(|&a, &b| runs[a].job.instance == runs[b].job.instance).next().and_then(|rows| runs.best(rows));
     let Some(row) = best else { return Figure::default() };
-    let Some((loaded, drawing)) = runs.drawing(row) else {
+    let Some((loaded, plan)) = runs.plan(row) else {
         return Figure { notes: vec![NO_INSTANCE.into()], ..Figure::default() };
     };
-    let mut figure = network::figure(&loaded.0, &drawing);
-    figure.notes.insert(
-        0,
-        format!(
-            "{}: objective {}.",
-            runs[row].job.label(&runs.study.experiment),
-            runs.datum("objective", row).readable()
-        ),
-    );
-    figure
-}
-
-pub fn network_svg(instance: &Instance, drawing: &Drawing, title: &str) -> String {
-    render::svg(&Figure { title: title.into(), ..network::figure(instance, drawing) })
+    let (job, objective) = (runs[row].job.label(&runs.study.experiment), runs.datum("objective", row).readable());
+    Figure {
+        map: Some(Map::new(&loaded.0, plan)),
+        notes: vec![format!("{job}: objective {objective}.")],
+        ..Figure::default()
+    }
 }

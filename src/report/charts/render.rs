@@ -5,10 +5,8 @@ use plotters::style::{BLACK, WHITE};
 use super::axis::Scale;
 use super::canvas::{self, Anchor, Canvas, GREY, INK, colour, fitted, heat, text_width};
 use super::figure::{Axis, Figure, Mark, Point};
-use super::labels::{self, Site};
 use super::layout::{LEGEND_KEY, Layout, TEXT};
 use crate::expression::Datum;
-use crate::model::Rank;
 
 const LINE: u32 = 4;
 const MARKER: f64 = 8.0;
@@ -17,6 +15,9 @@ const MARKERS_ON_A_LINE: usize = 12;
 const LEGEND_ROW: f64 = 38.0;
 
 pub fn svg(figure: &Figure) -> String {
+    if let Some(map) = &figure.map {
+        return map.svg(&figure.title, &figure.notes);
+    }
     let layout = Layout::new(figure);
     let tiles = figure
         .series
@@ -41,7 +42,6 @@ pub fn svg(figure: &Figure) -> String {
                     .for_each(|mark| painter.mark(mark, series.style));
             }
         }
-        painter.site_names(figure);
         match (layout.is_empty, figure.colour_label.as_str()) {
             (true, _) => {}
             (_, "") => painter.legend(figure),
@@ -54,15 +54,6 @@ struct Painter<'a, 'svg> {
     canvas: &'a Canvas<'svg>,
     layout: &'a Layout<'a>,
     colours: &'a Scale,
-}
-
-/// The radius of a site's marker, and the width of a link.
-fn weights(rank: Rank) -> (f64, u32) {
-    [(6.0, 2), (12.0, 4), (16.0, 6)][rank as usize]
-}
-
-fn map_colour(rank: Rank, style: usize) -> plotters::style::RGBColor {
-    if rank == Rank::Minor { GREY } else { colour(style) }
 }
 
 impl Painter<'_, '_> {
@@ -139,30 +130,6 @@ impl Painter<'_, '_> {
                     canvas.text(&text, at(*x, *y), 21.0, Anchor::Centre, if share > 0.6 { INK } else { WHITE });
                 }
             }
-            Mark::Links { paths, rank } => {
-                paths.iter().for_each(|path| self.link(&self.placed(path), style, *rank, paths.len() <= 60))
-            }
-            Mark::Sites { sites, rank } => {
-                for (point, _) in sites {
-                    canvas.marker(at(point[0], point[1]), style, map_colour(*rank, style), weights(*rank).0);
-                }
-            }
-        }
-    }
-
-    fn site_names(&self, figure: &Figure) {
-        let mut all = Vec::new();
-        for mark in figure.series.iter().flat_map(|series| &series.marks) {
-            if let Mark::Sites { sites, rank } = mark {
-                let radius = weights(*rank).0;
-                all.extend(sites.iter().map(|(point, name)| Site { at: self.layout.clamped(*point), radius, name }));
-            }
-        }
-        let (names, crowded) = labels::place(all);
-        names.iter().for_each(|(at, name)| self.canvas.text(name, *at, labels::SIZE, Anchor::Centre, INK));
-        if crowded > 0 {
-            let corner = [self.layout.right + 24.0, self.layout.bottom];
-            self.canvas.text(&format!("unlabelled: {crowded}"), corner, labels::SIZE, Anchor::Left, GREY);
         }
     }
 
@@ -190,35 +157,6 @@ impl Painter<'_, '_> {
         self.markers(&on_line.chain(points.last().copied()).collect::<Vec<_>>(), style, usize::MAX);
     }
 
-    /// Trunk links keep to the right, so that both directions show; they and routes get arrows where there is room.
-    fn link(&self, path: &[Point], style: usize, rank: Rank, has_room: bool) {
-        let (ink, width) = (map_colour(rank, style), weights(rank).1);
-        if rank == Rank::Minor {
-            self.canvas.line(path, ink, width);
-        }
-        for pair in path.windows(2).take(if rank > Rank::Minor { usize::MAX } else { usize::from(path.len() > 2) }) {
-            let (dx, dy) = (pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
-            let (length, aside) = (dx.hypot(dy).max(1.0), if rank > Rank::Minor { 4.0 } else { 0.0 });
-            let at = |along: f64, across: f64| {
-                [
-                    pair[0][0] + (dx * along - dy * (across + aside)) / length,
-                    pair[0][1] + (dy * along + dx * (across + aside)) / length,
-                ]
-            };
-            if rank > Rank::Minor {
-                self.canvas.line(&[at(0.0, 0.0), at(length, 0.0)], ink, width);
-            }
-            let (tip, size) = (0.62 * length, 10.0 + 2.0 * f64::from(width));
-            if has_room && length > 3.0 * size {
-                self.canvas.polygon(
-                    &[at(tip, 0.0), at(tip - size, 0.45 * size), at(tip - size, -0.45 * size)],
-                    ink,
-                    1.0,
-                );
-            }
-        }
-    }
-
     fn legend(&self, figure: &Figure) {
         let (canvas, left) = (self.canvas, self.layout.right + 24.0);
         let named: Vec<_> = figure.series.iter().filter(|series| !series.name.is_empty()).collect();
@@ -232,10 +170,6 @@ impl Painter<'_, '_> {
             match series.marks.last() {
                 Some(Mark::Steps { is_dashed: true, .. }) => canvas.dashed_line(&ends, colour(style), LINE),
                 Some(Mark::Guide(_)) => canvas.dashed_line(&ends, GREY, LINE / 2),
-                Some(Mark::Links { rank, .. }) => canvas.line(&ends, map_colour(*rank, style), weights(*rank).1),
-                Some(Mark::Sites { rank, .. }) => {
-                    canvas.marker(middle, style, map_colour(*rank, style), weights(*rank).0.min(13.0))
-                }
                 Some(Mark::Bar { .. }) => {
                     canvas.rectangle([left + 8.0, y - 12.0], [ends[1][0] - 8.0, y + 12.0], colour(style), 1.0);
                     canvas.marker(middle, style, if colour(style) == BLACK { WHITE } else { INK }, 6.0);
@@ -287,10 +221,7 @@ mod tests {
             &[1e-320, 0.0],
             &[1e299, -1e299, 1e-299],
         ];
-        for (values, is_log, is_map) in samples
-            .into_iter()
-            .flat_map(|values| [(values, false, false), (values, true, false), (values, false, true)])
-        {
+        for (values, is_log) in samples.into_iter().flat_map(|values| [(values, false), (values, true)]) {
             let points: Vec<Point> = values.iter().map(|&value| [value, value]).collect();
             let mut marks = vec![
                 Mark::Line(points.clone()),
@@ -308,11 +239,10 @@ mod tests {
             let picture = svg(&Figure {
                 x: axis(),
                 y: axis(),
-                is_map,
                 series: vec![Series { name: "</text>".into(), style: 3, marks }],
                 ..Figure::default()
             });
-            assert!(!picture.contains("NaN") && picture.len() < 50_000);
+            assert!(!picture.contains("NaN") && !picture.contains(" dy=") && picture.len() < 50_000);
             assert!(super::super::convert(&picture, "pdf").unwrap().starts_with(b"%PDF"));
         }
     }

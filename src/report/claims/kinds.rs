@@ -87,7 +87,9 @@ fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, 
                 Some(y) => points.push((at, y)),
                 None => dropped.push(x[0].to_string()),
             },
-            None => rows.iter().for_each(|&row| runs.note(Note::Skipped(row, &format!("number for {}", along.term().words)))),
+            None => rows
+                .iter()
+                .for_each(|&row| runs.note(Note::Skipped(row, &format!("number for {}", along.term().words)))),
         }
     }
     points = sorted_by(points, |point| point.0);

@@ -17,7 +17,7 @@ use crate::experiment::{Column, LATER_COLUMNS, RESULT_COLUMNS, Subject};
 use crate::expression::{Datum, Expression, Rows};
 use crate::input::warn;
 use crate::instance::{Instance, Loader};
-use crate::model::{Drawing, Problem};
+use crate::model::{Plan, Problem};
 use crate::run::Jobs;
 use crate::tuning::Study;
 
@@ -202,7 +202,7 @@ impl<'a> Runs<'a> {
     }
 
     /// The run's instance and the drawing of its solution.
-    pub fn drawing(&self, row: usize) -> Option<(Loaded, Drawing)> {
+    pub fn plan(&self, row: usize) -> Option<(Loaded, Plan)> {
         let (index, (loader, last)) = (self[row].job.instance, &mut *self.loaded.borrow_mut());
         let Subject::Model(model, _) = self.study.experiment.instances[index].subject else { return None };
         if last.as_ref().is_none_or(|last| last.0 != index) {
@@ -211,8 +211,8 @@ impl<'a> Runs<'a> {
             *last = Some((index, Rc::new((instance, problem))));
         }
         let loaded = last.as_ref()?.1.clone();
-        let drawing = loaded.1.draw(&self.study.store.detail(self[row].job.key).solution?)?;
-        Some((loaded, drawing))
+        let plan = loaded.1.plan_of(&self.study.store.detail(self[row].job.key).solution?)?;
+        Some((loaded, plan))
     }
 
     pub fn csv(&self) -> Vec<u8> {

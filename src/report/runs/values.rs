@@ -112,8 +112,8 @@ impl Rows for Runs<'_> {
                             .join(" "),
                     )
                 }
-                Some(("sites", role)) => Datum::from(self.drawing(row).and_then(|(loaded, drawing)| {
-                    let (.., nodes) = drawing.sites.iter().find(|site| column_key(site.0) == role)?;
+                Some(("sites", role)) => Datum::from(self.plan(row).and_then(|(loaded, plan)| {
+                    let (.., nodes) = plan.roles.iter().find(|site| column_key(site.0) == role)?;
                     Some(Datum::parse(&nodes.iter().map(|&node| loaded.0.label(node)).collect::<Vec<_>>().join(" ")))
                 })),
                 _ => outcome

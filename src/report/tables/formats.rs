@@ -44,7 +44,17 @@ impl Grid {
     }
 
     pub fn text(&self) -> String {
-        let (rows, omitted) = self.shown(MOST_TERMINAL_ROWS);
+        self.text_of(MOST_TERMINAL_ROWS, &|row, column| self.rows[row][column].datum.readable())
+    }
+
+    /// With every row, and the numbers as a page has them.
+    pub fn typeset_text(&self) -> String {
+        let columns = self.columns();
+        self.text_of(usize::MAX, &|row, column| columns[column].cells[row].0.clone())
+    }
+
+    fn text_of(&self, most_rows: usize, cell: &dyn Fn(usize, usize) -> String) -> String {
+        let (rows, omitted) = self.shown(most_rows);
         let short = |text: &str| match escape::one_line(text) {
             text if text.chars().count() > WIDEST_TERMINAL_CELL => format!("{text:.0$}…", WIDEST_TERMINAL_CELL - 1),
             text => text,
@@ -59,7 +69,7 @@ impl Grid {
             );
         }
         lines.push(self.titles.iter().map(|title| short(&title.name)).collect());
-        lines.extend(rows.iter().map(|&row| self.rows[row].iter().map(|cell| short(&cell.datum.readable())).collect()));
+        lines.extend(rows.iter().map(|&row| (0..self.titles.len()).map(|column| short(&cell(row, column))).collect()));
         let widths: Vec<usize> = (0..self.titles.len())
             .map(|at| lines.iter().map(|line| line[at].chars().count()).max().unwrap_or(0))
             .collect();

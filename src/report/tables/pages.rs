@@ -99,6 +99,11 @@ impl Grid {
         let omitted = omitted.map(|sentence| format!("<p class=\"caption\">{}</p>\n", escape::html(&sentence)));
         self.panels(&columns, SCREEN).iter().map(|panel| html_table(panel, &rows)).chain(omitted).collect()
     }
+
+    /// With every row and column in one table.
+    pub fn whole_html(&self) -> String {
+        html_table(&Vec::from_iter(&self.columns()), &Vec::from_iter(0..self.rows.len()))
+    }
 }
 
 fn latex_cell(column: &Column<'_>, row: usize) -> String {

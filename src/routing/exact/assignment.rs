@@ -38,6 +38,9 @@ impl Assignment {
             }),
         );
         for (facility, &(open, capacity)) in facilities.iter().enumerate() {
+            for (customer, _) in level.servable(facility).into_iter().enumerate().filter(|own| !own.1) {
+                program.variables[assignment.at(customer, facility)].upper = 0.0;
+            }
             program
                 .rows
                 .extend((0..level.customers).map(|customer| Row::implies(assignment.at(customer, facility), open)));

@@ -32,8 +32,16 @@ struct Label {
     cost: f64,
     /// The peak load if the route ended here.
     peak: f64,
+    /// Zero unless lengths are limited.
+    length: f64,
     last: u32,
     previous: u32,
+}
+
+impl Label {
+    fn covers(&self, other: &Self) -> bool {
+        self.cost <= other.cost && self.peak <= other.peak && self.length <= other.length
+    }
 }
 
 impl Catalogue {
@@ -82,13 +90,17 @@ impl Catalogue {
         Some(Self { index: sets.iter().copied().zip(0..).collect(), sets, parents, costs: Vec::new() })
     }
 
-    /// Held and Karp's (1962) recursion, keeping each path that no other beats on both cost and peak load.
+    /// Held and Karp's (1962) recursion, keeping each path that no other beats on cost, peak load and length.
     ///
     /// Returns each set's cost, all labels, and the label that ends the last set's best route, if the clock allows.
     fn label(&self, level: &Level, facility: usize, clock: Clock) -> Option<(Vec<f64>, Vec<Label>, usize)> {
         let place = level.place_of(facility);
-        let (mut labels, mut starts) =
-            (vec![Label { cost: level.vehicle_cost, peak: 0.0, last: place as u32, previous: 0 }], vec![0, 1]);
+        let (mut labels, mut starts) = (
+            vec![Label { cost: level.vehicle_cost, peak: 0.0, length: 0.0, last: place as u32, previous: 0 }],
+            vec![0, 1],
+        );
+        let length = |from: usize, to: usize| level.reach.as_ref().map_or(0.0, |reach| reach.lengths[(from, to)]);
+        let most = level.reach.as_ref().map_or(0.0, |reach| reach.most);
         let (mut costs, mut best, mut front) = (vec![0.0], 0, Vec::<Label>::new());
         for &set in &self.sets[1..] {
             if costs.len() % SETS_BETWEEN_CLOCK_READINGS == 0 && clock.is_up() {
@@ -104,17 +116,18 @@ impl Catalogue {
                     let label = Label {
                         cost: path.cost + level.cost[(path.last as usize, last)],
                         peak,
+                        length: path.length + length(path.last as usize, last),
                         last: last as u32,
                         previous: previous as u32,
                     };
-                    if peak <= level.capacity && front.iter().all(|other| other.cost > label.cost || other.peak > peak)
+                    if peak <= level.capacity && label.length <= most && !front.iter().any(|other| other.covers(&label))
                     {
-                        front.retain(|other| other.cost < label.cost || other.peak < peak);
+                        front.retain(|other| !label.covers(other));
                         front.push(label);
                     }
                 }
                 for label in front.drain(..) {
-                    if label.cost + level.cost[(last, place)] < cost {
+                    if label.cost + level.cost[(last, place)] < cost && label.length + length(last, place) <= most {
                         (cost, best) = (label.cost + level.cost[(last, place)], labels.len());
                     }
                     labels.push(label);

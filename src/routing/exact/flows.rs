@@ -14,6 +14,7 @@
 
 use super::Assignment;
 use crate::methods::linear::{Program, Row};
+use crate::routing::reach::Reach;
 use crate::routing::{Level, Tour};
 
 /// Up to this many stops, every subset gets a row that connects it to a facility.
@@ -51,7 +52,8 @@ impl Arcs {
                 !level.is_direct
                     && (0..2).all(|kind| demands[from].least[kind] + demands[to].least[kind] <= level.capacity)
             };
-            let exists = from != to && if from.max(to) < stops { fits() } else { from.min(to) < stops };
+            let is_short = level.reach.as_ref().is_none_or(|reach| reach.lengths[(from, to)] <= reach.most);
+            let exists = from != to && is_short && if from.max(to) < stops { fits() } else { from.min(to) < stops };
             let cost = level.cost[(from, to)] + if from >= stops { level.vehicle_cost } else { 0.0 };
             exists.then(|| program.binary(names[0], &[from, to], cost, 0))
         };
@@ -70,6 +72,7 @@ impl Arcs {
                 )
             }));
         }
+        level.reach.iter().for_each(|reach| routes.limit_lengths(level, reach, program));
         routes.forbid_subtours(level, assignment, demands, program);
         routes
     }
@@ -139,6 +142,28 @@ impl Arcs {
         }
         program.rows.extend(balances.into_iter().map(|balance| Row::equal(balance, 0.0)));
         flows
+    }
+
+    /// With T_ij for the share of the limit that is used on arriving at j from i, and t_ij for the arc's own:
+    ///
+    /// ```text
+    /// Σ_j T_ij − Σ_j T_ji = Σ_j t_ij·x_ij,   T_fj = t_fj·x_fj,   T_ij ≤ x_ij
+    /// ```
+    fn limit_lengths(&self, level: &Level, reach: &Reach, program: &mut Program) {
+        let mut balances = vec![Vec::new(); level.customers];
+        for (at, arc) in self.arcs.iter().enumerate().filter_map(|(at, arc)| Some((at, (*arc)?))) {
+            let (from, to) = (at / self.places, at % self.places);
+            let share = reach.lengths[(from, to)] / reach.most;
+            if from >= level.customers {
+                balances[to].push((arc, -share));
+                continue;
+            }
+            let used = program.continuous("travelled", &[from, to], 0.0);
+            program.require(Row::implies(used, arc));
+            balances[from].extend([(used, 1.0), (arc, -share)]);
+            balances.get_mut(to).into_iter().for_each(|balance| balance.push((used, -1.0)));
+        }
+        program.rows.extend(balances.into_iter().map(|balance| Row::equal(balance, 0.0)));
     }
 
     /// Load flows alone allow a cycle of stops that have next to no load.

@@ -30,23 +30,19 @@ impl Formulation for Routes<'_> {
     }
 }
 
-/// `None` unless the routes are proved to be the best.
+/// No routes if it is proved that there are none, and `None` if nothing is proved.
 pub fn solve_by_milp(level: &Level, facility: usize, customers: &[usize], clock: Clock) -> Option<Vec<Tour>> {
-    let mut own = Level::new(
-        customers,
-        &[level.place_of(facility)],
-        |from, to| level.cost[(from, to)],
-        |customer| level.loads[customer],
-        [0.0, level.vehicle_cost],
-    );
-    (own.capacity, own.is_direct) = (level.capacity, level.is_direct);
+    let own = level.part(customers, facility);
     let mut program = Program::default();
     let open = program.binary("open", &[], 0.0, 0);
     let assignment = Assignment::of_customers(&own, &[(open, f64::INFINITY)], &mut program);
     let routes = Routes { level: &own, open, service: Service::new(&own, &assignment, &mut program), assignment };
 
     let price = |tours: &Vec<Tour>| {
-        let fits = |tour: &Tour| peak_load(tour.stops.iter().map(|&stop| own.loads[stop])) <= own.capacity;
+        let fits = |tour: &Tour| {
+            peak_load(tour.stops.iter().map(|&stop| own.loads[stop])) <= own.capacity
+                && own.overrun(0, &tour.stops) == 0.0
+        };
         let is_complete = tours.iter().map(|tour| tour.stops.len()).sum::<usize>() == own.customers;
         (is_complete && tours.iter().all(fits)).then(|| tours.iter().map(|tour| own.tour_cost(0, &tour.stops)).sum())
     };
@@ -58,5 +54,5 @@ pub fn solve_by_milp(level: &Level, facility: usize, customers: &[usize], clock:
     let mut tracker = Tracker::with_clock(Budget::default(), clock);
     milp::run(&program, &routes, &price, 1, Precision::new(least, GAP), &mut tracker).ok()?;
     let in_level = |tour: Tour| Tour { facility, stops: tour.stops.iter().map(|&stop| customers[stop]).collect() };
-    Some(tracker.best_solution().filter(|_| tracker.is_within(ACCEPTED_GAP))?.into_iter().map(in_level).collect())
+    tracker.is_within(ACCEPTED_GAP).then(|| tracker.best_solution().into_iter().flatten().map(in_level).collect())
 }

@@ -7,7 +7,7 @@ use super::catalogue::{Catalogue, Set, members};
 use super::prices::Prices;
 use crate::methods::{Clock, sorted_by};
 
-/// The routes that serve `all`, which are at least `fewest`. They are the best unless the clock has run out.
+/// The routes that serve `all`, which are at least `fewest`. They are the best unless the clock has run out; none if none can.
 pub fn best_partition(
     catalogue: &Catalogue,
     facility: usize,

@@ -5,10 +5,10 @@
 //! ```
 
 use super::catalogue::{Catalogue, members};
-use crate::input::Matrix;
 use crate::methods::linear::Simplex;
-use crate::methods::{least_by, sorted_by};
+use crate::methods::sorted_by;
 use crate::routing::Level;
+use crate::routing::reach::shortest_paths;
 
 /// After this many, the prices are lowered until they hold, which gives a weaker cut sooner.
 const MOST_PIVOTS: usize = 1000;
@@ -36,7 +36,11 @@ impl Pricer {
     pub fn prices(&mut self, catalogue: &Catalogue, facility: usize, shares: &[f64], fleet: f64) -> Prices {
         let (costs, count, simplex) = (&catalogue.costs[facility], shares.len(), &mut self.simplex);
         // The last row limits the stops beyond each route's first, which is to ask for at least `fleet` routes.
-        let alone = |customer: usize| costs[catalogue.index[&(1 << customer)]];
+        let dearest = || costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, f64::max);
+        // Any finite price is valid for a customer who is too far to go alone.
+        let alone = |customer: usize| Some(costs[catalogue.index[&(1 << customer)]]).filter(|cost| cost.is_finite());
+        let stand_in = if (0..count).all(|customer| alone(customer).is_some()) { 0.0 } else { dearest() };
+        let alone = |customer: usize| alone(customer).unwrap_or(stand_in);
         simplex.start(
             (0..count)
                 .map(|customer| (shares[customer], alone(customer)))
@@ -94,8 +98,8 @@ pub fn simple_prices(level: &Level, facility: usize, shares: &[f64], fleet: f64)
     };
     let home = (0..level.customers).map(|customer| level.cost[(customer, place)]).fold(f64::MAX, f64::min);
     let (outward, inward) = (
-        shortest_paths(&level.cost, level.customers, place),
-        shortest_paths(&level.reverse_cost, level.customers, place),
+        shortest_paths(|from, to| level.cost[(from, to)], level.customers, place),
+        shortest_paths(|from, to| level.reverse_cost[(from, to)], level.customers, place),
     );
     let radial = |customer: usize| (outward[customer] + inward[customer]) * level.loads[customer][0] / level.capacity;
     let by_entry = Prices { customers: (0..level.customers).map(entry).collect(), vehicle: level.vehicle_cost + home };
@@ -104,14 +108,4 @@ pub fn simple_prices(level: &Level, facility: usize, shares: &[f64], fleet: f64)
         prices.vehicle * fleet + prices.customers.iter().zip(shares).map(|(price, share)| price * share).sum::<f64>()
     };
     if worth(&by_entry) >= worth(&by_radius) { by_entry } else { by_radius }
-}
-
-/// From `source` to each customer through any others, since costs need not be metric.
-fn shortest_paths(cost: &Matrix, customers: usize, source: usize) -> Vec<f64> {
-    let (mut lengths, mut open): (Vec<f64>, Vec<usize>) =
-        (cost.row(source)[..customers].to_vec(), (0..customers).collect());
-    while let Some(nearest) = least_by(0..open.len(), |&at| lengths[open[at]]).map(|at| open.swap_remove(at)) {
-        open.iter().for_each(|&other| lengths[other] = lengths[other].min(lengths[nearest] + cost[(nearest, other)]));
-    }
-    lengths
 }

@@ -108,7 +108,11 @@ impl<'a> RouteCuts<'a> {
             };
             cuts.push(Cut::Optimality { estimate, constant: 0.0, terms: terms.clone() });
             let shortfall = exact.map_or(0.0, |exact| exact - linear);
-            if shortfall > LEAST_SHORTFALL * linear.abs() {
+            if shortfall.is_infinite() {
+                let signs =
+                    serve.iter().map(|&variable| (variable, if query.point[variable] > 0.5 { 1.0 } else { -1.0 }));
+                cuts.push(Cut::Feasibility(Row::at_most(signs, customers.len() as f64 - 1.0)));
+            } else if shortfall > LEAST_SHORTFALL * linear.abs() {
                 for (variable, slope) in &mut terms[..serve.len()] {
                     *slope += if query.point[*variable] > 0.5 { shortfall } else { -shortfall };
                 }
@@ -125,7 +129,8 @@ impl<'a> RouteCuts<'a> {
     pub fn tours(&mut self, assignment: &Assignment, query: &Query<'_>) -> Option<Vec<Tour>> {
         let mut tours = self.prepare(query.clock).then(Vec::new)?;
         for facility in 0..self.level.facilities {
-            tours.extend(self.solve(facility, &self.customers_of(assignment, facility, query.point), query.clock)?.1);
+            let solved = self.solve(facility, &self.customers_of(assignment, facility, query.point), query.clock);
+            tours.extend(solved.filter(|solved| solved.0.is_finite())?.1);
         }
         Some(tours)
     }
@@ -137,7 +142,7 @@ impl<'a> RouteCuts<'a> {
         }
     }
 
-    /// `None` if the clock runs out first, or HiGHS fails.
+    /// The cost is infinite if no routes are short enough. `None` if the clock runs out first, or HiGHS fails.
     fn solve(&mut self, facility: usize, customers: &[usize], clock: Clock) -> Option<(f64, Vec<Tour>)> {
         let key = (facility, customers.to_vec());
         if !self.solved.contains_key(&key) {
@@ -146,10 +151,9 @@ impl<'a> RouteCuts<'a> {
                 Some(_) => self.partition(facility, customers, clock)?,
                 None => solve_by_milp(self.level, facility, customers, clock)?,
             };
-            self.solved.insert(
-                key.clone(),
-                (tours.iter().map(|tour| self.level.tour_cost(facility, &tour.stops)).sum(), tours),
-            );
+            let cost = tours.iter().map(|tour| self.level.tour_cost(facility, &tour.stops)).sum();
+            let is_impossible = tours.is_empty() && !customers.is_empty();
+            self.solved.insert(key.clone(), (if is_impossible { f64::INFINITY } else { cost }, tours));
         }
         self.solved.get(&key).cloned()
     }

@@ -1,11 +1,13 @@
-//! What a TSPLIB file may ask for that the model lacks. It is refused by name, unless it cannot bind.
+//! A TSPLIB file's limits on a route. What the model lacks is refused by name, unless it cannot bind.
 
 use super::file::{File, Ids};
 use crate::input::{Error, Matrix, Range, Result, format_number, warn};
 
 /// LKH-3's files mark "no deadline" with at least this.
 const NO_DEADLINE: f64 = 1e6;
-const LENGTH_LIMITS: [&str; 3] = ["DISTANCE", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"];
+/// Only this limit leaves the service times out.
+const TRAVEL_LIMIT: &str = "VEHICLES_MAX_DISTANCE";
+const LENGTH_LIMITS: [&str; 3] = ["DISTANCE", TRAVEL_LIMIT, "VEHICLES_MAX_DURATION"];
 /// In the mixed problems, MVRPB and VRPMPD, deliveries and pickups come in any order, as in VRPSPD.
 const TYPES: [&str; 6] = ["CVRP", "ACVRP", "DCVRP", "VRPSPD", "MVRPB", "VRPMPD"];
 pub const VISITS: &str = "PICKUP_AND_DELIVERY_SECTION";
@@ -56,18 +58,23 @@ pub struct Routes<'a> {
 }
 
 impl Routes<'_> {
-    /// No route takes longer than the most stops that fit in a vehicle, each left by its longest arc.
-    fn longest(&self, file: &File<'_>) -> Result<f64> {
-        let mut times = (self.longest_arcs)();
+    fn service_times(&self, file: &File<'_>) -> Result<Vec<f64>> {
         let everywhere =
             file.has("SERVICE_TIME").then(|| file.number("SERVICE_TIME", Range::NON_NEGATIVE)).transpose()?;
         let section = "SERVICE_TIME_SECTION";
         let listed = file.has(section).then(|| file.rows(section, self.ids, 1, Range::NON_NEGATIVE)).transpose()?;
-        for (node, time) in times.iter_mut().enumerate() {
-            let services =
+        let time = |node: usize| {
+            let everywhere = everywhere.filter(|_| !self.depots.contains(&node));
+            let times =
                 [everywhere, listed.as_ref().map(|rows| rows[(node, 0)]), self.visits.map(|rows| rows[(node, 3)])];
-            *time += services.into_iter().flatten().fold(0.0, f64::max);
-        }
+            times.into_iter().flatten().fold(0.0, f64::max)
+        };
+        Ok((0..self.loads.rows()).map(time).collect())
+    }
+
+    /// No route takes longer than the most stops that fit in a vehicle, each left by its longest arc.
+    fn longest(&self, service_times: &[f64]) -> f64 {
+        let times = Vec::from_iter((self.longest_arcs)().iter().zip(service_times).map(|(arc, service)| arc + service));
         let rising = |value: &dyn Fn(usize) -> f64| {
             let mut values: Vec<f64> = (0..times.len()).filter(|node| !self.depots.contains(node)).map(value).collect();
             values.sort_by(f64::total_cmp);
@@ -81,24 +88,43 @@ impl Routes<'_> {
             rising(&|node| self.loads[(node, part)]).into_iter().scan(self.capacity, fit).count()
         };
         let stops: f64 = rising(&|node| times[node]).iter().rev().take(most_stops(0).min(most_stops(1))).sum();
-        Ok(stops + self.depots.iter().map(|&depot| times[depot]).fold(0.0, f64::max))
+        stops + self.depots.iter().map(|&depot| times[depot]).fold(0.0, f64::max)
     }
 
-    pub fn refuse_binding_limits(&self, file: &File<'_>) -> Result<()> {
+    /// The limit on a route's length with the service times that count towards it, if it may bind.
+    pub fn length_limit(&self, file: &File<'_>) -> Result<Option<(f64, Vec<f64>)>> {
+        let mut binding: Option<(f64, Vec<f64>)> = None;
         for key in LENGTH_LIMITS.into_iter().filter(|key| file.has(key)) {
             let limit = file.number(key, Range::LIMIT)?;
-            let is_none = key == "DISTANCE" && limit == 0.0;
-            if !is_none && limit < self.longest(file)? {
-                let limit = format_number(limit);
-                return Err(refusal(file, key, &format!("a route length limit ({key}) of {limit} that may bind")));
+            let times = if key == TRAVEL_LIMIT { vec![0.0; self.loads.rows()] } else { self.service_times(file)? };
+            if (key == "DISTANCE" && limit == 0.0) || limit >= self.longest(&times) {
+                continue;
             }
+            let named = format!("a route length limit ({key}) of {}", format_number(limit));
+            if self.depots.iter().any(|&depot| times[depot] > 0.0) {
+                return Err(refusal(file, key, &format!("{named} with a service time at a depot")));
+            }
+            binding = match binding {
+                Some((_, others)) if others != times => {
+                    return Err(refusal(
+                        file,
+                        key,
+                        &format!("{named} beside another that counts service times differently"),
+                    ));
+                }
+                other => Some((other.map_or(limit, |other| other.0.min(limit)), times)),
+            };
         }
+        Ok(binding)
+    }
+
+    pub fn refuse_binding_windows(&self, file: &File<'_>) -> Result<()> {
         let Some(visits) = self.visits else { return Ok(()) };
         let (earliest, latest) = (|node: usize| visits[(node, 1)], |node: usize| visits[(node, 2)]);
         let mut nodes = 0..visits.rows();
         let is_open =
             nodes.clone().all(|node| latest(node) == latest(0)) && (latest(0) == 0.0 || latest(0) >= NO_DEADLINE);
-        let horizon = if is_open { 0.0 } else { self.longest(file)? };
+        let horizon = if is_open { 0.0 } else { self.longest(&self.service_times(file)?) };
         match nodes.find(|&node| earliest(node) > 0.0 || latest(node) < horizon) {
             Some(node) => Err(file.error(
                 VISITS,

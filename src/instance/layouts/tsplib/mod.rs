@@ -61,8 +61,10 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     let loads = Matrix::from_fn(nodes, 2, |node, part| if part < width { rows[(node, width - 1 - part)] } else { 0.0 });
     let (depots, capacity) = (depots(&file, &ids)?, file.number("CAPACITY", Range::NON_NEGATIVE)?);
     let distances = Distances::read(&file, &ids)?;
-    Routes { ids: &ids, depots: &depots, loads: &loads, capacity, visits, longest_arcs: &|| distances.longest_arcs() }
-        .refuse_binding_limits(&file)?;
+    let longest_arcs = &|| distances.longest_arcs();
+    let routes = Routes { ids: &ids, depots: &depots, loads: &loads, capacity, visits, longest_arcs };
+    let length_limit = routes.length_limit(&file)?;
+    routes.refuse_binding_windows(&file)?;
     if let Some(&depot) = depots.iter().find(|&&depot| loads.row(depot) != [0.0; 2]) {
         let problem = format!("node {} is a depot, so its demand is not served; check DEPOT_SECTION", ids.names[depot]);
         warn(file.error(load_key, problem));
@@ -78,6 +80,12 @@ fn read(source: &Source<'_>) -> Result<Draft> {
         .with("delivery", load(0))
         .with("pickup", load(1))
         .with("second_capacity", capacity);
+    if let Some((limit, times)) = length_limit {
+        values.set("route_length", limit);
+        if times.iter().any(|&time| time > 0.0) {
+            values.set("service_time", Vec::from_iter(order.iter().map(|&node| times[node])));
+        }
+    }
     if let Some(rounding) = distances.rounding {
         values.set("rounding", rounding);
     }

@@ -84,17 +84,19 @@ impl Split<'_> {
         self.last.clone()
     }
 
-    /// The feeds of an integral point, with the cheapest idle centrals, and their best division.
+    /// The feeds of an integral point, with the required and then the cheapest idle centrals, and their best division.
     fn settle(&mut self, duals: &Duals, query: &Query<'_>) -> Option<(Sites, Division)> {
         let (network, feeds) = (self.districts.network, &self.siting.feeds);
         // The search sees what a central's flow costs as soon as all its hubs have their districts.
         let open = sorted_by(duals.open.iter().map(|own| own.0), |&feed| feeds[feed].central as f64);
         let (hubs, central_of): (_, Vec<usize>) =
             open.iter().map(|&feed| (feeds[feed].hub, feeds[feed].central)).unzip();
-        let rank =
-            |central: &usize| if central_of.contains(central) { f64::MIN } else { network.central_cost[*central] };
-        let centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
-        let sites = Sites { hubs, central_of, centrals };
+        let mut sites = Sites { hubs, central_of, centrals: Vec::new() };
+        let needed = Vec::from_iter(
+            network.lacking(&sites).filter_map(|own| own.central).chain(sites.central_of.iter().copied()),
+        );
+        let rank = |central: &usize| if needed.contains(central) { f64::MIN } else { network.central_cost[*central] };
+        sites.centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
         if !self.divided.contains_key(&open) {
             let tolls: Vec<Toll> = open.iter().map(|&feed| duals.tolls[feed]).collect();
             let division = divide(&self.districts, &sites, &tolls, &duals.prices, query.cutoff, query.clock)?;

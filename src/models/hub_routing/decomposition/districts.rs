@@ -48,6 +48,8 @@ pub struct Districts<'a> {
     pub network: &'a Network,
     pub covers: Covers<'a>,
     pub everyone: Set,
+    /// By hub: the customers that are given to others.
+    barred: Vec<Set>,
     /// By set: the flow from it to the other customers.
     leaving: Vec<f64>,
     /// In order of traffic. Empty until `prepare` succeeds.
@@ -65,7 +67,12 @@ impl<'a> Districts<'a> {
             let joined: Vec<f64> = leaving.iter().zip(inside).map(|(before, inside)| before + sent - inside).collect();
             leaving.extend(joined);
         }
+        let level = &network.level;
+        let barred = |hub: usize| {
+            (0..level.customers).filter(|&customer| !level.allows(customer, hub)).map(|customer| 1 << customer).sum()
+        };
         Some(Self {
+            barred: (0..level.facilities).map(barred).collect(),
             network,
             covers,
             everyone: leaving.len() as Set - 1,
@@ -99,7 +106,8 @@ impl<'a> Districts<'a> {
     /// `None` if the hub cannot serve the set.
     pub fn district(&self, hub: usize, set: Set) -> Option<District> {
         let routes = self.covers.costs(set)[hub];
-        (routes.is_finite() && self.covers.loads[set as usize] <= self.network.hub_capacity[hub]).then(|| District {
+        let fits = self.covers.loads[set as usize] <= self.network.hub_capacity[hub];
+        (routes.is_finite() && fits && set & self.barred[hub] == 0).then(|| District {
             set,
             routes,
             leaving: self.leaving[set as usize],

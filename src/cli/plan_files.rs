@@ -1,0 +1,109 @@
+//! The files in which `hublab solve` shows its solution.
+
+use std::path::{Path, PathBuf};
+
+use crate::expression::Datum;
+use crate::files::write_output;
+use crate::input::{Error, Matrix, Result, warn};
+use crate::instance::Instance;
+use crate::report::charts;
+use crate::report::planning::{self, Proposal};
+
+#[derive(clap::Args)]
+pub struct PlanFiles {
+    /// Draws the solution in a file that ends in .svg, .png or .pdf
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "solution.svg")]
+    plot: Option<PathBuf>,
+    /// Writes one offline page with the costs, a map, the sites and the routes
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Writes the page's tables as a workbook
+    #[arg(long, value_name = "FILE.xlsx")]
+    xlsx: Option<PathBuf>,
+    /// Writes the network for a GIS
+    #[arg(long, value_name = "FILE.geojson")]
+    geojson: Option<PathBuf>,
+}
+
+impl PlanFiles {
+    /// Refuses before the run what could not be written after it, or would replace one of the `sources`.
+    pub fn check(&self, instance: &Instance, sources: &[PathBuf]) -> Result<()> {
+        let flags =
+            [("--plot", &self.plot), ("--report", &self.report), ("--xlsx", &self.xlsx), ("--geojson", &self.geojson)];
+        let asked = Vec::from_iter(flags.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?))));
+        for (index, &(flag, path)) in asked.iter().enumerate() {
+            let is_same = |other: &PathBuf| {
+                other == path
+                    || path.canonicalize().is_ok_and(|own| other.canonicalize().is_ok_and(|other| other == own))
+            };
+            let problem = if instance.nodes == 0 {
+                format!("this model has no network to draw; leave out {flag}")
+            } else if sources.iter().any(is_same) {
+                format!("the instance is read from this file; give {flag} another name")
+            } else if asked[..index].iter().any(|earlier| is_same(earlier.1)) {
+                format!("two outputs have this name; give {flag} another")
+            } else if path.is_dir() {
+                format!("is a folder; give {flag} a file's name")
+            } else {
+                continue;
+            };
+            return Err(Error::file(path, problem));
+        }
+        self.plot.iter().try_for_each(|path| picture_format(path).map(drop))?;
+        if let Some(path) = &self.geojson
+            && instance.degrees.is_none()
+        {
+            positions(instance, path)?;
+            warn(Error::file(
+                path,
+                "has plane coordinates, so your GIS must be told their system; a node table can give `latitude` and `longitude`",
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn write(&self, proposal: &Proposal) -> Result<()> {
+        let best = &proposal.best;
+        if let Some(path) = &self.report {
+            write_output(path, planning::page(proposal).as_bytes())?;
+        }
+        if let Some(path) = &self.xlsx {
+            write_output(path, &planning::workbook(proposal).map_err(|error| Error::file(path, error))?)?;
+        }
+        let Some(plan) = &best.plan else {
+            self.plot
+                .iter()
+                .chain(&self.geojson)
+                .for_each(|path| warn(Error::file(path, "not drawn, because there is no solution")));
+            return Ok(());
+        };
+        if let Some(path) = &self.geojson {
+            let features = planning::geojson(&best.instance, &positions(&best.instance, path)?, plan);
+            write_output(path, format!("{features}\n").as_bytes())?;
+        }
+        if let Some(path) = &self.plot {
+            let title = format!(
+                "{}: {} {}",
+                best.instance.model,
+                best.outcome.status,
+                Datum::from(best.outcome.objective).readable()
+            );
+            write_output(path, &charts::convert(&best.map(&title).unwrap_or_default(), picture_format(path)?)?)?;
+        }
+        Ok(())
+    }
+}
+
+fn positions(instance: &Instance, path: &Path) -> Result<Matrix> {
+    let given = instance.degrees.clone().or_else(|| instance.optional_matrix("coordinates"));
+    given.ok_or_else(|| {
+        Error::file(path, "the nodes have no positions; give a `node_table` with `latitude` and `longitude`")
+    })
+}
+
+fn picture_format(path: &Path) -> Result<&'static str> {
+    let format = ["svg", "png", "pdf"]
+        .into_iter()
+        .find(|format| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format)));
+    format.ok_or_else(|| Error::file(path, "--plot needs a file that ends in .svg, .png or .pdf"))
+}
