@@ -77,8 +77,21 @@ pub fn in_units(program: &mut Program, unit: f64) {
     }
 }
 
+/// Takes the eliminated variables out of a row, and tells whether it still says anything.
+fn shrink(row: &mut Row, variables: &[Variable], is_eliminated: &[bool]) -> bool {
+    row.terms.retain(|term| !is_eliminated[term.0]);
+    let (least, most) = row.range(|variable| (variables[variable].lower, variables[variable].upper));
+    least < row.lower || most > row.upper
+}
+
 impl Master {
-    pub fn new(mut program: Program, Precision { unit, is_careful, .. }: Precision) -> Self {
+    /// `is_eliminated` may be empty.
+    pub fn new(mut program: Program, is_eliminated: &[bool], Precision { unit, is_careful, .. }: Precision) -> Self {
+        if is_eliminated.contains(&true) {
+            for rows in [&mut program.rows, &mut program.lazy_rows] {
+                rows.retain_mut(|row| shrink(row, &program.variables, is_eliminated));
+            }
+        }
         in_units(&mut program, unit);
         for row in program.rows.iter_mut().chain(&mut program.lazy_rows).filter(|row| !row.terms.is_empty()) {
             row.scale(1.0 / row.largest_coefficient());
@@ -88,7 +101,7 @@ impl Master {
             highs: Highs::default(),
             unit,
             offset: program.offset,
-            columns: (0..count).collect(),
+            columns: (0..count).filter(|&variable| is_eliminated.get(variable) != Some(&true)).collect(),
             column_of: (0..count).collect(),
             bounds: vec![(0.0, 0.0); count],
             rows: program.rows.into_iter().map(|row| Active { row, role: Role::Fixed, idle: 0 }).collect(),
@@ -129,12 +142,7 @@ impl Master {
     /// Takes the eliminated variables out of the LP, along with the rows that then say nothing.
     pub fn compact(&mut self, is_eliminated: &[bool]) {
         let Basis { columns, rows } = self.highs.basis();
-        let variables = &self.variables;
-        let shrink = |row: &mut Row| {
-            row.terms.retain(|term| !is_eliminated[term.0]);
-            let (least, most) = row.range(|variable| (variables[variable].lower, variables[variable].upper));
-            least < row.lower || most > row.upper
-        };
+        let shrink = |row: &mut Row| shrink(row, &self.variables, is_eliminated);
         let (mut basis, mut row_status, mut column_status) =
             (Basis { columns: vec![], rows: vec![] }, rows.into_iter(), columns.into_iter());
         self.rows.retain_mut(|active| {

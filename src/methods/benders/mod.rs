@@ -25,6 +25,7 @@ use master::Master;
 use oracle::Oracle;
 
 pub use options::{Accelerations, Options};
+pub use oracle::Screen;
 
 /// The core point's share in a subproblem: enough to choose among tied duals, and too little to loosen a cut.
 /// One solve then stands in for Magnanti and Wong's two, as in Sherali and Lunday (2013).
@@ -116,6 +117,16 @@ pub trait Decomposition {
         Effort { node_rounds: Self::NODE_ROUNDS, ..Effort::USUAL }
     }
 
+    /// Before the master exists: variables that are zero in every solution within the cutoff.
+    fn screen(&mut self, _screen: &mut Screen<'_, Self::Solution>) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// About how many coefficients the master comes to hold, if that depends on what is eliminated.
+    fn size(&self, _is_eliminated: &[bool]) -> f64 {
+        0.0
+    }
+
     /// A heuristic of its own, called after each node with the master's point there.
     fn improve(&mut self, _point: &[f64], _tracker: &mut Tracker<Self::Solution>) {}
 
@@ -151,7 +162,7 @@ pub trait Decomposition {
 }
 
 pub fn run<D: Decomposition>(
-    master: Program,
+    mut master: Program,
     decomposition: D,
     options: Accelerations,
     precision: Precision,
@@ -160,6 +171,10 @@ pub fn run<D: Decomposition>(
     tracker.report("variables", master.variables.len() as f64);
     decomposition.figures().into_iter().for_each(|(name, value)| tracker.report(name, value));
     let mut oracle = Oracle::new(decomposition, &master, options, precision, tracker);
+    if oracle.screen(&mut master)? {
+        oracle.report();
+        return Ok(());
+    }
     let outcome =
         if options.single_tree { tree::search(master, &mut oracle) } else { iterative::solve(master, &mut oracle) };
     oracle.report();
@@ -171,7 +186,7 @@ pub fn run<D: Decomposition>(
 
 /// The bound of a program's LP, recomputed from its duals.
 pub fn linear_bound(program: Program, precision: Precision, clock: Clock) -> Option<f64> {
-    Master::new(program, precision).solve(f64::INFINITY, clock).ok()?
+    Master::new(program, &[], precision).solve(f64::INFINITY, clock).ok()?
 }
 
 /// Why a search ended without a proof.

@@ -1,7 +1,7 @@
 //! Puts the master's points to the subproblems, and turns their answers into scaled rows.
 
 use super::{Accelerations, Cut, Decomposition, Effort, Halt, LinearBound, Query};
-use crate::methods::linear::{Domain, Program, Row, Variable};
+use crate::methods::linear::{Domain, Program, Row, TooLarge, Variable};
 use crate::methods::{Precision, Tracker, positive_or_one};
 
 /// Ten times HiGHS's feasibility tolerance: a row violated by less might come back violated.
@@ -19,6 +19,28 @@ const WORTHWHILE: f64 = 0.01;
 const LONGEST_PAUSE: u32 = 128;
 /// Gets the credit for solutions made from fractional points.
 const LP_HEURISTIC: &str = "LP heuristic";
+
+/// What a decomposition has before the master exists.
+pub struct Screen<'a, S> {
+    pub tracker: &'a mut Tracker<S>,
+    pub is_eliminated: &'a [bool],
+    precision: Precision,
+}
+
+impl<S: Clone> Screen<'_, S> {
+    pub fn cutoff(&self) -> f64 {
+        cutoff(self.tracker.best_objective(), self.precision)
+    }
+
+    /// Takes a solution that was made from a relaxation's.
+    pub fn offer(&mut self, (objective, solution): (f64, S)) {
+        self.tracker.crediting(Some(LP_HEURISTIC), |tracker| tracker.offer(objective, || solution));
+    }
+}
+
+fn cutoff(best: f64, precision: Precision) -> f64 {
+    best + CUTOFF_MARGIN * best.abs().max(precision.least_size())
+}
 
 pub struct Oracle<'a, D: Decomposition> {
     decomposition: D,
@@ -66,6 +88,28 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         }
     }
 
+    /// Takes what the decomposition can rule out by itself out of the `master`, and says whether that settles the instance.
+    pub fn screen(&mut self, master: &mut Program) -> Result<bool, TooLarge> {
+        if self.options.elimination && self.options.single_tree {
+            let is_zero = Vec::from_iter(
+                master.variables.iter().map(|own| own.is_integer() && own.lower == 0.0 && own.upper == 0.0),
+            );
+            let screen = &mut Screen { tracker: self.tracker, is_eliminated: &is_zero, precision: self.precision };
+            let gone = self.decomposition.screen(screen);
+            if !gone.is_empty() {
+                self.is_eliminated = is_zero;
+                gone.into_iter().for_each(|variable| {
+                    (self.is_eliminated[variable], master.variables[variable].upper) = (true, 0.0)
+                });
+                self.core = self.decomposition.core(self.tracker.best_solution().as_ref());
+                if self.may_go_on().is_err() || self.tracker.bound().is_some_and(|bound| self.closes(bound)) {
+                    return Ok(true);
+                }
+            }
+        }
+        TooLarge::check(self.decomposition.size(&self.is_eliminated)).map(|()| false)
+    }
+
     pub fn best(&self) -> f64 {
         self.tracker.best_objective()
     }
@@ -80,7 +124,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
 
     /// Anything that costs more than this is certainly worse than the best solution.
     pub fn cutoff(&self) -> f64 {
-        self.best() + CUTOFF_MARGIN * self.best().abs().max(self.precision.least_size())
+        cutoff(self.best(), self.precision)
     }
 
     pub fn is_integral(&self, point: &[f64]) -> bool {

@@ -57,7 +57,7 @@ impl PartialEq for Node {
 impl Eq for Node {}
 
 pub fn search<D: Decomposition>(program: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
-    let mut master = Master::new(program, oracle.precision);
+    let mut master = Master::new(program, &oracle.is_eliminated, oracle.precision);
     let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
     let mut costs = PseudoCosts::default();
     let mut open = BinaryHeap::new();

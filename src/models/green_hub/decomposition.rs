@@ -5,42 +5,92 @@ use super::design::Design;
 use super::evaluator::Evaluator;
 use super::network::Network;
 use super::optimality_cuts::PairCuts;
+use super::screening::{self, Screening};
 use super::tables::Tables;
-use super::{GreenHub, Solution, feasibility_cuts, probing};
-use crate::methods::benders::{Cut, Decomposition, LinearBound, Query};
+use super::{GreenHub, Solution, feasibility_cuts, location};
+use crate::methods::Clock;
+use crate::methods::benders::{Cut, Decomposition, LinearBound, Query, Screen};
 use crate::methods::linear::{Program, TooLarge};
 
 /// The price of a violation while a rounded point is improved, in typical weights. Only a feasible result is of use.
 const REPAIR_PENALTY: f64 = 10.0;
-/// About how many coefficients a round of cuts has for each site, over n·√n.
+/// About how many coefficients a round of cuts has for each allocation, over √n.
 const TERMS_PER_ROUND: f64 = 4.0;
+/// The coefficients of an allocation in the master's own rows.
+const TERMS_PER_ALLOCATION: f64 = 4.0;
+/// Screening mixes in this many cuts between two probings, and ends when one keeps more than this share of the allocations.
+const CUTS_PER_PROBING: usize = 4;
+const STALLED: f64 = 0.85;
 
 pub struct Pairs<'a> {
     tables: Tables<'a>,
     design: Design,
     cuts: PairCuts,
     descent: Descent,
-    evaluator: Evaluator,
     variables: usize,
     /// The last point's rounding, which need not be searched from again.
     last_rounding: Vec<usize>,
 }
 
 pub fn build(model: &GreenHub) -> Result<(Program, Pairs<'_>), TooLarge> {
-    TooLarge::check(TERMS_PER_ROUND * (model.nodes as f64).powf(1.5) * model.sites.len() as f64)?;
+    TooLarge::check(TERMS_PER_ALLOCATION * (model.nodes * model.sites.len()) as f64)?;
     let tables = Tables::new(model);
     let (design, mut program) = Design::new(&tables);
     let cuts = PairCuts::new(&tables, &mut program);
     let (descent, variables) =
         (Descent::new(&tables, REPAIR_PENALTY * tables.typical_weight()), program.variables.len());
-    Ok((
-        program,
-        Pairs { tables, design, cuts, descent, evaluator: Evaluator::default(), variables, last_rounding: Vec::new() },
-    ))
+    Ok((program, Pairs { tables, design, cuts, descent, variables, last_rounding: Vec::new() }))
+}
+
+/// The local optimum below an allocation, if it is feasible.
+fn descend(tables: &Tables<'_>, descent: &mut Descent, hub_of: &[usize], clock: Clock) -> Option<(f64, Solution)> {
+    let mut network = Network::new(tables, hub_of);
+    descent.run(&mut network, &mut |_| clock.is_up());
+    Evaluator::default().feasible(tables, &network.hub_of)
 }
 
 impl Decomposition for Pairs<'_> {
     type Solution = Solution;
+
+    fn size(&self, is_eliminated: &[bool]) -> f64 {
+        TERMS_PER_ROUND * (self.tables.nodes as f64).sqrt() * is_eliminated.iter().filter(|gone| !**gone).count() as f64
+    }
+
+    /// Modes and lead times leave its bound too weak to be of use.
+    fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
+        let (Self { tables, design, descent, .. }, clock) = (self, screen.tracker.clock());
+        if !tables.is_plain {
+            return Vec::new();
+        }
+        let mut screening = Screening::new(tables, |node, hub| !screen.is_eliminated[design.allocate(node, hub)]);
+        let mut improve = |screening: &mut Screening<'_>, screen: &mut Screen<'_, Solution>| {
+            let hub_of = screening.allocation()?;
+            descend(tables, descent, &hub_of, clock).into_iter().for_each(|found| screen.offer(found));
+            Some(hub_of)
+        };
+        if screen.cutoff().is_infinite() {
+            improve(&mut screening, screen);
+        }
+        let Some(best) = screen.tracker.best_solution() else { return Vec::new() };
+        let (best, mut alive) = (best.hub_of(), usize::MAX);
+        let mut seeds = vec![screening::fine_allocation(tables, &best), best];
+        loop {
+            for _ in 0..if alive == usize::MAX { 1 } else { CUTS_PER_PROBING } {
+                let Some(hub_of) = improve(&mut screening, screen).map(|relaxed| seeds.pop().unwrap_or(relaxed)) else {
+                    break;
+                };
+                let bound = screening.try_cut(&hub_of, screen.cutoff(), clock);
+                screen.tracker.raise_bound(bound);
+            }
+            screening.location.probe(screen.cutoff(), clock, |_| false);
+            let left =
+                screening.location.sites.iter().flat_map(|site| &site.costs).filter(|cost| cost.is_finite()).count();
+            if left as f64 >= STALLED * std::mem::replace(&mut alive, left) as f64 || clock.is_up() {
+                break;
+            }
+        }
+        screening.location.ruled_out(design, screen.is_eliminated)
+    }
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.0; self.variables];
@@ -59,19 +109,15 @@ impl Decomposition for Pairs<'_> {
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        let mut hub_of = self.design.round(&self.tables, query.point);
-        if !query.is_integral {
-            if hub_of == self.last_rounding {
-                return None;
-            }
-            let mut network = Network::new(&self.tables, &hub_of);
-            self.descent.run(&mut network, &mut |_| query.clock.is_up());
-            self.last_rounding = std::mem::replace(&mut hub_of, network.hub_of);
+        let hub_of = self.design.round(&self.tables, query.point);
+        if query.is_integral {
+            return Evaluator::default().feasible(&self.tables, &hub_of);
         }
-        self.evaluator.feasible(&self.tables, &hub_of)
+        let is_new = std::mem::replace(&mut self.last_rounding, hub_of) != self.last_rounding;
+        is_new.then(|| descend(&self.tables, &mut self.descent, &self.last_rounding, query.clock))?
     }
 
     fn eliminate(&mut self, bound: &LinearBound, cutoff: f64, query: &Query<'_>) -> Vec<usize> {
-        probing::eliminate(&self.tables, &self.design, bound, cutoff, query)
+        location::eliminate(&self.tables, &self.design, bound, cutoff, query)
     }
 }

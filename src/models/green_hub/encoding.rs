@@ -1,9 +1,12 @@
 //! The paper's chromosome: the allocation row, then a mode for each pair of hubs.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, Priced};
 use super::search::nearest;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
@@ -16,6 +19,8 @@ use crate::methods::{Rng, lottery};
 const MOST_RANDOM_HUBS: usize = 2;
 /// The chance that the paper's mutation shifts the allocation and not the modes.
 const SHIFTS_ALLOCATION: f64 = 0.5;
+/// Bounds the memory for the prices that a large population keeps.
+const MOST_KEPT_LINKS: usize = 4_000_000;
 
 /// An extended mutation at a random node. One that does not apply replaces the node's own hub.
 #[derive(Clone, Copy)]
@@ -55,6 +60,8 @@ pub struct Chromosome {
     hub_of: Vec<usize>,
     /// By the ranks of two hubs, in rows as long as there may be hubs. Empty unless the operators are the paper's.
     modes: Vec<u16>,
+    /// As it was last priced, before any change since; and its place in the count of those that keep such prices.
+    priced: RefCell<Option<(Rc<Priced>, Rc<()>)>>,
 }
 
 pub struct AllocationRow<'a> {
@@ -64,13 +71,14 @@ pub struct AllocationRow<'a> {
     weight: f64,
     uses: Vec<usize>,
     hubs: Vec<usize>,
+    keepers: Rc<()>,
 }
 
 impl<'a> AllocationRow<'a> {
     pub fn new(model: &'a GreenHub, options: Options) -> Self {
         let tables = Tables::new(model);
         let (is_paper, weight) = (options.operators == Operators::Paper, PENALTY_FACTOR * tables.typical_weight());
-        Self { tables, evaluator: Evaluator::default(), is_paper, weight, uses: vec![0; model.nodes], hubs: Vec::new() }
+        Self { tables, evaluator: Evaluator::default(), is_paper, weight, uses: vec![0; model.nodes], hubs: Vec::new(), keepers: Rc::new(()) }
     }
 
     fn most_hubs(&self) -> usize {
@@ -162,7 +170,7 @@ impl Encoding for AllocationRow<'_> {
             false => nearest(&self.tables, node, hubs.iter().copied()),
         });
         let mode_genes = if self.is_paper && self.tables.model.modes.len() > 1 { self.most_hubs().pow(2) } else { 0 };
-        Chromosome { hub_of, modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect() }
+        Chromosome { hub_of, modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect(), priced: RefCell::default() }
     }
 
     fn crossover(&mut self, child: &mut Chromosome, other: &Chromosome, rng: &mut Rng) {
@@ -185,11 +193,16 @@ impl Encoding for AllocationRow<'_> {
     fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
         let width = self.most_hubs();
         let mode_of = |from: usize, to: usize| usize::from(genome.modes[from * width + to]);
-        let price = self.evaluator.price(
+        let earlier = genome.priced.take().unwrap_or_default().0;
+        let price = self.evaluator.price_after(
+            &earlier,
             &self.tables,
             &genome.hub_of,
             if genome.modes.is_empty() { None } else { Some(&mode_of) },
         );
+        if Rc::strong_count(&self.keepers) * self.evaluator.last.links.len() <= MOST_KEPT_LINKS {
+            genome.priced.replace(Some((Rc::new(self.evaluator.last.clone()), self.keepers.clone())));
+        }
         Fitness { objective: price.cost, penalty: self.weight * price.violation }
     }
 

@@ -160,7 +160,7 @@ impl Formulation for Flows<'_> {
 
     fn decode(&self, point: &[f64]) -> Solution {
         let (hub_of, mut evaluator) = (self.design.round(&self.tables, point), Evaluator::default());
-        evaluator.price(&self.tables, &hub_of, None);
+        evaluator.price(&self.tables, &hub_of);
         evaluator.solution(&self.tables, &hub_of)
     }
 }

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::input::{Declared, Key, Kind, Matrix, Range, Table, Value, settings};
-use crate::methods::Rng;
+use crate::methods::{Rng, lottery};
 use crate::model::generate::{Generator, NODES, Towns, rounded};
 
 const SPEED: f64 = 10.0;
@@ -19,12 +19,29 @@ settings! {
     }
 }
 
+settings! {
+    struct Large {
+        nodes: usize = NODES.or(250.0),
+    }
+}
+
+/// The largest flow of a large, a middling and a small origin, each with its share of the nodes in percent.
+const ORIGINS: [(f64, u32); 3] = [(1800.0, 2), (100.0, 38), (40.0, 60)];
+/// A hub's mean cost for each unit of all flow.
+const HUB_COST_PER_FLOW: f64 = 0.235;
+
 pub const GENERATORS: &[Generator] = &[
     Generator {
         name: "modes",
         summary: "towns on a 100 × 100 map with the paper's road, rail and air modes and its fuzzy lead times",
         keys: Options::KEYS,
         make: |settings, rng| Ok(with_modes(Options::read(settings), rng)),
+    },
+    Generator {
+        name: "three-sizes",
+        summary: "in the style of Contreras, Cordeau and Laporte (2011): evenly spread nodes of three sizes, a discount of 0.2, and hub costs that favour about six hubs",
+        keys: Large::KEYS,
+        make: |settings, rng| Ok(of_three_sizes(Large::read(settings).nodes, rng)),
     },
     Generator::plain("towns on a 100 × 100 map with AP's cost factors, and hub costs that favour about five hubs"),
 ];
@@ -51,4 +68,13 @@ fn with_modes(Options { nodes, link_capacity, lead_time_factor }: Options, rng: 
         .with("hub_handling", 0.4)
         .with("lead_time", lead_time)
         .with("modes", Value::list(modes))
+}
+
+fn of_three_sizes(nodes: usize, rng: &mut Rng) -> Table {
+    let points = Matrix::from_fn(nodes, 2, |_, _| rounded(rng.random_range(0.0..5.0), 4));
+    let largest = Vec::from_iter((0..nodes).map(|_| lottery(ORIGINS, rng) * rng.random_range(0.7..1.3)));
+    let flow = Matrix::square(nodes, |origin, _| rounded(largest[origin] * rng.random::<f64>(), 3));
+    let mean_cost = HUB_COST_PER_FLOW * flow.total();
+    let hub_cost = Vec::from_iter((0..nodes).map(|_| (mean_cost * rng.random_range(0.65..1.35)).round()));
+    Table::new().with("coordinates", points).with("flow", flow).with("hub_cost", hub_cost).with("discount", 0.2)
 }

@@ -12,11 +12,12 @@ mod formulation;
 mod generator;
 mod keys;
 mod links;
+mod location;
 mod network;
 mod obstacle;
 mod optimality_cuts;
 mod plan;
-mod probing;
+mod screening;
 mod search;
 mod tables;
 #[cfg(test)]

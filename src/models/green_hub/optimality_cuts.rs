@@ -44,6 +44,13 @@ struct Options {
     weights: Vec<f64>,
 }
 
+/// Groups of neighbours, each of at most `size`.
+pub fn groups(distance: &Matrix, size: usize) -> Vec<Vec<usize>> {
+    let mut groups = Vec::new();
+    split(distance, (0..distance.rows()).collect(), size, &mut groups);
+    groups
+}
+
 /// Halves `nodes` along their widest extent until the parts have at most `size`.
 fn split(distance: &Matrix, nodes: Vec<usize>, size: usize, groups: &mut Vec<Vec<usize>>) {
     if nodes.len() <= size {
@@ -59,10 +66,9 @@ fn split(distance: &Matrix, nodes: Vec<usize>, size: usize, groups: &mut Vec<Vec
 
 impl PairCuts {
     pub fn new(tables: &Tables<'_>, program: &mut Program) -> Self {
-        let mut groups = Vec::new();
         // Larger groups make fewer estimates, but denser and weaker cuts.
         let size = (tables.nodes as f64 / 2.0).sqrt().ceil() as usize;
-        split(&tables.model.distance, (0..tables.nodes).collect(), size, &mut groups);
+        let groups = groups(&tables.model.distance, size);
         let pairs = (0..groups.len()).flat_map(|first| (0..=first).map(move |second| [first, second]));
         let dirtiest = tables.model.modes.iter().map(|mode| mode.emission).fold(0.0, f64::max);
         Self {

@@ -105,7 +105,7 @@ fn descend(descent: &mut Descent, network: &mut Network<'_>, before: f64, tracke
 fn offer(network: &mut Network<'_>, evaluator: &mut Evaluator, tracker: &mut Tracker<Solution>) {
     let tables = network.tables;
     if network.is_feasible() && tracker.is_improvement(network.price.cost) {
-        network.price = evaluator.price(tables, &network.hub_of, None);
+        network.price = evaluator.price(tables, &network.hub_of);
         if network.price.violation == 0.0 {
             tracker.offer(network.price.cost, || evaluator.solution(tables, &network.hub_of));
         }

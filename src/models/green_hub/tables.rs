@@ -26,8 +26,9 @@ pub struct Tables<'a> {
     /// Without self-flows, which never cross a link.
     pub flow: Matrix,
     pub reverse_flow: Matrix,
-    /// What starts at each node, self-flow included.
+    /// What starts at each node and what ends there, self-flow included.
     pub supply: Vec<f64>,
+    pub demand: Vec<f64>,
     pub total_flow: f64,
     /// By node and hub: the cost of collection and distribution.
     pub access: Matrix,
@@ -80,6 +81,7 @@ impl<'a> Tables<'a> {
             reverse_flow: flow.transposed(),
             flow,
             supply,
+            demand,
         }
     }
 

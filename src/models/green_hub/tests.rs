@@ -83,13 +83,33 @@ fn each_incremental_move_costs_what_a_full_evaluation_says() {
             network.lift(node);
             let predicted = network.quote(node, hub) + network.price;
             network.put(node, hub);
-            let full = evaluator.price(&tables, &network.hub_of, None);
+            let full = evaluator.price(&tables, &network.hub_of);
             for price in [predicted, network.price] {
                 assert!(
                     (price.cost - full.cost).abs() < 1e-6 && (price.violation - full.violation).abs() < 1e-6,
                     "seed {seed}: {price:?}, not {full:?}"
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn a_price_that_builds_on_an_earlier_one_is_the_same_to_the_last_bit() {
+    for seed in 0..40 {
+        let (rng, nodes) = (&mut seeded(seed), 40);
+        let model: GreenHub = build(random_of(nodes, rng));
+        let (tables, mut evaluator) = (Tables::new(&model), Evaluator::default());
+        let mut hub_of = Vec::from_iter((0..nodes).map(|node| node % 20));
+        for step in 0..60 {
+            let mode_of = |from: usize, to: usize| (from * to + step / 3) % model.modes.len();
+            let modes = (seed % 2 == 0).then_some(&mode_of as &dyn Fn(usize, usize) -> usize);
+            let (node, other) = (rng.random_range(0..nodes), rng.random_range(0..nodes));
+            let hub = if rng.random_bool(0.3) { node } else { hub_of[other] };
+            (0..nodes).for_each(|at| hub_of[at] = if at == node || hub_of[at] == node { hub } else { hub_of[at] });
+            let earlier = evaluator.last.clone();
+            let afresh = Evaluator::default().price_after(&Default::default(), &tables, &hub_of, modes);
+            assert_eq!(evaluator.price_after(&earlier, &tables, &hub_of, modes), afresh, "seed {seed}, step {step}");
         }
     }
 }

@@ -1,16 +1,20 @@
 //! A gene for each site that need not open, which says whether it is a hub.
 
+use std::collections::HashMap;
+
 use rand::RngExt;
 
 use super::Solution;
-use super::gate::Gate;
 use super::paths::Paths;
+use super::sweep::Sweep;
 use crate::methods::evolution::permutation::splice;
 use crate::methods::evolution::{Encoding, Fitness};
 use crate::methods::{Rng, lottery};
 
 /// Where the number of hubs is free, a random genome has at most this many, since pricing grows with their square.
 const MOST_RANDOM_HUBS: usize = 20;
+/// Bounds the memory for the prices of earlier sets.
+const MOST_KNOWN: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mutation {
@@ -24,7 +28,9 @@ const MUTATIONS: [(Mutation, u32); 3] = [(Mutation::Open, 1), (Mutation::Close, 
 
 pub struct HubBits<'a> {
     paths: &'a Paths,
-    gate: Gate<'a>,
+    sweep: Sweep<'a>,
+    /// A population comes back to the same few sets again and again.
+    known: HashMap<Vec<usize>, (f64, usize)>,
     open: Vec<usize>,
 }
 
@@ -36,7 +42,7 @@ fn flip(genes: &mut [bool], state: bool, rng: &mut Rng) {
 
 impl<'a> HubBits<'a> {
     pub fn new(paths: &'a Paths) -> Self {
-        Self { paths, gate: paths.gate(), open: Vec::new() }
+        Self { paths, sweep: Sweep::new(paths), known: HashMap::new(), open: Vec::new() }
     }
 
     fn repair(&self, genes: &mut [bool], rng: &mut Rng) {
@@ -83,7 +89,11 @@ impl Encoding for HubBits<'_> {
 
     fn evaluate(&mut self, genes: &Vec<bool>) -> Fitness {
         self.list_open(genes);
-        let (objective, stranded) = self.paths.price(&self.open, &mut self.gate);
+        if self.known.len() >= MOST_KNOWN {
+            self.known.clear();
+        }
+        let (objective, stranded) =
+            *self.known.entry(self.open.clone()).or_insert_with(|| self.sweep.price(&self.open));
         Fitness {
             objective,
             penalty: if stranded > 0 {

@@ -99,6 +99,16 @@ impl Paths {
         self.required.binary_search(&site).is_err()
     }
 
+    pub fn has_path_limit(&self) -> bool {
+        self.limit.is_some()
+    }
+
+    #[inline]
+    pub fn trip(&self, layer: usize, origin: usize, destination: usize) -> Trip<'_> {
+        let (commodity, layer) = (layer / self.scenarios, &self.layers[layer]);
+        Trip { layer, commodity, origin, destination, flow: layer.flow[(origin, destination)] }
+    }
+
     fn layers_of(&self, commodity: usize) -> &[Layer] {
         &self.layers[commodity * self.scenarios..][..self.scenarios]
     }

@@ -88,6 +88,17 @@ fn the_vectorised_search_finds_the_enumerated_optimum() {
 }
 
 #[test]
+fn a_sweep_prices_every_set_to_the_last_bit() {
+    for seed in 0..30 {
+        let model: RiskHub = build(random(&mut seeded(seed)));
+        let (paths, mut sweep) = (model.tables(), sweep::Sweep::new(model.tables()));
+        for open in subsets(&Vec::from_iter(0..paths.sites)).skip(1) {
+            assert_eq!(sweep.price(&open), paths.price(&open, &mut paths.gate()), "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn each_interchange_costs_what_a_full_evaluation_says() {
     for seed in 0..30 {
         let model: RiskHub = build(random(&mut seeded(seed)).with("risk_limit", Table::new().with("path", 70.0)));
