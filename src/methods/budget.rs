@@ -41,6 +41,7 @@ pub struct Budget {
     pub iterations: Option<u64>,
     pub evaluations: Option<u64>,
     pub target: Option<f64>,
+    pub threads: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,8 +57,9 @@ pub enum Stop {
 
 impl Budget {
     pub fn new(settings: &Settings, is_exact: bool) -> Self {
+        let threads = settings.optional_count(super::THREADS.name);
         if is_exact {
-            return Self { time: ExactBudget::read(settings).time, ..Self::default() };
+            return Self { time: ExactBudget::read(settings).time, threads, ..Self::default() };
         }
         let HeuristicBudget { time, iterations, evaluations, target } = HeuristicBudget::read(settings);
         let iterations = iterations.into_iter().chain(settings.optional_count(GENERATIONS.name)).min();
@@ -66,6 +68,7 @@ impl Budget {
             iterations: iterations.map(|count| count as u64),
             evaluations: evaluations.map(|count| count as u64),
             target,
+            threads,
         }
     }
 }

@@ -57,7 +57,7 @@ impl SubAssign for Price {
 pub struct PenaltyWeight {
     pub value: f64,
     pub typical: f64,
-    step: f64,
+    pub step: f64,
 }
 
 impl PenaltyWeight {

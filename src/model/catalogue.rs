@@ -4,8 +4,8 @@ use super::exact::{Benders, Milp};
 use super::proof::{Exact, prove};
 use super::{Method, Model, Run, Runner, custom};
 use crate::input::Declared;
-use crate::methods::ExactBudget;
 use crate::methods::evolution::{Metaheuristic, Workbench, abc::Abc, ga::Ga, ga_sa::GaSa, sa::Sa};
+use crate::methods::{ExactBudget, THREADS};
 
 macro_rules! built_in {
     ($($algorithm:ty,)*) => {
@@ -61,10 +61,13 @@ impl<H: Metaheuristic> Encoded<H> {
 struct Search;
 
 impl Search {
-    const METHOD: Method =
-        Method { is_search: true, ..Method::new("search", "the model's own tuned heuristic; the default") };
+    const METHOD: Method = Method {
+        keys: &[THREADS],
+        is_search: true,
+        ..Method::new("search", "the model's own tuned heuristic; the default")
+    };
 
     fn run<M: Model>(run: Run<'_, M>) {
-        run.model.search(&M::SearchOptions::read(run.settings), run.rng, run.tracker);
+        run.model.search_as_team(&M::SearchOptions::read(run.settings), run.rng, run.tracker);
     }
 }

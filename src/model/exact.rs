@@ -48,9 +48,15 @@ impl Exact for Benders {
         if let Some(reason) = model.indivisibility() {
             tracker.note(format!("nothing can be projected out, as {reason}, so HiGHS solved the model whole"));
             tracker.report("blocks", 0.0);
-            return Milp::solve(model, &milp::Options { warm_start: false, threads: 1 }, precision, tracker);
+            return Milp::solve(
+                model,
+                &milp::Options { warm_start: false, threads: options.threads },
+                precision,
+                tracker,
+            );
         }
         let (master, decomposition) = model.decomposition()?;
-        benders::run(master, decomposition, options.accelerations(), precision, tracker)
+        let another = || model.decomposition().ok().map(|built| built.1);
+        benders::run(master, decomposition, another, options.accelerations(), precision, tracker)
     }
 }

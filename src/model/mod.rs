@@ -54,7 +54,7 @@ pub trait Model: Sized + Send + Sync + 'static {
     /// An instance's keys.
     type Keys: Declared;
     type EncodingOptions: Declared;
-    type SearchOptions: Declared;
+    type SearchOptions: Declared + Sync;
     /// As files hold it.
     type Solution: Clone + Send + Serialize + DeserializeOwned;
 
@@ -114,6 +114,20 @@ pub trait Model: Sized + Send + Sync + 'static {
     fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Self::Solution>), TooLarge>;
 
     fn search(&self, options: &Self::SearchOptions, rng: &mut Rng, tracker: &mut Tracker<Self::Solution>);
+
+    /// Whether `search` itself keeps this many threads busy.
+    fn shares_search(&self, _threads: usize) -> bool {
+        false
+    }
+
+    /// `search` on all the run's threads: as one if it can, and else once on each.
+    fn search_as_team(&self, options: &Self::SearchOptions, rng: &mut Rng, tracker: &mut Tracker<Self::Solution>) {
+        if self.shares_search(tracker.team().size) {
+            self.search(options, rng, tracker);
+        } else {
+            tracker.spread(rng, |rng, tracker| self.search(options, rng, tracker));
+        }
+    }
 
     /// How long `search` runs before an exact method.
     fn warm_start_iterations(&self) -> u64;

@@ -13,10 +13,7 @@ use super::{FrontPoint, Method, Model, Outcome, Plan, Run, Status, agree};
 use crate::input::Settings;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
-use crate::methods::{Budget, Findings, PROOF_GAP, Progress, Stop, Tracker, seeded};
-
-/// Enumerations and trees recurse.
-const SOLVER_STACK: usize = 64 << 20;
+use crate::methods::{Budget, Findings, PROOF_GAP, Progress, SOLVER_STACK, Stop, Tracker, seeded};
 
 /// A model's instance without its types.
 pub trait Problem: Send + Sync {

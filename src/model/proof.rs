@@ -134,7 +134,7 @@ fn search_first<M: Model>(
 ) -> Option<(f64, M::Solution)> {
     let (iterations, options) = (model.warm_start_iterations(), M::SearchOptions::usual());
     if is_warm {
-        tracker.stage(iterations, WARM_START_SHARE, |stage| model.search(&options, rng, stage));
+        tracker.stage(iterations, WARM_START_SHARE, |stage| model.search_as_team(&options, rng, stage));
         tracker.reprice(|solution| model.price(solution));
         tracker.report("start_objective", model.sense() * tracker.best_objective());
         return None;

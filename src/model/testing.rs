@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::{Model, Problem, Status, agree};
+use super::{Model, Outcome, Problem, Status, agree};
 use crate::input::{Declared, Matrix, Origin, Settings, Table, Value, validate};
 use crate::instance::{Draft, Instance, Loader};
 use crate::methods::{Rng, seeded, tolerated};
@@ -88,6 +88,18 @@ pub fn routings(stops: &[usize], facilities: &[usize]) -> Vec<Vec<(usize, Vec<us
     all
 }
 
+/// One thread's outcome, and that of two, which is the same each time.
+pub fn alone_and_together<M: Model>(model: M, method: &str, params: &Table) -> [Outcome; 2] {
+    let model = Arc::new(model);
+    let [alone, together, again] = [1_usize, 2, 2].map(|threads| {
+        let settings = settings::<M>(method, &params.clone().with("threads", threads));
+        model.clone().solve(M::SPEC.method(method).unwrap(), &settings, 1)
+    });
+    assert!(alone.checked && together.checked);
+    assert_eq!((&together.solution, &together.metrics), (&again.solution, &again.metrics));
+    [alone, together]
+}
+
 /// On `count` seeded instances, the exact methods and `search` find the optimum, and no method goes below it.
 ///
 /// The exact methods get no warm start, so that they have to find it themselves.
@@ -114,6 +126,8 @@ pub fn assert_methods_match_enumeration<M: Model>(
         solvers.extend(M::own_methods().iter().map(|own| (own.method.name, counted(400))));
         solvers.extend((seed % 8 == 0).then(|| ("benders", Table::new().with("variant", "classical"))));
         solvers.extend((seed % 8 == 1).then(|| ("milp", Table::new())));
+        solvers.extend((seed % 4 == 2).then(|| ("benders", cold().with("threads", 3_usize))));
+        solvers.extend((seed % 8 == 3).then(|| ("search", counted(2 * search_evaluations).with("threads", 2_usize))));
         for (name, params) in solvers {
             let method = M::SPEC.method(name).unwrap();
             let outcome = model.clone().solve(method, &settings::<M>(name, &params), seed);

@@ -1,38 +1,38 @@
-//! Anneals the routes under one design, passing through overfull facilities at a price.
+//! Anneals the routes under one design: alone, or with each thread on the routes of one region.
 
 use rand::RngExt;
 
-use super::plan::Plan;
-use super::ruin_recreate::Moves;
-use super::{Level, Options, Tour, Upper};
-use crate::methods::{PenaltyWeight, Price, Rng, Tracker};
+use super::tolls::Tolls;
+use super::walker::{BATCH, Climate, Snapshot, Walker};
+use super::{Level, Load, Options, Tour, Upper, peak_load};
+use crate::methods::{Rng, Tracker, seeded, sorted_by};
 
-/// Iterations between looks at the clock, the temperature and the penalty weight.
-const BATCH: u64 = 32;
 /// Batches between improvements of the design, and between offers of the best solution.
 const UPKEEP: u64 = 16;
-/// The penalty weight's change after a batch: larger follows the border of feasibility sooner, but swings more.
-const PENALTY_STEP: f64 = 0.02;
-/// The chance that a step which hands a whole route to another facility ruins too.
-const RUIN_AFTER_REHOMING: f64 = 0.5;
 /// The share of a cooling in which the loads adapt to a new design. Improving it any sooner would just undo it.
 const SETTLING: f64 = 0.3;
+/// The penalty weight's change after each of the first batches. It then shrinks with the root of their number, since a
+/// weight that swings across the border of feasibility reheats the routes.
+const FIRST_PENALTY_STEP: f64 = 0.02;
+const STEADY_BATCHES: f64 = 100.0;
+/// From this share of a cooling on the tolls fall to nothing, as they reward unused room that the objective does not.
+const FADING: f64 = 0.8;
 /// The load, in nuisances, whose cost above the routes counts towards the unit of temperature.
 const UPPER_LOAD: f64 = 4.0;
 /// The least unit of temperature, as a share of the cost, for instances whose arcs are free.
 const LEAST_UNIT: f64 = 1e-9;
-/// A smaller relative gain is rounding in the running sums.
-const NOISE: f64 = 1e-11;
 /// Keeps a cooling that has no budget left from dividing by zero.
 const LEAST_SPAN: f64 = 1e-9;
 
-/// A design with its routes.
-#[derive(Clone)]
-pub struct Snapshot<D> {
-    pub design: D,
-    pub tours: Vec<Tour>,
-    pub price: Price,
-}
+/// The least that a thread's region must hold, or its borders would hinder too many moves.
+const REGION_CUSTOMERS: usize = 75;
+const REGION_ROUTES: f64 = 4.0;
+/// Steps for each customer between two divisions into regions: more wait less for each other, but mix the regions less.
+const STEPS_IN_REGIONS: u64 = 4;
+/// From this share of a cooling on, one thread has all routes, since two regions may claim the same room at a facility.
+const ALONE_FROM: f64 = 0.98;
+/// The chance that routes are divided by where their facilities are, and not their customers.
+const BY_FACILITY: f64 = 0.5;
 
 /// One cooling: it ends after `iterations`, or when the run's progress reaches `until`.
 pub struct Cooling {
@@ -43,14 +43,16 @@ pub struct Cooling {
 }
 
 pub struct Annealer<'a, U: Upper> {
-    pub upper: U,
-    pub plan: Plan<'a>,
-    pub weight: PenaltyWeight,
+    pub walker: Walker<'a, U>,
     pub rng: &'a mut Rng,
     pub tracker: &'a mut Tracker<U::Solution>,
-    moves: Moves,
-    rehoming: f64,
-    nuisance: f64,
+    /// One for each thread, if there are several.
+    regions: Vec<(Walker<'a, U>, Rng)>,
+}
+
+/// Whether customers with these `loads`, in vehicles of this `capacity`, give each of the `threads` a region.
+pub fn is_divisible(loads: impl ExactSizeIterator<Item = Load>, capacity: f64, threads: usize) -> bool {
+    loads.len() >= REGION_CUSTOMERS * threads && peak_load(loads) >= REGION_ROUTES * threads as f64 * capacity
 }
 
 impl<'a, U: Upper> Annealer<'a, U> {
@@ -61,109 +63,120 @@ impl<'a, U: Upper> Annealer<'a, U> {
         rng: &'a mut Rng,
         tracker: &'a mut Tracker<U::Solution>,
     ) -> Self {
-        let weight = PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), PENALTY_STEP);
-        Self {
-            upper,
-            plan: Plan::new(level),
-            weight,
-            rng,
-            tracker,
-            moves: Moves::new(level, options.removed),
-            rehoming: options.rehoming,
-            nuisance: level.nuisance(),
-        }
+        let threads = Some(tracker.team().size).filter(|&threads| threads > 1).unwrap_or(0);
+        let regions = (0..threads).map(|_| (Walker::new(level, upper.clone(), options), seeded(rng.random())));
+        Self { regions: regions.collect(), walker: Walker::new(level, upper, options), rng, tracker }
     }
 
-    fn price(&self) -> Price {
-        let Price { cost, violation } = self.upper.price() + self.plan.price();
-        // Sums of violations keep rounding residue, and any real one is at least a nuisance.
-        Price { cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
-    }
-
-    /// Starts from these routes, and inserts the customers that they lack.
     pub fn load(&mut self, design: &U::Design, tours: &[Tour]) {
-        self.upper.reset(design);
-        self.moves.adopt(self.plan.level, self.upper.open());
-        self.plan.load(tours, &mut self.upper);
-        self.moves.removed.extend(
-            (0..self.plan.level.customers).filter(|&customer| self.plan.route_of[customer] == super::plan::UNROUTED),
-        );
-        self.moves.recreate(&mut self.plan, &mut self.upper, self.weight.value, self.rng);
-        self.plan.commit();
+        let Walker { upper, plan, weight, tolls, .. } = &mut self.walker;
+        upper.reset(design);
+        *tolls = Tolls::guess(plan.level, upper, weight.typical);
+        self.walker.load(design, tours, self.rng);
     }
 
     /// The best that it passed: feasible if any was, and else the least infeasible.
     pub fn anneal(&mut self, cooling: &Cooling) -> Snapshot<U::Design> {
-        let mut best = Snapshot { design: self.upper.design().clone(), tours: Vec::new(), price: self.price() };
-        self.plan.store(&mut best.tours);
-        let (started, mut current) = (self.tracker.progress(), best.price);
+        let (mut best, started) = (self.walker.snapshot(), self.tracker.progress());
         let (unit, [hot, cold]) = (self.temperature_unit(&best), cooling.temperatures);
-        for batch in 0.. {
-            let by_iterations = (batch * BATCH) as f64 / cooling.iterations as f64;
+        let (mut batches, mut next_upkeep, mut faded_to) = (0, 0, FADING);
+        loop {
+            let by_iterations = (batches * BATCH) as f64 / cooling.iterations as f64;
             let by_budget = (self.tracker.progress() - started) / (cooling.until - started).max(LEAST_SPAN);
             let share = by_iterations.max(by_budget);
             if share >= 1.0 || self.tracker.should_stop() {
                 break;
             }
-            if batch % UPKEEP == 0 {
+            if batches >= next_upkeep {
+                next_upkeep = batches + UPKEEP;
                 self.offer(&best);
                 if share > SETTLING {
-                    self.upper.improve(self.weight.value, self.rng);
-                    current = self.price();
+                    self.walker.upper.improve(self.walker.weight.value, self.rng);
                 }
             }
-            let temperature = unit * hot * (cold / hot).powf(share);
-            for _ in 0..BATCH {
-                self.step(&mut current, temperature, &mut best);
+            if share > FADING {
+                self.walker.tolls.scale((1.0 - share) / (1.0 - std::mem::replace(&mut faded_to, share)));
             }
-            self.weight.observe(current.violation == 0.0);
+            let climate = Climate {
+                temperature: unit * hot * (cold / hot).powf(share),
+                penalty_step: FIRST_PENALTY_STEP * (STEADY_BATCHES / STEADY_BATCHES.max(batches as f64)).sqrt(),
+                adjusts_tolls: share <= FADING,
+            };
+            // At the pace so far, this many batches are left for the regions.
+            let left = (batches as f64 * (ALONE_FROM - share) / share.max(LEAST_SPAN)) as u64;
+            let wanted = STEPS_IN_REGIONS * self.walker.plan.level.customers as u64 / BATCH;
+            let (done, evaluations) = match wanted.min(left / 2).checked_div(self.regions.len() as u64) {
+                Some(each @ 1..) => (each * self.regions.len() as u64, self.walk_regions(each, climate, &mut best)),
+                _ => (1, self.walker.walk(climate, &mut best, self.rng)),
+            };
+            batches += done;
+            self.tracker.count_evaluations(evaluations);
+            self.tracker.count_iterations(done * BATCH);
         }
         self.offer(&best);
         best
     }
 
-    /// The cost of moving one customer: an arc, and a little of what it costs above the routes.
-    fn temperature_unit(&self, start: &Snapshot<U::Design>) -> f64 {
-        let arcs: f64 = self.plan.routes.iter().flat_map(|route| &route.arcs).sum();
-        let mean_arc = arcs / (self.plan.level.customers + start.tours.len()) as f64;
-        mean_arc + UPPER_LOAD * self.nuisance * self.upper.typical_weight() + LEAST_UNIT * start.price.cost
+    /// Each thread walks `batches` in its own region. Returns the evaluations.
+    fn walk_regions(&mut self, batches: u64, climate: Climate, best: &mut Snapshot<U::Design>) -> u64 {
+        let Snapshot { design, tours, .. } = self.walker.snapshot();
+        let (parts, weight) = (divide(self.walker.plan.level, tours, self.regions.len(), self.rng), self.walker.weight);
+        let tolls = self.walker.tolls.clone();
+        let walked = self.tracker.team().each(self.regions.iter_mut().enumerate(), |(own, (walker, rng))| {
+            walker.load_part(&design, &parts[own], parts[..own].iter().chain(&parts[own + 1..]).flatten());
+            (walker.weight, walker.tolls) = (weight, tolls.clone());
+            let mut best = walker.snapshot();
+            let evaluations: u64 = (0..batches).map(|_| walker.walk(climate, &mut best, rng)).sum();
+            ([best.tours, walker.snapshot().tours], evaluations)
+        });
+        let mean = |figure: &dyn Fn(&Walker<'a, U>) -> f64| {
+            self.regions.iter().map(|region| figure(&region.0)).sum::<f64>() / self.regions.len() as f64
+        };
+        self.walker.weight.value = mean(&|walker| walker.weight.value.ln()).exp();
+        self.walker.tolls.rates = (0..tolls.rates.len()).map(|at| mean(&|walker| walker.tolls.rates[at])).collect();
+        // The regions' best routes together, and then their last, from which the walk goes on.
+        for kind in 0..2 {
+            self.walker.load(
+                &design,
+                &Vec::from_iter(walked.iter().flat_map(|region| region.0[kind].iter().cloned())),
+                self.rng,
+            );
+            self.walker.keep_if_best(self.walker.price(), best);
+        }
+        walked.iter().map(|region| region.1).sum()
     }
 
-    /// Ruins, recreates, and keeps the result by the Metropolis rule.
-    fn step(&mut self, current: &mut Price, temperature: f64, best: &mut Snapshot<U::Design>) {
-        let Self { upper, plan, rng, moves, .. } = self;
-        let seed = rng.random_range(0..plan.level.customers);
-        let is_rehomed = rng.random_bool(self.rehoming) && (upper.open().len() > 1 || plan.level.has_pickups);
-        if is_rehomed {
-            moves.rehome(plan, upper, seed, rng);
-        }
-        if !is_rehomed || rng.random_bool(RUIN_AFTER_REHOMING) {
-            moves.ruin(plan, upper, seed, rng);
-        }
-        self.tracker.count_evaluations(1 + moves.removed.len() as u64);
-        self.tracker.end_iteration();
-        moves.recreate(plan, upper, self.weight.value, rng);
-
-        let price = self.price();
-        if (price.violation, price.cost + NOISE * price.cost) < (best.price.violation, best.price.cost) {
-            best.price = price;
-            best.design.clone_from(self.upper.design());
-            self.plan.store(&mut best.tours);
-        }
-        if (price - *current).at(self.weight.value) <= -temperature * (1.0 - self.rng.random::<f64>()).ln() {
-            *current = price;
-            self.plan.commit();
-        } else {
-            self.plan.undo(&mut self.upper);
-        }
+    /// The cost of moving one customer: an arc, and a little of what it costs above the routes.
+    fn temperature_unit(&self, start: &Snapshot<U::Design>) -> f64 {
+        let Walker { plan, upper, nuisance, .. } = &self.walker;
+        let arcs: f64 = plan.routes.iter().flat_map(|route| &route.arcs).sum();
+        let mean_arc = arcs / (plan.level.customers + start.tours.len()) as f64;
+        mean_arc + UPPER_LOAD * nuisance * upper.typical_weight() + LEAST_UNIT * start.price.cost
     }
 
     fn offer(&mut self, snapshot: &Snapshot<U::Design>) {
         let is_promising = snapshot.price.violation == 0.0 && self.tracker.is_improvement(snapshot.price.cost);
         if let Some((objective, solution)) =
-            is_promising.then(|| self.upper.export(&snapshot.design, &snapshot.tours)).flatten()
+            is_promising.then(|| self.walker.upper.export(&snapshot.design, &snapshot.tours)).flatten()
         {
             self.tracker.offer(objective, || solution);
         }
     }
+}
+
+/// Slices the routes across the line between two random customers, into `count` parts with about as many customers.
+fn divide(level: &Level, tours: Vec<Tour>, count: usize, rng: &mut Rng) -> Vec<Vec<Tour>> {
+    let [one, other] = [(); 2].map(|()| level.cost.row(rng.random_range(0..level.customers)));
+    let along = |place: usize| one[place].powi(2) - other[place].powi(2);
+    let mut tours = sorted_by(tours, |tour| along(tour.stops[tour.stops.len() / 2]));
+    if rng.random_bool(BY_FACILITY) {
+        tours = sorted_by(tours, |tour| along(level.place_of(tour.facility)));
+    }
+    let (mut parts, mut passed) = (vec![Vec::new(); count], 0);
+    for tour in tours {
+        let middle = passed + tour.stops.len() / 2;
+        passed += tour.stops.len();
+        parts[(middle * count / level.customers).min(count - 1)].push(tour);
+    }
+    parts
 }

@@ -3,6 +3,7 @@
 mod annealer;
 mod construction;
 pub mod exact;
+mod insertion;
 mod level;
 mod options;
 mod plan;
@@ -11,11 +12,14 @@ mod ruin_recreate;
 mod search;
 #[cfg(test)]
 pub mod tests;
+mod tolls;
+mod walker;
 
 use std::hash::Hash;
 
-use crate::methods::{Price, Rng};
+use crate::methods::{Price, Rng, Tracker};
 
+pub use annealer::is_divisible;
 pub use construction::Construction;
 pub use level::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
 pub use options::Options;
@@ -24,14 +28,23 @@ pub use search::search;
 /// What a model puts above the routes: which facilities are open, and what serving a customer from one costs there.
 ///
 /// It is told of every customer that comes and goes, and keeps its price up to date.
-pub trait Upper {
+pub trait Upper: Clone + Send {
     /// Its own decisions.
-    type Design: Clone;
+    type Design: Clone + Sync;
     /// The same for designs that are not worth telling apart.
     type Signature: Hash + Eq;
     type Solution: Clone;
 
     fn first_design(&self, rng: &mut Rng) -> Self::Design;
+    /// Designs that a good estimate ranks highly, each with it, best first and found before the run's progress reaches `until`.
+    fn shortlist(
+        &self,
+        _until: f64,
+        _rng: &mut Rng,
+        _tracker: &mut Tracker<Self::Solution>,
+    ) -> Vec<(f64, Self::Design)> {
+        Vec::new()
+    }
     /// A design near the present one, with a facility opened, closed or swapped; `None` if there is no other.
     fn other_design(&mut self, weight: f64, rng: &mut Rng) -> Option<Self::Design>;
     fn design(&self) -> &Self::Design;
@@ -40,9 +53,20 @@ pub trait Upper {
     fn reset(&mut self, design: &Self::Design);
 
     fn open(&self) -> &[usize];
+    /// A facility's load, and the most that it may be. Without them it gets no toll.
+    fn load(&self, _facility: usize) -> f64 {
+        0.0
+    }
+    fn room(&self, _facility: usize) -> f64 {
+        f64::INFINITY
+    }
     fn price(&self) -> Price;
     /// What the price would gain. An infinite cost forbids the assignment.
     fn quote(&self, customer: usize, facility: usize) -> Price;
+    /// No quote is lower, until a customer is unassigned.
+    fn least_quote(&self) -> Price {
+        Price::default()
+    }
     fn assign(&mut self, customer: usize, facility: usize);
     fn unassign(&mut self, customer: usize, facility: usize);
     /// Improves the design for the present assignment, with the same facilities open.

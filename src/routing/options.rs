@@ -29,8 +29,8 @@ settings! {
             .or(8.0)
             .tuned(Tuned::Log(1.0, 32.0)),
         first_temperature: f64 = temperature("of a long annealing").or(0.4).tuned(Tuned::Log(0.05, 4.0)),
-        last_temperature: f64 = temperature("of a long annealing").or(0.01).tuned(Tuned::Log(0.001, 0.1)),
-        removed: usize = count("the mean number of customers in a ruin").or(10.0).tuned(Tuned::Log(5.0, 30.0)),
+        last_temperature: f64 = temperature("of a long annealing").or(0.02).tuned(Tuned::Log(0.001, 0.1)),
+        removed: usize = count("the mean number of customers in a ruin; fewer where routes are short").or(10.0).tuned(Tuned::Log(5.0, 30.0)),
         rehoming: f64 = share(1.0, "the chance that a step hands a whole route to another facility")
             .or(0.05)
             .tuned(Tuned::Log(0.005, 0.4)),

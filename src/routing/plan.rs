@@ -30,6 +30,10 @@ impl Route {
         self.places.len() <= 2
     }
 
+    fn deliveries(&self) -> f64 {
+        if self.is_empty() { f64::INFINITY } else { self.load[0] }
+    }
+
     fn copy_from(&mut self, other: &Self) {
         self.places.clone_from(&other.places);
         self.arcs.clone_from(&other.arcs);
@@ -80,6 +84,8 @@ pub struct Plan<'a> {
     /// Some are empty, and wait to be used again.
     pub routes: Vec<Route>,
     pub route_of: Vec<usize>,
+    /// By route, close together for quick passes: its deliveries, or infinity if it is empty. One more follows the last.
+    pub deliveries: Vec<f64>,
     /// Of all routes.
     cost: f64,
     /// The routes changed since the last commit, and their states before.
@@ -94,6 +100,7 @@ impl<'a> Plan<'a> {
             level,
             routes: Vec::new(),
             route_of: vec![UNROUTED; level.customers],
+            deliveries: vec![f64::INFINITY],
             cost: 0.0,
             touched: Vec::new(),
             backups: Vec::new(),
@@ -104,6 +111,7 @@ impl<'a> Plan<'a> {
     /// Replaces the routes. `upper` must have no customers yet.
     pub fn load(&mut self, tours: &[Tour], upper: &mut impl Upper) {
         self.routes.clear();
+        self.deliveries = vec![f64::INFINITY; tours.len() + 1];
         self.route_of.fill(UNROUTED);
         self.cost = 0.0;
         for tour in tours {
@@ -116,6 +124,10 @@ impl<'a> Plan<'a> {
     pub fn price(&self) -> Price {
         let overruns = self.level.reach.iter().flat_map(|_| &self.routes).map(|route| route.overrun);
         Price { cost: self.cost, violation: overruns.sum() }
+    }
+
+    pub fn used_routes(&self) -> usize {
+        self.deliveries.iter().filter(|&&load| load < f64::INFINITY).count()
     }
 
     /// Copies the routes out, reusing the memory of `tours`.
@@ -144,6 +156,7 @@ impl<'a> Plan<'a> {
         self.cost -= self.routes[index].cost;
         self.routes[index].refresh(self.level);
         self.cost += self.routes[index].cost;
+        self.deliveries[index] = self.routes[index].deliveries();
     }
 
     fn touch(&mut self, index: usize) {
@@ -191,6 +204,7 @@ impl<'a> Plan<'a> {
         route.load = [0, 1].map(|kind| route.load[kind] + level.loads[customer][kind]);
         route.refresh_peaks(level);
         route.refresh_length(level);
+        self.deliveries[index] = route.load[0];
         route.cost += change;
         self.cost += change;
         self.route_of[customer] = index;
@@ -199,10 +213,11 @@ impl<'a> Plan<'a> {
 
     /// Starts a route with these unrouted stops.
     pub fn start(&mut self, facility: usize, stops: &[usize], upper: &mut impl Upper) {
-        let index = self.routes.iter().position(Route::is_empty).unwrap_or_else(|| {
+        let index = self.deliveries.iter().position(|&load| load == f64::INFINITY).unwrap_or(self.routes.len());
+        if index == self.routes.len() {
             self.routes.push(Route::default());
-            self.routes.len() - 1
-        });
+            self.deliveries.push(f64::INFINITY);
+        }
         self.touch(index);
         self.write(index, facility, stops, upper);
     }
@@ -223,10 +238,10 @@ impl<'a> Plan<'a> {
                 }
             }
         }
-        self.touched
-            .drain(..)
-            .zip(&mut self.backups)
-            .for_each(|(index, backup)| std::mem::swap(&mut self.routes[index], backup));
+        for (index, backup) in self.touched.drain(..).zip(&mut self.backups) {
+            self.deliveries[index] = backup.deliveries();
+            std::mem::swap(&mut self.routes[index], backup);
+        }
         self.cost = self.committed_cost;
     }
 }

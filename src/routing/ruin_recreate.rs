@@ -5,7 +5,8 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::plan::{Plan, Route, UNROUTED};
+use super::insertion::{Guest, Inserter};
+use super::plan::{Plan, UNROUTED};
 use super::{Level, Upper, peak_load};
 use crate::methods::{Rng, least_by, lottery};
 
@@ -18,16 +19,11 @@ const SPLIT: f64 = 0.5;
 const WIDEST_SPLIT: f64 = 0.5;
 /// The chance that a facility gives a route back for one that it gets, which keeps the loads level.
 const TRADE: f64 = 0.5;
-/// The chance of overlooking a position that would be the best so far.
-const BLINK: f64 = 0.01;
 /// Chances that a ruin takes a whole route, and that a recreation starts with a new one.
 const WHOLE_ROUTE: f64 = 0.01;
 const FOUNDING: f64 = 0.02;
 /// How far from its seed a ruin can reach; the lists take this much memory for each customer.
 const NEIGHBOURS: usize = 100;
-/// With many routes, a customer tries only those of this many neighbours, unless none has room.
-const INSERTION_NEIGHBOURS: usize = 30;
-const MANY_ROUTES: usize = 30;
 
 /// In which the removed customers go back.
 #[derive(Clone, Copy)]
@@ -46,19 +42,11 @@ pub struct Moves {
     mean_removed: f64,
     /// Each customer's nearest, itself first.
     neighbours: Vec<Vec<usize>>,
-    /// The round trip to the nearest open facility.
-    remoteness: Vec<f64>,
     pub removed: Vec<usize>,
-    /// By facility, what the customer in hand adds above the routes.
-    surcharges: Vec<f64>,
-    /// By route, the last visit that looked at it.
-    seen: Vec<u64>,
-    visit: u64,
+    inserter: Inserter,
+    ruined: Vec<usize>,
     cycle: Vec<usize>,
 }
-
-/// An insertion's cost, route and arc.
-type Position = (f64, usize, usize);
 
 impl Moves {
     pub fn new(level: &Level, mean_removed: usize) -> Self {
@@ -75,43 +63,35 @@ impl Moves {
             others[..kept].sort_unstable_by(order);
             others[..kept].iter().map(|other| other.1).collect()
         };
-        let (remoteness, surcharges) = (vec![0.0; level.customers], vec![0.0; level.facilities]);
         Self {
             mean_removed: mean_removed as f64,
             neighbours: (0..level.customers).map(nearest).collect(),
-            remoteness,
             removed: Vec::new(),
-            surcharges,
-            seen: Vec::new(),
-            visit: 0,
+            inserter: Inserter::default(),
+            ruined: Vec::new(),
             cycle: Vec::new(),
         }
     }
 
     pub fn adopt(&mut self, level: &Level, open: &[usize]) {
-        for (customer, remoteness) in self.remoteness.iter_mut().enumerate() {
-            *remoteness = open.iter().map(|&facility| level.round_trip(customer, facility)).fold(f64::MAX, f64::min);
-        }
+        self.inserter.adopt(level, open);
     }
 
-    /// Begins a pass in which each route is looked at once.
-    fn begin_visit(&mut self, plan: &Plan<'_>) {
-        self.visit += 1;
-        self.seen.resize(plan.routes.len(), 0);
-    }
-
-    /// Removes a string from each of a few routes around `seed`.
-    pub fn ruin(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, seed: usize, rng: &mut Rng) {
-        let routes = plan.routes.iter().filter(|route| !route.is_empty()).count().max(1);
-        let longest = LONGEST_STRING.min(plan.level.customers as f64 / routes as f64);
-        let most_strings = (4.0 * self.mean_removed / (1.0 + longest) - 1.0).max(0.0);
+    /// Removes a string from each of a few routes around `seed`, in a plan with this many `customers`.
+    pub fn ruin(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, seed: usize, customers: usize, rng: &mut Rng) {
+        let routes = plan.used_routes().max(1);
+        let longest = LONGEST_STRING.min(customers as f64 / routes as f64);
+        // Short strings would come from so many routes that hardly any result passes.
+        let mean_removed = self.mean_removed * ((1.0 + longest) / (1.0 + LONGEST_STRING)).sqrt();
+        let most_strings = (4.0 * mean_removed / (1.0 + longest) - 1.0).max(0.0);
         let mut strings = (1.0 + rng.random::<f64>() * most_strings) as usize;
-        self.begin_visit(plan);
+        self.ruined.clear();
         for &customer in &self.neighbours[seed] {
             let index = plan.route_of[customer];
-            if index == UNROUTED || std::mem::replace(&mut self.seen[index], self.visit) == self.visit {
+            if index == UNROUTED || self.ruined.contains(&index) {
                 continue;
             }
+            self.ruined.push(index);
             let stops = plan.routes[index].stops();
             let position = stops.iter().position(|&stop| stop == customer).unwrap_or(0);
             let (span, kept) = draw_string(stops.len(), position, longest, rng);
@@ -124,58 +104,29 @@ impl Moves {
     }
 
     /// Inserts the removed customers one by one, each where it costs least.
-    pub fn recreate(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, weight: f64, rng: &mut Rng) {
+    pub fn recreate(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, weight: f64, tolls: &[f64], rng: &mut Rng) {
         let (level, mut removed) = (plan.level, std::mem::take(&mut self.removed));
         removed.shuffle(rng);
+        let remoteness = |customer: usize| self.inserter.remoteness(customer);
         match lottery(ORDERS, rng) {
             Order::Random => {}
             Order::Largest => removed.sort_by(|&a, &b| level.size(b).total_cmp(&level.size(a))),
-            Order::Farthest => removed.sort_by(|&a, &b| self.remoteness[b].total_cmp(&self.remoteness[a])),
-            Order::Closest => removed.sort_by(|&a, &b| self.remoteness[a].total_cmp(&self.remoteness[b])),
+            Order::Farthest => removed.sort_by(|&a, &b| remoteness(b).total_cmp(&remoteness(a))),
+            Order::Closest => removed.sort_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))),
         }
         // A new route never pays for its first customer, so sometimes the first gets one for nothing.
         let mut is_founder = rng.random_bool(FOUNDING);
+        let least_surcharge = upper.least_quote().at(weight);
         for customer in removed.drain(..) {
-            let mut alone = (f64::INFINITY, upper.open()[0]);
-            for &facility in upper.open() {
-                let is_allowed = level.allows(customer, facility);
-                self.surcharges[facility] =
-                    if is_allowed { upper.quote(customer, facility).at(weight) } else { f64::INFINITY };
-                let route = level.vehicle_cost
-                    + level.round_trip(customer, facility)
-                    + weight * level.overrun(facility, &[customer]);
-                let cost = self.surcharges[facility] + route;
-                alone = if cost < alone.0 { (cost, facility) } else { alone };
-            }
+            let guest = Guest { plan, upper, customer, neighbours: &self.neighbours[customer], weight, tolls };
+            let (cost, facility) = self.inserter.best_home(&guest, least_surcharge);
             let goes_alone = level.is_direct || std::mem::take(&mut is_founder);
-            let position =
-                if goes_alone { (0.0, UNROUTED, 0) } else { self.best_position(plan, customer, alone.0, weight, rng) };
-            match position {
-                (_, UNROUTED, _) => plan.start(alone.1, &[customer], upper),
-                (_, route, arc) => plan.insert(customer, route, arc, upper),
+            match if goes_alone { None } else { self.inserter.best_arc(&guest, cost, rng) } {
+                None => plan.start(facility, &[customer], upper),
+                Some((route, arc)) => plan.insert(customer, route, arc, upper),
             }
         }
         self.removed = removed;
-    }
-
-    fn best_position(&mut self, plan: &Plan<'_>, customer: usize, limit: f64, weight: f64, rng: &mut Rng) -> Position {
-        let mut best = (limit, UNROUTED, 0);
-        self.begin_visit(plan);
-        let guest = Guest { level: plan.level, customer, surcharges: &self.surcharges, weight };
-        if plan.routes.len() > MANY_ROUTES {
-            for &neighbour in self.neighbours[customer].iter().take(INSERTION_NEIGHBOURS) {
-                let index = plan.route_of[neighbour];
-                if index != UNROUTED && std::mem::replace(&mut self.seen[index], self.visit) != self.visit {
-                    guest.scan(&plan.routes[index], index, &mut best, rng);
-                }
-            }
-        }
-        if best.1 == UNROUTED {
-            for (index, route) in plan.routes.iter().enumerate() {
-                guest.scan(route, index, &mut best, rng);
-            }
-        }
-        best
     }
 
     /// Hands the customer's route to a random open facility, and sometimes one of that facility's routes back.
@@ -187,7 +138,7 @@ impl Moves {
         let there = self.neighbours[customer]
             .iter()
             .map(|&other| plan.route_of[other])
-            .find(|&other| plan.routes[other].facility == new && new != old);
+            .find(|&other| other != UNROUTED && plan.routes[other].facility == new && new != old);
         self.move_route(plan, upper, index, new, rng);
         if let Some(other) = there.filter(|_| rng.random_bool(TRADE)) {
             self.move_route(plan, upper, other, old, rng);
@@ -242,39 +193,4 @@ fn draw_string(size: usize, position: usize, longest: f64, rng: &mut Rng) -> (Ra
     let first = rng.random_range((position + 1).saturating_sub(length + kept)..=position.min(size - length - kept));
     let gap = first + if kept > 0 { rng.random_range(1..length) } else { 0 };
     (first..first + length + kept, gap..gap + kept)
-}
-
-/// A customer to insert.
-struct Guest<'a> {
-    level: &'a Level,
-    customer: usize,
-    surcharges: &'a [f64],
-    /// The price of a unit of violation.
-    weight: f64,
-}
-
-impl Guest<'_> {
-    /// Lowers `best` to the route's cheapest arc with room for the customer.
-    #[inline]
-    fn scan(&self, route: &Route, index: usize, best: &mut Position, rng: &mut Rng) {
-        let Self { level, customer, surcharges, weight } = *self;
-        let room = level.loads[customer].map(|load| level.capacity - load);
-        if route.load[0] > room[0] || route.load[1] > room[1] || route.is_empty() {
-            return;
-        }
-        let (outward, inward) = (level.cost.row(customer), level.reverse_cost.row(customer));
-        let surcharge = surcharges[route.facility] - weight * route.overrun;
-        let mut limit = best.0 - surcharge;
-        for (arc, (ends, direct)) in route.places.windows(2).zip(&route.arcs).enumerate() {
-            let mut detour = inward[ends[0]] + outward[ends[1]] - direct;
-            if detour < limit && route.peaks.get(arc).is_none_or(|peaks| peaks[0] <= room[0] && peaks[1] <= room[1]) {
-                if let Some(reach) = &level.reach {
-                    detour += weight * reach.overrun(route.length + reach.detour(ends[0], customer, ends[1]));
-                }
-                if detour < limit && !rng.random_bool(BLINK) {
-                    (limit, *best) = (detour, (detour + surcharge, index, arc));
-                }
-            }
-        }
-    }
 }

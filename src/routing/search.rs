@@ -7,7 +7,8 @@ use std::collections::{HashMap, HashSet};
 
 use rand::RngExt;
 
-use super::annealer::{Annealer, Cooling, Snapshot};
+use super::annealer::{Annealer, Cooling};
+use super::walker::{Snapshot, Walker};
 use super::{Level, Options, Tour, Upper};
 use crate::methods::{Rng, Tracker, least_by, sorted_by};
 
@@ -15,6 +16,12 @@ use crate::methods::{Rng, Tracker, least_by, sorted_by};
 const HALVING: f64 = 0.65;
 /// The most of exploring that may go on finding its first design.
 const FIRST_DESIGN_SHARE: f64 = 0.5;
+const SHORTLIST_SHARE: f64 = 0.15;
+/// A shortlisted design's trial is up to this many times longer than another's, as long as so many fit into exploring.
+const LONG_TRIAL: u64 = 10;
+const LONG_TRIALS: f64 = 12.0;
+/// After those, a finalist needs this many iterations for each customer to show anything new, or there are fewer.
+const LEAST_HEAT: usize = 400;
 /// Designs are ranked with at least this many typical weights on a violation, so that overfull ones seldom lead.
 const RANKING_PENALTY: f64 = 3.0;
 
@@ -50,6 +57,9 @@ struct Search<'a, U: Upper> {
     options: Options,
     /// The best routes for each design tried.
     archive: Vec<Snapshot<U::Design>>,
+    /// For the first of them: how far its estimate is above the shortlist's least. While annealings are short, that
+    /// says as much about a design as they do.
+    handicaps: Vec<f64>,
     places: HashMap<U::Signature, usize>,
     tried: HashSet<U::Signature>,
     /// The customers, largest first.
@@ -64,12 +74,12 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
         level,
         options: *options,
         archive: Vec::new(),
+        handicaps: Vec::new(),
         places: HashMap::new(),
         tried: HashSet::new(),
         order,
     };
-    let first = search.promising_design(FIRST_DESIGN_SHARE * milestone(options.exploration));
-    search.try_design(&first, &[], milestone(options.exploration));
+    search.try_first_designs(milestone(options.exploration));
     search.explore(milestone(options.exploration));
 
     search.halve(milestone(HALVING));
@@ -77,6 +87,40 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
 }
 
 impl<U: Upper> Search<'_, U> {
+    /// Gives the model's shortlist long trials from the top, or else one promising design a short one.
+    fn try_first_designs(&mut self, until: f64) {
+        let Annealer { walker, rng, tracker, .. } = &mut self.annealer;
+        let start = tracker.progress();
+        let shortlist = walker.upper.shortlist(start + SHORTLIST_SHARE * (until - start), rng, tracker);
+        let Some(&(least, _)) = shortlist.first() else {
+            let design = self.promising_design(start + FIRST_DESIGN_SHARE * (until - start));
+            return self.try_design(&design, &[], &self.short_trial(until));
+        };
+        let each = (until - self.progress()) / LONG_TRIALS;
+        for (estimate, design) in shortlist {
+            let (now, short) = (self.progress(), self.short_trial(until));
+            if !self.archive.is_empty() && (now >= until || self.annealer.tracker.should_stop()) {
+                return;
+            }
+            let trial = Cooling {
+                temperatures: [self.options.first_temperature, LAST_TRIAL_TEMPERATURE],
+                iterations: LONG_TRIAL * short.iterations,
+                until: now + each.max(LEAST_TRIAL_SHARE),
+            };
+            let tours = self.leaders(1).first().map(|&leader| self.archive[leader].tours.clone());
+            self.try_design(&design, &tours.unwrap_or_default(), &trial);
+            self.handicaps.resize(self.archive.len(), estimate - least);
+        }
+    }
+
+    fn short_trial(&self, until: f64) -> Cooling {
+        Cooling {
+            temperatures: [self.options.trial_temperature, LAST_TRIAL_TEMPERATURE],
+            iterations: (self.options.trial * self.level.customers) as u64 + BASE_ITERATIONS,
+            until: until.max(self.progress() + LEAST_TRIAL_SHARE),
+        }
+    }
+
     /// Derives designs from the best so far, and gives each a trial.
     fn explore(&mut self, until: f64) {
         let mut repeats = 0;
@@ -84,22 +128,30 @@ impl<U: Upper> Search<'_, U> {
             let parent = self.draw_parent();
             let Some(design) = self.propose(&parent, until) else { return };
             let known = self.tried.len();
-            self.try_design(&design, &parent.tours, until);
+            self.try_design(&design, &parent.tours, &self.short_trial(until));
             repeats = if self.tried.len() > known { 0 } else { repeats + 1 };
         }
     }
 
     /// Anneals each of the leaders for an equal time, and goes on with the better half.
     fn halve(&mut self, until: f64) {
-        let mut field = self.leaders(self.options.finalists);
+        let (now, mut finalists) = (self.progress(), self.options.finalists);
+        let iterations = self.annealer.tracker.iterations() as f64 * (until - now) / now;
+        let needed = |count: usize| (LEAST_HEAT * self.level.customers * count) as f64 * f64::from(count.ilog2());
+        while !self.handicaps.is_empty() && finalists > 2 && needed(finalists) > iterations {
+            finalists /= 2;
+        }
+        let mut field = self.leaders(finalists);
         while field.len() > 1 {
             let (now, rounds) = (self.progress(), field.len().ilog2());
             let each = (until - now) / f64::from(rounds) / field.len() as f64;
             for (&entry, turn) in field.iter().zip(1..) {
                 self.deepen(entry, now + each * f64::from(turn));
             }
+            self.handicaps.iter_mut().for_each(|handicap| *handicap *= 0.5);
             field = self.leaders(field.len() / 2);
         }
+        self.handicaps.clear();
     }
 
     /// Anneals the best design. A small instance is done with that long before its budget, and then gains more from
@@ -125,7 +177,9 @@ impl<U: Upper> Search<'_, U> {
     }
 
     fn score(&self, entry: usize) -> f64 {
-        self.archive[entry].price.at(self.annealer.weight.value.max(RANKING_PENALTY * self.annealer.weight.typical))
+        let weight = self.annealer.walker.weight;
+        let handicap = self.handicaps.get(entry).unwrap_or(&0.0);
+        self.archive[entry].price.at(weight.value.max(RANKING_PENALTY * weight.typical)) + handicap
     }
 
     fn leaders(&self, count: usize) -> Vec<usize> {
@@ -133,7 +187,8 @@ impl<U: Upper> Search<'_, U> {
     }
 
     fn keep(&mut self, snapshot: Snapshot<U::Design>) {
-        let entry = *self.places.entry(self.annealer.upper.signature(&snapshot.design)).or_insert(self.archive.len());
+        let entry =
+            *self.places.entry(self.annealer.walker.upper.signature(&snapshot.design)).or_insert(self.archive.len());
         match self.archive.get_mut(entry) {
             Some(old) if (old.price.violation, old.price.cost) <= (snapshot.price.violation, snapshot.price.cost) => {}
             Some(old) => *old = snapshot,
@@ -143,7 +198,7 @@ impl<U: Upper> Search<'_, U> {
 
     /// A design's cost if each customer paid its share of a round trip, and the design improved for that assignment.
     fn estimate(&mut self, design: &U::Design) -> f64 {
-        let (level, Annealer { upper, tracker, weight, .. }) = (self.level, &mut self.annealer);
+        let (level, Annealer { walker: Walker { upper, weight, .. }, tracker, .. }) = (self.level, &mut self.annealer);
         let (weight, mut routing) = (weight.typical, 0.0);
         upper.reset(design);
         for &customer in &self.order {
@@ -168,13 +223,15 @@ impl<U: Upper> Search<'_, U> {
 
     /// Descends on the estimate from a random design.
     fn promising_design(&mut self, until: f64) -> U::Design {
-        let design = self.annealer.upper.first_design(self.annealer.rng);
+        let design = self.annealer.walker.upper.first_design(self.annealer.rng);
         let mut best = (self.estimate(&design), design);
         for _ in 0..ESTIMATED_STEPS + ESTIMATED_STEPS_PER_FACILITY * self.level.facilities {
             if self.progress() >= until || self.annealer.tracker.should_stop() {
                 break;
             }
-            let Some(other) = self.annealer.upper.other_design(self.annealer.weight.typical, self.annealer.rng) else {
+            let Some(other) =
+                self.annealer.walker.upper.other_design(self.annealer.walker.weight.typical, self.annealer.rng)
+            else {
                 break;
             };
             match self.estimate(&other) {
@@ -195,7 +252,7 @@ impl<U: Upper> Search<'_, U> {
     /// Of some designs near the parent's, the untried one with the best estimate. `None` if there is no other design.
     fn propose(&mut self, parent: &Snapshot<U::Design>, until: f64) -> Option<U::Design> {
         self.annealer.load(&parent.design, &parent.tours);
-        let Annealer { upper, weight, rng, .. } = &mut self.annealer;
+        let Annealer { walker: Walker { upper, weight, .. }, rng, .. } = &mut self.annealer;
         let count = rng.random_range(1..=2 * self.options.proposals);
         let mut proposals: Vec<U::Design> = (0..count).filter_map(|_| upper.other_design(weight.value, rng)).collect();
         if proposals.is_empty() {
@@ -206,14 +263,14 @@ impl<U: Upper> Search<'_, U> {
         }
         // A design that had a poor first trial gets another when there is nothing new.
         let fallback = proposals[0].clone();
-        proposals.retain(|design| !self.tried.contains(&self.annealer.upper.signature(design)));
+        proposals.retain(|design| !self.tried.contains(&self.annealer.walker.upper.signature(design)));
         Some(least_by(proposals, |design| self.estimate(design)).unwrap_or(fallback))
     }
 
     /// Keeps the routes that still suit the design, and anneals briefly.
-    fn try_design(&mut self, design: &U::Design, tours: &[Tour], until: f64) {
-        self.annealer.upper.reset(design);
-        let (level, open) = (self.level, self.annealer.upper.open());
+    fn try_design(&mut self, design: &U::Design, tours: &[Tour], cooling: &Cooling) {
+        self.annealer.walker.upper.reset(design);
+        let (level, open) = (self.level, self.annealer.walker.upper.open());
         let newcomers: Vec<usize> =
             open.iter().copied().filter(|&facility| tours.iter().all(|tour| tour.facility != facility)).collect();
         let distance = |tour: &Tour, facility: usize| {
@@ -227,14 +284,9 @@ impl<U: Upper> Search<'_, U> {
         };
         let tours: Vec<Tour> = tours.iter().map(rehomed).filter(|tour| !tour.stops.is_empty()).collect();
         self.annealer.load(design, &tours);
-        let iterations = (self.options.trial * level.customers) as u64 + BASE_ITERATIONS;
-        let snapshot = self.annealer.anneal(&Cooling {
-            temperatures: [self.options.trial_temperature, LAST_TRIAL_TEMPERATURE],
-            iterations,
-            until: until.max(self.progress() + LEAST_TRIAL_SHARE),
-        });
+        let snapshot = self.annealer.anneal(cooling);
         // Improving the design may have led elsewhere, and it must not be proposed for ever.
-        let signature = self.annealer.upper.signature(design);
+        let signature = self.annealer.walker.upper.signature(design);
         self.keep(snapshot);
         self.tried.insert(signature);
     }

@@ -14,15 +14,17 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
         (&mut seeded(seed), Plan::new(level), Moves::new(level, 10), Vec::new());
     let design = upper.first_design(rng);
     upper.reset(&design);
+    moves.adopt(level, upper.open());
+    let tolls = Vec::from_iter((0..level.facilities).map(|facility| facility as f64));
     moves.removed.extend(0..level.customers);
-    moves.recreate(&mut plan, &mut upper, 10.0, rng);
+    moves.recreate(&mut plan, &mut upper, 10.0, &tolls, rng);
     for _ in 0..20 {
         for _ in 0..10 {
             plan.commit();
             let customer = rng.random_range(0..level.customers);
             moves.rehome(&mut plan, &mut upper, customer, rng);
-            moves.ruin(&mut plan, &mut upper, customer, rng);
-            moves.recreate(&mut plan, &mut upper, 10.0, rng);
+            moves.ruin(&mut plan, &mut upper, customer, level.customers, rng);
+            moves.recreate(&mut plan, &mut upper, 10.0, &tolls, rng);
             if rng.random_bool(0.5) {
                 plan.undo(&mut upper);
             }

@@ -41,7 +41,7 @@ impl Side {
 }
 
 /// The bound's mean rise for each unit that a variable was moved.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct PseudoCosts {
     by_side: HashMap<(usize, bool), (f64, f64)>,
     overall: (f64, f64),
@@ -55,6 +55,17 @@ impl PseudoCosts {
                 *count += 1.0;
             }
         }
+    }
+
+    /// Adds what another thread has recorded since it had `before`.
+    pub fn learn(&mut self, before: &Self, after: &Self) {
+        let add = |own: &mut (f64, f64), before: (f64, f64), after: (f64, f64)| {
+            *own = (own.0 + (after.0 - before.0), own.1 + (after.1 - before.1));
+        };
+        for (side, &after) in &after.by_side {
+            add(self.by_side.entry(*side).or_default(), before.by_side.get(side).copied().unwrap_or_default(), after);
+        }
+        add(&mut self.overall, before.overall, after.overall);
     }
 
     /// The product of the rises expected on the two sides.

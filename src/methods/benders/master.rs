@@ -26,6 +26,7 @@ enum Role {
     Cut,
 }
 
+#[derive(Clone)]
 struct Active {
     row: Row,
     role: Role,
@@ -115,6 +116,26 @@ impl Master {
         master.renumber();
         master.load();
         master
+    }
+
+    /// The same LP in a solver of its own.
+    pub fn duplicate(&mut self) -> Self {
+        let mut copy = Self {
+            highs: Highs::default(),
+            variables: self.variables.clone(),
+            columns: self.columns.clone(),
+            column_of: self.column_of.clone(),
+            bounds: self.bounds.clone(),
+            rows: self.rows.clone(),
+            lazy: self.lazy.clone(),
+            pool: self.pool.clone(),
+            point: self.point.clone(),
+            reduced_costs: Vec::new(),
+            ..*self
+        };
+        copy.load();
+        copy.highs.set_basis(&self.highs.basis());
+        copy
     }
 
     /// Numbers the columns, and gives them the tree's bounds.

@@ -17,10 +17,11 @@ mod master;
 mod options;
 mod oracle;
 mod root;
+mod rounds;
 mod tree;
 
 use super::linear::{Program, Row};
-use super::{Clock, Precision, Tracker, Trouble};
+use super::{Clock, Precision, Team, Tracker, Trouble};
 use master::Master;
 use oracle::Oracle;
 
@@ -67,6 +68,7 @@ pub struct Query<'a> {
     pub unit: f64,
     /// Subproblems may return early once this is up.
     pub clock: Clock,
+    pub team: &'a Team,
 }
 
 impl Query<'_> {
@@ -107,8 +109,8 @@ impl Effort {
     pub const USUAL: Self = Self { stall: 0.02, stalls: [2, 3], inward: [0.5, 0.0], node_rounds: 2 };
 }
 
-pub trait Decomposition {
-    type Solution: Clone;
+pub trait Decomposition: Send {
+    type Solution: Clone + Send;
 
     /// Rounds of cuts at the fractional points of one node below the root.
     const NODE_ROUNDS: usize = 2;
@@ -161,9 +163,11 @@ pub trait Decomposition {
     }
 }
 
+/// `another` builds the same subproblems again, for a further thread.
 pub fn run<D: Decomposition>(
     mut master: Program,
     decomposition: D,
+    another: impl Fn() -> Option<D> + Sync,
     options: Accelerations,
     precision: Precision,
     tracker: &mut Tracker<D::Solution>,
@@ -175,8 +179,11 @@ pub fn run<D: Decomposition>(
         oracle.report();
         return Ok(());
     }
-    let outcome =
-        if options.single_tree { tree::search(master, &mut oracle) } else { iterative::solve(master, &mut oracle) };
+    let outcome = if options.single_tree {
+        rounds::search(master, &mut oracle, another)
+    } else {
+        iterative::solve(master, &mut oracle)
+    };
     oracle.report();
     match outcome {
         Err(Halt::Trouble(trouble)) => Err(trouble),

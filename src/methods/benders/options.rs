@@ -1,6 +1,7 @@
 //! The accelerations of Benders decomposition, each of which can be turned off.
 
 use crate::input::{Key, Kind, Tuned, choice, settings};
+use crate::methods::THREADS;
 
 choice! {
     pub enum Variant { Accelerated = "accelerated", Classical = "classical" }
@@ -16,6 +17,7 @@ settings! {
         elimination: Option<bool> =
             flag("drops hubs and other variables that bounds rule out; needs `single_tree`").only_if("single_tree != false"),
         warm_start: Option<bool> = flag("starts from a short run of `search`"),
+        threads: usize = THREADS,
     }
 }
 

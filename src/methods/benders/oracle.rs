@@ -88,6 +88,31 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         }
     }
 
+    /// For another thread, with its own subproblems and a fork of the tracker.
+    pub fn sibling<'b>(&self, decomposition: D, tracker: &'b mut Tracker<D::Solution>) -> Oracle<'b, D> {
+        Oracle {
+            decomposition,
+            tracker,
+            options: self.options,
+            effort: self.effort,
+            precision: self.precision,
+            is_eliminated: self.is_eliminated.clone(),
+            core: self.core.clone(),
+            integers: self.integers.clone(),
+            lower: self.lower.clone(),
+            is_estimate: self.is_estimate.clone(),
+            added: [0; 2],
+            pause: self.pause,
+            paused: 0,
+        }
+    }
+
+    /// Takes over a sibling's solution and counts.
+    pub fn join(&mut self, sibling: &mut Oracle<'_, D>) {
+        self.tracker.join(sibling.tracker);
+        self.added = [0, 1].map(|kind| self.added[kind] + std::mem::take(&mut sibling.added[kind]));
+    }
+
     /// Takes what the decomposition can rule out by itself out of the `master`, and says whether that settles the instance.
     pub fn screen(&mut self, master: &mut Program) -> Result<bool, TooLarge> {
         if self.options.elimination && self.options.single_tree {
@@ -154,6 +179,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
                 cutoff,
                 unit: self.precision.unit,
                 clock: self.tracker.clock(),
+                team: self.tracker.team(),
             },
         )
     }

@@ -2,14 +2,13 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::branching::{PseudoCosts, Side, any_split};
 use super::master::{Bounds, Master};
 use super::oracle::Oracle;
-use super::root::{self, fixings};
+use super::root::{Prices, fixings};
 use super::{Decomposition, Halt};
-use crate::methods::linear::Program;
 
 /// A dive reuses the LP's basis, but is not worth following further than this share of the gap above the best bound.
 const DIVE_REACH: f64 = 0.5;
@@ -19,12 +18,12 @@ const MOST_RESCUES: usize = 100;
 /// The bounds that a node adds to its parent's.
 struct Restrictions {
     bounds: Vec<Bounds>,
-    parent: Option<Rc<Restrictions>>,
+    parent: Option<Arc<Restrictions>>,
 }
 
-struct Node {
+pub struct Node {
     bound: f64,
-    inherited: Option<Rc<Restrictions>>,
+    inherited: Option<Arc<Restrictions>>,
     branch: Option<(Side, Bounds)>,
 }
 
@@ -56,52 +55,120 @@ impl PartialEq for Node {
 
 impl Eq for Node {}
 
-pub fn search<D: Decomposition>(program: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
-    let mut master = Master::new(program, &oracle.is_eliminated, oracle.precision);
-    let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
-    let mut costs = PseudoCosts::default();
-    let mut open = BinaryHeap::new();
-    let mut dive = Some(Node { bound: root.value, inherited: None, branch: None });
-    // The least bound of the nodes that were dropped for being within the gap, or for defeating HiGHS.
-    let mut dropped = f64::INFINITY;
-    let (mut nodes, mut troubles, mut eliminated_for) = (0.0, 0, oracle.best());
-    while let Some(node) = dive.take().or_else(|| open.pop()) {
-        let least = open.peek().map_or(node.bound, |next: &Node| next.bound.min(node.bound));
-        oracle.tracker.raise_bound(least.min(dropped));
-        if oracle.best() < eliminated_for {
-            eliminated_for = oracle.best();
-            root.eliminate(&mut master, oracle);
-        }
-        let solved = if oracle.closes(node.bound) { Ok(node.bound) } else { solve_node(&node, &mut master, oracle) };
-        if let Err(Halt::Trouble(_)) = solved {
-            troubles += 1;
-            match any_split(&master).filter(|_| troubles <= MOST_RESCUES) {
-                Some(split) => open.extend(children(node, Vec::new(), split, &master)),
-                None => dropped = dropped.min(node.bound),
-            }
-            continue;
-        }
-        let value = solved?;
-        nodes += 1.0;
-        oracle.tracker.report("tree_nodes", nodes);
-        if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
-            costs.record(side, value.min(oracle.best()) - node.bound);
-        }
-        if value.is_infinite() || oracle.closes(value) {
-            dropped = dropped.min(value);
-            continue;
-        }
+/// The open nodes of a tree, or one thread's share of them.
+pub struct Tree {
+    pub open: BinaryHeap<Node>,
+    dive: Option<Node>,
+    pub costs: PseudoCosts,
+    /// The least bound of the nodes that were dropped for being within the gap, or for defeating HiGHS.
+    pub dropped: f64,
+    pub solved: usize,
+    troubles: usize,
+    /// The best objective when the root's prices last eliminated variables.
+    eliminated_for: f64,
+}
 
-        oracle.improve(&master.point);
-        let Some([down, up]) = branch(node, value, &mut costs, &mut master, oracle)? else {
-            dropped = dropped.min(value);
-            continue;
-        };
-        open.push(down);
-        if value - least <= DIVE_REACH * (oracle.best() - least) { dive = Some(up) } else { open.push(up) }
+impl Tree {
+    pub fn new(root: &Prices, best: f64) -> Self {
+        Self {
+            open: BinaryHeap::new(),
+            dive: Some(Node { bound: root.value, inherited: None, branch: None }),
+            costs: PseudoCosts::default(),
+            dropped: f64::INFINITY,
+            solved: 0,
+            troubles: 0,
+            eliminated_for: best,
+        }
     }
-    oracle.tracker.raise_bound(dropped);
-    if dropped.is_infinite() || oracle.closes(dropped) { Ok(()) } else { Err(Halt::UNSETTLED) }
+
+    /// One without nodes, for another thread.
+    pub fn sibling(&self) -> Self {
+        Self { open: BinaryHeap::new(), dive: None, costs: self.costs.clone(), solved: 0, ..*self }
+    }
+
+    pub fn end_dive(&mut self) {
+        self.open.extend(self.dive.take());
+    }
+
+    /// Of the open nodes; infinite if there are none.
+    pub fn least_bound(&self) -> f64 {
+        self.dive.iter().chain(self.open.peek()).map(|node| node.bound).fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.dive.is_none() && self.open.is_empty()
+    }
+
+    /// Solves up to `count` nodes, while other threads have nodes from the bound `elsewhere` up.
+    pub fn grow<D: Decomposition>(
+        &mut self,
+        count: usize,
+        elsewhere: f64,
+        root: &Prices,
+        master: &mut Master,
+        oracle: &mut Oracle<'_, D>,
+    ) -> Result<(), Halt> {
+        let last = self.solved.saturating_add(count);
+        while self.solved < last {
+            let least = self.least_bound().min(elsewhere);
+            let Some(node) = self.dive.take().or_else(|| self.open.pop()) else { break };
+            oracle.tracker.raise_bound(least.min(self.dropped));
+            if oracle.closes(node.bound) {
+                self.dropped = self.dropped.min(node.bound);
+                continue;
+            }
+            if oracle.best() < self.eliminated_for {
+                self.eliminated_for = oracle.best();
+                root.eliminate(master, oracle);
+            }
+            match solve_node(&node, master, oracle) {
+                Err(Halt::Trouble(_)) => self.rescue(node, master),
+                solved => self.split(node, solved?, least, master, oracle)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn rescue(&mut self, node: Node, master: &Master) {
+        self.troubles += 1;
+        match any_split(master).filter(|_| self.troubles <= MOST_RESCUES) {
+            Some(split) => self.open.extend(children(node, Vec::new(), split, master)),
+            None => self.dropped = self.dropped.min(node.bound),
+        }
+    }
+
+    /// Drops or branches a node just solved to `value`, in a tree whose bound is `least`.
+    fn split<D: Decomposition>(
+        &mut self,
+        node: Node,
+        value: f64,
+        least: f64,
+        master: &mut Master,
+        oracle: &mut Oracle<'_, D>,
+    ) -> Result<(), Halt> {
+        self.solved += 1;
+        oracle.tracker.report("tree_nodes", self.solved as f64);
+        if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
+            self.costs.record(side, value.min(oracle.best()) - node.bound);
+        }
+        let halves = if value.is_infinite() || oracle.closes(value) {
+            None
+        } else {
+            oracle.improve(&master.point);
+            branch(node, value, &mut self.costs, master, oracle)?
+        };
+        let Some([down, up]) = halves else {
+            self.dropped = self.dropped.min(value);
+            return Ok(());
+        };
+        self.open.push(down);
+        if value - least <= DIVE_REACH * (oracle.best() - least) {
+            self.dive = Some(up)
+        } else {
+            self.open.push(up)
+        }
+        Ok(())
+    }
 }
 
 /// The children of a node just solved to `value`, which inherit what its reduced costs fix.
@@ -123,7 +190,7 @@ fn branch<D: Decomposition>(
 
 fn children(node: Node, mut bounds: Vec<Bounds>, (variable, at): (usize, f64), master: &Master) -> [Node; 2] {
     bounds.extend(node.branch.map(|(_, bounds)| bounds));
-    let inherited = Some(Rc::new(Restrictions { bounds, parent: node.inherited }));
+    let inherited = Some(Arc::new(Restrictions { bounds, parent: node.inherited }));
     let child = |side: Side| Node {
         bound: node.bound,
         inherited: inherited.clone(),

@@ -33,6 +33,9 @@ enum State {
 #[derive(Default)]
 pub struct Highs(State);
 
+// A HiGHS object is tied to no thread, and only its owner can reach it.
+unsafe impl Send for Highs {}
+
 impl Highs {
     /// These columns and no rows, with costs divided by `unit`.
     pub fn new(variables: &[Variable], offset: f64, unit: f64, has_integers: bool) -> Self {

@@ -1,6 +1,6 @@
 //! The parts of HiGHS's C interface that the `highs` crate lacks, or offers only one row or column at a time.
 //!
-//! This is all the solvers' unsafe code. Every call passes a live handle, and arrays of the lengths that it states.
+//! Every call passes a live handle, and arrays of the lengths that it states.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::marker::PhantomData;

@@ -78,7 +78,15 @@ impl<'a> AllocationRow<'a> {
     pub fn new(model: &'a GreenHub, options: Options) -> Self {
         let tables = Tables::new(model);
         let (is_paper, weight) = (options.operators == Operators::Paper, PENALTY_FACTOR * tables.typical_weight());
-        Self { tables, evaluator: Evaluator::default(), is_paper, weight, uses: vec![0; model.nodes], hubs: Vec::new(), keepers: Rc::new(()) }
+        Self {
+            tables,
+            evaluator: Evaluator::default(),
+            is_paper,
+            weight,
+            uses: vec![0; model.nodes],
+            hubs: Vec::new(),
+            keepers: Rc::new(()),
+        }
     }
 
     fn most_hubs(&self) -> usize {
@@ -170,7 +178,11 @@ impl Encoding for AllocationRow<'_> {
             false => nearest(&self.tables, node, hubs.iter().copied()),
         });
         let mode_genes = if self.is_paper && self.tables.model.modes.len() > 1 { self.most_hubs().pow(2) } else { 0 };
-        Chromosome { hub_of, modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect(), priced: RefCell::default() }
+        Chromosome {
+            hub_of,
+            modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect(),
+            priced: RefCell::default(),
+        }
     }
 
     fn crossover(&mut self, child: &mut Chromosome, other: &Chromosome, rng: &mut Rng) {

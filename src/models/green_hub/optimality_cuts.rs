@@ -14,15 +14,15 @@
 
 use super::design::Design;
 use super::tables::Tables;
-use crate::input::Matrix;
 use crate::methods::benders::{CORE_SHARE, Cut, LEAST_SHARE, Query};
 use crate::methods::linear::Program;
-use crate::methods::sorted_by;
 use crate::methods::transport::Transport;
+use crate::methods::{groups, sorted_by};
 
 /// Hubs with less weight at the core point are priced by lifting alone.
 const LEAST_CORE_WEIGHT: f64 = 0.02;
 
+#[derive(Clone, Copy)]
 struct Block {
     estimate: usize,
     groups: [usize; 2],
@@ -32,6 +32,12 @@ pub struct PairCuts {
     groups: Vec<Vec<usize>>,
     blocks: Vec<Block>,
     /// Any unit cost is valid where no mode suits a pair; this one steers the flow away.
+    prohibitive: f64,
+}
+
+/// Prices one pair after another.
+#[derive(Default)]
+struct Pricer {
     prohibitive: f64,
     transport: Transport,
     costs: Vec<f64>,
@@ -44,54 +50,36 @@ struct Options {
     weights: Vec<f64>,
 }
 
-/// Groups of neighbours, each of at most `size`.
-pub fn groups(distance: &Matrix, size: usize) -> Vec<Vec<usize>> {
-    let mut groups = Vec::new();
-    split(distance, (0..distance.rows()).collect(), size, &mut groups);
-    groups
-}
-
-/// Halves `nodes` along their widest extent until the parts have at most `size`.
-fn split(distance: &Matrix, nodes: Vec<usize>, size: usize, groups: &mut Vec<Vec<usize>>) {
-    if nodes.len() <= size {
-        return groups.push(nodes);
-    }
-    let farthest = |from: usize| sorted_by(nodes.iter().copied(), |&node| -distance[(from, node)])[0];
-    let (one_end, parts) = (farthest(nodes[0]), nodes.len().div_ceil(size));
-    let other_end = farthest(one_end);
-    let mut first = sorted_by(nodes.iter().copied(), |&node| distance[(one_end, node)] - distance[(other_end, node)]);
-    let second = first.split_off(nodes.len() * (parts / 2) / parts);
-    [first, second].into_iter().for_each(|part| split(distance, part, size, groups));
-}
-
 impl PairCuts {
     pub fn new(tables: &Tables<'_>, program: &mut Program) -> Self {
         // Larger groups make fewer estimates, but denser and weaker cuts.
         let size = (tables.nodes as f64 / 2.0).sqrt().ceil() as usize;
-        let groups = groups(&tables.model.distance, size);
+        let groups = groups(tables.nodes, &|from, to| tables.model.distance[(from, to)], size);
         let pairs = (0..groups.len()).flat_map(|first| (0..=first).map(move |second| [first, second]));
         let dirtiest = tables.model.modes.iter().map(|mode| mode.emission).fold(0.0, f64::max);
         Self {
             blocks: pairs.map(|groups| Block { estimate: program.estimate(), groups }).collect(),
             groups,
             prohibitive: tables.model.discount * dirtiest * tables.model.distance.largest(),
-            transport: Transport::default(),
-            costs: Vec::new(),
-            prices: Default::default(),
         }
     }
 
-    pub fn separate(&mut self, tables: &Tables<'_>, design: &Design, query: &Query<'_>, cuts: &mut Vec<Cut>) {
-        let options: Vec<Options> = (0..tables.nodes).map(|node| Options::new(tables, design, query, node)).collect();
-        let mut slopes: Vec<Vec<f64>> = options.iter().map(|options| vec![0.0; options.hubs.len()]).collect();
-        let groups = std::mem::take(&mut self.groups);
-        for index in (0..self.blocks.len()).take_while(|_| !query.clock.is_up()) {
-            let Block { estimate, groups: [first, second] } = self.blocks[index];
+    pub fn separate(&self, tables: &Tables<'_>, design: &Design, query: &Query<'_>, cuts: &mut Vec<Cut>) {
+        let options = query.team.map(tables.nodes, || (), |(), node| Options::new(tables, design, query, node));
+        let scratch = || {
+            let slopes: Vec<Vec<f64>> = options.iter().map(|options| vec![0.0; options.hubs.len()]).collect();
+            (Pricer { prohibitive: self.prohibitive, ..Pricer::default() }, slopes)
+        };
+        let answers = query.team.map(self.blocks.len(), scratch, |(pricer, slopes), index| {
+            let (Block { estimate, groups: [first, second] }, groups) = (self.blocks[index], &self.groups);
+            if query.clock.is_up() {
+                return None;
+            }
             let mut terms = Vec::new();
             for (i, j) in groups[first].iter().flat_map(|&i| groups[second].iter().map(move |&j| (i, j))) {
                 if (first != second || i < j) && tables.flow[(i, j)] + tables.flow[(j, i)] > 0.0 {
-                    self.price_pair(tables, design, query, [i, j], [&options[i], &options[j]], &mut terms);
-                    for (node, prices) in [i, j].into_iter().zip(&self.prices) {
+                    pricer.price_pair(tables, design, query, [i, j], [&options[i], &options[j]], &mut terms);
+                    for (node, prices) in [i, j].into_iter().zip(&pricer.prices) {
                         slopes[node].iter_mut().zip(prices).for_each(|(slope, price)| *slope += price);
                     }
                 }
@@ -110,11 +98,13 @@ impl PairCuts {
                         .map(|(&hub, slope)| (design.allocate(node, hub), std::mem::take(slope) - base)),
                 );
             }
-            cuts.push(Cut::Optimality { estimate, constant, terms });
-        }
-        self.groups = groups;
+            Some(Cut::Optimality { estimate, constant, terms })
+        });
+        cuts.extend(answers.into_iter().flatten());
     }
+}
 
+impl Pricer {
     /// Leaves the pair's dual prices in `self.prices`, and adds those of the mode variables to `terms`.
     fn price_pair(
         &mut self,
@@ -126,7 +116,7 @@ impl PairCuts {
         terms: &mut Vec<(usize, f64)>,
     ) {
         let (forward, backward) = (tables.flow[(i, j)], tables.flow[(j, i)]);
-        let Self { transport, costs, prices, prohibitive, .. } = self;
+        let Self { transport, costs, prices, prohibitive } = self;
         let support = || options[0].support().iter().flat_map(|&k| options[1].support().iter().map(move |&m| (k, m)));
         costs.clear();
         if tables.is_plain {

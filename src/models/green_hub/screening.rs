@@ -4,11 +4,10 @@
 //! cuts makes the costs of `location` linear: the best solution's, a finer allocation's, and those of the relaxation's own solutions.
 
 use super::location::Location;
-use super::optimality_cuts::groups;
 use super::tables::Tables;
 use crate::input::Matrix;
 use crate::methods::lanes::vectorised;
-use crate::methods::{Clock, least_by, sorted_by};
+use crate::methods::{Clock, groups, least_by, sorted_by};
 
 /// Subgradient steps in the first round, and in each later one.
 const STEPS: [usize; 2] = [300, 200];
@@ -78,7 +77,7 @@ impl<'a> Screening<'a> {
 pub fn fine_allocation(tables: &Tables<'_>, best: &[usize]) -> Vec<usize> {
     let (distance, mut hub_of) = (&tables.model.distance, vec![0; tables.nodes]);
     let clusters = FINE_CLUSTERS[0].max(FINE_CLUSTERS[1] * super::hubs_of(best).len());
-    for group in groups(distance, tables.nodes.div_ceil(clusters)) {
+    for group in groups(tables.nodes, &|from, to| distance[(from, to)], tables.nodes.div_ceil(clusters)) {
         let spread = |&middle: &usize| group.iter().map(|&node| distance[(node, middle)]).sum();
         let middle = least_by(group.iter().copied(), spread).unwrap_or(0);
         group.iter().for_each(|&node| hub_of[node] = middle);

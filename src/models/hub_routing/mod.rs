@@ -107,6 +107,11 @@ impl Model for HubRouting {
         routing::search(&self.tables().level, Trunk::new(self.tables(), None), options, rng, tracker);
     }
 
+    fn shares_search(&self, threads: usize) -> bool {
+        let level = &self.tables().level;
+        routing::is_divisible(level.loads.iter().copied(), if level.is_direct { 0.0 } else { level.capacity }, threads)
+    }
+
     fn warm_start_iterations(&self) -> u64 {
         WARM_START_PER_CUSTOMER * self.customers.len() as u64
     }

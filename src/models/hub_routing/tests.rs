@@ -100,7 +100,7 @@ fn larger(rng: &mut Rng) -> Table {
 fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>) -> f64 {
     let mut tracker = Tracker::new(Budget::default());
     let options = benders::Options::read(&settings::<HubRouting>("benders", &Table::new())).accelerations();
-    benders::run(master, split, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
+    benders::run(master, split, || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
     tracker.best_objective()
 }
 

@@ -19,6 +19,7 @@ const MOST_SITE_DRAWS: i32 = 4;
 const OTHER_CENTRALS: f64 = 0.3;
 const UNASSIGNED: usize = usize::MAX;
 
+#[derive(Clone)]
 pub struct Trunk<'a> {
     network: &'a Network,
     sites: Sites,

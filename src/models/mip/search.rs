@@ -96,7 +96,7 @@ fn follow_benders(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
     let all =
         Accelerations { single_tree: true, multi_cut: true, pareto_cuts: true, elimination: true, warm_start: true };
     let follower = Follower { improved_at: tracker.iterations(), blocks, tracker };
-    benders::run(master, follower, all, precision, &mut own).is_ok() && own.is_within(PROOF_GAP)
+    benders::run(master, follower, || None, all, precision, &mut own).is_ok() && own.is_within(PROOF_GAP)
 }
 
 /// Passes each solution on to the search, and counts each round against its budget.

@@ -32,14 +32,13 @@ const ROUNDS_UP: f64 = 0.4;
 
 pub struct Trips<'a> {
     paths: &'a Paths,
-    pricer: Pricer<'a>,
     priced: HashSet<Vec<usize>>,
 }
 
 pub fn build(paths: &Paths) -> (Program, Trips<'_>) {
     let mut program = paths.design();
     (0..paths.nodes).for_each(|_| _ = program.estimate());
-    (program, Trips { paths, pricer: Pricer::new(paths), priced: HashSet::new() })
+    (program, Trips { paths, priced: HashSet::new() })
 }
 
 impl Trips<'_> {
@@ -53,21 +52,24 @@ impl Trips<'_> {
     }
 
     /// Adds an optimality cut for each origin, and feasibility cuts for the trips without a path.
-    fn pass(&mut self, query: &Query<'_>, uses_core: bool, cuts: &mut Vec<Cut>) {
-        let (paths, pricer) = (self.paths, &mut self.pricer);
+    fn pass(&self, query: &Query<'_>, uses_core: bool, cuts: &mut Vec<Cut>) {
+        let paths = self.paths;
         let share = |site: usize| match query.values(site) {
             [point, core] if uses_core && (point > LEAST_SHARE || core >= LEAST_CORE_WEIGHT) => query.nudged(site),
             [point, _] if point > LEAST_SHARE => point,
             _ => 0.0,
         };
-        pricer.order = sorted_by((0..paths.sites).filter(|&site| !query.is_eliminated[site]), |&site| {
+        let order = sorted_by((0..paths.sites).filter(|&site| !query.is_eliminated[site]), |&site| {
             -share(site) - TIE_WEIGHT * query.values(site)[1]
         });
-        pricer.shares = pricer.order.iter().map(|&site| share(site)).take_while(|&share| share > 0.0).collect();
-        // Twice each coefficient, which makes it whole.
-        let mut covers: BTreeSet<Vec<u8>> = BTreeSet::new();
-        for origin in (0..paths.nodes).take_while(|_| !query.clock.is_up()) {
-            let (mut constant, mut slopes) = (0.0, vec![0.0; pricer.order.len()]);
+        let shares: Vec<f64> = order.iter().map(|&site| share(site)).take_while(|&share| share > 0.0).collect();
+        let pricer = || Pricer::new(paths, order.clone(), shares.clone());
+        let answers = query.team.map(paths.nodes, pricer, |pricer, origin| {
+            // Twice each coefficient of a cover, which makes it whole.
+            let (mut constant, mut slopes, mut covers) = (0.0, vec![0.0; order.len()], BTreeSet::<Vec<u8>>::new());
+            if query.clock.is_up() {
+                return None;
+            }
             for trip in paths.trips_from(origin).filter(|trip| trip.flow > 0.0 || !paths.is_separable) {
                 if let Some(worth) = pricer.solve(&trip) {
                     constant += worth;
@@ -76,14 +78,16 @@ impl Trips<'_> {
                     covers.insert(pricer.rebates.iter().map(|share| (2.0 * share) as u8).collect());
                 }
             }
-            cuts.push(Cut::Optimality {
-                estimate: paths.sites + origin,
-                constant,
-                terms: pricer.order.iter().copied().zip(slopes).collect(),
-            });
+            let terms = order.iter().copied().zip(slopes).collect();
+            Some((Cut::Optimality { estimate: paths.sites + origin, constant, terms }, covers))
+        });
+        let mut covers = BTreeSet::new();
+        for (cut, own) in answers.into_iter().flatten() {
+            cuts.push(cut);
+            covers.extend(own.into_iter().take(MOST_FEASIBILITY_CUTS - covers.len()));
         }
         cuts.extend(covers.into_iter().map(|cover| {
-            Cut::Feasibility(Row::at_least(pricer.order.iter().copied().zip(cover.into_iter().map(f64::from)), 2.0))
+            Cut::Feasibility(Row::at_least(order.iter().copied().zip(cover.into_iter().map(f64::from)), 2.0))
         }));
     }
 }

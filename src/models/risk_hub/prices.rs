@@ -17,8 +17,8 @@ const NOISE: f64 = 1e-11;
 pub struct Pricer<'a> {
     gate: Gate<'a>,
     /// The remaining sites, likeliest first, and how far the first of them are open.
-    pub order: Vec<usize>,
-    pub shares: Vec<f64>,
+    order: Vec<usize>,
+    shares: Vec<f64>,
     /// By rank in `order`.
     pub rebates: Vec<f64>,
     first: Vec<f64>,
@@ -31,12 +31,12 @@ pub struct Pricer<'a> {
 }
 
 impl<'a> Pricer<'a> {
-    pub fn new(paths: &'a Paths) -> Self {
+    pub fn new(paths: &'a Paths, order: Vec<usize>, shares: Vec<f64>) -> Self {
         let empty = Vec::new;
         Self {
             gate: paths.gate(),
-            order: vec![],
-            shares: empty(),
+            order,
+            shares,
             rebates: empty(),
             first: empty(),
             last: empty(),

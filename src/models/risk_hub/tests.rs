@@ -156,3 +156,16 @@ fn the_front_is_every_undominated_set_even_where_no_weighting_finds_it() {
     }
     assert!(unsupported > 0);
 }
+
+#[test]
+fn two_threads_prove_the_same_optimum_in_a_tree_that_repeats() {
+    let (nodes, rng) = (12, &mut seeded(1));
+    let values = Table::new()
+        .with("flow", matrix(nodes, 1, 9, rng))
+        .with("distance", matrix(nodes, 1, 99, rng))
+        .with("hub_cost", 1500.0);
+    let cold = Table::new().with("warm_start", false);
+    let [alone, together] = crate::model::testing::alone_and_together(build::<RiskHub>(values), "benders", &cold);
+    assert!(together.metrics["tree_nodes"] > 24.0, "{:?}", together.metrics);
+    assert_eq!((together.status, together.objective), (crate::model::Status::Optimal, alone.objective));
+}

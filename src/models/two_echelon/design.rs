@@ -53,6 +53,7 @@ pub struct Design {
     pub trips: Vec<Tour>,
 }
 
+#[derive(Clone)]
 pub struct Designer<'a> {
     levels: &'a Levels,
     trial: Vec<Tour>,

@@ -3,9 +3,10 @@
 use super::Solution;
 use super::design::{Design, Designer};
 use super::levels::Levels;
-use crate::methods::{Price, Rng};
+use crate::methods::{Price, Rng, Tracker};
 use crate::routing::{Load, Tour, Upper, peak_load};
 
+#[derive(Clone)]
 pub struct FirstLevel<'a> {
     levels: &'a Levels,
     design: Design,
@@ -63,12 +64,17 @@ impl<'a> FirstLevel<'a> {
     }
 
     /// The change in violation, at the satellite, on its trip and at its depot, if its load changed by `extra`.
-    #[inline]
+    #[inline(always)]
     fn strain(&self, satellite: usize, extra: Load) -> f64 {
+        let own = self.levels.further_overload(&self.levels.satellites[satellite], self.loads[satellite], extra);
+        self.design
+            .trips
+            .get(self.trip_of[satellite])
+            .map_or(own, |trip| own + self.strain_above(trip, satellite, extra))
+    }
+
+    fn strain_above(&self, trip: &Tour, satellite: usize, extra: Load) -> f64 {
         let (levels, plus) = (self.levels, |load: Load| [load[0] + extra[0], load[1] + extra[1]]);
-        let change = |site, load: Load| levels.site_overload(site, plus(load)) - levels.site_overload(site, load);
-        let own = change(&levels.satellites[satellite], self.loads[satellite]);
-        let Some(trip) = self.design.trips.get(self.trip_of[satellite]) else { return own };
         let peaks = if levels.second.has_pickups {
             [usize::MAX, satellite].map(|changed| {
                 peak_load(
@@ -82,7 +88,8 @@ impl<'a> FirstLevel<'a> {
         };
         let on_trip =
             levels.overload(peaks[1], levels.first.capacity) - levels.overload(peaks[0], levels.first.capacity);
-        own + on_trip + change(&levels.depots[trip.facility], self.depot_loads[trip.facility].unwrap_or_default())
+        let depot_load = self.depot_loads[trip.facility].unwrap_or_default();
+        on_trip + levels.further_overload(&levels.depots[trip.facility], depot_load, extra)
     }
 
     #[inline]
@@ -105,6 +112,11 @@ impl Upper for FirstLevel<'_> {
 
     fn first_design(&self, rng: &mut Rng) -> Design {
         self.designer.random(rng)
+    }
+
+    fn shortlist(&self, until: f64, rng: &mut Rng, tracker: &mut Tracker<Solution>) -> Vec<(f64, Design)> {
+        let sets = super::shortlist::draw_up(self.levels, until, rng, tracker);
+        sets.into_iter().map(|(open, estimate)| (estimate, Design { open, trips: Vec::new() })).collect()
     }
 
     fn other_design(&mut self, weight: f64, rng: &mut Rng) -> Option<Design> {
@@ -142,6 +154,15 @@ impl Upper for FirstLevel<'_> {
         &self.design.open
     }
 
+    fn load(&self, satellite: usize) -> f64 {
+        let [delivered, picked] = self.loads[satellite];
+        if picked > delivered { picked } else { delivered }
+    }
+
+    fn room(&self, satellite: usize) -> f64 {
+        self.levels.room(satellite)
+    }
+
     fn price(&self) -> Price {
         self.price
     }
@@ -151,6 +172,11 @@ impl Upper for FirstLevel<'_> {
         // The opening cost counts as spent, or an idle satellite would never get its first customer.
         let relief = if self.customers[satellite] == 0 { self.idle_price(satellite).violation } else { 0.0 };
         Price { cost: 0.0, violation: self.strain(satellite, self.levels.second.loads[customer]) - relief }
+    }
+
+    fn least_quote(&self) -> Price {
+        let idle = self.design.open.iter().filter(|&&satellite| self.customers[satellite] == 0);
+        Price { cost: 0.0, violation: -idle.map(|&satellite| self.idle_price(satellite).violation).fold(0.0, f64::max) }
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::data::Echelon;
 use super::{Data, FirstRoute, SecondRoute, Solution};
-use crate::methods::{Price, tolerated};
+use crate::methods::{Price, groups, tolerated};
 use crate::model::Node;
 use crate::routing::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
 use crate::statistics::arrange;
@@ -28,11 +28,24 @@ pub struct Levels {
 
 impl From<&Data> for Levels {
     fn from(model: &Data) -> Self {
+        Self::new(model, &model.second.stops)
+    }
+}
+
+impl Levels {
+    /// With neighbours numbered close together, which keeps the costs in use in the cache. `tours` does not work on it.
+    pub fn for_search(model: &Data) -> Self {
+        let stops = &model.second.stops;
+        let distance = |from: usize, to: usize| model.arc_cost(&model.second, stops[from], stops[to]);
+        Self::new(model, &Vec::from_iter(groups(stops.len(), &distance, 2).into_iter().flatten().map(|at| stops[at])))
+    }
+
+    fn new(model: &Data, customers: &[usize]) -> Self {
         // No vehicle needs more room than all loads together, and finite capacities keep the formulations finite.
         let everything: f64 = model.second.stops.iter().flat_map(|&customer| model.loads[customer]).sum();
-        let level = |echelon: &Echelon, load: &dyn Fn(usize) -> Load| {
+        let level = |echelon: &Echelon, stops: &[usize], load: &dyn Fn(usize) -> Load| {
             let fleet = [echelon.vehicle_capacity.min(everything + 1.0), echelon.vehicle_cost];
-            Level::new(&echelon.stops, &echelon.facilities, |from, to| model.arc_cost(echelon, from, to), load, fleet)
+            Level::new(stops, &echelon.facilities, |from, to| model.arc_cost(echelon, from, to), load, fleet)
         };
         let sites = |echelon: &Echelon| {
             echelon
@@ -45,20 +58,18 @@ impl From<&Data> for Levels {
                 })
                 .collect()
         };
-        let second = level(&model.second, &|node| model.loads[node]).ruled(&model.rules);
+        let second = level(&model.second, customers, &|node| model.loads[node]).ruled(&model.rules);
         let travel = |from, to| model.arc_length(&model.second, from, to);
         let second = second.limited(model.second.route_length, travel, &model.second.service_time);
         Self {
-            first: level(&model.first, &|_| [0.0; 2]),
+            first: level(&model.first, &model.first.stops, &|_| [0.0; 2]),
             nuisance: second.nuisance(),
             second,
             depots: sites(&model.first),
             satellites: sites(&model.second),
         }
     }
-}
 
-impl Levels {
     pub fn has_depots(&self) -> bool {
         !self.depots.is_empty()
     }
@@ -76,6 +87,11 @@ impl Levels {
     #[inline]
     pub fn site_overload(&self, site: &Site, load: Load) -> f64 {
         self.overload(load[0], site.capacity) + self.overload(load[1], site.capacity)
+    }
+
+    #[inline]
+    pub fn further_overload(&self, site: &Site, load: Load, extra: Load) -> f64 {
+        self.site_overload(site, [load[0] + extra[0], load[1] + extra[1]]) - self.site_overload(site, load)
     }
 
     /// The price of a site without a route. A required one costs as if it had one, so that closing it never tempts.

@@ -12,6 +12,7 @@ mod levels;
 mod obstacle;
 mod plan;
 mod rounding;
+mod shortlist;
 #[cfg(test)]
 mod tests;
 
@@ -112,13 +113,13 @@ impl Model for TwoEchelon {
     }
 
     fn search(&self, options: &crate::routing::Options, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-        crate::routing::search(
-            &self.tables().second,
-            first_level::FirstLevel::new(self.tables()),
-            options,
-            rng,
-            tracker,
-        );
+        let levels = levels::Levels::for_search(self);
+        crate::routing::search(&levels.second, first_level::FirstLevel::new(&levels), options, rng, tracker);
+    }
+
+    fn shares_search(&self, threads: usize) -> bool {
+        let loads = self.second.stops.iter().map(|&stop| self.loads[stop]);
+        crate::routing::is_divisible(loads, self.second.vehicle_capacity, threads)
     }
 
     fn warm_start_iterations(&self) -> u64 {

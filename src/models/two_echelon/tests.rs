@@ -121,3 +121,42 @@ fn the_papers_chromosome_decodes_to_its_routes() {
     let routes = serde_json::json!([{ "satellite": 12, "stops": [6, 2, 7, 9] }, { "satellite": 12, "stops": [3, 10, 4] }, { "satellite": 13, "stops": [8, 5, 1] }]);
     assert_eq!(serde_json::json!(solution.second_routes), routes);
 }
+
+/// One level, where every open satellite must be nearly full.
+fn tight(customers: usize, rng: &mut Rng) -> Table {
+    let (nodes, delivery) = (customers + 8, vector(customers, 11, 20, rng));
+    Table::new()
+        .with(
+            "distance",
+            crate::input::Matrix::euclidean(&crate::input::Matrix::from_cells(2, vector(2 * nodes, 0, 999, rng))),
+        )
+        .with("customers", Value::nodes(0..customers))
+        .with("satellites", Value::nodes(customers..nodes))
+        .with("second_capacity", 70.0)
+        .with("satellite_capacity", delivery.iter().sum::<f64>() / 4.0 + 5.0)
+        .with("satellite_cost", vector(nodes, 9_000, 12_000, rng))
+        .with("delivery", [delivery, vec![0.0; 8]].concat())
+}
+
+#[test]
+fn two_threads_route_as_well_as_one_and_repeat_their_result() {
+    let model: TwoEchelon = build(tight(160, &mut seeded(1)));
+    assert!(model.shares_search(2));
+    let outcomes =
+        crate::model::testing::alone_and_together(model, "search", &Table::new().with("evaluations", 1_500_000_usize));
+    let [alone, together] = outcomes.map(|outcome| outcome.objective.unwrap());
+    assert!(together < 1.01 * alone, "{together} against {alone}");
+}
+
+#[test]
+fn the_shortlist_ranks_sets_with_room_and_is_led_by_the_best_estimate() {
+    for seed in 0..5 {
+        let levels = levels::Levels::for_search(&build::<TwoEchelon>(tight(60, &mut seeded(seed))));
+        let tracker = &mut Tracker::new(crate::methods::Budget::default());
+        let sets = shortlist::draw_up(&levels, 1.0, &mut seeded(seed), tracker);
+        assert!(sets.is_sorted_by_key(|set| set.1) && sets.iter().all(|set| set.0.len() >= 4));
+        let mut estimator = shortlist::Estimator::new(&levels).unwrap();
+        let all = crate::model::testing::subsets(&[0, 1, 2, 3, 4, 5, 6, 7]).filter(|set| set.len() >= 4);
+        assert_eq!(all.map(|set| estimator.estimate(&set)).reduce(f64::min), Some(sets[0].1));
+    }
+}

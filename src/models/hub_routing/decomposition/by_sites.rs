@@ -12,7 +12,7 @@
 //! ```
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::districts::{Districts, Prices};
 use super::division::{Division, divide};
@@ -35,7 +35,7 @@ pub struct Split<'a> {
     /// Of everything but the fixed costs. It is the master's last variable.
     estimate: usize,
     /// The master asks twice about a point: for a solution, and for cuts.
-    last: Option<Rc<Duals>>,
+    last: Option<Arc<Duals>>,
     /// By the open feeds.
     divided: HashMap<Vec<usize>, Division>,
 }
@@ -72,14 +72,14 @@ impl Split<'_> {
     }
 
     /// `None` if the clock runs out first.
-    fn duals(&mut self, query: &Query<'_>) -> Option<Rc<Duals>> {
+    fn duals(&mut self, query: &Query<'_>) -> Option<Arc<Duals>> {
         let open = self.open_feeds(query.point);
         if self.last.as_ref().is_none_or(|last| last.open != open) {
             self.districts.prepare(query.clock).then_some(())?;
             let tolls = tolls(self.districts.network, &self.siting.feeds, &open);
             let (own, shares): (Vec<_>, Vec<_>) = open.iter().map(|&(feed, share)| (tolls[feed], share)).unzip();
             let prices = self.sharing.prices(&self.districts, &own, &shares, query.clock);
-            self.last = Some(Rc::new(Duals { open, tolls, prices }));
+            self.last = Some(Arc::new(Duals { open, tolls, prices }));
         }
         self.last.clone()
     }

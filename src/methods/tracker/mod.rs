@@ -1,9 +1,11 @@
 //! Counts what a run spends, and keeps what it finds.
 
+mod forks;
+
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Budget, Clock, Progress, Stop, trace};
+use super::{Budget, Clock, Progress, Stop, Team, trace};
 
 /// A smaller relative gain is rounding.
 const NOISE: f64 = 1e-11;
@@ -53,11 +55,17 @@ pub struct Tracker<S> {
     /// While there is one, `best` is the relaxation's, and the findings stay those of the real problem.
     relaxation: Option<Relaxation<S>>,
     findings: Arc<Mutex<Findings<S>>>,
+    team: Team,
+    rivalry: Option<Arc<forks::Rivalry<S>>>,
+}
+
+fn lock<S>(findings: &Mutex<Findings<S>>) -> MutexGuard<'_, Findings<S>> {
+    findings.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<S: Clone> Tracker<S> {
     pub fn new(budget: Budget) -> Self {
-        Self::with_clock(budget, Clock::start(budget.time))
+        Self { team: Team::new(budget.threads.unwrap_or(1)), ..Self::with_clock(budget, Clock::start(budget.time)) }
     }
 
     pub fn with_clock(budget: Budget, clock: Clock) -> Self {
@@ -83,6 +91,8 @@ impl<S: Clone> Tracker<S> {
             helper: None,
             relaxation: None,
             findings: Arc::new(Mutex::new(findings)),
+            team: Team::ALONE,
+            rivalry: None,
         }
     }
 
@@ -94,6 +104,7 @@ impl<S: Clone> Tracker<S> {
             is_stage: true,
             helper: Some(WARM_START),
             findings: self.findings.clone(),
+            team: self.team.clone(),
             ..Self::with_clock(budget, self.clock.share(share))
         };
         run(&mut stage);
@@ -147,13 +158,13 @@ impl<S: Clone> Tracker<S> {
     }
 
     fn lock(&self) -> MutexGuard<'_, Findings<S>> {
-        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.findings)
     }
 
     /// A handle that reads the findings from another thread.
     pub fn observer(&self) -> impl Fn() -> Findings<S> + use<S> {
         let findings = self.findings.clone();
-        move || findings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        move || lock(&findings).clone()
     }
 
     /// Spends `share` of every budget on a related problem, and returns the best solution to that.
@@ -164,7 +175,7 @@ impl<S: Clone> Tracker<S> {
             time: time.map(|time| share * time),
             iterations: part(iterations),
             evaluations: part(evaluations),
-            target: None,
+            ..Budget::default()
         });
         run(&mut detour);
         (self.iterations, self.evaluations) =
@@ -176,10 +187,18 @@ impl<S: Clone> Tracker<S> {
         self.clock
     }
 
+    pub fn team(&self) -> &Team {
+        &self.team
+    }
+
+    fn is_on_target(&self) -> bool {
+        self.budget.target.is_some_and(|target| self.best <= super::tolerated(target))
+    }
+
     pub fn should_stop(&mut self) -> bool {
         if self.stop.is_none() {
-            let Budget { iterations, evaluations, target, .. } = self.budget;
-            self.stop = if target.is_some_and(|target| self.best <= super::tolerated(target)) {
+            let (Budget { iterations, evaluations, .. }, is_there) = (self.budget, self.is_on_target());
+            self.stop = if self.rivalry.as_ref().map_or(is_there, |own| own.is_over(self.evaluations, is_there)) {
                 Some(Stop::Target)
             } else if iterations.is_some_and(|limit| self.iterations >= limit) {
                 Some(Stop::Iterations)
@@ -202,6 +221,10 @@ impl<S: Clone> Tracker<S> {
     #[inline]
     pub fn count_evaluations(&mut self, count: u64) {
         self.evaluations += count;
+    }
+
+    pub fn count_iterations(&mut self, count: u64) {
+        self.iterations += count;
     }
 
     pub fn end_iteration(&mut self) {
@@ -234,6 +257,7 @@ impl<S: Clone> Tracker<S> {
         }
         self.best = objective;
         let solution = solution();
+        self.rivalry.iter().for_each(|rivalry| rivalry.publish(objective, &solution));
         let real = self.relaxation.as_ref().map_or(Some(objective), |relaxation| (relaxation.price)(&solution));
         if let Some(real) = real.filter(|&real| real < self.real_best()) {
             let mut findings = self.lock();

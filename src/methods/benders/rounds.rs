@@ -1,0 +1,81 @@
+//! Solves the root and then the tree, which several threads grow in rounds.
+//!
+//! Each thread has its own master and subproblems. They meet after a count of nodes, so the result repeats.
+
+use super::master::Master;
+use super::oracle::Oracle;
+use super::root::{self, Prices};
+use super::tree::Tree;
+use super::{Decomposition, Halt};
+use crate::methods::Tracker;
+use crate::methods::linear::Program;
+
+/// Smaller trees are not worth building the subproblems again for.
+const NODES_ALONE: usize = 16;
+/// A round has this share of the nodes so far, up to so many for each thread. Longer rounds wait less for the slowest
+/// thread, but learn later of each other's solutions.
+const ROUND_SHARE: f64 = 0.25;
+const LONGEST_ROUND: usize = 128;
+
+/// `another` builds the subproblems again.
+pub fn search<D: Decomposition>(
+    program: Program,
+    oracle: &mut Oracle<'_, D>,
+    another: impl Fn() -> Option<D> + Sync,
+) -> Result<(), Halt> {
+    let mut master = Master::new(program, &oracle.is_eliminated, oracle.precision);
+    let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
+    let (mut tree, team) = (Tree::new(&root, oracle.best()), oracle.tracker.team().clone());
+    tree.grow(NODES_ALONE, f64::INFINITY, &root, &mut master, oracle)?;
+    let copies: Option<Vec<D>> = if team.size > 1 && !tree.is_done() {
+        team.each(0..team.size, |_| another()).into_iter().collect()
+    } else {
+        None
+    };
+    match copies {
+        Some(copies) => grow_together(&mut tree, &root, &mut master, oracle, copies)?,
+        None => tree.grow(usize::MAX, f64::INFINITY, &root, &mut master, oracle)?,
+    }
+    oracle.tracker.raise_bound(tree.dropped);
+    if tree.dropped.is_infinite() || oracle.closes(tree.dropped) { Ok(()) } else { Err(Halt::UNSETTLED) }
+}
+
+fn grow_together<D: Decomposition>(
+    tree: &mut Tree,
+    root: &Prices,
+    master: &mut Master,
+    oracle: &mut Oracle<'_, D>,
+    copies: Vec<D>,
+) -> Result<(), Halt> {
+    let team = oracle.tracker.team().clone();
+    let mut forks: Vec<Tracker<D::Solution>> = copies.iter().map(|_| oracle.tracker.fork()).collect();
+    let member = |(copy, fork)| (tree.sibling(), master.duplicate(), oracle.sibling(copy, fork));
+    let mut members = Vec::from_iter(copies.into_iter().zip(&mut forks).map(member));
+    tree.end_dive();
+    loop {
+        let least = members.iter().map(|member| member.0.least_bound()).fold(tree.least_bound(), f64::min);
+        if tree.is_done() && members.iter().all(|member| member.0.is_done()) {
+            return Ok(());
+        }
+        oracle.tracker.raise_bound(least.min(tree.dropped));
+        oracle.may_go_on()?;
+        let count = ((ROUND_SHARE * tree.solved as f64) as usize / team.size).clamp(1, LONGEST_ROUND);
+        for (turn, node) in std::iter::from_fn(|| tree.open.pop()).take(count * team.size).enumerate() {
+            members[turn % team.size].0.open.push(node);
+        }
+        for (own, _, sibling) in &mut members {
+            (own.costs, *sibling.tracker) = (tree.costs.clone(), oracle.tracker.fork());
+        }
+        let results = team.each(&mut members, |(own, master, oracle)| own.grow(count, least, root, master, oracle));
+        let before = tree.costs.clone();
+        for (own, _, sibling) in &mut members {
+            oracle.join(sibling);
+            tree.open.extend(own.open.drain());
+            tree.costs.learn(&before, &own.costs);
+            (tree.dropped, tree.solved) =
+                (tree.dropped.min(own.dropped), tree.solved + std::mem::take(&mut own.solved));
+        }
+        oracle.tracker.report("tree_nodes", tree.solved as f64);
+        results.into_iter().collect::<Result<(), Halt>>()?;
+    }
+}

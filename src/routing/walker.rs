@@ -1,0 +1,141 @@
+//! Steps of ruin and recreation under one design, passing through overfull facilities at a price.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::plan::{Plan, UNROUTED};
+use super::ruin_recreate::Moves;
+use super::tolls::Tolls;
+use super::{Level, NUISANCES_PER_CUSTOMER, Options, Tour, Upper};
+use crate::methods::{PenaltyWeight, Price, Rng};
+
+/// Steps between looks at the clock, the temperature and the penalty weight.
+pub const BATCH: u64 = 32;
+/// The chance that a step which hands a whole route to another facility ruins too.
+const RUIN_AFTER_REHOMING: f64 = 0.5;
+/// A toll's largest change after a batch, over the penalty weight's.
+const TOLL_STEP: f64 = 0.3;
+/// A smaller relative gain is rounding in the running sums.
+const NOISE: f64 = 1e-11;
+
+/// What holds for a batch of steps.
+#[derive(Clone, Copy)]
+pub struct Climate {
+    pub temperature: f64,
+    /// The share by which the penalty weight changes afterwards.
+    pub penalty_step: f64,
+    pub adjusts_tolls: bool,
+}
+
+/// A design with its routes.
+#[derive(Clone)]
+pub struct Snapshot<D> {
+    pub design: D,
+    pub tours: Vec<Tour>,
+    pub price: Price,
+}
+
+pub struct Walker<'a, U: Upper> {
+    pub upper: U,
+    pub plan: Plan<'a>,
+    pub weight: PenaltyWeight,
+    pub tolls: Tolls,
+    moves: Moves,
+    rehoming: f64,
+    pub nuisance: f64,
+    /// The customers whose routes it may change.
+    own: Vec<usize>,
+}
+
+impl<'a, U: Upper> Walker<'a, U> {
+    pub fn new(level: &'a Level, upper: U, options: &Options) -> Self {
+        Self {
+            weight: PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), 0.0),
+            upper,
+            tolls: Tolls::none(level),
+            plan: Plan::new(level),
+            moves: Moves::new(level, options.removed),
+            rehoming: options.rehoming,
+            nuisance: level.nuisance(),
+            own: Vec::new(),
+        }
+    }
+
+    pub fn price(&self) -> Price {
+        let Price { cost, violation } = self.upper.price() + self.plan.price();
+        // Sums of violations keep rounding residue, and any real one is at least a nuisance.
+        Price { cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
+    }
+
+    /// Starts from these routes, and inserts the customers that they lack.
+    pub fn load(&mut self, design: &U::Design, tours: &[Tour], rng: &mut Rng) {
+        self.load_part(design, tours, std::iter::empty());
+        self.own = (0..self.plan.level.customers).collect();
+        self.moves.removed.extend(self.own.iter().filter(|&&customer| self.plan.route_of[customer] == UNROUTED));
+        self.moves.recreate(&mut self.plan, &mut self.upper, self.weight.value, &self.tolls.rates, rng);
+        self.plan.commit();
+    }
+
+    /// Starts from some routes, while the `others` only load their facilities.
+    pub fn load_part<'t>(&mut self, design: &U::Design, tours: &[Tour], others: impl Iterator<Item = &'t Tour>) {
+        self.upper.reset(design);
+        self.moves.adopt(self.plan.level, self.upper.open());
+        self.plan.load(tours, &mut self.upper);
+        others.for_each(|tour| tour.stops.iter().for_each(|&stop| self.upper.assign(stop, tour.facility)));
+        self.own = tours.iter().flat_map(|tour| &tour.stops).copied().collect();
+    }
+
+    pub fn snapshot(&self) -> Snapshot<U::Design> {
+        let mut tours = Vec::new();
+        self.plan.store(&mut tours);
+        Snapshot { design: self.upper.design().clone(), tours, price: self.price() }
+    }
+
+    /// Makes the present routes the `best`, if they are better: more feasible first, and then cheaper.
+    pub fn keep_if_best(&self, price: Price, best: &mut Snapshot<U::Design>) {
+        if (price.violation, price.cost + NOISE * price.cost) < (best.price.violation, best.price.cost) {
+            best.price = price;
+            best.design.clone_from(self.upper.design());
+            self.plan.store(&mut best.tours);
+        }
+    }
+
+    fn tolled(&self, price: Price) -> Price {
+        Price { cost: price.cost + self.tolls.paid(&self.upper), ..price }
+    }
+
+    /// Ruins, recreates, and keeps the result by the Metropolis rule, a batch of times. Returns the evaluations.
+    pub fn walk(&mut self, climate: Climate, best: &mut Snapshot<U::Design>, rng: &mut Rng) -> u64 {
+        let (mut current, mut evaluations) = (self.tolled(self.price()), 0);
+        for _ in 0..BATCH {
+            let Self { upper, plan, moves, .. } = self;
+            let Some(&seed) = self.own.choose(rng) else { break };
+            let is_rehomed = rng.random_bool(self.rehoming) && (upper.open().len() > 1 || plan.level.has_pickups);
+            if is_rehomed {
+                moves.rehome(plan, upper, seed, rng);
+            }
+            if !is_rehomed || rng.random_bool(RUIN_AFTER_REHOMING) {
+                moves.ruin(plan, upper, seed, self.own.len(), rng);
+            }
+            evaluations += 1 + moves.removed.len() as u64;
+            moves.recreate(plan, upper, self.weight.value, &self.tolls.rates, rng);
+
+            let price = self.price();
+            self.keep_if_best(price, best);
+            let price = self.tolled(price);
+            if (price - current).at(self.weight.value) <= -climate.temperature * (1.0 - rng.random::<f64>()).ln() {
+                current = price;
+                self.plan.commit();
+            } else {
+                self.plan.undo(&mut self.upper);
+            }
+        }
+        self.weight.step = climate.penalty_step;
+        self.weight.observe(current.violation == 0.0);
+        if climate.adjusts_tolls {
+            let step = TOLL_STEP * climate.penalty_step * self.weight.value;
+            self.tolls.adjust(&self.upper, step, NUISANCES_PER_CUSTOMER * self.nuisance);
+        }
+        evaluations
+    }
+}
