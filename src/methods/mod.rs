@@ -46,3 +46,11 @@ pub fn limit_tolerating(largest: f64) -> f64 {
 pub fn positive_or_one(size: f64) -> f64 {
     if size > 0.0 { size } else { 1.0 }
 }
+
+/// The members of a set that is given as bits, lowest first.
+#[inline]
+pub fn members(set: u64) -> impl Iterator<Item = usize> + Clone {
+    std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|&rest| rest != 0)
+        .map(|rest| rest.trailing_zeros() as usize)
+}

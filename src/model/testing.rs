@@ -8,7 +8,8 @@ use rand::RngExt;
 use super::{Model, Outcome, Problem, Status, agree};
 use crate::input::{Declared, Matrix, Origin, Settings, Table, Value, validate};
 use crate::instance::{Draft, Instance, Loader};
-use crate::methods::{Rng, seeded, tolerated};
+use crate::methods::benders::{Decomposition, LinearBound, Remainder};
+use crate::methods::{Budget, Rng, Tracker, seeded, tolerated};
 
 fn resolved<M: Model>(values: Table) -> Instance {
     let draft = Draft { values, ..Draft::default() };
@@ -86,6 +87,41 @@ pub fn routings(stops: &[usize], facilities: &[usize]) -> Vec<Vec<(usize, Vec<us
         }
     }
     all
+}
+
+/// Given the root of the tree and no cuts, the decomposition's exhaustive subproblem finds the optimum wherever it applies.
+pub fn assert_exhaustion_matches_enumeration<M: Model>(
+    count: u64,
+    random: fn(&mut Rng) -> Table,
+    enumerate: fn(&M) -> Vec<M::Solution>,
+) {
+    let mut solved = 0;
+    for seed in 0..count {
+        let model = build::<M>(random(&mut seeded(seed)));
+        if model.obstacle().is_some() {
+            continue;
+        }
+        let ((master, mut decomposition), mut tracker) =
+            (model.decomposition().unwrap(), Tracker::new(Budget::default()));
+        let root = Remainder {
+            bounds: &|variable| (master.variables[variable].lower, master.variables[variable].upper),
+            linear_bound: &|| LinearBound {
+                constant: 0.0,
+                costs: master.variables.iter().map(|own| own.cost).collect(),
+            },
+            solved: 100,
+        };
+        if decomposition.exhaust(&root, &mut tracker) {
+            let optimum = enumerate(&model).iter().filter_map(|solution| model.price(solution)).reduce(f64::min);
+            let found = tracker.best_solution().map(|solution| model.price(&solution).unwrap());
+            assert!(
+                found.zip(optimum).map_or(found == optimum, |(found, optimum)| agree(found, optimum)),
+                "seed {seed}: {found:?}, not {optimum:?}"
+            );
+            solved += u64::from(found.is_some());
+        }
+    }
+    assert!(4 * solved > count, "{solved} of {count}");
 }
 
 /// One thread's outcome, and that of two, which is the same each time.

@@ -80,7 +80,9 @@ impl Level {
         let length = |from: usize, to: usize| {
             travel(nodes[from], nodes[to]) + if to < customers { service_times[nodes[to]] } else { 0.0 }
         };
-        self.reach = limit.is_finite().then(|| Reach::new(Matrix::square(nodes.len(), length), limit, self.nuisance()));
+        let (nuisance, mean_load) = (self.nuisance(), NUISANCES_PER_CUSTOMER * self.nuisance());
+        self.reach =
+            limit.is_finite().then(|| Reach::new(Matrix::square(nodes.len(), length), limit, nuisance, mean_load));
         self
     }
 

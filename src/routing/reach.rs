@@ -1,6 +1,5 @@
 //! The limit on a route's length.
 
-use super::NUISANCES_PER_CUSTOMER;
 use crate::input::Matrix;
 use crate::methods::{least_by, positive_or_one, tolerated};
 
@@ -15,10 +14,10 @@ pub struct Reach {
 
 impl Reach {
     /// An overrun by a typical arc weighs as much as one customer too many.
-    pub fn new(lengths: Matrix, limit: f64, nuisance: f64) -> Self {
+    pub fn new(lengths: Matrix, limit: f64, nuisance: f64, mean_load: f64) -> Self {
         let usable = Vec::from_iter(lengths.cells().iter().copied().filter(|&length| length <= limit));
         let mean_arc = positive_or_one(usable.iter().sum::<f64>() / usable.len().max(1) as f64);
-        Self { lengths, most: tolerated(limit), nuisance, rate: NUISANCES_PER_CUSTOMER * nuisance / mean_arc }
+        Self { lengths, most: tolerated(limit), nuisance, rate: mean_load / mean_arc }
     }
 
     /// The same limit on some of the places.

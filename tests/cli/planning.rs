@@ -35,7 +35,7 @@ fn objective(result: &Json) -> f64 {
 fn site_rules_take_names_and_reach_the_checker_and_the_exported_milp() {
     let (folder, rules) = (towns(), r#"--set 'must_open=["new town"]' --set 'must_close=["End"]'"#);
     let (free, ruled) = (solve(&folder, "hub.toml"), solve(&folder, &format!("hub.toml {rules}")));
-    assert_eq!(ruled["named_solution"]["hubs"], serde_json::json!(["New Town", "Dee"]));
+    assert_eq!(ruled["named_solution"]["hubs"], serde_json::json!(["New Town", ODD_NAME]));
     assert!(objective(&ruled) > objective(&free));
     folder
         .write("free.json", free.to_string())

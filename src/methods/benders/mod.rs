@@ -92,6 +92,16 @@ pub struct LinearBound {
     pub costs: Vec<f64>,
 }
 
+/// What is left to decide in a node of the tree.
+pub struct Remainder<'a> {
+    /// A variable's lower and upper bound.
+    pub bounds: &'a dyn Fn(usize) -> (f64, f64),
+    /// From the node's LP.
+    pub linear_bound: &'a dyn Fn() -> LinearBound,
+    /// How many nodes the tree has solved. The more, the more work is worth spending to end one.
+    pub solved: usize,
+}
+
 /// How long to go on cutting before branching.
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -127,6 +137,13 @@ pub trait Decomposition: Send {
     /// About how many coefficients the master comes to hold, if that depends on what is eliminated.
     fn size(&self, _is_eliminated: &[bool]) -> f64 {
         0.0
+    }
+
+    /// Offers the best solution of a node in which few enough designs are left to try each. True if it did.
+    ///
+    /// It is the subproblem of logic-based Benders (Hooker and Ottosson 2003), for trees that linear cuts do not close.
+    fn exhaust(&mut self, _node: &Remainder<'_>, _tracker: &mut Tracker<Self::Solution>) -> bool {
+        false
     }
 
     /// A heuristic of its own, called after each node with the master's point there.

@@ -15,7 +15,7 @@ settings! {
         multi_cut: Option<bool> = flag("adds a cut for each group of subproblems, instead of their sum"),
         pareto_cuts: Option<bool> = flag("picks the cuts that are strongest at a core point"),
         elimination: Option<bool> =
-            flag("drops hubs and other variables that bounds rule out; needs `single_tree`").only_if("single_tree != false"),
+            flag("drops variables that bounds rule out, and tries each design where a large tree leaves few; needs `single_tree`").only_if("single_tree != false"),
         warm_start: Option<bool> = flag("starts from a short run of `search`"),
         threads: usize = THREADS,
     }

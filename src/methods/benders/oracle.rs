@@ -1,6 +1,6 @@
 //! Puts the master's points to the subproblems, and turns their answers into scaled rows.
 
-use super::{Accelerations, Cut, Decomposition, Effort, Halt, LinearBound, Query};
+use super::{Accelerations, Cut, Decomposition, Effort, Halt, LinearBound, Query, Remainder};
 use crate::methods::linear::{Domain, Program, Row, TooLarge, Variable};
 use crate::methods::{Precision, Tracker, positive_or_one};
 
@@ -17,6 +17,8 @@ const CUTOFF_MARGIN: f64 = 1e-8;
 const WORTHWHILE: f64 = 0.01;
 /// The most fractional points between two roundings.
 const LONGEST_PAUSE: u32 = 128;
+/// A smaller tree is left to the cuts alone.
+const LEAST_NODES: usize = 16;
 /// Gets the credit for solutions made from fractional points.
 const LP_HEURISTIC: &str = "LP heuristic";
 
@@ -206,6 +208,19 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         found.is_some_and(|(objective, solution)| {
             self.tracker.crediting(helper, |tracker| tracker.offer(objective, || solution))
         })
+    }
+
+    /// Whether the node now has nothing better than the best solution.
+    pub fn exhaust(
+        &mut self,
+        bounds: impl Fn(usize) -> (f64, f64),
+        linear_bound: impl Fn() -> LinearBound,
+        solved: usize,
+    ) -> bool {
+        let bounds = &|variable: usize| if self.is_eliminated[variable] { (0.0, 0.0) } else { bounds(variable) };
+        self.options.elimination
+            && solved >= LEAST_NODES
+            && self.decomposition.exhaust(&Remainder { bounds, linear_bound: &linear_bound, solved }, self.tracker)
     }
 
     pub fn improve(&mut self, point: &[f64]) {

@@ -64,7 +64,7 @@ fn grow_together<D: Decomposition>(
             members[turn % team.size].0.open.push(node);
         }
         for (own, _, sibling) in &mut members {
-            (own.costs, *sibling.tracker) = (tree.costs.clone(), oracle.tracker.fork());
+            (own.costs, own.earlier, *sibling.tracker) = (tree.costs.clone(), tree.solved, oracle.tracker.fork());
         }
         let results = team.each(&mut members, |(own, master, oracle)| own.grow(count, least, root, master, oracle));
         let before = tree.costs.clone();
@@ -72,10 +72,11 @@ fn grow_together<D: Decomposition>(
             oracle.join(sibling);
             tree.open.extend(own.open.drain());
             tree.costs.learn(&before, &own.costs);
-            (tree.dropped, tree.solved) =
-                (tree.dropped.min(own.dropped), tree.solved + std::mem::take(&mut own.solved));
+            tree.dropped = tree.dropped.min(own.dropped);
+            tree.solved += std::mem::take(&mut own.solved);
+            tree.exhausted += std::mem::take(&mut own.exhausted);
         }
-        oracle.tracker.report("tree_nodes", tree.solved as f64);
+        tree.report(oracle.tracker);
         results.into_iter().collect::<Result<(), Halt>>()?;
     }
 }

@@ -9,6 +9,7 @@ use super::master::{Bounds, Master};
 use super::oracle::Oracle;
 use super::root::{Prices, fixings};
 use super::{Decomposition, Halt};
+use crate::methods::Tracker;
 
 /// A dive reuses the LP's basis, but is not worth following further than this share of the gap above the best bound.
 const DIVE_REACH: f64 = 0.5;
@@ -62,7 +63,11 @@ pub struct Tree {
     pub costs: PseudoCosts,
     /// The least bound of the nodes that were dropped for being within the gap, or for defeating HiGHS.
     pub dropped: f64,
+    /// How many nodes it has solved, and how many of those by trying every design left.
     pub solved: usize,
+    pub exhausted: usize,
+    /// Solved before it got its share.
+    pub earlier: usize,
     troubles: usize,
     /// The best objective when the root's prices last eliminated variables.
     eliminated_for: f64,
@@ -76,6 +81,8 @@ impl Tree {
             costs: PseudoCosts::default(),
             dropped: f64::INFINITY,
             solved: 0,
+            exhausted: 0,
+            earlier: 0,
             troubles: 0,
             eliminated_for: best,
         }
@@ -83,7 +90,7 @@ impl Tree {
 
     /// One without nodes, for another thread.
     pub fn sibling(&self) -> Self {
-        Self { open: BinaryHeap::new(), dive: None, costs: self.costs.clone(), solved: 0, ..*self }
+        Self { open: BinaryHeap::new(), dive: None, costs: self.costs.clone(), solved: 0, exhausted: 0, ..*self }
     }
 
     pub fn end_dive(&mut self) {
@@ -129,6 +136,13 @@ impl Tree {
         Ok(())
     }
 
+    pub fn report<S: Clone>(&self, tracker: &mut Tracker<S>) {
+        tracker.report("tree_nodes", self.solved as f64);
+        if self.exhausted > 0 {
+            tracker.report("exhausted_nodes", self.exhausted as f64);
+        }
+    }
+
     fn rescue(&mut self, node: Node, master: &Master) {
         self.troubles += 1;
         match any_split(master).filter(|_| self.troubles <= MOST_RESCUES) {
@@ -147,9 +161,17 @@ impl Tree {
         oracle: &mut Oracle<'_, D>,
     ) -> Result<(), Halt> {
         self.solved += 1;
-        oracle.tracker.report("tree_nodes", self.solved as f64);
+        self.report(oracle.tracker);
         if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
             self.costs.record(side, value.min(oracle.best()) - node.bound);
+        }
+        let is_open = value.is_finite() && !oracle.closes(value);
+        if is_open
+            && oracle.exhaust(|variable| master.bounds(variable), || master.linear_bound(), self.earlier + self.solved)
+        {
+            self.exhausted += 1;
+            self.report(oracle.tracker);
+            return Ok(());
         }
         let halves = if value.is_infinite() || oracle.closes(value) {
             None

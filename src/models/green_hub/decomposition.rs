@@ -3,14 +3,15 @@
 use super::descent::Descent;
 use super::design::Design;
 use super::evaluator::Evaluator;
+use super::exhaustion::Exhaustion;
 use super::network::Network;
 use super::optimality_cuts::PairCuts;
 use super::screening::{self, Screening};
 use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, location};
-use crate::methods::Clock;
-use crate::methods::benders::{Cut, Decomposition, LinearBound, Query, Screen};
+use crate::methods::benders::{Cut, Decomposition, LinearBound, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
+use crate::methods::{Clock, Tracker};
 
 /// The price of a violation while a rounded point is improved, in typical weights. Only a feasible result is of use.
 const REPAIR_PENALTY: f64 = 10.0;
@@ -27,6 +28,7 @@ pub struct Pairs<'a> {
     design: Design,
     cuts: PairCuts,
     descent: Descent,
+    exhaustion: Exhaustion,
     variables: usize,
     /// The last point's rounding, which need not be searched from again.
     last_rounding: Vec<usize>,
@@ -39,7 +41,18 @@ pub fn build(model: &GreenHub) -> Result<(Program, Pairs<'_>), TooLarge> {
     let cuts = PairCuts::new(&tables, &mut program);
     let (descent, variables) =
         (Descent::new(&tables, REPAIR_PENALTY * tables.typical_weight()), program.variables.len());
-    Ok((program, Pairs { tables, design, cuts, descent, variables, last_rounding: Vec::new() }))
+    Ok((
+        program,
+        Pairs {
+            tables,
+            design,
+            cuts,
+            descent,
+            exhaustion: Exhaustion::default(),
+            variables,
+            last_rounding: Vec::new(),
+        },
+    ))
 }
 
 /// The local optimum below an allocation, if it is feasible.
@@ -90,6 +103,10 @@ impl Decomposition for Pairs<'_> {
             }
         }
         screening.location.ruled_out(design, screen.is_eliminated)
+    }
+
+    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+        self.exhaustion.run(&self.tables, &self.design, node, tracker)
     }
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {

@@ -7,6 +7,7 @@ mod descent;
 mod design;
 mod encoding;
 mod evaluator;
+mod exhaustion;
 mod feasibility_cuts;
 mod formulation;
 mod generator;

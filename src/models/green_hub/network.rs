@@ -145,6 +145,13 @@ impl<'a> Network<'a> {
     fn spread(&mut self, node: usize, hub: usize, sign: f64) {
         let tables = self.tables;
         self.is_changed[hub] = true;
+        if let Some(partners) = tables.partners.as_ref().filter(|_| self.size[hub] > 0) {
+            for &(other, [sent, received]) in &partners[node] {
+                self.sent[hub * tables.nodes + other] += sign * sent;
+                self.received[hub * tables.nodes + other] += sign * received;
+            }
+            return;
+        }
         for (totals, flows) in
             [(&mut self.sent, tables.reverse_flow.row(node)), (&mut self.received, tables.flow.row(node))]
         {

@@ -14,6 +14,8 @@ const MOST_PAIRS: f64 = 1e4;
 const NUISANCE_SHARE: f64 = 0.02;
 /// A node's mean supply, in nuisances.
 const MEAN_SUPPLY: f64 = 1.0 / NUISANCE_SHARE;
+/// With flow in less than one of this many cells, a list of them is quicker than a pass over a row.
+const SPARSE: usize = 10;
 const NO_SITE: usize = usize::MAX;
 
 pub struct Tables<'a> {
@@ -26,6 +28,8 @@ pub struct Tables<'a> {
     /// Without self-flows, which never cross a link.
     pub flow: Matrix,
     pub reverse_flow: Matrix,
+    /// By node: each other with its flow to the node and from it. `None` if most pairs have some.
+    pub partners: Option<Vec<Vec<(usize, [f64; 2])>>>,
     /// What starts at each node and what ends there, self-flow included.
     pub supply: Vec<f64>,
     pub demand: Vec<f64>,
@@ -55,6 +59,12 @@ impl<'a> Tables<'a> {
         let rate = Matrix::square(nodes, |k, m| model.discount * emission(k, m) * distance[(k, m)]);
         let mut ranks = vec![NO_SITE; nodes];
         model.sites.iter().enumerate().for_each(|(rank, &site)| ranks[site] = rank);
+        let is_sparse = SPARSE * flow.cells().iter().filter(|&&flow| flow != 0.0).count() < nodes * nodes;
+        let reverse_flow = flow.transposed();
+        let partners = |node: usize| {
+            let flows = (0..nodes).map(|other| (other, [reverse_flow[(node, other)], flow[(node, other)]]));
+            flows.filter(|partner| partner.1 != [0.0; 2]).collect()
+        };
         Self {
             model,
             nodes,
@@ -78,7 +88,8 @@ impl<'a> Tables<'a> {
                 PAIRS_PER_MEAN_TIME / positive_or_one(timing.time.total() / (nodes * nodes) as f64)
             }),
             total_flow: model.flow.total(),
-            reverse_flow: flow.transposed(),
+            partners: is_sparse.then(|| (0..nodes).map(partners).collect()),
+            reverse_flow,
             flow,
             supply,
             demand,

@@ -4,10 +4,11 @@ use super::evaluator::Evaluator;
 use super::network::Network;
 use super::tables::Tables;
 use super::*;
-use crate::input::{Table, Value};
+use crate::input::{Matrix, Table, Value};
 use crate::methods::seeded;
 use crate::model::invariance::assert_verdicts_survive_changes;
 use crate::model::testing::*;
+use crate::model::{Problem, Status, agree};
 
 fn random_of(nodes: usize, rng: &mut Rng) -> Table {
     let mut values = Table::new()
@@ -64,6 +65,39 @@ fn every_method_keeps_to_the_candidates_and_the_site_rules() {
 #[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(40, 60_000, |rng| random_of(5, rng), enumerate);
+}
+
+#[test]
+fn trying_each_set_of_hubs_finds_the_optimum() {
+    assert_exhaustion_matches_enumeration(120, |rng| random_of(6, rng), enumerate);
+}
+
+#[test]
+fn screening_and_sparse_flows_change_no_optimum() {
+    for seed in 0..6 {
+        let (nodes, rng) = (40, &mut seeded(seed));
+        let share = if seed % 2 == 0 { 0.05 } else { 1.0 };
+        let flow = Matrix::square(nodes, |_, _| f64::from(rng.random_bool(share)) * f64::from(rng.random_range(1..20)));
+        let (total, points) = (flow.total(), Matrix::from_cells(2, vector(2 * nodes, 0, 99, rng)));
+        let mut values = Table::new()
+            .with("flow", flow)
+            .with("coordinates", points)
+            .with("discount", 0.4)
+            .with("hub_cost", 3.0 * total);
+        if seed % 3 == 0 {
+            values.set("hub_capacity", 0.3 * total);
+        }
+        let (model, method) =
+            (std::sync::Arc::new(build::<GreenHub>(values)), GreenHub::SPEC.method("benders").unwrap());
+        let [screened, cold, plain] =
+            [("elimination", true), ("warm_start", false), ("elimination", false)].map(|(flag, is_on)| {
+                let outcome =
+                    model.clone().solve(method, &settings::<GreenHub>("benders", &Table::new().with(flag, is_on)), 1);
+                assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+                outcome.objective.unwrap()
+            });
+        assert!(agree(screened, plain) && agree(cold, plain), "seed {seed}");
+    }
 }
 
 #[test]

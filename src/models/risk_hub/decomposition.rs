@@ -9,12 +9,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::Solution;
 use super::paths::Paths;
 use super::prices::Pricer;
-use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, Query};
+use super::{Solution, subsets};
+use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, Query, Remainder};
 use crate::methods::linear::{Program, Row};
-use crate::methods::sorted_by;
+use crate::methods::{Tracker, least_by, sorted_by};
 
 /// A subproblem's work grows with the square of the sites in use, so the core spreads over only this many.
 const CORE_SITES: usize = 25;
@@ -29,6 +29,8 @@ const TIE_WEIGHT: f64 = 1e-9;
 const MOST_FEASIBILITY_CUTS: usize = 500;
 /// Where the number of hubs is free, rounding opens those above this. More hubs strand fewer trips.
 const ROUNDS_UP: f64 = 0.4;
+/// Pricing every choice among this many takes about as long as one node's cuts.
+const MOST_FREE_SITES: usize = 14;
 
 pub struct Trips<'a> {
     paths: &'a Paths,
@@ -110,6 +112,26 @@ impl Decomposition for Trips<'_> {
         let open: Vec<usize> = (0..self.paths.sites).filter(|&site| query.point[site] > LEAST_SHARE).collect();
         let uses_core = query.core.is_some() && (self.paths.is_separable || self.paths.stranded_trip(&open).is_none());
         self.pass(query, uses_core, cuts);
+    }
+
+    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+        let sites =
+            |bounds: (f64, f64)| Vec::from_iter((0..self.paths.sites).filter(|&site| (node.bounds)(site) == bounds));
+        let (open, free) = (sites((1.0, 1.0)), sites((0.0, 1.0)));
+        if free.len() > MOST_FREE_SITES {
+            return false;
+        }
+        let Some(objectives) = subsets::objectives(self.paths, &open, &free, tracker.clock()) else { return false };
+        let is_allowed =
+            |set: &usize| self.paths.hubs.is_none_or(|hubs| hubs == open.len() + set.count_ones() as usize);
+        let best = least_by((0..objectives.len()).filter(is_allowed), |&set| objectives[set]);
+        if let Some(set) = best.filter(|&set| objectives[set].is_finite()) {
+            let chosen = free.iter().enumerate().filter(|own| set >> own.0 & 1 == 1).map(|own| *own.1);
+            if let Some((objective, solution)) = self.price_once(open.into_iter().chain(chosen).collect()) {
+                tracker.offer(objective, || solution);
+            }
+        }
+        true
     }
 
     /// Where the number of hubs is free, opens the likeliest site that gives a stranded trip a path, until none is left.

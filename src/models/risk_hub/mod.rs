@@ -17,6 +17,7 @@ mod plan;
 mod prices;
 mod replacement;
 mod search;
+mod subsets;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -64,6 +64,11 @@ fn every_method_agrees_with_enumeration() {
 }
 
 #[test]
+fn pricing_every_subset_at_once_finds_the_optimum() {
+    assert_exhaustion_matches_enumeration(60, random, enumerate);
+}
+
+#[test]
 fn the_vectorised_search_finds_the_enumerated_optimum() {
     for seed in 0..8 {
         let (rng, hubs) = (&mut seeded(seed), if seed % 2 == 0 { "any".into() } else { Value::from(3.0) });
@@ -159,10 +164,13 @@ fn the_front_is_every_undominated_set_even_where_no_weighting_finds_it() {
 
 #[test]
 fn two_threads_prove_the_same_optimum_in_a_tree_that_repeats() {
-    let (nodes, rng) = (12, &mut seeded(1));
+    let (nodes, rng) = (22, &mut seeded(1));
     let values = Table::new()
         .with("flow", matrix(nodes, 1, 9, rng))
-        .with("distance", matrix(nodes, 1, 99, rng))
+        .with(
+            "distance",
+            crate::input::Matrix::square(nodes, |i, j| f64::from(i != j) * f64::from(rng.random_range(1..99))),
+        )
         .with("hub_cost", 1500.0);
     let cold = Table::new().with("warm_start", false);
     let [alone, together] = crate::model::testing::alone_and_together(build::<RiskHub>(values), "benders", &cold);

@@ -6,8 +6,9 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::figure::Point;
 use crate::report::escape::one_line;
+
+pub type Point = [f64; 2];
 
 /// Coordinates are whole pixels, so the picture is drawn at twice the size that it is shown.
 pub const WIDTH: f64 = 1600.0;

@@ -1,8 +1,7 @@
 //! What a chart shows, in the data's own units.
 
 use super::Map;
-
-pub type Point = [f64; 2];
+use super::canvas::Point;
 
 #[derive(Default)]
 pub struct Figure {

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::slice::from_ref;
 
-use super::figure::{Axis, Figure, Mark, Point, Series};
+use super::canvas::Point;
+use super::figure::{Axis, Figure, Mark, Series};
 use crate::experiment::ChartSpec;
 use crate::expression::{Datum, Expression, Note, Rows};
 use crate::report::runs::{Runs, group_name};

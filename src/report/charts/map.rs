@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::canvas::{FONT, colour, fitted, text_width};
-use super::figure::Point;
+use super::canvas::{FONT, Point, colour, fitted, text_width};
 use super::labels::{self, Site};
 use super::positions::Positions;
 use crate::expression::Datum;

@@ -1,6 +1,6 @@
 //! Where a map puts each node.
 
-use super::figure::Point;
+use super::canvas::Point;
 use crate::input::Matrix;
 use crate::instance::{EARTH_RADIUS_KM, Instance};
 

@@ -3,8 +3,8 @@
 use plotters::style::{BLACK, WHITE};
 
 use super::axis::Scale;
-use super::canvas::{self, Anchor, Canvas, GREY, INK, colour, fitted, heat, text_width};
-use super::figure::{Axis, Figure, Mark, Point};
+use super::canvas::{self, Anchor, Canvas, GREY, INK, Point, colour, fitted, heat, text_width};
+use super::figure::{Axis, Figure, Mark};
 use super::layout::{LEGEND_KEY, Layout, TEXT};
 use crate::expression::Datum;
 

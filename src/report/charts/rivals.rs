@@ -1,6 +1,7 @@
 //! Charts of solvers' times: the cactus, and one solver against another.
 
-use super::figure::{Axis, Figure, Mark, Point, Series};
+use super::canvas::Point;
+use super::figure::{Axis, Figure, Mark, Series};
 use crate::experiment::ChartSpec;
 use crate::expression::Datum;
 use crate::input::warn;

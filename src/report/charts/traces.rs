@@ -1,6 +1,7 @@
 //! Step charts: convergence and Pareto fronts.
 
-use super::figure::{Axis, Figure, Mark, Point, Series};
+use super::canvas::Point;
+use super::figure::{Axis, Figure, Mark, Series};
 use super::grouped::{missing_note, uneven_note};
 use crate::experiment::ChartSpec;
 use crate::expression::{Note, Rows, Term};

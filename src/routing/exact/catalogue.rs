@@ -3,18 +3,13 @@
 use std::collections::HashMap;
 
 use crate::methods::Clock;
+pub use crate::methods::members;
 use crate::routing::{Level, Tour};
 
 pub const SETS_BETWEEN_CLOCK_READINGS: usize = 256;
 
 /// A set of customers, as bits.
 pub type Set = u64;
-
-pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
-    std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
-        .take_while(|&rest| rest != 0)
-        .map(|rest| rest.trailing_zeros() as usize)
-}
 
 pub struct Catalogue {
     /// Each comes after all its subsets. The first is empty.

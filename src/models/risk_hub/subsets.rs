@@ -1,0 +1,56 @@
+//! Prices every choice among a few sites at once, for about three operations on each trip and choice.
+//!
+//! With a the last site of S, a trip's best price obeys
+//!
+//! ```text
+//! best(S) = min(best(S ∖ a), through(a, S ∖ a)),   through(a, T + b) = min(through(a, T), price(a, b))
+//! ```
+
+use super::gate::Gate;
+use super::paths::Paths;
+use super::trip::Trip;
+use crate::methods::Clock;
+use crate::methods::lanes::vectorised;
+
+/// By subset of `free`, as bits: the objective with those and the `open` sites, or infinity if a trip has no path.
+///
+/// `None` if the clock runs out first.
+pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -> Option<Vec<f64>> {
+    let mut totals = vec![open.iter().map(|&site| paths.fixed[site]).sum::<f64>()];
+    for &site in free {
+        totals.extend(Vec::from_iter(totals.iter().map(|total| total + paths.fixed[site])));
+    }
+    let (mut gate, mut bests) = (paths.gate(), vec![0.0; totals.len()]);
+    for trip in paths.all_trips().filter(|trip| trip.flow > 0.0 || !paths.is_separable) {
+        if clock.is_up() {
+            return None;
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                bests[0] = paths.best(&trip, open, &mut gate);
+                fill(&trip, open, free, &mut gate, &mut bests);
+                totals.iter_mut().zip(&bests).for_each(|(total, best)| *total += best);
+            },
+        );
+    }
+    Some(totals)
+}
+
+#[inline(always)]
+fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], gate: &mut Gate<'_>, bests: &mut [f64]) {
+    let lesser = |one: f64, other: f64| if one < other { one } else { other };
+    let mut price = |a: usize, b: usize, limit: f64| {
+        let ways = [(a, b), (b, a)].map(|(first, last)| trip.first(first) + trip.middle(first, last) + trip.last(last));
+        if ways[0] < limit || ways[1] < limit { gate.either_way(trip, [a, b], ways, limit) } else { f64::INFINITY }
+    };
+    for (rank, &site) in free.iter().enumerate() {
+        let (without, with) = bests[..2 << rank].split_at_mut(1 << rank);
+        with[0] = open.iter().chain([&site]).fold(without[0], |best, &other| lesser(best, price(site, other, best)));
+        for (bit, &other) in free[..rank].iter().enumerate() {
+            let (pair, (before, after)) = (price(site, other, with[0]), with[..2 << bit].split_at_mut(1 << bit));
+            after.iter_mut().zip(before).for_each(|(after, before)| *after = lesser(*before, pair));
+        }
+        with.iter_mut().zip(without).for_each(|(with, without)| *with = lesser(*with, *without));
+    }
+}
