@@ -61,17 +61,18 @@ impl Claim {
 /// With its evidence, as a sentence without its capital and full stop.
 type Finding = (Verdict, String);
 
-/// As in "3 hold, 1 in part, 2 do not".
+/// As in "3 hold, 1 holds in part, 2 do not".
 pub fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
     let whole = |verdict| claims.clone().filter(|claim| claim.verdict == verdict && !claim.holds_in_part()).count();
     let counts = [
-        (whole(Verdict::Holds), "hold"),
-        (claims.clone().filter(|claim| claim.holds_in_part()).count(), "hold in part"),
-        (whole(Verdict::Fails), "do not"),
-        (whole(Verdict::NotShown), "not shown"),
-        (whole(Verdict::Undecided), "undecided"),
+        (whole(Verdict::Holds), "holds", "hold"),
+        (claims.clone().filter(|claim| claim.holds_in_part()).count(), "holds in part", "hold in part"),
+        (whole(Verdict::Fails), "does not", "do not"),
+        (whole(Verdict::NotShown), "not shown", "not shown"),
+        (whole(Verdict::Undecided), "undecided", "undecided"),
     ];
-    Vec::from_iter(counts.iter().filter(|own| own.0 > 0).map(|(count, words)| format!("{count} {words}"))).join(", ")
+    let phrase = |&(count, one, many): &(usize, &str, &str)| format!("{count} {}", if count == 1 { one } else { many });
+    Vec::from_iter(counts.iter().filter(|own| own.0 > 0).map(phrase)).join(", ")
 }
 
 pub fn grid(claims: &[Claim]) -> Grid {
