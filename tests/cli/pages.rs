@@ -44,7 +44,8 @@ fn the_index_opens_with_the_featured_chart_and_what_held() {
     folder.run(0);
     folder.hublab("index results").exits(0);
     let page = folder.read("results/README.md");
-    let parts = ["![lead]", "1 holds, 1 does not. What holds: It is cheap.", "![plain]", "## Mine", "Roads are straight."];
+    let parts =
+        ["![lead]", "1 holds, 1 does not. What holds: It is cheap.", "![plain]", "## Mine", "Roads are straight."];
     assert!(parts.map(|part| page.find(part).unwrap_or_else(|| panic!("{part}: {page}"))).is_sorted(), "{page}");
 }
 

@@ -171,7 +171,8 @@ fn two_threads_prove_the_same_optimum_in_a_tree_that_repeats() {
             "distance",
             crate::input::Matrix::square(nodes, |i, j| f64::from(i != j) * f64::from(rng.random_range(1..99))),
         )
-        .with("hub_cost", 1500.0);
+        .with("discount", 0.5)
+        .with("hub_cost", 4000.0);
     let cold = Table::new().with("warm_start", false);
     let [alone, together] = crate::model::testing::alone_and_together(build::<RiskHub>(values), "benders", &cold);
     assert!(together.metrics["tree_nodes"] > 24.0, "{:?}", together.metrics);
