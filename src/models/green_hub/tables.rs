@@ -18,6 +18,9 @@ const MEAN_SUPPLY: f64 = 1.0 / NUISANCE_SHARE;
 const SPARSE: usize = 10;
 const NO_SITE: usize = usize::MAX;
 
+/// Another node, with its flow to a node and from it.
+type Partner = (usize, [f64; 2]);
+
 pub struct Tables<'a> {
     pub model: &'a GreenHub,
     pub nodes: usize,
@@ -28,8 +31,8 @@ pub struct Tables<'a> {
     /// Without self-flows, which never cross a link.
     pub flow: Matrix,
     pub reverse_flow: Matrix,
-    /// By node: each other with its flow to the node and from it. `None` if most pairs have some.
-    pub partners: Option<Vec<Vec<(usize, [f64; 2])>>>,
+    /// By node. `None` if most pairs have some flow.
+    pub partners: Option<Vec<Vec<Partner>>>,
     /// What starts at each node and what ends there, self-flow included.
     pub supply: Vec<f64>,
     pub demand: Vec<f64>,
