@@ -44,7 +44,7 @@ fn search_reaches_the_published_values_on_ap100_and_the_split_x_optima() {
         "green-hub",
         "dataset = 'ap'\nfiles = '100.3'",
         "method = 'search'\nlimits = { iterations = 4000 }",
-        6,
+        10,
         0.08,
     );
     assert_published(
