@@ -54,3 +54,10 @@ pub fn members(set: u64) -> impl Iterator<Item = usize> + Clone {
         .take_while(|&rest| rest != 0)
         .map(|rest| rest.trailing_zeros() as usize)
 }
+
+/// Reuses the buffer's memory.
+#[inline(always)]
+pub fn refill<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
+    buffer.clear();
+    buffer.resize(length, value);
+}

@@ -5,6 +5,7 @@
 //! ```
 
 use super::benders::CORE_SHARE;
+use super::refill;
 
 /// Amounts below this count as nothing.
 const DUST: f64 = 1e-12;
@@ -25,11 +26,6 @@ pub struct Transport {
     sink_parent: Vec<usize>,
     source_parent: Vec<usize>,
     is_settled: Vec<bool>,
-}
-
-fn refill<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
-    buffer.clear();
-    buffer.resize(length, value);
 }
 
 impl Transport {

@@ -61,7 +61,7 @@ fn forage<E: Encoding>(
     source: &mut Member<E::Genome>,
     neighbour: &mut Member<E::Genome>,
 ) -> bool {
-    bench.step(source, neighbour);
+    bench.step(source, neighbour, 0.0);
     let improved = neighbour.cost < source.cost;
     if neighbour.cost <= source.cost {
         std::mem::swap(source, neighbour);

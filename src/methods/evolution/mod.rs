@@ -43,6 +43,10 @@ pub trait Encoding {
     /// One random move: a mutation for GA, a neighbour for SA and ABC.
     fn mutate(&mut self, genome: &mut Self::Genome, rng: &mut Rng);
     fn evaluate(&mut self, genome: &Self::Genome) -> Fitness;
+    /// As `evaluate`, but it may stop at any part of the fitness that has a penalty and adds up to more than `limit`.
+    fn evaluate_up_to(&mut self, genome: &Self::Genome, _limit: f64) -> Fitness {
+        self.evaluate(genome)
+    }
     fn decode(&mut self, genome: &Self::Genome) -> Self::Solution;
 }
 
@@ -81,7 +85,12 @@ pub struct Workbench<'a, E: Encoding> {
 impl<E: Encoding> Workbench<'_, E> {
     /// Prices a changed member, and keeps it if it is the best feasible one so far.
     pub fn price(&mut self, member: &mut Member<E::Genome>) {
-        let Fitness { objective, penalty } = self.encoding.evaluate(&member.genome);
+        self.price_up_to(member, f64::INFINITY);
+    }
+
+    /// A cost above `limit` may come out too low, but still above it.
+    fn price_up_to(&mut self, member: &mut Member<E::Genome>, limit: f64) {
+        let Fitness { objective, penalty } = self.encoding.evaluate_up_to(&member.genome, limit);
         self.tracker.count_evaluations(1);
         if penalty == 0.0 {
             self.tracker.offer(objective, || self.encoding.decode(&member.genome));
@@ -104,11 +113,14 @@ impl<E: Encoding> Workbench<'_, E> {
         members
     }
 
-    /// Makes `neighbour` one move away from `member`.
-    fn step(&mut self, member: &Member<E::Genome>, neighbour: &mut Member<E::Genome>) {
+    /// Makes `neighbour` one move away from `member`. Its cost is exact if it could pass `accepts` next, at this temperature.
+    fn step(&mut self, member: &Member<E::Genome>, neighbour: &mut Member<E::Genome>, temperature: f64) {
         neighbour.copy_from(member);
         self.encoding.mutate(&mut neighbour.genome, self.rng);
-        self.price(neighbour);
+        let draw: f64 = rand::RngExt::random(&mut self.rng.clone());
+        // This is above −ln(draw), and far cheaper.
+        let halvings = 1024 - (draw.to_bits() >> 52);
+        self.price_up_to(neighbour, member.cost + member.cost.abs() * temperature * halvings as f64);
     }
 }
 

@@ -44,7 +44,7 @@ impl Metaheuristic for Sa {
                 if bench.tracker.should_stop() {
                     return;
                 }
-                bench.step(&current, &mut neighbour);
+                bench.step(&current, &mut neighbour, temperature);
                 if accepts(neighbour.cost, current.cost, temperature, bench.rng) {
                     std::mem::swap(&mut current, &mut neighbour);
                 }
@@ -69,7 +69,7 @@ fn sample_temperature<E: Encoding>(
         if bench.tracker.should_stop() {
             break;
         }
-        bench.step(start, neighbour);
+        bench.step(start, neighbour, f64::INFINITY);
         sizes.extend(Some(relative_change(neighbour.cost, start.cost).abs()).filter(|&size| size > 0.0));
     }
     sizes.sort_by(f64::total_cmp);

@@ -203,7 +203,11 @@ impl Encoding for AllocationRow<'_> {
     }
 
     fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
-        let width = self.most_hubs();
+        self.evaluate_up_to(genome, f64::INFINITY)
+    }
+
+    fn evaluate_up_to(&mut self, genome: &Chromosome, limit: f64) -> Fitness {
+        let (width, weight) = (self.most_hubs(), self.weight);
         let mode_of = |from: usize, to: usize| usize::from(genome.modes[from * width + to]);
         let earlier = genome.priced.take().unwrap_or_default().0;
         let price = self.evaluator.price_after(
@@ -211,11 +215,13 @@ impl Encoding for AllocationRow<'_> {
             &self.tables,
             &genome.hub_of,
             if genome.modes.is_empty() { None } else { Some(&mode_of) },
+            |part| part.violation > 0.0 && part.at(weight) > limit,
         );
-        if Rc::strong_count(&self.keepers) * self.evaluator.last.links.len() <= MOST_KEPT_LINKS {
-            genome.priced.replace(Some((Rc::new(self.evaluator.last.clone()), self.keepers.clone())));
+        if price.is_ok() && Rc::strong_count(&self.keepers) * self.evaluator.last.links.len() <= MOST_KEPT_LINKS {
+            genome.priced.replace(Some((self.evaluator.last.clone(), self.keepers.clone())));
         }
-        Fitness { objective: price.cost, penalty: self.weight * price.violation }
+        let (Ok(price) | Err(price)) = price;
+        Fitness { objective: price.cost, penalty: weight * price.violation }
     }
 
     fn decode(&mut self, genome: &Chromosome) -> Solution {

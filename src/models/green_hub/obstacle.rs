@@ -26,10 +26,16 @@ impl Journeys {
         };
         let fastest = model.modes.iter().map(|mode| mode.time_factor).fold(f64::MAX, f64::min);
         let way = |time: Matrix, lead_time: Matrix| {
-            let onward = Matrix::from_fn(sites.len(), model.nodes, |rank, j| {
-                sites.iter().map(|&m| fastest * time[(sites[rank], m)] + time[(m, j)]).fold(f64::MAX, f64::min)
-            });
-            Self { time, lead_time, handling: timing.handling, onward }
+            let mut onward = vec![f64::MAX; sites.len() * model.nodes];
+            for (least, &k) in onward.chunks_mut(model.nodes).zip(sites) {
+                for &m in sites {
+                    let link = fastest * time[(k, m)];
+                    for (least, delivery) in least.iter_mut().zip(time.row(m)) {
+                        *least = if link + delivery < *least { link + delivery } else { *least };
+                    }
+                }
+            }
+            Self { time, lead_time, handling: timing.handling, onward: Matrix::from_cells(model.nodes, onward) }
         };
         vec![
             way(timing.time.clone(), timing.lead_time.clone()),
@@ -46,17 +52,23 @@ impl Journeys {
     }
 }
 
-/// By node and site's rank: no simple test rules the allocation out.
-pub fn possible_allocations(model: &GreenHub) -> Vec<bool> {
-    let (sites, supply, ways) = (&model.sites, model.flow.row_sums(), Journeys::both_ways(model));
-    let is_possible = |i: usize, (rank, k): (usize, usize)| {
+/// Whether no simple test rules a node out at the site of a rank.
+fn allocation_test(model: &GreenHub) -> impl Fn(usize, usize) -> bool {
+    let (supply, ways) = (model.flow.row_sums(), Journeys::both_ways(model));
+    let passes = move |i: usize, rank: usize| {
+        let k = model.sites[rank];
         model.rules.served_by[i].is_none_or(|given| given == k)
             && supply[k] + if i == k { 0.0 } else { supply[i] } <= tolerated(model.hub_capacity[k])
             && ways.iter().all(|way| !(0..model.nodes).any(|j| way.is_late(i, (rank, k), j)))
     };
-    let may_open = Vec::from_iter(sites.iter().enumerate().map(|(rank, &k)| is_possible(k, (rank, k))));
-    let pairs = (0..model.nodes).flat_map(|i| sites.iter().copied().enumerate().map(move |site| (i, site)));
-    pairs.map(|(i, site)| may_open[site.0] && is_possible(i, site)).collect()
+    let may_open = Vec::from_iter(model.sites.iter().enumerate().map(|(rank, &k)| passes(k, rank)));
+    move |i, rank| may_open[rank] && passes(i, rank)
+}
+
+/// By node and site's rank: no simple test rules the allocation out.
+pub fn possible_allocations(model: &GreenHub) -> Vec<bool> {
+    let (is_possible, sites) = (allocation_test(model), model.sites.len());
+    (0..model.nodes * sites).map(|at| is_possible(at / sites, at % sites)).collect()
 }
 
 pub fn obstacle(model: &GreenHub) -> Option<String> {
@@ -79,7 +91,8 @@ pub fn obstacle(model: &GreenHub) -> Option<String> {
     if let Some(cause) = model.rules.overfull_site(|node| supply[node], |site| model.hub_capacity[site]) {
         return Some(cause);
     }
-    let stranded = possible_allocations(model).chunks(model.sites.len()).position(|hubs| !hubs.contains(&true))?;
+    let is_possible = allocation_test(model);
+    let stranded = (0..model.nodes).find(|&node| !(0..model.sites.len()).any(|rank| is_possible(node, rank)))?;
     let rules = match (&model.timing, capacities().any(f64::is_finite)) {
         (Some(_), true) => "`lead_time` and `hub_capacity`",
         (Some(_), false) => "`lead_time`",

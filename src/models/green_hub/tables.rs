@@ -47,8 +47,8 @@ pub struct Tables<'a> {
     pub is_plain: bool,
     /// A violation is measured in flow, and this is a small one.
     pub nuisance: f64,
-    /// The time left for travel between two nodes; unlimited from a node to itself.
-    pub allowance: Option<Matrix>,
+    /// The time left for travel between two nodes, and its transpose; unlimited from a node to itself.
+    pub allowance: Option<[Matrix; 2]>,
     lateness_rate: f64,
 }
 
@@ -85,7 +85,8 @@ impl<'a> Tables<'a> {
             nuisance: positive_or_one(NUISANCE_SHARE * model.flow.total() / nodes as f64),
             allowance: model.timing.as_ref().map(|timing| {
                 let allowed = |i, j| tolerated(timing.lead_time[(i, j)]) - timing.handling;
-                Matrix::square(nodes, |i, j| if i == j { f64::INFINITY } else { allowed(i, j) })
+                let allowance = Matrix::square(nodes, |i, j| if i == j { f64::INFINITY } else { allowed(i, j) });
+                [allowance.clone(), allowance.transposed()]
             }),
             lateness_rate: model.timing.as_ref().map_or(0.0, |timing| {
                 PAIRS_PER_MEAN_TIME / positive_or_one(timing.time.total() / (nodes * nodes) as f64)
@@ -145,7 +146,7 @@ impl<'a> Tables<'a> {
     #[inline]
     pub fn spare_time(&self, i: usize, k: usize, m: usize, j: usize) -> f64 {
         match (&self.allowance, &self.model.timing) {
-            (Some(allowance), Some(timing)) => allowance[(i, j)] - timing.time[(i, k)] - timing.time[(m, j)],
+            (Some([allowance, _]), Some(timing)) => allowance[(i, j)] - timing.time[(i, k)] - timing.time[(m, j)],
             _ => f64::INFINITY,
         }
     }
@@ -162,11 +163,12 @@ impl<'a> Tables<'a> {
         can_carry && self.link_time(k, m, mode) <= self.spare_time(i, k, m, j)
     }
 
-    /// A whole number, which is zero unless the delay is positive.
+    /// Zero unless the delay is positive.
     #[inline(always)]
-    pub fn lateness(&self, delay: f64) -> f64 {
-        let units = (LATE_PAIR * (1.0 + (delay * self.lateness_rate).min(MOST_PAIRS))).trunc();
-        if delay > 0.0 { units } else { 0.0 }
+    pub fn lateness(&self, delay: f64) -> i64 {
+        let pairs = delay * self.lateness_rate;
+        let units = LATE_PAIR * (1.0 + if pairs < MOST_PAIRS { pairs } else { MOST_PAIRS });
+        i64::from(std::hint::select_unpredictable(delay > 0.0, units, 0.0) as i32)
     }
 
     /// Adds `sign` times the pair's lateness in each mode to `lateness`.
@@ -176,11 +178,12 @@ impl<'a> Tables<'a> {
         for (mode, total) in lateness.iter_mut().enumerate() {
             let delay = self.link_time(k, m, mode) - spare;
             if delay > 0.0 {
-                *total += sign * self.lateness(delay) as i64;
+                *total += sign * self.lateness(delay);
             }
         }
     }
 
+    #[inline]
     pub fn unit_cost(&self, k: usize, m: usize, mode: usize) -> f64 {
         self.model.discount * self.model.modes[mode].emission * self.model.distance[(k, m)]
     }

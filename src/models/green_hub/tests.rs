@@ -101,6 +101,48 @@ fn screening_and_sparse_flows_change_no_optimum() {
 }
 
 #[test]
+fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
+    let mut narrowed = 0;
+    for seed in 0..6 {
+        let (nodes, rng) = (32, &mut seeded(seed));
+        let (flow, points) = (matrix(nodes, 0, 19, rng), Matrix::from_cells(2, vector(2 * nodes, 0, 99, rng)));
+        let values = Table::new().with("hub_capacity", 0.28 * flow.total()).with("hub_cost", 9.0 * flow.total());
+        let model = std::sync::Arc::new(build::<GreenHub>(
+            values.with("flow", flow).with("coordinates", points).with("discount", 0.3),
+        ));
+        let [with, without] = [true, false].map(|is_on| {
+            let params = settings::<GreenHub>("benders", &Table::new().with("elimination", is_on));
+            model.clone().solve(GreenHub::SPEC.method("benders").unwrap(), &params, 1)
+        });
+        assert!(with.status == Status::Optimal && without.status == Status::Optimal, "seed {seed}");
+        assert!(agree(with.objective.unwrap(), without.objective.unwrap()), "seed {seed}");
+        narrowed += usize::from(with.metrics.iter().any(|metric| *metric.0 == *"narrowed_nodes"));
+    }
+    assert!(narrowed > 1, "{narrowed}");
+}
+
+#[test]
+fn stopping_at_a_limit_gives_a_part_of_the_price() {
+    let mut stopped = 0;
+    for seed in 0..40 {
+        let rng = &mut seeded(seed);
+        let model: GreenHub = build(random_of(12, rng));
+        let tables = Tables::new(&model);
+        let hub_of = tables.random_allocation(4, rng, |_, hubs, rng| hubs[rng.random_range(0..hubs.len())]);
+        let whole = Evaluator::default().price(&tables, &hub_of);
+        let is_enough = |part: crate::methods::Price| part.violation > 0.0;
+        match Evaluator::default().price_after(&Default::default(), &tables, &hub_of, None, is_enough) {
+            Ok(price) => assert_eq!((price, 0.0), (whole, whole.violation)),
+            Err(part) => {
+                assert!(part.at(1.0) <= whole.at(1.0) * (1.0 + 1e-12), "seed {seed}");
+                stopped += usize::from(part.cost < whole.cost);
+            }
+        }
+    }
+    assert!(stopped > 10, "{stopped}");
+}
+
+#[test]
 fn each_incremental_move_costs_what_a_full_evaluation_says() {
     for seed in 0..60 {
         let rng = &mut seeded(seed);
@@ -142,8 +184,12 @@ fn a_price_that_builds_on_an_earlier_one_is_the_same_to_the_last_bit() {
             let hub = if rng.random_bool(0.3) { node } else { hub_of[other] };
             (0..nodes).for_each(|at| hub_of[at] = if at == node || hub_of[at] == node { hub } else { hub_of[at] });
             let earlier = evaluator.last.clone();
-            let afresh = Evaluator::default().price_after(&Default::default(), &tables, &hub_of, modes);
-            assert_eq!(evaluator.price_after(&earlier, &tables, &hub_of, modes), afresh, "seed {seed}, step {step}");
+            let afresh = Evaluator::default().price_after(&Default::default(), &tables, &hub_of, modes, |_| false);
+            assert_eq!(
+                evaluator.price_after(&earlier, &tables, &hub_of, modes, |_| false),
+                afresh,
+                "seed {seed}, step {step}"
+            );
         }
     }
 }

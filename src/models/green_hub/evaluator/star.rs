@@ -1,0 +1,194 @@
+//! All links that leave one hub, or all that enter it, priced together.
+//!
+//! A link's flow is summed in the same order from either end, so its price has the same bits.
+
+use std::hint::select_unpredictable;
+
+use super::clusters::Clusters;
+use crate::input::Matrix;
+use crate::methods::lanes::vectorised;
+use crate::methods::{Price, refill, tolerated};
+use crate::models::green_hub::tables::Tables;
+
+/// Each link's mode, by the ranks of its hubs.
+pub type Modes<'a> = Option<&'a dyn Fn(usize, usize) -> usize>;
+
+/// No mode carries the link without a violation.
+const NO_MODE: usize = usize::MAX;
+const NOT_COUNTED: i64 = -1;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    Outward,
+    Inward,
+}
+
+/// Reuses its buffers.
+#[derive(Default)]
+pub struct Star {
+    /// By the other hub's rank.
+    pub links: Vec<(usize, Price)>,
+    /// By rank too: the link's flow, the least time that any of its pairs has left for it, its time and its distance.
+    flows: Vec<f64>,
+    spares: Vec<f64>,
+    times: Vec<f64>,
+    distances: Vec<f64>,
+    /// The cleanest mode without a violation, and what it costs for a unit of flow and distance.
+    modes: Vec<usize>,
+    rates: Vec<f64>,
+    sums: Vec<f64>,
+    node_spares: Vec<f64>,
+    /// Of the link in hand: each pair's time left; and by mode, a lower bound on the lateness and its exact value.
+    pair_spares: Vec<f64>,
+    lateness: Vec<i64>,
+    counted: Vec<i64>,
+}
+
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+impl Star {
+    /// Each link gets the given mode, or else the best.
+    pub fn price(&mut self, tables: &Tables<'_>, clusters: &Clusters, own: usize, way: Way, given: Modes<'_>) {
+        let ends = |other: usize| if way == Way::Outward { [own, other] } else { [other, own] };
+        let (hubs, count) = (&clusters.hubs, clusters.hubs.len());
+        refill(&mut self.flows, count, 0.0);
+        refill(&mut self.spares, count, f64::INFINITY);
+        let gather = |cells: &mut Vec<f64>, matrix: &Matrix| {
+            let (hub, row) = (hubs[own], matrix.row(hubs[own]));
+            cells.clear();
+            match way {
+                Way::Outward => cells.extend(hubs.iter().map(|&other| row[other])),
+                Way::Inward => cells.extend(hubs.iter().map(|&other| matrix[(other, hub)])),
+            }
+        };
+        gather(&mut self.distances, &tables.model.distance);
+        match &tables.model.timing {
+            Some(timing) => gather(&mut self.times, &timing.time),
+            None => refill(&mut self.times, count, 0.0),
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                self.add_up_flows(tables, clusters, own, way);
+                self.find_spares(tables, clusters, own, way);
+                self.find_cleanest_modes(tables, clusters, own);
+            },
+        );
+        let carried = self.flows.iter().zip(&self.rates).zip(&self.distances);
+        let prices = carried.map(|((flow, rate), distance)| Price { cost: flow * (rate * distance), violation: 0.0 });
+        self.links.clear();
+        self.links.extend(self.modes.iter().copied().zip(prices));
+        self.modes[own] = NO_MODE;
+        for other in 0..count {
+            if self.modes[other] == NO_MODE || given.is_some() {
+                let [from, to] = ends(other);
+                let mode = given.map(|mode_of| mode_of(from, to));
+                self.links[other] = self.price_with_violations(tables, clusters, [from, to], other, mode);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_up_flows(&mut self, tables: &Tables<'_>, clusters: &Clusters, own: usize, way: Way) {
+        let Self { flows, sums, .. } = self;
+        let add = |sums: &mut [f64], more: &[f64]| sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+        let scatter =
+            |sums: &mut [f64], more: &[f64]| clusters.ranks.iter().zip(more).for_each(|(&at, more)| sums[at] += more);
+        if way == Way::Outward {
+            refill(sums, tables.nodes, 0.0);
+            clusters.members(own).iter().for_each(|&i| add(sums, tables.flow.row(i)));
+            return scatter(flows, sums);
+        }
+        for &j in clusters.members(own) {
+            refill(sums, flows.len(), 0.0);
+            scatter(sums, tables.reverse_flow.row(j));
+            add(flows, sums);
+        }
+    }
+
+    #[inline(always)]
+    fn find_spares(&mut self, tables: &Tables<'_>, clusters: &Clusters, own: usize, way: Way) {
+        let (Some([allowance, reverse]), Clusters { collections, deliveries, .. }) = (&tables.allowance, clusters)
+        else {
+            return;
+        };
+        refill(&mut self.node_spares, tables.nodes, f64::INFINITY);
+        for &node in clusters.members(own) {
+            let (spares, collection, delivery) = (self.node_spares.iter_mut(), collections[node], deliveries[node]);
+            if way == Way::Outward {
+                let others = allowance.row(node).iter().zip(deliveries);
+                spares
+                    .zip(others)
+                    .for_each(|(spare, (allowed, own))| *spare = lesser(allowed - collection - own, *spare));
+            } else {
+                let others = reverse.row(node).iter().zip(collections);
+                spares
+                    .zip(others)
+                    .for_each(|(spare, (allowed, own))| *spare = lesser(allowed - own - delivery, *spare));
+            }
+        }
+        let spares = &mut self.spares[..];
+        clusters.ranks.iter().zip(&self.node_spares).for_each(|(&at, &spare)| spares[at] = lesser(spare, spares[at]));
+    }
+
+    #[inline(always)]
+    fn find_cleanest_modes(&mut self, tables: &Tables<'_>, clusters: &Clusters, own: usize) {
+        let count = clusters.hubs.len();
+        refill(&mut self.modes, count, NO_MODE);
+        let (modes, flows, spares) = (&mut self.modes[..count], &self.flows[..count], &self.spares[..count]);
+        refill(&mut self.rates, count, 0.0);
+        let (times, rates) = (&self.times[..count], &mut self.rates[..count]);
+        for (mode, kind) in tables.model.modes.iter().enumerate().rev() {
+            let (is_available, capacity) = (&clusters.is_available[mode * count..][..count], tolerated(kind.capacity));
+            let rate = tables.model.discount * kind.emission;
+            if !is_available[own] {
+                continue;
+            }
+            for other in 0..count {
+                let is_on_time = kind.time_factor * times[other] <= spares[other];
+                let suits = is_available[other] & (flows[other] <= capacity) & is_on_time;
+                modes[other] = select_unpredictable(suits, mode, modes[other]);
+                rates[other] = select_unpredictable(suits, rate, rates[other]);
+            }
+        }
+    }
+
+    /// The latest pair bounds each mode's lateness, so the others are counted only in a mode that is still the best then.
+    fn price_with_violations(
+        &mut self,
+        tables: &Tables<'_>,
+        clusters: &Clusters,
+        [from, to]: [usize; 2],
+        other: usize,
+        given: Option<usize>,
+    ) -> (usize, Price) {
+        let Self { pair_spares, lateness, counted, .. } = self;
+        let (k, m, flow, spare) = (clusters.hubs[from], clusters.hubs[to], self.flows[other], self.spares[other]);
+        let time = |mode: usize| tables.model.modes[mode].time_factor * self.times[other];
+        lateness.clear();
+        lateness.extend((0..tables.model.modes.len()).map(|mode| tables.lateness(time(mode) - spare)));
+        refill(counted, lateness.len(), NOT_COUNTED);
+        pair_spares.clear();
+        loop {
+            let in_mode = |mode: usize| (mode, tables.price_in_mode(k, m, mode, flow, lateness[mode]));
+            let (mode, price) = given.map_or_else(|| tables.best_mode(k, m, flow, lateness), in_mode);
+            let Some([allowance, _]) = tables.allowance.as_ref().filter(|_| lateness[mode] > counted[mode].max(0))
+            else {
+                return (mode, price);
+            };
+            if pair_spares.is_empty() {
+                for &i in clusters.members(from) {
+                    let (allowed, collection) = (allowance.row(i), clusters.collections[i]);
+                    let spare = |&j: &usize| allowed[j] - collection - clusters.deliveries[j];
+                    pair_spares.extend(clusters.members(to).iter().map(spare));
+                }
+            }
+            let time = time(mode);
+            counted[mode] = pair_spares.iter().map(|spare| tables.lateness(time - spare)).sum();
+            lateness[mode] = counted[mode];
+        }
+    }
+}
