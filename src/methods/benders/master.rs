@@ -120,7 +120,25 @@ impl Master {
 
     /// The same LP in a solver of its own.
     pub fn duplicate(&mut self) -> Self {
-        let mut copy = Self {
+        let mut copy = self.unloaded();
+        copy.load();
+        copy.highs.set_basis(&self.highs.basis());
+        copy
+    }
+
+    /// The LP of a subtree, in which the present bounds hold throughout and more is eliminated.
+    pub fn narrowed(&mut self, is_eliminated: &[bool]) -> Self {
+        let mut copy = self.unloaded();
+        for &index in &self.columns {
+            let variable = &mut copy.variables[index];
+            (variable.lower, variable.upper) = if is_eliminated[index] { (0.0, 0.0) } else { self.bounds[index] };
+        }
+        copy.compact_from(self.highs.basis(), is_eliminated);
+        copy
+    }
+
+    fn unloaded(&self) -> Self {
+        Self {
             highs: Highs::default(),
             variables: self.variables.clone(),
             columns: self.columns.clone(),
@@ -132,10 +150,7 @@ impl Master {
             point: self.point.clone(),
             reduced_costs: Vec::new(),
             ..*self
-        };
-        copy.load();
-        copy.highs.set_basis(&self.highs.basis());
-        copy
+        }
     }
 
     /// Numbers the columns, and gives them the tree's bounds.
@@ -162,7 +177,11 @@ impl Master {
 
     /// Takes the eliminated variables out of the LP, along with the rows that then say nothing.
     pub fn compact(&mut self, is_eliminated: &[bool]) {
-        let Basis { columns, rows } = self.highs.basis();
+        let basis = self.highs.basis();
+        self.compact_from(basis, is_eliminated);
+    }
+
+    fn compact_from(&mut self, Basis { columns, rows }: Basis, is_eliminated: &[bool]) {
         let shrink = |row: &mut Row| shrink(row, &self.variables, is_eliminated);
         let (mut basis, mut row_status, mut column_status) =
             (Basis { columns: vec![], rows: vec![] }, rows.into_iter(), columns.into_iter());

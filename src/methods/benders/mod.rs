@@ -125,6 +125,11 @@ pub trait Decomposition: Send {
     /// Rounds of cuts at the fractional points of one node below the root.
     const NODE_ROUNDS: usize = 2;
 
+    /// Whether a subtree may count what is zero within it as eliminated. Then nothing may be remembered of what was.
+    fn can_narrow(&self) -> bool {
+        false
+    }
+
     fn effort(&self) -> Effort {
         Effort { node_rounds: Self::NODE_ROUNDS, ..Effort::USUAL }
     }

@@ -129,12 +129,17 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
                     (self.is_eliminated[variable], master.variables[variable].upper) = (true, 0.0)
                 });
                 self.core = self.decomposition.core(self.tracker.best_solution().as_ref());
-                if self.may_go_on().is_err() || self.tracker.bound().is_some_and(|bound| self.closes(bound)) {
-                    return Ok(true);
-                }
+            }
+            let is_settled = |bound: f64| bound == f64::INFINITY || self.closes(bound);
+            if self.may_go_on().is_err() || self.tracker.bound().is_some_and(is_settled) {
+                return Ok(true);
             }
         }
         TooLarge::check(self.decomposition.size(&self.is_eliminated)).map(|()| false)
+    }
+
+    pub fn can_narrow(&self) -> bool {
+        self.options.elimination && self.best().is_finite() && self.decomposition.can_narrow()
     }
 
     pub fn best(&self) -> f64 {

@@ -31,6 +31,32 @@ impl Prices {
         Self { value, point: master.point.clone(), pressures: master.pressures(), linear: master.linear_bound() }
     }
 
+    /// Of a node just solved to `value`. Its linear bound charges for leaving out what the node has chosen.
+    pub fn of_node(master: &Master, value: f64) -> Self {
+        let mut prices = Self::of(master, value);
+        let is_chosen =
+            |&&variable: &&usize| master.variables[variable].is_integer() && master.bounds(variable) == (1.0, 1.0);
+        for &variable in master.columns.iter().filter(is_chosen) {
+            prices.linear.constant += value.abs();
+            prices.linear.costs[variable] -= value.abs();
+        }
+        prices
+    }
+
+    /// Marks what is zero in the node that they are from as eliminated, and returns the new bounds among that.
+    pub fn eliminate_in_node<D: Decomposition>(&self, master: &Master, oracle: &mut Oracle<'_, D>) -> Vec<Bounds> {
+        let is_zero = |variable: usize| master.bounds(variable) == (0.0, 0.0);
+        master.columns.iter().for_each(|&variable| oracle.is_eliminated[variable] |= is_zero(variable));
+        let priced_out =
+            fixings(&self.pressures, oracle.cutoff() - self.value).filter(|own| own.2 == 0.0).map(|own| own.0);
+        let mut gone =
+            Vec::from_iter(priced_out.filter(|&variable| !is_zero(variable) && master.bounds(variable).0 == 0.0));
+        gone.iter().for_each(|&variable| oracle.is_eliminated[variable] = true);
+        gone.extend(oracle.eliminate(&self.linear, &self.point));
+        gone.iter().for_each(|&variable| oracle.is_eliminated[variable] = true);
+        gone.into_iter().map(|variable| (variable, 0.0, 0.0)).collect()
+    }
+
     /// Tightens the tree's bounds, which take effect at the next `Master::restrict`.
     pub fn eliminate<D: Decomposition>(&self, master: &mut Master, oracle: &mut Oracle<'_, D>) {
         if !oracle.options.elimination || oracle.best().is_infinite() {

@@ -11,7 +11,7 @@ use crate::methods::Tracker;
 use crate::methods::linear::Program;
 
 /// Smaller trees are not worth building the subproblems again for.
-const NODES_ALONE: usize = 16;
+const NODES_ALONE: usize = 24;
 /// A round has this share of the nodes so far, up to so many for each thread. Longer rounds wait less for the slowest
 /// thread, but learn later of each other's solutions.
 const ROUND_SHARE: f64 = 0.25;
@@ -70,11 +70,8 @@ fn grow_together<D: Decomposition>(
         let before = tree.costs.clone();
         for (own, _, sibling) in &mut members {
             oracle.join(sibling);
-            tree.open.extend(own.open.drain());
+            tree.take_over(own);
             tree.costs.learn(&before, &own.costs);
-            tree.dropped = tree.dropped.min(own.dropped);
-            tree.solved += std::mem::take(&mut own.solved);
-            tree.exhausted += std::mem::take(&mut own.exhausted);
         }
         tree.report(oracle.tracker);
         results.into_iter().collect::<Result<(), Halt>>()?;

@@ -15,6 +15,11 @@ use crate::methods::Tracker;
 const DIVE_REACH: f64 = 0.5;
 /// A node that defeats HiGHS is split, since its halves rarely do. Beyond this many, the numbers are at fault.
 const MOST_RESCUES: usize = 100;
+/// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
+const NARROWED_SHARE: f64 = 0.7;
+const LEAST_NARROWED: usize = 300;
+/// The nodes solved in that LP before the others get their turn again.
+const NARROWED_NODES: usize = 200;
 
 /// The bounds that a node adds to its parent's.
 struct Restrictions {
@@ -65,7 +70,9 @@ pub struct Tree {
     pub dropped: f64,
     /// How many nodes it has solved, and how many of those by trying every design left.
     pub solved: usize,
-    pub exhausted: usize,
+    exhausted: usize,
+    /// How many subtrees got an LP of their own.
+    narrowed: usize,
     /// Solved before it got its share.
     pub earlier: usize,
     troubles: usize,
@@ -82,6 +89,7 @@ impl Tree {
             dropped: f64::INFINITY,
             solved: 0,
             exhausted: 0,
+            narrowed: 0,
             earlier: 0,
             troubles: 0,
             eliminated_for: best,
@@ -90,7 +98,15 @@ impl Tree {
 
     /// One without nodes, for another thread.
     pub fn sibling(&self) -> Self {
-        Self { open: BinaryHeap::new(), dive: None, costs: self.costs.clone(), solved: 0, exhausted: 0, ..*self }
+        Self {
+            open: BinaryHeap::new(),
+            dive: None,
+            costs: self.costs.clone(),
+            solved: 0,
+            exhausted: 0,
+            narrowed: 0,
+            ..*self
+        }
     }
 
     pub fn end_dive(&mut self) {
@@ -120,8 +136,9 @@ impl Tree {
             let least = self.least_bound().min(elsewhere);
             let Some(node) = self.dive.take().or_else(|| self.open.pop()) else { break };
             oracle.tracker.raise_bound(least.min(self.dropped));
-            if oracle.closes(node.bound) {
-                self.dropped = self.dropped.min(node.bound);
+            let bound = oracle.tracker.bound().map_or(node.bound, |overall| overall.max(node.bound));
+            if bound == f64::INFINITY || oracle.closes(bound) {
+                self.dropped = self.dropped.min(bound);
                 continue;
             }
             if oracle.best() < self.eliminated_for {
@@ -137,9 +154,11 @@ impl Tree {
     }
 
     pub fn report<S: Clone>(&self, tracker: &mut Tracker<S>) {
-        tracker.report("tree_nodes", self.solved as f64);
-        if self.exhausted > 0 {
-            tracker.report("exhausted_nodes", self.exhausted as f64);
+        tracker.report("tree_nodes", (self.earlier + self.solved) as f64);
+        for (name, count) in [("exhausted_nodes", self.exhausted), ("narrowed_nodes", self.narrowed)] {
+            if count > 0 {
+                tracker.report(name, count as f64);
+            }
         }
     }
 
@@ -151,10 +170,39 @@ impl Tree {
         }
     }
 
+    /// Goes on below `node` in an LP without the columns that are eliminated there, and takes back the nodes left open.
+    fn grow_narrowed<D: Decomposition>(
+        &mut self,
+        node: Node,
+        least: f64,
+        prices: &Prices,
+        master: &mut Master,
+        oracle: &mut Oracle<'_, D>,
+    ) -> Result<(), Halt> {
+        let earlier = self.earlier + self.solved;
+        let mut inner = Self { dive: Some(node), earlier, eliminated_for: oracle.best(), ..self.sibling() };
+        let outcome = inner.grow(NARROWED_NODES, least, prices, &mut master.narrowed(&oracle.is_eliminated), oracle);
+        inner.end_dive();
+        self.narrowed += 1;
+        self.take_over(&mut inner);
+        self.costs = inner.costs;
+        self.report(oracle.tracker);
+        outcome
+    }
+
+    /// Its open nodes and its counts.
+    pub fn take_over(&mut self, other: &mut Self) {
+        self.open.extend(other.open.drain());
+        self.dropped = self.dropped.min(other.dropped);
+        self.solved += std::mem::take(&mut other.solved);
+        self.exhausted += std::mem::take(&mut other.exhausted);
+        self.narrowed += std::mem::take(&mut other.narrowed);
+    }
+
     /// Drops or branches a node just solved to `value`, in a tree whose bound is `least`.
     fn split<D: Decomposition>(
         &mut self,
-        node: Node,
+        mut node: Node,
         value: f64,
         least: f64,
         master: &mut Master,
@@ -172,6 +220,25 @@ impl Tree {
             self.exhausted += 1;
             self.report(oracle.tracker);
             return Ok(());
+        }
+        if is_open && oracle.can_narrow() && master.columns.len() >= LEAST_NARROWED {
+            let (prices, outer) = (Prices::of_node(master, value), oracle.is_eliminated.clone());
+            let mut bounds = prices.eliminate_in_node(master, oracle);
+            let is_emptied = bounds.iter().any(|own| master.bounds(own.0).0 > 0.0);
+            let left = master.columns.iter().filter(|&&variable| !oracle.is_eliminated[variable]).count();
+            bounds.extend(node.branch.map(|(_, bounds)| bounds));
+            node = Node {
+                bound: value,
+                inherited: Some(Arc::new(Restrictions { bounds, parent: node.inherited })),
+                branch: None,
+            };
+            if is_emptied || left as f64 <= NARROWED_SHARE * master.columns.len() as f64 {
+                let outcome =
+                    if is_emptied { Ok(()) } else { self.grow_narrowed(node, least, &prices, master, oracle) };
+                oracle.is_eliminated = outer;
+                return outcome;
+            }
+            oracle.is_eliminated = outer;
         }
         let halves = if value.is_infinite() || oracle.closes(value) {
             None

@@ -8,7 +8,7 @@ use super::network::Network;
 use super::optimality_cuts::PairCuts;
 use super::screening::{self, Screening};
 use super::tables::Tables;
-use super::{GreenHub, Solution, feasibility_cuts, location};
+use super::{GreenHub, Solution, feasibility_cuts, hubs_of, location};
 use crate::methods::benders::{Cut, Decomposition, LinearBound, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::{Clock, Tracker};
@@ -22,6 +22,9 @@ const TERMS_PER_ALLOCATION: f64 = 4.0;
 /// Screening mixes in this many cuts between two probings, and ends when one keeps more than this share of the allocations.
 const CUTS_PER_PROBING: usize = 4;
 const STALLED: f64 = 0.85;
+/// Its cuts take a pass over all sites' pairs for each pair of hubs, so beyond a few hubs they pay only with clusters of this size.
+const FEW_HUBS: usize = 24;
+const LEAST_CLUSTER: usize = 8;
 
 pub struct Pairs<'a> {
     tables: Tables<'a>,
@@ -65,6 +68,10 @@ fn descend(tables: &Tables<'_>, descent: &mut Descent, hub_of: &[usize], clock: 
 impl Decomposition for Pairs<'_> {
     type Solution = Solution;
 
+    fn can_narrow(&self) -> bool {
+        self.tables.is_plain
+    }
+
     fn size(&self, is_eliminated: &[bool]) -> f64 {
         TERMS_PER_ROUND * (self.tables.nodes as f64).sqrt() * is_eliminated.iter().filter(|gone| !**gone).count() as f64
     }
@@ -86,6 +93,9 @@ impl Decomposition for Pairs<'_> {
         }
         let Some(best) = screen.tracker.best_solution() else { return Vec::new() };
         let (best, mut alive) = (best.hub_of(), usize::MAX);
+        if hubs_of(&best).len() > FEW_HUBS.max(tables.nodes / LEAST_CLUSTER) {
+            return Vec::new();
+        }
         let mut seeds = vec![screening::fine_allocation(tables, &best), best];
         loop {
             for _ in 0..if alive == usize::MAX { 1 } else { CUTS_PER_PROBING } {
