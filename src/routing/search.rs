@@ -14,6 +14,9 @@ use crate::methods::{Rng, Tracker, least_by, sorted_by};
 
 /// The share of the budget at which the halving ends: later judges designs better, but polishes less.
 const HALVING: f64 = 0.65;
+/// The most of the budget for a first rough solution, and the steps of its descent on the estimate.
+const SKETCH_SHARE: f64 = 0.01;
+const SKETCHED_STEPS: usize = 12;
 /// The most of exploring that may go on finding its first design.
 const FIRST_DESIGN_SHARE: f64 = 0.5;
 const SHORTLIST_SHARE: f64 = 0.15;
@@ -79,6 +82,7 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
         tried: HashSet::new(),
         order,
     };
+    search.sketch(milestone(SKETCH_SHARE));
     search.try_first_designs(milestone(options.exploration));
     search.explore(milestone(options.exploration));
 
@@ -87,13 +91,20 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
 }
 
 impl<U: Upper> Search<'_, U> {
+    /// A rough solution for whoever stops early, since choosing the first design well takes many times longer.
+    fn sketch(&mut self, until: f64) {
+        let design = self.promising_design(SKETCHED_STEPS, until);
+        self.annealer.load(&design, &[]);
+        self.annealer.anneal(&Cooling { iterations: self.level.customers as u64, until, ..self.short_trial(until) });
+    }
+
     /// Gives the model's shortlist long trials from the top, or else one promising design a short one.
     fn try_first_designs(&mut self, until: f64) {
         let Annealer { walker, rng, tracker, .. } = &mut self.annealer;
         let start = tracker.progress();
         let shortlist = walker.upper.shortlist(start + SHORTLIST_SHARE * (until - start), rng, tracker);
         let Some(&(least, _)) = shortlist.first() else {
-            let design = self.promising_design(start + FIRST_DESIGN_SHARE * (until - start));
+            let design = self.promising_design(self.estimated_steps(), start + FIRST_DESIGN_SHARE * (until - start));
             return self.try_design(&design, &[], &self.short_trial(until));
         };
         let each = (until - self.progress()) / LONG_TRIALS;
@@ -221,11 +232,15 @@ impl<U: Upper> Search<'_, U> {
         routing + upper.price().at(weight)
     }
 
+    fn estimated_steps(&self) -> usize {
+        ESTIMATED_STEPS + ESTIMATED_STEPS_PER_FACILITY * self.level.facilities
+    }
+
     /// Descends on the estimate from a random design.
-    fn promising_design(&mut self, until: f64) -> U::Design {
+    fn promising_design(&mut self, steps: usize, until: f64) -> U::Design {
         let design = self.annealer.walker.upper.first_design(self.annealer.rng);
         let mut best = (self.estimate(&design), design);
-        for _ in 0..ESTIMATED_STEPS + ESTIMATED_STEPS_PER_FACILITY * self.level.facilities {
+        for _ in 0..steps {
             if self.progress() >= until || self.annealer.tracker.should_stop() {
                 break;
             }
@@ -259,7 +274,7 @@ impl<U: Upper> Search<'_, U> {
             return None;
         }
         if rng.random_bool(FRESH_DESIGN) {
-            proposals = vec![self.promising_design(until)];
+            proposals = vec![self.promising_design(self.estimated_steps(), until)];
         }
         // A design that had a poor first trial gets another when there is nothing new.
         let fallback = proposals[0].clone();
