@@ -14,6 +14,7 @@ const VEHICLE_SHARE: f64 = 0.1;
 pub type Load = [f64; 2];
 
 /// Its places are the customers from 0, then the facilities. A node may be several places.
+#[derive(Clone)]
 pub struct Level {
     pub customers: usize,
     pub facilities: usize,
@@ -95,15 +96,17 @@ impl Level {
         self
     }
 
-    /// Some of the customers with one facility.
-    pub fn part(&self, customers: &[usize], facility: usize) -> Self {
-        let home = [self.place_of(facility)];
+    /// Some of the customers with some of the facilities, all free to choose.
+    pub fn among(&self, customers: &[usize], facilities: &[usize]) -> Self {
+        let homes = Vec::from_iter(facilities.iter().map(|&facility| self.place_of(facility)));
         let (cost, load) = (|from, to| self.cost[(from, to)], |customer: usize| self.loads[customer]);
+        let places = [customers, &homes].concat();
         Self {
+            nodes: places.iter().map(|&place| self.nodes[place]).collect(),
             capacity: self.capacity,
             is_direct: self.is_direct,
-            reach: self.reach.as_ref().map(|reach| reach.among(&[customers, &home].concat())),
-            ..Self::new(customers, &home, cost, load, [0.0, self.vehicle_cost])
+            reach: self.reach.as_ref().map(|reach| reach.among(&places)),
+            ..Self::new(customers, &homes, cost, load, [0.0, self.vehicle_cost])
         }
     }
 

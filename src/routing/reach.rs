@@ -3,6 +3,7 @@
 use crate::input::Matrix;
 use crate::methods::{least_by, positive_or_one, tolerated};
 
+#[derive(Clone)]
 pub struct Reach {
     /// By two places, with the service time at the second.
     pub lengths: Matrix,

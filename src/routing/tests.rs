@@ -1,12 +1,12 @@
 use rand::RngExt;
 
-use super::exact::{Arcs, Assignment, Demand, Service};
+use super::exact::{Arcs, Assignment, Atlas, Covers, Demand, Guided, Service};
 use super::plan::Plan;
 use super::ruin_recreate::Moves;
 use super::*;
 use crate::input::Matrix;
 use crate::methods::linear::{Program, Verdict};
-use crate::methods::{milp, seeded};
+use crate::methods::{Clock, Team, milp, seeded};
 
 /// After any moves and undos, the running price equals that of the same routes loaded afresh, and the exported one.
 pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u64) {
@@ -91,5 +91,34 @@ fn load_flows_and_route_columns_have_the_same_optimum() {
             highs.objective().round()
         });
         assert_eq!(optima[0], optima[1], "seed {seed}");
+    }
+}
+
+#[test]
+fn the_atlas_bounds_every_set_closely_and_leads_to_its_best_routes() {
+    for seed in 0..6 {
+        let (customers, rng, clock, is_metric) = (11, &mut seeded(seed), Clock::start(None), seed % 2 == 0);
+        let plane = Matrix::euclidean(&Matrix::from_fn(20, 2, |_, _| rng.random_range(0.0..100.0)));
+        let cost = if is_metric { plane } else { Matrix::square(20, |_, _| rng.random_range(1.0..100.0)) };
+        let loads = Vec::from_iter((0..customers).map(|_| [f64::from(rng.random_range(0..10)), 0.0]));
+        let (capacity, most_load) = (rng.random_range(10.0..25.0), [25.0, 40.0, 99.0][seed as usize % 3]);
+        // More facilities than one group has, and some that lie at a customer.
+        let (stops, sites) = (Vec::from_iter(0..customers), Vec::from_iter(3..20));
+        let level = Level::new(&stops, &sites, |from, to| cost[(from, to)], |stop| loads[stop], [capacity, 15.0]);
+        let (atlas, mut guided) = (Atlas::new(&level, most_load, &Team::ALONE, clock).unwrap(), Guided::default());
+        let mut covers = Covers::new(&level, most_load).unwrap();
+        assert!(covers.fill(clock));
+        for set in (0..1 << customers).filter(|&set| atlas.loads.of(set) <= most_load) {
+            for (facility, &exact) in covers.costs(set).iter().enumerate() {
+                let (bound, rounding) = (atlas.bound(facility, set), 3.0 * customers as f64 * atlas.unit);
+                let is_close = bound >= exact.min(atlas.unit * f64::from(u16::MAX)) - rounding;
+                assert!(bound <= exact && (is_close || !is_metric), "seed {seed}: {bound} for {exact}");
+                if rng.random_bool(0.01) {
+                    let (found, tours) = guided.routes(&atlas, facility, set, clock);
+                    let driven: f64 = tours.iter().map(|tour| level.tour_cost(facility, &tour.stops)).sum();
+                    assert!((found - exact).abs() < 1e-9 && (driven - exact).abs() < 1e-9, "seed {seed}");
+                }
+            }
+        }
     }
 }

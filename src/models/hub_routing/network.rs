@@ -7,6 +7,7 @@ use crate::model::Node;
 use crate::routing::{Level, Tour};
 use crate::statistics::arrange;
 
+#[derive(Clone)]
 pub struct Network {
     pub level: Level,
     pub is_flat: bool,
@@ -96,6 +97,13 @@ impl Network {
             hub_capacity: hubs.iter().map(|&node| tolerated(model.hub_capacity[node])).collect(),
             central_cost: centrals.iter().map(|&node| model.central_cost[node]).collect(),
         }
+    }
+
+    /// With the customers in this `order`. None may be given a hub.
+    pub fn reordered(&self, order: &[usize]) -> Self {
+        let flow = Matrix::square(order.len(), |from, to| self.flow[(order[from], order[to])]);
+        let level = self.level.among(order, &Vec::from_iter(0..self.level.facilities));
+        Self { level, reverse_flow: flow.transposed(), flow, ..self.clone() }
     }
 
     /// The cost of a unit of flow between two of the open hubs, by their ranks.

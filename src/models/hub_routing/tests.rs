@@ -97,9 +97,10 @@ fn larger(rng: &mut Rng) -> Table {
         .with("central_cost", vector(14, 0, 200, rng))
 }
 
+/// By the tree and its cuts alone.
 fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>) -> f64 {
-    let mut tracker = Tracker::new(Budget::default());
-    let options = benders::Options::read(&settings::<HubRouting>("benders", &Table::new())).accelerations();
+    let (mut tracker, params) = (Tracker::new(Budget::default()), Table::new().with("elimination", false));
+    let options = benders::Options::read(&settings::<HubRouting>("benders", &params)).accelerations();
     benders::run(master, split, || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
     tracker.best_objective()
 }
@@ -119,6 +120,33 @@ fn the_split_for_many_customers_proves_the_same_optimum() {
                 "seed {seed}: {by_sites}, {by_allocation}"
             );
             feasible += usize::from(by_sites.is_finite());
+        }
+    }
+    assert!(feasible > 20, "{feasible}");
+}
+
+#[test]
+fn listing_the_hubs_finds_the_optimum() {
+    assert_exhaustion_matches_enumeration(60, random, enumerate);
+}
+
+#[test]
+fn a_survey_of_the_districts_proves_what_the_tree_does() {
+    let mut feasible = 0;
+    for seed in 0..60 {
+        let mut values = larger(&mut seeded(seed));
+        if seed % 2 == 0 {
+            values = values.with("hub_capacity", 99.0).with("hub_sites", Value::nodes(4..10)).with("hub_cost", 0.0);
+        }
+        let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
+        if model.obstacle().is_none() && !model.is_direct {
+            let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
+            let optimum = proved_optimum(master, split);
+            decomposition::listing::survey(model.tables(), &mut tracker);
+            let found = tracker.best_solution().map_or(f64::INFINITY, |solution| model.price(&solution).unwrap());
+            assert!(found == optimum || agree(found, optimum), "seed {seed}: {found}, not {optimum}");
+            assert_eq!(tracker.bound(), Some(tracker.best_objective()));
+            feasible += usize::from(found.is_finite());
         }
     }
     assert!(feasible > 20, "{feasible}");

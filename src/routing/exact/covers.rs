@@ -5,6 +5,7 @@
 //! ```
 
 use super::catalogue::{Catalogue, SETS_BETWEEN_CLOCK_READINGS, Set, members};
+use super::sums::subset_sums;
 use crate::methods::{Clock, least_by};
 use crate::routing::{Level, Tour};
 
@@ -17,7 +18,7 @@ const MOST_ROUTES: usize = 3_000_000;
 pub struct Covers<'a> {
     level: &'a Level,
     /// The deliveries of each set.
-    pub loads: Vec<f64>,
+    loads: Vec<f64>,
     most_load: f64,
     catalogue: Catalogue,
     /// By set: where its costs as one route start in `route_costs`, or 0 if no vehicle holds it.
@@ -112,15 +113,4 @@ impl<'a> Covers<'a> {
             set ^= route;
         }
     }
-}
-
-/// By set: the sum of its members' values.
-pub fn subset_sums(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut sums = vec![0.0];
-    for value in values {
-        let without = sums.len();
-        sums.extend_from_within(..);
-        sums[without..].iter_mut().for_each(|sum| *sum += value);
-    }
-    sums
 }

@@ -32,7 +32,7 @@ impl Formulation for Routes<'_> {
 
 /// No routes if it is proved that there are none, and `None` if nothing is proved.
 pub fn solve_by_milp(level: &Level, facility: usize, customers: &[usize], clock: Clock) -> Option<Vec<Tour>> {
-    let own = level.part(customers, facility);
+    let own = level.among(customers, &[facility]);
     let mut program = Program::default();
     let open = program.binary("open", &[], 0.0, 0);
     let assignment = Assignment::of_customers(&own, &[(open, f64::INFINITY)], &mut program);

@@ -46,6 +46,10 @@ pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
 }
 
 impl Split<'_> {
+    pub fn network(&self) -> &Network {
+        self.design.network
+    }
+
     /// A transportation problem between the centrals of this customer and of each earlier one.
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
         let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());

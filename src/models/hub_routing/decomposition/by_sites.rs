@@ -16,11 +16,12 @@ use std::sync::Arc;
 
 use super::districts::{Districts, Prices};
 use super::division::{Division, divide};
+use super::listing;
 use super::sharing::Sharing;
 use super::tolls::{Toll, tolls};
-use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query};
+use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
 use crate::methods::linear::{Program, Row};
-use crate::methods::sorted_by;
+use crate::methods::{Tracker, sorted_by};
 use crate::models::hub_routing::Solution;
 use crate::models::hub_routing::network::{Network, Sites};
 use crate::models::hub_routing::siting::Siting;
@@ -38,6 +39,7 @@ pub struct Split<'a> {
     last: Option<Arc<Duals>>,
     /// By the open feeds.
     divided: HashMap<Vec<usize>, Division>,
+    is_settled: bool,
 }
 
 struct Duals {
@@ -50,13 +52,16 @@ struct Duals {
 
 /// `None` if the customers are too many.
 pub fn build(network: &Network) -> Option<(Program, Split<'_>)> {
-    let (districts, mut program) = (Districts::new(network)?, Program::default());
+    let (districts, mut program) = (Districts::listed(network)?, Program::default());
     let (siting, total) = (Siting::new(network, &mut program), network.level.total_load()[0]);
     let capacities = network.hub_capacity.iter().map(|capacity| capacity.min(total));
     program.require(Row::at_least(siting.hubs.iter().copied().zip(capacities), total));
     let estimate = program.estimate();
     let sharing = Sharing::new(network.level.facilities);
-    Some((program, Split { siting, districts, sharing, estimate, last: None, divided: HashMap::new() }))
+    Some((
+        program,
+        Split { siting, districts, sharing, estimate, last: None, divided: HashMap::new(), is_settled: false },
+    ))
 }
 
 impl Split<'_> {
@@ -122,7 +127,8 @@ impl Decomposition for Split<'_> {
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         let Some(duals) = self.duals(query) else { return };
-        let (estimate, constant, mut terms) = (self.estimate, duals.prices.of(self.districts.everyone), Vec::new());
+        let (estimate, constant, mut terms) =
+            (self.estimate, duals.prices.of(self.districts.traffic.everyone), Vec::new());
         let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.tolls.iter().copied());
         let (variables, tolls): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
         for (variable, surplus) in variables.into_iter().zip(self.districts.least_surpluses(&tolls, &duals.prices)) {
@@ -148,6 +154,15 @@ impl Decomposition for Split<'_> {
         }
     }
 
+    /// It settles the whole tree, or uses up the time.
+    fn exhaust(&mut self, _: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+        if !self.is_settled && listing::suits(self.districts.network) && self.districts.prepare(tracker.clock()) {
+            self.districts.drop_empty();
+            self.is_settled = listing::solve(&mut self.districts, tracker).is_some();
+        }
+        self.is_settled
+    }
+
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         super::rounding::round(self.districts.network, &self.siting, query.point, |_, _| 0.0)
     }
@@ -155,7 +170,6 @@ impl Decomposition for Split<'_> {
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let duals = query.is_integral.then(|| self.duals(query))??;
         let (sites, (_, sets)) = self.settle(&duals, query)?;
-        let tours = sites.hubs.iter().zip(sets?).flat_map(|(&hub, set)| self.districts.covers.tours(hub, set));
-        self.districts.network.feasible(&sites, &tours.collect::<Vec<_>>())
+        self.districts.solution(&sites, &sets?, query.clock)
     }
 }

@@ -30,7 +30,7 @@ struct Search<'a> {
     clock: Clock,
 }
 
-/// `tolls` go with the hubs of `sites`. `None` if the clock runs out first.
+/// `tolls` go with the hubs of `sites`. `None` if the clock runs out first, or if too many districts are left.
 pub fn divide(
     districts: &Districts<'_>,
     sites: &Sites,
@@ -41,12 +41,13 @@ pub fn divide(
 ) -> Option<Division> {
     let network = districts.network;
     let least = districts.least_surpluses(tolls, prices);
-    let bound = network.trunk_cost(sites, &[]) + prices.of(districts.everyone) + least.iter().sum::<f64>();
+    let bound = network.trunk_cost(sites, &[]) + prices.of(districts.traffic.everyone) + least.iter().sum::<f64>();
     let (&last_surplus, least) = least.split_last()?;
     let choices = tolls.iter().zip(least).map(|(toll, least)| {
-        let reduced = districts.surpluses(toll, prices).map(|(set, surplus)| (set, surplus - least));
-        sorted_by(reduced.filter(|choice| bound + choice.1 < cutoff), |choice| choice.1)
+        let surpluses = districts.surpluses(toll, prices, least + (cutoff - bound))?;
+        Some(sorted_by(surpluses.into_iter().map(|(set, surplus)| (set, surplus - least)), |choice| choice.1))
     });
+    let choices: Vec<Choices> = choices.collect::<Option<_>>()?;
     let unpaid = |from: usize, to: usize| network.rate(sites, from, to) - tolls[from].leaving - tolls[to].entering;
     let mut search = Search {
         districts,
@@ -59,7 +60,7 @@ pub fn divide(
         best: (cutoff, None),
         clock,
     };
-    search.extend(districts.everyone, bound, &choices.collect::<Vec<_>>());
+    search.extend(districts.traffic.everyone, bound, &choices);
     (!clock.is_up()).then_some(search.best)
 }
 
@@ -94,13 +95,13 @@ impl Search<'_> {
     /// What the flows between the next rank's `set` and the earlier districts pay beyond the tolls.
     fn unpaid_behind(&self, set: Set) -> f64 {
         let rates = self.unpaid.row(self.path.len());
-        self.path.iter().zip(rates).map(|(&earlier, rate)| rate * self.districts.between(earlier, set)).sum()
+        self.path.iter().zip(rates).map(|(&earlier, rate)| rate * self.districts.traffic.between(earlier, set)).sum()
     }
 
     /// The least that the flows between the districts so far and the customers `left` will pay beyond the tolls.
     fn unpaid_ahead(&self, left: Set) -> f64 {
         let rate = |rank: usize| self.unpaid.row(rank)[self.path.len()..].iter().copied().fold(f64::MAX, f64::min);
-        self.path.iter().enumerate().map(|(rank, &set)| rate(rank) * self.districts.between(set, left)).sum()
+        self.path.iter().enumerate().map(|(rank, &set)| rate(rank) * self.districts.traffic.between(set, left)).sum()
     }
 
     fn finish(&mut self, left: Set, bound: f64) {
@@ -110,12 +111,14 @@ impl Search<'_> {
             return;
         }
         let sets = [&self.path[..], &[left]].concat();
-        let (mut rank_of, mut routes) = (vec![0; districts.network.level.customers], 0.0);
-        for (rank, &set) in sets.iter().enumerate() {
-            members(set).for_each(|customer| rank_of[customer] = rank);
-            routes += districts.covers.costs(set)[self.sites.hubs[rank]];
+        let mut rank_of = vec![0; districts.network.level.customers];
+        sets.iter().enumerate().for_each(|(rank, &set)| members(set).for_each(|customer| rank_of[customer] = rank));
+        let trunk = districts.network.price(self.sites, &rank_of, &mut Vec::new()).cost;
+        let pairs = || self.sites.hubs.iter().copied().zip(sets.iter().copied());
+        if trunk + pairs().map(|(hub, set)| districts.least_routes(hub, set)).sum::<f64>() >= self.best.0 {
+            return;
         }
-        let objective = routes + districts.network.price(self.sites, &rank_of, &mut Vec::new()).cost;
+        let objective = trunk + pairs().map(|(hub, set)| districts.exact_routes(hub, set, self.clock)).sum::<f64>();
         if objective < self.best.0 {
             self.best = (objective, Some(sets));
         }

@@ -4,13 +4,19 @@ pub mod by_allocation;
 pub mod by_sites;
 mod districts;
 mod division;
+mod fronts;
+pub mod listing;
+mod outlines;
 mod rounding;
 mod sharing;
+mod survey;
 mod tolls;
+mod traffic;
 
 use super::Solution;
 use super::network::Network;
-use crate::methods::benders::{Cut, Decomposition, Query};
+use crate::methods::Tracker;
+use crate::methods::benders::{Cut, Decomposition, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
 
 pub enum Split<'a> {
@@ -39,6 +45,20 @@ impl Decomposition for Split<'_> {
         match self {
             Self::BySites(split) => split.separate(query, cuts),
             Self::ByAllocation(split) => split.separate(query, cuts),
+        }
+    }
+
+    fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
+        if let Self::ByAllocation(split) = self {
+            listing::survey(split.network(), screen.tracker);
+        }
+        Vec::new()
+    }
+
+    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+        match self {
+            Self::BySites(split) => split.exhaust(node, tracker),
+            Self::ByAllocation(_) => false,
         }
     }
 

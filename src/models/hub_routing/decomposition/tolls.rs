@@ -7,6 +7,7 @@
 //! maximise  Σ_f share_f·part_f   subject to  part_f + part_g ≤ crossing_fg   for open feeds of different hubs
 //! ```
 
+use crate::input::Matrix;
 use crate::methods::least_by;
 use crate::methods::linear::Simplex;
 use crate::models::hub_routing::network::Network;
@@ -18,7 +19,7 @@ const PIVOTS_PER_FEED: usize = 20;
 const NOISE: f64 = 1e-12;
 
 /// What a unit of flow pays at a hub.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Toll {
     pub hub: usize,
     pub leaving: f64,
@@ -57,6 +58,23 @@ pub fn tolls(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> Vec<To
         Toll { hub: feed.hub, leaving: network.up[ends] + part, entering: network.down[ends] + part }
     };
     feeds.iter().enumerate().map(toll).collect()
+}
+
+/// Tolls for the `hubs` that are the same in both directions and not negative, from the `rates` between their ranks.
+pub fn even_tolls(hubs: &[usize], rates: &Matrix) -> Vec<Toll> {
+    let ranks = (0..hubs.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let pairs = Vec::from_iter(ranks.map(|(a, b)| (a, b, rates[(a, b)].min(rates[(b, a)]))));
+    let parts = match pairs[..] {
+        [] => vec![0.0],
+        [(.., rate)] => vec![0.5 * rate; 2],
+        _ => matching_duals(&Vec::from_iter(hubs.iter().map(|&hub| (hub, 1.0))), &pairs),
+    };
+    let toll = |rank: usize| {
+        let own = pairs.iter().filter(|pair| pair.0 == rank || pair.1 == rank);
+        let part = own.map(|pair| pair.2).fold(parts[rank].max(0.0), f64::min);
+        Toll { hub: hubs[rank], leaving: part, entering: part }
+    };
+    (0..hubs.len()).map(toll).collect()
 }
 
 /// The parts with the largest weighted sum are the duals of a fractional matching on the crossings.

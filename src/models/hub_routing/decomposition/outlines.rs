@@ -1,0 +1,127 @@
+//! Outlines of a design: the hubs that have customers, and the centrals of the first few of them.
+//!
+//! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts.
+
+use super::tolls::{Toll, even_tolls};
+use crate::input::Matrix;
+use crate::methods::sorted_by;
+use crate::models::hub_routing::network::{Network, Sites};
+
+#[derive(Clone)]
+pub struct Outline {
+    pub hubs: Vec<usize>,
+    pub central_of: Vec<usize>,
+    /// At the least, however the other centrals are chosen: the fixed costs, and the rates by two ranks.
+    pub fixed: f64,
+    rates: Matrix,
+    pub tolls: Vec<Toll>,
+}
+
+impl Outline {
+    pub fn is_whole(&self) -> bool {
+        self.central_of.len() == self.hubs.len()
+    }
+
+    /// Of two outlines with the same hubs: no division costs more under this one.
+    fn dominates(&self, other: &Self) -> bool {
+        self.fixed <= other.fixed && self.rates.cells().iter().zip(other.rates.cells()).all(|(own, other)| own <= other)
+    }
+}
+
+pub struct Outliner<'a> {
+    network: &'a Network,
+    /// The least rates: from a hub to a central, from a central to a hub, and between two hubs.
+    inward: Matrix,
+    outward: Matrix,
+    between: Matrix,
+    /// Cheapest first.
+    hubs: Vec<usize>,
+    centrals: Vec<usize>,
+}
+
+impl<'a> Outliner<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let (hubs, centrals) = (network.level.facilities, network.central_nodes.len());
+        let least = |rate: &dyn Fn(usize) -> f64| (0..centrals).map(rate).fold(f64::INFINITY, f64::min);
+        let crossing =
+            |l: usize, q: usize| if l != q && network.centrals == 1 { f64::INFINITY } else { network.across[(l, q)] };
+        let inward = Matrix::from_fn(hubs, centrals, |j, q| least(&|l| network.up[(j, l)] + crossing(l, q)));
+        let opening =
+            |hub: usize| network.hub_cost[hub] + if network.is_flat { network.central_cost[hub] } else { 0.0 };
+        Self {
+            network,
+            outward: Matrix::from_fn(centrals, hubs, |l, k| least(&|q| crossing(l, q) + network.down[(k, q)])),
+            between: Matrix::square(hubs, |j, k| least(&|q| inward[(j, q)] + network.down[(k, q)])),
+            inward,
+            hubs: sorted_by(0..hubs, |&hub| opening(hub)),
+            centrals: sorted_by(0..centrals, |&central| network.central_cost[central]),
+        }
+    }
+
+    /// One for each set of hubs that can hold all customers.
+    pub fn of_all_hubs(&self) -> Vec<Outline> {
+        let (network, mut sets, mut next) = (self.network, vec![Vec::new()], 0);
+        while let Some(set) =
+            sets.get(next).filter(|set| set.len() < network.hubs.min(network.level.customers)).cloned()
+        {
+            let later = set.last().map_or(0, |last| last + 1)..network.level.facilities;
+            sets.extend(later.map(|hub| [&set[..], &[hub]].concat()));
+            next += 1;
+        }
+        let load = network.level.total_load()[0];
+        let has_room = |hubs: &Vec<usize>| hubs.iter().map(|&hub| network.hub_capacity[hub]).sum::<f64>() >= load;
+        let outline = |hubs: Vec<usize>| self.outline(&hubs, if network.is_flat { &hubs } else { &[] });
+        sets.into_iter().skip(1).filter(has_room).map(outline).collect()
+    }
+
+    /// The whole outlines that follow from `outline`, are `promising` at every step, and that no other dominates.
+    pub fn complete(&self, outline: &Outline, is_promising: &impl Fn(&Outline) -> bool, found: &mut Vec<Outline>) {
+        if found.iter().any(|other| other.dominates(outline)) || !is_promising(outline) {
+            return;
+        }
+        let Some(&hub) = outline.hubs.get(outline.central_of.len()) else {
+            found.retain(|other| !outline.dominates(other));
+            return found.push(outline.clone());
+        };
+        let used = distinct(&outline.central_of);
+        let choices = if used.len() < self.network.centrals { self.centrals.clone() } else { used };
+        for central in sorted_by(choices, |&central| self.network.up[(hub, central)]) {
+            let central_of = [&outline.central_of[..], &[central]].concat();
+            self.complete(&self.outline(&outline.hubs, &central_of), is_promising, found);
+        }
+    }
+
+    fn outline(&self, hubs: &[usize], central_of: &[usize]) -> Outline {
+        let Network { up, down, across, .. } = self.network;
+        let rates = Matrix::square(hubs.len(), |from, to| {
+            let (j, k) = (hubs[from], hubs[to]);
+            match (central_of.get(from), central_of.get(to)) {
+                _ if from == to => 0.0,
+                (Some(&l), Some(&q)) => up[(j, l)] + across[(l, q)] + down[(k, q)],
+                (Some(&l), None) => up[(j, l)] + self.outward[(l, k)],
+                (None, Some(&q)) => self.inward[(j, q)] + down[(k, q)],
+                (None, None) => self.between[(j, k)],
+            }
+        });
+        let fixed = self.network.trunk_cost(&self.sites(hubs, central_of), &[]);
+        Outline { hubs: hubs.to_vec(), central_of: central_of.to_vec(), fixed, tolls: even_tolls(hubs, &rates), rates }
+    }
+
+    /// With the idle hubs after the others.
+    pub fn sites(&self, hubs: &[usize], central_of: &[usize]) -> Sites {
+        let filled = |open: &[usize], cheapest: &[usize], count: usize| {
+            Vec::from_iter(open.iter().chain(cheapest.iter().filter(|site| !open.contains(site))).copied().take(count))
+        };
+        let hubs = filled(hubs, &self.hubs, self.network.hubs);
+        if self.network.is_flat {
+            return Sites { central_of: hubs.clone(), centrals: hubs.clone(), hubs };
+        }
+        let centrals = filled(&distinct(central_of), &self.centrals, self.network.centrals);
+        let central_of = (0..hubs.len()).map(|rank| *central_of.get(rank).unwrap_or(&centrals[0])).collect();
+        Sites { hubs, central_of, centrals }
+    }
+}
+
+fn distinct(sites: &[usize]) -> Vec<usize> {
+    (0..sites.len()).filter(|&rank| !sites[..rank].contains(&sites[rank])).map(|rank| sites[rank]).collect()
+}
