@@ -83,6 +83,7 @@ impl PseudoCosts {
         &mut self,
         master: &mut Master,
         value: f64,
+        pivots: i32,
         cutoff: f64,
         clock: Clock,
     ) -> Result<Option<(usize, f64)>, Halt> {
@@ -95,7 +96,7 @@ impl PseudoCosts {
             let ceiling = 2.0 * value.abs() + master.unit;
             for &(variable, at) in unknown {
                 for side in Side::both(variable, at) {
-                    let probed = master.probe(side.bounds(master), cutoff, clock)?;
+                    let probed = master.probe(side.bounds(master), pivots, cutoff, clock)?;
                     self.record(side, probed.min(cutoff).min(ceiling) - value);
                 }
             }

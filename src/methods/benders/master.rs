@@ -341,11 +341,10 @@ impl Master {
     }
 
     /// About what the LP's value would be under one more bound: strong branching.
-    pub fn probe(&mut self, change: Bounds, cutoff: f64, clock: Clock) -> Result<f64, Halt> {
-        const PIVOTS: i32 = 60;
+    pub fn probe(&mut self, change: Bounds, pivots: i32, cutoff: f64, clock: Clock) -> Result<f64, Halt> {
         let (lower, upper) = self.bounds[change.0];
         self.set_bounds(&[change]);
-        self.highs.set("simplex_iteration_limit", PIVOTS);
+        self.highs.set("simplex_iteration_limit", pivots);
         let verdict = self.run(self.is_careful, cutoff, clock);
         let value = self.highs.objective() * self.unit;
         self.highs.set("simplex_iteration_limit", i32::MAX);

@@ -112,11 +112,13 @@ pub struct Effort {
     /// How far towards the core the root and the other nodes separate: further is steadier, but cuts less deeply.
     pub inward: [f64; 2],
     pub node_rounds: usize,
+    /// For each side of a variable that is probed before branching.
+    pub probe_pivots: i32,
 }
 
 impl Effort {
     /// For many estimates, whose bound rises in a few rounds.
-    pub const USUAL: Self = Self { stall: 0.02, stalls: [2, 3], inward: [0.5, 0.0], node_rounds: 2 };
+    pub const USUAL: Self = Self { stall: 0.02, stalls: [2, 3], inward: [0.5, 0.0], node_rounds: 2, probe_pivots: 60 };
 }
 
 pub trait Decomposition: Send {

@@ -273,7 +273,7 @@ fn branch<D: Decomposition>(
         let is_new = |&(variable, ..): &Bounds| master.bounds(variable).0 < master.bounds(variable).1;
         fixed.extend(fixings(&master.pressures(), oracle.cutoff() - value).filter(is_new));
     }
-    let split = costs.choose(master, value, oracle.cutoff(), oracle.tracker.clock())?;
+    let split = costs.choose(master, value, oracle.effort.probe_pivots, oracle.cutoff(), oracle.tracker.clock())?;
     Ok(split.map(|split| children(Node { bound: value, ..node }, fixed, split, master)))
 }
 

@@ -9,7 +9,7 @@ use super::optimality_cuts::PairCuts;
 use super::screening::{self, Screening};
 use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, hubs_of, location};
-use crate::methods::benders::{Cut, Decomposition, LinearBound, Query, Remainder, Screen};
+use crate::methods::benders::{Cut, Decomposition, Effort, LinearBound, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::{Clock, Tracker};
 
@@ -22,7 +22,9 @@ const TERMS_PER_ALLOCATION: f64 = 4.0;
 /// Screening mixes in this many cuts between two probings, and ends when one keeps more than this share of the allocations.
 const CUTS_PER_PROBING: usize = 4;
 const STALLED: f64 = 0.85;
-/// Its cuts take a pass over all sites' pairs for each pair of hubs, so beyond a few hubs they pay only with clusters of this size.
+/// Pivots are dear in a plain master, and a few already tell the hubs apart.
+const PROBE_PIVOTS: i32 = 15;
+/// Screening's cuts take a pass over all sites' pairs for each pair of hubs, so beyond a few hubs they pay only with clusters of this size.
 const FEW_HUBS: usize = 24;
 const LEAST_CLUSTER: usize = 8;
 
@@ -67,6 +69,10 @@ fn descend(tables: &Tables<'_>, descent: &mut Descent, hub_of: &[usize], clock: 
 
 impl Decomposition for Pairs<'_> {
     type Solution = Solution;
+
+    fn effort(&self) -> Effort {
+        if self.tables.is_plain { Effort { probe_pivots: PROBE_PIVOTS, ..Effort::USUAL } } else { Effort::USUAL }
+    }
 
     fn can_narrow(&self) -> bool {
         self.tables.is_plain

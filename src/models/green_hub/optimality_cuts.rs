@@ -53,7 +53,7 @@ struct Options {
 impl PairCuts {
     pub fn new(tables: &Tables<'_>, program: &mut Program) -> Self {
         // Larger groups make fewer estimates, but denser and weaker cuts.
-        let size = (tables.nodes as f64 / 2.0).sqrt().ceil() as usize;
+        let size = (tables.nodes as f64 * if tables.is_plain { 2.0 } else { 0.5 }).sqrt().ceil() as usize;
         let groups = groups(tables.nodes, &|from, to| tables.model.distance[(from, to)], size);
         let pairs = (0..groups.len()).flat_map(|first| (0..=first).map(move |second| [first, second]));
         let dirtiest = tables.model.modes.iter().map(|mode| mode.emission).fold(0.0, f64::max);

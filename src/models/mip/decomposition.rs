@@ -155,7 +155,7 @@ impl Decomposition for Blocks<'_> {
     fn effort(&self) -> Effort {
         match self.giant {
             // One cut a round raises the bound slowly, and swings the master about.
-            Some(_) => Effort { stall: 0.001, stalls: [8, 12], inward: [0.8, 0.4], node_rounds: 1 },
+            Some(_) => Effort { stall: 0.001, stalls: [8, 12], inward: [0.8, 0.4], node_rounds: 1, ..Effort::USUAL },
             None => Effort { node_rounds: 1, ..Effort::USUAL },
         }
     }
