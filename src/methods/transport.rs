@@ -13,7 +13,7 @@ const DUST: f64 = 1e-12;
 const LEAST_WEIGHT: f64 = 1e-9;
 
 /// A solver whose buffers are reused.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Transport {
     /// With `source_prices[s] + sink_prices[t] ≤ cost[s][t]`, and equality wherever something is sent.
     pub source_prices: Vec<f64>,

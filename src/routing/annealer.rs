@@ -28,7 +28,7 @@ const LEAST_SPAN: f64 = 1e-9;
 const REGION_CUSTOMERS: usize = 75;
 const REGION_ROUTES: f64 = 4.0;
 /// Steps for each customer between two divisions into regions: more wait less for each other, but mix the regions less.
-const STEPS_IN_REGIONS: u64 = 4;
+const STEPS_IN_REGIONS: u64 = 8;
 /// From this share of a cooling on, one thread has all routes, since two regions may claim the same room at a facility.
 const ALONE_FROM: f64 = 0.98;
 /// The chance that routes are divided by where their facilities are, and not their customers.

@@ -50,6 +50,29 @@ impl<S: Clone> Tracker<S> {
 }
 
 impl<S: Clone + Send + 'static> Tracker<S> {
+    /// Runs a step that finds no solution on every thread. Each has its own seed, and counts for an equal part of the progress.
+    pub fn in_step<T: Send>(&mut self, rng: &mut Rng, run: impl Fn(&mut Rng, &mut Self) -> T + Sync) -> Vec<T> {
+        let size = self.team.size as u64;
+        if size == 1 {
+            return vec![run(rng, self)];
+        }
+        let (budget, iterations, evaluations) =
+            (self.budget_of_member(), self.iterations / size, self.evaluations / size);
+        let member = |_| (seeded(rng.random()), Self { budget, iterations, evaluations, ..self.fork() });
+        let mut members = Vec::from_iter((0..size).map(member));
+        let results = self.team.each(&mut members, |(rng, member)| run(rng, member));
+        for (_, member) in members {
+            self.iterations += member.iterations - iterations;
+            self.evaluations += member.evaluations - evaluations;
+        }
+        results
+    }
+
+    fn budget_of_member(&self) -> Budget {
+        let part = |count: Option<u64>| count.map(|count| count.div_ceil(self.team.size as u64));
+        Budget { iterations: part(self.budget.iterations), evaluations: part(self.budget.evaluations), ..self.budget }
+    }
+
     /// Runs a heuristic on every thread, each with its own seed and an equal part of the counted budgets.
     pub fn spread(&mut self, rng: &mut Rng, run: impl Fn(&mut Rng, &mut Self) + Sync) {
         let size = self.team.size as u64;
@@ -64,9 +87,7 @@ impl<S: Clone + Send + 'static> Tracker<S> {
             }
         };
         let rivalry = Arc::new(Rivalry { finish_line: AtomicU64::new(u64::MAX), publish: Box::new(publish) });
-        let part = |count: Option<u64>| count.map(|count| count.div_ceil(size));
-        let Budget { iterations, evaluations, .. } = self.budget;
-        let budget = Budget { iterations: part(iterations), evaluations: part(evaluations), ..self.budget };
+        let budget = self.budget_of_member();
         let rival = |_| (seeded(rng.random()), Self { budget, rivalry: Some(rivalry.clone()), ..self.fork() });
         let mut rivals = Vec::from_iter((0..size).map(rival));
         self.team.each(&mut rivals, |(rng, rival)| run(rng, rival));

@@ -28,6 +28,7 @@ const EXCHANGES: [((usize, usize), u32); 5] = [((1, 1), 4), ((1, 0), 2), ((0, 1)
 const TRIMMING: f64 = 0.5;
 
 /// Loads and rooms are shares of the whole load.
+#[derive(Clone)]
 pub struct Estimator<'a> {
     levels: &'a Levels,
     loads: Vec<f64>,
@@ -46,9 +47,27 @@ struct Floor {
 
 /// Each set with its estimate. Empty where the estimate does not fit: with two levels, with given satellites, with limited lengths, or without load.
 pub fn draw_up(levels: &Levels, until: f64, rng: &mut Rng, tracker: &mut Tracker<Solution>) -> Vec<(Vec<usize>, f64)> {
-    let Some(mut estimator) = Estimator::new(levels) else { return Vec::new() };
+    let Some(estimator) = Estimator::new(levels) else { return Vec::new() };
+    let annealings = MOST_ANNEALINGS.div_ceil(tracker.team().size);
+    let found = tracker.in_step(rng, |rng, tracker| anneal(estimator.clone(), annealings, until, rng, tracker));
+    let mut sets = Vec::from_iter(found.into_iter().flatten());
+    sets.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then_with(|| a.0.cmp(&b.0)));
+    sets.dedup();
+    sets.truncate(LENGTH);
+    sets
+}
+
+/// Every set that it has estimated.
+fn anneal(
+    mut estimator: Estimator<'_>,
+    annealings: usize,
+    until: f64,
+    rng: &mut Rng,
+    tracker: &mut Tracker<Solution>,
+) -> HashMap<Vec<usize>, f64> {
+    let levels = estimator.levels;
     let steps = STEPS * levels.satellites.len().pow(2);
-    for _ in 0..MOST_ANNEALINGS {
+    for _ in 0..annealings {
         let mut open = Vec::from_iter((0..levels.satellites.len()).filter(|&site| levels.satellites[site].is_required));
         estimator.mend(&mut open, &[], rng);
         let (mut estimate, mut floor) = (estimator.estimate(&open), estimator.floor(&open));
@@ -75,10 +94,7 @@ pub fn draw_up(levels: &Levels, until: f64, rng: &mut Rng, tracker: &mut Tracker
             }
         }
     }
-    let mut sets = Vec::from_iter(estimator.known);
-    sets.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then_with(|| a.0.cmp(&b.0)));
-    sets.truncate(LENGTH);
-    sets
+    estimator.known
 }
 
 impl<'a> Estimator<'a> {
