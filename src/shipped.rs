@@ -34,6 +34,7 @@ pub const FILES: &[(&str, &str)] = embedded![
     "experiments/benchmarks/routing-methods.toml",
     "experiments/benchmarks/routing.toml",
     "experiments/benchmarks/scale.toml",
+    "experiments/benchmarks/schneider-long.toml",
     "experiments/benchmarks/schneider.toml",
     "experiments/benchmarks/search-tuning.toml",
     "experiments/benchmarks/threads.toml",
