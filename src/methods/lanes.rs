@@ -1,4 +1,4 @@
-//! Loops over rows of single-precision numbers, in the widest vector instructions that the processor has.
+//! Loops over rows of numbers, in the widest vector instructions that the processor has.
 //!
 //! Sums keep sixteen lanes whatever the hardware, so every machine gets the same result.
 
@@ -63,10 +63,10 @@ impl Rows {
     }
 }
 
-/// `f32::min` also handles NaN, which costs instructions.
+/// `min` also handles NaN, which costs instructions. A plain `if` can become a masked store, which some processors are slow at.
 #[inline(always)]
-pub fn lesser(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
+pub fn lesser<T: PartialOrd>(a: T, b: T) -> T {
+    std::hint::select_unpredictable(a < b, a, b)
 }
 
 /// Lowers each of `least` to `offset` plus its counterpart.

@@ -207,8 +207,9 @@ impl Level {
 
     /// With its vehicle.
     pub fn tour_cost(&self, facility: usize, stops: &[usize]) -> f64 {
-        let circuit = self.circuit(facility, stops);
-        self.vehicle_cost + circuit.clone().zip(circuit.skip(1)).map(|arc| self.cost[arc]).sum::<f64>()
+        let home = self.place_of(facility);
+        let (last, arcs) = stops.iter().fold((home, 0.0), |(from, sum), &to| (to, sum + self.cost[(from, to)]));
+        self.vehicle_cost + (arcs + self.cost[(last, home)])
     }
 
     pub fn round_trip(&self, customer: usize, facility: usize) -> f64 {

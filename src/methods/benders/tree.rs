@@ -17,7 +17,7 @@ const DIVE_REACH: f64 = 0.5;
 const MOST_RESCUES: usize = 100;
 /// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
 const NARROWED_SHARE: f64 = 0.7;
-const LEAST_NARROWED: usize = 300;
+const LEAST_NARROWED: usize = 100;
 /// The nodes solved in that LP before the others get their turn again.
 const NARROWED_NODES: usize = 200;
 

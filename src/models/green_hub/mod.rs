@@ -68,6 +68,8 @@ fn hubs_of(hub_of: &[usize]) -> Vec<usize> {
 /// The warm start's iterations, and further ones for each site: a better start eliminates more, but delays the proof.
 const WARM_START: u64 = 100;
 const WARM_START_PER_SITE: u64 = 10;
+/// Without capacities the screening finds good hubs itself, so only this many sites count.
+const MOST_UNLIMITED_SITES: usize = 300;
 
 impl Model for GreenHub {
     const SPEC: Spec = Spec {
@@ -118,7 +120,9 @@ impl Model for GreenHub {
     }
 
     fn warm_start_iterations(&self) -> u64 {
-        WARM_START + WARM_START_PER_SITE * self.sites.len() as u64
+        let is_unlimited = self.timing.is_none() && self.hub_capacity.iter().all(|capacity| capacity.is_infinite());
+        let sites = if is_unlimited { self.sites.len().min(MOST_UNLIMITED_SITES) } else { self.sites.len() };
+        WARM_START + WARM_START_PER_SITE * sites as u64
     }
 
     fn plan(&self, solution: &Solution) -> Plan {

@@ -2,6 +2,7 @@
 
 use super::GreenHub;
 use crate::input::Matrix;
+use crate::methods::lanes::lesser;
 use crate::methods::{sorted_by, tolerated};
 use crate::model::figure;
 
@@ -31,7 +32,7 @@ impl Journeys {
                 for &m in sites {
                     let link = fastest * time[(k, m)];
                     for (least, delivery) in least.iter_mut().zip(time.row(m)) {
-                        *least = if link + delivery < *least { link + delivery } else { *least };
+                        *least = lesser(link + delivery, *least);
                     }
                 }
             }

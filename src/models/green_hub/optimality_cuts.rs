@@ -15,6 +15,7 @@
 use super::design::Design;
 use super::tables::Tables;
 use crate::methods::benders::{CORE_SHARE, Cut, LEAST_SHARE, Query};
+use crate::methods::lanes::lesser;
 use crate::methods::linear::Program;
 use crate::methods::transport::Transport;
 use crate::methods::{groups, sorted_by};
@@ -128,7 +129,7 @@ impl Pricer {
                 let (outward, inward) = (tables.rate.row(hub), tables.reverse_rate.row(hub));
                 for (bound, &other) in bounds.iter_mut().zip(others) {
                     let limit = along * outward[other] + against * inward[other] - price;
-                    *bound = if limit < *bound { limit } else { *bound };
+                    *bound = lesser(limit, *bound);
                 }
             });
         }

@@ -103,10 +103,10 @@ fn screening_and_sparse_flows_change_no_optimum() {
 #[test]
 fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
     let mut narrowed = 0;
-    for seed in 0..6 {
-        let (nodes, rng) = (32, &mut seeded(seed));
+    for seed in 0..10 {
+        let (nodes, rng) = (20, &mut seeded(seed));
         let (flow, points) = (matrix(nodes, 0, 19, rng), Matrix::from_cells(2, vector(2 * nodes, 0, 99, rng)));
-        let values = Table::new().with("hub_capacity", 0.28 * flow.total()).with("hub_cost", 9.0 * flow.total());
+        let values = Table::new().with("hub_capacity", 0.3 * flow.total()).with("hub_cost", 9.0 * flow.total());
         let model = std::sync::Arc::new(build::<GreenHub>(
             values.with("flow", flow).with("coordinates", points).with("discount", 0.3),
         ));

@@ -2,7 +2,7 @@
 
 use super::{Data, Hub, Solution};
 use crate::input::Matrix;
-use crate::methods::{Price, tolerated};
+use crate::methods::{Price, refill, tolerated};
 use crate::model::Node;
 use crate::routing::{Level, Tour};
 use crate::statistics::arrange;
@@ -156,12 +156,16 @@ impl Network {
 
     /// Prices the sites with each customer at the hub of the given rank. `flows` is a buffer.
     pub fn price(&self, sites: &Sites, rank_of: &[usize], flows: &mut Vec<f64>) -> Price {
-        flows.clear();
-        flows.resize(self.hubs * (self.hubs + 1), 0.0);
-        let (between, loads) = flows.split_at_mut(self.hubs * self.hubs);
+        let customers = rank_of.len();
+        refill(flows, self.hubs * (self.hubs + 1 + customers), 0.0);
+        let (between, rest) = flows.split_at_mut(self.hubs * self.hubs);
+        let (loads, sent) = rest.split_at_mut(self.hubs);
         for (customer, &from) in rank_of.iter().enumerate() {
             loads[from] += self.level.loads[customer][0];
-            rank_of.iter().zip(self.flow.row(customer)).for_each(|(&to, flow)| between[from * self.hubs + to] += flow);
+            sent[from * customers..].iter_mut().zip(self.flow.row(customer)).for_each(|(sum, flow)| *sum += flow);
+        }
+        for (from, between) in between.chunks_mut(self.hubs).enumerate() {
+            rank_of.iter().zip(&sent[from * customers..]).for_each(|(&to, flow)| between[to] += flow);
         }
         Price {
             cost: self.trunk_cost(sites, between),

@@ -6,6 +6,7 @@ use super::gate::{Gate, PathLimit};
 use super::trip::{Layer, Leg, Trip};
 use super::{Data, Solution};
 use crate::input::Matrix;
+use crate::methods::lanes::lesser;
 use crate::methods::linear::{Program, Row};
 use crate::methods::positive_or_one;
 use crate::model::Node;
@@ -183,7 +184,7 @@ impl Paths {
                 units
                     .iter_mut()
                     .zip(endings.row(rank))
-                    .for_each(|(unit, ending)| *unit = if reach + ending < *unit { reach + ending } else { *unit });
+                    .for_each(|(unit, ending)| *unit = lesser(reach + ending, *unit));
             }
             total += units.iter().zip(flow.row(origin)).map(|(unit, flow)| unit * flow).sum::<f64>();
         }

@@ -1,6 +1,6 @@
 //! An allocation, grouped by hub.
 
-use crate::methods::refill;
+use crate::methods::{refill, tolerated};
 use crate::models::green_hub::tables::Tables;
 
 #[derive(Default)]
@@ -10,8 +10,8 @@ pub struct Clusters {
     pub ranks: Vec<usize>,
     pub collections: Vec<f64>,
     pub deliveries: Vec<f64>,
-    /// By mode and rank.
-    pub is_available: Vec<bool>,
+    /// By mode and rank: what a link there can carry, which is negative if the hub lacks the mode.
+    pub capacities: Vec<f64>,
     /// The nodes by their hub's rank, and where each hub's begin.
     members: Vec<usize>,
     starts: Vec<usize>,
@@ -19,7 +19,7 @@ pub struct Clusters {
 
 impl Clusters {
     pub fn load(&mut self, tables: &Tables<'_>, hub_of: &[usize]) {
-        let Self { hubs, ranks, members, starts, collections, deliveries, is_available } = self;
+        let Self { hubs, ranks, members, starts, collections, deliveries, capacities } = self;
         hubs.clear();
         hubs.extend((0..tables.nodes).filter(|&node| hub_of[node] == node));
         refill(ranks, tables.nodes, 0);
@@ -35,8 +35,11 @@ impl Clusters {
             starts[ranks[node]] -= 1;
             members[starts[ranks[node]]] = node;
         }
-        is_available.clear();
-        tables.model.modes.iter().for_each(|mode| is_available.extend(hubs.iter().map(|&hub| mode.is_available[hub])));
+        capacities.clear();
+        for mode in &tables.model.modes {
+            let choices = [-1.0, tolerated(mode.capacity)];
+            capacities.extend(hubs.iter().map(|&hub| choices[usize::from(mode.is_available[hub])]));
+        }
         if let Some(timing) = &tables.model.timing {
             collections.clear();
             collections.extend(hub_of.iter().enumerate().map(|(i, &k)| timing.time[(i, k)]));

@@ -2,12 +2,10 @@
 //!
 //! A link's flow is summed in the same order from either end, so its price has the same bits.
 
-use std::hint::select_unpredictable;
-
 use super::clusters::Clusters;
 use crate::input::Matrix;
-use crate::methods::lanes::vectorised;
-use crate::methods::{Price, refill, tolerated};
+use crate::methods::lanes::{lesser, vectorised};
+use crate::methods::{Price, refill};
 use crate::models::green_hub::tables::Tables;
 
 /// Each link's mode, by the ranks of its hubs.
@@ -33,20 +31,14 @@ pub struct Star {
     spares: Vec<f64>,
     times: Vec<f64>,
     distances: Vec<f64>,
-    /// The cleanest mode without a violation, and what it costs for a unit of flow and distance.
+    /// The cleanest mode without a violation.
     modes: Vec<usize>,
-    rates: Vec<f64>,
     sums: Vec<f64>,
     node_spares: Vec<f64>,
     /// Of the link in hand: each pair's time left; and by mode, a lower bound on the lateness and its exact value.
     pair_spares: Vec<f64>,
     lateness: Vec<i64>,
     counted: Vec<i64>,
-}
-
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 impl Star {
@@ -77,10 +69,12 @@ impl Star {
                 self.find_cleanest_modes(tables, clusters, own);
             },
         );
-        let carried = self.flows.iter().zip(&self.rates).zip(&self.distances);
-        let prices = carried.map(|((flow, rate), distance)| Price { cost: flow * (rate * distance), violation: 0.0 });
+        let (kinds, discount) = (&tables.model.modes[..], tables.model.discount);
         self.links.clear();
-        self.links.extend(self.modes.iter().copied().zip(prices));
+        self.links.extend(self.modes.iter().zip(&self.flows).zip(&self.distances).map(|((&mode, flow), distance)| {
+            let rate = discount * kinds[mode.min(kinds.len() - 1)].emission * distance;
+            (mode, Price { cost: flow * rate, violation: 0.0 })
+        }));
         self.modes[own] = NO_MODE;
         for other in 0..count {
             if self.modes[other] == NO_MODE || given.is_some() {
@@ -138,20 +132,13 @@ impl Star {
     fn find_cleanest_modes(&mut self, tables: &Tables<'_>, clusters: &Clusters, own: usize) {
         let count = clusters.hubs.len();
         refill(&mut self.modes, count, NO_MODE);
-        let (modes, flows, spares) = (&mut self.modes[..count], &self.flows[..count], &self.spares[..count]);
-        refill(&mut self.rates, count, 0.0);
-        let (times, rates) = (&self.times[..count], &mut self.rates[..count]);
         for (mode, kind) in tables.model.modes.iter().enumerate().rev() {
-            let (is_available, capacity) = (&clusters.is_available[mode * count..][..count], tolerated(kind.capacity));
-            let rate = tables.model.discount * kind.emission;
-            if !is_available[own] {
-                continue;
-            }
-            for other in 0..count {
-                let is_on_time = kind.time_factor * times[other] <= spares[other];
-                let suits = is_available[other] & (flows[other] <= capacity) & is_on_time;
-                modes[other] = select_unpredictable(suits, mode, modes[other]);
-                rates[other] = select_unpredictable(suits, rate, rates[other]);
+            let capacities = &clusters.capacities[mode * count..][..count];
+            let links = self.flows.iter().zip(capacities).zip(self.times.iter().zip(&self.spares));
+            for (cleanest, ((flow, capacity), (time, spare))) in self.modes.iter_mut().zip(links) {
+                let suits = (*flow <= lesser(*capacity, capacities[own])) & (kind.time_factor * time <= *spare);
+                let mask = usize::from(suits).wrapping_neg();
+                *cleanest = (mode & mask) | (*cleanest & !mask);
             }
         }
     }
