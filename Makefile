@@ -10,6 +10,7 @@ OUT ?= results$(if $(PROFILE),-$(PROFILE))$(if $(DATA),-$(DATA))
 PUBLISHED := results/published
 # The long comparison is published by itself, and no default run repeats it.
 LONG := comparison-full
+TUNING := experiments/benchmarks/search-tuning.toml experiments/benchmarks/tuners.toml
 RUN = $(HUBLAB) run --quiet $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--jobs $(JOBS))
 # Only the default profile and data have published values.
 CONCLUDE = $(HUBLAB) index $(OUT) --without $(PUBLISHED) >/dev/null && echo && \
@@ -21,7 +22,7 @@ REINDEX = $(HUBLAB) index $(PUBLISHED) >/dev/null && rm $(PUBLISHED)/index.html 
 # A Rust toolchain that scripts/set-up has just installed is not on the path yet.
 export PATH := $(CURDIR)/target/python/bin:$(CURDIR)/target/release:$(PATH):$(HOME)/.cargo/bin
 
-.PHONY: all publish publish-comparison help build test lint docs verify bench python check-install $(COLLECTIONS)
+.PHONY: all publish publish-comparison help build test lint docs verify bench bench-tuning python check-install $(COLLECTIONS)
 .NOTPARALLEL:
 
 all: build ## run every paper's experiments and the comparison; PROFILE=full takes longer, DATA=public uses public networks
@@ -78,10 +79,13 @@ verify: build ## run again from nothing, and fail if a published value differs t
 	@$(HUBLAB) diff $(PUBLISHED) results-verify --skip $(LONG) --check > results-verify/changes.txt || { cat results-verify/changes.txt; exit 1; }
 
 bench: build python ## measure the figures in docs/benchmarks.md beside the peers; needs the public data
-	$(RUN) $(filter-out %/overhead.toml,$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
+	$(RUN) $(filter-out %/overhead.toml $(TUNING),$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
 	rm -rf results-benchmarks/overhead
 	$(RUN) experiments/benchmarks/overhead.toml --out results-benchmarks/overhead --jobs 1
 	@$(HUBLAB) index results-benchmarks
+
+bench-tuning: build python ## measure the tuning figures there; also needs irace and MiniSat
+	$(RUN) $(TUNING) --out results-benchmarks
 
 python: ## install the peers and the Python linters under target/
 	python3 -m venv target/python
