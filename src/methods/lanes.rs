@@ -63,16 +63,22 @@ impl Rows {
     }
 }
 
-/// `min` also handles NaN, which costs instructions. A plain `if` can become a masked store, which some processors are slow at.
+/// `min` also handles NaN, which costs instructions.
 #[inline(always)]
 pub fn lesser<T: PartialOrd>(a: T, b: T) -> T {
-    std::hint::select_unpredictable(a < b, a, b)
+    if a < b { a } else { b }
 }
 
-/// Lowers each of `least` to `offset` plus its counterpart.
+/// Without the added zero this compiles to a masked store, which takes AMD's processors many times longer.
+#[inline(always)]
+pub fn lower_to(least: &mut f64, other: f64) {
+    *least = lesser(other, *least) + 0.0;
+}
+
+/// Lowers each of `least` to `offset` plus its counterpart, as `lower_to` does.
 #[inline(always)]
 pub fn lower(least: &mut [Block], offset: f32, others: &[Block]) {
     for (least, other) in least.iter_mut().zip(others) {
-        *least = std::array::from_fn(|lane| lesser(offset + other[lane], least[lane]));
+        *least = std::array::from_fn(|lane| lesser(offset + other[lane], least[lane]) + 0.0);
     }
 }

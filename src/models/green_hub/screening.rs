@@ -6,7 +6,7 @@
 use super::location::Location;
 use super::tables::Tables;
 use crate::input::Matrix;
-use crate::methods::lanes::{lesser, vectorised};
+use crate::methods::lanes::{lower_to, vectorised};
 use crate::methods::{Clock, groups, least_by, sorted_by};
 
 /// Subgradient steps in the first round, and in each later one.
@@ -138,7 +138,7 @@ fn unit_prices(rates: &[Matrix; 2], orders: [&[usize]; 2]) -> [Vec<f64>; 2] {
         let site = orders[side][turn];
         let price = prices[side][site];
         for (other, rate) in prices[1 - side].iter_mut().zip(rates[side].row(site)) {
-            *other = lesser(rate - price, *other);
+            lower_to(other, rate - price);
         }
     }
     prices

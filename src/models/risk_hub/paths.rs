@@ -6,7 +6,7 @@ use super::gate::{Gate, PathLimit};
 use super::trip::{Layer, Leg, Trip};
 use super::{Data, Solution};
 use crate::input::Matrix;
-use crate::methods::lanes::lesser;
+use crate::methods::lanes::lower_to;
 use crate::methods::linear::{Program, Row};
 use crate::methods::positive_or_one;
 use crate::model::Node;
@@ -181,10 +181,7 @@ impl Paths {
                     .iter()
                     .map(|&first| legs[0].cost[(origin, first)] + legs[1].cost[(first, last)])
                     .fold(f64::INFINITY, f64::min);
-                units
-                    .iter_mut()
-                    .zip(endings.row(rank))
-                    .for_each(|(unit, ending)| *unit = lesser(reach + ending, *unit));
+                units.iter_mut().zip(endings.row(rank)).for_each(|(unit, ending)| lower_to(unit, reach + ending));
             }
             total += units.iter().zip(flow.row(origin)).map(|(unit, flow)| unit * flow).sum::<f64>();
         }

@@ -10,7 +10,7 @@ use super::gate::Gate;
 use super::paths::Paths;
 use super::trip::Trip;
 use crate::methods::Clock;
-use crate::methods::lanes::vectorised;
+use crate::methods::lanes::{lesser, lower_to, vectorised};
 
 /// By subset of `free`, as bits: the objective with those and the `open` sites, or infinity if a trip has no path.
 ///
@@ -39,7 +39,6 @@ pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -
 
 #[inline(always)]
 fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], gate: &mut Gate<'_>, bests: &mut [f64]) {
-    let lesser = |one: f64, other: f64| if one < other { one } else { other };
     let mut price = |a: usize, b: usize, limit: f64| {
         let ways = [(a, b), (b, a)].map(|(first, last)| trip.first(first) + trip.middle(first, last) + trip.last(last));
         if ways[0] < limit || ways[1] < limit { gate.either_way(trip, [a, b], ways, limit) } else { f64::INFINITY }
@@ -51,6 +50,6 @@ fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], gate: &mut Gate<'_>, be
             let (pair, (before, after)) = (price(site, other, with[0]), with[..2 << bit].split_at_mut(1 << bit));
             after.iter_mut().zip(before).for_each(|(after, before)| *after = lesser(*before, pair));
         }
-        with.iter_mut().zip(without).for_each(|(with, without)| *with = lesser(*with, *without));
+        with.iter_mut().zip(without).for_each(|(with, without)| lower_to(with, *without));
     }
 }

@@ -4,7 +4,7 @@
 
 use super::clusters::Clusters;
 use crate::input::Matrix;
-use crate::methods::lanes::{lesser, vectorised};
+use crate::methods::lanes::{lesser, lower_to, vectorised};
 use crate::methods::{Price, refill};
 use crate::models::green_hub::tables::Tables;
 
@@ -114,14 +114,10 @@ impl Star {
             let (spares, collection, delivery) = (self.node_spares.iter_mut(), collections[node], deliveries[node]);
             if way == Way::Outward {
                 let others = allowance.row(node).iter().zip(deliveries);
-                spares
-                    .zip(others)
-                    .for_each(|(spare, (allowed, own))| *spare = lesser(allowed - collection - own, *spare));
+                spares.zip(others).for_each(|(spare, (allowed, own))| lower_to(spare, allowed - collection - own));
             } else {
                 let others = reverse.row(node).iter().zip(collections);
-                spares
-                    .zip(others)
-                    .for_each(|(spare, (allowed, own))| *spare = lesser(allowed - own - delivery, *spare));
+                spares.zip(others).for_each(|(spare, (allowed, own))| lower_to(spare, allowed - own - delivery));
             }
         }
         let spares = &mut self.spares[..];
