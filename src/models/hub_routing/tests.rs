@@ -139,7 +139,7 @@ fn a_survey_of_the_districts_proves_what_the_tree_does() {
             values = values.with("hub_capacity", 99.0).with("hub_sites", Value::nodes(4..10)).with("hub_cost", 0.0);
         }
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
-        if model.obstacle().is_none() && !model.is_direct {
+        if model.obstacle().is_none() && decomposition::listing::can_survey(model.tables()) {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
             let optimum = proved_optimum(master, split);
             decomposition::listing::survey(model.tables(), &mut tracker);

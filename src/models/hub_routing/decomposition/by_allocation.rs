@@ -9,7 +9,9 @@
 //! θ_i ≥ Σ_{m<i} Σ_l (u_l·under_il + v_l·under_ml),   where u_l + v_q ≤ w_im·across_lq + w_mi·across_ql
 //! ```
 
-use crate::methods::benders::{Cut, Decomposition, Query};
+use super::listing;
+use super::rounding::round;
+use crate::methods::benders::{Cut, Decomposition, Query, Screen};
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::transport::Transport;
 use crate::models::hub_routing::Solution;
@@ -46,10 +48,6 @@ pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
 }
 
 impl Split<'_> {
-    pub fn network(&self) -> &Network {
-        self.design.network
-    }
-
     /// A transportation problem between the centrals of this customer and of each earlier one.
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
         let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
@@ -86,6 +84,18 @@ impl Decomposition for Split<'_> {
         core
     }
 
+    /// Where the listing master suits, it settles the instance. It is long in starting, so a cold run first gets some solution.
+    fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
+        let Design { network, siting, .. } = &self.design;
+        if listing::can_survey(network) {
+            if screen.cutoff().is_infinite() {
+                round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| screen.offer(found));
+            }
+            listing::survey(network, screen.tracker);
+        }
+        Vec::new()
+    }
+
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         self.routes.iter_mut().for_each(|routes| routes.separate(&self.design.assignment, query, cuts));
         for customer in (0..self.estimates.len()).take_while(|_| !query.clock.is_up()) {
@@ -104,7 +114,7 @@ impl Decomposition for Split<'_> {
 
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let Design { network, siting, assignment, .. } = &self.design;
-        super::rounding::round(network, siting, query.point, |customer, hub| query.point[assignment.at(customer, hub)])
+        round(network, siting, query.point, |customer, hub| query.point[assignment.at(customer, hub)])
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {

@@ -37,13 +37,15 @@ pub fn suits(network: &Network) -> bool {
     network.required.is_empty() && sets.sum::<f64>() <= MOST_HUB_SETS && choices <= MOST_CHOICES_OF_CENTRALS
 }
 
-/// As `solve`, for more customers than have their districts listed. It does nothing where it does not suit.
+pub fn can_survey(network: &Network) -> bool {
+    suits(network) && Atlas::suits(&network.level) && network.level.given.is_empty()
+}
+
+/// As `solve`, for more customers than can have their districts listed.
 pub fn survey(network: &Network, tracker: &mut Tracker<Solution>) {
-    if suits(network) && Atlas::suits(&network.level) && network.level.given.is_empty() {
-        let network = network.reordered(&Atlas::order(&network.level));
-        if let Some(mut districts) = Districts::surveyed(&network, tracker.team(), tracker.clock()) {
-            solve(&mut districts, tracker);
-        }
+    let network = network.reordered(&Atlas::order(&network.level));
+    if let Some(mut districts) = Districts::surveyed(&network, tracker.team(), tracker.clock()) {
+        solve(&mut districts, tracker);
     }
 }
 

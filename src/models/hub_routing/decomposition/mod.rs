@@ -49,10 +49,10 @@ impl Decomposition for Split<'_> {
     }
 
     fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
-        if let Self::ByAllocation(split) = self {
-            listing::survey(split.network(), screen.tracker);
+        match self {
+            Self::BySites(_) => Vec::new(),
+            Self::ByAllocation(split) => split.screen(screen),
         }
-        Vec::new()
     }
 
     fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {

@@ -1,5 +1,7 @@
 //! Branch and Benders cut: best bound first, with dives.
 
+mod narrowing;
+
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -15,11 +17,6 @@ use crate::methods::Tracker;
 const DIVE_REACH: f64 = 0.5;
 /// A node that defeats HiGHS is split, since its halves rarely do. Beyond this many, the numbers are at fault.
 const MOST_RESCUES: usize = 100;
-/// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
-const NARROWED_SHARE: f64 = 0.7;
-const LEAST_NARROWED: usize = 100;
-/// The nodes solved in that LP before the others get their turn again.
-const NARROWED_NODES: usize = 200;
 
 /// The bounds that a node adds to its parent's.
 struct Restrictions {
@@ -170,26 +167,6 @@ impl Tree {
         }
     }
 
-    /// Goes on below `node` in an LP without the columns that are eliminated there, and takes back the nodes left open.
-    fn grow_narrowed<D: Decomposition>(
-        &mut self,
-        node: Node,
-        least: f64,
-        prices: &Prices,
-        master: &mut Master,
-        oracle: &mut Oracle<'_, D>,
-    ) -> Result<(), Halt> {
-        let earlier = self.earlier + self.solved;
-        let mut inner = Self { dive: Some(node), earlier, eliminated_for: oracle.best(), ..self.sibling() };
-        let outcome = inner.grow(NARROWED_NODES, least, prices, &mut master.narrowed(&oracle.is_eliminated), oracle);
-        inner.end_dive();
-        self.narrowed += 1;
-        self.take_over(&mut inner);
-        self.costs = inner.costs;
-        self.report(oracle.tracker);
-        outcome
-    }
-
     /// Its open nodes and its counts.
     pub fn take_over(&mut self, other: &mut Self) {
         self.open.extend(other.open.drain());
@@ -202,7 +179,7 @@ impl Tree {
     /// Drops or branches a node just solved to `value`, in a tree whose bound is `least`.
     fn split<D: Decomposition>(
         &mut self,
-        mut node: Node,
+        node: Node,
         value: f64,
         least: f64,
         master: &mut Master,
@@ -221,25 +198,8 @@ impl Tree {
             self.report(oracle.tracker);
             return Ok(());
         }
-        if is_open && oracle.can_narrow() && master.columns.len() >= LEAST_NARROWED {
-            let (prices, outer) = (Prices::of_node(master, value), oracle.is_eliminated.clone());
-            let mut bounds = prices.eliminate_in_node(master, oracle);
-            let is_emptied = bounds.iter().any(|own| master.bounds(own.0).0 > 0.0);
-            let left = master.columns.iter().filter(|&&variable| !oracle.is_eliminated[variable]).count();
-            bounds.extend(node.branch.map(|(_, bounds)| bounds));
-            node = Node {
-                bound: value,
-                inherited: Some(Arc::new(Restrictions { bounds, parent: node.inherited })),
-                branch: None,
-            };
-            if is_emptied || left as f64 <= NARROWED_SHARE * master.columns.len() as f64 {
-                let outcome =
-                    if is_emptied { Ok(()) } else { self.grow_narrowed(node, least, &prices, master, oracle) };
-                oracle.is_eliminated = outer;
-                return outcome;
-            }
-            oracle.is_eliminated = outer;
-        }
+        let node = if is_open { self.narrow(node, value, least, master, oracle)? } else { Some(node) };
+        let Some(node) = node else { return Ok(()) };
         let halves = if value.is_infinite() || oracle.closes(value) {
             None
         } else {

@@ -1,0 +1,67 @@
+//! Subtrees in an LP of their own, whose pivots and cuts are cheaper for the columns that it lacks.
+
+use std::sync::Arc;
+
+use super::{Node, Restrictions, Tree};
+use crate::methods::benders::master::Master;
+use crate::methods::benders::oracle::Oracle;
+use crate::methods::benders::root::Prices;
+use crate::methods::benders::{Decomposition, Halt};
+
+/// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
+const NARROWED_SHARE: f64 = 0.7;
+const LEAST_NARROWED: usize = 100;
+/// The nodes solved in that LP before the others get their turn again.
+const NARROWED_NODES: usize = 200;
+
+impl Tree {
+    /// Eliminates variables in a node just solved to `value`, and returns it if it is still to be branched here.
+    pub(super) fn narrow<D: Decomposition>(
+        &mut self,
+        node: Node,
+        value: f64,
+        least: f64,
+        master: &mut Master,
+        oracle: &mut Oracle<'_, D>,
+    ) -> Result<Option<Node>, Halt> {
+        if !oracle.can_narrow() || master.columns.len() < LEAST_NARROWED {
+            return Ok(Some(node));
+        }
+        let (prices, outer) = (Prices::of_node(master, value), oracle.is_eliminated.clone());
+        let mut bounds = prices.eliminate_in_node(master, oracle);
+        let loses_a_choice = bounds.iter().any(|own| master.bounds(own.0).0 > 0.0);
+        let left = master.columns.iter().filter(|&&variable| !oracle.is_eliminated[variable]).count();
+        bounds.extend(node.branch.map(|(_, bounds)| bounds));
+        let inherited = Some(Arc::new(Restrictions { bounds, parent: node.inherited }));
+        let node = Node { bound: value, inherited, branch: None };
+        let outcome = if loses_a_choice {
+            Ok(None)
+        } else if left as f64 <= NARROWED_SHARE * master.columns.len() as f64 {
+            self.grow_narrowed(node, least, &prices, master, oracle).map(|()| None)
+        } else {
+            Ok(Some(node))
+        };
+        oracle.is_eliminated = outer;
+        outcome
+    }
+
+    /// Goes on below `node` in an LP without the columns that are eliminated there, and takes back the nodes left open.
+    fn grow_narrowed<D: Decomposition>(
+        &mut self,
+        node: Node,
+        least: f64,
+        prices: &Prices,
+        master: &mut Master,
+        oracle: &mut Oracle<'_, D>,
+    ) -> Result<(), Halt> {
+        let earlier = self.earlier + self.solved;
+        let mut inner = Self { dive: Some(node), earlier, eliminated_for: oracle.best(), ..self.sibling() };
+        let outcome = inner.grow(NARROWED_NODES, least, prices, &mut master.narrowed(&oracle.is_eliminated), oracle);
+        inner.end_dive();
+        self.narrowed += 1;
+        self.take_over(&mut inner);
+        self.costs = inner.costs;
+        self.report(oracle.tracker);
+        outcome
+    }
+}
