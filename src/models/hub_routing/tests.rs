@@ -138,6 +138,9 @@ fn a_survey_of_the_districts_proves_what_the_tree_does() {
         if seed % 2 == 0 {
             values = values.with("hub_capacity", 99.0).with("hub_sites", Value::nodes(4..10)).with("hub_cost", 0.0);
         }
+        if seed % 3 == 0 {
+            values = values.with("hubs", 4.0).with("route_rate", 8.0).with("hub_capacity", 16.0);
+        }
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
         if model.obstacle().is_none() && decomposition::listing::can_survey(model.tables()) {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();

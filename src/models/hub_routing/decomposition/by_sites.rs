@@ -104,7 +104,7 @@ impl Split<'_> {
         sites.centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
         if !self.divided.contains_key(&open) {
             let tolls: Vec<Toll> = open.iter().map(|&feed| duals.tolls[feed]).collect();
-            let division = divide(&self.districts, &sites, &tolls, &duals.prices, query.cutoff, query.clock)?;
+            let division = divide(&self.districts, &sites, &tolls, 0.0, &duals.prices, query.cutoff, query.clock)?;
             self.divided.insert(open.clone(), division);
         }
         Some((sites, self.divided.get(&open)?.clone()))

@@ -30,11 +30,14 @@ struct Search<'a> {
     clock: Clock,
 }
 
-/// `tolls` go with the hubs of `sites`. `None` if the clock runs out first, or if too many districts are left.
+/// `tolls` go with the first hubs of `sites`, and the flow pays at least `untolled` beyond them.
+///
+/// `None` if the clock runs out first, or if too many districts are left.
 pub fn divide(
     districts: &Districts<'_>,
     sites: &Sites,
     tolls: &[Toll],
+    untolled: f64,
     prices: &Prices,
     cutoff: f64,
     clock: Clock,
@@ -44,7 +47,7 @@ pub fn divide(
     let bound = network.trunk_cost(sites, &[]) + prices.of(districts.traffic.everyone) + least.iter().sum::<f64>();
     let (&last_surplus, least) = least.split_last()?;
     let choices = tolls.iter().zip(least).map(|(toll, least)| {
-        let surpluses = districts.surpluses(toll, prices, least + (cutoff - bound))?;
+        let surpluses = districts.surpluses(toll, prices, least + (cutoff - bound - untolled))?;
         Some(sorted_by(surpluses.into_iter().map(|(set, surplus)| (set, surplus - least)), |choice| choice.1))
     });
     let choices: Vec<Choices> = choices.collect::<Option<_>>()?;

@@ -17,8 +17,9 @@ use crate::routing::exact::Atlas;
 /// Every cut passes over all sets of hubs, and each that it leaves is tried with all centrals.
 const MOST_HUB_SETS: f64 = 2e5;
 const MOST_CHOICES_OF_CENTRALS: f64 = 1e6;
-/// A division first looks only this share above its bound, and twice as far each time that it is the least again.
-const FIRST_STEP: f64 = 0.002;
+/// A division first looks only this share above its bound, and so many times further each time that it is the least again.
+const FIRST_STEP: f64 = 0.01;
+const NEXT_STEP: f64 = 1.5;
 
 struct Candidate {
     outline: Outline,
@@ -52,7 +53,7 @@ pub fn survey(network: &Network, tracker: &mut Tracker<Solution>) {
 /// Offers the best solution and raises the bound to it, unless the clock runs out first. No district may be empty.
 pub fn solve(districts: &mut Districts<'_>, tracker: &mut Tracker<Solution>) -> Option<()> {
     let (network, clock) = (districts.network, tracker.clock());
-    let (outliner, mut sharing) = (Outliner::new(network), Sharing::new(network.level.facilities));
+    let (outliner, mut sharing) = (Outliner::new(network, &districts.traffic), Sharing::new(network.level.facilities));
     let candidate = |outline| Candidate { outline, bound: f64::NEG_INFINITY, cut: None };
     let (mut open, mut cuts) =
         (Vec::from_iter(outliner.of_all_hubs().into_iter().map(candidate)), Vec::<Fronts>::new());
@@ -70,7 +71,7 @@ pub fn solve(districts: &mut Districts<'_>, tracker: &mut Tracker<Solution>) -> 
             let is_solved = districts.least_surpluses(tolls, &prices) == before;
             let cut = Fronts::new(districts, prices);
             for Candidate { outline, bound, .. } in &mut open {
-                *bound = bound.max(outline.fixed + cut.bound(&outline.tolls));
+                *bound = bound.max(outline.bound(&cut));
             }
             open[least].cut = is_solved.then_some(cuts.len());
             cuts.push(cut);
@@ -81,20 +82,21 @@ pub fn solve(districts: &mut Districts<'_>, tracker: &mut Tracker<Solution>) -> 
         let Candidate { outline, bound, .. } = open.swap_remove(least);
         if outline.is_whole() {
             let sites = outliner.sites(&outline.hubs, &outline.central_of);
-            let first = outline.fixed + cuts[own].bound(&outline.tolls);
-            let step = (bound - first).max(FIRST_STEP * bound.abs());
+            let first = outline.bound(&cuts[own]);
+            let step = (NEXT_STEP * (bound - first)).max(FIRST_STEP * bound.abs());
             let cutoff = if step < first.abs() { best.min(bound + step) } else { best };
-            let (_, sets) = divide(districts, &sites, &outline.tolls, &cuts[own].prices, cutoff, clock)?;
+            let (_, sets) =
+                divide(districts, &sites, &outline.tolls, outline.untolled, &cuts[own].prices, cutoff, clock)?;
             match sets.and_then(|sets| districts.solution(&sites, &sets, clock)) {
                 Some((objective, solution)) => _ = tracker.offer(objective, || solution),
                 None => open.push(Candidate { outline, bound: cutoff, cut: Some(own) }),
             }
             continue;
         }
-        let (mut wholes, by_own) = (Vec::new(), |other: &Outline| other.fixed + cuts[own].bound(&other.tolls));
-        outliner.complete(&outline, &|other| by_own(other) < best && !clock.is_up(), &mut wholes);
+        let mut wholes = Vec::new();
+        outliner.complete(&outline, &|other| other.bound(&cuts[own]) < best && !clock.is_up(), &mut wholes);
         open.extend(wholes.into_iter().map(|whole| Candidate {
-            bound: cuts.iter().map(|cut| whole.fixed + cut.bound(&whole.tolls)).fold(bound, f64::max),
+            bound: cuts.iter().map(|cut| whole.bound(cut)).fold(bound, f64::max),
             cut: (whole.tolls == outline.tolls).then_some(own),
             outline: whole,
         }));

@@ -7,6 +7,7 @@ mod division;
 mod fronts;
 pub mod listing;
 mod outlines;
+mod rifts;
 mod rounding;
 mod sharing;
 mod survey;

@@ -2,7 +2,10 @@
 //!
 //! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts.
 
+use super::fronts::Fronts;
+use super::rifts::Rifts;
 use super::tolls::{Toll, even_tolls};
+use super::traffic::Traffic;
 use crate::input::Matrix;
 use crate::methods::sorted_by;
 use crate::models::hub_routing::network::{Network, Sites};
@@ -12,14 +15,20 @@ pub struct Outline {
     pub hubs: Vec<usize>,
     pub central_of: Vec<usize>,
     /// At the least, however the other centrals are chosen: the fixed costs, and the rates by two ranks.
-    pub fixed: f64,
+    fixed: f64,
     rates: Matrix,
     pub tolls: Vec<Toll>,
+    /// The least that the flow pays beyond the tolls.
+    pub untolled: f64,
 }
 
 impl Outline {
     pub fn is_whole(&self) -> bool {
         self.central_of.len() == self.hubs.len()
+    }
+
+    pub fn bound(&self, cut: &Fronts) -> f64 {
+        self.fixed + self.untolled + cut.bound(&self.tolls)
     }
 
     /// Of two outlines with the same hubs: no division costs more under this one.
@@ -30,6 +39,7 @@ impl Outline {
 
 pub struct Outliner<'a> {
     network: &'a Network,
+    rifts: Rifts<'a>,
     /// The least rates: from a hub to a central, from a central to a hub, and between two hubs.
     inward: Matrix,
     outward: Matrix,
@@ -40,7 +50,7 @@ pub struct Outliner<'a> {
 }
 
 impl<'a> Outliner<'a> {
-    pub fn new(network: &'a Network) -> Self {
+    pub fn new(network: &'a Network, traffic: &Traffic) -> Self {
         let (hubs, centrals) = (network.level.facilities, network.central_nodes.len());
         let least = |rate: &dyn Fn(usize) -> f64| (0..centrals).map(rate).fold(f64::INFINITY, f64::min);
         let crossing =
@@ -50,6 +60,7 @@ impl<'a> Outliner<'a> {
             |hub: usize| network.hub_cost[hub] + if network.is_flat { network.central_cost[hub] } else { 0.0 };
         Self {
             network,
+            rifts: Rifts::new(network, traffic),
             outward: Matrix::from_fn(centrals, hubs, |l, k| least(&|q| crossing(l, q) + network.down[(k, q)])),
             between: Matrix::square(hubs, |j, k| least(&|q| inward[(j, q)] + network.down[(k, q)])),
             inward,
@@ -104,7 +115,16 @@ impl<'a> Outliner<'a> {
             }
         });
         let fixed = self.network.trunk_cost(&self.sites(hubs, central_of), &[]);
-        Outline { hubs: hubs.to_vec(), central_of: central_of.to_vec(), fixed, tolls: even_tolls(hubs, &rates), rates }
+        let mut left = rates.clone();
+        let untolled = self.rifts.take_from(hubs, &mut left);
+        Outline {
+            hubs: hubs.to_vec(),
+            central_of: central_of.to_vec(),
+            fixed,
+            rates,
+            tolls: even_tolls(hubs, &left),
+            untolled,
+        }
     }
 
     /// With the idle hubs after the others.
