@@ -79,7 +79,7 @@ verify: build ## run again from nothing, and fail if a published value differs t
 	@$(HUBLAB) diff $(PUBLISHED) results-verify --skip $(LONG) --check > results-verify/changes.txt || { cat results-verify/changes.txt; exit 1; }
 
 bench: build python ## measure the figures in docs/benchmarks.md beside the peers; needs the public data
-	$(RUN) $(filter-out %/overhead.toml $(TUNING),$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
+	$(RUN) $(filter-out %/overhead.toml %/cab-and-ap.toml $(TUNING),$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
 	rm -rf results-benchmarks/overhead
 	$(RUN) experiments/benchmarks/overhead.toml --out results-benchmarks/overhead --jobs 1
 	@$(HUBLAB) index results-benchmarks

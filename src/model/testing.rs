@@ -110,6 +110,7 @@ pub fn assert_exhaustion_matches_enumeration<M: Model>(
                 costs: master.variables.iter().map(|own| own.cost).collect(),
             },
             solved: 100,
+            gap: 0.0,
         };
         if decomposition.exhaust(&root, &mut tracker) {
             let optimum = enumerate(&model).iter().filter_map(|solution| model.price(solution)).reduce(f64::min);

@@ -100,6 +100,8 @@ pub struct Remainder<'a> {
     pub linear_bound: &'a dyn Fn() -> LinearBound,
     /// How many nodes the tree has solved. The more, the more work is worth spending to end one.
     pub solved: usize,
+    /// The run needs no bound closer to the best solution than this share.
+    pub gap: f64,
 }
 
 /// How long to go on cutting before branching.
@@ -111,21 +113,28 @@ pub struct Effort {
     pub stalls: [usize; 2],
     /// How far towards the core the root and the other nodes separate: further is steadier, but cuts less deeply.
     pub inward: [f64; 2],
+    /// Rounds of cuts at the fractional points of one node below the root.
     pub node_rounds: usize,
     /// For each side of a variable that is probed before branching.
     pub probe_pivots: i32,
+    /// A smaller tree is left to the cuts alone.
+    pub least_nodes_to_exhaust: usize,
 }
 
 impl Effort {
     /// For many estimates, whose bound rises in a few rounds.
-    pub const USUAL: Self = Self { stall: 0.02, stalls: [2, 3], inward: [0.5, 0.0], node_rounds: 2, probe_pivots: 60 };
+    pub const USUAL: Self = Self {
+        stall: 0.02,
+        stalls: [2, 3],
+        inward: [0.5, 0.0],
+        node_rounds: 2,
+        probe_pivots: 60,
+        least_nodes_to_exhaust: 16,
+    };
 }
 
 pub trait Decomposition: Send {
     type Solution: Clone + Send;
-
-    /// Rounds of cuts at the fractional points of one node below the root.
-    const NODE_ROUNDS: usize = 2;
 
     /// Whether a subtree may count what is zero within it as eliminated. Then nothing may be remembered of what was.
     fn can_narrow(&self) -> bool {
@@ -133,7 +142,7 @@ pub trait Decomposition: Send {
     }
 
     fn effort(&self) -> Effort {
-        Effort { node_rounds: Self::NODE_ROUNDS, ..Effort::USUAL }
+        Effort::USUAL
     }
 
     /// Before the master exists: variables that are zero in every solution within the cutoff.

@@ -17,8 +17,6 @@ const CUTOFF_MARGIN: f64 = 1e-8;
 const WORTHWHILE: f64 = 0.01;
 /// The most fractional points between two roundings.
 const LONGEST_PAUSE: u32 = 128;
-/// A smaller tree is left to the cuts alone.
-const LEAST_NODES: usize = 16;
 /// Gets the credit for solutions made from fractional points.
 const LP_HEURISTIC: &str = "LP heuristic";
 
@@ -32,6 +30,11 @@ pub struct Screen<'a, S> {
 impl<S: Clone> Screen<'_, S> {
     pub fn cutoff(&self) -> f64 {
         cutoff(self.tracker.best_objective(), self.precision)
+    }
+
+    /// The run needs no bound closer to the best solution than this share.
+    pub fn gap(&self) -> f64 {
+        USED_GAP * self.precision.gap
     }
 
     /// Takes a solution that was made from a relaxation's.
@@ -223,9 +226,10 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         solved: usize,
     ) -> bool {
         let bounds = &|variable: usize| if self.is_eliminated[variable] { (0.0, 0.0) } else { bounds(variable) };
+        let node = Remainder { bounds, linear_bound: &linear_bound, solved, gap: USED_GAP * self.precision.gap };
         self.options.elimination
-            && solved >= LEAST_NODES
-            && self.decomposition.exhaust(&Remainder { bounds, linear_bound: &linear_bound, solved }, self.tracker)
+            && solved >= self.effort.least_nodes_to_exhaust
+            && self.decomposition.exhaust(&node, self.tracker)
     }
 
     pub fn improve(&mut self, point: &[f64]) {

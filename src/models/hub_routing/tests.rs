@@ -97,9 +97,9 @@ fn larger(rng: &mut Rng) -> Table {
         .with("central_cost", vector(14, 0, 200, rng))
 }
 
-/// By the tree and its cuts alone.
-fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>) -> f64 {
-    let (mut tracker, params) = (Tracker::new(Budget::default()), Table::new().with("elimination", false));
+/// Without `elimination`, by the tree and its cuts alone.
+fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>, elimination: bool) -> f64 {
+    let (mut tracker, params) = (Tracker::new(Budget::default()), Table::new().with("elimination", elimination));
     let options = benders::Options::read(&settings::<HubRouting>("benders", &params)).accelerations();
     benders::run(master, split, || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
     tracker.best_objective()
@@ -112,13 +112,12 @@ fn the_split_for_many_customers_proves_the_same_optimum() {
         let model: HubRouting = build([random, ruled][seed as usize % 2](&mut seeded(seed)));
         if model.obstacle().is_none() {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
-            let by_sites = proved_optimum(master, split);
-            let (master, split) = decomposition::by_allocation::build(model.tables()).unwrap();
-            let by_allocation = proved_optimum(master, split);
-            assert!(
-                by_sites == by_allocation || agree(by_sites, by_allocation),
-                "seed {seed}: {by_sites}, {by_allocation}"
-            );
+            let by_sites = proved_optimum(master, split, false);
+            for elimination in [false, true] {
+                let (master, split) = decomposition::by_allocation::build(model.tables()).unwrap();
+                let found = proved_optimum(master, split, elimination);
+                assert!(by_sites == found || agree(by_sites, found), "seed {seed}: {by_sites}, {found}");
+            }
             feasible += usize::from(by_sites.is_finite());
         }
     }
@@ -131,8 +130,8 @@ fn listing_the_hubs_finds_the_optimum() {
 }
 
 #[test]
-fn a_survey_of_the_districts_proves_what_the_tree_does() {
-    let mut feasible = 0;
+fn a_survey_of_the_districts_proves_what_the_tree_does_and_stops_within_a_gap() {
+    let (mut feasible, mut stopped) = (0, 0);
     for seed in 0..60 {
         let mut values = larger(&mut seeded(seed));
         if seed % 2 == 0 {
@@ -144,15 +143,22 @@ fn a_survey_of_the_districts_proves_what_the_tree_does() {
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
         if model.obstacle().is_none() && decomposition::listing::can_survey(model.tables()) {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
-            let optimum = proved_optimum(master, split);
-            decomposition::listing::survey(model.tables(), &mut tracker);
+            let optimum = proved_optimum(master, split, false);
+            decomposition::listing::survey(model.tables(), 0.0, &mut tracker);
             let found = tracker.best_solution().map_or(f64::INFINITY, |solution| model.price(&solution).unwrap());
             assert!(found == optimum || agree(found, optimum), "seed {seed}: {found}, not {optimum}");
             assert_eq!(tracker.bound(), Some(tracker.best_objective()));
             feasible += usize::from(found.is_finite());
+
+            let mut rough = Tracker::new(Budget::default());
+            rough.offer(found, || tracker.best_solution().unwrap());
+            if decomposition::listing::survey(model.tables(), 0.5, &mut rough).is_none() {
+                assert!(rough.bound().is_some_and(|bound| (0.5 * found..found).contains(&bound)), "seed {seed}");
+                stopped += 1;
+            }
         }
     }
-    assert!(feasible > 20, "{feasible}");
+    assert!(feasible > 20 && stopped > 10, "{feasible}, {stopped}");
 }
 
 #[test]

@@ -11,7 +11,8 @@
 
 use super::listing;
 use super::rounding::round;
-use crate::methods::benders::{Cut, Decomposition, Query, Screen};
+use crate::methods::Tracker;
+use crate::methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::transport::Transport;
 use crate::models::hub_routing::Solution;
@@ -19,6 +20,9 @@ use crate::models::hub_routing::design::Design;
 use crate::models::hub_routing::network::Network;
 use crate::models::hub_routing::siting::Siting;
 use crate::routing::exact::RouteCuts;
+
+/// With more variables, the root's LP takes about as long as the listing master does to start.
+const LARGEST_QUICK_ROOT: usize = 4000;
 
 pub struct Split<'a> {
     design: Design<'a>,
@@ -48,6 +52,10 @@ pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
 }
 
 impl Split<'_> {
+    fn has_quick_root(&self) -> bool {
+        self.variables <= LARGEST_QUICK_ROOT
+    }
+
     /// A transportation problem between the centrals of this customer and of each earlier one.
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
         let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
@@ -84,16 +92,29 @@ impl Decomposition for Split<'_> {
         core
     }
 
-    /// Where the listing master suits, it settles the instance. It is long in starting, so a cold run first gets some solution.
+    fn effort(&self) -> Effort {
+        Effort { least_nodes_to_exhaust: 1, ..Effort::USUAL }
+    }
+
+    /// The listing master is long in starting, so a cold run first gets some solution.
     fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
         let Design { network, siting, .. } = &self.design;
-        if listing::can_survey(network) {
+        if listing::can_survey(network) && !self.has_quick_root() {
             if screen.cutoff().is_infinite() {
                 round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| screen.offer(found));
             }
-            listing::survey(network, screen.tracker);
+            listing::survey(network, screen.gap(), screen.tracker);
         }
         Vec::new()
+    }
+
+    /// After a quick root, whose bound serves short runs, the listing master takes over.
+    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+        let network = self.design.network;
+        node.solved == 1
+            && self.has_quick_root()
+            && listing::can_survey(network)
+            && listing::survey(network, node.gap, tracker).is_some()
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {

@@ -154,11 +154,11 @@ impl Decomposition for Split<'_> {
         }
     }
 
-    /// It settles the whole tree, or uses up the time.
-    fn exhaust(&mut self, _: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
+    /// It settles the whole tree, reaches the gap, or uses up the time.
+    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
         if !self.is_settled && listing::suits(self.districts.network) && self.districts.prepare(tracker.clock()) {
             self.districts.drop_empty();
-            self.is_settled = listing::solve(&mut self.districts, tracker).is_some();
+            self.is_settled = listing::solve(&mut self.districts, node.gap, tracker).is_some();
         }
         self.is_settled
     }

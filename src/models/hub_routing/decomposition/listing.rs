@@ -43,15 +43,15 @@ pub fn can_survey(network: &Network) -> bool {
 }
 
 /// As `solve`, for more customers than can have their districts listed.
-pub fn survey(network: &Network, tracker: &mut Tracker<Solution>) {
+pub fn survey(network: &Network, gap: f64, tracker: &mut Tracker<Solution>) -> Option<()> {
     let network = network.reordered(&Atlas::order(&network.level));
-    if let Some(mut districts) = Districts::surveyed(&network, tracker.team(), tracker.clock()) {
-        solve(&mut districts, tracker);
-    }
+    solve(&mut Districts::surveyed(&network, tracker.team(), tracker.clock())?, gap, tracker)
 }
 
-/// Offers the best solution and raises the bound to it, unless the clock runs out first. No district may be empty.
-pub fn solve(districts: &mut Districts<'_>, tracker: &mut Tracker<Solution>) -> Option<()> {
+/// Offers the best solution and raises the bound to it. No district may be empty.
+///
+/// `None` if it stops short of that: within the relative `gap`, by the clock, or with too many districts left.
+pub fn solve(districts: &mut Districts<'_>, gap: f64, tracker: &mut Tracker<Solution>) -> Option<()> {
     let (network, clock) = (districts.network, tracker.clock());
     let (outliner, mut sharing) = (Outliner::new(network, &districts.traffic), Sharing::new(network.level.facilities));
     let candidate = |outline| Candidate { outline, bound: f64::NEG_INFINITY, cut: None };
@@ -62,7 +62,7 @@ pub fn solve(districts: &mut Districts<'_>, tracker: &mut Tracker<Solution>) -> 
         open.retain(|candidate| candidate.bound < best);
         let Some(least) = least_by(0..open.len(), |&index| open[index].bound) else { break };
         tracker.raise_bound(open[least].bound);
-        (!clock.is_up()).then_some(())?;
+        (!clock.is_up() && !tracker.is_within(gap)).then_some(())?;
         let Some(own) = open[least].cut else {
             let tolls = &open[least].outline.tolls;
             let prices = sharing.prices(districts, tolls, &vec![1.0; tolls.len()], clock);

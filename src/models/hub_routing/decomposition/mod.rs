@@ -17,7 +17,7 @@ mod traffic;
 use super::Solution;
 use super::network::Network;
 use crate::methods::Tracker;
-use crate::methods::benders::{Cut, Decomposition, Query, Remainder, Screen};
+use crate::methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
 use crate::methods::linear::{Program, TooLarge};
 
 pub enum Split<'a> {
@@ -49,6 +49,13 @@ impl Decomposition for Split<'_> {
         }
     }
 
+    fn effort(&self) -> Effort {
+        match self {
+            Self::BySites(split) => split.effort(),
+            Self::ByAllocation(split) => split.effort(),
+        }
+    }
+
     fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
         match self {
             Self::BySites(_) => Vec::new(),
@@ -59,7 +66,7 @@ impl Decomposition for Split<'_> {
     fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
         match self {
             Self::BySites(split) => split.exhaust(node, tracker),
-            Self::ByAllocation(_) => false,
+            Self::ByAllocation(split) => split.exhaust(node, tracker),
         }
     }
 
