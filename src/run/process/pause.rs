@@ -18,9 +18,13 @@ pub fn count_continuations() {
     unsafe { libc::signal(libc::SIGCONT, count as *const () as libc::sighandler_t) };
 }
 
-/// Whether this process was stopped and continued since `count_continuations`.
+/// How often this process was stopped and continued since `count_continuations`.
+pub fn continuations() -> usize {
+    CONTINUATIONS.load(Ordering::SeqCst)
+}
+
 pub fn was_paused() -> bool {
-    CONTINUATIONS.load(Ordering::SeqCst) > 0
+    continuations() > 0
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,9 +44,8 @@ pub struct PauseWatch {
 }
 
 impl PauseWatch {
-    /// `started` is when the job's clock started.
-    pub fn new(job: i32, started: Instant) -> Self {
-        let continuations = CONTINUATIONS.load(Ordering::SeqCst);
+    /// `started` is when the job's clock started, and `continuations` are those before then: a pause may come at once.
+    pub fn new(job: i32, started: Instant, continuations: usize) -> Self {
         Self { job, is_stopped: false, continuations, looked_at: started, lost: Duration::ZERO }
     }
 
@@ -73,7 +76,7 @@ impl PauseWatch {
         }
         // Another thread may be about to take the signal.
         std::thread::sleep(Duration::from_millis(5));
-        let before = std::mem::replace(&mut self.continuations, CONTINUATIONS.load(Ordering::SeqCst));
+        let before = std::mem::replace(&mut self.continuations, continuations());
         if before != self.continuations {
             Some(Pause::Supervisor)
         } else {

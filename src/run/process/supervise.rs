@@ -11,7 +11,7 @@ use super::family::Family;
 use super::finished::{Ending, Finished, MOST_OUTPUT};
 use super::gauge::Gauge;
 use super::output::Output;
-use super::pause::{Pause, PauseWatch};
+use super::pause::{Pause, PauseWatch, continuations};
 use super::{Cores, Janitor, census, is_interrupted, terminal};
 use crate::experiment::Limits;
 use crate::store::Usage;
@@ -73,6 +73,7 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
     let cgroup = limits.memory_mib.and_then(|size| Cgroup::new(&mark, size));
     cgroup.iter().for_each(|cgroup| cgroup.admit(&mut command));
     let lease = terms.cores.and_then(|cores| cores.lease(limits.threads));
+    let continuations = continuations();
     let mut start = || (Instant::now(), command.spawn());
     let ((started, child), is_pinned) = match &lease {
         Some(lease) => lease.pinned(start),
@@ -88,7 +89,7 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
         leader,
         outputs: [Output::new(stdout), Output::new(child.stderr.take().map(Into::into))],
         gauge: Gauge::new(leader, Family::new(leader, mark.clone()), limits.memory_mib),
-        pauses: PauseWatch::new(leader, started),
+        pauses: PauseWatch::new(leader, started, continuations),
         seconds: 0.0,
         was_signalled: false,
     };
