@@ -51,6 +51,13 @@ fn a_value_whose_solution_was_never_written_is_unchecked_and_no_reference() {
 }
 
 #[test]
+fn a_file_that_the_kill_cut_short_is_unchecked_but_one_that_was_wrong_in_time_is_invalid() {
+    let script = r#"trap '' TERM; echo cost 2; [ $2 = torn ] && sleep 1.5; echo x > "$1"; sleep 60"#;
+    let rows = checked("limits = { time = 1, grace = 2 }", script, "grid = { case = ['torn', 'wrong'] }").run(1);
+    assert_eq!([column(&rows, "status"), column(&rows, "checked")], [["feasible", "invalid"], ["unchecked", ""]]);
+}
+
+#[test]
 fn without_a_solution_file_the_checker_gets_the_output_and_needs_no_objective() {
     let top = "checker = ['grep', '-q', '^v 1', '{solution}']";
     let rest = "grid = { value = [1, -1] }\nexit_codes = { 10 = 'feasible' }";

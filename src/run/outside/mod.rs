@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::process::{Finished, Notice, Terms, Transcript, supervise};
+use super::process::{Ending, Finished, Notice, Terms, Transcript, supervise};
 use crate::experiment::{Limits, Reading, Watched};
 use crate::model::{Outcome, Status};
 use checking::{Leeway, Priced, Refusal};
@@ -28,6 +28,7 @@ pub use services::Services;
 
 /// MILP solvers put their verdict at the top of the solution file, often with more digits than in their log.
 const SOLUTION_HEADER: u64 = 1024;
+const UNWRITTEN: &str = "unchecked: it was stopped before it had written its solution; give it more `grace`";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Task {
@@ -145,18 +146,21 @@ impl Check<'_> {
         let is_cut_short = self.evidence.finished.was_stopped() || reply.cutoff.is_finite();
         let leeway = Leeway { sense: self.task.sense, is_cut_short, may_be_better: matches!(judge, Judge::Milp(..)) };
         let given = reply.outcome.solution.as_ref().filter(|_| !is_written(&file));
+        // It began its file after the limit, and was killed.
+        let may_be_torn = self.evidence.finished.ending == Ending::Overran
+            && is_written(&file)
+            && !is_written(&self.private.snapshot());
         let verdict = match given.and_then(|solution| judge.price_json(solution, self.services)) {
             Some(verdict) => verdict,
             None if is_written(&file) || self.write_solution(reply)? => self.price_best_file(reply, is_cut_short),
             None if status == Status::Unsolved || !self.task.call.uses(SOLUTION) => return Ok(None),
-            None if is_cut_short => {
-                return Ok(Some("unchecked: it was stopped before it wrote its solution; give it more `grace`".into()));
-            }
+            None if is_cut_short => return Ok(Some(UNWRITTEN.into())),
             None => Err(Refusal::Rejected(format!("the solver says `{status}`, but wrote nothing to {{solution}}"))),
         };
         match verdict {
             // It claims nothing, and may have been stopped while it wrote.
             Err(Refusal::Rejected(_)) if is_cut_short && status == Status::Unsolved => Ok(None),
+            Err(Refusal::Rejected(_)) if may_be_torn => Ok(Some(UNWRITTEN.into())),
             verdict => Ok(reply.accept(verdict?, leeway)),
         }
     }
