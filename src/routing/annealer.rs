@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::plan::Plan;
 use super::tolls::Tolls;
 use super::walker::{BATCH, Climate, Snapshot, Walker};
 use super::{Level, Load, Options, Tour, Upper, peak_load};
@@ -46,6 +47,8 @@ pub struct Annealer<'a, U: Upper> {
     pub walker: Walker<'a, U>,
     pub rng: &'a mut Rng,
     pub tracker: &'a mut Tracker<U::Solution>,
+    /// The steps of its annealings, and the run's progress during them.
+    pace: [f64; 2],
     /// One for each thread, if there are several.
     regions: Vec<(Walker<'a, U>, Rng)>,
 }
@@ -65,7 +68,12 @@ impl<'a, U: Upper> Annealer<'a, U> {
     ) -> Self {
         let threads = Some(tracker.team().size).filter(|&threads| threads > 1).unwrap_or(0);
         let regions = (0..threads).map(|_| (Walker::new(level, upper.clone(), options), seeded(rng.random())));
-        Self { regions: regions.collect(), walker: Walker::new(level, upper, options), rng, tracker }
+        Self { regions: regions.collect(), walker: Walker::new(level, upper, options), rng, tracker, pace: [0.0; 2] }
+    }
+
+    /// At the pace so far.
+    pub fn steps_until(&self, until: f64) -> f64 {
+        (until - self.tracker.progress()) * self.pace[0] / self.pace[1].max(LEAST_SPAN)
     }
 
     pub fn load(&mut self, design: &U::Design, tours: &[Tour]) {
@@ -77,6 +85,41 @@ impl<'a, U: Upper> Annealer<'a, U> {
 
     /// The best that it passed: feasible if any was, and else the least infeasible.
     pub fn anneal(&mut self, cooling: &Cooling) -> Snapshot<U::Design> {
+        self.cool(cooling, false)
+    }
+
+    /// Divides the `cooling` into at least `count` annealings, which the threads share. Each starts from the best of
+    /// `start` and its thread's earlier results, but ends elsewhere.
+    pub fn stray(
+        &mut self,
+        start: &Snapshot<U::Design>,
+        count: usize,
+        cooling: &Cooling,
+        options: &Options,
+    ) -> Vec<Snapshot<U::Design>> {
+        let (Walker { plan: Plan { level, .. }, upper, weight, .. }, threads) =
+            (&self.walker, self.tracker.team().size);
+        let turns = count.div_ceil(threads);
+        let found = self.tracker.in_step(self.rng, |rng, tracker| {
+            let (mut annealer, mut found) = (Annealer::new(level, upper.clone(), options, rng, tracker), Vec::new());
+            annealer.walker.weight = *weight;
+            for left in (1..=turns).rev() {
+                let best = found.iter().fold(start, |best, own: &Snapshot<_>| if own.beats(best) { own } else { best });
+                let now = annealer.tracker.progress();
+                annealer.load(&best.design, &best.tours);
+                let (iterations, until) =
+                    (cooling.iterations / (turns * threads) as u64, now + (cooling.until - now) / left as f64);
+                found.push(annealer.cool(&Cooling { iterations, until, ..*cooling }, true));
+            }
+            found
+        });
+        let found = found.concat();
+        found.iter().for_each(|snapshot| self.offer(snapshot));
+        found
+    }
+
+    /// One that `strays` forgets what it passed while it settled, the start included.
+    fn cool(&mut self, cooling: &Cooling, mut strays: bool) -> Snapshot<U::Design> {
         let (mut best, started) = (self.walker.snapshot(), self.tracker.progress());
         let (unit, [hot, cold]) = (self.temperature_unit(&best), cooling.temperatures);
         let (mut batches, mut next_upkeep, mut faded_to) = (0, 0, FADING);
@@ -86,6 +129,9 @@ impl<'a, U: Upper> Annealer<'a, U> {
             let share = by_iterations.max(by_budget);
             if share >= 1.0 || self.tracker.should_stop() {
                 break;
+            }
+            if share > SETTLING && std::mem::take(&mut strays) {
+                best = self.walker.snapshot();
             }
             if batches >= next_upkeep {
                 next_upkeep = batches + UPKEEP;
@@ -113,6 +159,7 @@ impl<'a, U: Upper> Annealer<'a, U> {
             self.tracker.count_evaluations(evaluations);
             self.tracker.count_iterations(done * BATCH);
         }
+        self.pace = [self.pace[0] + (batches * BATCH) as f64, self.pace[1] + self.tracker.progress() - started];
         self.offer(&best);
         best
     }

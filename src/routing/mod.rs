@@ -1,6 +1,8 @@
 //! Vehicle routes from a choice of facilities: the search and the exact parts that both routing models share.
 
 mod annealer;
+mod archive;
+mod breeding;
 mod construction;
 pub mod exact;
 mod insertion;
@@ -8,6 +10,7 @@ mod level;
 mod options;
 mod plan;
 mod reach;
+mod recombination;
 mod ruin_recreate;
 mod search;
 #[cfg(test)]
@@ -23,17 +26,18 @@ pub use annealer::is_divisible;
 pub use construction::Construction;
 pub use level::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
 pub use options::Options;
+pub use recombination::{Opening, Terms};
 pub use search::search;
 
 /// What a model puts above the routes: which facilities are open, and what serving a customer from one costs there.
 ///
 /// It is told of every customer that comes and goes, and keeps its price up to date.
-pub trait Upper: Clone + Send {
+pub trait Upper: Clone + Send + Sync {
     /// Its own decisions.
-    type Design: Clone + Sync;
+    type Design: Clone + Send + Sync;
     /// The same for designs that are not worth telling apart.
     type Signature: Hash + Eq;
-    type Solution: Clone;
+    type Solution: Clone + Send + 'static;
 
     fn first_design(&self, rng: &mut Rng) -> Self::Design;
     /// Designs that a good estimate ranks highly, each with it, best first and found before the run's progress reaches `until`.
@@ -71,6 +75,11 @@ pub trait Upper: Clone + Send {
     fn unassign(&mut self, customer: usize, facility: usize);
     /// Improves the design for the present assignment, with the same facilities open.
     fn improve(&mut self, weight: f64, rng: &mut Rng);
+
+    /// `None` unless the design's price depends on no more than which facilities have routes.
+    fn terms(&self, _design: &Self::Design) -> Option<Terms> {
+        None
+    }
 
     /// About what one unit of load in the wrong place costs here.
     fn typical_weight(&self) -> f64 {

@@ -3,11 +3,13 @@
 //! It has three phases: exploring designs, successive halving (Karnin, Koren and Somekh 2013) of the best, and
 //! intensifying. Temperatures are in the annealer's unit, which is about the mean cost of an arc.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use rand::RngExt;
 
 use super::annealer::{Annealer, Cooling};
+use super::archive::Archive;
+use super::breeding::{Breeder, Generations};
 use super::walker::{Snapshot, Walker};
 use super::{Level, Options, Tour, Upper};
 use crate::methods::{Rng, Tracker, least_by, sorted_by};
@@ -19,14 +21,20 @@ const SKETCH_SHARE: f64 = 0.01;
 const SKETCHED_STEPS: usize = 12;
 /// The most of exploring that may go on finding its first design.
 const FIRST_DESIGN_SHARE: f64 = 0.5;
-const SHORTLIST_SHARE: f64 = 0.15;
-/// A shortlisted design's trial is up to this many times longer than another's, as long as so many fit into exploring.
+/// The most of it for drawing up a shortlist, and for that and its trials.
+const SHORTLIST_SHARES: [f64; 2] = [0.12, 0.6];
+/// A shortlisted design's trial is up to this many times longer than another's, as long as so many fit into their time.
 const LONG_TRIAL: u64 = 10;
-const LONG_TRIALS: f64 = 12.0;
-/// After those, a finalist needs this many iterations for each customer to show anything new, or there are fewer.
-const LEAST_HEAT: usize = 400;
-/// Designs are ranked with at least this many typical weights on a violation, so that overfull ones seldom lead.
-const RANKING_PENALTY: f64 = 3.0;
+const LONG_TRIALS: f64 = 10.0;
+/// Beside a shortlist, other designs get this share of the time.
+const UNLISTED_SHARE: f64 = 0.3;
+/// Further behind the leader by the estimate, in margins of the archive, a design gets no trial; and no longer annealing.
+const MARGINS: [f64; 2] = [2.0, 1.0];
+/// A trial's noise grows with the customers, so its estimate counts once for this many. Each halving leaves this share of that.
+const CUSTOMERS_PER_TRUST: f64 = 100.0;
+const TRUST_LEFT: f64 = 0.25;
+/// After a shortlist, a finalist needs this many iterations for each customer to show anything new, or there are fewer.
+const LEAST_HEAT: usize = 1500;
 
 /// The best designs, from which new ones are derived.
 const PARENTS: usize = 32;
@@ -56,14 +64,10 @@ const MOST_REHEATING: f64 = 10.0;
 
 struct Search<'a, U: Upper> {
     annealer: Annealer<'a, U>,
+    breeder: Breeder,
     level: &'a Level,
     options: Options,
-    /// The best routes for each design tried.
-    archive: Vec<Snapshot<U::Design>>,
-    /// For the first of them: how far its estimate is above the shortlist's least. While annealings are short, that
-    /// says as much about a design as they do.
-    handicaps: Vec<f64>,
-    places: HashMap<U::Signature, usize>,
+    archive: Archive<U>,
     tried: HashSet<U::Signature>,
     /// The customers, largest first.
     order: Vec<usize>,
@@ -74,18 +78,15 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
     let milestone = |share: f64| start + share * (1.0 - start);
     let mut search = Search {
         annealer: Annealer::new(level, upper, options, rng, tracker),
+        breeder: Breeder::default(),
         level,
         options: *options,
-        archive: Vec::new(),
-        handicaps: Vec::new(),
-        places: HashMap::new(),
+        archive: Archive::new(),
         tried: HashSet::new(),
         order,
     };
     search.sketch(milestone(SKETCH_SHARE));
-    search.try_first_designs(milestone(options.exploration));
-    search.explore(milestone(options.exploration));
-
+    search.try_designs(milestone(options.exploration));
     search.halve(milestone(HALVING));
     search.intensify();
 }
@@ -98,30 +99,39 @@ impl<U: Upper> Search<'_, U> {
         self.annealer.anneal(&Cooling { iterations: self.level.customers as u64, until, ..self.short_trial(until) });
     }
 
-    /// Gives the model's shortlist long trials from the top, or else one promising design a short one.
-    fn try_first_designs(&mut self, until: f64) {
+    /// Gives the model's shortlist long trials from the top, or else one promising design a short one, and explores from there.
+    fn try_designs(&mut self, until: f64) {
         let Annealer { walker, rng, tracker, .. } = &mut self.annealer;
         let start = tracker.progress();
-        let shortlist = walker.upper.shortlist(start + SHORTLIST_SHARE * (until - start), rng, tracker);
+        let [drawn_up, tried] = SHORTLIST_SHARES.map(|share| start + share * (until - start));
+        let shortlist = walker.upper.shortlist(drawn_up, rng, tracker);
         let Some(&(least, _)) = shortlist.first() else {
             let design = self.promising_design(self.estimated_steps(), start + FIRST_DESIGN_SHARE * (until - start));
-            return self.try_design(&design, &[], &self.short_trial(until));
+            self.try_design(&design, &[], &self.short_trial(until));
+            return self.explore(until);
         };
-        let each = (until - self.progress()) / LONG_TRIALS;
+        let each = (tried - self.progress()) / LONG_TRIALS;
+        self.archive.trust = (self.level.customers as f64 / CUSTOMERS_PER_TRUST).max(1.0);
         for (estimate, design) in shortlist {
-            let (now, short) = (self.progress(), self.short_trial(until));
-            if !self.archive.is_empty() && (now >= until || self.annealer.tracker.should_stop()) {
-                return;
+            let (now, leader) = (self.progress(), self.leaders(1).pop());
+            let is_over = now >= tried || self.annealer.tracker.should_stop();
+            if leader.is_some_and(|leader| is_over || self.is_behind(estimate - least, leader, MARGINS[0])) {
+                break;
             }
             let trial = Cooling {
                 temperatures: [self.options.first_temperature, LAST_TRIAL_TEMPERATURE],
-                iterations: LONG_TRIAL * short.iterations,
+                iterations: LONG_TRIAL * self.short_trial(until).iterations,
                 until: now + each.max(LEAST_TRIAL_SHARE),
             };
-            let tours = self.leaders(1).first().map(|&leader| self.archive[leader].tours.clone());
+            let tours = leader.map(|leader| self.archive.entries[leader].tours.clone());
             self.try_design(&design, &tours.unwrap_or_default(), &trial);
-            self.handicaps.resize(self.archive.len(), estimate - least);
+            self.archive.handicaps.resize(self.archive.entries.len(), estimate - least);
         }
+        self.explore_as_long_as(start, until);
+    }
+
+    fn is_behind(&self, handicap: f64, leader: usize, margins: f64) -> bool {
+        handicap - self.archive.handicap(leader) > margins * self.archive.margin(leader, self.level)
     }
 
     fn short_trial(&self, until: f64) -> Cooling {
@@ -144,25 +154,29 @@ impl<U: Upper> Search<'_, U> {
         }
     }
 
+    /// For as long as the work `since` then took, or for a share of that if there was a shortlist.
+    fn explore_as_long_as(&mut self, since: f64, until: f64) {
+        let (now, share) = (self.progress(), if self.archive.handicaps.is_empty() { 1.0 } else { UNLISTED_SHARE });
+        self.explore(until.min(now + share * (now - since)));
+    }
+
     /// Anneals each of the leaders for an equal time, and goes on with the better half.
     fn halve(&mut self, until: f64) {
-        let (now, mut finalists) = (self.progress(), self.options.finalists);
-        let iterations = self.annealer.tracker.iterations() as f64 * (until - now) / now;
+        let (iterations, mut finalists) = (self.annealer.steps_until(until), self.options.finalists);
         let needed = |count: usize| (LEAST_HEAT * self.level.customers * count) as f64 * f64::from(count.ilog2());
-        while !self.handicaps.is_empty() && finalists > 2 && needed(finalists) > iterations {
+        while !self.archive.handicaps.is_empty() && finalists > 1 && needed(finalists) > iterations {
             finalists /= 2;
         }
-        let mut field = self.leaders(finalists);
+        let mut field = self.contenders(finalists);
         while field.len() > 1 {
             let (now, rounds) = (self.progress(), field.len().ilog2());
             let each = (until - now) / f64::from(rounds) / field.len() as f64;
             for (&entry, turn) in field.iter().zip(1..) {
                 self.deepen(entry, now + each * f64::from(turn));
             }
-            self.handicaps.iter_mut().for_each(|handicap| *handicap *= 0.5);
-            field = self.leaders(field.len() / 2);
+            self.archive.trust *= TRUST_LEFT;
+            field = self.archive.best_of(field.iter().copied(), field.len() / 2, self.annealer.walker.weight);
         }
-        self.handicaps.clear();
     }
 
     /// Anneals the best design. A small instance is done with that long before its budget, and then gains more from
@@ -172,13 +186,13 @@ impl<U: Upper> Search<'_, U> {
             if self.annealer.tracker.should_stop() {
                 return;
             }
-            let (leaders, before) = (self.leaders(self.options.finalists), self.progress());
+            let (leaders, before) = (self.contenders(self.options.finalists), self.progress());
             if round % 2 == 0 {
                 self.deepen(leaders[0], 1.0);
+                self.archive.trust = 0.0;
             } else {
                 self.restart(leaders[(round / 2 + 1) % leaders.len()]);
-                let now = self.progress();
-                self.explore(now + (now - before));
+                self.explore_as_long_as(before, 1.0);
             }
         }
     }
@@ -187,24 +201,19 @@ impl<U: Upper> Search<'_, U> {
         self.annealer.tracker.progress()
     }
 
-    fn score(&self, entry: usize) -> f64 {
-        let weight = self.annealer.walker.weight;
-        let handicap = self.handicaps.get(entry).unwrap_or(&0.0);
-        self.archive[entry].price.at(weight.value.max(RANKING_PENALTY * weight.typical)) + handicap
+    fn leaders(&self, count: usize) -> Vec<usize> {
+        self.archive.best_of(0..self.archive.entries.len(), count, self.annealer.walker.weight)
     }
 
-    fn leaders(&self, count: usize) -> Vec<usize> {
-        sorted_by(0..self.archive.len(), |&entry| self.score(entry)).into_iter().take(count).collect()
+    /// The leaders that the estimate leaves a chance.
+    fn contenders(&self, count: usize) -> Vec<usize> {
+        let leaders = self.leaders(count);
+        let has_chance = |&entry: &usize| !self.is_behind(self.archive.handicap(entry), leaders[0], MARGINS[1]);
+        leaders.iter().copied().filter(has_chance).collect()
     }
 
     fn keep(&mut self, snapshot: Snapshot<U::Design>) {
-        let entry =
-            *self.places.entry(self.annealer.walker.upper.signature(&snapshot.design)).or_insert(self.archive.len());
-        match self.archive.get_mut(entry) {
-            Some(old) if (old.price.violation, old.price.cost) <= (snapshot.price.violation, snapshot.price.cost) => {}
-            Some(old) => *old = snapshot,
-            None => self.archive.push(snapshot),
-        }
+        self.archive.keep(self.annealer.walker.upper.signature(&snapshot.design), snapshot);
     }
 
     /// A design's cost if each customer paid its share of a round trip, and the design improved for that assignment.
@@ -261,7 +270,7 @@ impl<U: Upper> Search<'_, U> {
     fn draw_parent(&mut self) -> Snapshot<U::Design> {
         let leaders = self.leaders(PARENTS);
         let rank = (self.annealer.rng.random::<f64>().powi(PARENT_BIAS) * leaders.len() as f64) as usize;
-        self.archive[leaders[rank]].clone()
+        self.archive.entries[leaders[rank]].clone()
     }
 
     /// Of some designs near the parent's, the untried one with the best estimate. `None` if there is no other design.
@@ -307,24 +316,26 @@ impl<U: Upper> Search<'_, U> {
     }
 
     fn deepen(&mut self, entry: usize, until: f64) {
-        let Snapshot { design, tours, .. } = self.archive[entry].clone();
+        let Snapshot { design, tours, .. } = self.archive.entries[entry].clone();
         self.anneal_from(&design, &tours, self.options.first_temperature, until);
     }
 
     /// Anneals the entry's design from new routes, and from a temperature drawn above the usual one.
     fn restart(&mut self, entry: usize) {
-        let (design, heat) = (self.archive[entry].design.clone(), MOST_REHEATING.powf(self.annealer.rng.random()));
-        self.anneal_from(&design, &[], heat * self.options.first_temperature, 1.0);
+        let heat = MOST_REHEATING.powf(self.annealer.rng.random());
+        self.anneal_from(&self.archive.entries[entry].design.clone(), &[], heat * self.options.first_temperature, 1.0);
     }
 
+    /// One long annealing, or many short ones if their routes can be recombined.
     fn anneal_from(&mut self, design: &U::Design, tours: &[Tour], temperature: f64, until: f64) {
         self.annealer.load(design, tours);
         let iterations = LONG_ANNEALING * (self.level.customers as u64).pow(2) + BASE_ITERATIONS;
-        let snapshot = self.annealer.anneal(&Cooling {
-            temperatures: [temperature, self.options.last_temperature],
-            iterations,
-            until,
-        });
+        let cooling = Cooling { temperatures: [temperature, self.options.last_temperature], iterations, until };
+        let snapshot = match Generations::instead_of(&cooling, &self.annealer) {
+            Some(generations) => self.breeder.breed(&mut self.annealer, &generations, &self.options),
+            None => self.annealer.anneal(&cooling),
+        };
+        self.breeder.store(snapshot.tours.clone());
         self.keep(snapshot);
     }
 }

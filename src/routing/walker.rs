@@ -14,7 +14,7 @@ pub const BATCH: u64 = 32;
 /// The chance that a step which hands a whole route to another facility ruins too.
 const RUIN_AFTER_REHOMING: f64 = 0.5;
 /// A toll's largest change after a batch, over the penalty weight's.
-const TOLL_STEP: f64 = 0.3;
+const TOLL_STEP: f64 = 0.06;
 /// A smaller relative gain is rounding in the running sums.
 const NOISE: f64 = 1e-11;
 
@@ -33,6 +33,13 @@ pub struct Snapshot<D> {
     pub design: D,
     pub tours: Vec<Tour>,
     pub price: Price,
+}
+
+impl<D> Snapshot<D> {
+    /// It is more feasible, or else cheaper.
+    pub fn beats(&self, other: &Self) -> bool {
+        (self.price.violation, self.price.cost) < (other.price.violation, other.price.cost)
+    }
 }
 
 pub struct Walker<'a, U: Upper> {

@@ -11,6 +11,8 @@ use highs_sys::{self as sys, HighsInt};
 pub enum MipEvent<'a> {
     Solution(&'a [f64]),
     Bound(f64),
+    /// So far. Unlike the time, it is the same in each repeat.
+    Pivots(u64),
 }
 
 /// It stops the solve soon after an answer of false.
@@ -159,7 +161,8 @@ pub fn solve_with(mut model: highs::Model, mut listen: Listener<'_>) -> Result<h
         // `data` points at `listen`, which outlives the solve.
         let (listen, out) = unsafe { (&mut *data.cast::<Listener<'_>>(), &*out) };
         if kind != sys::kHighsCallbackMipImprovingSolution {
-            let goes_on = listen(MipEvent::Bound(out.mip_dual_bound));
+            let pivots = out.mip_total_lp_iterations.max(0) as u64;
+            let goes_on = listen(MipEvent::Bound(out.mip_dual_bound)) && listen(MipEvent::Pivots(pivots));
             unsafe { (*reply).user_interrupt = c_int::from(!goes_on) };
         } else if !out.mip_solution.is_null() {
             let point = unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };

@@ -68,8 +68,8 @@ impl<'a> Designer<'a> {
     pub fn random(&self, rng: &mut Rng) -> Design {
         let mut open: Vec<usize> = (0..self.levels.satellites.len()).collect();
         open.shuffle(rng);
-        open.sort_by_key(|&satellite| !self.levels.satellites[satellite].is_required);
-        let required = self.levels.satellites.iter().filter(|site| site.is_required).count();
+        open.sort_by_key(|&satellite| !self.levels.satellites[satellite].is_in_every_design());
+        let required = self.levels.satellites.iter().filter(|site| site.is_in_every_design()).count();
         open.truncate((required.max(1)..open.len()).find(|&count| self.has_room(&open[..count])).unwrap_or(open.len()));
         open.sort_unstable();
         let supplied = open.iter().filter(|_| self.levels.has_depots());
@@ -86,7 +86,7 @@ impl<'a> Designer<'a> {
     pub fn neighbour(&mut self, design: &Design, loads: &[Load], weight: f64, rng: &mut Rng) -> Option<Design> {
         let (levels, mut trips) = (self.levels, design.trips.clone());
         let is_settled = levels.satellites.len() == 1
-            || (!levels.has_depots() && levels.satellites.iter().all(|site| site.is_required));
+            || (!levels.has_depots() && levels.satellites.iter().all(|site| site.is_in_every_design()));
         if is_settled && levels.depots.len() <= 1 {
             return None;
         }
@@ -142,7 +142,7 @@ impl<'a> Designer<'a> {
     /// Opens or closes a satellite or two, and then as many as the loads need.
     fn vary_open(&self, design: &Design, rng: &mut Rng) -> Vec<usize> {
         let (required, mut open): (Vec<usize>, Vec<usize>) =
-            design.open.iter().partition(|&&satellite| self.levels.satellites[satellite].is_required);
+            design.open.iter().partition(|&&satellite| self.levels.satellites[satellite].is_in_every_design());
         let mut closed: Vec<usize> =
             (0..self.levels.satellites.len()).filter(|satellite| !design.open.contains(satellite)).collect();
         closed.shuffle(rng);

@@ -4,7 +4,7 @@ use super::Solution;
 use super::design::{Design, Designer};
 use super::levels::Levels;
 use crate::methods::{Price, Rng, Tracker};
-use crate::routing::{Load, Tour, Upper, peak_load};
+use crate::routing::{Load, Opening, Terms, Tour, Upper, peak_load};
 
 #[derive(Clone)]
 pub struct FirstLevel<'a> {
@@ -196,6 +196,22 @@ impl Upper for FirstLevel<'_> {
     fn improve(&mut self, weight: f64, rng: &mut Rng) {
         self.designer.improve_trips(&mut self.design.trips, &self.loads, weight, rng);
         self.reprice();
+    }
+
+    fn terms(&self, design: &Design) -> Option<Terms> {
+        let (levels, mut openings) = (self.levels, vec![Opening::Closed; self.loads.len()]);
+        let mut limits = Vec::new();
+        for &satellite in &design.open {
+            let site = &levels.satellites[satellite];
+            openings[satellite] = if site.is_trifling { Opening::Optional(site.cost) } else { Opening::Open };
+            limits.push((vec![satellite], site.capacity));
+        }
+        limits.extend(design.trips.iter().map(|trip| (trip.stops.clone(), levels.first.capacity)));
+        for (depot, site) in levels.depots.iter().enumerate() {
+            let trips = design.trips.iter().filter(|trip| trip.facility == depot);
+            limits.push((trips.flat_map(|trip| &trip.stops).copied().collect(), site.capacity));
+        }
+        Some(Terms { openings, limits })
     }
 
     fn export(&self, design: &Design, tours: &[Tour]) -> Option<(f64, Solution)> {

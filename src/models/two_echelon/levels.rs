@@ -9,12 +9,22 @@ use crate::statistics::arrange;
 
 /// A required site without a route violates the rules as much as this many customers too many.
 const IDLE_CUSTOMERS: f64 = 10.0;
+/// On one level, a satellite is trifling up to this share of what a customer's own route costs on average.
+const TRIFLE: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Site {
     pub cost: f64,
     pub capacity: f64,
     pub is_required: bool,
+    /// It costs so little that the search keeps it in every design, and the routes decide whether to use it.
+    pub is_trifling: bool,
+}
+
+impl Site {
+    pub fn is_in_every_design(&self) -> bool {
+        self.is_required || self.is_trifling
+    }
 }
 
 pub struct Levels {
@@ -47,7 +57,7 @@ impl Levels {
             let fleet = [echelon.vehicle_capacity.min(everything + 1.0), echelon.vehicle_cost];
             Level::new(stops, &echelon.facilities, |from, to| model.arc_cost(echelon, from, to), load, fleet)
         };
-        let sites = |echelon: &Echelon| {
+        let sites = |echelon: &Echelon, trifle: f64| {
             echelon
                 .facilities
                 .iter()
@@ -55,18 +65,21 @@ impl Levels {
                     cost: echelon.facility_cost[node],
                     capacity: tolerated(echelon.facility_capacity[node]),
                     is_required: model.rules.must_open(node),
+                    is_trifling: echelon.facility_cost[node] <= trifle && !model.rules.must_open(node),
                 })
                 .collect()
         };
         let second = level(&model.second, customers, &|node| model.loads[node]).ruled(&model.rules);
         let travel = |from, to| model.arc_length(&model.second, from, to);
         let second = second.limited(model.second.route_length, travel, &model.second.service_time);
+        let alone = |customer| (0..second.facilities).map(|site| second.tour_cost(site, &[customer])).reduce(f64::min);
+        let trifle = TRIFLE * (0..second.customers).filter_map(alone).sum::<f64>() / second.customers as f64;
         Self {
             first: level(&model.first, &model.first.stops, &|_| [0.0; 2]),
             nuisance: second.nuisance(),
             second,
-            depots: sites(&model.first),
-            satellites: sites(&model.second),
+            depots: sites(&model.first, f64::MIN),
+            satellites: sites(&model.second, if model.first.facilities.is_empty() { trifle } else { f64::MIN }),
         }
     }
 

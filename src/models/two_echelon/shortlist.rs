@@ -68,7 +68,8 @@ fn anneal(
     let levels = estimator.levels;
     let steps = STEPS * levels.satellites.len().pow(2);
     for _ in 0..annealings {
-        let mut open = Vec::from_iter((0..levels.satellites.len()).filter(|&site| levels.satellites[site].is_required));
+        let mut open =
+            Vec::from_iter((0..levels.satellites.len()).filter(|&site| levels.satellites[site].is_in_every_design()));
         estimator.mend(&mut open, &[], rng);
         let (mut estimate, mut floor) = (estimator.estimate(&open), estimator.floor(&open));
         let (started, [hot, cold]) = (tracker.progress(), TEMPERATURES);
@@ -103,7 +104,8 @@ impl<'a> Estimator<'a> {
         let (kind, total) = (usize::from(picked > delivered), delivered.max(picked));
         let rooms = Vec::from_iter(levels.satellites.iter().map(|site| (site.capacity / total).min(1.0)));
         let is_plain = !levels.has_depots() && level.given.is_empty() && level.reach.is_none();
-        if !is_plain || total <= 0.0 || rooms.len() < 2 || rooms.iter().sum::<f64>() < 1.0 {
+        let has_choice = levels.satellites.iter().any(|site| !site.is_in_every_design());
+        if !is_plain || !has_choice || total <= 0.0 || rooms.len() < 2 || rooms.iter().sum::<f64>() < 1.0 {
             return None;
         }
         let (mut loads, mut costs) = (vec![0.0; POINTS], vec![vec![0.0; POINTS]; rooms.len()]);
@@ -184,7 +186,7 @@ impl<'a> Estimator<'a> {
     fn vary(&self, before: &[usize], rng: &mut Rng) -> Vec<usize> {
         let (mut open, (closing, opening)) = (before.to_vec(), lottery(EXCHANGES, rng));
         let mut leavers = before.to_vec();
-        leavers.retain(|&site| !self.levels.satellites[site].is_required);
+        leavers.retain(|&site| !self.levels.satellites[site].is_in_every_design());
         leavers.shuffle(rng);
         open.retain(|site| !leavers[..closing.min(leavers.len())].contains(site));
         (0..opening).for_each(|_| _ = self.open_one(&mut open, before, rng));
