@@ -6,14 +6,14 @@ use std::rc::Rc;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::evaluator::{Evaluator, Priced};
+use super::evaluator::{Evaluator, Modes, Priced};
 use super::search::nearest;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
 use crate::input::{choice, settings};
 use crate::methods::evolution::permutation::{Move, splice};
 use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
-use crate::methods::{Rng, lottery};
+use crate::methods::{Price, Rng, lottery};
 
 /// Where the number of hubs is free, a random chromosome has up to this many times √n.
 const MOST_RANDOM_HUBS: usize = 2;
@@ -189,6 +189,9 @@ impl Encoding for AllocationRow<'_> {
         splice(&mut child.hub_of, &other.hub_of, rng);
         splice(&mut child.modes, &other.modes, rng);
         self.repair(&mut child.hub_of, rng);
+        // Its price is found from that of the parent that it is more like.
+        let parents = [child.priced.take(), other.priced.borrow().clone()].into_iter().flatten();
+        child.priced.replace(parents.min_by_key(|parent| parent.0.differences(&child.hub_of)));
     }
 
     fn mutate(&mut self, genome: &mut Chromosome, rng: &mut Rng) {
@@ -210,13 +213,14 @@ impl Encoding for AllocationRow<'_> {
         let (width, weight) = (self.most_hubs(), self.weight);
         let mode_of = |from: usize, to: usize| usize::from(genome.modes[from * width + to]);
         let earlier = genome.priced.take().unwrap_or_default().0;
-        let price = self.evaluator.price_after(
-            &earlier,
-            &self.tables,
-            &genome.hub_of,
-            if genome.modes.is_empty() { None } else { Some(&mode_of) },
-            |part| part.violation > 0.0 && part.at(weight) > limit,
-        );
+        let price = if genome.modes.is_empty() && earlier.differences(&genome.hub_of) == 0 {
+            self.evaluator.last = earlier;
+            Ok(self.evaluator.last.price)
+        } else {
+            let modes: Modes<'_> = if genome.modes.is_empty() { None } else { Some(&mode_of) };
+            let is_enough = |part: Price| part.violation > 0.0 && part.at(weight) > limit;
+            self.evaluator.price_after(&earlier, &self.tables, &genome.hub_of, modes, is_enough)
+        };
         if price.is_ok() && Rc::strong_count(&self.keepers) * self.evaluator.last.links.len() <= MOST_KEPT_LINKS {
             genome.priced.replace(Some((self.evaluator.last.clone(), self.keepers.clone())));
         }

@@ -68,7 +68,7 @@ fn hubs_of(hub_of: &[usize]) -> Vec<usize> {
 /// The warm start's iterations, and further ones for each site: a better start eliminates more, but delays the proof.
 const WARM_START: u64 = 100;
 const WARM_START_PER_SITE: u64 = 10;
-/// Without capacities the screening finds good hubs itself, so only this many sites count.
+/// Without capacities the screening finds good hubs itself, so beyond this many sites the dearer iterations get fewer.
 const MOST_UNLIMITED_SITES: usize = 300;
 
 impl Model for GreenHub {
@@ -121,7 +121,8 @@ impl Model for GreenHub {
 
     fn warm_start_iterations(&self) -> u64 {
         let is_unlimited = self.timing.is_none() && self.hub_capacity.iter().all(|capacity| capacity.is_infinite());
-        let sites = if is_unlimited { self.sites.len().min(MOST_UNLIMITED_SITES) } else { self.sites.len() };
+        let most = if is_unlimited { MOST_UNLIMITED_SITES.pow(2) / self.sites.len().max(1) } else { usize::MAX };
+        let sites = self.sites.len().min(most);
         WARM_START + WARM_START_PER_SITE * sites as u64
     }
 

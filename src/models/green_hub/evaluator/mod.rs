@@ -25,6 +25,14 @@ pub struct Priced {
     hub_of: Vec<usize>,
     hubs: Vec<usize>,
     pub links: Vec<(usize, Price)>,
+    pub price: Price,
+}
+
+impl Priced {
+    /// How many nodes have another hub in `hub_of`.
+    pub fn differences(&self, hub_of: &[usize]) -> usize {
+        hub_of.len() - self.hub_of.iter().zip(hub_of).filter(|(own, other)| own == other).count()
+    }
 }
 
 /// Reuses its buffers.
@@ -101,8 +109,9 @@ impl Evaluator {
             star.price(tables, clusters, to, Way::Inward, modes);
             links[to..].iter_mut().step_by(count).zip(&star.links).for_each(|(link, priced)| *link = *priced);
         }
-        self.last = Rc::new(Priced { hub_of: hub_of.to_vec(), hubs: clusters.hubs.clone(), links });
-        Ok(at_hubs + total(&self.last.links))
+        let price = at_hubs + total(&links);
+        self.last = Rc::new(Priced { hub_of: hub_of.to_vec(), hubs: clusters.hubs.clone(), links, price });
+        Ok(price)
     }
 
     /// Finds the clusters that `earlier` has too, and tells whether keeping their links is quicker than pricing them.
