@@ -35,6 +35,15 @@ impl Team {
         pool.broadcast(|member| take(member.index()).map(&work)).into_iter().flatten().collect()
     }
 
+    /// `work` on each of the `items`, in order. Each member takes one stretch of them.
+    pub fn share<I: Send, T: Send>(&self, items: &mut [I], work: impl Fn(&mut I) -> T + Sync) -> Vec<T> {
+        if items.len() <= 1 {
+            return items.iter_mut().map(work).collect();
+        }
+        let stretches = items.chunks_mut(items.len().div_ceil(self.size));
+        self.each(stretches, |stretch| Vec::from_iter(stretch.iter_mut().map(&work))).into_iter().flatten().collect()
+    }
+
     /// `work` on each index below `count`, in order. Whichever member is free takes the next, with its own `scratch`,
     /// so `work` must not depend on what that was last used for.
     pub fn map<S, T: Send>(

@@ -12,6 +12,8 @@ use crate::methods::linear::Program;
 
 /// Smaller trees are not worth building the subproblems again for.
 const NODES_ALONE: usize = 24;
+/// Nor are those with fewer open nodes for each thread.
+const LEAST_OPEN: usize = 4;
 /// A round has this share of the nodes so far, up to so many for each thread. Longer rounds wait less for the slowest
 /// thread, but learn later of each other's solutions.
 const ROUND_SHARE: f64 = 0.25;
@@ -27,6 +29,9 @@ pub fn search<D: Decomposition>(
     let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
     let (mut tree, team) = (Tree::new(&root, oracle.best()), oracle.tracker.team().clone());
     tree.grow(NODES_ALONE, f64::INFINITY, &root, &mut master, oracle)?;
+    while team.size > 1 && !tree.is_done() && tree.open.len() < LEAST_OPEN * team.size {
+        tree.grow(1, f64::INFINITY, &root, &mut master, oracle)?;
+    }
     let copies: Option<Vec<D>> = if team.size > 1 && !tree.is_done() {
         team.each(0..team.size, |_| another()).into_iter().collect()
     } else {

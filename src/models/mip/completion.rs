@@ -3,8 +3,8 @@
 use super::block::Answer;
 use super::blocks::Split;
 use super::{Mip, Solution};
-use crate::methods::Clock;
 use crate::methods::linear::{Row, Variable};
+use crate::methods::{Clock, Team};
 
 /// A master's row may be broken by this much.
 const TOLERANCE: f64 = 1e-7;
@@ -18,6 +18,7 @@ pub struct Completion<'a> {
     /// The objective's constant, with the cost of the fixed variables.
     pub constant: f64,
     pub clock: Clock,
+    pub team: Team,
     /// The block that was last infeasible, which is the likeliest to be so again.
     first_block: usize,
 }
@@ -45,6 +46,7 @@ impl<'a> Completion<'a> {
             variables: split.master.iter().map(|&variable| program.variables[variable]).collect(),
             constant: program.offset + fixed.map(|(own, _)| own.cost * own.lower).sum::<f64>(),
             clock: Clock::start(None),
+            team: Team::ALONE,
             first_block: 0,
             model,
             split,
@@ -65,6 +67,11 @@ impl<'a> Completion<'a> {
     pub fn price(&mut self, design: &[f64]) -> Price {
         let (mut cost, mut violation, mut rows) = (self.own_cost(design), self.own_violation(design), Vec::new());
         let (count, first, is_broken) = (self.split.blocks.len(), self.first_block, violation > 0.0);
+        // The blocks remember their answers. One thread alone saves more by stopping at the first infeasible ones.
+        if self.team.size > 1 && count > 1 && !is_broken {
+            let clock = self.clock;
+            self.team.share(&mut self.split.blocks, |block| (!clock.is_up()).then(|| block.solve(design, clock)));
+        }
         for index in (first..count).chain(0..first).filter(|_| !is_broken) {
             let block = &mut self.split.blocks[index];
             match block.solve(design, self.clock) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::block::{Affine, Answer};
+use super::block::{Affine, Answer, Block};
 use super::completion::{Completion, Price, feasibility_row};
 use super::decoder::Decoder;
 use super::encoding::hash;
@@ -188,6 +188,13 @@ impl Decomposition for Blocks<'_> {
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         let (count, is_binary) = (self.completion.variables.len(), self.is_binary);
         self.counts[0] += 1;
+        let ask = |block: &mut Block| {
+            let answer = (!query.clock.is_up()).then(|| block.solve(query.point, query.clock))?;
+            Some((answer, block.clipped_cut(query.core, is_binary)?))
+        };
+        // A giant block may not be asked at all.
+        let blocks = if self.giant.is_none() { &mut self.completion.split.blocks[..] } else { &mut [] };
+        let mut answers = query.team.share(blocks, ask).into_iter();
         let groups = self.completion.split.blocks.chunks_mut(self.sharing).zip(self.last_cuts.chunks_mut(self.sharing));
         for (estimate, (blocks, last_cuts)) in (count..).zip(groups) {
             let mut giant = self.giant.as_mut().filter(|giant| count + giant.index == estimate);
@@ -196,8 +203,7 @@ impl Decomposition for Blocks<'_> {
             }
             let (mut constant, mut terms) = (0.0, Vec::from_iter(giant.iter().flat_map(|giant| giant.others())));
             for (block, last_cut) in blocks.iter_mut().zip(last_cuts) {
-                let answer = block.solve(query.point, query.clock);
-                let Some(cut) = block.clipped_cut(query.core, is_binary) else {
+                let Some((answer, cut)) = answers.next().unwrap_or_else(|| ask(block)) else {
                     // A fractional point can be branched on instead.
                     return cuts.extend(query.is_integral.then_some(Cut::Failure));
                 };
@@ -236,7 +242,7 @@ impl Decomposition for Blocks<'_> {
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let point = &query.point[..self.completion.variables.len()];
-        self.completion.clock = query.clock;
+        (self.completion.clock, self.completion.team) = (query.clock, query.team.clone());
         if !query.is_integral && self.counts[2] >= FREE_ROUNDINGS + self.counts[0] / ROUNDS_FOR_A_ROUNDING {
             return None;
         }

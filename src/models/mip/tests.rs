@@ -116,6 +116,7 @@ fn every_method_agrees_with_enumeration_in_any_unit_and_sense() {
             ("milp", cold(), None),
             ("benders", Table::new(), None),
             ("benders", cold(), None),
+            ("benders", cold().with("threads", 2_usize), None),
             ("benders", Table::new().with("variant", "classical"), None),
             ("benders", cold(), Some("y_1")),
             ("benders", cold(), first),

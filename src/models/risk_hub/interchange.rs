@@ -1,153 +1,77 @@
 //! The descent where risk matters: Whitaker's (1983) fast interchange, for paths through two hubs.
 //!
-//! Each trip keeps its best path, and its best without either hub of that path. One pass over the trips then
-//! prices opening a site together with closing any one hub.
+//! With each trip's `choices`, one pass over the trips prices opening a site together with closing any one hub.
 
 use super::Solution;
+use super::choices::{Change, Choices};
 use super::descent::{Descent, Nearness};
-use super::gate::Gate;
 use super::paths::Paths;
-use super::trip::Trip;
-use crate::methods::{Tracker, least_by};
+use crate::methods::{Team, Tracker, least_by};
 
-const NONE: u16 = u16::MAX;
 /// The sites that get another look after one near them has changed.
 const NEAR_SITES: usize = 10;
 /// A smaller relative gain is rounding.
 const NOISE: f64 = 1e-10;
 
-/// The two best ways through one site, each with a different partner hub.
-#[derive(Clone, Copy)]
-struct Ways {
-    prices: [f64; 2],
-    partners: [u16; 2],
-}
-
-impl Ways {
-    /// With `site` as the last hub or as the first, and itself or one of `open` as the partner.
-    #[inline]
-    fn new(trip: &Trip<'_>, open: &[usize], site: usize, is_last: bool, gate: &mut Gate<'_>) -> Self {
-        let mut ways = Self { prices: [f64::INFINITY; 2], partners: [NONE; 2] };
-        for partner in open.iter().copied().filter(|&hub| hub != site).chain([site]) {
-            let (first, last) = if is_last { (partner, site) } else { (site, partner) };
-            let price = trip.first(first) + trip.middle(first, last) + trip.last(last);
-            if price < ways.prices[1] && gate.admits(trip, first, last) {
-                let rank = usize::from(price >= ways.prices[0]);
-                (ways.prices[1], ways.partners[1]) = (ways.prices[0], ways.partners[0]);
-                (ways.prices[rank], ways.partners[rank]) = (price, partner as u16);
-            }
-        }
-        ways
-    }
-
-    /// The price and the partner of the best way that does without `hub`.
-    #[inline]
-    fn without(&self, hub: u16) -> (f64, u16) {
-        let rank = usize::from(self.partners[0] == hub);
-        (self.prices[rank], self.partners[rank])
-    }
-}
-
-/// A trip's best path, and its best without the first hub and without the last.
-#[derive(Clone, Copy)]
-struct Choice {
-    prices: [f64; 3],
-    hubs: [[u16; 2]; 3],
-}
-
 pub struct Interchange<'a> {
     paths: &'a Paths,
     nearness: &'a Nearness,
-    gate: Gate<'a>,
+    team: Team,
     open: Vec<usize>,
     /// With the prohibitive price for each trip that has no path.
     pub total: f64,
     /// By site: what closing it would add, and what swapping it for the site last priced would.
     pub losses: Vec<f64>,
     pub swaps: Vec<f64>,
-    /// By trip.
-    choices: Vec<Choice>,
-    arrivals: Vec<Ways>,
+    /// One for each member of the team.
+    parts: Vec<Choices<'a>>,
     /// The sites that are due to be priced.
     queue: Vec<usize>,
 }
 
 impl<'a> Interchange<'a> {
-    pub fn new(paths: &'a Paths, nearness: &'a Nearness, open: Vec<usize>) -> Self {
-        let (choices, by_site) =
-            (vec![Choice { prices: [0.0; 3], hubs: [[NONE; 2]; 3] }; paths.trips()], vec![0.0; paths.sites]);
+    pub fn new(paths: &'a Paths, nearness: &'a Nearness, open: Vec<usize>, team: &Team) -> Self {
+        let first_origin = |part: usize| part * paths.nodes / team.size;
+        let parts = (0..team.size).map(|part| Choices::new(paths, first_origin(part)..first_origin(part + 1)));
         let mut interchange = Self {
             paths,
             nearness,
-            gate: paths.gate(),
+            team: team.clone(),
             open,
             total: 0.0,
-            losses: by_site.clone(),
-            swaps: by_site,
-            choices,
-            arrivals: vec![],
+            losses: vec![0.0; paths.sites],
+            swaps: vec![0.0; paths.sites],
+            parts: parts.collect(),
             queue: vec![],
         };
-        interchange.update(|_, _, _, _| true);
+        interchange.update(None);
         interchange
     }
 
     /// What opening the site would change. `swaps` then has the change if each hub closed too.
     pub fn price_opening(&mut self, site: usize) -> f64 {
-        let mut change = self.paths.fixed[site];
-        self.swaps.copy_from_slice(&self.losses);
-        for (trip, &Choice { prices, hubs: [[a, b], ..] }) in self.paths.all_trips().zip(&self.choices) {
-            let [leaving, arriving] =
-                [false, true].map(|is_last| Ways::new(&trip, &self.open, site, is_last, &mut self.gate));
-            let without = |hub: u16| leaving.without(hub).0.min(arriving.without(hub).0);
-            let (new, partner) =
-                if leaving.prices[0] < arriving.prices[0] { leaving.without(NONE) } else { arriving.without(NONE) };
-            let best = prices[0].min(new);
-            change += best - prices[0];
-            for (hub, fallback) in
-                [(a, prices[1]), (b, prices[2])].into_iter().take(if a == NONE { 0 } else { 1 + usize::from(a != b) })
-            {
-                self.swaps[usize::from(hub)] += fallback.min(without(hub)) - best - (fallback - prices[0]);
-            }
-            if new < prices[0] && partner != a && partner != b {
-                self.swaps[usize::from(partner)] += prices[0].min(without(partner)) - best;
-            }
+        let Self { paths, team, open, losses, swaps, parts, .. } = self;
+        let change = paths.fixed[site] + team.share(parts, |part| part.price_opening(open, site)).iter().sum::<f64>();
+        for (hub, swap) in swaps.iter_mut().enumerate() {
+            *swap = parts.iter().fold(losses[hub] + change, |sum, part| sum + part.by_site[hub]);
         }
-        self.swaps.iter_mut().for_each(|swap| *swap += change);
         change
     }
 
     pub fn adopt(&mut self, open: &[usize]) {
         let before = std::mem::replace(&mut self.open, open.to_vec());
-        let opened: Vec<usize> = open.iter().copied().filter(|site| !before.contains(site)).collect();
-        let closed: Vec<u16> = before.iter().filter(|hub| !open.contains(hub)).map(|&hub| hub as u16).collect();
-        self.update(|trip, choice, open, gate| {
-            let tempts = |&site: &usize| {
-                [false, true].iter().any(|&is_last| {
-                    Ways::new(trip, open, site, is_last, gate).prices[0] < choice.prices[1].max(choice.prices[2])
-                })
-            };
-            closed.iter().any(|hub| choice.hubs.as_flattened().contains(hub)) || opened.iter().any(tempts)
-        });
+        self.update(Some(&Change {
+            opened: open.iter().copied().filter(|site| !before.contains(site)).collect(),
+            closed: before.iter().filter(|hub| !open.contains(hub)).map(|&hub| hub as u16).collect(),
+        }));
     }
 
-    /// Chooses again for the stale trips, and adds everything up.
-    fn update(&mut self, is_stale: impl Fn(&Trip<'_>, &Choice, &[usize], &mut Gate<'_>) -> bool) {
-        let Self { paths, gate, open, total, losses, choices, arrivals, .. } = self;
-        *total = open.iter().map(|&hub| paths.fixed[hub]).sum();
-        losses.iter_mut().zip(&paths.fixed).for_each(|(loss, fixed)| *loss = -fixed);
-        for (trip, choice) in paths.all_trips().zip(choices) {
-            if is_stale(&trip, choice, open, gate) {
-                arrivals.clear();
-                arrivals.extend(open.iter().map(|&hub| Ways::new(&trip, open, hub, true, gate)));
-                *choice = choose(arrivals, open, paths.prohibitive);
-            }
-            let [a, b] = choice.hubs[0];
-            *total += choice.prices[0];
-            if a != NONE {
-                losses[usize::from(a)] += choice.prices[1] - choice.prices[0];
-                losses[usize::from(b)] += if a == b { 0.0 } else { choice.prices[2] - choice.prices[0] };
-            }
+    fn update(&mut self, change: Option<&Change>) {
+        let Self { paths, team, open, total, losses, parts, .. } = self;
+        let fixed = open.iter().map(|&hub| paths.fixed[hub]);
+        *total = fixed.chain(team.share(parts, |part| part.update(open, change))).sum();
+        for (hub, loss) in losses.iter_mut().enumerate() {
+            *loss = parts.iter().fold(-paths.fixed[hub], |sum, part| sum + part.by_site[hub]);
         }
     }
 
@@ -183,24 +107,6 @@ impl<'a> Interchange<'a> {
             }
         }
     }
-}
-
-/// `arrivals` has the ways that end at each of `open`. Having no path costs `dearest`.
-fn choose(arrivals: &[Ways], open: &[usize], dearest: f64) -> Choice {
-    let best_without = |hub: u16| {
-        let ways = arrivals
-            .iter()
-            .zip(open)
-            .filter(|(_, last)| **last as u16 != hub)
-            .map(|(ways, &last)| (ways.without(hub), last as u16));
-        ways.fold(
-            (dearest, [NONE; 2]),
-            |best, ((price, first), last)| if price < best.0 { (price, [first, last]) } else { best },
-        )
-    };
-    let best = best_without(NONE);
-    let paths = [best, best_without(best.1[0]), best_without(best.1[1])];
-    Choice { prices: paths.map(|path| path.0), hubs: paths.map(|path| path.1) }
 }
 
 impl Descent for Interchange<'_> {

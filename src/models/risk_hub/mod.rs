@@ -1,6 +1,7 @@
 //! Two-stage stochastic, bi-objective hub location with chance constraints (Abbasi-Parizi, Aminnayeri and Bashiri 2014).
 
 mod check;
+mod choices;
 mod data;
 mod decomposition;
 mod descent;
@@ -43,7 +44,8 @@ pub struct Solution {
     hubs: Vec<Node>,
 }
 
-/// Each iteration passes over every trip several times, so with more trips than this the warm start is one descent.
+/// Each iteration passes over every trip several times, so with more trips than this the warm start is one descent,
+/// and the threads share each pass.
 const MANY_TRIPS: usize = 100_000;
 /// Otherwise it has an iteration for this many sites.
 const SITES_PER_ITERATION: u64 = 2;
@@ -94,6 +96,10 @@ impl Model for RiskHub {
 
     fn search(&self, options: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
         search::run(self.tables(), options, rng, tracker);
+    }
+
+    fn shares_search(&self, _: usize) -> bool {
+        !self.tables().is_separable && self.tables().trips() > MANY_TRIPS
     }
 
     fn warm_start_iterations(&self) -> u64 {

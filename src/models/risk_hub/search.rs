@@ -41,7 +41,8 @@ pub fn run(paths: &Paths, schedule: &Schedule, rng: &mut Rng, tracker: &mut Trac
     if paths.is_separable && paths.nodes >= FEWEST_VECTORISED {
         iterate(paths, &nearness, Replacement::new(paths, &nearness), start, schedule, rng, tracker);
     } else {
-        iterate(paths, &nearness, Interchange::new(paths, &nearness, start.clone()), start, schedule, rng, tracker);
+        let interchange = Interchange::new(paths, &nearness, start.clone(), tracker.team());
+        iterate(paths, &nearness, interchange, start, schedule, rng, tracker);
     }
 }
 

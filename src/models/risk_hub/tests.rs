@@ -6,7 +6,7 @@ use super::descent::Nearness;
 use super::interchange::Interchange;
 use super::*;
 use crate::input::{Table, Value};
-use crate::methods::seeded;
+use crate::methods::{Team, seeded};
 use crate::model::invariance::assert_verdicts_survive_changes;
 use crate::model::testing::*;
 use crate::model::{Problem, agree};
@@ -108,7 +108,9 @@ fn each_interchange_costs_what_a_full_evaluation_says() {
     for seed in 0..30 {
         let model: RiskHub = build(random(&mut seeded(seed)).with("risk_limit", Table::new().with("path", 70.0)));
         let (paths, nearness) = (model.tables(), Nearness::new(model.tables()));
-        let mut interchange = Interchange::new(paths, &nearness, vec![1, 4]);
+        let mut interchange = Interchange::new(paths, &nearness, vec![1, 4], &Team::new(1 + seed as usize % 4));
+        // A swap, and then an opening alone.
+        interchange.adopt(&[0, 1]);
         interchange.adopt(&[0, 1, 2]);
         let is_priced = |open: &[usize], predicted: f64| {
             let (objective, stranded) = paths.price(open, &mut paths.gate());
