@@ -1,4 +1,4 @@
-//! Anneals the routes under one design: alone, or with each thread on the routes of one region.
+//! Anneals the routes under one design: alone, with each thread on the routes of one region, or once on each thread.
 
 use rand::RngExt;
 

@@ -33,6 +33,7 @@ const KEPT_SHARE: f64 = 0.67;
 pub struct Breeder {
     /// The routes of recent solutions, under any design, newest first.
     stock: VecDeque<Vec<Tour>>,
+    recombinations: usize,
 }
 
 /// How a budget is divided.
@@ -92,7 +93,8 @@ impl Breeder {
                 self.adopt(child, &mut leader);
             }
             let pivots = (annealer.tracker.iterations() - before) / STEPS_PER_PIVOT;
-            let Some(terms) = annealer.walker.upper.terms(&leader.design) else { break };
+            let terms = annealer.walker.upper.terms(&leader.design);
+            let Some(terms) = terms.filter(|_| !annealer.tracker.should_stop()) else { break };
             let tours = self.recombine(annealer, &terms, &leader.tours, pivots);
             annealer.load(&leader.design, &tours);
             let polished = annealer.anneal(&Cooling {
@@ -114,7 +116,7 @@ impl Breeder {
 
     fn recombine<U: Upper>(
         &mut self,
-        annealer: &Annealer<'_, U>,
+        annealer: &mut Annealer<'_, U>,
         terms: &Terms,
         leader: &[Tour],
         pivots: u64,
@@ -124,6 +126,8 @@ impl Breeder {
         if !recombined.is_proved {
             self.stock.truncate(((KEPT_SHARE * self.stock.len() as f64) as usize).saturating_sub(BROOD));
         }
+        self.recombinations += 1;
+        annealer.tracker.report("recombinations", self.recombinations as f64);
         recombined.tours
     }
 }

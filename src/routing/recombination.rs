@@ -57,6 +57,8 @@ pub fn recombine<'t>(
         highs.set(&format!("mip_heuristic_run_{heuristic}"), false);
     }
     highs.set("mip_detect_symmetry", false);
+    // With it, HiGHS can miss a better choice and call the start optimal.
+    highs.set("presolve", "off");
     let is_used = |site: usize| leader.iter().any(|tour| tour.facility == site);
     let start = (0..tours.len()).map(|column| column < leader.len()).chain(sites.into_iter().map(is_used));
     highs.suggest(&Vec::from_iter(start.map(f64::from).enumerate()));
@@ -78,7 +80,7 @@ fn distinct<'t>(level: &Level, tours: impl Iterator<Item = &'t Tour>) -> Vec<&'t
         stops.sort_unstable();
         let place = *places.entry((tour.facility, stops)).or_insert(kept.len());
         match kept.get_mut(place) {
-            Some(old) => *old = if cost(tour) < cost(*old) { tour } else { *old },
+            Some(old) => *old = if cost(tour) < cost(old) { tour } else { *old },
             None => kept.push(tour),
         }
     }

@@ -1,7 +1,8 @@
 //! Location and routing together: many designs get a short annealing, and the best get ever longer ones.
 //!
 //! It has three phases: exploring designs, successive halving (Karnin, Koren and Somekh 2013) of the best, and
-//! intensifying. Temperatures are in the annealer's unit, which is about the mean cost of an arc.
+//! intensifying. Where it can, `breeding` takes the place of a long annealing.
+//! Temperatures are in the annealer's unit, which is about the mean cost of an arc.
 
 use std::collections::HashSet;
 
@@ -34,7 +35,7 @@ const MARGINS: [f64; 2] = [2.0, 1.0];
 const CUSTOMERS_PER_TRUST: f64 = 100.0;
 const TRUST_LEFT: f64 = 0.25;
 /// After a shortlist, a finalist needs this many iterations for each customer to show anything new, or there are fewer.
-const LEAST_HEAT: usize = 1500;
+const LEAST_HEAT: usize = 2500;
 
 /// The best designs, from which new ones are derived.
 const PARENTS: usize = 32;

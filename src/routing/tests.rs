@@ -42,6 +42,13 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
     }
 }
 
+/// The best choice among the routes of `leader` and `stock`, which HiGHS must prove.
+pub fn recombined(level: &Level, terms: &Terms, leader: &[Tour], stock: &[Tour]) -> Vec<Tour> {
+    let found = super::recombination::recombine(level, terms, leader, stock.iter(), u64::MAX, Clock::start(None));
+    assert!(found.is_proved);
+    found.tours
+}
+
 /// Tiny instances always get columns, so the load flows need a test of their own.
 #[test]
 fn load_flows_and_route_columns_have_the_same_optimum() {

@@ -1,12 +1,16 @@
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::encoding::{Chromosome, TwoParts};
 use super::first_level::FirstLevel;
 use super::*;
 use crate::input::{Table, Value};
 use crate::methods::seeded;
+use crate::model::agree;
 use crate::model::invariance::assert_verdicts_survive_changes;
 use crate::model::testing::*;
+use crate::routing::tests::recombined;
+use crate::routing::{Tour, Upper};
 
 /// Two depots or none, three satellites, and customers on the other nodes.
 fn random_of(nodes: usize, rng: &mut Rng) -> Table {
@@ -143,9 +147,40 @@ fn two_threads_route_as_well_as_one_and_repeat_their_result() {
     let model: TwoEchelon = build(tight(160, &mut seeded(1)));
     assert!(model.shares_search(2));
     let outcomes =
-        crate::model::testing::alone_and_together(model, "search", &Table::new().with("evaluations", 1_500_000_usize));
+        crate::model::testing::alone_and_together(model, "search", &Table::new().with("evaluations", 6_000_000_usize));
+    assert!(outcomes.iter().all(|outcome| outcome.metrics["recombinations"] >= 2.0));
     let [alone, together] = outcomes.map(|outcome| outcome.objective.unwrap());
     assert!(together < 1.01 * alone, "{together} against {alone}");
+}
+
+#[test]
+fn recombining_finds_the_best_choice_among_the_routes() {
+    let mut gains = 0;
+    for seed in 0..40 {
+        let rng = &mut seeded(seed);
+        // On one level, where the last two satellites are trifling.
+        let costs = [vec![0.0, 0.0, 50.0], vector(2, 0, 2, rng), vec![0.0; 4]].concat();
+        let values = random_of(9, rng).with("depots", Value::nodes(0..0)).with("satellite_cost", costs);
+        let model: TwoEchelon = build(values.with("second_vehicle_cost", 30.0));
+        let (levels, upper) = (model.tables(), FirstLevel::new(model.tables()));
+        let feasible = Vec::from_iter(enumerate(&model).into_iter().filter(|own| model.check(own).is_ok()));
+        let routes = |solution: &Solution| levels.tours(solution)[1].clone();
+        let uses_first =
+            Vec::from_iter(feasible.iter().filter(|own| routes(own).iter().any(|tour| tour.facility == 0)));
+        let parents = Vec::from_iter(uses_first.sample(rng, 6).map(|&parent| routes(parent)));
+        let Some(leader) = parents.first() else { continue };
+        let (stock, design) = (parents.concat(), design::Design { open: vec![0, 1, 2], trips: Vec::new() });
+        let (terms, price) = (upper.terms(&design).unwrap(), |tours: &[Tour]| upper.export(&design, tours).unwrap().0);
+        // The first satellite is paid for in any case.
+        let price =
+            |tours: &[Tour]| price(tours) + if tours.iter().any(|tour| tour.facility == 0) { 0.0 } else { 50.0 };
+        let choices = feasible.iter().map(routes).filter(|tours| tours.iter().all(|tour| stock.contains(tour)));
+        let best = choices.map(|tours| price(&tours)).fold(f64::MAX, f64::min);
+        let found = recombined(&levels.second, &terms, leader, &stock);
+        assert!(agree(price(&found), best), "seed {seed}: {} against {best}", price(&found));
+        gains += usize::from(parents.iter().all(|parent| best < price(parent)));
+    }
+    assert!(gains >= 3, "{gains}");
 }
 
 #[test]
