@@ -14,11 +14,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::districts::{Districts, Prices};
+use super::districts::Districts;
 use super::division::{Division, divide};
 use super::listing;
 use super::sharing::Sharing;
-use super::tolls::{Toll, tolls};
+use super::tolls::{Prices, Toll, tolls};
 use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
 use crate::methods::linear::{Program, Row};
 use crate::methods::{Tracker, sorted_by};

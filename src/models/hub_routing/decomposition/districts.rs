@@ -1,7 +1,7 @@
 //! Districts: the sets of customers that each hub can have, with their costs.
 
 use super::survey::Survey;
-use super::tolls::Toll;
+use super::tolls::{Prices, Toll};
 use super::traffic::Traffic;
 use crate::methods::{Clock, Team, least_by, sorted_by};
 use crate::models::hub_routing::Solution;
@@ -31,9 +31,6 @@ impl District {
         self.leaving + self.entering
     }
 }
-
-/// One for each customer.
-pub type Prices = SetSums;
 
 enum Source<'a> {
     /// Every district is listed, with its exact cost.

@@ -1,7 +1,7 @@
 //! The best division of the customers among given hubs: a depth-first search over districts in order of reduced cost.
 
-use super::districts::{Districts, Prices};
-use super::tolls::Toll;
+use super::districts::Districts;
+use super::tolls::{Prices, Toll};
 use crate::input::Matrix;
 use crate::methods::{Clock, sorted_by};
 use crate::models::hub_routing::network::Sites;

@@ -4,8 +4,8 @@
 //! cost ≥ Σ_i π_i + Σ_{j with customers} min over j's districts D of (routes_j(D) + toll_j·traffic(D) − π(D))
 //! ```
 
-use super::districts::{District, Districts, Prices, records};
-use super::tolls::Toll;
+use super::districts::{District, Districts, records};
+use super::tolls::{Prices, Toll};
 
 pub struct Fronts {
     pub prices: Prices,

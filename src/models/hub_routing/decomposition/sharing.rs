@@ -6,8 +6,8 @@
 //! minimise  Σ cost_f(D)·λ_fD   subject to  Σ_{f, D∋i} λ_fD = 1,   Σ_D λ_fD = share_f
 //! ```
 
-use super::districts::{District, Districts, Prices, cheapest};
-use super::tolls::Toll;
+use super::districts::{District, Districts, cheapest};
+use super::tolls::{Prices, Toll};
 use crate::methods::linear::Simplex;
 use crate::methods::{Clock, least_by};
 use crate::routing::exact::members;

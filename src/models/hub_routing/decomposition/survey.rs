@@ -5,8 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::districts::Prices;
-use super::tolls::Toll;
+use super::tolls::{Prices, Toll};
 use super::traffic::Traffic;
 use crate::methods::lanes::{LANES, vectorised};
 use crate::methods::{Clock, Team, positive_or_one};

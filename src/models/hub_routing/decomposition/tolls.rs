@@ -12,6 +12,10 @@ use crate::methods::least_by;
 use crate::methods::linear::Simplex;
 use crate::models::hub_routing::network::Network;
 use crate::models::hub_routing::siting::Feed;
+use crate::routing::exact::SetSums;
+
+/// What a district earns for each of its customers.
+pub type Prices = SetSums;
 
 /// After this many pivots for each feed, the parts are lowered until they hold.
 const PIVOTS_PER_FEED: usize = 20;
