@@ -76,7 +76,7 @@ pub trait Upper: Clone + Send + Sync {
     /// Improves the design for the present assignment, with the same facilities open.
     fn improve(&mut self, weight: f64, rng: &mut Rng);
 
-    /// `None` unless the design's price depends on no more than which facilities have routes.
+    /// `None` if the design's cost depends on which customers a facility has, as a flow between them does.
     fn terms(&self, _design: &Self::Design) -> Option<Terms> {
         None
     }

@@ -50,7 +50,9 @@ impl<S: Clone> Tracker<S> {
 }
 
 impl<S: Clone + Send + 'static> Tracker<S> {
-    /// Runs a step that finds no solution on every thread. Each has its own seed, and counts for an equal part of the progress.
+    /// Runs a step on every thread. Each has its own seed, and counts for an equal part of the progress.
+    ///
+    /// What they offer to their trackers may be lost, so the caller offers what they return.
     pub fn in_step<T: Send>(&mut self, rng: &mut Rng, run: impl Fn(&mut Rng, &mut Self) -> T + Sync) -> Vec<T> {
         let size = self.team.size as u64;
         if size == 1 {
