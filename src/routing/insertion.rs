@@ -5,7 +5,7 @@
 use rand::RngExt;
 
 use super::plan::{Plan, Route};
-use super::{Level, Upper};
+use super::{Level, NUISANCES_PER_CUSTOMER, Upper};
 use crate::methods::{Rng, sorted_by};
 
 /// The chance of overlooking a position that would be the best so far.
@@ -15,6 +15,8 @@ const NEIGHBOURS: usize = 20;
 const MANY_ROUTES: usize = 30;
 /// The chance that it tries all others if none of those has room. A distant one mostly does harm, but can save a vehicle.
 const LOOKING_FURTHER: f64 = 0.125;
+/// With room for this many stops it always does: its neighbours then share few routes, and a new one takes long to dissolve.
+const LONG_ROUTE: f64 = 8.0;
 
 /// A customer to insert.
 pub struct Guest<'a, U> {
@@ -40,9 +42,15 @@ pub struct Inserter {
     seen: Vec<u64>,
     visit: u64,
     roomy: Vec<usize>,
+    has_long_routes: bool,
 }
 
 impl Inserter {
+    pub fn new(level: &Level) -> Self {
+        let mean_load = NUISANCES_PER_CUSTOMER * level.nuisance();
+        Self { has_long_routes: level.capacity >= LONG_ROUTE * mean_load, ..Self::default() }
+    }
+
     pub fn adopt(&mut self, level: &Level, open: &[usize]) {
         if self.open != open {
             let trips = |customer| open.iter().map(move |&facility| (level.round_trip(customer, facility), facility));
@@ -95,7 +103,7 @@ impl Inserter {
         let near = guest.neighbours.iter().take(NEIGHBOURS).map(|&neighbour| plan.route_of[neighbour].min(routes));
         if routes > MANY_ROUTES {
             let best = self.best_among(near, guest, limit, rng);
-            if best.is_some() || !rng.random_bool(LOOKING_FURTHER) {
+            if best.is_some() || !(self.has_long_routes || rng.random_bool(LOOKING_FURTHER)) {
                 return best;
             }
         }

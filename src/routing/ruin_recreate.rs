@@ -67,7 +67,7 @@ impl Moves {
             mean_removed: mean_removed as f64,
             neighbours: (0..level.customers).map(nearest).collect(),
             removed: Vec::new(),
-            inserter: Inserter::default(),
+            inserter: Inserter::new(level),
             ruined: Vec::new(),
             cycle: Vec::new(),
         }

@@ -1,6 +1,7 @@
 use rand::RngExt;
 
 use super::exact::{Arcs, Assignment, Atlas, Covers, Demand, Guided, Service};
+use super::insertion::{Guest, Inserter};
 use super::plan::Plan;
 use super::ruin_recreate::Moves;
 use super::*;
@@ -40,6 +41,22 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
             "seed {seed}"
         );
     }
+}
+
+/// Of 100 tries, how many find a place for the first customer on the `tours` of all others.
+pub fn places_found(level: &Level, mut upper: impl Upper, tours: &[Tour]) -> usize {
+    let (rng, mut plan, mut inserter) = (&mut seeded(1), Plan::new(level), Inserter::new(level));
+    let design = upper.first_design(rng);
+    upper.reset(&design);
+    inserter.adopt(level, upper.open());
+    plan.load(tours, &mut upper);
+    let (neighbours, tolls) = (Vec::from_iter(0..level.customers), vec![0.0; level.facilities]);
+    let guest = Guest { plan: &plan, upper: &upper, customer: 0, neighbours: &neighbours, weight: 1.0, tolls: &tolls };
+    let finds = |_: &usize| {
+        inserter.best_home(&guest, 0.0);
+        inserter.best_arc(&guest, f64::INFINITY, rng).is_some()
+    };
+    (0..100).filter(finds).count()
 }
 
 /// The best choice among the routes of `leader` and `stock`, which HiGHS must prove.

@@ -9,7 +9,7 @@ use crate::methods::seeded;
 use crate::model::agree;
 use crate::model::invariance::assert_verdicts_survive_changes;
 use crate::model::testing::*;
-use crate::routing::tests::recombined;
+use crate::routing::tests::{places_found, recombined};
 use crate::routing::{Tour, Upper};
 
 /// Two depots or none, three satellites, and customers on the other nodes.
@@ -100,6 +100,26 @@ fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
         );
         crate::routing::tests::assert_incremental_prices(&model.tables().second, FirstLevel::new(model.tables()), seed);
     }
+}
+
+#[test]
+fn a_customer_among_full_routes_always_finds_distant_room_if_routes_are_long() {
+    let [short, long] = [4, 20].map(|stops: usize| {
+        let customers = 40 * stops;
+        let model: TwoEchelon = build(
+            Table::new()
+                .with("customers", Value::nodes(0..customers))
+                .with("satellites", Value::nodes(customers..customers + 1))
+                .with("distance", 1.0)
+                .with("delivery", [vec![1.0; customers], vec![0.0]].concat())
+                .with("second_capacity", stops),
+        );
+        let others = Vec::from_iter(1..customers);
+        let tours = Vec::from_iter(others.chunks(stops).map(|stops| Tour { facility: 0, stops: stops.to_vec() }));
+        places_found(&model.tables().second, FirstLevel::new(model.tables()), &tours)
+    });
+    assert_eq!(long, 100);
+    assert!((1..30).contains(&short), "{short}");
 }
 
 #[test]
