@@ -65,7 +65,11 @@ impl Matrix {
         Self { cells: self.cells.iter().map(|&cell| change(cell)).collect(), ..*self }
     }
 
+    /// A symmetric one shares its cells, which saves memory and room in the cache.
     pub fn transposed(&self) -> Self {
+        if self.rows == self.columns && self.is_symmetric() {
+            return self.clone();
+        }
         Self::from_fn(self.columns, self.rows, |row, column| self[(column, row)])
     }
 

@@ -62,8 +62,7 @@ impl Level {
             customers: customers.len(),
             facilities: facilities.len(),
             nodes,
-            // Sharing the cells halves what the search keeps in the cache.
-            reverse_cost: if cost.is_symmetric() { cost.clone() } else { cost.transposed() },
+            reverse_cost: cost.transposed(),
             cost,
             has_pickups: loads.iter().any(|load| load[1] > 0.0),
             loads,

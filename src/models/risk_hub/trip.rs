@@ -27,6 +27,7 @@ impl Layer {
     /// `deviations` are those of the legs' risks for commodity `kind`.
     pub fn new(model: &Data, scenario: &Scenario, kind: usize, site_nodes: &[usize], deviations: &Matrix) -> Self {
         let (commodity, probability) = (&scenario.commodities[kind], scenario.probability);
+        let mut earlier_risk: Option<Matrix> = None;
         let leg = |leg: usize| {
             let ends = |row: usize, site: usize| match leg {
                 0 => (row, site_nodes[site]),
@@ -42,7 +43,10 @@ impl Layer {
             let cost = |cell| probability * model.cost_weight * model.factors[leg] * commodity.costs[leg][cell];
             let risk =
                 |cell| if passes(cell) { weight * commodity.risk[cell].min(model.leg_risk_cap) } else { f64::INFINITY };
-            Leg { cost: table(&cost), risk: table(&risk) }
+            // On a plain network every leg's risks are zero, and one table does for all.
+            let risk = table(&risk);
+            let risk = earlier_risk.take().filter(|earlier| *earlier == risk).unwrap_or(risk);
+            Leg { cost: table(&cost), risk: earlier_risk.insert(risk).clone() }
         };
         Self { flow: commodity.flow.clone(), legs: [0, 1, 2].map(leg), probability, raw_risk: commodity.risk.clone() }
     }
