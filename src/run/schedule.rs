@@ -28,7 +28,8 @@ pub struct Schedule {
 /// What is kept between one schedule and the next.
 #[derive(Default)]
 pub struct Knowledge {
-    pub records: HashMap<JobKey, Record>,
+    /// Boxed, or the map's spare room and the copy made in filling it would more than double their memory.
+    pub records: HashMap<JobKey, Box<Record>>,
     pub borrowed: Borrowed,
     /// The builds whose runs count. A job is the first one's, unless only a later one has run it.
     pub codes: Vec<Code>,
@@ -139,7 +140,7 @@ impl Scheduler<'_> {
         let (jobs, records, store) = (&self.schedule.jobs[first..], &mut self.known.records, self.store);
         let unread: Vec<JobKey> = jobs.iter().map(|job| job.key).filter(|key| !records.contains_key(key)).collect();
         if store.exists() {
-            records.par_extend(unread.into_par_iter().filter_map(|key| Some((key, store.record(key)?))));
+            records.par_extend(unread.into_par_iter().filter_map(|key| Some((key, Box::new(store.record(key)?)))));
         }
         let missing: Vec<JobKey> = jobs.iter().map(|job| job.key).filter(|key| !records.contains_key(key)).collect();
         if missing.is_empty() {
@@ -150,7 +151,7 @@ impl Scheduler<'_> {
     }
 
     pub fn record(&self, job: &Job) -> Option<&Record> {
-        self.known.records.get(&job.key)
+        self.known.records.get(&job.key).map(Box::as_ref)
     }
 
     fn job(&mut self, &Trial { variant, block: (instance, seed), cap }: &Trial<'_>) -> Result<Job> {

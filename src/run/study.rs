@@ -145,7 +145,7 @@ impl<P: Planner> Study<P> {
     }
 
     pub fn record(&self, job: &Job) -> Option<&Record> {
-        self.known.records.get(&job.key)
+        self.known.records.get(&job.key).map(Box::as_ref)
     }
 
     /// The selected jobs without a record; of those that share a key, only the first.
