@@ -28,7 +28,7 @@ pub struct Schedule {
 /// What is kept between one schedule and the next.
 #[derive(Default)]
 pub struct Knowledge {
-    /// Boxed, or the map's spare room and the copy made in filling it would more than double their memory.
+    /// Boxed, so that the map's spare room costs little.
     pub records: HashMap<JobKey, Box<Record>>,
     pub borrowed: Borrowed,
     /// The builds whose runs count. A job is the first one's, unless only a later one has run it.
