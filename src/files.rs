@@ -9,6 +9,7 @@ use crate::input::{Error, Result};
 
 /// As many as the kernel follows.
 const MOST_LINKS: usize = 40;
+const ORDINARY_MODE: u32 = 0o666;
 
 pub fn create_folder(path: &Path) -> Result<()> {
     std::fs::create_dir_all(path).map_err(|error| Error::file(path, format!("cannot create this folder: {error}")))
@@ -18,15 +19,24 @@ pub fn create_folder(path: &Path) -> Result<()> {
 ///
 /// A symbolic link stays, and its target is written. A pipe or a device is written as it is.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_with_mode(path, bytes, 0o666)
+    write_with_mode(path, bytes, ORDINARY_MODE)
+}
+
+/// As `write_atomically`, for contents too large to hold in memory.
+pub fn stream_atomically(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    stream_with_mode(path, fill, ORDINARY_MODE)
 }
 
 /// The user's umask applies to `mode`. A file that exists keeps its own.
 pub fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
+    stream_with_mode(path, |file| file.write_all(bytes), mode)
+}
+
+fn stream_with_mode(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>, mode: u32) -> Result<()> {
     let write = || match replaceable(path)? {
-        Some(file) => replace(&file, bytes, mode),
+        Some(file) => replace(&file, fill, mode),
         // Appending respects a shell's `>>` behind /dev/stdout.
-        None => File::options().append(true).open(path)?.write_all(bytes),
+        None => fill(&mut File::options().append(true).open(path)?),
     };
     write().map_err(|error| Error::file(path, format!("cannot be written: {error}")))
 }
@@ -62,12 +72,12 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
+fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>, mode: u32) -> io::Result<()> {
     let folder = folder_of(path);
     let create =
         || tempfile::Builder::new().prefix(".partial-").permissions(Permissions::from_mode(mode)).tempfile_in(folder);
     let mut file = create().or_else(|_| std::fs::create_dir_all(folder).and_then(|()| create()))?;
-    file.write_all(bytes)?;
+    fill(file.as_file_mut())?;
     if let Ok(old) = path.metadata() {
         // Some file systems have no permissions to set.
         let _ = file.as_file().set_permissions(old.permissions());

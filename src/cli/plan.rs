@@ -73,7 +73,7 @@ pub fn describe(study: &Study, repeats: Option<String>, workers: Option<NonZeroU
     }
     study.schedule.later.iter().for_each(|step| output(format_args!("Later, for {step}")));
 
-    let limits: Vec<Option<f64>> = study.pending().iter().map(|job| job.setting.limits.time).collect();
+    let limits: Vec<Option<f64>> = study.pending().map(|job| job.setting.limits.time).collect();
     let (total, longest) = limits
         .iter()
         .flatten()

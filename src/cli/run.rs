@@ -120,7 +120,7 @@ fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Res
     let _lock = site.map(|_| study.store.lock(is_interrupted));
     slurm::tidy(&study.store);
     let is_unfinished =
-        !study.pending().is_empty() || (study.restriction().is_none() && !study.schedule.later.is_empty());
+        study.pending().next().is_some() || (study.restriction().is_none() && !study.schedule.later.is_empty());
     // Where this build has no run, the report shows another's.
     study.inherit(true)?;
     Ok(super::report::write_and_show(study)?.max(Verdict::fault_if(is_unfinished)))

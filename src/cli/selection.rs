@@ -34,7 +34,7 @@ impl Selection {
         }
         let inherited = || study.selected().filter(|job| job.is_inherited).filter_map(|job| study.record(job));
         let (count, builds) =
-            (inherited().count(), inherited().map(|record| record.build.clone()).collect::<BTreeSet<_>>());
+            (inherited().count(), inherited().map(|record| record.build.to_string()).collect::<BTreeSet<_>>());
         study.inherit(self.keep)?;
         Ok((count > 0 && !self.keep).then(|| {
             format!(

@@ -56,9 +56,12 @@ pub enum Found {
 impl Found {
     /// The different values, without the empty one.
     pub fn distinct(values: impl IntoIterator<Item = Datum>) -> Self {
-        let mut seen = HashSet::new();
-        let different: Vec<Datum> =
-            values.into_iter().filter(|value| !value.is_empty() && seen.insert(value.to_string())).collect();
+        let (mut seen, mut different) = (HashSet::new(), Vec::new());
+        for value in values {
+            if !value.is_empty() && different.last() != Some(&value) && seen.insert(value.to_string()) {
+                different.push(value);
+            }
+        }
         if different.iter().all(|value| value.equals(&different[0])) {
             Self::One(different.into_iter().next().unwrap_or_default())
         } else {
@@ -112,6 +115,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn whole(&self, node: &Node) -> Datum {
+        if let [row] = *self.group {
+            return self.at(node, row).shown();
+        }
         let values = self.each(node).into_iter().map(Found::shown).collect();
         if node.is_by_run() { self.distinct(node, self.group, values) } else { Found::distinct(values) }.shown()
     }

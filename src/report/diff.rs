@@ -76,7 +76,7 @@ pub fn diff(old: &Path, new: &Path, skipped: &[PathBuf]) -> Result<Changes> {
 
 fn compare_folders(folders: [&Path; 2], changes: &mut Changes) -> Result<()> {
     let summaries = folders.map(|folder| Summary::load(folder).unwrap_or_default());
-    let runs = [Csv::read(&folders[0].join("runs.csv"))?, Csv::read(&folders[1].join("runs.csv"))?];
+    let runs = [Csv::read(&folders[0].join(super::RUNS_FILE))?, Csv::read(&folders[1].join(super::RUNS_FILE))?];
     let fixed = ["instance", "solver", "seed"].map(str::to_owned);
     let varied =
         summaries[0].identity.iter().filter(|column| summaries[1].identity.contains(column) && !fixed.contains(column));

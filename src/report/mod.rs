@@ -30,7 +30,7 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use crate::files::write_atomically;
+use crate::files::{stream_atomically, write_atomically};
 use crate::input::Result;
 use crate::tuning::Study;
 use crate::tuning::{TUNED_FILE, tuned_text};
@@ -45,6 +45,7 @@ pub use repeat::command as repeat_command;
 pub use tables::Grid;
 pub use verify::verify;
 
+const RUNS_FILE: &str = "runs.csv";
 /// Beyond this, solutions and logs stay in the store, where `hublab show` finds them.
 const MOST_SMALL_FILES: usize = 1000;
 
@@ -67,6 +68,7 @@ pub struct Report {
 /// A report with its files, before any is written.
 struct Rendered {
     report: Report,
+    /// All but `RUNS_FILE`, which may be too large to hold.
     files: Vec<(String, Vec<u8>)>,
     summary: Summary,
 }
@@ -81,22 +83,23 @@ impl Report {
 }
 
 pub fn write(study: &Study) -> Result<Report> {
-    let Rendered { report, files, summary } = render(study)?;
+    let runs = Runs::new(study);
+    let Rendered { report, files, summary } = render(&runs)?;
     study.keep_decisions()?;
+    stream_atomically(&study.out.join(RUNS_FILE), |file| runs.write_csv(file))?;
     files.iter().try_for_each(|(name, bytes)| write_atomically(&study.out.join(name), bytes))?;
     summary.replace(&study.out)?;
     Ok(report)
 }
 
-fn render(study: &Study) -> Result<Rendered> {
-    let runs = Runs::new(study);
-    let mut files: Vec<(String, Vec<u8>)> = vec![("runs.csv".into(), runs.csv())];
+fn render(runs: &Runs<'_>) -> Result<Rendered> {
+    let (study, mut files) = (runs.study, Vec::new());
     let report = Report {
-        tables: tables::build(&runs)?,
-        charts: charts::build(&runs),
-        claims: study.experiment.claims.iter().map(|spec| claims::test(spec, &runs)).collect(),
-        findings: findings::describe(&runs),
-        faults: faults(&runs, &mut files),
+        tables: tables::build(runs)?,
+        charts: charts::build(runs),
+        claims: study.experiment.claims.iter().map(|spec| claims::test(spec, runs)).collect(),
+        findings: findings::describe(runs),
+        faults: faults(runs, &mut files),
         contradictions: runs.contradictions(),
         cautions: runs.cautions(),
         unfinished: runs.unfinished(),
@@ -119,15 +122,16 @@ fn render(study: &Study) -> Result<Rendered> {
         Ok((name, earlier.map_or_else(|| charts::convert(&chart.svg, format), Ok)?))
     });
     files.extend(pictures.collect::<Result<Vec<_>>>()?);
-    files.extend(best_solutions(&runs));
+    files.extend(best_solutions(runs));
     if !report.claims.is_empty() {
         files.push(("claims.csv".into(), claims::grid(&report.claims).csv()));
     }
     files.extend(
         Some(tuned_text(&study.findings)).filter(|text| !text.is_empty()).map(|text| (TUNED_FILE.into(), text.into())),
     );
-    files.push(("report.html".into(), html::page(&runs, &report).into()));
-    let summary = Summary::new(&runs, &report, files.iter().map(|(name, _)| name.clone()).collect());
+    files.push(("report.html".into(), html::page(runs, &report).into()));
+    let names = [RUNS_FILE.into()].into_iter().chain(files.iter().map(|(name, _)| name.clone()));
+    let summary = Summary::new(runs, &report, names.collect());
     Ok(Rendered { report, files, summary })
 }
 
@@ -136,8 +140,7 @@ fn faults(runs: &Runs<'_>, files: &mut Vec<(String, Vec<u8>)>) -> Vec<(String, S
     let describe = |(count, run): (usize, &run::Run<'_>)| {
         let (label, outcome) = (run.job.label(&runs.study.experiment), &run.record.outcome);
         let error = format!("{}: {}", outcome.status, outcome.message.as_deref().unwrap_or_default());
-        let log =
-            if count < MOST_SMALL_FILES { format!("logs/{:.12}.log", run.job.key.to_string()) } else { String::new() };
+        let log = if count < MOST_SMALL_FILES { format!("logs/{:.12}.log", run.job.key) } else { String::new() };
         if !log.is_empty() {
             files.push((log.clone(), format!("{label}\n{error}\n{}", runs.study.store.detail(run.job.key).log).into()));
         }

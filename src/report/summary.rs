@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::conditions::{self, Conditions};
 use super::runs::Runs;
-use super::{Claim, Grid, Report};
+use super::{Claim, Grid, RUNS_FILE, Report};
 use crate::files::write_atomically;
 use crate::input::Result;
 
@@ -137,7 +137,7 @@ pub fn result_folders_without(root: &Path, without: Option<&Path>) -> Vec<PathBu
 
 pub fn result_folders(root: &Path) -> Vec<PathBuf> {
     let pattern = Path::new(&glob::Pattern::escape(&root.to_string_lossy())).join("*");
-    if root.join("runs.csv").is_file() {
+    if root.join(RUNS_FILE).is_file() {
         return vec![Default::default()];
     }
     let children = glob::glob(&pattern.to_string_lossy())

@@ -96,7 +96,7 @@ impl Job {
             "method" => experiment.solvers[self.solver].method_name().into(),
             "seed" => (self.seed as f64).into(),
             "settings" => self.setting.options.table().describe("").into(),
-            "key" => format!("{:.12}", self.key.to_string()).into(),
+            "key" => format!("{:.12}", self.key).into(),
             "set" => experiment.sets[instance.set].name.as_str().into(),
             "instance_label" => instance.label().into(),
             "setting" => self.setting_label(experiment).into(),

@@ -48,7 +48,7 @@ impl<P: Planner> Source for Agenda<'_, P> {
         let completed = self.awaited.iter_mut().filter_map(|keys| keys.remove(&key).then_some(keys.is_empty()));
         if completed.fold(false, |any, is_complete| any | is_complete) && !is_interrupted() {
             self.study.refresh()?;
-            self.take(self.study.pending())?;
+            self.take(self.study.pending().cloned().collect())?;
         }
         Ok(())
     }
@@ -56,7 +56,7 @@ impl<P: Planner> Source for Agenda<'_, P> {
 
 /// Runs what is missing, and what follows from that, on `workers` child processes at a time.
 pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()> {
-    let jobs = study.pending();
+    let jobs = Vec::from_iter(study.pending().cloned());
     if jobs.is_empty() {
         return Ok(());
     }

@@ -46,6 +46,8 @@ pub struct Scheduler<'a> {
     pub schedule: Schedule,
     /// The setting under each of the codes.
     settings: HashMap<Place, Arc<[Arc<Setting>]>>,
+    /// The names that a job's command is given, by its solver and by whether its instance is external.
+    placeholders: HashMap<(usize, bool), Vec<&'a str>>,
 }
 
 /// A solver, a stage, a point and a model.
@@ -82,7 +84,14 @@ pub fn build<P: Planner>(
     store: &Store,
     known: &mut Knowledge,
 ) -> Result<(Schedule, P::Findings)> {
-    let mut scheduler = Scheduler { experiment, store, known, schedule: Schedule::default(), settings: HashMap::new() };
+    let mut scheduler = Scheduler {
+        experiment,
+        store,
+        known,
+        schedule: Schedule::default(),
+        settings: HashMap::new(),
+        placeholders: HashMap::new(),
+    };
     let findings = P::plan(&mut scheduler)?;
     if scheduler.schedule.later.is_empty() {
         scheduler.schedule.awaited = Vec::new();
@@ -199,8 +208,11 @@ impl Scheduler<'_> {
         let Engine::Command(command) = &solver.engine else { return Ok(Job { key, ..job }) };
         // A command also sees what its placeholders show of the instance.
         let mut seen = vec![key.to_string()];
-        let checker = command.checker.iter().filter(|_| planned.is_external());
-        for name in command.placeholders().chain(checker.flat_map(|checker| checker.template.placeholders())) {
+        let names = self.placeholders.entry((job.solver, planned.is_external())).or_insert_with(|| {
+            let checker = command.checker.iter().filter(|_| planned.is_external());
+            command.placeholders().chain(checker.flat_map(|checker| checker.template.placeholders())).collect()
+        });
+        for &name in &*names {
             seen.push(match planned.file().filter(|_| name == "source") {
                 Some(path) => self.known.borrowed.file(path)?.digest.clone(),
                 None => job.value_of(self.experiment, name),

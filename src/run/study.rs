@@ -149,9 +149,9 @@ impl<P: Planner> Study<P> {
     }
 
     /// The selected jobs without a record; of those that share a key, only the first.
-    pub fn pending(&self) -> Vec<Job> {
+    pub fn pending(&self) -> impl Iterator<Item = &Job> {
         let mut seen = HashSet::new();
-        self.selected().filter(|job| self.record(job).is_none() && seen.insert(job.key)).cloned().collect()
+        self.selected().filter(move |job| self.record(job).is_none() && seen.insert(job.key))
     }
 
     /// Makes the selected runs that failed, are invalid or may have been spoilt due again. Another build's stay stored.

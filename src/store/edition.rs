@@ -41,7 +41,7 @@ impl Edition {
     }
 
     pub fn id(&self) -> String {
-        format!("{:.16}", JobKey::new(&[&serde_json::to_string(&self.code).unwrap_or_default()]).to_string())
+        format!("{:.16}", JobKey::new(&[&serde_json::to_string(&self.code).unwrap_or_default()]))
     }
 }
 

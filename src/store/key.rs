@@ -18,9 +18,12 @@ impl JobKey {
     }
 }
 
+/// 32 hexadecimal digits. A precision, as in `{key:.12}`, takes the first ones.
 impl fmt::Display for JobKey {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{:032x}", self.0)
+        let bytes = self.0.to_be_bytes();
+        let digit = |at: usize| b"0123456789abcdef"[usize::from(bytes[at / 2] >> (4 - at % 2 * 4) & 15)];
+        out.pad(str::from_utf8(&std::array::from_fn::<u8, 32, _>(digit)).map_err(|_| fmt::Error)?)
     }
 }
 
@@ -35,5 +38,16 @@ impl TryFrom<String> for JobKey {
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         u128::from_str_radix(&text, 16).map(Self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_written_with_its_leading_zeros() {
+        let key = JobKey(0x0012_3456_789a_bcde_f000_0000_0000_00a1);
+        assert_eq!([format!("{key}"), format!("{key:.5}")], ["00123456789abcdef0000000000000a1", "00123"]);
     }
 }

@@ -5,6 +5,7 @@ mod edition;
 mod key;
 mod record;
 mod seal;
+mod shared_text;
 
 use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, ErrorKind};
@@ -93,7 +94,9 @@ impl Store {
 
     /// 256 subfolders keep each one small.
     fn sharded(&self, kind: &str, name: &str) -> PathBuf {
-        self.root.join(kind).join(name.get(..2).unwrap_or("00")).join(name)
+        let mut path = PathBuf::with_capacity(self.root.as_os_str().len() + kind.len() + name.len() + "//00/".len());
+        path.extend([&*self.root, kind.as_ref(), name.get(..2).unwrap_or("00").as_ref(), name.as_ref()]);
+        path
     }
 
     fn record_path(&self, key: JobKey) -> PathBuf {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::Seal;
+use super::shared_text::SharedText;
 use crate::methods::Progress;
 use crate::model::generate::rounded;
 use crate::model::{FrontPoint, Outcome, Problem, Status, agree};
@@ -40,8 +41,8 @@ pub struct Record {
     pub exit_code: Option<i32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<Box<str>>,
-    pub build: String,
-    pub machine: String,
+    pub build: SharedText,
+    pub machine: SharedText,
     /// Why to doubt the result, though it stands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub caution: Option<String>,

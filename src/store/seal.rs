@@ -16,7 +16,7 @@ pub enum Seal {
 
 /// It covers the key, so that one job's record cannot pass for another's.
 fn checksum(key: JobKey, fields: &str) -> String {
-    format!("{:.16}", JobKey::new(&[&key.to_string(), fields]).to_string())
+    format!("{:.16}", JobKey::new(&[&key.to_string(), fields]))
 }
 
 /// Adds the seal to a JSON object as its last field.

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::Runs;
+use super::{Incumbent, Runs};
 use crate::model::generate::rounded;
 use crate::report::run::Run;
 use crate::statistics::{least_by, ties};
-use crate::store::Store;
+use crate::store::{Record, Store};
 
 /// Berthold (2013): from 0 at the reference to 1 where the signs differ.
 fn primal_gap(objective: f64, reference: f64) -> f64 {
@@ -18,9 +18,7 @@ fn primal_gap(objective: f64, reference: f64) -> f64 {
 }
 
 /// The integral from 0 to `end` of the best gap so far, which is 1 until the first of the `incumbents`.
-///
-/// Each is a time and an objective.
-fn primal_integral(incumbents: impl Iterator<Item = (f64, f64)>, reference: f64, end: f64) -> f64 {
+fn primal_integral(incumbents: impl Iterator<Item = Incumbent>, reference: f64, end: f64) -> f64 {
     let (mut integral, mut since, mut gap) = (0.0, 0.0, 1.0);
     for (seconds, objective) in incumbents.take_while(|incumbent| incumbent.0 < end) {
         integral += gap * (seconds - since);
@@ -29,13 +27,17 @@ fn primal_integral(incumbents: impl Iterator<Item = (f64, f64)>, reference: f64,
     integral + gap * (end - since)
 }
 
+fn last_incumbent(record: &Record) -> Option<Incumbent> {
+    record.seconds_to_best.zip(record.outcome.objective)
+}
+
 /// Reads the run's trace only if it found more than one objective.
-fn incumbents(store: &Store, Run { job, record }: &Run<'_>) -> Vec<(f64, f64)> {
-    let last = record.seconds_to_best.zip(record.outcome.objective);
+fn earlier_incumbents(store: &Store, Run { job, record }: &Run<'_>) -> Box<[Incumbent]> {
+    let last = last_incumbent(record);
     let has_several = record.incumbents.map_or(record.iterations.is_some(), |count| count > 1);
     let trace = if has_several && last.is_some() { store.detail(job.key).trace } else { Vec::new() };
     let earlier = trace.iter().filter_map(|point| Some((point.seconds, point.objective?)));
-    earlier.filter(|point| last.is_some_and(|last| point.0 < last.0)).chain(last).collect()
+    earlier.filter(|point| last.is_some_and(|last| point.0 < last.0)).collect()
 }
 
 impl Runs<'_> {
@@ -52,13 +54,14 @@ impl Runs<'_> {
         if self.is_solved(row) { Some(self[row].seconds()) } else { self[row].job.setting.limits.time }
     }
 
-    fn incumbents(&self, row: usize) -> &[(f64, f64)] {
+    fn incumbents(&self, row: usize) -> impl Iterator<Item = Incumbent> {
         let store = &self.study.store;
-        &self.incumbents.get_or_init(|| self.runs.par_iter().map(|run| incumbents(store, run)).collect())[row]
+        let read = || self.runs.par_iter().map(|run| earlier_incumbents(store, run)).collect();
+        self.earlier_incumbents.get_or_init(read)[row].iter().copied().chain(last_incumbent(self[row].record))
     }
 
     pub fn objective_at(&self, row: usize, seconds: f64) -> Option<f64> {
-        let in_time = self.incumbents(row).iter().take_while(|incumbent| incumbent.0 <= seconds);
+        let in_time = self.incumbents(row).take_while(|incumbent| incumbent.0 <= seconds);
         least_by(in_time.map(|incumbent| incumbent.1), |objective| self.sense(row) * objective)
     }
 
@@ -79,7 +82,7 @@ impl Runs<'_> {
 
     /// `None` where the instance has no optimum.
     pub fn primal_integral_until(&self, row: usize, end: f64) -> Option<f64> {
-        let integral = |reference| primal_integral(self.incumbents(row).iter().copied(), reference, end);
+        let integral = |reference| primal_integral(self.incumbents(row), reference, end);
         self.has_optimum(row).then(|| rounded(self.reference(row).map_or(end, |own| integral(own.value)), 6))
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::audit::{Audit, counted, left_out};
 use super::references::{Comparison, Reference, compare, disputes};
 use super::run::Run;
-use super::tables::csv_bytes;
+use super::tables::write_csv;
 use crate::experiment::{Column, LATER_COLUMNS, RESULT_COLUMNS, Subject};
 use crate::expression::{Datum, Expression, Rows};
 use crate::input::warn;
@@ -23,6 +23,8 @@ use crate::tuning::Study;
 
 /// The values that make a group, and its rows.
 pub type Group = (Vec<Datum>, Vec<usize>);
+/// The time and the objective of a solution.
+type Incumbent = (f64, f64);
 type Loaded = Rc<(Instance, Arc<dyn Problem>)>;
 
 pub struct Runs<'a> {
@@ -30,12 +32,14 @@ pub struct Runs<'a> {
     runs: Vec<Run<'a>>,
     comparison: Comparison,
     params: HashMap<&'a str, &'a Column>,
+    /// The names of the figures that any run reports.
+    figures: BTreeSet<&'a str>,
     /// The builds that made the runs, and by row the bit that stands for its own.
     builds: (Vec<&'a str>, Vec<u64>),
     /// Each name in use that stands for one of `LATER_COLUMNS`.
     later: Vec<(String, &'static str)>,
-    /// By row, the time and the objective of each better solution.
-    incumbents: OnceCell<Vec<Vec<(f64, f64)>>>,
+    /// By row, the better solutions before its last.
+    earlier_incumbents: OnceCell<Vec<Box<[Incumbent]>>>,
     audit: RefCell<Audit>,
     /// The instance last drawn, by its index.
     loaded: RefCell<(Loader, Option<(usize, Loaded)>)>,
@@ -54,22 +58,27 @@ impl<'a> Runs<'a> {
         let runs: Vec<Run<'a>> =
             study.schedule.jobs.iter().filter_map(|job| Some(Run { job, record: study.record(job)? })).collect();
         let params = study.experiment.columns.iter().map(|column| (column.name.as_str(), column)).collect();
-        let names = Vec::from_iter(runs.iter().map(|run| run.record.build.as_str()).collect::<BTreeSet<_>>());
-        let bits = runs.iter().map(|run| build_bit(names.partition_point(|&name| name < run.record.build.as_str())));
-        let is_figure = |name: &str| runs.iter().any(|run| run.record.outcome.metrics.contains_key(name));
+        let (mut names, mut figures) = (BTreeSet::new(), BTreeSet::new());
+        for Run { record, .. } in &runs {
+            names.insert(&*record.build);
+            figures.extend(record.outcome.metrics.keys().map(String::as_str));
+        }
+        let names = Vec::from_iter(names);
+        let bits = runs.iter().map(|run| build_bit(names.partition_point(|&name| name < &*run.record.build)));
         let names_of_later = LATER_COLUMNS.into_iter().flat_map(|name| [name.to_owned(), format!("run_{name}")]);
-        let later = names_of_later.filter(|name| !is_figure(name)).filter_map(|name| {
+        let later = names_of_later.filter(|name| !figures.contains(name.as_str())).filter_map(|name| {
             let own = study.experiment.later_column(&name)?;
             Some((name, own))
         });
         Self {
             study,
             later: later.collect(),
-            incumbents: OnceCell::new(),
+            earlier_incumbents: OnceCell::new(),
             builds: (names.clone(), bits.collect()),
             comparison: compare(&study.experiment, &runs),
             runs,
             params,
+            figures,
             audit: RefCell::default(),
             loaded: RefCell::default(),
         }
@@ -98,12 +107,17 @@ impl<'a> Runs<'a> {
     /// In order of first appearance. With no keys, all rows are one group.
     pub fn group(&self, rows: &[usize], keys: &[Expression]) -> Vec<Group> {
         let (mut groups, mut places): (Vec<Group>, HashMap<Vec<String>, usize>) = Default::default();
+        let (mut values, mut place) = (Vec::new(), 0);
         for &row in rows {
-            let values: Vec<Datum> = keys.iter().map(|key| key.evaluate(self, &[row])).collect();
-            let place = *places.entry(values.iter().map(Datum::to_string).collect()).or_insert_with(|| {
-                groups.push((values, Vec::new()));
-                groups.len() - 1
-            });
+            values.clear();
+            values.extend(keys.iter().map(|key| key.evaluate(self, &[row])));
+            // Most rows belong with the one before.
+            if groups.get(place).is_none_or(|group| group.0 != values) {
+                place = *places.entry(values.iter().map(Datum::to_string).collect()).or_insert_with(|| {
+                    groups.push((values.clone(), Vec::new()));
+                    groups.len() - 1
+                });
+            }
             groups[place].1.push(row);
         }
         groups
@@ -215,7 +229,7 @@ impl<'a> Runs<'a> {
         Some((loaded, plan))
     }
 
-    pub fn csv(&self) -> Vec<u8> {
+    pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
         let shown = RESULT_COLUMNS.iter().filter(|column| column.1).map(|column| {
             let later = self.later.iter().find(|later| later.1 == column.0);
             later.map_or_else(|| column.0.to_owned(), |later| later.0.clone())
@@ -225,18 +239,17 @@ impl<'a> Runs<'a> {
         header.extend(
             self.study.experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone()),
         );
-        let figures: BTreeSet<&String> = self.iter().flat_map(|run| run.record.outcome.metrics.keys()).collect();
         let is_taken = |name: &str| {
             self.params.contains_key(name)
                 || (RESULT_COLUMNS.iter().any(|own| own.0 == name) && !LATER_COLUMNS.contains(&name))
         };
         header.extend(
-            figures
-                .into_iter()
-                .map(|name| if is_taken(name) { format!("result_{name}") } else { name.clone() })
+            self.figures
+                .iter()
+                .map(|&name| if is_taken(name) { format!("result_{name}") } else { name.into() })
                 .chain(rest),
         );
-        csv_bytes(&header, (0..self.len()).map(|row| header.iter().map(move |column| self.datum(column, row))))
+        write_csv(out, &header, (0..self.len()).map(|row| header.iter().map(move |column| self.datum(column, row))))
     }
 }
 

@@ -62,11 +62,13 @@ impl Rows for Runs<'_> {
             return self.later_datum(later, row);
         }
         let (outcome, reference) = (&record.outcome, self.comparison.references[job.instance]);
-        let uses_reference = matches!(column, "reference" | "reference_kind" | "gap_percent" | "hit");
-        let is_measured = column.contains("seconds") || matches!(column, "memory_mib" | "build" | "machine");
-        self.audit.borrow_mut().is_timed |= is_measured
-            || self[row].is_timed()
-            || (uses_reference && reference.is_some_and(|reference| reference.is_timed));
+        if !self.audit.borrow().is_timed {
+            let uses_reference = matches!(column, "reference" | "reference_kind" | "gap_percent" | "hit");
+            let is_measured = column.contains("seconds") || matches!(column, "memory_mib" | "build" | "machine");
+            self.audit.borrow_mut().is_timed = is_measured
+                || self[row].is_timed()
+                || (uses_reference && reference.is_some_and(|reference| reference.is_timed));
+        }
         let gap_to = |other: Option<f64>| {
             outcome.objective.zip(other).map(|(objective, other)| gap_percent(objective, other, sense))
         };
@@ -87,8 +89,8 @@ impl Rows for Runs<'_> {
             "evaluations_used" => record.evaluations.map(|count| count as f64).into(),
             "flag" => self.comparison.flags.get(&row).or(record.caution.as_ref()).map(String::as_str).into(),
             "message" => outcome.message.as_deref().into(),
-            "build" => record.build.as_str().into(),
-            "machine" => record.machine.as_str().into(),
+            "build" => (*record.build).into(),
+            "machine" => (*record.machine).into(),
             "supplied_gap_percent" => gap_to(self.study.experiment.instances[job.instance].supplied).into(),
             "bound_gap_percent" => outcome
                 .bound

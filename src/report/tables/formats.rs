@@ -1,22 +1,34 @@
 //! A table under its columns' own names: as CSV, which keeps every digit, and as terminal text.
 
+use std::io;
+
 use super::{Grid, Title};
 use crate::expression::Datum;
+use crate::input::format_number;
 use crate::report::escape;
 
+const CSV_BUFFER_BYTES: usize = 1 << 16;
 const MOST_TERMINAL_ROWS: usize = 60;
 const WIDEST_TERMINAL_CELL: usize = 48;
 
-pub fn csv_bytes(header: &[String], rows: impl Iterator<Item = impl Iterator<Item = Datum>>) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Writing to memory cannot fail.
-    let _ = writer.write_record(header.iter().map(|title| escape::csv(title).into_owned()));
+pub fn write_csv(
+    out: impl io::Write,
+    header: &[String],
+    rows: impl Iterator<Item = impl Iterator<Item = Datum>>,
+) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(CSV_BUFFER_BYTES).from_writer(out);
+    writer.write_record(header.iter().map(|title| escape::csv(title).into_owned()))?;
+    let mut record = csv::ByteRecord::new();
     for row in rows {
-        let _ = writer.write_record(row.map(|datum| {
-            if let Datum::Text(text) = &datum { escape::csv(text).into_owned() } else { datum.to_string() }
-        }));
+        record.clear();
+        row.for_each(|datum| match datum {
+            Datum::Empty => record.push_field(b""),
+            Datum::Number(number) => record.push_field(format_number(number).as_bytes()),
+            Datum::Text(text) => record.push_field(escape::csv(&text).as_bytes()),
+        });
+        writer.write_byte_record(&record)?;
     }
-    writer.into_inner().unwrap_or_default()
+    writer.flush()
 }
 
 impl Grid {
@@ -37,10 +49,14 @@ impl Grid {
     }
 
     pub fn csv(&self) -> Vec<u8> {
-        csv_bytes(
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        let _ = write_csv(
+            &mut bytes,
             &self.titles.iter().map(Title::full).collect::<Vec<_>>(),
             self.rows.iter().map(|row| row.iter().map(|cell| cell.datum.clone())),
-        )
+        );
+        bytes
     }
 
     pub fn text(&self) -> String {

@@ -18,7 +18,7 @@ use crate::experiment::TableSpec;
 use crate::expression::{Datum, Rows, Term};
 use crate::input::{Result, suggestion, warn};
 
-pub use formats::csv_bytes;
+pub use formats::write_csv;
 
 /// Counts the runs that failed or found nothing, wherever there are any.
 const MISSING: &str = "no_solution";

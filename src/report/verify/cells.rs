@@ -6,10 +6,11 @@ use std::path::Path;
 use super::Tally;
 use super::solutions::short;
 use crate::expression::Datum;
-use crate::input::Result;
+use crate::input::{Error, Result};
 use crate::report::csv_file::{Csv, is_same};
+use crate::report::runs::Runs;
 use crate::report::summary::{SUMMARY_FILE, Summary};
-use crate::report::{Claim, Rendered, Verdict, render};
+use crate::report::{Claim, RUNS_FILE, Rendered, Verdict, render};
 use crate::store::{self, Store};
 use crate::tuning::Study;
 
@@ -17,7 +18,10 @@ const OTHER_BUILD: &str = "another build wrote the file, in its own words";
 const LESS_CAUTIOUS: &str = "another build said `does not hold` of what is only not shown";
 
 pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
-    let (Rendered { report, files, .. }, written) = (render(study)?, Summary::load(&study.out).unwrap_or_default());
+    let (runs, mut listed) = (Runs::new(study), Vec::new());
+    let (Rendered { report, mut files, .. }, written) = (render(&runs)?, Summary::load(&study.out).unwrap_or_default());
+    runs.write_csv(&mut listed).map_err(|error| Error::file(&study.out.join(RUNS_FILE), error))?;
+    files.insert(0, (RUNS_FILE.into(), listed));
     let is_own = written.build == store::build();
     for (name, bytes) in &files {
         let path = study.out.join(name);
@@ -29,7 +33,7 @@ pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
                         && name == "tables/summary.csv"
                         && written.tables.iter().all(|own| own.name != "summary") => {}
                 // That `runs.csv` is unreadable has been said.
-                Err(_) if name == "runs.csv" => {}
+                Err(_) if name == RUNS_FILE => {}
                 Err(error) => tally.fail(error),
             }
         } else if let Some(found) = std::fs::read(&path).ok().filter(|_| is_comparable(name)) {
@@ -129,8 +133,8 @@ pub fn compare_with_records(folder: &Path, listed: &Csv, store: &Store, tally: &
             ("objective", outcome.objective.into()),
             ("bound", outcome.bound.into()),
             ("seconds", crate::model::generate::rounded(outcome.seconds, 6).into()),
-            ("build", record.build.as_str().into()),
-            ("machine", record.machine.as_str().into()),
+            ("build", (*record.build).into()),
+            ("machine", (*record.machine).into()),
         ];
         for (column, expected) in stored {
             tally.cells += 1;

@@ -81,7 +81,7 @@ fn verify_folder(folder: &Path, store: &Store, workers: Option<usize>, tally: &m
         tally.fail(error);
         None
     });
-    let listed = super::csv_file::Csv::read(&folder.join("runs.csv")).map_err(|error| tally.fail(error)).ok();
+    let listed = super::csv_file::Csv::read(&folder.join(super::RUNS_FILE)).map_err(|error| tally.fail(error)).ok();
     let mut instances = Instances::new(store, study.as_ref(), listed.as_ref());
     solutions::check(&mut instances, tally);
     match (&study, &listed) {

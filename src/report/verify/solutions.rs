@@ -27,7 +27,7 @@ pub struct Instances<'a> {
 
 /// As `runs.csv` shows it.
 pub fn short(key: JobKey) -> String {
-    format!("{:.12}", key.to_string())
+    format!("{key:.12}")
 }
 
 impl<'a> Instances<'a> {

@@ -40,7 +40,7 @@ pub fn follow_up_script(store: &Store) -> PathBuf {
 impl Batch {
     pub fn new_name(store: &Store) -> String {
         let unique = format!("{:?} {} {:?}", store.root(), std::process::id(), std::time::SystemTime::now());
-        format!("{PREFIX}{:.12}", JobKey::new(&[&unique]).to_string())
+        format!("{PREFIX}{:.12}", JobKey::new(&[&unique]))
     }
 
     pub fn folder(store: &Store, name: &str) -> PathBuf {

@@ -86,10 +86,10 @@ pub fn continue_order<P: Planner, T>(out: &Path, report: impl FnOnce(&Study<P>) 
     study.restrict(order.restriction.as_deref())?;
     study.inherit(order.inherits)?;
     let submitted = Batch::all_jobs(&store, Some(&order.id()));
-    let awaited = study.pending().iter().map(|job| job.key).filter(|key| submitted.contains(key)).collect();
+    let awaited = study.pending().map(|job| job.key).filter(|key| submitted.contains(key)).collect();
     super::wait::for_records(&store, awaited);
     study.refresh()?;
-    let mut next = study.pending();
+    let mut next = Vec::from_iter(study.pending().cloned());
     next.retain(|job| !submitted.contains(&job.key));
     // Without a later stage, an unknown job means that a data file was edited, which is no request to run it.
     let has_stages = study.experiment.solvers.iter().any(|solver| solver.is_tuning());

@@ -41,20 +41,20 @@ pub enum Mode {
 /// Whether the caller is to write the report now.
 pub fn run(study: &mut Study<impl Planner>, site: &crate::input::Settings, mode: Mode) -> Result<bool> {
     if mode == Mode::DryRun {
-        console::output(Submitter::new(study, site, true)?.describe(&study.pending()));
+        console::output(Submitter::new(study, site, true)?.describe(&Vec::from_iter(study.pending().cloned())));
         return Ok(false);
     }
     let progress = Progress::new(&study.experiment.name);
     // A job that was lost once is not submitted again until the user asks.
     let mut submitted: HashSet<JobKey> = HashSet::new();
-    while !is_interrupted() && !study.pending().is_empty() {
+    while !is_interrupted() && study.pending().next().is_some() {
         let lock = study.store.lock(is_interrupted);
         // A task records its jobs before it leaves the queue, so the queue is read first.
         let queue = Queue::read_settled(&study.store)?;
         study.refresh()?;
         let submitter = Submitter::new(study, site, false)?;
         let order = Order::new(study, site, &submitter);
-        let (queued, pending) = (queue.jobs(), study.pending());
+        let (queued, pending) = (queue.jobs(), Vec::from_iter(study.pending().cloned()));
         let (attached, fresh): (Vec<_>, Vec<_>) = pending.into_iter().partition(|job| queued.contains(&job.key));
         let fresh: Vec<_> = fresh.into_iter().filter(|job| submitted.insert(job.key)).collect();
         if attached.is_empty() && fresh.is_empty() {
