@@ -72,11 +72,11 @@ impl<'a> Network<'a> {
     pub fn load(&mut self, plan: &Slots) {
         self.plan.copy_from(plan);
         self.flows.fill(0.0);
+        let hubs = self.model.hubs;
         for (node, &from) in plan.slot_of.iter().enumerate() {
-            plan.slot_of
-                .iter()
-                .zip(self.model.flow.row(node))
-                .for_each(|(&to, flow)| self.flows[from * self.model.hubs + to] += flow);
+            // Through `self`, the compiler reads the vector's address and length again for every pair of nodes.
+            let sent = &mut self.flows[from * hubs..][..hubs];
+            plan.slot_of.iter().zip(self.model.flow.row(node)).for_each(|(&to, flow)| sent[to] += flow);
         }
         self.connect();
     }
