@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use crate::input::{Error, Result};
+use crate::input::{Error, Result, sources};
 
 /// As many as the kernel follows.
 const MOST_LINKS: usize = 40;
@@ -43,6 +43,9 @@ fn stream_with_mode(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>,
 
 /// As `write_atomically`, for a file that the user named, whose hard links stay.
 pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+    if path.metadata().is_ok_and(|file| sources::was_read(&file)) {
+        return Err(Error::file(path, "this command reads this file, and will not replace it; name another"));
+    }
     if path.symlink_metadata().is_ok_and(|file| file.is_file() && file.nlink() > 1) {
         return std::fs::write(path, bytes).map_err(|error| Error::file(path, format!("cannot be written: {error}")));
     }

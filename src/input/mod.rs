@@ -7,6 +7,7 @@ mod keys;
 mod matrix;
 mod parse;
 mod settings;
+pub mod sources;
 pub mod text;
 mod validate;
 mod value;

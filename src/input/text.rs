@@ -12,7 +12,7 @@ const LARGEST_UNPACKED: u64 = 512 << 20;
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE).read_to_end(&mut bytes));
+    let read = super::sources::open(path).and_then(|file| file.take(LARGEST_FILE).read_to_end(&mut bytes));
     match read {
         Ok(length) if length as u64 == LARGEST_FILE => Err(Error::file(path, "larger than the limit of 4 GiB")),
         Ok(_) => Ok(bytes),
