@@ -1,0 +1,1 @@
+//! Random MILPs under every exact method, against an independent answer.

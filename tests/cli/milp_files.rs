@@ -1,0 +1,1 @@
+//! MPS and LP files mean what the programs that wrote them mean.

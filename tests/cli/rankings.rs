@@ -1,0 +1,1 @@
+//! A crash or a time-out is never fast, steady or cheap.
