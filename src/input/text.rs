@@ -3,9 +3,9 @@
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8};
 
-use super::{Error, Result, warn};
+use super::{Error, Origin, Result};
 
 const LARGEST_FILE: u64 = 4 << 30;
 const LARGEST_UNPACKED: u64 = 512 << 20;
@@ -50,22 +50,18 @@ pub fn read(path: &Path) -> Result<String> {
     decode(path, &read_bytes(path)?, None)
 }
 
-/// The text with `\n` line ends and no byte-order mark. `legacy` is the code page to use if it is not Unicode.
-pub fn decode(path: &Path, bytes: &[u8], legacy: Option<&'static Encoding>) -> Result<String> {
-    let not_text = || Error::file(path, "not a text file or a workbook; save it as CSV, xlsx or TOML");
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-            let damaged = || Error::file(path, format!("damaged {} text; save it again as UTF-8", encoding.name()));
-            text.ok_or_else(damaged)?
-        }
-        (None, Ok(text)) => text.into(),
-        (None, Err(_)) if bytes.contains(&0) => return Err(not_text()),
-        (None, Err(_)) => legacy.unwrap_or_else(|| guess_code_page(path, bytes)).decode_without_bom_handling(bytes).0,
-    };
-    if text.contains('\0') {
-        return Err(not_text());
+/// The text with `\n` line ends. It is UTF-8, or as its byte-order mark says, or else in the `stated` encoding.
+pub fn decode(path: &Path, bytes: &[u8], stated: Option<&'static Encoding>) -> Result<String> {
+    // One `encoding` serves all of an instance's files, and some of them may be UTF-8.
+    let stated = stated.filter(|stated| !stated.is_ascii_compatible() || str::from_utf8(bytes).is_err());
+    let (text, encoding, is_damaged) = stated.unwrap_or(UTF_8).decode(bytes);
+    if is_damaged || text.contains('\0') {
+        let line = text.lines().position(|line| line.contains(['\0', '\u{fffd}'])).map_or(0, |index| index + 1);
+        return Err(Origin::file(path).at_line(line).error(format!(
+            "this is not {} text; save the file as UTF-8, or for an instance's files state the encoding, \
+             as in encoding = \"windows-1252\"",
+            encoding.name()
+        )));
     }
     // DOS ends a file with Ctrl-Z, and some editors add a second byte-order mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
@@ -74,26 +70,6 @@ pub fn decode(path: &Path, bytes: &[u8], legacy: Option<&'static Encoding>) -> R
     } else {
         text.to_owned()
     })
-}
-
-fn guess_code_page(path: &Path, bytes: &[u8]) -> &'static Encoding {
-    let mut detector = chardetng::EncodingDetector::new();
-    detector.feed(bytes, true);
-    let guess = detector.guess(None, false);
-    let remedy = "if names look wrong, save it as UTF-8, or for a data file set `encoding`";
-    warn(Error::file(path, format!("not Unicode, so read as {}; {remedy}", guess.name())));
-    guess
-}
-
-/// Separators and digits are ASCII, which leaves a zero in every other byte of UTF-16.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(2048)];
-    let zeros = |parity: usize| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (0, odd) if odd * 8 > sample.len() => Some(UTF_16LE),
-        (even, 0) if even * 8 > sample.len() => Some(UTF_16BE),
-        _ => None,
-    }
 }
 
 /// Persian, Arabic and full-width digits and signs in ASCII, without invisible direction marks.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::sheet::{Dialect, Sheet};
 use super::{Draft, layouts, milp};
-use crate::input::{Entry, Origin, Result};
+use crate::input::{Entry, Origin, Result, Table};
 
 #[derive(Default)]
 pub struct Loader {
@@ -24,6 +24,11 @@ pub(super) struct Files<'a> {
 
 impl Loader {
     pub fn read(&mut self, path: &Path) -> Result<Draft> {
+        self.read_as(path, &Table::new())
+    }
+
+    /// `overrides` may state the file's `encoding` and `fields`.
+    pub fn read_as(&mut self, path: &Path, _overrides: &Table) -> Result<Draft> {
         if !self.drafts.contains_key(path) {
             // Programs can be large, and are asked for one after another.
             self.drafts.retain(|_, draft| draft.values.get(milp::KEY).is_none());

@@ -28,11 +28,7 @@ fn every_spelling_of_a_matrix_gives_the_same_numbers() {
         labelled,
     ];
     let utf16: Vec<u8> = format!("\u{feff}{labelled}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in texts
-        .map(|text| text.as_bytes().to_vec())
-        .into_iter()
-        .chain([utf16, encoding_rs::WINDOWS_1252.encode(labelled).0.into()])
-    {
+    for bytes in texts.map(|text| text.as_bytes().to_vec()).into_iter().chain([utf16]) {
         flow(bytes).exits(0).says(FLOW);
     }
 }
@@ -49,7 +45,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_row() {
         (",Köln,B,X\nKöln,0,1,2\nB,3,0,4\nX,5,6,0", "f.csv:4: no node is named `X`"),
         ("from,to,flow\nKöln,B,n/a\nB,C,2\nC,B,3", "f.csv:2: row 2, column 3"),
         ("Köln,B,#DIV/0!\nB,C,2\nC,B,3", "f.csv:1: row 1, column 3"),
-        ("%PDF\0\0\0\0\x01", "not a text file"),
+        ("%PDF\0\0\0\0\x01", "not UTF-8 text"),
     ];
     for (text, message) in texts {
         flow(text).exits(2).says(message);

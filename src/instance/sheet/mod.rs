@@ -261,6 +261,13 @@ impl Sheet {
     }
 }
 
+/// A table's header and records as text, each with its line. Numbers have a decimal point and no separators.
+pub fn text_rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
+    let sheet = Sheet::open(path, None, Dialect::default())?;
+    let rows = sheet.rows.iter().skip_while(|row| row.cells.len() < 2);
+    Ok(rows.map(|row| (row.line, row.cells.iter().map(Cell::text).collect())).collect())
+}
+
 /// Whether the cells count 1, 2, 3, … or 0, 1, 2, ….
 fn counts_up<'a>(cells: impl Iterator<Item = &'a Cell> + Clone) -> bool {
     (0..2).any(|first| cells.clone().zip(first..).all(|(cell, count)| cell.number() == Some(f64::from(count))))
