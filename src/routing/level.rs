@@ -2,7 +2,8 @@
 
 use super::reach::{Reach, shortest_paths};
 use crate::input::Matrix;
-use crate::methods::{least_by, positive_or_one, tolerated};
+use crate::methods::linear::Row;
+use crate::methods::{least_by, positive_or_one, sorted_by, tolerated};
 use crate::model::{SiteRules, figure};
 
 /// A customer's mean load in nuisances: with fewer, a slight overload is punished more like a large one.
@@ -25,6 +26,8 @@ pub struct Level {
     pub loads: Vec<Load>,
     pub capacity: f64,
     pub vehicle_cost: f64,
+    /// The most routes, from all facilities together.
+    pub vehicles: Option<usize>,
     pub has_pickups: bool,
     /// Every route has one customer.
     pub is_direct: bool,
@@ -44,6 +47,13 @@ pub struct Tour {
 pub fn peak_load(stops: impl Iterator<Item = Load>) -> f64 {
     stops.fold([0.0; 2], |[peak, picked], [delivery, pickup]| [(peak + delivery).max(picked + pickup), picked + pickup])
         [0]
+}
+
+/// The violation of a limit on `vehicles` by routes with these loads: what the lightest routes beyond it carry, which
+/// leads a search to empty them. Each counts for at least a `nuisance`.
+pub fn fleet_excess(loads: impl Iterator<Item = Load>, vehicles: usize, nuisance: f64) -> f64 {
+    let sizes = sorted_by(loads.map(|load| load[0].max(load[1])), |size| -size);
+    sizes.iter().skip(vehicles).map(|size| size + nuisance).sum()
 }
 
 impl Level {
@@ -68,6 +78,7 @@ impl Level {
             loads,
             capacity: tolerated(capacity),
             vehicle_cost,
+            vehicles: None,
             is_direct: false,
             reach: None,
             given: Vec::new(),
@@ -103,6 +114,7 @@ impl Level {
         Self {
             nodes: places.iter().map(|&place| self.nodes[place]).collect(),
             capacity: self.capacity,
+            vehicles: self.vehicles,
             is_direct: self.is_direct,
             reach: self.reach.as_ref().map(|reach| reach.among(&places)),
             ..Self::new(customers, &homes, cost, load, [0.0, self.vehicle_cost])
@@ -184,6 +196,11 @@ impl Level {
         buffer
     }
 
+    /// The limit on the vehicles, which these variables count.
+    pub fn fleet_row(&self, variables: impl Iterator<Item = usize>) -> Option<Row> {
+        self.vehicles.map(|most| Row::at_most(variables.map(|variable| (variable, 1.0)), most as f64))
+    }
+
     pub fn place_of(&self, facility: usize) -> usize {
         self.customers + facility
     }
@@ -218,6 +235,10 @@ impl Level {
     /// The larger of a customer's delivery and pickup.
     pub fn size(&self, customer: usize) -> f64 {
         self.loads[customer][0].max(self.loads[customer][1])
+    }
+
+    pub fn load_of(&self, customers: &[usize]) -> Load {
+        [0, 1].map(|kind| customers.iter().map(|&customer| self.loads[customer][kind]).sum())
     }
 
     pub fn total_load(&self) -> Load {

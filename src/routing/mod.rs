@@ -24,7 +24,7 @@ use crate::methods::{Price, Rng, Tracker};
 
 pub use annealer::is_divisible;
 pub use construction::Construction;
-pub use level::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
+pub use level::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, fleet_excess, peak_load};
 pub use options::Options;
 pub use recombination::{Opening, Terms};
 pub use search::search;

@@ -1,6 +1,6 @@
 //! Routes under search, with what makes an insertion cost constant time to price, and with undo.
 
-use super::{Level, Tour, Upper};
+use super::{Level, Tour, Upper, fleet_excess};
 use crate::methods::Price;
 
 pub const UNROUTED: usize = usize::MAX;
@@ -86,6 +86,9 @@ pub struct Plan<'a> {
     pub route_of: Vec<usize>,
     /// By route, close together for quick passes: its deliveries, or infinity if it is empty. One more follows the last.
     pub deliveries: Vec<f64>,
+    /// Those of the level's vehicles that are left for these routes.
+    pub vehicles: Option<usize>,
+    nuisance: f64,
     /// Of all routes.
     cost: f64,
     /// The routes changed since the last commit, and their states before.
@@ -101,6 +104,8 @@ impl<'a> Plan<'a> {
             routes: Vec::new(),
             route_of: vec![UNROUTED; level.customers],
             deliveries: vec![f64::INFINITY],
+            vehicles: level.vehicles,
+            nuisance: level.nuisance(),
             cost: 0.0,
             touched: Vec::new(),
             backups: Vec::new(),
@@ -123,7 +128,18 @@ impl<'a> Plan<'a> {
 
     pub fn price(&self) -> Price {
         let overruns = self.level.reach.iter().flat_map(|_| &self.routes).map(|route| route.overrun);
-        Price { cost: self.cost, violation: overruns.sum() }
+        let excess = self.vehicles.filter(|&vehicles| self.used_routes() > vehicles).map_or(0.0, |vehicles| {
+            let used = self.routes.iter().filter(|route| !route.is_empty());
+            fleet_excess(used.map(|route| route.load), vehicles, self.nuisance)
+        });
+        Price { cost: self.cost, violation: overruns.sum::<f64>() + excess }
+    }
+
+    /// The violation that a route for the customer alone would add.
+    #[inline]
+    pub fn founding_excess(&self, customer: usize) -> f64 {
+        let has_no_vehicle = self.vehicles.is_some_and(|vehicles| self.used_routes() >= vehicles);
+        if has_no_vehicle { self.level.size(customer) + self.nuisance } else { 0.0 }
     }
 
     pub fn used_routes(&self) -> usize {

@@ -95,6 +95,7 @@ fn program(level: &Level, terms: &Terms, tours: &[&Tour], leader: &[Tour]) -> (P
         tour.stops.iter().for_each(|&stop| visits[stop].push(route));
     }
     program.rows.extend(visits.iter().map(|routes| Row::choose(routes.iter().copied(), 1)));
+    program.rows.extend(level.fleet_row(0..tours.len()));
     for (facilities, limit) in &terms.limits {
         let routes = || tours.iter().enumerate().filter(|own| facilities.contains(&own.1.facility));
         for (kind, _) in level.total_load().into_iter().enumerate().filter(|own| own.1 > *limit) {

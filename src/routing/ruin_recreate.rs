@@ -120,6 +120,7 @@ impl Moves {
         for customer in removed.drain(..) {
             let guest = Guest { plan, upper, customer, neighbours: &self.neighbours[customer], weight, tolls };
             let (cost, facility) = self.inserter.best_home(&guest, least_surcharge);
+            let cost = cost + weight * plan.founding_excess(customer);
             let goes_alone = level.is_direct || std::mem::take(&mut is_founder);
             match if goes_alone { None } else { self.inserter.best_arc(&guest, cost, rng) } {
                 None => plan.start(facility, &[customer], upper),

@@ -83,12 +83,16 @@ impl<'a, U: Upper> Walker<'a, U> {
         self.plan.commit();
     }
 
-    /// Starts from some routes, while the `others` only load their facilities.
+    /// Starts from some routes, while the `others` only load their facilities and take their vehicles.
     pub fn load_part<'t>(&mut self, design: &U::Design, tours: &[Tour], others: impl Iterator<Item = &'t Tour>) {
         self.upper.reset(design);
         self.moves.adopt(self.plan.level, self.upper.open());
         self.plan.load(tours, &mut self.upper);
-        others.for_each(|tour| tour.stops.iter().for_each(|&stop| self.upper.assign(stop, tour.facility)));
+        self.plan.vehicles = self.plan.level.vehicles;
+        for tour in others {
+            tour.stops.iter().for_each(|&stop| self.upper.assign(stop, tour.facility));
+            self.plan.vehicles = self.plan.vehicles.map(|vehicles| vehicles.saturating_sub(1));
+        }
         self.own = tours.iter().flat_map(|tour| &tour.stops).copied().collect();
     }
 

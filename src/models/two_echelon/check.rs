@@ -41,6 +41,9 @@ fn serve(
     let (facility_name, stop_name) = (echelon.facility_name, echelon.stop_name);
     let (mut served, mut is_visited) =
         (Served { cost: 0.0, open: Vec::new(), loads: vec![[0.0; 2]; model.nodes] }, vec![false; model.nodes]);
+    if let Some(vehicles) = echelon.vehicles.filter(|&vehicles| routes.len() > vehicles) {
+        return Err(format!("there are {} routes, but only {vehicles} `vehicles`", routes.len()));
+    }
     for (facility, stops) in routes {
         let facility = facility.among(&echelon.facilities, &format!("a {facility_name}"))?;
         let role = format!("a {stop_name} that needs a visit");

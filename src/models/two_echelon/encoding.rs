@@ -12,7 +12,7 @@ use crate::input::{choice, settings};
 use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
 use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use crate::methods::{Price, Rng, lottery};
-use crate::routing::{Load, NUISANCES_PER_CUSTOMER, Tour};
+use crate::routing::{Load, NUISANCES_PER_CUSTOMER, Tour, fleet_excess};
 
 /// The chance that a random chromosome opens a satellite: higher is more often feasible, but dearer.
 const OPEN: f64 = 0.6;
@@ -69,6 +69,8 @@ pub struct TwoParts<'a> {
     /// By satellite, if it has customers.
     is_used: Vec<bool>,
     loads: Vec<Load>,
+    /// By route, if the fleet is limited.
+    route_loads: Vec<Load>,
     trips: Vec<Tour>,
     depot_loads: Vec<Option<Load>>,
     seen: Vec<bool>,
@@ -93,6 +95,7 @@ impl<'a> TwoParts<'a> {
             district: Vec::new(),
             is_used: vec![false; levels.satellites.len()],
             loads: vec![[0.0; 2]; levels.satellites.len()],
+            route_loads: Vec::new(),
             trips: Vec::new(),
             depot_loads: Vec::new(),
             seen: Vec::new(),
@@ -147,13 +150,17 @@ impl<'a> TwoParts<'a> {
                 |stops| {
                     price +=
                         Price { cost: second.tour_cost(satellite, stops), violation: second.overrun(satellite, stops) };
+                    self.route_loads.extend(second.vehicles.map(|_| second.load_of(stops)));
                     visit(satellite, stops);
                 },
             );
-            self.loads[satellite] = [0, 1].map(|kind| own.iter().map(|&customer| second.loads[customer][kind]).sum());
+            self.loads[satellite] = second.load_of(own);
             self.is_used[satellite] = !own.is_empty();
             let open = Price { cost: site.cost, violation: levels.site_overload(site, self.loads[satellite]) };
             price += if own.is_empty() { levels.idle_price(site) } else { open };
+        }
+        if let Some(vehicles) = second.vehicles {
+            price.violation += fleet_excess(self.route_loads.drain(..), vehicles, levels.nuisance);
         }
         self.open.clear();
         self.open

@@ -27,6 +27,7 @@ settings! {
         depot_cost: Vec<f64> = Key::of(COSTS, "paid at each open depot").or(0.0),
         first_capacity: Option<f64> = Key::of(LIMIT, "of a first-level vehicle; required if there are depots"),
         second_capacity: f64 = Key::of(LIMIT, "of a second-level vehicle").required(),
+        vehicles: Option<usize> = Key::of(Kind::CountOrAny, "the most second-level routes, from all satellites together"),
         route_length: Option<f64> = ROUTE_LENGTH,
         service_time: Option<Vec<f64>> = SERVICE_TIME,
         first_vehicle_cost: f64 = Key::of(AMOUNT, "paid for each first-level route").or(0.0),

@@ -71,6 +71,7 @@ impl Levels {
         };
         let second = level(&model.second, customers, &|node| model.loads[node]).ruled(&model.rules);
         let travel = |from, to| model.arc_length(&model.second, from, to);
+        let second = Level { vehicles: model.second.vehicles, ..second };
         let second = second.limited(model.second.route_length, travel, &model.second.service_time);
         let alone = |customer| (0..second.facilities).map(|site| second.tour_cost(site, &[customer])).reduce(f64::min);
         let trifle = TRIFLE * (0..second.customers).filter_map(alone).sum::<f64>() / second.customers as f64;
@@ -162,7 +163,8 @@ impl Levels {
         });
         let trips: Vec<Tour> = trips.filter(|trip| !trip.stops.is_empty()).collect();
         price += self.price_trips(&trips, &loads, &mut Vec::new());
-        (price.violation == 0.0).then(|| (price.cost, self.solution(&trips, tours)))
+        let has_vehicles = self.second.vehicles.is_none_or(|vehicles| tours.len() <= vehicles);
+        (price.violation == 0.0 && has_vehicles).then(|| (price.cost, self.solution(&trips, tours)))
     }
 
     pub fn solution(&self, trips: &[Tour], tours: &[Tour]) -> Solution {

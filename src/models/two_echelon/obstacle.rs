@@ -23,6 +23,11 @@ pub fn obstacle(model: &TwoEchelon) -> Option<String> {
             let [total, room] = [total, rooms.iter().sum()].map(figure);
             return Some(format!("the {name} total {total}, above the {room} that all sites can hold under {rule}"));
         }
+        let capacity = model.second.vehicle_capacity;
+        if let Some(vehicles) = model.second.vehicles.filter(|&count| total > count as f64 * tolerated(capacity)) {
+            let [total, room] = [total, vehicles as f64 * capacity].map(figure);
+            return Some(format!("the {name} total {total}, above the {room} that {vehicles} `vehicles` can carry"));
+        }
         for (rule, most) in
             [("`second_capacity`", model.second.vehicle_capacity), (rule, rooms.iter().copied().fold(0.0, f64::max))]
         {

@@ -84,6 +84,22 @@ fn every_method_keeps_to_the_site_rules_and_the_route_length() {
     assert_methods_match_enumeration(48, 300_000, ruled, enumerate);
 }
 
+/// Few vehicles, which cost nothing, and satellites that are near every customer, so that more routes would be cheaper.
+fn short_of_vehicles(rng: &mut Rng) -> Table {
+    let distance = crate::input::Matrix::square(9, |from, to| match from.min(to) {
+        _ if from == to => 0.0,
+        5.. => f64::from(rng.random_range(20..60)),
+        _ => f64::from(rng.random_range(1..15)),
+    });
+    let values = random_of(9, rng).with("distance", distance).with("second_vehicle_cost", 0.0);
+    values.with("vehicles", rng.random_range(2..=3_usize))
+}
+
+#[test]
+fn every_method_keeps_to_the_fleet() {
+    assert_methods_match_enumeration(32, 300_000, short_of_vehicles, enumerate);
+}
+
 #[test]
 fn every_method_agrees_with_enumeration() {
     assert_methods_match_enumeration(32, 300_000, |rng| random_of(9, rng), enumerate);

@@ -2,11 +2,11 @@
 
 mod assignment;
 mod atlas;
+mod best_routes;
 mod catalogue;
 mod covers;
 mod flows;
 mod guided;
-mod one_facility;
 mod partition;
 mod prices;
 mod service;

@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! minimise  Σ cost_fr·λ_fr
-//! Σ_{r∋i} λ_fr = z_if,   Σ_r λ_fr = vehicles_f,   Σ_f vehicles_f ≥ ⌈total load / capacity⌉
+//! Σ_{r∋i} λ_fr = z_if,   Σ_r λ_fr = vehicles_f,   ⌈total load / capacity⌉ ≤ Σ_f vehicles_f ≤ the fleet
 //! ```
 
 use std::collections::HashMap;
@@ -50,6 +50,7 @@ impl Service {
                 program,
             );
             program.require(Row::at_least(arcs.departures(level).map(|arc| (arc, 1.0)), fewest));
+            program.rows.extend(level.fleet_row(arcs.departures(level)));
             return Self::Flows(arcs);
         };
         let (mut columns, mut fleets) = (HashMap::new(), Vec::new());
@@ -71,6 +72,7 @@ impl Service {
             program.rows.extend(covers.into_iter().chain([count]).map(|terms| Row::equal(terms, 0.0)));
         }
         program.require(Row::at_least(fleets.iter().map(|&fleet| (fleet, 1.0)), fewest));
+        program.rows.extend(level.fleet_row(fleets.iter().copied()));
         Self::Columns { columns, fleets }
     }
 

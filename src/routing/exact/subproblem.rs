@@ -9,13 +9,16 @@
 //! θ_f ≥ Σ_i π_i·z_if + μ·vehicles_f
 //! θ_f ≥ the same + shortfall·(1 − Σ_{i∈S} (1 − z_if) − Σ_{i∉S} z_if)
 //! ```
+//!
+//! A limited fleet ties the facilities together. Where their best routes need too many vehicles, one more integer cut
+//! charges that assignment what the best routes within the fleet cost on top.
 
 use std::collections::HashMap;
 
 use super::Assignment;
+use super::best_routes::{best_routes, from_facility};
 use super::catalogue::{Catalogue, Set};
 use super::fewest_vehicles;
-use super::one_facility::solve_by_milp;
 use super::partition::best_partition;
 use super::prices::{LEAST_SIDE, Pricer, Prices, simple_prices};
 use crate::methods::Clock;
@@ -35,6 +38,9 @@ pub struct RouteCuts<'a> {
     /// By facility: its estimate, and its least number of vehicles.
     variables: Vec<[usize; 2]>,
     solved: HashMap<(usize, Vec<usize>), (f64, Vec<Tour>)>,
+    /// With a limited fleet: the estimate of what it adds, and by assignment the best routes within it.
+    fleet_estimate: Option<usize>,
+    within_fleet: HashMap<Vec<Option<usize>>, Vec<Tour>>,
     pricer: Pricer,
 }
 
@@ -67,11 +73,14 @@ impl<'a> RouteCuts<'a> {
             variables.iter().map(|pair| (pair[1], 1.0)),
             fewest_vehicles(delivered.max(picked), level.capacity),
         ));
+        program.rows.extend(level.fleet_row(variables.iter().map(|pair| pair[1])));
         Self {
             level,
             catalogue: Catalogue::unpriced(level, MOST_ROUTES),
             variables,
             solved: HashMap::new(),
+            fleet_estimate: level.vehicles.map(|_| program.estimate()),
+            within_fleet: HashMap::new(),
             pricer: Pricer::default(),
         }
     }
@@ -119,6 +128,35 @@ impl<'a> RouteCuts<'a> {
                 cuts.push(Cut::Optimality { estimate, constant: shortfall * (1.0 - customers.len() as f64), terms });
             }
         }
+        cuts.extend(self.fleet_cut(assignment, query));
+    }
+
+    fn fleet_cut(&mut self, assignment: &Assignment, query: &Query<'_>) -> Option<Cut> {
+        let (level, estimate) = (self.level, self.fleet_estimate.filter(|_| query.is_integral)?);
+        let apart = self.tours_apart(assignment, query)?;
+        let Some(together) = self.limited_to_fleet(&apart, query.clock) else { return Some(Cut::Failure) };
+        let (chosen, others) = (assignment.ones(&apart), level.customers as f64 - 1.0);
+        if together.is_empty() {
+            return Some(Cut::Feasibility(Row::at_most(chosen.map(|serve| (serve, 1.0)), others)));
+        }
+        let cost = |tours: &[Tour]| tours.iter().map(|tour| level.tour_cost(tour.facility, &tour.stops)).sum::<f64>();
+        let extra = cost(&together) - cost(&apart);
+        let terms = chosen.map(|serve| (serve, extra)).collect();
+        (extra > 0.0).then_some(Cut::Optimality { estimate, constant: -extra * others, terms })
+    }
+
+    /// The best routes within the fleet that give each facility the customers of `tours`; none if there are none.
+    fn limited_to_fleet(&mut self, tours: &[Tour], clock: Clock) -> Option<Vec<Tour>> {
+        if self.level.vehicles.is_none_or(|vehicles| tours.len() <= vehicles) {
+            return Some(tours.to_vec());
+        }
+        let mut given = vec![None; self.level.customers];
+        tours.iter().for_each(|tour| tour.stops.iter().for_each(|&stop| given[stop] = Some(tour.facility)));
+        if !self.within_fleet.contains_key(&given) {
+            let best = best_routes(&Level { given: given.clone(), ..self.level.clone() }, clock)?;
+            self.within_fleet.insert(given.clone(), best);
+        }
+        self.within_fleet.get(&given).cloned()
     }
 
     fn customers_of(&self, assignment: &Assignment, facility: usize, point: &[f64]) -> Vec<usize> {
@@ -127,6 +165,12 @@ impl<'a> RouteCuts<'a> {
 
     /// The best routes for an integral assignment.
     pub fn tours(&mut self, assignment: &Assignment, query: &Query<'_>) -> Option<Vec<Tour>> {
+        let apart = self.tours_apart(assignment, query)?;
+        self.limited_to_fleet(&apart, query.clock).filter(|tours| tours.is_empty() == apart.is_empty())
+    }
+
+    /// Each facility's best routes, as if it had the fleet to itself.
+    fn tours_apart(&mut self, assignment: &Assignment, query: &Query<'_>) -> Option<Vec<Tour>> {
         let mut tours = self.prepare(query.clock).then(Vec::new)?;
         for facility in 0..self.level.facilities {
             let solved = self.solve(facility, &self.customers_of(assignment, facility, query.point), query.clock);
@@ -149,7 +193,7 @@ impl<'a> RouteCuts<'a> {
             let tours = match self.catalogue {
                 _ if customers.is_empty() => Vec::new(),
                 Some(_) => self.partition(facility, customers, clock)?,
-                None => solve_by_milp(self.level, facility, customers, clock)?,
+                None => from_facility(self.level, facility, customers, clock)?,
             };
             let cost = tours.iter().map(|tour| self.level.tour_cost(facility, &tour.stops)).sum();
             let is_impossible = tours.is_empty() && !customers.is_empty();

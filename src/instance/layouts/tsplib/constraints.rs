@@ -1,7 +1,7 @@
 //! A TSPLIB file's limits on a route. What the model lacks is refused by name, unless it cannot bind.
 
 use super::file::{File, Ids};
-use crate::input::{Error, Matrix, Range, Result, format_number, warn};
+use crate::input::{Error, Matrix, Range, Result, format_number};
 
 /// LKH-3's files mark "no deadline" with at least this.
 const NO_DEADLINE: f64 = 1e6;
@@ -20,7 +20,7 @@ pub fn refuse_unknown(file: &File<'_>) -> Result<()> {
     for (key, part) in &file.parts {
         let constraint = match key.as_str() {
             "NAME" | "COMMENT" | "DIMENSION" | "CAPACITY" | "EDGE_WEIGHT_TYPE" | "EDGE_WEIGHT_FORMAT"
-            | "NODE_COORD_TYPE" | "DISPLAY_DATA_TYPE" | "SCALE" => continue,
+            | "NODE_COORD_TYPE" | "DISPLAY_DATA_TYPE" | "SCALE" | "VEHICLES" => continue,
             "EDGE_WEIGHT_SECTION"
             | "NODE_COORD_SECTION"
             | "DISPLAY_DATA_SECTION"
@@ -31,10 +31,6 @@ pub fn refuse_unknown(file: &File<'_>) -> Result<()> {
             "SERVICE_TIME" | "SERVICE_TIME_SECTION" => continue,
             key if LENGTH_LIMITS.contains(&key) => continue,
             "TYPE" if TYPES.contains(&part.value.to_uppercase().as_str()) => continue,
-            "VEHICLES" => {
-                warn(file.error(key, format!("VEHICLES : {} is not enforced; the fleet is unlimited", part.value)));
-                continue;
-            }
             "TIME_WINDOW_SECTION" => format!("time windows ({key})"),
             "TYPE" if part.value.ends_with("TW") => format!("time windows (TYPE : {})", part.value),
             "TYPE" => format!("a problem of TYPE {}", part.value),

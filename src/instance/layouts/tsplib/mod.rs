@@ -80,6 +80,9 @@ fn read(source: &Source<'_>) -> Result<Draft> {
         .with("delivery", load(0))
         .with("pickup", load(1))
         .with("second_capacity", capacity);
+    if file.has("VEHICLES") {
+        values.set("vehicles", file.number("VEHICLES", Range::at_least(1.0))?);
+    }
     if let Some((limit, times)) = length_limit {
         values.set("route_length", limit);
         if times.iter().any(|&time| time > 0.0) {
