@@ -26,7 +26,7 @@ impl Recipe {
     pub fn resolve(&self, loader: &mut Loader) -> Result<(&'static Registered, Instance)> {
         let mut overrides = self.params.clone();
         let (draft, origin) = match &self.source {
-            Source::File(path) => (loader.read(path)?, Origin::file(path)),
+            Source::File(path) => (loader.read_as(path, &overrides)?, Origin::file(path)),
             Source::Generator(name, origin) => {
                 let model = self.model.ok_or_else(|| origin.error("a generator needs a model; name one"))?;
                 let values =
