@@ -30,6 +30,7 @@ mod instance;
 mod methods;
 mod model;
 mod models;
+mod privacy;
 mod report;
 mod routing;
 mod run;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top. Each uses only those after it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "cli",
     "report",
     "tuning",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 16] = [
     "statistics",
     "files",
     "input",
+    "privacy",
     "console",
 ];
 
