@@ -14,6 +14,7 @@ use crate::run::ticket::Ticket;
 use crate::store::{JobKey, Store};
 
 const PREFIX: &str = "hublab-";
+const JOBS: &str = "batch.json";
 
 #[derive(Serialize, Deserialize)]
 pub struct Batch {
@@ -56,7 +57,7 @@ impl Batch {
     }
 
     pub fn load(store: &Store, name: &str) -> Result<Self> {
-        read_json(Self::folder(store, name).join("batch.json"))
+        read_json(Self::folder(store, name).join(JOBS))
     }
 
     pub fn save(store: &Store, name: &str, order: &str, tasks: &[Vec<Ticket>]) -> Result<()> {
@@ -64,7 +65,7 @@ impl Batch {
             write_json(Self::tickets_path(store, name, task), tickets)?;
         }
         let tasks = tasks.iter().map(|tickets| tickets.iter().map(|ticket| ticket.key).collect()).collect();
-        write_json(Self::folder(store, name).join("batch.json"), &Self { order: order.into(), tasks })
+        write_json(Self::folder(store, name).join(JOBS), &Self { order: order.into(), tasks })
     }
 
     /// The clusters that it was sent to, on a site that has several.
@@ -86,8 +87,23 @@ impl Batch {
         read_json(Self::tickets_path(store, name, task))
     }
 
-    pub fn drop_tickets(store: &Store, name: &str) {
-        let _ = std::fs::remove_dir_all(Self::folder(store, name).join("tasks"));
+    /// It is there for as long as Slurm may have a task of the batch.
+    pub fn script_path(store: &Store, name: &str) -> PathBuf {
+        Self::folder(store, name).join("script.sh")
+    }
+
+    /// Removes every file but the lists of the jobs of `order`, which hold only hashes and tell which jobs were lost.
+    pub fn keep_only_jobs(store: &Store, order: Option<&str>) {
+        let entries = |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten();
+        let remove = |path: PathBuf| _ = std::fs::remove_dir_all(&path).or_else(|_| std::fs::remove_file(&path));
+        for entry in entries(store.root().join("slurm")) {
+            let batch = Self::load(store, &entry.file_name().to_string_lossy());
+            if batch.is_ok_and(|batch| order.is_none_or(|order| batch.order == order)) {
+                entries(entry.path()).filter(|file| file.file_name() != JOBS).for_each(|file| remove(file.path()));
+            } else {
+                remove(entry.path());
+            }
+        }
     }
 
     /// Every job ever submitted for `order`, or for any if it is `None`.

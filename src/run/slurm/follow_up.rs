@@ -102,7 +102,7 @@ pub fn continue_order<P: Planner, T>(out: &Path, report: impl FnOnce(&Study<P>) 
         let submitter = Submitter::new(&study, &site, false)?;
         submitter.submit_follow_up(&[submitter.submit(&next, &order.id())?.0])?;
     }
-    super::tidy(&store);
     study.inherit(true)?;
-    report(&study)
+    // If the report fails, this job's log stays to say why.
+    report(&study).inspect(|_| super::tidy(&store))
 }

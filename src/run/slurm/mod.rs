@@ -23,7 +23,7 @@ use super::{Planner, Study};
 use crate::console;
 use crate::input::{Error, Result};
 use crate::store::{JobKey, Store};
-use batch::Batch;
+use batch::{Batch, follow_up_script};
 use follow_up::Order;
 use queue::Queue;
 use submit::Submitter;
@@ -74,13 +74,13 @@ pub fn run(study: &mut Study<impl Planner>, site: &crate::input::Settings, mode:
             if !fresh.is_empty() || !queue.has_follow_up() {
                 submitter.submit_follow_up(&arrays)?;
             }
-            wait::check_soon(&study.store)?;
+            wait::tell_delays(&study.store, &progress);
             progress
                 .say(&format!("a dependent job will write the report; see `hublab status {}`", study.out.display()));
             return Ok(false);
         }
         drop(lock);
-        wait::until_done(study, &[attached, fresh].concat(), &progress)?;
+        wait::until_done(study, &[attached, fresh].concat(), &progress);
         study.refresh()?;
     }
     Ok(true)
@@ -105,10 +105,13 @@ pub fn run_task(out: &Path, batch: &str, task: usize) -> Result<()> {
 }
 
 /// Removes what only waiting jobs need, unless a cluster may still have some. The caller holds the store's lock.
+///
+/// Scripts, tickets, logs and the program name this machine's paths, and a result folder is published.
 pub fn tidy(store: &Store) {
-    if Queue::read(store).is_ok_and(|queue| queue.jobs().is_empty()) {
+    let is_awaited = |queue: &Queue| queue.has_follow_up() && follow_up_script(store).exists();
+    if Queue::read(store).is_ok_and(|queue| !queue.has_work(store) && !is_awaited(&queue)) {
         store.unstage();
-        Batch::names(store).iter().for_each(|name| Batch::drop_tickets(store, name));
+        Batch::keep_only_jobs(store, Order::load(store).map(|order| order.id()).as_deref());
     }
 }
 
@@ -130,7 +133,7 @@ pub fn status(store: &Store) -> Result<String> {
         finished + waiting + lost
     )];
     lines.extend(queue.summary());
-    lines.extend(queue.obstacle().map(|obstacle| format!("if this lasts: {obstacle}")));
+    lines.extend(queue.delays());
     lines.extend(
         (lost > 0)
             .then(|| format!("{lost} jobs were lost with their tasks; run the experiment again to submit only those")),
@@ -140,5 +143,10 @@ pub fn status(store: &Store) -> Result<String> {
 
 /// Cancels this store's tasks and dependent jobs, and returns how many.
 pub fn cancel(store: &Store) -> Result<usize> {
-    Queue::read(store)?.cancel()
+    let count = Queue::read(store)?.cancel()?;
+    if count > 0 && Queue::read_settled(store).is_ok() {
+        let _lock = store.lock(is_interrupted);
+        tidy(store);
+    }
+    Ok(count)
 }

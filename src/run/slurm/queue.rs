@@ -9,31 +9,10 @@ use crate::input::Result;
 use crate::run::process::sleep;
 use crate::store::{JobKey, Store};
 
-/// Parts of the reasons for which a task will wait for ever, and their remedies.
-const OBSTACLES: [(&str, &str); 9] = [
-    (
-        "PartitionConfig",
-        "it asks for more CPUs, memory or nodes than the partition has; change `options`, `memory` or `partition`",
-    ),
-    ("PartitionNodeLimit", "it asks for more nodes than the partition allows; change `options`"),
-    (
-        "PartitionTimeLimit",
-        "a task's time is above the partition's limit; lower `task_time` or the solvers' limits, or change `partition`",
-    ),
-    (
-        "MaxWallDuration",
-        "a task's time is above the account's limit; lower `task_time` or the solvers' limits, or give --time in `options`",
-    ),
-    ("PerJob", "it asks for more than one job may have; change `options` or `memory`"),
-    ("BadConstraints", "no node meets its constraints; change `options`"),
-    ("InvalidAccount", "the account is not valid; change `account`"),
-    ("InvalidQOS", "the quality of service is not valid; change `options`"),
-    ("NotAllowed", "the account or quality of service may not use this partition; change `account` or `partition`"),
-];
-
-/// A reason must stand for this long, since a site's scheduler may show one for a moment and then start the task.
-const LASTING: Duration = Duration::from_secs(10);
-const FEWEST_SIGHTINGS: usize = 3;
+/// The reasons of a task that only waits for its turn.
+const ORDINARY_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Dependency", "JobArrayTaskLimit"];
+/// How long a task that is completing gets to show whether it ends or is requeued.
+const SETTLING: Duration = Duration::from_secs(10);
 
 /// The states of a task that has ended. After any other, such as `COMPLETING`, it may still be requeued.
 const ENDED: [&str; 9] =
@@ -50,8 +29,6 @@ pub struct Task {
     array: Array,
     state: String,
     reason: String,
-    /// It asks for several partitions, and its reason is that of any one of them.
-    has_choice: bool,
     /// None for a dependent job.
     pub jobs: Vec<JobKey>,
 }
@@ -64,44 +41,26 @@ pub struct Queue {
     pub broken_off: HashSet<JobKey>,
 }
 
-/// Tells an obstacle that lasts from a reason that flickers.
-#[derive(Default)]
-pub struct Obstacles {
-    /// The obstacle in every look since that moment, and the number of those looks.
-    seen: Option<(String, Instant, usize)>,
-}
-
-impl Obstacles {
-    pub fn lasting(&mut self, queue: &Queue) -> Option<String> {
-        let earlier = self.seen.take();
-        let obstacle = queue.obstacle()?;
-        let (since, looks) =
-            earlier.filter(|seen| seen.0 == obstacle).map_or((Instant::now(), 0), |seen| (seen.1, seen.2));
-        self.seen = Some((obstacle.clone(), since, looks + 1));
-        (since.elapsed() >= LASTING && looks + 1 >= FEWEST_SIGHTINGS).then_some(obstacle)
-    }
-}
-
 impl Queue {
     /// A controller that does not answer is an error, never an empty queue.
     pub fn read(store: &Store) -> Result<Self> {
         let mut by_cluster: BTreeMap<Option<String>, Vec<String>> = BTreeMap::new();
         Batch::names(store)
             .into_iter()
+            .filter(|name| Batch::script_path(store, name).exists())
             .for_each(|name| by_cluster.entry(Batch::clusters(store, &name)).or_default().push(name));
         let (mut tasks, mut batches) = (Vec::new(), BTreeMap::new());
         for (cluster, names) in
             by_cluster.iter().flat_map(|(cluster, names)| names.chunks(500).map(move |names| (cluster, names)))
         {
             let names = format!("--name={}", names.join(","));
-            let arguments = ["--noheader", "--array", "--all", "--states=all", "--format=%j|%F|%K|%T|%P|%r", &names];
+            let arguments = ["--noheader", "--array", "--all", "--states=all", "--format=%j|%F|%K|%T|%r", &names];
             let listing = call("squeue", cluster.as_deref(), &arguments)
                 .map_err(|error| error.within("the state of the submitted tasks is unknown"))?;
             let mut cluster = cluster.clone();
             for line in listing.lines() {
                 cluster = line.strip_prefix("CLUSTER: ").map(|name| name.trim().to_owned()).or(cluster);
-                let [name, id, index, state, partitions, reason] = line.trim().splitn(6, '|').collect::<Vec<_>>()[..]
-                else {
+                let [name, id, index, state, reason] = line.trim().splitn(5, '|').collect::<Vec<_>>()[..] else {
                     continue;
                 };
                 if !batches.contains_key(name) {
@@ -113,7 +72,6 @@ impl Queue {
                     array: Array { id: id.into(), cluster: cluster.clone() },
                     state: state.to_lowercase(),
                     reason: reason.into(),
-                    has_choice: partitions.contains(','),
                     jobs: jobs.unwrap_or_default(),
                 });
             }
@@ -132,7 +90,7 @@ impl Queue {
         loop {
             let queue = Self::read(store)?;
             let is_unsettled = queue.tasks.iter().any(|task| task.state == "completing" && !task.jobs.is_empty());
-            if !is_unsettled || started.elapsed() > LASTING || !sleep(0.5) {
+            if !is_unsettled || started.elapsed() > SETTLING || !sleep(0.5) {
                 return Ok(queue);
             }
         }
@@ -156,14 +114,24 @@ impl Queue {
         self.tasks.iter().any(|task| task.jobs.is_empty() && task.state == "pending")
     }
 
-    /// Why some task can never start, if Slurm says so now of a whole array that has no other partition to go to.
-    pub fn obstacle(&self) -> Option<String> {
-        let started: BTreeSet<&Array> =
-            self.tasks.iter().filter(|task| task.state != "pending").map(|task| &task.array).collect();
-        self.tasks.iter().filter(|task| !task.has_choice && !started.contains(&task.array)).find_map(|task| {
-            let (_, remedy) = OBSTACLES.iter().find(|(part, _)| task.reason.contains(part))?;
-            Some(format!("Slurm job {} can never start ({}): {remedy} under [slurm]", task.array.id, task.reason))
-        })
+    /// Whether some task has yet to start or to record a job. A dependent job that runs is writing the report.
+    pub fn has_work(&self, store: &Store) -> bool {
+        let mut arrays = self.tasks.iter().filter(|task| !task.jobs.is_empty());
+        arrays.any(|task| task.state == "pending" || task.jobs.iter().any(|key| store.record(*key).is_none()))
+    }
+
+    /// Slurm's reasons for holding tasks back, other than their turn. None of them proves that a task will never start:
+    /// `PartitionNodeLimit` also stands for drained nodes, and an administrator can raise any limit.
+    pub fn delays(&self) -> BTreeSet<String> {
+        let is_delayed = |task: &&Task| task.state == "pending" && !ORDINARY_REASONS.contains(&task.reason.as_str());
+        let explain = |task: &Task| {
+            format!(
+                "Slurm holds job {} back for the reason {}, which `man squeue` explains. \
+                 If that lasts, use `hublab cancel`, change the request under [slurm], and run again",
+                task.array.id, task.reason
+            )
+        };
+        self.tasks.iter().filter(is_delayed).map(explain).collect()
     }
 
     pub fn summary(&self) -> Vec<String> {

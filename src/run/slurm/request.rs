@@ -20,6 +20,10 @@ const MEMORY_OPTIONS: [(&str, &str); 3] = [
     ("--mem-per-gpu", "SBATCH_MEM_PER_GPU"),
 ];
 
+/// Each says how to use the hardware threads of a core, and excludes the others.
+const CORE_OPTIONS: [(&str, Option<&str>); 4] =
+    [("--threads-per-core", None), ("--hint", None), ("--ntasks-per-core", None), ("--extra-node-info", Some("-B"))];
+
 pub struct Request<'a> {
     site: &'a Settings,
     options: Vec<String>,
@@ -151,6 +155,9 @@ impl<'a> Request<'a> {
         let mut options: Vec<String> = named.chain(self.memory(&tickets)).collect();
         let threads = tickets.iter().map(|ticket| ticket.limits.threads).max().unwrap_or(1);
         options.extend(self.given("--cpus-per-gpu", None).is_none().then(|| format!("--cpus-per-task={threads}")));
+        // Slurm counts each hardware thread as a CPU, and a local job has a physical core for each of its threads.
+        let is_left_open = CORE_OPTIONS.iter().all(|(long, short)| self.given(long, *short).is_none());
+        options.extend(is_left_open.then(|| "--threads-per-core=1".into()));
         options.extend([format!("--time={}", self.minutes(tasks)), "--export=ALL".into()]);
         options.extend(self.options.iter().cloned());
         // The report's job finds the solvers and the data as the user did.

@@ -106,8 +106,9 @@ impl<'a, P: Planner> Submitter<'a, P> {
         Batch::save(&self.study.store, &submission.name, order, &submission.tasks)?;
         Batch::save_clusters(&self.study.store, &submission.name, submission.clusters.as_deref())?;
         create_folder(&folder.join("logs"))?;
-        write_atomically(&folder.join("script.sh"), submission.script.as_bytes())?;
-        let arguments = [submission.options.as_slice(), &[folder.join("script.sh").display().to_string()]].concat();
+        let script = Batch::script_path(&self.study.store, &submission.name);
+        write_atomically(&script, submission.script.as_bytes())?;
+        let arguments = [submission.options.as_slice(), &[script.display().to_string()]].concat();
         let reply = call("sbatch", submission.clusters.as_deref(), &arguments).map_err(|error| {
             // Every later look at the queue would fail on a cluster that does not exist.
             if submission.clusters.is_some()

@@ -1,11 +1,10 @@
 //! Following submitted jobs until they are recorded or their tasks are gone.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
-use super::queue::{Obstacles, Queue};
+use super::queue::Queue;
 use super::settling::may_still_show;
-use crate::input::{Error, Result};
 use crate::run::process::sleep;
 use crate::run::progress::{Progress, weight};
 use crate::run::{Job, Planner, Study};
@@ -14,23 +13,11 @@ use crate::store::{JobKey, Store};
 /// Polls start quick, and slow to this many seconds to spare the controller.
 const SLOWEST_POLL: f64 = 20.0;
 
-/// A request that can never start is withdrawn, so that a corrected run does not attach to it.
-fn refuse_if_stuck(queue: &Queue, obstacles: &mut Obstacles) -> Result<()> {
-    obstacles.lasting(queue).map_or(Ok(()), |obstacle| {
-        queue.cancel().and(Err(Error::new(format!("{obstacle}. The request was cancelled"))))
-    })
-}
-
-/// Gives the scheduler a moment to find that a request is impossible.
-pub fn check_soon(store: &Store) -> Result<()> {
-    let (mut obstacles, mut pause) = (Obstacles::default(), 0.3);
-    while let Some(queue) =
-        sleep(pause).then(|| Queue::read(store).ok()).flatten().filter(|queue| queue.obstacle().is_some())
-    {
-        refuse_if_stuck(&queue, &mut obstacles)?;
-        pause = 1.0;
+/// Gives the scheduler a moment to look at a new request, and passes on what it says.
+pub fn tell_delays(store: &Store, progress: &Progress) {
+    if let Some(Ok(queue)) = sleep(0.3).then(|| Queue::read(store)) {
+        queue.delays().iter().for_each(|delay| progress.say(delay));
     }
-    Ok(())
 }
 
 /// For a dependent job: waits until the records of these jobs show on its machine, or cannot be expected to.
@@ -45,7 +32,7 @@ pub fn for_records(store: &Store, mut missing: Vec<JobKey>) {
     }
 }
 
-pub fn until_done(study: &Study<impl Planner>, jobs: &[Job], progress: &Progress) -> Result<()> {
+pub fn until_done(study: &Study<impl Planner>, jobs: &[Job], progress: &Progress) {
     progress.add(jobs.len(), jobs.iter().map(|job| weight(job.setting.limits.time)).sum());
     let mut open: HashMap<JobKey, &Job> = jobs.iter().map(|job| (job.key, job)).collect();
     // Says whether the job is out of the way.
@@ -56,20 +43,20 @@ pub fn until_done(study: &Study<impl Planner>, jobs: &[Job], progress: &Progress
         open.remove(key).is_some()
     };
     let (started, mut is_unreachable) = (Instant::now(), false);
-    let (mut obstacles, mut gone_since) = (Obstacles::default(), None);
+    let (mut told, mut gone_since) = (HashSet::new(), None);
     while !open.is_empty() && sleep((0.05 * started.elapsed().as_secs_f64()).clamp(0.5, SLOWEST_POLL)) {
         let queue = match Queue::read(&study.store) {
             Ok(queue) => queue,
             Err(error) => {
                 if !std::mem::replace(&mut is_unreachable, true) {
-                    progress.say(&format!("warning: {error}; still waiting"));
+                    progress.say(&format!("{error}; still waiting"));
                 }
                 open.keys().copied().collect::<Vec<_>>().retain(|key| collect(&mut open, key));
                 continue;
             }
         };
         is_unreachable = false;
-        refuse_if_stuck(&queue, &mut obstacles)?;
+        queue.delays().iter().filter(|&delay| told.insert(delay.clone())).for_each(|delay| progress.say(delay));
         // A task runs its jobs in order, so only its next one needs a look.
         for task in &queue.tasks {
             task.jobs.iter().all(|key| collect(&mut open, key));
@@ -83,5 +70,4 @@ pub fn until_done(study: &Study<impl Planner>, jobs: &[Job], progress: &Progress
             break;
         }
     }
-    Ok(())
 }
