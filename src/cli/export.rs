@@ -3,8 +3,7 @@
 use super::Verdict;
 use super::instance_args::{Destination, InstanceArguments};
 use crate::input::{Error, Result};
-use crate::instance::milp::Milp;
-use crate::methods::linear::export::{write_lp, write_mps};
+use crate::instance::milp::{self, Milp};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,11 +28,7 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let is_lp = arguments
         .format
         .map_or(extension.is_some_and(|extension| extension.eq_ignore_ascii_case("lp")), |format| format == Format::Lp);
-    if let Some(own) = Milp::of(&loaded.instance).filter(|_| !is_lp) {
-        return arguments.destination.write(&own.to_mps());
-    }
-    let (sense, mut text) = (loaded.problem.sense(), String::new());
-    let program = loaded.problem.program().map_err(Error::new)?.with_costs_times(sense);
-    if is_lp { write_lp(&program, &mut text) } else { write_mps(&program, &mut text) }.map_err(Error::new)?;
-    arguments.destination.write(&if sense < 0.0 { text.replacen("Minimize", "Maximize", 1) } else { text })
+    let program = || loaded.problem.program().map(|program| program.to_milp(loaded.problem.sense()));
+    let milp = Milp::of(&loaded.instance).map_or_else(program, Ok).map_err(Error::new)?;
+    arguments.destination.write(&milp.export(if is_lp { milp::Format::Lp } else { milp::Format::Mps }))
 }

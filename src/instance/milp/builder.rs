@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::{Column, Milp, Names};
-use crate::input::Matrix;
 
 /// From here on a bound or a side is infinite, as in every solver.
 const INFINITE: f64 = 1e20;
@@ -11,7 +10,7 @@ const INFINITE: f64 = 1e20;
 #[derive(Default)]
 pub struct Builder<'t> {
     index_of: HashMap<&'t str, usize>,
-    column_names: Names,
+    pub column_names: Names,
     row_names: Names,
     pub columns: Vec<Column>,
     /// Each row's two sides.
@@ -45,17 +44,10 @@ impl<'t> Builder<'t> {
         self.index_of.get(name).copied()
     }
 
-    /// A new one is continuous, from zero up.
     pub fn column(&mut self, name: &'t str) -> usize {
         *self.index_of.entry(name).or_insert_with(|| {
             self.column_names.push(name);
-            self.columns.push(Column {
-                cost: 0.0,
-                lower: 0.0,
-                upper: f64::INFINITY,
-                is_integer: false,
-                is_semi: false,
-            });
+            self.columns.push(Column::default());
             self.columns.len() - 1
         })
     }
@@ -71,6 +63,14 @@ impl<'t> Builder<'t> {
         self.entries.push((row as u32, column as u32, coefficient));
     }
 
+    /// The names of a row and a column that meet in more than one entry.
+    pub fn repeated_entry(&mut self) -> Option<[&str; 2]> {
+        self.entries.sort_by_key(|entry| (entry.0, entry.1));
+        let (row, column, _) =
+            self.entries.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))?[0];
+        Some([self.row_names.get(row as usize), self.column_names.get(column as usize)])
+    }
+
     pub fn finish(mut self) -> Result<Milp, String> {
         let is_impossible = |lower: f64, upper: f64| lower == f64::INFINITY || upper == f64::NEG_INFINITY;
         if self.columns.is_empty() {
@@ -81,25 +81,14 @@ impl<'t> Builder<'t> {
             return Err(format!("row `{}` must be infinite; correct its right-hand side", self.row_names.get(at)));
         }
         self.entries.sort_by_key(|entry| (entry.0, entry.1));
-        let (mut entries, mut ends) = (Vec::with_capacity(2 * self.entries.len()), vec![0; self.sides.len()]);
-        for same in self.entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let coefficient: f64 = same.iter().map(|entry| entry.2).sum();
-            if coefficient != 0.0 {
-                entries.extend([f64::from(same[0].1), coefficient]);
-                ends[same[0].0 as usize] += 1;
-            }
-        }
-        (1..ends.len()).for_each(|row| ends[row] += ends[row - 1]);
-        let cells = |own: &Column| [own.cost, own.lower, own.upper, own.is_integer.into(), own.is_semi.into()];
-        let rows = self.sides.iter().zip(ends).flat_map(|(&[lower, upper], end)| [lower, upper, f64::from(end)]);
-        Ok(Milp {
-            columns: Matrix::from_cells(5, self.columns.iter().flat_map(cells).collect()),
-            rows: Matrix::from_cells(3, rows.collect()),
-            entries: Matrix::from_cells(2, entries),
-            column_names: self.column_names,
-            row_names: self.row_names,
-            constant: self.constant,
-            is_maximized: self.is_maximized,
-        })
+        let mut rest = &self.entries[..];
+        let rows = (0..).zip(&self.sides).map(|(row, &[lower, upper])| {
+            let own;
+            (own, rest) = rest.split_at(rest.iter().take_while(|entry| entry.0 == row).count());
+            let sum = |same: &[(u32, u32, f64)]| (same[0].1 as usize, same.iter().map(|entry| entry.2).sum::<f64>());
+            (lower, own.chunk_by(|a, b| a.1 == b.1).map(sum).filter(|term| term.1 != 0.0), upper)
+        });
+        let milp = Milp::new(self.column_names, &self.columns, self.row_names, rows);
+        Ok(Milp { constant: self.constant, is_maximized: self.is_maximized, ..milp })
     }
 }

@@ -3,6 +3,8 @@
 mod builder;
 pub mod lp;
 pub mod mps;
+mod portable;
+mod smps;
 mod stored;
 #[cfg(test)]
 mod tests;
@@ -12,7 +14,7 @@ use std::path::Path;
 
 use crate::input::{Matrix, Origin, Result, text};
 
-pub use write::write_mps_bounds;
+pub use portable::{Format, in_own_names};
 
 /// The model that such a file is an instance of, and the key that holds it.
 pub const MODEL: &str = "mip";
@@ -47,6 +49,21 @@ pub struct Milp {
     pub is_maximized: Option<bool>,
 }
 
+/// Continuous, from zero up.
+impl Default for Column {
+    fn default() -> Self {
+        Self { cost: 0.0, lower: 0.0, upper: f64::INFINITY, is_integer: false, is_semi: false }
+    }
+}
+
+impl<Name: AsRef<str>> FromIterator<Name> for Names {
+    fn from_iter<All: IntoIterator<Item = Name>>(all: All) -> Self {
+        let mut names = Self::default();
+        all.into_iter().for_each(|name| names.push(name.as_ref()));
+        names
+    }
+}
+
 impl Names {
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         self.0.split_terminator('\n')
@@ -63,10 +80,35 @@ impl Names {
 }
 
 impl Milp {
+    /// With no constant and no sense. Each row is its lower side, its terms in the order of the columns, and its upper side.
+    pub fn new<Terms: IntoIterator<Item = (usize, f64)>>(
+        column_names: Names,
+        columns: &[Column],
+        row_names: Names,
+        rows: impl Iterator<Item = (f64, Terms, f64)>,
+    ) -> Self {
+        let (mut sides, mut entries) = (Vec::new(), Vec::new());
+        for (lower, terms, upper) in rows {
+            terms.into_iter().for_each(|(column, coefficient)| entries.extend([column as f64, coefficient]));
+            sides.extend([lower, upper, (entries.len() / 2) as f64]);
+        }
+        let (rows, entries) = (Matrix::from_cells(3, sides), Matrix::from_cells(2, entries));
+        Self { column_names, row_names, columns: cells(columns), rows, entries, constant: 0.0, is_maximized: None }
+    }
+
     /// From an MPS or LP file, whatever its name.
     pub fn read(path: &Path) -> Result<Self> {
-        let (text, origin) = (text::decode(path, &text::read_unpacked(path)?, None)?, Origin::file(path));
-        if lp::bears_mark(&text) { lp::read(&text, &origin) } else { mps::read(&text, &origin) }
+        Self::parse(path, &text_of(path)?)
+    }
+
+    /// From the text of the file at `path`.
+    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        let origin = Origin::file(path);
+        if lp::bears_mark(text) {
+            lp::read(text, &origin)
+        } else {
+            smps::refuse(path).and_then(|()| mps::read(text, &origin))
+        }
     }
 
     pub fn columns(&self) -> impl ExactSizeIterator<Item = Column> {
@@ -80,8 +122,14 @@ impl Milp {
     }
 
     pub fn with_columns(self, columns: &[Column]) -> Self {
-        let cells = |own: &Column| [own.cost, own.lower, own.upper, own.is_integer.into(), own.is_semi.into()];
-        Self { columns: Matrix::from_cells(5, columns.iter().flat_map(cells).collect()), ..self }
+        Self { columns: cells(columns), ..self }
+    }
+
+    /// With the opposite objective and the opposite sense, and so with the same optimal solutions.
+    pub fn negated(self) -> Self {
+        let columns = Vec::from_iter(self.columns().map(|column| Column { cost: -column.cost, ..column }));
+        let is_maximized = self.is_maximized.map(|is_maximized| !is_maximized);
+        Self { constant: -self.constant, is_maximized, ..self.with_columns(&columns) }
     }
 
     /// Each as its lower side, its terms in the order of the columns, and its upper side.
@@ -94,6 +142,21 @@ impl Milp {
     }
 }
 
-pub fn is_named_lp(path: &Path) -> bool {
-    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".lp")
+fn cells(columns: &[Column]) -> Matrix {
+    let cells = |own: &Column| [own.cost, own.lower, own.upper, own.is_integer.into(), own.is_semi.into()];
+    Matrix::from_cells(5, columns.iter().flat_map(cells).collect())
+}
+
+fn text_of(path: &Path) -> Result<String> {
+    text::decode(path, &text::read_unpacked(path)?, None)
+}
+
+/// Whether `Milp::parse` is the reader for this file.
+pub fn bears_mark(path: &Path, text: &str) -> bool {
+    mps::bears_mark(text) || lp::bears_mark(text) || smps::is_stochastic_part(path)
+}
+
+/// Whether the file says that it maximises, whatever else is in it.
+pub fn stated_sense(path: &Path) -> Result<Option<bool>> {
+    text_of(path).map(|text| lp::sense(&text).or_else(|| mps::sense(&text)))
 }

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::Milp;
 use super::builder::{Builder, finite, limit, refusal};
-use crate::input::{Origin, Result, warn};
+use crate::input::{Origin, Result};
 
 /// Where the fields of fixed MPS stand.
 const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
 const SECTIONS: [&str; 11] =
     ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"];
-const REFUSED: [(&str, &str); 9] = [
+const REFUSED: [(&str, &str); 14] = [
     ("QUADOBJ", "quadratic terms"),
     ("QMATRIX", "quadratic terms"),
     ("QSECTION", "quadratic terms"),
@@ -20,6 +20,11 @@ const REFUSED: [(&str, &str); 9] = [
     ("SETS", "SOS constraints"),
     ("INDICATORS", "indicator constraints"),
     ("GENCONS", "general constraints"),
+    ("PWLOBJ", "piecewise-linear objectives"),
+    ("SCENARIOS", "scenarios"),
+    ("STOCH", "stochastic programs in SMPS"),
+    ("TIME", "stochastic programs in SMPS"),
+    ("PERIODS", "stochastic programs in SMPS"),
 ];
 
 type Problem<T = ()> = Result<T, String>;
@@ -34,11 +39,42 @@ pub fn bears_mark(text: &str) -> bool {
     first.is_some_and(|first| first == "ROWS" || starts.take(6).any(|word| word == "ROWS"))
 }
 
+pub fn is_keyword(word: &str) -> bool {
+    SECTIONS.iter().chain(REFUSED.iter().map(|own| &own.0)).any(|own| own.eq_ignore_ascii_case(word))
+}
+
+fn opening_comments(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.trim().is_empty()).map_while(|line| line.strip_prefix('*')).map(str::trim)
+}
+
+fn sense_of(word: &str) -> Option<bool> {
+    let start = word.get(..3)?.to_lowercase();
+    ["min", "max"].contains(&start.as_str()).then(|| start == "max")
+}
+
+/// Whether the file maximises, if it says. PuLP says so only in a comment.
+pub fn sense(text: &str) -> Option<bool> {
+    let is_heading = |line: &str| line.trim_start().get(..8).is_some_and(|own| own.eq_ignore_ascii_case("OBJSENSE"));
+    let from_heading = lines(text).map(|line| line.1).skip_while(|line| !is_heading(line));
+    let stated = from_heading.flat_map(str::split_whitespace).nth(1).and_then(sense_of);
+    stated.or_else(|| commented_sense(text))
+}
+
+fn commented_sense(text: &str) -> Option<bool> {
+    opening_comments(text).find_map(|line| sense_of(line.strip_prefix("SENSE:")?.trim()))
+}
+
+/// GLPK's right-hand side of the objective is the constant itself, and everybody else's is its negative.
+fn is_from_glpk(text: &str) -> bool {
+    let is_format = |line: &str| matches!(line.strip_prefix("Format:").map(str::trim), Some("Free MPS" | "Fixed MPS"));
+    opening_comments(text).any(is_format) && opening_comments(text).any(|line| line.starts_with("Non-zeros:"))
+}
+
 #[derive(Clone, Copy)]
 enum Target {
     Objective,
-    /// A further objective, which constrains nothing.
-    Ignored,
+    /// A further N row, which constrains nothing.
+    Free,
     Row(usize),
 }
 
@@ -47,64 +83,85 @@ struct Reader<'t> {
     builder: Builder<'t>,
     targets: HashMap<&'t str, Target>,
     objective: Option<&'t str>,
+    objective_side: Option<f64>,
     /// By row: its letter, its right-hand side and its range.
-    rows: Vec<(u8, f64, Option<f64>)>,
+    rows: Vec<(u8, Option<f64>, Option<f64>)>,
     is_integer: bool,
-    /// By column: whether a lower bound was given, and whether any was.
-    bounded: Vec<[bool; 2]>,
-    /// The first set of each section, which alone counts.
+    /// The column of the last entry.
+    column: &'t str,
+    /// By column: whether its cost, its lower bound and its upper bound were given.
+    given: Vec<[bool; 3]>,
     sets: HashMap<&'static str, &'t str>,
-    warnings: Vec<String>,
 }
 
-/// Free MPS is tried first. Only fixed columns can hold a name with a space in it.
+/// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
 pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
-    let (milp, warnings) = parse(text, false)
-        .or_else(|free| parse(text, true).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free }))
-        .map_err(|(line, problem)| origin.at_line(line).error(problem))?;
-    warnings.into_iter().take(3).for_each(|warning| warn(origin.error(warning)));
-    Ok(milp)
+    parse(text, false)
+        .or_else(|free| parse(text, true).map_err(|fixed| if fixed.read > free.read { fixed } else { free }))
+        .map_err(|failure| origin.at_line(failure.line).error(failure.problem))
 }
 
-fn parse(text: &str, is_fixed: bool) -> Result<(Milp, Vec<String>), (usize, String)> {
+struct Failure {
+    /// How many lines were read.
+    read: usize,
+    line: usize,
+    problem: String,
+}
+
+fn parse(text: &str, is_fixed: bool) -> Result<Milp, Failure> {
     let (mut reader, mut section, mut fields, mut last) = (Reader::default(), "", Vec::new(), 1);
-    // PuLP says so only in a comment.
-    let comments = text.lines().take_while(|line| line.starts_with('*'));
-    reader.builder.is_maximized = comments.filter_map(|line| line.strip_prefix("*SENSE:")).find_map(sense_of);
+    reader.builder.is_maximized = commented_sense(text);
     for (number, line) in lines(text) {
+        let fail = |problem| Failure { read: number, line: number, problem };
         fields.clear();
         fields.extend(line.split_ascii_whitespace());
         let Some(&first) = fields.first() else { continue };
-        let is_unindented = line.starts_with(first);
-        if let Some((_, feature)) =
-            REFUSED.iter().find(|own| is_unindented && fields.len() <= 2 && own.0.eq_ignore_ascii_case(first))
-        {
-            return Err((number, refusal(feature)));
-        }
-        let heading = SECTIONS.iter().find(|own| is_unindented && own.eq_ignore_ascii_case(first));
         // Some writers indent nothing, and call their right-hand side `RHS`.
-        match heading.filter(|&&heading| heading == "NAME" || fields.len() <= 2) {
-            Some(&"ENDATA") => return reader.finish().map_err(|problem| (number, problem)),
-            Some(heading) => section = heading,
-            None if is_fixed && !line.contains("'MARKER'") => {
-                let field = |&(start, end): &(usize, usize)| Some(line.get(start..end.min(line.len()))?.trim());
-                fields = FIXED_FIELDS.iter().filter_map(field).filter(|field| !field.is_empty()).collect();
-            }
-            None => fields.truncate((2..fields.len()).find(|&at| fields[at].starts_with('$')).unwrap_or(fields.len())),
+        let is_unindented = line.starts_with(first);
+        let is_heading = |own: &str| {
+            own.eq_ignore_ascii_case(first)
+                && (fields.len() == 1
+                    || (is_unindented && (fields.len() == 2 || (own == "NAME" && section != "COLUMNS"))))
+        };
+        if let Some((_, feature)) = REFUSED.iter().find(|own| is_heading(own.0)) {
+            return Err(fail(refusal(feature)));
+        } else if section == "ENDATA" {
+            // What follows is no part of a linear model, such as priorities for branching.
+            continue;
+        } else if let Some(heading) = SECTIONS.iter().find(|own| is_heading(own)) {
+            section = heading;
+            fields.truncate(if section.starts_with("OBJ") { 2 } else { 1 });
+            fields.remove(0);
+        } else if is_fixed && !section.starts_with("OBJ") && !line.contains("'MARKER'") {
+            fields = reader.fixed_fields(section, line).map_err(fail)?;
+        } else {
+            fields.truncate((2..fields.len()).find(|&at| reader.is_comment(fields[at])).unwrap_or(fields.len()));
         }
-        let is_heading = section.eq_ignore_ascii_case(first) && is_unindented && fields.len() <= 2;
-        let data = if is_heading { &fields[1..] } else { &fields[..] };
-        if !data.is_empty() && (!is_heading || section.starts_with("OBJ")) {
-            reader.read(section, data).map_err(|problem| (number, problem))?;
+        if !fields.is_empty() {
+            reader.read(section, &fields).map_err(fail)?;
         }
         last = number;
     }
-    Err((last, "the file ends without ENDATA, so it may be cut short; write it again".into()))
-}
-
-fn sense_of(word: &str) -> Option<bool> {
-    let start = word.get(..3)?.to_lowercase();
-    ["min", "max"].contains(&start.as_str()).then(|| start == "max")
+    // The error is in the last line that has all these words.
+    let fail = |words: &[&str], problem| {
+        let has_all = |line: &str| words.iter().all(|word| line.split_ascii_whitespace().any(|own| own == *word));
+        let line = lines(text).filter(|line| line.0 <= last && has_all(line.1)).last().map_or(last, |line| line.0);
+        Failure { read: usize::MAX, line, problem }
+    };
+    if section != "ENDATA" {
+        return Err(fail(&[], "the file ends without ENDATA, so it may be cut short; write it again".into()));
+    } else if let Some(names @ [row, column]) = reader.builder.repeated_entry() {
+        return Err(fail(&names, repetition(&format!("the entry of `{column}` in `{row}`"))));
+    } else if let Some(name) = reader.column_of_unclear_sign() {
+        let set = reader.sets.get("BOUNDS").unwrap_or(&"");
+        let problem = format!(
+            "`{name}` has a negative upper bound and no lower one, which some solvers take as 0 and others as none; \
+             state it, as with the line ` MI {set} {name}`"
+        );
+        return Err(fail(&[name], problem));
+    }
+    reader.builder.constant = reader.objective_side.map_or(0.0, |side| if is_from_glpk(text) { side } else { -side });
+    reader.finish().map_err(|problem| fail(&[], problem))
 }
 
 fn number(text: &str) -> Problem<f64> {
@@ -113,7 +170,38 @@ fn number(text: &str) -> Problem<f64> {
     parsed.ok().filter(|number| !number.is_nan()).ok_or_else(|| format!("`{text:.40}` is not a number"))
 }
 
+fn repetition(what: &str) -> String {
+    format!("{what} is given twice, and solvers differ on which counts; keep one")
+}
+
 impl<'t> Reader<'t> {
+    /// A `$` starts a comment, unless it starts a name that the file has declared.
+    fn is_comment(&self, word: &str) -> bool {
+        word.starts_with('$') && !self.targets.contains_key(word) && self.builder.find(word).is_none()
+    }
+
+    /// Those that are not blank. Under COLUMNS, a blank name is that of the line before.
+    fn fixed_fields(&self, section: &str, line: &'t str) -> Problem<Vec<&'t str>> {
+        let part = |start: usize, end: usize| line.get(start.min(line.len())..end.min(line.len())).map(str::trim);
+        let (mut fields, mut done) = (Vec::new(), 0);
+        // Columns 73 to 80 of a punched card held its number.
+        for (start, end) in FIXED_FIELDS.into_iter().chain([(72, 72)]) {
+            let (Some(""), Some(field)) = (part(done, start), part(start, end)) else {
+                return Err(
+                    "a name or a number runs out of its field of fixed MPS; shorten it, or use no spaces in names"
+                        .into(),
+                );
+            };
+            if start > 4 && self.is_comment(field) {
+                break;
+            }
+            let field = if field.is_empty() && (section, start) == ("COLUMNS", 4) { self.column } else { field };
+            fields.extend(Some(field).filter(|field| !field.is_empty()));
+            done = end;
+        }
+        Ok(if fields == [self.column] { Vec::new() } else { fields })
+    }
+
     fn read(&mut self, section: &'static str, fields: &[&'t str]) -> Problem {
         match (section, fields) {
             ("NAME", _) => Ok(()),
@@ -121,11 +209,13 @@ impl<'t> Reader<'t> {
                 self.builder.is_maximized = Some(sense_of(word).ok_or("the sense must be MIN or MAX")?);
                 Ok(())
             }
+            ("OBJNAME", [_]) if self.objective.is_some() => Err("OBJNAME must come before ROWS; move it".into()),
             ("OBJNAME", [name]) => {
                 self.objective = Some(name);
                 Ok(())
             }
             ("ROWS" | "LAZYCONS" | "USERCUTS", [kind, name]) => self.row(kind, name),
+            ("ROWS", ["N", _, _, _, _, _]) => Err(refusal("several objectives")),
             ("COLUMNS", [.., "'MARKER'", kind]) | ("COLUMNS", [.., "MARKER", kind @ ("INTORG" | "INTEND")]) => {
                 self.is_integer = match kind.trim_matches('\'') {
                     "INTORG" => true,
@@ -139,7 +229,8 @@ impl<'t> Reader<'t> {
             ("RHS" | "RANGES", _) if (2..=5).contains(&fields.len()) => {
                 // A set's name may be left blank.
                 let (set, pairs) = fields.split_at(fields.len() % 2);
-                if self.is_first_set(section, set.first().copied()) { self.sides(section, pairs) } else { Ok(()) }
+                self.note_set(section, set.first().copied())?;
+                self.sides(section, pairs)
             }
             ("BOUNDS", [kind, rest @ ..]) if (1..=3).contains(&rest.len()) => self.bound(&kind.to_uppercase(), rest),
             ("", _) => Err("expected NAME or ROWS, as an MPS file starts".into()),
@@ -153,9 +244,9 @@ impl<'t> Reader<'t> {
     fn row(&mut self, kind: &str, name: &'t str) -> Problem {
         let target = match kind.to_uppercase().as_bytes() {
             b"N" if *self.objective.get_or_insert(name) == name => Target::Objective,
-            b"N" => Target::Ignored,
+            b"N" => Target::Free,
             &[letter @ (b'L' | b'G' | b'E')] => {
-                self.rows.push((letter, 0.0, None));
+                self.rows.push((letter, None, None));
                 Target::Row(self.builder.row(name, [0.0; 2]))
             }
             _ => return Err(format!("unknown kind of row `{kind:.40}`; use N, L, G or E")),
@@ -167,36 +258,48 @@ impl<'t> Reader<'t> {
         self.targets.get(name).copied().ok_or_else(|| format!("no row is named `{name:.40}`; list it under ROWS"))
     }
 
-    fn entries(&mut self, name: &'t str, pairs: &[&str]) -> Problem {
+    fn column(&mut self, name: &'t str) -> usize {
         let column = self.builder.column(name);
-        self.bounded.resize(self.builder.columns.len(), [false; 2]);
+        self.given.resize(self.builder.columns.len(), [false; 3]);
+        column
+    }
+
+    fn entries(&mut self, name: &'t str, pairs: &[&str]) -> Problem {
+        let column = self.column(name);
+        self.column = name;
         self.builder.columns[column].is_integer |= self.is_integer;
         for pair in pairs.chunks(2) {
             match (self.target(pair[0])?, finite(number(pair[1])?)?) {
+                (Target::Objective, _) if std::mem::replace(&mut self.given[column][0], true) => {
+                    return Err(repetition(&format!("the cost of `{name}`")));
+                }
                 (Target::Objective, cost) => self.builder.columns[column].cost += cost,
                 (Target::Row(row), coefficient) => self.builder.add(row, column, coefficient),
-                (Target::Ignored, _) => {}
+                (Target::Free, _) => {}
             }
         }
         Ok(())
     }
 
-    fn is_first_set(&mut self, section: &'static str, set: Option<&'t str>) -> bool {
-        let Some(set) = set else { return true };
-        let first = *self.sets.entry(section).or_insert(set);
-        if first != set && self.warnings.is_empty() {
-            self.warnings.push(format!("{section} has several sets, of which only `{first}` is used"));
+    fn note_set(&mut self, section: &'static str, set: Option<&'t str>) -> Problem {
+        match set.map(|set| (*self.sets.entry(section).or_insert(set), set)) {
+            Some((first, set)) if first != set => Err(format!(
+                "`{set:.40}` is a second {section} set beside `{first:.40}`; keep one set, or give both one name if they belong together"
+            )),
+            _ => Ok(()),
         }
-        first == set
     }
 
     fn sides(&mut self, section: &str, pairs: &[&str]) -> Problem {
         for pair in pairs.chunks(2) {
-            match (self.target(pair[0])?, number(pair[1])?, section == "RHS") {
-                (Target::Objective, side, true) => self.builder.constant = -finite(side)?,
-                (Target::Row(row), side, true) => self.rows[row].1 = limit(side),
-                (Target::Row(row), range, false) => self.rows[row].2 = Some(limit(range)),
-                _ => {}
+            let (place, value) = match (self.target(pair[0])?, number(pair[1])?, section == "RHS") {
+                (Target::Objective, side, true) => (&mut self.objective_side, finite(side)?),
+                (Target::Row(row), side, true) => (&mut self.rows[row].1, limit(side)),
+                (Target::Row(row), range, false) => (&mut self.rows[row].2, limit(range)),
+                _ => continue,
+            };
+            if place.replace(value).is_some_and(|earlier| earlier != value) {
+                return Err(repetition(&format!("the {section} value of `{}`", pair[0])));
             }
         }
         Ok(())
@@ -216,19 +319,10 @@ impl<'t> Reader<'t> {
             [name] if !needs_value => (None, name, 0.0),
             _ => return Err(format!("a bound of kind {kind:.40} needs a value")),
         };
+        self.note_set("BOUNDS", set)?;
         // A variable that stands in no row may first appear here.
-        let (index, value) = (self.builder.column(name), limit(value));
-        self.bounded.resize(self.builder.columns.len(), [false; 2]);
-        if !self.is_first_set("BOUNDS", set) {
-            return Ok(());
-        }
-        let (column, [has_lower, has_any]) = (&mut self.builder.columns[index], &mut self.bounded[index]);
+        let (index, value) = (self.column(name), limit(value));
         let (lower, upper) = match kind {
-            "UP" | "UI" | "SC" | "SI" if value < 0.0 && !*has_lower => {
-                self.warnings
-                    .push(format!("`{name}` has a negative upper bound and no lower one, so it is unbounded below"));
-                (Some(f64::NEG_INFINITY), Some(value))
-            }
             "UP" | "UI" | "SC" | "SI" => (None, Some(value)),
             "LO" | "LI" => (Some(value), None),
             "FX" => (Some(value), Some(value)),
@@ -242,25 +336,36 @@ impl<'t> Reader<'t> {
                 ));
             }
         };
-        (column.lower, column.upper) = (lower.unwrap_or(column.lower), upper.unwrap_or(column.upper));
+        let (column, [_, has_lower, has_upper]) = (&mut self.builder.columns[index], &mut self.given[index]);
+        for (bound, is_given, value) in [(&mut column.lower, has_lower, lower), (&mut column.upper, has_upper, upper)] {
+            let Some(value) = value else { continue };
+            if std::mem::replace(is_given, true) && bound.is_finite() && *bound != value {
+                return Err(repetition(&format!("a bound of `{name}`")));
+            }
+            *bound = value;
+        }
         column.is_integer |= ["BV", "LI", "UI", "SI"].contains(&kind);
         column.is_semi |= ["SC", "SI"].contains(&kind);
-        (*has_lower, *has_any) = (*has_lower || lower.is_some(), true);
         Ok(())
     }
 
-    fn finish(mut self) -> Problem<(Milp, Vec<String>)> {
+    fn column_of_unclear_sign(&self) -> Option<&str> {
+        let mut columns = self.builder.columns.iter().zip(&self.given);
+        columns.position(|(column, given)| column.upper < 0.0 && !given[1]).map(|at| self.builder.column_names.get(at))
+    }
+
+    fn finish(mut self) -> Problem<Milp> {
         if let Some(name) = self.objective.filter(|name| !matches!(self.targets.get(name), Some(Target::Objective))) {
             return Err(format!("OBJNAME names `{name}`, which is no N row"));
         }
         // An integer between markers that has no bound at all is binary.
-        for (column, _) in
-            self.builder.columns.iter_mut().zip(&self.bounded).filter(|(own, given)| own.is_integer && !given[1])
-        {
-            column.upper = 1.0;
+        for (column, [_, has_lower, has_upper]) in self.builder.columns.iter_mut().zip(self.given) {
+            if column.is_integer && !has_lower && !has_upper {
+                column.upper = 1.0;
+            }
         }
         for (sides, &(letter, side, range)) in self.builder.sides.iter_mut().zip(&self.rows) {
-            let width = range.map_or(f64::INFINITY, f64::abs);
+            let (side, width) = (side.unwrap_or(0.0), range.map_or(f64::INFINITY, f64::abs));
             *sides = match (letter, range) {
                 (b'E', None) => [side; 2],
                 (b'L', _) | (b'E', Some(..0.0)) => {
@@ -269,6 +374,6 @@ impl<'t> Reader<'t> {
                 _ => [side, if width.is_finite() && side.is_finite() { side + width } else { f64::INFINITY }],
             };
         }
-        Ok((self.builder.finish()?, self.warnings))
+        self.builder.finish()
     }
 }

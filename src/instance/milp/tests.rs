@@ -46,8 +46,9 @@ fn ranges_bounds_a_constant_and_a_sense_are_read_alike_in_both_formats_and_writt
 fn fixed_columns_may_hold_spaces_and_blank_sets() {
     let fixed = "NAME          A B\nROWS\n N  THE COST\n L  ROOM\nCOLUMNS\n    X ONE     THE COST           2.5   ROOM                 1\n\
                  RHS\n              THE COST            -7   ROOM                 4\nBOUNDS\n UP           X ONE                3\nENDATA\n";
-    let expected = "NAME hublab FREE\nROWS\n N cost\n L ROOM\nCOLUMNS\n X_ONE cost 2.5\n X_ONE ROOM 1\n hublab_constant cost 7\n\
-                    RHS\n rhs ROOM 4\nBOUNDS\n UP bound X_ONE 3\n FX bound hublab_constant 1\nENDATA\n";
+    let expected = "NAME hublab FREE\nROWS\n N cost\n L ROOM\nCOLUMNS\n hublab_1_X_ONE cost 2.5\n hublab_1_X_ONE ROOM 1\n \
+                    hublab_constant cost 7\nRHS\n hublab_rhs ROOM 4\nBOUNDS\n UP hublab_bound hublab_1_X_ONE 3\n \
+                    FX hublab_bound hublab_constant 1\nENDATA\n";
     assert_eq!(read(fixed).unwrap().column_names.get(0), "X ONE");
     assert_eq!(read(fixed).unwrap().to_portable_mps(), expected);
 }

@@ -1,125 +1,146 @@
-//! A program as free MPS that leaves nothing to a reader's defaults.
-//!
-//! Solvers do not read MPS alike. CBC ignores `OBJSENSE` and guesses at fixed columns; GLPK refuses `OBJSENSE`, gives
-//! the objective's constant the other sign, and keeps an upper bound of 1 on an integer that has only a lower one.
+//! A program as free MPS or LP that leaves nothing to a reader's defaults.
 
 use std::borrow::Cow;
-use std::fmt::{Display, Result, Write};
+use std::fmt::{Result, Write};
 
-use super::{Milp, Names};
+use super::{Column, Format, Milp};
 use crate::input::format_number;
 
-/// The last column, whose cost is the objective's constant.
-const CONSTANT: &str = "hublab_constant";
-
-/// Without spaces, and with no `$` to start a comment. If that makes two the same, all are numbered.
-fn plain<'n>(names: &'n Names, stem: &str) -> Vec<Cow<'n, str>> {
-    let plain = |name: &'n str| {
-        if name.contains(' ') || name.starts_with('$') { name.replace([' ', '$'], "_").into() } else { name.into() }
-    };
-    let all: Vec<Cow<'n, str>> = names.iter().map(plain).collect();
-    let different: std::collections::HashSet<&str> = all.iter().map(AsRef::as_ref).collect();
-    if different.len() == all.len() {
-        all
-    } else {
-        (1..=all.len()).map(|count| format!("{stem}{count}").into()).collect()
-    }
+/// A row, or one side of it.
+struct Constraint<'m, Terms> {
+    name: Cow<'m, str>,
+    terms: Terms,
+    /// MPS's letter for the relation.
+    kind: char,
+    side: f64,
+    range: Option<f64>,
 }
 
 impl Milp {
-    pub fn to_mps(&self) -> String {
-        self.text(false)
-    }
-
-    /// For a solver that is told the sense apart: without it, and with any constant as the cost of a fixed column.
-    pub fn to_portable_mps(&self) -> String {
-        self.text(true)
-    }
-
-    fn text(&self, is_portable: bool) -> String {
-        let mut text = String::new();
-        self.write(is_portable, &mut text).expect("writing to memory");
+    /// Its names must be fit for the format. LP takes neither a constant nor a semi-continuous variable.
+    pub(super) fn write(&self, format: Format) -> String {
+        let (mut text, names) = (String::new(), Vec::from_iter(self.column_names.iter()));
+        let cost = if self.row_names.iter().any(|row| row == "cost") { "hublab_cost" } else { "cost" };
+        let write = if format == Format::Lp { Self::write_lp } else { Self::write_mps };
+        write(self, &names, cost, &mut text).expect("writing to memory");
         text
     }
 
-    fn write(&self, is_portable: bool, out: &mut String) -> Result {
-        let (columns, rows) = (plain(&self.column_names, "x"), plain(&self.row_names, "r"));
-        let cost = if rows.iter().any(|row| row == "cost") { "hublab_cost" } else { "cost" };
-        let sense = if self.is_maximized == Some(true) && !is_portable { "OBJSENSE\n    MAX\n" } else { "" };
+    /// A row with two sides becomes two, unless the format has ranges and one gives the upper side exactly.
+    fn constraints(&self, format: Format) -> impl Iterator<Item = Constraint<'_, impl Iterator<Item = (usize, f64)>>> {
+        (1..).zip(self.row_names.iter().zip(self.rows())).flat_map(move |(position, (name, (lower, terms, upper)))| {
+            let width = upper - lower;
+            let range =
+                (format == Format::Mps && width > 0.0 && width.is_finite() && lower + width == upper).then_some(width);
+            let kind = if width == 0.0 { 'E' } else { 'G' };
+            let first = lower.is_finite().then(|| Constraint {
+                name: name.into(),
+                terms: terms.clone(),
+                kind,
+                side: lower,
+                range,
+            });
+            let second = (upper.is_finite() && width != 0.0 && range.is_none()).then(|| {
+                let name = if first.is_some() { format!("hublab_upper_{position}").into() } else { name.into() };
+                Constraint { name, terms, kind: 'L', side: upper, range }
+            });
+            first.into_iter().chain(second)
+        })
+    }
+
+    /// CBC assumes fixed columns unless the first line says otherwise. HiGHS needs sets named unlike any row or column.
+    fn write_mps(&self, names: &[&str], cost: &str, out: &mut String) -> Result {
+        let sense = if self.is_maximized == Some(true) { "OBJSENSE\n    MAX\n" } else { "" };
         writeln!(out, "NAME hublab FREE\n{sense}ROWS\n N {cost}")?;
-        let (mut entries, mut sides, mut ranges) = (vec![Vec::new(); columns.len()], String::new(), String::new());
-        for (name, (lower, terms, upper)) in
-            rows.iter().zip(self.rows()).filter(|(_, row)| row.0.is_finite() || row.2.is_finite())
-        {
-            let (kind, side) = if lower == upper {
-                ('E', lower)
-            } else if lower.is_finite() {
-                ('G', lower)
-            } else {
-                ('L', upper)
-            };
-            // A range cannot say that its sides cross.
-            let other = (lower > upper).then(|| format!("{name}_upper"));
-            for (kind, name, side) in
-                [(kind, name.clone(), side)].into_iter().chain(other.map(|name| ('L', name.into(), upper)))
-            {
-                writeln!(out, " {kind} {name}")?;
-                if side != 0.0 {
-                    writeln!(sides, " rhs {name} {}", format_number(side))?;
-                }
-                terms.clone().for_each(|(column, coefficient)| entries[column].push((name.clone(), coefficient)));
+        let (mut rows, mut entries) = (Vec::new(), vec![Vec::new(); names.len()]);
+        let (mut sides, mut ranges, mut bounds) = (String::new(), String::new(), String::new());
+        for Constraint { name, terms, kind, side, range } in self.constraints(Format::Mps) {
+            writeln!(out, " {kind} {name}")?;
+            if side != 0.0 {
+                writeln!(sides, " hublab_rhs {name} {}", format_number(side))?;
             }
-            if kind == 'G' && upper.is_finite() && lower < upper {
-                writeln!(ranges, " range {name} {}", format_number(upper - lower))?;
+            if let Some(range) = range {
+                writeln!(ranges, " hublab_range {name} {}", format_number(range))?;
             }
+            terms.for_each(|(column, coefficient)| entries[column].push((rows.len(), coefficient)));
+            rows.push(name);
         }
-        let (mut bounds, mut is_integer) = (String::new(), false);
         writeln!(out, "COLUMNS")?;
-        for ((name, column), entries) in columns.iter().zip(self.columns()).zip(entries) {
+        let mut is_integer = false;
+        for ((name, column), entries) in names.iter().zip(self.columns()).zip(entries) {
             if std::mem::replace(&mut is_integer, column.is_integer) != column.is_integer {
                 writeln!(out, " marker 'MARKER' '{}'", if is_integer { "INTORG" } else { "INTEND" })?;
             }
             writeln!(out, " {name} {cost} {}", format_number(column.cost))?;
-            entries
-                .iter()
-                .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {}", format_number(*coefficient)))?;
-            if column.is_semi {
-                let [lower, upper] = [column.lower, column.upper].map(|bound| format_number(bound.clamp(-1e30, 1e30)));
-                writeln!(bounds, " LO bound {name} {lower}\n SC bound {name} {upper}")?;
-            } else {
-                write_mps_bounds(name, (column.lower, column.upper), column.is_integer, &mut bounds)?;
+            for (row, coefficient) in entries {
+                writeln!(out, " {name} {} {}", rows[row], format_number(coefficient))?;
+            }
+            for (kind, value) in mps_bounds(column).into_iter().flatten() {
+                let value = value.map(|value| format!(" {}", format_number(value))).unwrap_or_default();
+                writeln!(bounds, " {kind} hublab_bound {name}{value}")?;
             }
         }
         out.push_str(if is_integer { " marker 'MARKER' 'INTEND'\n" } else { "" });
-        if self.constant != 0.0 && is_portable {
-            writeln!(out, " {CONSTANT} {cost} {}", format_number(self.constant))?;
-            writeln!(bounds, " FX bound {CONSTANT} 1")?;
-        } else if self.constant != 0.0 {
-            writeln!(sides, " rhs {cost} {}", format_number(-self.constant))?;
+        if self.constant != 0.0 {
+            writeln!(sides, " hublab_rhs {cost} {}", format_number(-self.constant))?;
         }
         writeln!(out, "RHS\n{sides}{}{ranges}BOUNDS\n{bounds}ENDATA", if ranges.is_empty() { "" } else { "RANGES\n" })
     }
+
+    fn write_lp(&self, names: &[&str], cost: &str, out: &mut String) -> Result {
+        // Some readers limit a line's length.
+        let write_terms = |out: &mut String, terms: &mut dyn Iterator<Item = (usize, f64)>| {
+            let mut count = 0;
+            for (column, coefficient) in terms {
+                let (space, sign) =
+                    (if count % 4 == 3 { "\n " } else { " " }, if coefficient < 0.0 { '-' } else { '+' });
+                write!(out, "{space}{sign} {} {}", format_number(coefficient.abs()), names[column])?;
+                count += 1;
+            }
+            if count == 0 { write!(out, " 0 {}", names[0]) } else { Ok(()) }
+        };
+        write!(out, "{}\n {cost}:", if self.is_maximized == Some(true) { "Maximize" } else { "Minimize" })?;
+        write_terms(out, &mut self.columns().map(|column| column.cost).enumerate())?;
+        writeln!(out, "\nSubject To")?;
+        for Constraint { name, mut terms, kind, side, .. } in self.constraints(Format::Lp) {
+            write!(out, " {name}:")?;
+            write_terms(out, &mut terms)?;
+            let relation = match kind {
+                'E' => "=",
+                'G' => ">=",
+                _ => "<=",
+            };
+            writeln!(out, " {relation} {}", format_number(side))?;
+        }
+        if self.constraints(Format::Lp).next().is_none() {
+            // GLPK refuses a file without constraints.
+            writeln!(out, " hublab_row: 0 {} >= 0", names[0])?;
+        }
+        writeln!(out, "Bounds")?;
+        let columns = || names.iter().zip(self.columns());
+        for (name, column) in columns().filter(|(_, column)| column.lower != 0.0 || column.upper.is_finite()) {
+            let upper = if column.upper.is_finite() { format_number(column.upper) } else { "+inf".into() };
+            writeln!(out, " {} <= {name} <= {upper}", format_number(column.lower))?;
+        }
+        writeln!(out, "General")?;
+        columns().filter(|(_, column)| column.is_integer).try_for_each(|(name, _)| writeln!(out, " {name}"))?;
+        writeln!(out, "End")
+    }
 }
 
-pub fn write_mps_bounds(
-    variable: &dyn Display,
-    (lower, upper): (f64, f64),
-    is_integer: bool,
-    out: &mut String,
-) -> Result {
-    match (lower.is_finite(), upper.is_finite()) {
-        (false, false) => return writeln!(out, " FR bound {variable}"),
-        (false, true) => writeln!(out, " MI bound {variable}")?,
-        // Under a negative upper bound, some readers drop a lower one that is not written.
-        (true, _) if lower != 0.0 || upper < 0.0 => writeln!(out, " LO bound {variable} {}", format_number(lower))?,
-        (true, _) => {}
-    }
-    if upper.is_finite() {
-        writeln!(out, " UP bound {variable} {}", format_number(upper))
-    } else if is_integer {
+/// The kinds and values of a column's lines under BOUNDS.
+fn mps_bounds(Column { lower, upper, is_integer, is_semi, .. }: Column) -> [Option<(&'static str, Option<f64>)>; 2] {
+    let below = match lower {
+        _ if lower == upper && !is_semi => return [Some(("FX", Some(lower))), None],
+        f64::NEG_INFINITY if upper == f64::INFINITY && !is_semi => return [Some(("FR", None)), None],
+        f64::NEG_INFINITY => Some(("MI", None)),
+        _ => (lower != 0.0 || upper < 0.0).then_some(("LO", Some(lower))),
+    };
+    let above = match upper {
+        _ if is_semi => Some(("SC", Some(upper.min(1e30)))),
         // Without this, most readers take an integer column to be binary.
-        writeln!(out, " PL bound {variable}")
-    } else {
-        Ok(())
-    }
+        f64::INFINITY => is_integer.then_some(("PL", None)),
+        _ => Some(("UP", Some(upper))),
+    };
+    [below, above]
 }

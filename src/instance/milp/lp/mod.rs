@@ -1,12 +1,13 @@
 //! CPLEX's LP format, as PuLP, Pyomo, JuMP, GAMS and the solvers write it.
 
+mod hyphens;
 mod tokens;
 
 use std::cmp::Ordering;
 
 use super::Milp;
-use super::builder::{Builder, finite, limit};
-use crate::input::{Origin, Result, warn};
+use super::builder::{Builder, finite, limit, refusal};
+use crate::input::{Origin, Result};
 use tokens::{Section, Token};
 
 type Problem<T = ()> = Result<T, String>;
@@ -14,36 +15,72 @@ type Problem<T = ()> = Result<T, String>;
 /// Terms, and a constant.
 type Sum = (Vec<(usize, f64)>, f64);
 
+/// Whether the file maximises, as its first word says.
+pub fn sense(text: &str) -> Option<bool> {
+    match tokens::keyword(tokens::lines(text).next()?.1.trim_start())? {
+        (Section::Objective { is_maximized }, _) => Some(is_maximized),
+        _ => None,
+    }
+}
+
 pub fn bears_mark(text: &str) -> bool {
-    let first = tokens::lines(text).next().and_then(|(_, line)| tokens::keyword(line.trim_start()));
-    matches!(first, Some((Section::Objective { .. }, _)))
+    sense(text).is_some()
+}
+
+/// Whether some reader would take this for a keyword, or for the first word of one.
+pub fn is_keyword(word: &str) -> bool {
+    let others = ["free", "subject", "such", "lazy", "user", "int", "bins", "gens", "sos1", "sos2"];
+    tokens::keyword(word).is_some() || others.iter().any(|own| own.eq_ignore_ascii_case(word))
+}
+
+/// Two writers put a part of the model into a comment: GLPK the objective's constant, which this returns, and SCIP each
+/// constraint that the format cannot hold.
+fn read_comments(text: &str, origin: &Origin) -> Result<f64> {
+    let mut constant = 0.0;
+    for (number, line) in (1..).zip(text.lines()) {
+        let Some(comment) = line.trim().strip_prefix('\\') else { continue };
+        let (comment, place) = (comment.trim_matches(['*', '\\', ' ', '\t']), origin.at_line(number));
+        if let Some(value) = comment.strip_prefix("constant term =") {
+            let value = value.trim().parse().map_err(|_| "the objective's constant is not a number".into());
+            constant += value.and_then(finite).map_err(|problem| place.error(problem))?;
+        } else if let Some((kind, _)) = comment.strip_prefix('[').and_then(|rest| rest.split_once("] <")) {
+            return Err(place.error(refusal(&format!("SCIP left this constraint out, and {kind:.40} constraints"))));
+        }
+    }
+    Ok(constant)
 }
 
 pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
-    let tokens = tokens::all(text).map_err(|(line, problem)| origin.at_line(line).error(problem))?;
-    if let Some(line) = text.lines().position(|line| line.trim_start().starts_with("\\* constant term =")) {
-        warn(
-            origin
-                .at_line(line + 1)
-                .error("the objective's constant is only a comment, so it does not count; write MPS"),
-        );
-    }
-    let mut reader = Reader { tokens: &tokens, at: 0, builder: Builder::default() };
+    let tokens = hyphens::settled_tokens(text).map_err(|(line, problem)| origin.at_line(line).error(problem))?;
+    let mut reader = Reader { tokens: &tokens, at: 0, builder: Builder::default(), binaries: Vec::new(), capped: None };
+    reader.builder.constant = read_comments(text, origin)?;
     let outcome = reader.sections();
     let line = tokens.get(reader.at).or(tokens.last()).map_or(1, |token| token.0);
-    outcome.and_then(|()| reader.builder.finish()).map_err(|problem| origin.at_line(line).error(problem))
+    outcome.and_then(|()| reader.finish()).map_err(|problem| origin.at_line(line).error(problem))
 }
 
 struct Reader<'r, 't> {
     tokens: &'r [(usize, Token<'t>)],
     at: usize,
     builder: Builder<'t>,
+    binaries: Vec<usize>,
+    /// The variable of the last bound, if that had nothing on its left.
+    capped: Option<usize>,
 }
 
 /// Narrows `sides` by `… relation value`.
 fn narrow(sides: &mut [f64; 2], relation: Ordering, value: f64) {
     sides[0] = if relation.is_ge() { limit(value) } else { sides[0] };
     sides[1] = if relation.is_le() { limit(value) } else { sides[1] };
+}
+
+fn check_directions(name: &str, left: Option<(Ordering, f64)>, right: Option<(Ordering, f64)>) -> Problem {
+    match left.zip(right) {
+        Some(((left, _), (right, _))) if left.is_eq() || left != right.reverse() => {
+            Err(format!("the two relations of `{name}` must point the same way, as in `1 <= x <= 5`"))
+        }
+        _ => Ok(()),
+    }
 }
 
 impl<'t> Reader<'_, 't> {
@@ -121,6 +158,9 @@ impl<'t> Reader<'_, 't> {
                 (Some(Section::Rows), _) => self.row()?,
                 (Some(Section::Bounds), _) => self.bound()?,
                 (Some(kind @ (Section::Generals | Section::Binaries | Section::Semis)), _) => self.declare(kind)?,
+                (None, Some(Token::Label(_))) => {
+                    return Err("expected `Subject To` before this row; several objectives are not supported".into());
+                }
                 _ => return Err("expected + or - before this, or a section such as `Subject To`".into()),
             }
         }
@@ -128,12 +168,12 @@ impl<'t> Reader<'_, 't> {
 
     fn objective(&mut self, is_maximized: bool) -> Problem {
         if self.builder.is_maximized.replace(is_maximized).is_some() {
-            return Err("this is a second objective; keep one".into());
+            return Err(refusal("several objectives"));
         }
         self.label();
         let (terms, constant) = self.sum()?;
         terms.into_iter().for_each(|(column, cost)| self.builder.columns[column].cost += cost);
-        self.builder.constant = constant;
+        self.builder.constant += constant;
         Ok(())
     }
 
@@ -150,6 +190,7 @@ impl<'t> Reader<'_, 't> {
         if goes_on || (left.is_none() && right.is_none()) {
             return Err(format!("row `{name}` must be a sum, then <=, >= or =, and then one number"));
         }
+        check_directions(&name, left, right)?;
         let mut sides = [f64::NEG_INFINITY, f64::INFINITY];
         left.into_iter().chain(right).for_each(|(relation, value)| narrow(&mut sides, relation, value - constant));
         let row = self.builder.row(&name, sides);
@@ -167,9 +208,17 @@ impl<'t> Reader<'_, 't> {
         if !is_free && left.is_none() && right.is_none() {
             return Err(format!("`{name}` has no bound here; write one, as in `{name} <= 5`"));
         }
+        check_directions(name, left, right)?;
         let index = self.builder.column(name);
         let column = &mut self.builder.columns[index];
-        let mut sides = if is_free { [f64::NEG_INFINITY, f64::INFINITY] } else { [column.lower, column.upper] };
+        // CBC writes `x <= 5` and then `x free` for a variable that has only an upper bound.
+        let is_from_cbc = std::mem::replace(&mut self.capped, left.is_none().then_some(index)) == Some(index);
+        if is_free && ((column.upper.is_finite() && !is_from_cbc) || (column.lower.is_finite() && column.lower != 0.0))
+        {
+            self.at -= 1;
+            return Err(format!("`{name}` is free, but has a bound above; keep one of the two lines"));
+        }
+        let mut sides = [if is_free { f64::NEG_INFINITY } else { column.lower }, column.upper];
         left.into_iter().chain(right).for_each(|(relation, value)| narrow(&mut sides, relation, value));
         [column.lower, column.upper] = sides;
         Ok(())
@@ -181,9 +230,15 @@ impl<'t> Reader<'_, 't> {
         let column = &mut self.builder.columns[index];
         column.is_semi |= kind == Section::Semis;
         column.is_integer |= kind != Section::Semis;
-        if kind == Section::Binaries {
+        self.binaries.extend((kind == Section::Binaries).then_some(index));
+        Ok(())
+    }
+
+    fn finish(mut self) -> Problem<Milp> {
+        for index in self.binaries {
+            let column = &mut self.builder.columns[index];
             (column.lower, column.upper) = (column.lower.max(0.0), column.upper.min(1.0));
         }
-        Ok(())
+        self.builder.finish()
     }
 }
