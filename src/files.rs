@@ -1,4 +1,4 @@
-//! Writing files so that a reader, or a crash, never meets half of one.
+//! Writing files so that a reader, or a crash, never meets half of one, and no input is lost.
 
 use std::fs::{File, Permissions};
 use std::io::{self, Write};
@@ -13,6 +13,11 @@ const ORDINARY_MODE: u32 = 0o666;
 
 pub fn create_folder(path: &Path) -> Result<()> {
     std::fs::create_dir_all(path).map_err(|error| Error::file(path, format!("cannot create this folder: {error}")))
+}
+
+/// A power cut may leave a new file empty.
+pub fn has_content(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.len() > 0)
 }
 
 /// Writes beside `path` and renames, which is atomic on NFS too. Creates the folder if need be.
@@ -41,15 +46,40 @@ fn stream_with_mode(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>,
     write().map_err(|error| Error::file(path, format!("cannot be written: {error}")))
 }
 
-/// As `write_atomically`, for a file that the user named, whose hard links stay.
-pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+/// As `write_atomically`, and both the file and its name are on the disk when this returns.
+pub fn write_durably(path: &Path, bytes: &[u8]) -> Result<()> {
+    // A pipe or a terminal has no disk.
+    let flush = |file: &File| {
+        file.sync_all().or_else(|error| if error.kind() == io::ErrorKind::InvalidInput { Ok(()) } else { Err(error) })
+    };
+    stream_atomically(path, |file| file.write_all(bytes).and_then(|()| flush(file)))?;
+    File::open(folder_of(path)).iter().for_each(|folder| _ = folder.sync_all());
+    Ok(())
+}
+
+/// Refuses to replace a file that this command has read.
+pub fn check_output(path: &Path) -> Result<()> {
     if path.metadata().is_ok_and(|file| sources::was_read(&file)) {
         return Err(Error::file(path, "this command reads this file, and will not replace it; name another"));
     }
+    Ok(())
+}
+
+/// Writes a file that the user named. Its hard links stay.
+pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+    check_output(path)?;
     if path.symlink_metadata().is_ok_and(|file| file.is_file() && file.nlink() > 1) {
         return std::fs::write(path, bytes).map_err(|error| Error::file(path, format!("cannot be written: {error}")));
     }
-    write_atomically(path, bytes)
+    write_durably(path, bytes)
+}
+
+/// Removes an output for which this command has no content, so that an earlier one cannot pass for it.
+pub fn remove_output(path: &Path) -> Result<()> {
+    check_output(path)?;
+    let removed =
+        replaceable(path).and_then(|file| file.filter(|file| file.exists()).map_or(Ok(()), std::fs::remove_file));
+    removed.map_err(|error| Error::file(path, format!("is out of date, and cannot be removed: {error}")))
 }
 
 /// The ordinary file that `path` leads to, which need not exist. `None` for a pipe, a device or an open descriptor.

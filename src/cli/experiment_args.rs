@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::experiment::{Builder, Experiment, Sources, name_of};
 use crate::input::{Error, Result};
 use crate::instance::Loader;
+use crate::privacy::with_home;
 use crate::statistics::arrange;
+use crate::store::Store;
 use crate::tuning::Study;
 
 #[derive(clap::Args)]
@@ -23,6 +25,13 @@ pub struct ExperimentArguments {
 
 pub fn default_folder(experiment: &Path) -> PathBuf {
     Path::new("results").join(name_of(experiment))
+}
+
+/// Another experiment of the same name that has its results in `out`. A folder that was moved or copied has none.
+fn owner_of(out: &Path, experiment: &Path) -> Option<PathBuf> {
+    let archive = Store::open(out).ok()?.archive().ok()??;
+    let real = |path: &Path| Path::new(&*with_home(&path.to_string_lossy())).canonicalize().ok();
+    real(&archive.path).filter(|owner| Some(owner) != real(experiment).as_ref() && real(&archive.out) == real(out))
 }
 
 impl ExperimentArguments {
@@ -63,6 +72,16 @@ impl ExperimentArguments {
                         other.path.display()
                     ),
                 ));
+            }
+            if let Some(other) =
+                (self.out.is_none() || self.experiments.len() > 1).then(|| owner_of(&out, path)).flatten()
+            {
+                let problem = format!(
+                    "{} has the results of {}; rename this file, or pass --out",
+                    out.display(),
+                    other.display()
+                );
+                return Err(Error::file(path, problem));
             }
             loaded.push((Experiment::load(path, &self.profile, Sources::new(), &mut loader, &mut builder)?, out));
         }

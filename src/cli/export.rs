@@ -3,7 +3,7 @@
 use super::Verdict;
 use super::instance_args::{Destination, InstanceArguments};
 use crate::input::{Error, Result};
-use crate::instance::milp::{self, Milp};
+use crate::instance::milp;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,7 +28,6 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let is_lp = arguments
         .format
         .map_or(extension.is_some_and(|extension| extension.eq_ignore_ascii_case("lp")), |format| format == Format::Lp);
-    let program = || loaded.problem.program().map(|program| program.to_milp(loaded.problem.sense()));
-    let milp = Milp::of(&loaded.instance).map_or_else(program, Ok).map_err(Error::new)?;
+    let milp = loaded.problem.milp().map_err(Error::new)?;
     arguments.destination.write(&milp.export(if is_lp { milp::Format::Lp } else { milp::Format::Mps }))
 }

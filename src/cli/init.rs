@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Verdict;
 use crate::console::output;
-use crate::files::write_atomically;
+use crate::files::write_output;
 use crate::input::{Error, Result, suggestion};
 
 const STARTER: &str = include_str!("starter.toml");
@@ -56,7 +56,7 @@ pub fn execute(arguments: &Arguments, shipped: Option<Shipped>) -> Result<Verdic
         ));
     }
     for (name, text) in files {
-        write_atomically(&root.join(name), text.as_bytes())?;
+        write_output(&root.join(name), text.as_bytes())?;
         output(format_args!("wrote {}", root.join(name).display()));
     }
     output(format_args!("Next: hublab run {}", root.join(pattern).display()));

@@ -67,7 +67,6 @@ pub fn describe(study: &Study, repeats: Option<String>, workers: Option<NonZeroU
     output(format_args!("{} jobs: {} cached, {pending} to run", jobs.len(), jobs.len() - pending));
     reasons.iter().take(20).for_each(|(reason, count)| output(format_args!("  {count}: {reason}")));
     repeats.into_iter().for_each(output);
-    study.warn_of_unwatched_changes();
     if faults > 0 {
         output(format_args!("{faults} cached runs failed or are invalid; `hublab run --retry` runs them again"));
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::expression::Datum;
-use crate::files::write_output;
+use crate::files::{check_output, remove_output, write_output};
 use crate::input::{Error, Matrix, Result, warn};
 use crate::instance::Instance;
 use crate::report::charts;
@@ -26,20 +26,19 @@ pub struct PlanFiles {
 }
 
 impl PlanFiles {
-    /// Refuses before the run what could not be written after it, or would replace one of the `sources`.
-    pub fn check(&self, instance: &Instance, sources: &[PathBuf]) -> Result<()> {
+    /// Refuses before the run what could not be written after it.
+    pub fn check(&self, instance: &Instance) -> Result<()> {
         let flags =
             [("--plot", &self.plot), ("--report", &self.report), ("--xlsx", &self.xlsx), ("--geojson", &self.geojson)];
         let asked = Vec::from_iter(flags.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?))));
         for (index, &(flag, path)) in asked.iter().enumerate() {
+            check_output(path)?;
             let is_same = |other: &PathBuf| {
                 other == path
                     || path.canonicalize().is_ok_and(|own| other.canonicalize().is_ok_and(|other| other == own))
             };
             let problem = if instance.nodes == 0 {
                 format!("this model has no network to draw; leave out {flag}")
-            } else if sources.iter().any(is_same) {
-                format!("the instance is read from this file; give {flag} another name")
             } else if asked[..index].iter().any(|earlier| is_same(earlier.1)) {
                 format!("two outputs have this name; give {flag} another")
             } else if path.is_dir() {
@@ -71,11 +70,10 @@ impl PlanFiles {
             write_output(path, &planning::workbook(proposal).map_err(|error| Error::file(path, error))?)?;
         }
         let Some(plan) = &best.plan else {
-            self.plot
-                .iter()
-                .chain(&self.geojson)
-                .for_each(|path| warn(Error::file(path, "not drawn, because there is no solution")));
-            return Ok(());
+            let mut maps = self.plot.iter().chain(&self.geojson);
+            return maps.try_for_each(|path| {
+                remove_output(path).map(|()| warn(Error::file(path, "not drawn, because there is no solution")))
+            });
         };
         if let Some(path) = &self.geojson {
             let features = planning::geojson(&best.instance, &positions(&best.instance, path)?, plan);

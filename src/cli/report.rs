@@ -5,6 +5,7 @@ use super::experiment_args::ExperimentArguments;
 use crate::console::{self, output, status};
 use crate::input::{Error, Result};
 use crate::report::{self, Report};
+use crate::run::slurm;
 use crate::tuning::Study;
 
 const MOST_FAULTS_SHOWN: usize = 10;
@@ -25,6 +26,9 @@ pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
         }
         if !study.is_archived {
             study.keep_experiment()?;
+        }
+        if let Some(_lock) = study.store.try_lock() {
+            slurm::tidy(&study.store);
         }
         verdict = verdict.max(write_and_show(&study)?);
     }

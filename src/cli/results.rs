@@ -9,6 +9,7 @@ use crate::input::{Error, Result};
 use crate::report;
 use crate::run::slurm;
 use crate::store::Store;
+use crate::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct Diff {
@@ -73,9 +74,12 @@ pub fn merge(arguments: &Merge) -> Result<Verdict> {
     let sources = arguments.sources.iter().map(|folder| existing_store(folder)).collect::<Result<Vec<_>>>()?;
     let store = Store::open(&arguments.into)?;
     store.create()?;
+    let _lock = store.lock(|| false);
     for (source, folder) in sources.iter().zip(&arguments.sources) {
         output(format_args!("{}: {} runs copied", folder.display(), store.absorb(source)?));
     }
+    let has_runs = |study: &Study| study.schedule.jobs.iter().any(|job| study.record(job).is_some());
+    Study::restore(&arguments.into)?.filter(has_runs).as_ref().map(report::write).transpose()?;
     Ok(Verdict::Success)
 }
 

@@ -77,7 +77,12 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
         store.create()?;
         // A cluster's run takes the lock only while it submits, so that a second one can attach.
         let _lock = is_local.then(|| store.lock(is_interrupted));
-        verdict = verdict.max(run(&mut Study::open(experiment, &out)?, site.as_ref(), arguments)?);
+        let ending = if is_interrupted() {
+            Verdict::Interrupted
+        } else {
+            run(&mut Study::open(experiment, &out)?, site.as_ref(), arguments)?
+        };
+        verdict = verdict.max(ending);
         if verdict == Verdict::Interrupted {
             let tasks = if is_local { "" } else { " Submitted tasks go on; `hublab cancel` ends them." };
             console::status(format_args!(
@@ -101,7 +106,6 @@ fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Res
         console::status(format_args!("{name}: {total} jobs, {} cached, {pending} to run", total - pending));
     }
     repeats.into_iter().for_each(|repeats| console::status(format_args!("{name}: {repeats}")));
-    study.warn_of_unwatched_changes();
     Manifest::save(study)?;
     study.keep_experiment()?;
     match site {
@@ -115,6 +119,7 @@ fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Res
         }
     }
     if is_interrupted() {
+        slurm::tidy(&study.store);
         return Ok(Verdict::Interrupted);
     }
     let _lock = site.map(|_| study.store.lock(is_interrupted));

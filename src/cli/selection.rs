@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::experiment::Experiment;
 use crate::input::{Error, Result};
+use crate::run::Job;
+use crate::store::{Record, build};
 use crate::tuning::Study;
 
 #[derive(clap::Args)]
@@ -11,7 +13,7 @@ pub struct Selection {
     /// Only the jobs for which this holds, as in "solver == 'ga' and nodes < 50"
     #[arg(long = "where", value_name = "EXPRESSION")]
     filter: Option<String>,
-    /// Reuses the runs that other builds of hublab made
+    /// Reuses the runs of other builds of hublab, and those from before a file was added beside the experiment
     #[arg(long)]
     keep: bool,
 }
@@ -22,7 +24,7 @@ impl Selection {
         self.filter.iter().try_for_each(|text| experiment.job_filter(text).map(drop))
     }
 
-    /// Returns a sentence on the other builds' runs that are then due again, if any are.
+    /// Returns a sentence on the stored runs that are then due again, if any are.
     pub fn apply(&self, study: &mut Study) -> Result<Option<String>> {
         study.restrict(self.filter.as_deref())?;
         if let Some(text) = self.filter.as_ref().filter(|_| study.selected().next().is_none()) {
@@ -32,15 +34,22 @@ impl Selection {
                 format!("--where `{text}` selects no job; `hublab plan` lists them{later}"),
             ));
         }
-        let inherited = || study.selected().filter(|job| job.is_inherited).filter_map(|job| study.record(job));
-        let (count, builds) =
-            (inherited().count(), inherited().map(|record| record.build.to_string()).collect::<BTreeSet<_>>());
+        let inherited =
+            study.selected().filter(|job| job.is_inherited).filter_map(|job| Some((job, study.record(job)?)));
+        let cause =
+            |(job, record): (&Job, &Record)| match study.newcomer(job.solver).filter(|_| &*record.build == build()) {
+                Some(name) => {
+                    format!("`{name}` is new beside the experiment (if no solver looks for it, add it to `ignore`)")
+                }
+                None => format!("the solvers' code has changed since {} made them", &*record.build),
+            };
+        let causes = Vec::from_iter(inherited.map(cause));
         study.inherit(self.keep)?;
-        Ok((count > 0 && !self.keep).then(|| {
+        Ok((!causes.is_empty() && !self.keep).then(|| {
             format!(
-                "{count} runs are to be repeated, because the solvers' code has changed since {} made them; \
-                 they stay in the store, and --keep reuses them",
-                Vec::from_iter(builds).join(" and ")
+                "{} runs are to be repeated, because {}; they stay in the store, and --keep reuses them",
+                causes.len(),
+                Vec::from_iter(BTreeSet::from_iter(causes.iter().map(String::as_str))).join(", and ")
             )
         }))
     }

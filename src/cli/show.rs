@@ -9,6 +9,7 @@ use super::experiment_args::ExperimentArguments;
 use crate::experiment::Subject;
 use crate::input::{Error, Result};
 use crate::instance::Loader;
+use crate::privacy::with_home;
 use crate::report::repeat_command;
 use crate::store::{JobKey, Store};
 use crate::tuning::Study;
@@ -51,7 +52,7 @@ fn show(key: JobKey, store: &Store, study: Option<&Study>, instance_file: Option
     let record =
         record.ok_or_else(|| Error::new(format!("the record of run {key} is unreadable; run the experiment again")))?;
     let detail = store.detail(key);
-    let mut fields = json!({ "command": scheduled.map(|(study, job)| repeat_command(&study.experiment, job)) });
+    let mut fields = json!({ "command": scheduled.map(|(study, job)| with_home(&repeat_command(&study.experiment, job)).into_owned()) });
     for part in [json!(record.outcome), json!(record), json!(detail)] {
         let own = part.as_object().into_iter().flatten().filter(|(name, _)| *name != "outcome");
         own.for_each(|(name, value)| fields[name] = value.clone());

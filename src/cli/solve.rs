@@ -46,7 +46,7 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     }
     let settings = validate(&params, &loaded.model.spec.options(&method), &Origin::default())?;
     let today = arguments.present.as_ref().map(|table| load_present(arguments, &loaded, table)).transpose()?;
-    arguments.files.check(&loaded.instance, &today.as_ref().unwrap_or(&loaded).sources)?;
+    arguments.files.check(&loaded.instance)?;
     count_continuations();
     let solve = |Loaded { instance, problem, .. }: Loaded| {
         let outcome = problem.clone().solve(method, &settings, arguments.seed);

@@ -2,7 +2,7 @@
 //!
 //! Stores keep these types as JSON: a new field needs a default, and an old one keeps its meaning.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,6 +14,7 @@ use super::{Engine, Experiment, InstanceSet, Planned, Point, Sources, Subject, W
 use crate::input::{Error, Result, Table};
 use crate::instance::catalogue::Dataset;
 use crate::models;
+use crate::privacy::with_home;
 
 #[derive(Default, Clone, Serialize, Deserialize)]
 #[serde(default)]
@@ -30,6 +31,8 @@ pub struct Archive {
     pub borrowed: Borrowed,
     /// The edition of the build that wrote this, whose runs come first.
     pub edition: String,
+    /// Where the result folder was.
+    pub out: PathBuf,
 }
 
 /// What scheduling reads from outside the result folder.
@@ -40,6 +43,19 @@ pub struct Borrowed {
     pub files: BTreeMap<PathBuf, Watched>,
     /// The settings that other experiments tuned, by the name of the solver that uses them.
     pub tuned: BTreeMap<String, Table>,
+    /// By a command's place in the file: the view that it has, and then the earlier ones, newest first.
+    pub views: BTreeMap<usize, Vec<KnownView>>,
+}
+
+/// A view that jobs ran under, compared with the present one.
+#[derive(Default, Clone, Serialize, Deserialize)]
+#[serde(default)]
+pub struct KnownView {
+    pub id: String,
+    /// The digests of the names of the files that have changed since. A run that read one is stale.
+    pub changed: BTreeSet<String>,
+    /// A file has come since, which a run may have looked for.
+    pub is_outgrown: bool,
 }
 
 #[derive(Default, Clone, Serialize, Deserialize)]
@@ -79,7 +95,7 @@ impl Borrowed {
 }
 
 impl Archive {
-    pub fn new(experiment: &Experiment, mut borrowed: Borrowed, edition: String) -> Result<Self> {
+    pub fn new(experiment: &Experiment, mut borrowed: Borrowed, edition: String, out: &Path) -> Result<Self> {
         let (mut names, mut places) = (Vec::new(), HashMap::new());
         let mut instances = Vec::new();
         for planned in &experiment.instances {
@@ -112,6 +128,7 @@ impl Archive {
             joins: joins.collect(),
             borrowed,
             edition,
+            out: absolute(out),
         })
     }
 
@@ -153,7 +170,8 @@ pub(super) fn damaged() -> Error {
 
 /// A public file is looked for in this machine's data folder, by its checksum.
 fn present_path(file: &Watched) -> PathBuf {
-    Dataset::path_of(&file.digest).filter(|_| !file.path.is_file()).unwrap_or_else(|| file.path.clone())
+    let path = PathBuf::from(&*with_home(&file.path.to_string_lossy()));
+    Dataset::path_of(&file.digest).filter(|_| !path.is_file()).unwrap_or(path)
 }
 
 impl KeptInstance {

@@ -20,8 +20,11 @@ pub struct Code {
     models: BTreeMap<String, ModelCode>,
     /// The digest of the program, if it adds methods of its own.
     program: String,
-    /// A command's key covers the files that it reaches through shells and scripts.
+    /// False only for the first release, whose keys covered less of a command.
     pub follows_mentions: bool,
+    /// A command's key covers its view of the experiment's folder.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_views: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -48,6 +51,7 @@ impl Code {
                 models: MODELS.iter().map(|own| (own.spec.name.into(), model(&own.spec))).collect(),
                 program: program_digest().unwrap_or_default(),
                 follows_mentions: true,
+                has_views: true,
             }
         });
         &CURRENT

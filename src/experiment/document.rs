@@ -8,6 +8,7 @@ use super::limits;
 use crate::input::{
     Entry, Key, Kind, Origin, Result, Settings, Table, Value, parse_toml, suggestion, text, validate, validate_value,
 };
+use crate::privacy;
 
 const DEEPEST_INCLUDE: usize = 8;
 
@@ -59,8 +60,17 @@ pub fn is_active(section: &Settings, profiles: &[String]) -> bool {
 
 fn read_with_includes(path: &Path, sources: &mut Sources, depth: usize) -> Result<Table> {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let kept = PathBuf::from(privacy::without_home(&absolute.to_string_lossy()));
+    let absolute = if sources.contains_key(&kept) { kept } else { absolute };
     if !sources.contains_key(&absolute) {
-        sources.insert(absolute.clone(), text::read(path)?);
+        let written = text::read(path)?;
+        if let Some((line, name)) = privacy::find_secret(&written) {
+            return Err(Origin::file(path).at_line(line).error(format!(
+                "this gives a secret (`{name}`), and result folders keep the experiment's text; put it in an environment \
+                 variable, as in [\"sh\", \"-c\", './solver --token=\"$TOKEN\" \"$1\"', \"sh\", \"{{instance}}\"]"
+            )));
+        }
+        sources.insert(absolute.clone(), privacy::without_home(&written));
     }
     let own = parse_toml(&sources[&absolute], &Origin::file(path))?;
     let mut table = Table::new();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::naming::distinct_names;
-use super::outside::Maker;
+use super::outside::{Blind, Maker, Views};
 use super::references::{Published, published_cases};
 use super::{Design, EXTERNAL, OutsideTable, Point, Watched, paths};
 use super::{Recipe, Source};
@@ -52,7 +52,7 @@ pub struct Planned {
     pub scalars: Table,
     pub supplied: Option<f64>,
     pub is_maximized: bool,
-    /// MILP solvers get it as an LP file, since hublab cannot write it as MPS.
+    /// Only in archives, whose keys depend on it: MILP solvers got it as an LP file.
     pub is_raw_lp: bool,
     /// Its nodes' names, which are no part of its data.
     pub names: Option<Arc<[String]>>,
@@ -173,7 +173,7 @@ impl InstanceSet {
         Recipe { source: file.map_or_else(generated, Source::File), model: self.model, params }
     }
 
-    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.sources.iter().filter_map(|source| if let Some(Source::File(path)) = source { Some(path) } else { None })
     }
 
@@ -267,10 +267,11 @@ pub fn known_values(instances: &[Planned]) -> BTreeMap<String, Vec<Datum>> {
     known
 }
 
-pub fn plan(sets: &[InstanceSet], loader: &mut Loader) -> Result<Vec<Planned>> {
+pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<Vec<Planned>> {
     let (mut planned, mut published) = (Vec::new(), Published::default());
     let shown_names = distinct_names(sets.iter().flat_map(InstanceSet::files));
     for (index, set) in sets.iter().enumerate() {
+        let mut views = Views::new();
         let own_names = distinct_names(set.files());
         let filter = set.settings.table().get("where").map(Expression::parse).transpose()?;
         let reference_file = set
@@ -295,8 +296,11 @@ pub fn plan(sets: &[InstanceSet], loader: &mut Loader) -> Result<Vec<Planned>> {
                 if filter.as_ref().is_some_and(|filter| !filter.selects(&candidate, 0)) {
                     continue;
                 }
-                let made =
-                    set.maker.as_ref().map(|maker| maker.file(&params, &point.values.describe(&name))).transpose()?;
+                let made = set
+                    .maker
+                    .as_ref()
+                    .map(|maker| maker.file(&params, &point.values.describe(&name), blind, &mut views))
+                    .transpose()?;
                 let Read { subject, digest, scalars, names } = read(set, made.as_ref().or(path), &params, loader)?;
                 let supplied = match (
                     params.get("reference").or(set.settings.table().get("reference")),

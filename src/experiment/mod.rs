@@ -32,7 +32,7 @@ use crate::expression::{Expression, Role};
 use crate::input::{Origin, Result, Settings, Table, Value, suggestion};
 use crate::instance::Loader;
 
-pub use archive::{Archive, Borrowed};
+pub use archive::{Archive, Borrowed, KnownView};
 pub use code::Code;
 pub use columns::{Column, LATER_COLUMNS, Owner, PLANNED_COLUMNS, RESULT_COLUMNS};
 pub use design::{Design, Point, Taguchi};
@@ -42,7 +42,7 @@ pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
 pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, TableSpec};
 pub use outside::presets::PRESETS;
-pub use outside::{Builder, Command, Input, Reading, compile};
+pub use outside::{Blind, Builder, Command, Input, Reading, Seen, View, Workplace, compile, identity};
 pub use outside_table::OutsideTable;
 pub use recipe::{Recipe, Source};
 pub use sample::Domain;
@@ -64,6 +64,7 @@ pub struct Experiment {
     pub settings: Settings,
     /// Only the keys of `[slurm]` that were written, so that they can lie over a site's.
     pub slurm: Table,
+    pub blind: Blind,
     pub sets: Vec<InstanceSet>,
     pub instances: Vec<Planned>,
     pub solvers: Vec<Solver>,
@@ -130,12 +131,14 @@ impl Experiment {
         let kept = archive.map(|archive| &archive.programs);
         let mut solvers = solvers::read(&sections("solvers"), &settings, &sets, kept, builder)?;
         check_size(&settings, &sets, &solvers)?;
+        let blind = Blind::new(&settings, sources.keys().chain(sets.iter().flat_map(InstanceSet::files)))?;
         let mut instances =
-            archive.map_or_else(|| instances::plan(&sets, loader), |archive| archive.instances(&sets))?;
+            archive.map_or_else(|| instances::plan(&sets, &blind, loader), |archive| archive.instances(&sets))?;
         if archive.is_none() {
-            sense::settle(&mut instances, &solvers, &settings);
+            sense::settle(&mut instances, &solvers, &settings)?;
         }
         solvers.iter_mut().try_for_each(|solver| solver.settle(&sets, &instances))?;
+        solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 
         let columns = columns::find(&instances, &solvers);
         let plan = vocabulary::Plan {
@@ -164,6 +167,7 @@ impl Experiment {
             sources,
             settings,
             slurm,
+            blind,
             sets,
             instances,
             solvers,
@@ -202,7 +206,7 @@ impl Experiment {
         self.settings.optional_text("title").unwrap_or(&self.name)
     }
 
-    /// Where outside solvers run, and what relative paths start from.
+    /// What relative paths start from.
     pub fn folder(&self) -> &Path {
         self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }

@@ -1,22 +1,26 @@
 //! The files that a path or a glob names.
 
+use std::path::{Component, Path, PathBuf};
+
+use crate::privacy::with_home;
 use crate::statistics::arrange;
-use std::path::{Path, PathBuf};
 
 /// In natural order, so that `20.3` comes before `100.3`.
 pub fn matching(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
+    let pattern = &*with_home(pattern);
     let literal = folder.join(pattern);
     if literal.is_file() {
         return Ok(vec![literal]);
     }
     let full = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..Default::default() };
-    let found = glob::glob_with(&full.to_string_lossy(), glob::MatchOptions { case_sensitive: true, ..options });
-    let mut paths: Vec<PathBuf> = found
-        .map_err(|error| format!("`{pattern}` is not a valid glob: {}", error.msg))?
-        .flatten()
-        .filter(|path| path.is_file())
-        .collect();
+    let invalid = |error: glob::PatternError| format!("`{pattern}` is not a valid glob: {}", error.msg);
+    // Asked to skip hidden files itself, the search panics on any name that is not UTF-8.
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let plain = |path: &Path| PathBuf::from_iter(path.components().filter(|part| *part != Component::CurDir));
+    let visible = glob::Pattern::new(&plain(&full).to_string_lossy()).map_err(invalid)?;
+    let found = glob::glob(&full.to_string_lossy()).map_err(invalid)?.flatten();
+    let mut paths =
+        Vec::from_iter(found.filter(|path| path.is_file() && visible.matches_path_with(&plain(path), options)));
     arrange(&mut paths, |path| natural_key(&path.to_string_lossy()));
     if paths.is_empty() { Err(format!("no file matches `{}`; check the path", literal.display())) } else { Ok(paths) }
 }
@@ -29,4 +33,19 @@ fn natural_key(text: &str) -> String {
 
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// What `name` means in `folder`, without any `..`.
+pub fn within(folder: &Path, name: &str) -> PathBuf {
+    let mut path = PathBuf::new();
+    for part in folder.join(&*with_home(name)).components() {
+        if part == Component::ParentDir { _ = path.pop() } else { path.push(part) }
+    }
+    path
+}
+
+/// The way from `folder` to `path`, which are both absolute.
+pub fn relative(path: &Path, folder: &Path) -> PathBuf {
+    let shared = path.iter().zip(folder).take_while(|(a, b)| a == b).count();
+    folder.iter().skip(shared).map(|_| "..".as_ref()).chain(path.iter().skip(shared)).collect()
 }

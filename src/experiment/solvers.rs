@@ -8,7 +8,7 @@ use super::{
     Command, Design, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, Watched, limits, paths, too_many_jobs,
 };
 use crate::expression::Expression;
-use crate::input::{Key, Result, Settings, Table, Value, suggestion, warn};
+use crate::input::{Key, Result, Settings, Table, Value, suggestion};
 use crate::models::MODELS;
 
 pub enum Engine {
@@ -123,7 +123,7 @@ impl Engine {
             (None, true) => {
                 let command = Command::new(&section, preset, checker, lookup)?;
                 let is_argument = |file: &&Watched| {
-                    command.template.words[1..].iter().any(|word| file.path == command.folder.join(word))
+                    command.template.words[1..].iter().any(|word| file.path == paths::within(&command.folder, word))
                 };
                 let script = command.programs.files.get(1).filter(is_argument).filter(|_| !section.has("depends"));
                 let file = paths::file_name(script.map_or(command.template.words[0].as_ref(), |script| &script.path));
@@ -263,19 +263,32 @@ impl Solver {
                 }
             }
         }
-        if let (Engine::Command(command), Some(point)) = (&self.engine, points.first()) {
-            self.space.conditions.conditional().for_each(|name| command.template.warn_if_crowded(name));
-            for (name, entry) in without_labels(&self.space.usual.overlaid(&point.values))
-                .iter()
-                .filter(|(name, _)| !command.uses(name) && *name != "threads")
-            {
+        Ok(())
+    }
+
+    /// The texts among its parameters and its instances'.
+    pub fn given_texts(&self, instances: &[Planned]) -> Vec<String> {
+        let probes = self.probes();
+        let own =
+            [&self.space.defaults, &self.design.params].into_iter().chain(probes.iter().map(|point| &point.values));
+        let tables = own.chain(instances.iter().map(|instance| &instance.params));
+        tables.flat_map(Table::iter).filter_map(|(_, entry)| Some(entry.value.as_text()?.to_owned())).collect()
+    }
+
+    /// Rows that differ in a parameter which the command never gets would all be of one setting.
+    pub fn check_reach(&self) -> Result<()> {
+        let Engine::Command(command) = &self.engine else { return Ok(()) };
+        self.space.conditions.conditional().try_for_each(|name| command.template.refuse_if_crowded(name))?;
+        let checked = Vec::from_iter(command.checker.iter().flat_map(|checker| checker.template.placeholders()));
+        let is_used = |name: &str| command.uses(name) || checked.contains(&name) || ["threads", "time"].contains(&name);
+        for point in self.probes() {
+            let given = without_labels(&self.space.usual.overlaid(&self.design.params).overlaid(&point.values));
+            if let Some((name, entry)) = given.iter().find(|(name, _)| !is_used(name)) {
                 let place = if self.settings.has("preset") { "`options`" } else { "command" };
-                warn(
-                    entry.origin.error(format!(
-                        "`{name}` never reaches solver `{}`; add `{{{name}}}` to its {place}",
-                        self.name
-                    )),
-                );
+                return Err(entry.origin.error(format!(
+                    "`{name}` never reaches solver `{}`; add `{{{name}}}` to its {place}, or call it `label.{name}`",
+                    self.name
+                )));
             }
         }
         Ok(())

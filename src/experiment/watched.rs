@@ -1,5 +1,6 @@
 //! A file as it was when the jobs were planned.
 
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -30,6 +31,11 @@ impl Watched {
 
     pub fn size(&self) -> u64 {
         self.stamp.map_or(0, |stamp| stamp.0)
+    }
+
+    /// Any write alters this, even one that is undone.
+    pub fn changed_at(&self) -> Option<(u64, i64, i64)> {
+        self.path.metadata().ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()))
     }
 
     pub fn is_unchanged(&self) -> bool {

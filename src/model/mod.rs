@@ -25,6 +25,7 @@ use serde::de::DeserializeOwned;
 
 use crate::input::{Declared, Result};
 use crate::instance::Instance;
+use crate::instance::milp::Milp;
 use crate::methods::benders::Decomposition;
 use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
@@ -109,6 +110,12 @@ pub trait Model: Sized + Send + Sync + 'static {
     fn encoding(&self, options: Self::EncodingOptions) -> impl Encoding<Solution = Self::Solution>;
 
     fn formulation(&self) -> Result<(Program, impl Formulation<Solution = Self::Solution>), TooLarge>;
+
+    /// What outside solvers get, and the solution at a point of it.
+    fn exported(&self) -> Result<(Milp, impl Fn(&[f64]) -> Self::Solution), TooLarge> {
+        let (program, formulation) = self.formulation()?;
+        Ok((program.to_milp(self.sense()), move |point: &[f64]| formulation.decode(point)))
+    }
 
     /// The master and its subproblems.
     fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Self::Solution>), TooLarge>;

@@ -11,8 +11,8 @@ use serde_json::Value as Json;
 use super::catalogue::runners;
 use super::{FrontPoint, Method, Model, Outcome, Plan, Run, Status, agree};
 use crate::input::Settings;
-use crate::methods::linear::{Program, TooLarge};
-use crate::methods::milp::Formulation;
+use crate::instance::milp::Milp;
+use crate::methods::linear::TooLarge;
 use crate::methods::{Budget, Findings, PROOF_GAP, Progress, SOLVER_STACK, Stop, Tracker, seeded};
 
 /// A model's instance without its types.
@@ -26,11 +26,11 @@ pub trait Problem: Send + Sync {
     /// Multiplies its objectives so that lower is better.
     fn sense(&self) -> f64;
 
-    /// As a minimisation.
-    fn program(&self) -> Result<Program, TooLarge>;
+    /// What outside solvers get.
+    fn milp(&self) -> Result<Milp, TooLarge>;
 
     /// The solution at the point of the program that `point_of` gives.
-    fn decode(&self, point_of: &dyn Fn(&Program) -> Result<Vec<f64>, String>) -> Result<Json, String>;
+    fn decode(&self, point_of: &dyn Fn(&Milp) -> Result<Vec<f64>, String>) -> Result<Json, String>;
 
     /// `None` unless the solution is feasible.
     fn plan_of(&self, solution: &Json) -> Option<Plan>;
@@ -99,13 +99,13 @@ impl<M: Model> Problem for M {
         Model::sense(self)
     }
 
-    fn program(&self) -> Result<Program, TooLarge> {
-        Ok(self.formulation()?.0)
+    fn milp(&self) -> Result<Milp, TooLarge> {
+        Ok(self.exported()?.0)
     }
 
-    fn decode(&self, point_of: &dyn Fn(&Program) -> Result<Vec<f64>, String>) -> Result<Json, String> {
-        let (program, formulation) = self.formulation().map_err(|error| error.to_string())?;
-        serde_json::to_value(formulation.decode(&point_of(&program)?)).map_err(|error| error.to_string())
+    fn decode(&self, point_of: &dyn Fn(&Milp) -> Result<Vec<f64>, String>) -> Result<Json, String> {
+        let (milp, solution_at) = self.exported().map_err(|error| error.to_string())?;
+        serde_json::to_value(solution_at(&point_of(&milp)?)).map_err(|error| error.to_string())
     }
 
     fn plan_of(&self, solution: &Json) -> Option<Plan> {

@@ -6,7 +6,7 @@ use super::escape::{html as text, markdown};
 use super::html::{caption, claim_item, document, list};
 use super::summary::{Item, Summary, result_folders_without};
 use super::{Claim, Verdict, score};
-use crate::files::write_atomically;
+use crate::files::write_output;
 use crate::input::{Error, Result, warn};
 
 /// The overview names this many of the claims that hold.
@@ -151,9 +151,9 @@ pub fn write_index(root: &Path, without: Option<&Path>) -> Result<[PathBuf; 2]> 
     let [plain, page] = overview(&groups);
     let plain =
         format!("{MARK}\n# {}\n{plain}{}", markdown(&title), groups.iter().map(as_markdown).collect::<String>());
-    write_atomically(&paths[0], plain.as_bytes())?;
+    write_output(&paths[0], plain.as_bytes())?;
     let page = format!("{MARK}\n{page}{}", groups.iter().enumerate().map(as_html).collect::<String>());
-    write_atomically(&paths[1], document(&title, &page).as_bytes())?;
+    write_output(&paths[1], document(&title, &page).as_bytes())?;
     Ok(paths)
 }
 

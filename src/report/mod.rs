@@ -30,8 +30,8 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use crate::files::{stream_atomically, write_atomically};
-use crate::input::Result;
+use crate::files::{check_output, stream_atomically, write_atomically};
+use crate::input::{Error, Result};
 use crate::tuning::Study;
 use crate::tuning::{TUNED_FILE, tuned_text};
 use charts::Chart;
@@ -85,11 +85,28 @@ impl Report {
 pub fn write(study: &Study) -> Result<Report> {
     let runs = Runs::new(study);
     let Rendered { report, files, summary } = render(&runs)?;
+    let _lock = study.store.lock_report();
+    let written = Summary::load(&study.out)
+        .filter(|_| study.store.is_settled())
+        .map(|old| HashSet::<String>::from_iter(old.files));
+    for (name, path) in summary.files.iter().map(|name| (name, study.out.join(name))) {
+        check_output(&path)?;
+        if written.as_ref().is_some_and(|written| !written.contains(name)) && path.exists() {
+            return Err(Error::file(
+                &path,
+                "was not written by hublab; move it, or give the table or chart another name",
+            ));
+        }
+    }
+    study.store.unsettle()?;
     study.keep_decisions()?;
+    if !study.is_archived {
+        study.store.save_archive(&study.archive()?)?;
+    }
     stream_atomically(&study.out.join(RUNS_FILE), |file| runs.write_csv(file))?;
     files.iter().try_for_each(|(name, bytes)| write_atomically(&study.out.join(name), bytes))?;
     summary.replace(&study.out)?;
-    Ok(report)
+    study.store.settle().map(|()| report)
 }
 
 fn render(runs: &Runs<'_>) -> Result<Rendered> {

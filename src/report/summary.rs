@@ -1,6 +1,6 @@
 //! `summary.json`: what the index, `diff` and the next report need to know of a result folder.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -33,7 +33,7 @@ pub struct Summary {
     pub identity: Vec<String>,
     pub conditions: Conditions,
     /// Everything that the report wrote.
-    files: Vec<String>,
+    pub files: Vec<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -136,16 +136,14 @@ pub fn result_folders_without(root: &Path, without: Option<&Path>) -> Vec<PathBu
 }
 
 pub fn result_folders(root: &Path) -> Vec<PathBuf> {
-    let pattern = Path::new(&glob::Pattern::escape(&root.to_string_lossy())).join("*");
     if root.join(RUNS_FILE).is_file() {
         return vec![Default::default()];
     }
-    let children = glob::glob(&pattern.to_string_lossy())
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|path| path.is_dir() && !path.is_symlink());
+    let entries = root.read_dir().into_iter().flatten().flatten();
+    let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+    let children = BTreeSet::from_iter(folders.map(|entry| entry.path()));
     children
+        .into_iter()
         .flat_map(|child| {
             result_folders(&child)
                 .into_iter()

@@ -28,7 +28,7 @@ pub struct Job {
     pub setting: Arc<Setting>,
     pub seed: u64,
     pub key: JobKey,
-    /// Its setting and key are another build's, which ran it with other code.
+    /// Its key is that of a run by another build, or from before a file was added beside the experiment.
     pub is_inherited: bool,
 }
 
@@ -65,8 +65,11 @@ impl Job {
             !["instance", "source", "solution", "scratch"].contains(&name)
                 && self.value_of(experiment, name) == format!("{{{name}}}")
         };
+        let solver = &experiment.solvers[self.solver].settings;
         self.setting.inactive.iter().any(|own| own == name)
-            || (experiment.solvers[self.solver].settings.has("tuned") && is_unfilled())
+            || (solver.has("tuned") && is_unfilled())
+            // A solver that was built without threads knows no such option.
+            || (solver.has("preset") && name == "parallel" && self.setting.limits.threads == 1)
     }
 
     /// A placeholder's value, other than a file's path.

@@ -18,7 +18,7 @@ fn is_public(file: &Watched) -> bool {
 }
 
 impl<P: Planner> Study<P> {
-    /// Saves the resolved experiment in the store, and each instance that the store lacks.
+    /// Saves each instance that the store lacks, and the resolved experiment unless the folder's report is another's.
     pub fn keep_experiment(&self) -> Result<()> {
         self.store.create()?;
         let archive = self.archive()?;
@@ -43,6 +43,7 @@ impl<P: Planner> Study<P> {
                 (None, None) => {}
             }
         }
-        self.store.save_archive(&archive)
+        let is_reported = self.store.archive().is_ok_and(|old| old.is_some()) && self.out.join("runs.csv").exists();
+        if is_reported { Ok(()) } else { self.store.save_archive(&archive) }
     }
 }

@@ -1,6 +1,7 @@
 //! An answer that came after the time limit, though before the job was killed.
 
-use crate::experiment::usual_grace;
+use super::process::{Ending, Finished};
+use crate::experiment::{Limits, usual_grace};
 use crate::methods::Stop;
 use crate::model::{Outcome, Status};
 use crate::store::Record;
@@ -28,6 +29,14 @@ pub fn mark_if_late(outcome: &mut Outcome, limit: f64) -> Option<String> {
         Status::Feasible
     };
     Some(caution(limit))
+}
+
+/// The outcome of a job that was stopped because a rival had been faster, which is no fault.
+pub fn if_capped(finished: &Finished, limits: &Limits) -> Option<Outcome> {
+    (limits.is_capped && finished.ending == Ending::Overran).then(|| {
+        let stopped = Outcome::failed("it was stopped, having lost to a rival", finished.seconds);
+        Outcome { status: Status::Unsolved, stop: Some(Stop::Time), ..stopped }
+    })
 }
 
 /// For a record that was stored without that test.

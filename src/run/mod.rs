@@ -11,11 +11,11 @@ mod pool;
 pub mod process;
 mod progress;
 mod schedule;
-mod shared_files;
 pub mod slurm;
 mod staging;
 mod study;
 mod ticket;
+mod views;
 pub mod worker;
 
 pub use job::{Job, Jobs, Stage};

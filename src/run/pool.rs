@@ -56,18 +56,21 @@ impl<P: Planner> Source for Agenda<'_, P> {
 
 /// Runs what is missing, and what follows from that, on `workers` child processes at a time.
 pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()> {
-    let jobs = Vec::from_iter(study.pending().cloned());
-    if jobs.is_empty() {
-        return Ok(());
+    while study.pending().next().is_some() {
+        let jobs = Vec::from_iter(study.pending().cloned());
+        let (store, progress) = (study.store.clone(), Progress::new(&study.experiment.name));
+        let pins = study.experiment.settings.flag("pin") && workers <= physical_cores();
+        let executor = Executor::new(&store, 0.0, pins)?;
+        let (waiting, taken, staged, awaited) = Default::default();
+        let mut agenda = Agenda { study, progress: &progress, waiting, taken, staged, awaited };
+        agenda.take(jobs)?;
+        work_through(&mut agenda, &executor, workers, &progress)?;
+        drop(agenda);
+        if !study.catch_up(&study.view_ids())? || is_interrupted() {
+            break;
+        }
     }
-    let (store, progress) = (study.store.clone(), Progress::new(&study.experiment.name));
-    let executor = Executor::new(&store, 0.0, study.experiment.settings.flag("pin") && workers <= physical_cores())?;
-    let (waiting, taken, staged, awaited) = Default::default();
-    let mut agenda = Agenda { study, progress: &progress, waiting, taken, staged, awaited };
-    agenda.take(jobs)?;
-    work_through(&mut agenda, &executor, workers, &progress)?;
-    drop(agenda);
-    study.refresh()
+    Ok(())
 }
 
 impl Source for std::slice::Iter<'_, Ticket> {

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Job, Stage};
-use crate::experiment::{Borrowed, Code, Engine, Experiment, Setting, Solver};
+use super::{Job, Stage, views};
+use crate::experiment::{Borrowed, Code, Engine, Experiment, KnownView, Setting, Solver};
 use crate::input::{Result, Table};
 use crate::store::{JobKey, Record, Store};
 
@@ -33,6 +33,8 @@ pub struct Knowledge {
     pub borrowed: Borrowed,
     /// The builds whose runs count. A job is the first one's, unless only a later one has run it.
     pub codes: Vec<Code>,
+    /// Whether the runs of other builds and of outgrown views count.
+    pub inherits: bool,
     /// The keys in the store at the start, but for those of other builds' runs that are to be repeated.
     pub inheritable: HashSet<JobKey>,
     /// What planners have decided, by all that it followed from.
@@ -98,6 +100,11 @@ pub fn build<P: Planner>(
     }
     scheduler.schedule.jobs.sort_by_key(|job| (job.instance, job.solver, job.stage, job.point));
     Ok((scheduler.schedule, findings))
+}
+
+/// The key of a job in a view.
+fn under(job: &Job, code: &Code, view: Option<&KnownView>) -> JobKey {
+    view.filter(|_| code.has_views).map_or(job.key, |view| JobKey::new(&[&job.key.to_string(), &view.id]))
 }
 
 impl Scheduler<'_> {
@@ -179,16 +186,44 @@ impl Scheduler<'_> {
             key,
             is_inherited,
         };
-        let own = self.keyed(job(&settings[0], JobKey::default(), false))?;
-        let others = settings[1..].iter().filter(|other| other.digest != own.setting.digest);
-        for setting in others {
-            let inherited = self.keyed(job(setting, JobKey::default(), true))?;
-            if self.known.inheritable.contains(&inherited.key) {
-                let has_own = self.known.records.contains_key(&own.key) || self.store.record(own.key).is_some();
-                return Ok(if has_own { own } else { inherited });
+        let base = self.keyed(job(&settings[0], JobKey::default(), false))?;
+        let (known, mut others) = (&*self.known, Vec::new());
+        let own = Job { key: under(&base, &known.codes[0], self.views(solver).first()), ..base.clone() };
+        if !known.inheritable.is_empty()
+            && !known.records.contains_key(&own.key)
+            && !known.inheritable.contains(&own.key)
+        {
+            for setting in &settings[1..] {
+                others.push(self.keyed(job(setting, JobKey::default(), true))?);
+            }
+            let (known, views) = (&*self.known, self.views(solver));
+            for (base, code) in [&base].into_iter().chain(&others).zip(&known.codes) {
+                let count = if code.has_views { views.len().max(1) } else { 1 };
+                for view in (0..count).map(|place| views.get(place).filter(|_| code.has_views)) {
+                    let (key, is_outgrown) = (under(base, code, view), view.is_some_and(|view| view.is_outgrown));
+                    let stands = |view: &KnownView| match known.records.get(&key) {
+                        Some(record) => views::stands(record, view),
+                        None => {
+                            view.changed.is_empty()
+                                || self.store.record(key).is_some_and(|own| views::stands(&own, view))
+                        }
+                    };
+                    if known.inheritable.contains(&key) && (known.inherits || !is_outgrown) && view.is_none_or(stands) {
+                        let earlier = Job { key, is_inherited: base.is_inherited || is_outgrown, ..base.clone() };
+                        return Ok(if earlier.is_inherited && self.store.record(own.key).is_some() {
+                            own
+                        } else {
+                            earlier
+                        });
+                    }
+                }
             }
         }
         Ok(own)
+    }
+
+    fn views(&self, solver: usize) -> &[KnownView] {
+        self.known.borrowed.views.get(&solver).map_or(&[], Vec::as_slice)
     }
 
     fn settings_of(&mut self, variant: &Variant<'_>, instance: usize) -> Result<Arc<[Arc<Setting>]>> {

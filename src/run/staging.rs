@@ -1,23 +1,23 @@
 //! Makes jobs ready to run: their instances where they will read them, and their tickets.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::outside::{Call, Judge, SCRATCH, SOLUTION, Task};
+use super::outside::{Call, Judge, SCRATCH, SOLUTION, SOURCE, Task};
 use super::ticket::{Ticket, Work};
 use super::{Job, Planner, Study};
-use crate::experiment::{Code, Command, Engine, Input};
-use crate::files::write_with_mode;
-use crate::input::{Error, Result, text};
+use crate::experiment::{Command, Engine, Input};
+use crate::files::{has_content, write_with_mode};
+use crate::input::{Error, Result};
 use crate::instance::milp::Milp;
 use crate::instance::{Instance, Loader};
-use crate::methods::linear::export::write_mps;
 use crate::models::problem_of;
 
 #[derive(Default)]
 struct Needs {
     native: bool,
-    milp: bool,
+    /// Whether each copy of its MILP is negated.
+    milps: BTreeSet<bool>,
 }
 
 impl<P: Planner> Study<P> {
@@ -27,10 +27,15 @@ impl<P: Planner> Study<P> {
         for job in jobs {
             let own = needs.entry(job.instance).or_default();
             if let Engine::Command(command) = &self.experiment.solvers[job.solver].engine {
-                let need = if command.input == Input::Milp { &mut own.milp } else { &mut own.native };
-                *need = *need || command.uses("instance");
+                if command.uses("instance") && command.input == Input::Milp {
+                    own.milps.insert(self.is_negated(job, command));
+                } else {
+                    own.native |= command.uses("instance");
+                }
             }
         }
+        let solvers = BTreeSet::from_iter(jobs.iter().map(|job| job.solver));
+        solvers.iter().filter_map(|solver| self.sights.get(solver)).try_for_each(|sight| sight.stage(&self.store))?;
         let mut loader = Loader::default();
         for (index, needs) in needs {
             let instance = self.instance(index, &mut loader)?;
@@ -40,34 +45,36 @@ impl<P: Planner> Study<P> {
                     self.store.stage_native(&self.experiment.instances[index].digest, instance)?;
                 }
             }
-            if needs.milp && !self.milp_path(index).exists() {
-                write_with_mode(&self.milp_path(index), &self.milp(index, instance.as_ref())?, 0o444)?;
+            for is_negated in needs.milps.into_iter().filter(|&own| !has_content(&self.milp_path(index, own))) {
+                let milp = self.milp(index, instance.as_ref())?;
+                let text = if is_negated { milp.negated() } else { milp }.to_portable_mps();
+                write_with_mode(&self.milp_path(index, is_negated), text.as_bytes(), 0o444)?;
             }
         }
         Ok(())
     }
 
-    /// An external file that hublab cannot read is passed on as it is, under its own ending.
-    fn milp_path(&self, index: usize) -> PathBuf {
-        let planned = &self.experiment.instances[index];
-        let (source, code) = (self.source(index).filter(|_| planned.is_external()), Code::current());
-        let digest = source.map_or(&planned.digest, |file| &file.digest);
-        self.store.milp_path(digest, code.checker(planned.model_name()), planned.is_raw_lp)
+    fn is_negated(&self, job: &Job, command: &Command) -> bool {
+        command.only_minimizes && self.experiment.instances[job.instance].is_maximized
     }
 
-    fn milp(&self, index: usize, instance: Option<&Instance>) -> Result<Vec<u8>> {
+    fn milp_path(&self, index: usize, is_negated: bool) -> PathBuf {
+        let planned = &self.experiment.instances[index];
+        let digest = self.source(index).filter(|_| planned.is_external()).map_or(&planned.digest, |file| &file.digest);
+        self.store.milp_path(digest, is_negated)
+    }
+
+    fn milp(&self, index: usize, instance: Option<&Instance>) -> Result<Milp> {
         let planned = &self.experiment.instances[index];
         let Some(instance) = instance else {
             let changed =
                 || Error::new(format!("the data of {} changed while hublab was running; run again", planned.label()));
             let path = &self.source(index).filter(|file| file.is_unchanged()).ok_or_else(changed)?.path;
-            return Milp::read(path).map(|milp| milp.to_portable_mps().into()).or_else(|_| text::read_unpacked(path));
+            return Milp::read(path);
         };
         let refused =
             |error| Error::new(format!("{}: {error}, or keep MILP solvers from it with `instances`", planned.label()));
-        let (program, mut text) = (problem_of(instance)?.program().map_err(refused)?, String::new());
-        write_mps(&program.with_costs_times(planned.sense()), &mut text).map_err(Error::new)?;
-        Ok(text.into())
+        problem_of(instance)?.milp().map_err(refused)
     }
 
     pub fn ticket(&self, job: &Job) -> Ticket {
@@ -87,12 +94,14 @@ impl<P: Planner> Study<P> {
 
     fn task(&self, job: &Job, command: &Command) -> Task {
         let (planned, source) = (&self.experiment.instances[job.instance], self.source(job.instance));
+        let (sight, is_negated) = (&self.sights[&job.solver], self.is_negated(job, command));
         let value_for = |input: Input, name: &str| match (name, source) {
-            ("instance", _) if input == Input::Milp => self.milp_path(job.instance).display().to_string(),
+            ("instance", _) if input == Input::Milp => self.milp_path(job.instance, is_negated).display().to_string(),
             ("instance", _) if !planned.is_external() => {
                 self.store.native_path(&planned.digest, planned.model_name()).display().to_string()
             }
-            ("instance" | "source", Some(file)) => file.path.display().to_string(),
+            ("instance" | "source", Some(_)) => SOURCE.into(),
+            ("sense", _) if is_negated && input == Input::Milp => "min".into(),
             ("solution", _) if job.parameter(&self.experiment, name).is_none() => SOLUTION.into(),
             ("scratch", _) if job.parameter(&self.experiment, name).is_none() => SCRATCH.into(),
             _ => job.value_of(&self.experiment, name),
@@ -112,15 +121,19 @@ impl<P: Planner> Study<P> {
         };
         Task {
             call: Call {
-                files: command.programs.files.iter().chain(source).cloned().collect(),
+                files: command.programs.files.clone(),
                 words: command.template.without(&|name| job.lacks(&self.experiment, name)).fill(&value_of),
                 folder: command.folder.clone(),
             },
-            stdin: command.stdin.as_ref().map(|stdin| command.folder.join(stdin.fill(&value_of).concat())),
+            stdin: command.stdin.as_ref().map(|stdin| stdin.fill(&value_of).concat()),
+            view: sight.staged.clone(),
+            source: source.map(|file| sight.locate(file)),
+            has_copy: planned.is_external() && command.input == Input::Milp,
             reading: command.reading.clone(),
             has_terminal: command.has_terminal,
             knows_limit: command.uses("time") || command.uses("whole_time"),
             sense: planned.sense(),
+            sign: if is_negated { -1.0 } else { 1.0 },
             judge,
             version: command.programs.version.clone(),
         }

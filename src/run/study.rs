@@ -1,14 +1,15 @@
 //! An experiment together with its result folder.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::schedule::{self, Knowledge, Planner, Schedule};
-use super::{Job, Jobs, lateness, outside, shared_files};
-use crate::experiment::{Archive, Borrowed, Code, Engine, Experiment, Planned, Subject, Watched};
+use super::views::{self, Sight};
+use super::{Job, Jobs, lateness, outside};
+use crate::experiment::{Archive, Borrowed, Code, Experiment, Planned, Subject, Watched};
 use crate::expression::Expression;
-use crate::input::{Error, Result, warn};
+use crate::input::{Error, Result};
 use crate::instance::{Instance, Loader};
 use crate::model::Problem;
 use crate::models;
@@ -28,6 +29,10 @@ pub struct Study<P: Planner> {
     /// Of this build first, or of the one that archived the experiment; then of all others that ran here.
     codes: Vec<Code>,
     known: Knowledge,
+    /// By the place of each outside solver. An archived experiment has none.
+    pub(super) sights: BTreeMap<usize, Sight>,
+    /// What those include outside the experiment's folder.
+    reached: BTreeSet<String>,
 }
 
 impl<P: Planner> Study<P> {
@@ -50,7 +55,6 @@ impl<P: Planner> Study<P> {
     }
 
     fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Borrowed>) -> Result<Self> {
-        let inheritable = if codes.iter().any(|code| *code != codes[0]) { store.keys() } else { Vec::new() };
         let mut study = Self {
             experiment,
             out: out.to_owned(),
@@ -61,14 +65,52 @@ impl<P: Planner> Study<P> {
             is_archived: kept.is_some(),
             known: Knowledge {
                 codes: codes.clone(),
-                inheritable: inheritable.into_iter().collect(),
+                inherits: true,
                 borrowed: kept.unwrap_or_default(),
                 ..Knowledge::default()
             },
             codes,
+            sights: BTreeMap::new(),
+            reached: BTreeSet::new(),
         };
-        study.refresh()?;
-        Ok(study)
+        study.look_round().map(|()| study)
+    }
+
+    /// Finds what each command sees now, and so which stored runs stand.
+    fn look_round(&mut self) -> Result<()> {
+        if !self.is_archived {
+            self.reached = self.store.reached();
+            (self.sights, self.known.borrowed.views) = views::survey(&self.experiment, &self.store)?;
+        }
+        if self.has_earlier_runs() {
+            self.known.inheritable = self.store.keys().into_iter().collect();
+        }
+        self.refresh()
+    }
+
+    fn has_earlier_runs(&self) -> bool {
+        self.codes.iter().any(|code| *code != self.codes[0])
+            || self.known.borrowed.views.values().any(|all| all.len() > 1)
+    }
+
+    pub(super) fn view_ids(&self) -> Vec<String> {
+        self.sights.values().map(|sight| sight.id().into()).collect()
+    }
+
+    /// For when jobs have ended that ran under these views. Returns whether the views have grown.
+    ///
+    /// A file that came meanwhile is their output, as when one writes to an absolute path. A job that used something
+    /// outside the experiment's folder left no record, and is due again with that in its view.
+    pub(super) fn catch_up(&mut self, ids: &[String]) -> Result<bool> {
+        let (later, _) = views::survey(&self.experiment, &self.store)?;
+        ids.iter().zip(later.values()).try_for_each(|(id, later)| later.add_names_to(id, &self.store))?;
+        let has_grown = self.store.reached() != self.reached;
+        if has_grown || ids != self.view_ids() { self.look_round() } else { self.refresh() }.map(|()| has_grown)
+    }
+
+    /// A file that was added after some of the solver's runs.
+    pub fn newcomer(&self, solver: usize) -> Option<&String> {
+        self.sights.get(&solver)?.newcomer.as_ref()
     }
 
     /// Reads new records, and schedules what follows from them.
@@ -114,18 +156,15 @@ impl<P: Planner> Study<P> {
         verdicts.iter().any(|verdict| verdict.1.is_err())
     }
 
-    /// Whether other builds' runs stand in for the jobs that this one has not run.
+    /// Whether the runs of other builds, and those from before a file was added, stand in for jobs that have not run.
     pub fn inherit(&mut self, inherits: bool) -> Result<()> {
-        let codes = if inherits { &self.codes[..] } else { &self.codes[..1] };
-        if self.known.codes.len() == codes.len() {
-            return Ok(());
-        }
-        self.known.codes = codes.to_vec();
-        self.refresh()
+        let was = std::mem::replace(&mut self.known.inherits, inherits);
+        self.known.codes = self.codes[..if inherits { self.codes.len() } else { 1 }].to_vec();
+        if was == inherits || !self.has_earlier_runs() { Ok(()) } else { self.refresh() }
     }
 
     pub fn inherits(&self) -> bool {
-        self.known.codes.len() > 1
+        self.known.inherits
     }
 
     /// Leaves only the jobs due for which the expression holds.
@@ -154,9 +193,9 @@ impl<P: Planner> Study<P> {
         self.selected().filter(move |job| self.record(job).is_none() && seen.insert(job.key))
     }
 
-    /// Makes the selected runs that failed, are invalid or may have been spoilt due again. Another build's stay stored.
+    /// Makes the selected runs that failed or are invalid due again. Another build's stay stored.
     pub fn forget_faults(&mut self) -> Result<()> {
-        let is_fault = |record: &Record| record.outcome.status.is_fault() || shared_files::is_doubted(record);
+        let is_fault = |record: &Record| record.outcome.status.is_fault();
         let faults = self.selected().filter(|job| self.record(job).is_some_and(is_fault));
         for (key, is_inherited) in faults.map(|job| (job.key, job.is_inherited)).collect::<Vec<(JobKey, bool)>>() {
             if !is_inherited {
@@ -166,29 +205,6 @@ impl<P: Planner> Study<P> {
             self.known.inheritable.remove(&key);
         }
         self.refresh()
-    }
-
-    /// Warns of the files that a command names, that are not in its key, and that changed after its last run.
-    pub fn warn_of_unwatched_changes(&self) {
-        let own = [&self.out, &self.experiment.path].map(|path| path.canonicalize());
-        for (index, solver) in self.experiment.solvers.iter().enumerate() {
-            let Engine::Command(command) = &solver.engine else { continue };
-            let files = &command.programs.unwatched;
-            let jobs = self.schedule.jobs.iter().filter(|job| !files.is_empty() && job.solver == index);
-            let Some(last_run) = jobs.filter_map(|job| self.store.recorded_at(job.key)).max() else { continue };
-            for path in files.iter().filter(|path| own.iter().flatten().all(|own| !path.starts_with(own))) {
-                if path.metadata().and_then(|file| file.modified()).is_ok_and(|changed| changed > last_run) {
-                    warn(solver.settings.error(
-                        "command",
-                        format!(
-                            "{} changed after solver `{}` ran, and its runs are reused; if it reads that file, list it in `depends`",
-                            path.display(),
-                            solver.name
-                        ),
-                    ));
-                }
-            }
-        }
     }
 
     /// An instance's file, as it was when its jobs were planned.
@@ -205,7 +221,7 @@ impl<P: Planner> Study<P> {
     }
 
     pub fn archive(&self) -> Result<Archive> {
-        Archive::new(&self.experiment, self.known.borrowed.clone(), Edition::current().id())
+        Archive::new(&self.experiment, self.known.borrowed.clone(), Edition::current().id(), &self.out)
     }
 
     /// Reads an instance again. `None` for an external problem.

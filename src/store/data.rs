@@ -3,12 +3,13 @@
 //! `data/` keeps them for good, compressed. `staged/` has plain copies for jobs to read, only while jobs are due.
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
+use sha2::{Digest, Sha256};
 
 use super::Store;
-use crate::files::{write_atomically, write_with_mode};
+use crate::files::{has_content, stream_atomically, write_atomically, write_with_mode};
 use crate::input::{Error, Result, text};
 use crate::instance::{Instance, codec, milp};
 
@@ -44,12 +45,28 @@ impl Store {
     }
 
     pub fn keeps(&self, digest: &str) -> bool {
-        self.kept_paths(digest).iter().any(|path| path.exists())
+        self.kept_paths(digest).iter().any(|path| has_content(path))
     }
 
     /// Also replaces a copy that is damaged.
     pub fn keep(&self, digest: &str, bytes: &[u8]) -> Result<()> {
         if self.kept(digest).is_ok() { Ok(()) } else { write_atomically(&self.kept_paths(digest)[0], &pack(bytes)) }
+    }
+
+    /// Keeps a file of any size, and returns its path in the result folder.
+    pub fn keep_file(&self, path: &Path) -> Result<String> {
+        let open = || std::fs::File::open(path).map_err(|error| Error::file(path, error));
+        let (mut file, mut hash, mut block) = (open()?, Sha256::new(), vec![0; 1 << 16]);
+        while let length @ 1.. = file.read(&mut block).map_err(|error| Error::file(path, error))? {
+            hash.update(&block[..length]);
+        }
+        let digest: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        let ([place, _], mut file) = (self.kept_paths(&digest), open()?);
+        stream_atomically(&place, |packed| {
+            let mut encoder = flate2::write::GzEncoder::new(packed, Compression::fast());
+            std::io::copy(&mut file, &mut encoder).and_then(|_| encoder.finish()).map(drop)
+        })?;
+        Ok(place.strip_prefix(self.out()).unwrap_or(&place).display().to_string())
     }
 
     pub fn keep_instance(&self, instance: &Instance) -> Result<()> {
@@ -95,9 +112,12 @@ impl Store {
         write_with_mode(&self.native_path(digest, &instance.model), text.as_bytes(), 0o444)
     }
 
-    /// Where outside solvers find the instance as a MILP, as the code with this `fingerprint` writes it.
-    pub fn milp_path(&self, digest: &str, fingerprint: &str, is_lp: bool) -> PathBuf {
-        self.sharded("staged", &format!("{digest}-{fingerprint}.{}", if is_lp { "lp" } else { "mps" }))
+    /// Where outside solvers find the instance as a MILP, as this build writes it.
+    pub fn milp_path(&self, digest: &str, is_negated: bool) -> PathBuf {
+        self.sharded(
+            "staged",
+            &format!("{digest}-{}{}.mps", env!("SOURCE_FINGERPRINT"), if is_negated { "-negated" } else { "" }),
+        )
     }
 
     /// For when no job is running or waiting.

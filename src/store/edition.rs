@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{JobKey, Store, record};
 use crate::experiment::Code;
-use crate::files::write_atomically;
+use crate::files::{has_content, write_atomically};
 use crate::input::Result;
 use crate::statistics::arrange;
 
@@ -86,6 +86,10 @@ impl Store {
 
     pub fn save_edition(&self, edition: &Edition) -> Result<()> {
         let path = self.editions_folder().join(format!("{}.json", edition.id()));
-        if path.exists() { Ok(()) } else { write_atomically(&path, &serde_json::to_vec(edition).unwrap_or_default()) }
+        if has_content(&path) {
+            Ok(())
+        } else {
+            write_atomically(&path, &serde_json::to_vec(edition).unwrap_or_default())
+        }
     }
 }

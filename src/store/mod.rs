@@ -5,23 +5,26 @@ mod edition;
 mod key;
 mod record;
 mod seal;
+mod settling;
 mod shared_text;
+mod views;
 
 use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::time::SystemTime;
 
 use crate::console;
 use crate::experiment::Archive;
-use crate::files::{create_folder, write_atomically};
+use crate::files::{create_folder, has_content, write_atomically, write_durably};
 use crate::input::{Error, Result, text, warn};
+use crate::privacy::without_home;
 
 pub use edition::{Edition, UNEDITED_PLAN};
 pub use key::JobKey;
 pub use record::{Detail, Record, Usage, build};
 pub use seal::Seal;
+pub use views::Listing;
 
 const ARCHIVE: &str = "experiment.json.gz";
 const FORMAT: u32 = 1;
@@ -57,16 +60,31 @@ impl Store {
         self.root.join("runs").is_dir()
     }
 
-    /// Makes the store ready to be written to.
+    /// Makes the store ready to be written to. A folder that holds somebody else's files is refused.
     pub fn create(&self) -> Result<()> {
+        let is_ours = self.root.join("FORMAT").exists() || self.exists() || self.has_report();
+        if let Some(entry) =
+            self.out().read_dir().into_iter().flatten().flatten().find(|entry| !is_ours && entry.path() != self.root)
+        {
+            let problem =
+                format!("holds {:?}, and is no result folder; give --out a new or empty one", entry.file_name());
+            return Err(Error::file(self.out(), problem));
+        }
+        self.drop_torn_records();
         // Once any edition is on file, those that are not are no longer assumed.
         self.editions().iter().rev().try_for_each(|edition| self.save_edition(edition))?;
-        if self.root.join("FORMAT").metadata().map_or(true, |file| file.len() == 0) {
+        if !has_content(&self.root.join("FORMAT")) {
             write_atomically(&self.root.join(".gitignore"), b"*\n")?;
             write_atomically(&self.root.join("FORMAT"), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())?;
         }
         self.save_edition(&Edition::current())?;
         create_folder(&self.root.join("runs"))
+    }
+
+    /// As a result folder has that was published without its store.
+    fn has_report(&self) -> bool {
+        let summary = std::fs::read_to_string(self.out().join("summary.json"));
+        summary.is_ok_and(|text| text.contains(r#""build":"hublab "#))
     }
 
     pub fn root(&self) -> &Path {
@@ -90,6 +108,11 @@ impl Store {
             }
         }
         Some(file)
+    }
+
+    /// `None` while a runner has the folder.
+    pub fn try_lock(&self) -> Option<File> {
+        File::options().append(true).open(self.root.join("lock")).ok().filter(|file| file.try_lock().is_ok())
     }
 
     /// 256 subfolders keep each one small.
@@ -150,13 +173,10 @@ impl Store {
         [self.root.join("runs")].into_iter().chain(folders).for_each(|folder| drop(folder.read_dir()));
     }
 
-    pub fn recorded_at(&self, key: JobKey) -> Option<SystemTime> {
-        self.record_path(key).metadata().and_then(|file| file.modified()).ok()
-    }
-
     pub fn save(&self, key: JobKey, record: &Record, detail: &Detail) -> Result<()> {
         let lines = [serde_json::to_string(record), serde_json::to_string(detail)];
         let sealed = lines.map(|line| seal::apply(key, &line.unwrap_or_default()) + "\n");
+        self.unsettle()?;
         write_atomically(&self.record_path(key), sealed.concat().as_bytes())
     }
 
@@ -178,6 +198,7 @@ impl Store {
     }
 
     pub fn forget(&self, key: JobKey) -> Result<()> {
+        self.unsettle()?;
         match std::fs::remove_file(self.record_path(key)) {
             Err(error) if error.kind() != ErrorKind::NotFound => {
                 Err(Error::file(&self.record_path(key), format!("cannot be removed: {error}")))
@@ -202,40 +223,41 @@ impl Store {
     /// The experiment that last ran or was reported here. The first release kept none.
     pub fn archive(&self) -> Result<Option<Archive>> {
         let path = self.root.join(ARCHIVE);
-        let Some(packed) = path.exists().then(|| text::read_bytes(&path)).transpose()? else { return Ok(None) };
+        let Some(packed) = has_content(&path).then(|| text::read_bytes(&path)).transpose()? else { return Ok(None) };
         let archive = data::unpack(&packed).and_then(|text| serde_json::from_slice(&text).ok());
         archive.map(Some).ok_or_else(|| Error::file(&path, "is damaged; give `hublab report` the experiment's file"))
     }
 
     pub fn save_archive(&self, archive: &Archive) -> Result<()> {
         let path = self.root.join(ARCHIVE);
-        let text = serde_json::to_vec(archive).map_err(|error| Error::file(&path, error))?;
-        write_atomically(&path, &data::pack(&text))
+        let text = serde_json::to_string(archive).map_err(|error| Error::file(&path, error))?;
+        write_durably(&path, &data::pack(without_home(&text).as_bytes()))
     }
 
-    /// Copies in the runs that this store lacks or has only as faults, and returns how many.
+    /// Copies in the runs that this store lacks or has only damaged or as faults, and returns how many.
     pub fn absorb(&self, other: &Store) -> Result<usize> {
         let copy = |from: PathBuf, to: PathBuf| write_atomically(&to, &text::read_bytes(&from)?);
+        self.unsettle()?;
         other.editions().iter().try_for_each(|edition| self.save_edition(edition))?;
-        for name in other.names("data").iter().filter(|name| !self.keeps(name.trim_end_matches(".gz"))) {
+        for name in other.names("data").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
             copy(other.sharded("data", name), self.sharded("data", name))?;
         }
-        for name in other.names("decisions").iter().filter(|name| !self.sharded("decisions", name).exists()) {
-            copy(other.sharded("decisions", name), self.sharded("decisions", name))?;
+        for kind in ["decisions", "views", "reached"] {
+            for name in other.names(kind).iter().filter(|name| !has_content(&self.sharded(kind, name))) {
+                copy(other.sharded(kind, name), self.sharded(kind, name))?;
+            }
         }
         // The first release's plan is all that links its runs to their instances.
         for name in [ARCHIVE, UNEDITED_PLAN] {
-            if other.root.join(name).exists() && !self.root.join(name).exists() {
+            if other.root.join(name).exists() && !has_content(&self.root.join(name)) {
                 copy(other.root.join(name), self.root.join(name))?;
             }
         }
-        let is_fault = |record: Record| record.outcome.status.is_fault();
-        let is_better = |key: &JobKey| {
-            matches!(
-                (self.record(*key).map(is_fault), other.record(*key).map(is_fault)),
-                (None, Some(_)) | (Some(true), Some(false))
-            )
+        let worth = |store: &Store, key: JobKey| {
+            let record = store.record_path(key).exists().then(|| store.record(key)).flatten()?;
+            Some((record.seal != Seal::Broken && store.intact_detail(key).is_some(), !record.outcome.status.is_fault()))
         };
+        let is_better = |key: &JobKey| worth(other, *key) > worth(self, *key);
         let keys: Vec<JobKey> = other.keys().into_iter().filter(is_better).collect();
         keys.iter().try_for_each(|&key| copy(other.record_path(key), self.record_path(key)))?;
         Ok(keys.len())

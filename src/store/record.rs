@@ -41,6 +41,9 @@ pub struct Record {
     pub exit_code: Option<i32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<Box<str>>,
+    /// The names of the files beside the experiment that an outside solver read, a line each.
+    #[serde(skip_serializing_if = "str::is_empty")]
+    pub read: SharedText,
     pub build: SharedText,
     pub machine: SharedText,
     /// Why to doubt the result, though it stands.
@@ -69,7 +72,6 @@ pub struct Detail {
     /// The digest of the instance, if a model can check its solution.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instance_digest: Option<String>,
-    pub host: String,
     /// Seconds since 1970.
     pub finished_at: u64,
     pub solution: Option<Json>,
@@ -95,20 +97,13 @@ fn machine() -> &'static str {
     &MACHINE
 }
 
-fn host() -> String {
-    let mut name = [0u8; 256];
-    // The buffer keeps its last zero, so the name always ends.
-    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len() - 1) };
-    std::ffi::CStr::from_bytes_until_nul(&name).unwrap_or_default().to_string_lossy().into_owned()
-}
-
 impl Record {
     /// Moves the bulky parts of `outcome` into `detail`.
     pub fn new(mut outcome: Outcome, usage: Usage, detail: &mut Detail) -> Self {
         let seconds_to_best = outcome.seconds_to_best();
         detail.solution = outcome.solution.take();
         (detail.trace, detail.front) = (std::mem::take(&mut outcome.trace), std::mem::take(&mut outcome.front));
-        (detail.host, detail.finished_at) = (host(), std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
+        detail.finished_at = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let last = detail.trace.last();
         let incumbents =
             detail.trace.chunk_by(|a, b| a.objective == b.objective).filter(|same| same[0].objective.is_some());

@@ -44,7 +44,7 @@ fn far_more_jobs_than_cores_give_a_warning() {
 #[test]
 fn jobs_with_threads_get_room_for_them() {
     let cores = std::thread::available_parallelism().unwrap();
-    let script = r#"mkdir alone && sleep 0.2 && rmdir alone && echo "{\"objective\": $1}""#;
+    let script = r#"mkdir $HERE/alone && sleep 0.2 && rmdir $HERE/alone && echo "{\"objective\": $1}""#;
     let folder =
         Folder::with(&scripted("seeds = 3", script, "'{threads}'", &format!("params = {{ threads = {cores} }}")));
     assert_eq!(column(&folder.run(0), "objective"), [cores.to_string().as_str(); 3]);

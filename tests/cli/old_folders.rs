@@ -1,15 +1,18 @@
-//! A result folder that the first release wrote, whose solvers' fingerprints are not this build's.
+//! The result folders that earlier releases wrote, whose solvers' fingerprints are not this build's.
 
 use crate::support::*;
 
 const OLD_BUILD: &str = "hublab 0.1.0+22dce681";
 
+fn unpacked(name: &str) -> Folder {
+    let (folder, archive) = (Folder::new(), project(&format!("tests/releases/{name}.tar.gz")));
+    folder.execute("tar", &format!("xzf '{archive}' --strip-components 1")).exits(0);
+    folder
+}
+
 /// With `study.toml` and `results/`, and the rows that the release wrote.
 pub fn released() -> (Folder, Vec<Row>) {
-    let folder = Folder::new();
-    folder
-        .execute("tar", &format!("xzf '{}' --strip-components 1", project("tests/releases/format-1.tar.gz")))
-        .exits(0);
+    let folder = unpacked("format-1");
     let rows = folder.csv("results/runs.csv");
     assert_eq!(rows.len(), 25);
     (folder, rows)
@@ -109,4 +112,22 @@ fn an_old_value_under_an_unknown_status_is_flagged() {
     let unknown = r#""checked":false,"message":"the solver's own status: error""#;
     folder.edit("results/store/runs/*/*", r#""checked":true,"message":null"#, unknown);
     folder.hublab("report study.toml --out results").says("unknown status `error`");
+}
+
+#[test]
+fn a_folder_with_editions_a_tuning_and_an_outside_solver_opens_whole() {
+    let folder = unpacked("format-1-editions");
+    let (rows, tuned) = (folder.csv("results/runs.csv"), folder.read("results/tuned.toml"));
+    folder.hublab("verify results --rerun").exits(0).says(" 0 failed");
+    for command in ["report results", "report study.toml --out results", "report results"] {
+        folder.hublab(command).exits(0);
+        // Only the outside solver's key depends on a program of this machine.
+        let kept = |rows: &[Row]| Vec::from_iter(rows.iter().filter(|row| row["solver"] != "guess").cloned());
+        assert_keeps(&kept(&folder.csv("results/runs.csv")), &kept(&rows));
+        assert_eq!(folder.read("results/tuned.toml"), tuned);
+    }
+    let folder = unpacked("format-1-editions");
+    folder.hublab("merge results --into merged").exits(0);
+    assert_keeps(&folder.csv("merged/runs.csv"), &rows);
+    folder.edit("results/tables/best.csv", "bag.lp,", "bag.lp,1").hublab("verify results").exits(1).says("best.csv");
 }

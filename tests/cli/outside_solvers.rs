@@ -46,7 +46,7 @@ fn runs_that_contradict_each_other_are_flagged() {
 
 #[test]
 fn a_solver_that_hangs_floods_forks_or_is_late_costs_one_row() {
-    let script = r#"case $1 in hang) sleep 600;; flood) yes;; late) sleep 2.5;; fork) sleep 600 & echo $! >> ids;; esac; echo '{"objective": 1}' "#;
+    let script = r#"case $1 in hang) sleep 600;; flood) yes;; late) sleep 2.5;; fork) sleep 600 & echo $! >> $HERE/ids;; esac; echo '{"objective": 1}' "#;
     let folder = Folder::with(&scripted(
         "limits = { time = 2 }",
         script,
@@ -65,7 +65,7 @@ fn values_reach_the_solver_as_plain_arguments_and_stay_text_in_csv() {
     let values = ["$(touch hacked); `id`", "a b 'c' {seed}", "=1+1"];
     let folder = Folder::with(&scripted(
         "",
-        r#"printf '%s\n' "$1" >> seen; echo '{"objective": 1}' "#,
+        r#"printf '%s\n' "$1" >> $HERE/seen; echo '{"objective": 1}' "#,
         "'--x={x}'",
         &format!("grid = {{ x = {values:?} }}"),
     ));

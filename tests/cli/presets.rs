@@ -38,13 +38,14 @@ fn assert_milp_preset(name: &str) {
         .write("in/5.mps", mps("", &[('G', 100)], &items, "BV"))
         .write("in/6.mps", mps("", &[('E', 1)], &[(1, vec![2]), (1, vec![4])], "BV"))
         .write("in/7.mps", mps(max, &[('G', 10)], &items, "PL"))
-        .write("in/8.mps", mps(max, &[('L', 30_000); 30], &hard, "BV"))
-        .write("in/9.mps", "NAME m\nROWS\n N obj\nCOLUMNS\n x obj one\n Q\nBOUNDS\n ZZ b y 1\n");
-    let rows = folder.run(1);
-    let proofs = ["optimal", "optimal", "optimal", "optimal", "infeasible", "infeasible", "unbounded"];
-    assert_eq!(column(&rows, "status"), [&proofs[..], &["feasible", "failed"]].concat());
+        .write("in/8.mps", mps(max, &[('L', 30_000); 30], &hard, "BV"));
+    let rows = folder.run(0);
+    // CBC and GLPK stop at the unbounded relaxation, and never look for an integer solution.
+    let open = if ["cbc", "glpk"].contains(&name) { "unsolved" } else { "unbounded" };
+    let proofs = ["optimal", "optimal", "optimal", "optimal", "infeasible", "infeasible", open];
+    assert_eq!(column(&rows, "status"), [&proofs[..], &["feasible"]].concat());
     assert_eq!([&column(&rows, "objective")[..4], &column(&rows, "bound")[..4]], [["20", "120", "21", "32.5"]; 2]);
-    assert_eq!(column(&rows, "solved").concat(), "111111100");
+    assert_eq!(column(&rows, "solved").concat(), if open == "unsolved" { "11111100" } else { "11111110" });
     let stopped = &rows[7];
     assert!(number(stopped, "bound") > number(stopped, "objective") && stopped["stop"] == "time", "{stopped:?}");
     assert!(stopped["version"].split('.').all(|part| part.parse::<u32>().is_ok()), "{stopped:?}");
@@ -63,6 +64,26 @@ fn assert_milp_preset(name: &str) {
     odd.write("in/1.lp", "Minimize\n obj: - x + 100\nSubject To\n r: 2 x <= 11\nGeneral\n x\nEnd\n");
     odd.write("in/2.mps", mps("", &[('L', 11)], &[(-1, vec![2])], "LO").replace("LO b x0", "LO b x0 0"));
     assert_eq!(column(&odd.run(0), "objective"), ["95", "-5"]);
+
+    let long = "x".repeat(161);
+    let awkward = [
+        ("min\n 2 a + 3 b\nst\n a + b >= 250000001\n 2 a - 3 b <= 1002\ngeneral\n a b".into(), "599999802"),
+        ("max\n 3 a + 2 b\nst\n a + b <= 6\nbounds\n a <= 4.5\n b <= 5\ngeneral\n a b".into(), "16"),
+        (
+            format!("min\n - 3 {long} - 2 name\nst\n {long} + name <= 6\nbounds\n {long} <= 4\ngeneral\n {long} name"),
+            "-16",
+        ),
+        ("min\n 4 a + 5 b\nst\n 2 a + b >= 9\nbounds\n 3 <= a <= 10\ngeneral\n a\nsemi-continuous\n a".into(), "20"),
+        ("min\n - y\nst\n 2 a - 2 b = 1\n y - a >= 0\nbounds\n a <= 10\n b <= 10\ngeneral\n a b".into(), ""),
+    ];
+    let odd = Folder::with(&folder.read("e.toml").replace("'external'", "'mip'"));
+    awkward
+        .iter()
+        .enumerate()
+        .for_each(|(at, (text, _))| _ = odd.write(&format!("in/{at}.lp"), format!("{text}\nend\n")));
+    let rows = odd.run(0);
+    assert_eq!(column(&rows, "objective"), awkward.each_ref().map(|own| own.1));
+    assert!(["infeasible", "unsolved"].contains(&rows[4]["status"].as_str()));
 
     let ours = format!("[[instances]]\nfiles = '{}'\n", project("tests/cases/*-[18].toml"));
     let rows = Folder::with(&format!("{ours}[[solvers]]\nmethod = 'benders'\n[[solvers]]\npreset = '{name}'")).run(0);
@@ -118,7 +139,7 @@ fn minisat_and_cadical() {
          [[instances]]\nfiles = '*.cnf'\n{solvers}"
     ));
     folder.write("1.cnf", "p cnf 2 2\n1 2 0\n-1 0\n").write("2.cnf", pigeons(3)).write("3.cnf", pigeons(14));
-    let rows = folder.write("4.cnf", "p cnf rubbish").run(1);
+    let rows = folder.write("4.cnf", "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n").run(1);
     assert_eq!(
         column(&rows, "status"),
         ["feasible", "infeasible", "unsolved", "failed"].map(|status| [status; 2]).concat()
@@ -146,6 +167,7 @@ fn a_preset_can_be_printed_changed_and_swept_and_gets_the_seed_and_the_threads()
         top.replace("experiments", &project("experiments"))
     ));
     assert!(wrong.run(1)[0]["message"].contains("No match for cutz"));
+    assert!(!wrong.hublab(&format!("show results/e --key {}", wrong.run(1)[0]["key"])).stdout.contains("-threads"));
     let log = folder.hublab(&format!("show results/e --key {}", rows[0]["key"])).json()["log"].to_string();
     assert!(["-threads 2", "-randomCbcSeed 7", "-cuts off"].iter().all(|words| log.contains(words)), "{log}");
 }

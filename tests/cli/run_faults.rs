@@ -75,7 +75,7 @@ fn memory_covers_all_descendants_and_counts_shared_pages_once() {
 #[test]
 fn a_paused_job_starts_again_and_the_pause_is_not_its_time() {
     for stops_the_job in [false, true] {
-        let script = r#"echo $$ >> started; [ -e go ] || sleep 0.5; echo '{"objective": 1}' "#;
+        let script = r#"echo $$ >> $HERE/started; [ -e $HERE/go ] || sleep 0.5; echo '{"objective": 1}' "#;
         let folder = Folder::with(&scripted("limits = { time = 2 }", script, "", ""));
         let mut runner =
             folder.command(env!("CARGO_BIN_EXE_hublab"), "run e.toml -q").process_group(0).spawn().unwrap();
@@ -92,54 +92,12 @@ fn a_paused_job_starts_again_and_the_pause_is_not_its_time() {
 }
 
 #[test]
-fn jobs_that_share_a_file_are_flagged_until_they_run_apart() {
-    let folder = outside("", "'p?.txt'", "['./solver', '{instance}']");
-    let meet = "echo >> log; until [ $(wc -c < log) -ge 2 ]; do sleep 0.02; done";
-    folder.write("p1.txt", objective(10)).write("p2.txt", objective(20));
-    // The kernel reports two writes that end together as one, so these take turns.
-    let write = "flock . cp \"$1\" answer.txt";
-    folder.script("solver", &format!("{write}; {meet}; cat answer.txt"));
-    folder.hublab("run e.toml --jobs 2").exits(0).says("wrote and read `answer.txt`");
-    folder.hublab("run e.toml --retry --jobs 1").exits(0).says("2 to run");
-    let rows = folder.csv("results/e/runs.csv");
-    assert_eq!([column(&rows, "objective"), column(&rows, "flag")], [["10", "20"], ["", ""]]);
-
-    let both_read = meet.replace("-ge 2", "-ge 4");
-    folder
-        .write("log", "")
-        .script("solver", &format!("{write}; {meet}; cat answer.txt; {both_read}; rm -f answer.txt"));
-    folder.hublab("run e.toml --jobs 2").says("wrote and read `answer.txt`");
-
-    folder.script("solver", "cat \"$1\" > \"$1.out\"; echo >> \"$1.out\"; echo >> log; sleep 0.3; cat \"$1.out\"");
-    assert!(!folder.hublab("run e.toml --jobs 2").exits(0).stderr.contains("warning"));
-}
-
-#[test]
-fn a_word_that_only_a_shell_would_read_is_pointed_out() {
+fn a_word_that_only_a_shell_would_read_is_refused() {
     for word in ["<", "<{instance}", "|", "2>&1", "&&", "$HOME/data"] {
-        outside("", "'e.toml'", &format!("['echo', '{word}']")).hublab("plan e.toml").exits(0).says("no shell reads");
+        outside("", "'e.toml'", &format!("['echo', '{word}']")).hublab("plan e.toml").exits(2).says("no shell reads");
     }
     let plain = outside("", "'e.toml'", "['sh', '-c', 'cat < $1', '$1', 'a>b c']").hublab("plan e.toml");
     assert_eq!(plain.stderr, "");
-}
-
-#[test]
-fn the_cache_covers_code_behind_a_shell_a_script_or_an_import() {
-    for (command, file) in [
-        ("['sh', '-c', './solver {instance}']", "solver"),
-        ("['sh', 'bin/run.sh']", "bin/inner"),
-        ("['python3', '-B', 'main.py']", "lib/answer.py"),
-        ("['sh', '-c', 'cd bin && ./inner']", "bin/inner"),
-        ("['python3', '-B', 'path.py']", "lib/answer.py"),
-    ] {
-        let folder = outside("", "'e.toml'", command);
-        folder.write("bin/run.sh", r#""$(dirname "$0")/inner""#).write("main.py", "import lib.answer");
-        folder.write("path.py", "import sys\nsys.path.insert(0, 'lib')\nimport answer");
-        for value in [100, 50] {
-            let line = if file.ends_with(".py") { "print('?')" } else { "echo '?'" }.replace('?', &objective(value));
-            assert_eq!(column(&folder.script(file, &line).run(0), "objective"), [value.to_string()], "{command}");
-        }
-    }
 }
 
 #[test]
@@ -159,16 +117,6 @@ fn a_proof_that_a_supplied_value_beats_is_pointed_out_beyond_rounding() {
         folder.write("p.txt", format!(r#"{{"status": "optimal", "objective": {objective}}}"#));
         assert_eq!(folder.hublab("run e.toml").stderr.contains("supplied value 100 is better"), is_disputed);
     }
-}
-
-#[test]
-fn a_changed_input_that_is_not_watched_is_pointed_out() {
-    let folder = outside("", "'e.toml'", "['sh', '-c', 'cat settings.ini | tee log.txt']");
-    folder.write("settings.ini", objective(1)).run(0);
-    assert!(!folder.hublab("run e.toml").says("1 cached").stderr.contains("warning"));
-    let later = std::time::SystemTime::now() + std::time::Duration::from_secs(5);
-    std::fs::File::open(folder.path("settings.ini")).unwrap().set_modified(later).unwrap();
-    folder.hublab("run e.toml").says("settings.ini changed after").says("`depends`");
 }
 
 #[test]

@@ -80,9 +80,9 @@ fn profiles_override_budgets_and_plan_adds_up_the_worst_case() {
 
 #[test]
 fn after_ctrl_c_or_kill_no_child_is_left_and_the_same_command_finishes() {
-    let script = r#"echo $1 >> started; if [ $1 -gt 2 ] && [ ! -e go ]; then setsid sleep 600 & echo $! >> ids; echo $$ >> ids; sleep 600; fi; echo "{\"objective\": $1}""#;
+    let script = r#"echo $1 >> $HERE/started; if [ $1 -gt 2 ] && [ ! -e $HERE/go ]; then setsid sleep 600 & echo $! >> $HERE/ids; echo $$ >> $HERE/ids; sleep 600; fi; echo "{\"objective\": $1}""#;
     for signal in [libc::SIGINT, libc::SIGKILL] {
-        let folder = Folder::with(&scripted("seeds = 4", script, "'{seed}'", ""));
+        let folder = Folder::with(&scripted("seeds = 4\nignore = '*'", script, "'{seed}'", ""));
         let mut runner = folder.start("run e.toml --jobs 2");
         wait_until("two jobs hang", || folder.lines("ids").len() == 4);
         unsafe { libc::kill(runner.id() as i32, signal) };
@@ -97,7 +97,7 @@ fn after_ctrl_c_or_kill_no_child_is_left_and_the_same_command_finishes() {
 fn two_runners_on_one_folder_do_each_job_once() {
     let folder = Folder::with(&scripted(
         "seeds = 20",
-        r#"echo $1 >> started; sleep 0.02; echo "{\"objective\": $1}""#,
+        r#"echo $1 >> $HERE/started; sleep 0.02; echo "{\"objective\": $1}""#,
         "'{seed}'",
         "",
     ));
@@ -109,8 +109,8 @@ fn two_runners_on_one_folder_do_each_job_once() {
 #[test]
 fn a_failure_costs_one_row_is_shown_again_and_can_be_retried() {
     let folder = Folder::with(&scripted(
-        "seeds = 3",
-        r#"[ $1 != 2 ] || [ -e mended ] || { echo out of luck >&2; kill -SEGV $$; }; echo '{"objective": 1}' "#,
+        "seeds = 3\nignore = 'mended'",
+        r#"[ $1 != 2 ] || [ -e $HERE/mended ] || { echo out of luck >&2; kill -SEGV $$; }; echo '{"objective": 1}' "#,
         "'{seed}'",
         "",
     ));

@@ -85,6 +85,8 @@ impl Folder {
     pub fn command(&self, program: impl AsRef<Path>, words: &str) -> Command {
         let mut command = Command::new(program.as_ref());
         command.args(shlex::split(words).unwrap()).current_dir(self.path("")).envs(self.variables.iter().cloned());
+        // A job has a working folder of its own, so a script that signals to its test writes here.
+        command.env("HERE", self.path(""));
         command
     }
 

@@ -36,7 +36,7 @@ fn a_solver_that_calls_a_satisfied_formula_unsatisfiable_contradicts_the_other()
 
 #[test]
 fn each_job_has_a_solution_file_and_a_scratch_folder_of_its_own_that_go_with_it() {
-    let script = r#"[ ! -e "$1" ] && [ -z "$(ls "$2")" ] && echo "$2" >> used && echo $3 > "$2/x" && sleep 0.1 && cp "$2/x" "$1" &&
+    let script = r#"[ ! -e "$1" ] && [ -z "$(ls "$2")" ] && echo "$2" >> $HERE/used && echo $3 > "$2/x" && sleep 0.1 && cp "$2/x" "$1" &&
         echo "{\"objective\": $(cat "$1")}""#;
     let folder = Folder::with(&scripted("seeds = 4", script, "'{solution}', '{scratch}', '{seed}'", ""));
     let rows = folder.run(0);
@@ -48,7 +48,7 @@ fn each_job_has_a_solution_file_and_a_scratch_folder_of_its_own_that_go_with_it(
 
 #[test]
 fn the_private_files_go_even_after_kill_9() {
-    let folder = Folder::with(&scripted("", r#"echo "$1" > used; sleep 60"#, "'{scratch}'", ""));
+    let folder = Folder::with(&scripted("", r#"echo "$1" > $HERE/used; sleep 60"#, "'{scratch}'", ""));
     let mut runner = folder.start("run e.toml");
     wait_until("the job runs", || !folder.lines("used").is_empty());
     runner.kill().and_then(|()| runner.wait()).unwrap();

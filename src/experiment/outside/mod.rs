@@ -1,24 +1,27 @@
 //! An outside solver: how it is started, how its answer is read, and what checks that.
 
 mod maker;
-mod mentions;
 mod preparation;
 pub mod presets;
 mod programs;
 mod reading;
 mod template;
+mod view;
+mod workplace;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Limits, mebibytes, paths};
 use crate::input::{Origin, Result, Settings, Table};
-use mentions::Mentions;
 use template::Template;
 
-pub use maker::Maker;
+pub use maker::{Maker, Views};
 pub use preparation::Builder;
 pub use programs::Programs;
 pub use reading::{Reading, compile};
+pub use view::{Blind, Seen, View, identity};
+pub use workplace::Workplace;
 
 /// The keys of a solver that a built-in method has no use for.
 pub const OWN_KEYS: [&str; 13] = [
@@ -62,6 +65,8 @@ pub struct Command {
     pub programs: Programs,
     pub reading: Reading,
     pub input: Input,
+    /// A maximisation reaches it with its costs negated.
+    pub only_minimizes: bool,
     pub has_terminal: bool,
     /// The names of its further results.
     pub reports: Vec<String>,
@@ -78,7 +83,26 @@ pub struct Checker {
 }
 
 fn folder_of(origin: &Origin) -> PathBuf {
-    std::path::absolute(origin.locate(".")).unwrap_or_default()
+    origin.locate(".").canonicalize().unwrap_or_else(|_| origin.locate("."))
+}
+
+/// What a command sees, once its jobs have `reached` these names outside its folder.
+fn view_of(
+    programs: &Programs,
+    folder: &Path,
+    (reached, words): (&BTreeSet<String>, &[String]),
+    blind: &Blind,
+    origin: &Origin,
+) -> Result<View> {
+    let reached = reached.iter().map(|name| paths::within(folder, name));
+    View::new(
+        folder,
+        &programs.roots.iter().cloned().chain(reached).collect(),
+        &programs.copied(),
+        words,
+        blind,
+        origin,
+    )
 }
 
 impl Checker {
@@ -115,19 +139,22 @@ impl Command {
             folder: folder_of(&template.origin),
             programs: Programs::default(),
             input: match section.optional_text("input") {
-                Some("milp") => Input::Milp,
+                Some("milp" | "minimized") => Input::Milp,
                 Some("cnf") => Input::Cnf,
                 _ => Input::Native,
             },
+            only_minimizes: section.optional_text("input") == Some("minimized"),
             has_terminal: if section.has("terminal") { section.flag("terminal") } else { has_patterns },
             reports: section.texts("reports").into_iter().chain(captured).collect(),
             template,
             reading,
             checker,
         };
+        let usual = Settings::new(preset.clone(), Origin::default()).texts("command");
+        let is_bare_preset = usual.iter().filter(|word| *word != presets::OPTIONS).eq(&command.template.words);
         command.programs = match lookup {
             Lookup::Kept(programs) => programs.clone(),
-            Lookup::Disk(builder) => command.prepare(section, builder).map(|mut programs| {
+            Lookup::Disk(builder) => command.prepare(section, is_bare_preset, builder).map(|mut programs| {
                 programs.preset = preset;
                 programs
             })?,
@@ -135,36 +162,39 @@ impl Command {
         Ok(command)
     }
 
-    /// Builds the solver, asks for its version, and finds all that its results depend on.
-    fn prepare(&self, section: &Settings, builder: &mut Builder) -> Result<Programs> {
+    /// Builds the solver, asks for its version, and finds the files that it names. A bare preset reads no others.
+    fn prepare(&self, section: &Settings, is_bare_preset: bool, builder: &mut Builder) -> Result<Programs> {
         let (folder, remedy) = (&self.folder, section.optional_text("install"));
-        let build = Template::of_command(section, "build")?;
+        let (build, checker) = (Template::of_command(section, "build")?, self.checker.as_ref());
+        let templates = [&self.template].into_iter().chain(&build).chain(checker.map(|own| &own.template));
+        templates.into_iter().try_for_each(Template::refuse_shell_words)?;
         build.iter().try_for_each(|build| builder.build(build, folder))?;
         programs::find_program(&self.template.words[0], folder, remedy)
             .map_err(|why| self.template.origin.error(why))?;
         let version = version(section, folder, remedy)?;
+        let nothing = Settings::new(Table::new(), Origin::default());
         let checker =
-            self.checker.as_ref().map(|own| Programs::find(&own.template, &own.folder, &[], Vec::new(), None));
-        let checker = checker.transpose()?;
-
-        let mut needed = Vec::new();
-        for pattern in section.texts("depends") {
-            needed.extend(paths::matching(folder, &pattern).map_err(|problem| section.error("depends", problem))?);
-        }
-        needed.extend(build.iter().flat_map(|build| Mentions::products(&build.words, &self.template.words, folder)));
-        if let Some(stdin) = self.stdin.as_ref().filter(|stdin| stdin.placeholders().next().is_none()) {
-            let path = Some(folder.join(&stdin.words[0])).filter(|path| path.is_file());
-            let absent = || format!("`stdin` names the file `{}`, which was not found; give its path", stdin.words[0]);
-            needed.push(path.ok_or_else(|| stdin.origin.error(absent()))?);
-        }
+            checker.map(|own| Programs::find(&own.template, &own.folder, &nothing, Vec::new())).transpose()?;
         let mut facts = self.reading.facts();
         let written = ["stdin", "input", "terminal"].into_iter().filter_map(|key| Some((key, section.get(key)?)));
         facts.extend(written.map(|(key, value)| format!("{key} {value}")));
         facts.extend(version.iter().map(|version| format!("version {version:?}")));
         facts.extend(checker.iter().map(|checker| format!("checker {}", checker.fingerprint("", true))));
-        let mut programs = Programs::find(&self.template, folder, &needed, facts, remedy)?;
-        (programs.version, programs.checker) = (version, checker.map(|checker| checker.files).unwrap_or_default());
+        let mut programs = Programs::find(&self.template, folder, section, facts)?;
+        if is_bare_preset {
+            programs.roots.clear();
+        }
+        let Programs { files, roots, .. } = checker.unwrap_or_default();
+        programs.roots.extend(roots);
+        (programs.version, programs.checker) = (version, files);
         Ok(programs)
+    }
+
+    /// `values` are those that its placeholders may get.
+    pub fn view(&self, reached: &BTreeSet<String>, mut values: Vec<String>, blind: &Blind) -> Result<View> {
+        let checker = self.checker.iter().map(|checker| &checker.template);
+        values.extend(checker.chain([&self.template]).flat_map(|template| template.words[1..].iter().cloned()));
+        view_of(&self.programs, &self.folder, (reached, &values), blind, &self.template.origin)
     }
 
     /// Those that reach the solver.

@@ -12,7 +12,9 @@ use regex::Regex;
 use super::programs::find_program;
 use super::template::Template;
 use crate::console;
+use crate::experiment::paths;
 use crate::input::Result;
+use crate::privacy::{scrub, with_home};
 
 const VERSION_PATIENCE: Duration = Duration::from_secs(30);
 const MOST_OUTPUT: u64 = 16 << 20;
@@ -38,33 +40,39 @@ impl Builder {
             console::status(format_args!("building: {}", command.words.join(" ")));
         }
         let failed = |problem| command.origin.error(format!("the build failed, so no job was started: {problem}"));
-        run_to_end(&command.words, folder).map_err(failed)
+        in_place(&command.words, folder, None).and_then(run_to_end).map_err(failed)
     }
 }
 
+fn in_place(words: &[String], folder: &Path, remedy: Option<&str>) -> Result<Command, String> {
+    let mut command = Command::new(find_program(&words[0], folder, remedy)?);
+    let mut words = words.iter().map(|word| with_home(word).into_owned());
+    command.arg0(words.next().unwrap_or_default()).args(words).current_dir(folder);
+    Ok(command)
+}
+
 /// The error ends with the last lines that it printed.
-pub fn run_to_end(words: &[String], folder: &Path) -> Result<(), String> {
-    output_of(words, folder, Duration::MAX, None).map(drop)
+pub fn run_to_end(command: Command) -> Result<(), String> {
+    output_of(command, Duration::MAX, None).map(drop)
 }
 
 /// What `pattern` finds in the command's output, or else its first line. `remedy` says how to get the solver.
 pub fn version(command: &Template, pattern: Option<&Regex>, folder: &Path, remedy: Option<&str>) -> Result<String> {
-    let output = output_of(&command.words, folder, VERSION_PATIENCE, remedy);
+    let output = in_place(&command.words, folder, remedy).and_then(|call| output_of(call, VERSION_PATIENCE, remedy));
     let output =
         output.map_err(|problem| command.origin.error(format!("the solver's `version` command failed: {problem}")))?;
     let matched = pattern.and_then(|pattern| Some(pattern.captures(&output)?.iter().flatten().last()?.as_str()));
     let line = matched.or_else(|| output.lines().find(|line| !line.trim().is_empty())).unwrap_or_default();
-    Ok(line.trim().chars().take(LONGEST_VERSION).collect())
+    Ok(scrub(line.trim()).chars().take(LONGEST_VERSION).collect())
 }
 
 /// Standard output, then standard error.
-fn output_of(words: &[String], folder: &Path, patience: Duration, remedy: Option<&str>) -> Result<String, String> {
-    let program = find_program(&words[0], folder, remedy)?;
-    let run = || -> std::io::Result<_> {
+fn output_of(mut command: Command, patience: Duration, remedy: Option<&str>) -> Result<String, String> {
+    let name = paths::file_name(command.get_program().as_ref());
+    let mut run = || -> std::io::Result<_> {
         // Files, since a daemon that the command leaves behind would hold a pipe open.
         let files = [tempfile::tempfile()?, tempfile::tempfile()?];
-        let mut command = Command::new(program);
-        command.arg0(&words[0]).args(&words[1..]).current_dir(folder).stdin(Stdio::null());
+        command.stdin(Stdio::null());
         let mut child = command.stdout(files[0].try_clone()?).stderr(files[1].try_clone()?).spawn()?;
         let started = Instant::now();
         while child.try_wait()?.is_none() && started.elapsed() < patience {
@@ -80,7 +88,7 @@ fn output_of(words: &[String], folder: &Path, patience: Duration, remedy: Option
         }
         Ok((status, String::from_utf8_lossy(&bytes).into_owned()))
     };
-    let (status, output) = run().map_err(|error| format!("`{}` could not run: {error}", words[0]))?;
+    let (status, output) = run().map_err(|error| format!("`{name}` could not run: {error}"))?;
     let ending = match status {
         Some(status) if status.success() => return Ok(output),
         Some(status) => format!("ended with {status}"),
@@ -89,5 +97,5 @@ fn output_of(words: &[String], folder: &Path, patience: Duration, remedy: Option
     let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
     let last: String =
         lines[lines.len().saturating_sub(LINES_SHOWN)..].iter().map(|line| format!("\n  {line:.300}")).collect();
-    Err(format!("`{}` {ending}; {}{last}", words[0], remedy.unwrap_or("run it by hand in the experiment's folder")))
+    Err(format!("`{name}` {ending}; {}{last}", remedy.unwrap_or("run it by hand in the experiment's folder")))
 }

@@ -1,14 +1,20 @@
-//! The files that an outside solver's results depend on.
+//! The files that a command names.
 
+use std::collections::BTreeSet;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::mentions::{Mentions, is_executable, is_script, on_path};
 use super::template::Template;
 use crate::experiment::{Watched, paths};
-use crate::input::{Result, Table};
+use crate::input::{Result, Settings, Table};
 use crate::instance::codec::digest;
+use crate::privacy::with_home;
+
+/// A file with such an ending is taken to be code.
+const SCRIPT_ENDINGS: [&str; 14] =
+    ["py", "sh", "bash", "jl", "R", "r", "js", "mjs", "jar", "pl", "rb", "lua", "gms", "m"];
 
 /// What a command's words led to on disk. Result folders keep it, so a new field needs a default.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -18,21 +24,35 @@ pub struct Programs {
     pub files: Vec<Watched>,
     /// The template with each file's content in place of its path, then all else that decides a result.
     identity: Vec<String>,
-    /// The digests of the code that those files and the arguments mention, in order.
+    /// The digests of further code, in the keys of the release that had no views.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     mentioned: Vec<String>,
     /// The checker's `files`.
     pub checker: Vec<Watched>,
     pub version: Option<String>,
     /// Its preset's keys, which a later hublab may have otherwise.
     pub preset: Table,
-    /// The other files that they mention, which may be input or output and are not in the key.
+    /// The folders that it sees whole.
     #[serde(skip)]
-    pub unwatched: Vec<PathBuf>,
+    pub roots: BTreeSet<PathBuf>,
+}
+
+fn is_script(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| SCRIPT_ENDINGS.iter().any(|known| ending == *known))
+}
+
+fn is_executable(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
+}
+
+fn on_path(name: &str) -> Option<PathBuf> {
+    let search_path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&search_path).map(|directory| directory.join(name)).find(|path| is_executable(path))
 }
 
 /// `remedy` says how to get a program that is not there.
 pub fn find_program(name: &str, folder: &Path, remedy: Option<&str>) -> Result<PathBuf, String> {
-    let beside = folder.join(name);
+    let beside = paths::within(folder, name);
     match if name.contains('/') { is_executable(&beside).then(|| beside.clone()) } else { on_path(name) } {
         Some(path) => Ok(path),
         None if is_executable(&beside) => {
@@ -48,21 +68,29 @@ pub fn find_program(name: &str, folder: &Path, remedy: Option<&str>) -> Result<P
     }
 }
 
+/// What a command in `folder` must see to use the file that `word` names, since a program reads what lies round it.
+fn root_of(word: &str, folder: &Path) -> Option<PathBuf> {
+    let path = paths::within(folder, word);
+    let outer = folder.ancestors().find(|outer| path.starts_with(outer)).filter(|_| path.is_file())?;
+    match path.strip_prefix(outer).ok()?.iter().collect::<Vec<_>>()[..] {
+        _ if outer == folder => None,
+        _ if Path::new(&*with_home(word)).is_absolute() => {
+            path.parent().filter(|_| is_script(&path)).map(PathBuf::from)
+        }
+        [_] if is_script(&path) => Some(outer.into()),
+        ref parts => Some(outer.join(parts.first()?)),
+    }
+}
+
 impl Programs {
-    /// `needed` are further files, and `facts` whatever else may change a result, each in any order.
-    pub fn find(
-        command: &Template,
-        folder: &Path,
-        needed: &[PathBuf],
-        mut facts: Vec<String>,
-        remedy: Option<&str>,
-    ) -> Result<Self> {
+    /// `section` may have `depends` and `install`. `facts` are whatever else may change a result, in any order.
+    pub fn find(command: &Template, folder: &Path, section: &Settings, mut facts: Vec<String>) -> Result<Self> {
         let Template { words, origin, .. } = command;
-        let program = find_program(&words[0], folder, remedy).map_err(|problem| origin.error(problem))?;
-        let mut files = vec![Watched::new(&program)?];
+        let program = find_program(&words[0], folder, section.optional_text("install"));
+        let mut files = vec![Watched::new(&program.map_err(|problem| origin.error(problem))?)?];
         let mut identity = vec![format!("{} {}", paths::file_name(Path::new(&words[0])), files[0].digest)];
         for (index, argument) in words.iter().enumerate().skip(1) {
-            let path = folder.join(argument);
+            let path = paths::within(folder, argument);
             if path.is_file() && (is_script(&path) || is_executable(&path)) {
                 files.push(Watched::new(&path)?);
                 identity.push(format!("file {}", files[files.len() - 1].digest));
@@ -74,18 +102,35 @@ impl Programs {
                 identity.push(argument.clone());
             }
         }
+        let values = words.iter().filter_map(|word| word.rsplit('=').next());
+        let roots: BTreeSet<PathBuf> = values.filter_map(|word| root_of(word, folder)).chain([folder.into()]).collect();
+        let mut needed = Vec::new();
+        if let Some(stdin) = section.optional_text("stdin").filter(|stdin| !stdin.contains('{')) {
+            let absent = || format!("`stdin` names the file `{stdin}`, which was not found; give its path");
+            let path = Some(paths::within(folder, stdin)).filter(|path| path.is_file());
+            needed.push(path.ok_or_else(|| section.error("stdin", absent()))?);
+        }
+        for pattern in section.texts("depends") {
+            let whole = if paths::within(folder, &pattern).is_dir() { format!("{pattern}/**/*") } else { pattern };
+            needed.extend(paths::matching(folder, &whole).map_err(|problem| section.error("depends", problem))?);
+        }
         for path in needed {
-            files.push(Watched::new(path)?);
+            files.push(Watched::new(&paths::within(folder, &path.to_string_lossy()))?);
             facts.push(files[files.len() - 1].digest.clone());
         }
         facts.sort();
         identity.push(facts.join(" "));
+        Ok(Self { files, identity, roots, ..Self::default() })
+    }
 
-        let known: Vec<&Path> = files.iter().map(|file| file.path.as_path()).collect();
-        let Mentions { code, others, .. } = Mentions::find(&words[1..], &known, folder);
-        let mut mentioned: Vec<String> = code.iter().filter_map(|path| Some(Watched::new(path).ok()?.digest)).collect();
-        mentioned.sort();
-        Ok(Self { files, identity, mentioned, unwatched: others.into_iter().collect(), ..Self::default() })
+    /// The files that a job gets copies of. Any other program is run where it is installed.
+    pub fn copied(&self) -> Vec<PathBuf> {
+        let own = |files: &[Watched]| {
+            let is_near = |path: &&PathBuf| self.roots.iter().any(|root| path.starts_with(root));
+            let program = files.iter().take(1).map(|file| &file.path).filter(is_near);
+            Vec::from_iter(program.chain(files.iter().skip(1).map(|file| &file.path)).cloned())
+        };
+        [own(&self.files), own(&self.checker)].concat()
     }
 
     /// Changes with the solver's code. `own` stands for the code of hublab's that reads and checks its results.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use crate::input::{Origin, Result, Settings, suggestion, warn};
+use crate::input::{Origin, Result, Settings, suggestion};
 
 /// What only a shell gives a meaning.
 static SHELL_WORD: LazyLock<Regex> = LazyLock::new(|| {
@@ -36,17 +36,21 @@ impl Template {
         if section.has(key) && words.is_empty() {
             return Err(origin.error(format!("`{key}` is empty; list the program and its arguments")));
         }
-        if let Some(word) = words.iter().skip(1).find(|word| SHELL_WORD.is_match(word)) {
-            let remedy = if key == "command" && word.starts_with('<') {
-                "write `stdin = \"{instance}\"` to feed it a file"
-            } else {
-                "to use one, write [\"sh\", \"-c\", './solver \"$1\" | tail', \"sh\", \"{instance}\"]"
-            };
-            warn(origin.error(format!(
-                "no shell reads this command, so `{word}` reaches the program as plain text; {remedy}"
-            )));
-        }
         Ok(section.has(key).then_some(Self { words, origin, is_command: true }))
+    }
+
+    /// Such a word would reach the program as plain text, and a solver would read no input without a sign of it.
+    pub fn refuse_shell_words(&self) -> Result<()> {
+        let Some([_, word]) = self.words.windows(2).find(|pair| pair[0] != "-c" && SHELL_WORD.is_match(&pair[1]))
+        else {
+            return Ok(());
+        };
+        let remedy = if word.starts_with('<') {
+            "write `stdin = \"{instance}\"` to feed a solver a file"
+        } else {
+            "to use one, write [\"sh\", \"-c\", './solver \"$1\" | tail', \"sh\", \"{instance}\"]"
+        };
+        Err(self.origin.error(format!("no shell reads this command, so `{word}` would be plain text; {remedy}")))
     }
 
     pub fn of_text(section: &Settings, key: &str) -> Option<Self> {
@@ -72,15 +76,15 @@ impl Template {
         }
     }
 
-    /// Warns of an argument that would take more with it than the conditional parameter `name`.
-    pub fn warn_if_crowded(&self, name: &str) {
+    /// Refuses an argument that would take more with it than the conditional parameter `name`.
+    pub fn refuse_if_crowded(&self, name: &str) -> Result<()> {
         let is_crowded =
             |word: &&String| names_in(word).any(|own| own == name) && names_in(word).any(|own| own != name);
-        if let Some(word) = self.words.iter().skip(1).find(is_crowded) {
-            warn(self.origin.error(format!(
-                "all of `{word:.60}` is left out while `{name}` is inactive; give `{{{name}}}` an argument of its own"
-            )));
-        }
+        self.words.iter().skip(1).find(is_crowded).map_or(Ok(()), |word| {
+            Err(self.origin.error(format!(
+                "all of `{word:.60}` would be left out while `{name}` is inactive; give `{{{name}}}` an argument of its own"
+            )))
+        })
     }
 
     /// Without the arguments that name a parameter which `is_inactive`. A bare `{name}` takes the flag before it along.

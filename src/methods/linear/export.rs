@@ -21,12 +21,3 @@ impl Program {
         milp
     }
 }
-
-pub fn mps_columns(program: &Program) -> Vec<Option<usize>> {
-    (0..program.variables.len()).map(Some).collect()
-}
-
-pub fn write_mps(program: &Program, out: &mut String) -> std::fmt::Result {
-    *out = program.to_milp(1.0).to_portable_mps();
-    Ok(())
-}

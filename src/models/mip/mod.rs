@@ -101,6 +101,11 @@ impl Model for Mip {
         Ok((self.form().program.clone(), formulation::Whole::new(self)))
     }
 
+    fn exported(&self) -> Result<(milp::Milp, impl Fn(&[f64]) -> Solution), TooLarge> {
+        let solution_at = |values: &[f64]| formulation::Whole::new(self).decode(&self.form().point(values));
+        Ok(((*self.milp).clone(), solution_at))
+    }
+
     fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
         Ok(decomposition::build(self, &self.master_flags()))
     }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::audit::{counted, examples};
-use super::summary::result_folders;
+use super::summary::{Summary, result_folders};
 use crate::input::{Error, Result};
 use crate::store::Store;
 use crate::tuning::Study;
@@ -77,14 +77,28 @@ pub fn verify(root: &Path, workers: Option<usize>) -> Result<Tally> {
 }
 
 fn verify_folder(folder: &Path, store: &Store, workers: Option<usize>, tally: &mut Tally) -> Result<()> {
+    let _lock = store.lock_report();
     let study = Study::restore(folder).unwrap_or_else(|error| {
         tally.fail(error);
         None
     });
-    let listed = super::csv_file::Csv::read(&folder.join(super::RUNS_FILE)).map_err(|error| tally.fail(error)).ok();
+    let finished =
+        study.as_ref().map(|study| study.schedule.jobs.iter().filter(|job| study.record(job).is_some()).count());
+    // A cluster's jobs may end while a report is being written.
+    let is_behind = finished
+        .zip(Summary::load(folder))
+        .is_some_and(|(finished, summary)| summary.runs > 0 && finished > summary.runs);
+    let is_reported = store.is_settled()
+        && !is_behind
+        && (study.is_none() || finished != Some(0) || folder.join(super::RUNS_FILE).exists());
+    let read = || super::csv_file::Csv::read(&folder.join(super::RUNS_FILE)).map_err(|error| tally.fail(error)).ok();
+    let listed = is_reported.then(read).flatten();
     let mut instances = Instances::new(store, study.as_ref(), listed.as_ref());
     solutions::check(&mut instances, tally);
     match (&study, &listed) {
+        _ if !is_reported => {
+            tally.skip("the tables", "a run or a report has not ended; `hublab report FOLDER` brings them up to date")
+        }
         (Some(study), _) => cells::recompute(study, tally)?,
         (None, Some(listed)) => cells::compare_with_records(folder, listed, store, tally),
         (None, None) => {}

@@ -72,6 +72,9 @@ impl<'a> Instances<'a> {
 
 pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
     let (store, mut keys) = (instances.store, instances.store.keys());
+    if !store.is_settled() {
+        keys.retain(|&key| !store.is_torn(key));
+    }
     keys.sort_unstable();
     let mut by_instance: BTreeMap<String, Vec<(JobKey, String)>> = BTreeMap::new();
     for key in keys {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value as Json;
 
 use super::reply::Reply;
+use super::sightings::object;
 use super::trace::is_printed_as;
 use crate::model::{Status, agree};
 use crate::run::process::Finished;
@@ -21,14 +22,15 @@ pub enum Refusal {
     Rejected(String),
     /// The checker gave no verdict.
     Broken(String),
+    /// The store has no room for the solution.
+    Unkept(crate::input::Error),
     Interrupted,
 }
 
 /// The last line of a checker's output: a number, or JSON with `objective` and further figures.
 pub fn price_in(finished: &Finished) -> Priced {
-    let (output, mut metrics) = (finished.stdout.transcript(false), BTreeMap::new());
-    let last = output.lines().last().map_or("", |line| line.0);
-    if let Ok(Json::Object(fields)) = serde_json::from_str(last) {
+    let (last, mut metrics) = (finished.stdout.last_line().unwrap_or_default(), BTreeMap::new());
+    if let Some(fields) = object(&last) {
         metrics.extend(fields.into_iter().filter_map(|(name, value)| Some((name, value.as_f64()?))));
     }
     let objective = last.parse().ok().filter(|number: &f64| number.is_finite()).or(metrics.remove("objective"));

@@ -10,14 +10,14 @@ use super::call::{Call, Private};
 use super::checking::{Priced, Refusal, price_in};
 use super::point;
 use super::services::Services;
-use super::sightings::Patterns;
 use crate::experiment::Limits;
 use crate::model::Problem;
 use crate::run::process::{self, Ending, Terms, supervise};
+use crate::store::Store;
 
-/// A larger solution file is checked, but not kept.
-const LARGEST_KEPT: u64 = 1 << 20;
-/// Nor is one beyond this read.
+/// A larger solution is kept as a file, and not in its record.
+const LARGEST_RECORDED: u64 = 1 << 20;
+/// Of a built-in model's solution.
 const LARGEST_READ: u64 = 1 << 30;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -44,11 +44,16 @@ pub fn start_of(path: &Path, most: u64) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// The file as the store keeps it: its JSON, or else its text.
-pub fn kept(path: &Path) -> Option<Json> {
-    let text =
-        Some(start_of(path, LARGEST_KEPT + 1)).filter(|text| (1..=LARGEST_KEPT).contains(&(text.len() as u64)))?;
-    Some(serde_json::from_str(&text).unwrap_or(Json::String(text)))
+/// The file as the store keeps it: its JSON, or its text, or else where its bytes are.
+pub fn kept(path: &Path, store: &Store) -> Result<Option<Json>, Refusal> {
+    let is_small = path.metadata().is_ok_and(|file| file.len() <= LARGEST_RECORDED);
+    if !is_written(path) {
+        Ok(None)
+    } else if let Some(text) = is_small.then(|| std::fs::read_to_string(path).ok()).flatten() {
+        Ok(Some(serde_json::from_str(&text).unwrap_or(Json::String(text))))
+    } else {
+        store.keep_file(path).map(|place| Some(serde_json::json!({ "file": place }))).map_err(Refusal::Unkept)
+    }
 }
 
 fn priced_by(problem: &dyn Problem, solution: Json) -> Result<Priced, Refusal> {
@@ -89,7 +94,10 @@ impl Judge {
             }
             Self::Milp(digest, pattern) => {
                 let (problem, text) = (problem(digest)?, start_of(file, LARGEST_READ));
-                priced_by(&*problem, decode(&*problem, &text, pattern, &services.patterns).map_err(Refusal::Rejected)?)
+                let (pattern, exact) = (services.patterns.get(pattern), std::fs::read(file.with_extension("exact")));
+                let read =
+                    |program: &_| point::read(&text, &*pattern.clone()?, exact.as_deref().unwrap_or_default(), program);
+                priced_by(&*problem, problem.decode(&read).map_err(Refusal::Rejected)?)
             }
             Self::Program(call, limits) => {
                 let terms =
@@ -98,14 +106,16 @@ impl Judge {
                     .map_err(|error| Refusal::Broken(format!("it could not start: {error}")))?;
                 *log += &finished.log().replace("--- standard", "--- the checker's standard");
                 match (finished.exit_code(), finished.failure(limits)) {
-                    (_, None) => Ok(Priced { solution: kept(file), ..price_in(&finished) }),
+                    (_, None) => Ok(Priced { solution: kept(file, services.store)?, ..price_in(&finished) }),
                     _ if finished.ending == Ending::Interrupted || process::is_interrupted() => {
                         Err(Refusal::Interrupted)
                     }
                     (Some(code), _) => {
-                        let last = [&finished.stderr, &finished.stdout].into_iter().find_map(|output| {
-                            output.transcript(false).lines().last().map(|line| format!("{:.300}", line.0))
-                        });
+                        let last = finished
+                            .stderr
+                            .last_line()
+                            .or(finished.stdout.last_line())
+                            .map(|line| format!("{line:.300}"));
                         Err(Refusal::Rejected(last.unwrap_or(format!("exit code {code}"))))
                     }
                     (None, Some(failure)) => {
@@ -115,9 +125,4 @@ impl Judge {
             }
         }
     }
-}
-
-fn decode(problem: &dyn Problem, text: &str, pattern: &str, patterns: &Patterns) -> Result<Json, String> {
-    let pattern = patterns.get(pattern)?;
-    problem.decode(&|program| point::read(text, &pattern, program))
 }

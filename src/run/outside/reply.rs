@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::sightings::{self, Patterns, Sighting, is_result, last_in_time};
+use super::sightings::{Sighting, is_none, is_result, last_in_time};
+use super::stream::Found;
 use crate::experiment::{Limits, Reading, usual_grace};
 use crate::methods::Stop;
 use crate::model::{Outcome, Status, agree};
-use crate::run::process::{Ending, Finished, Transcript};
+use crate::run::process::{Ending, Finished};
 
 const OWN_STATUS: &str = "the solver's own status: ";
 /// The gap at which most solvers stop by default, with a margin for their ways of measuring it.
@@ -15,7 +16,7 @@ const WIDEST_PROOF: f64 = 1.01e-4;
 const FINE_PRINT: f64 = 1e-6;
 const MOST_FIGURES: usize = 100;
 /// What a solver prints this soon after its limit is its answer to SIGTERM.
-const REACTION_SECONDS: f64 = 0.05;
+pub const REACTION_SECONDS: f64 = 0.05;
 
 pub struct Reply {
     pub outcome: Outcome,
@@ -33,7 +34,7 @@ pub struct Reply {
 /// A finished job, and how to read it.
 pub struct Evidence<'a> {
     pub finished: &'a Finished,
-    pub outputs: &'a [Transcript; 2],
+    pub outputs: &'a [Found; 2],
     pub reading: &'a Reading,
     pub limits: &'a Limits,
     pub sense: f64,
@@ -42,11 +43,7 @@ pub struct Evidence<'a> {
 }
 
 fn numbers(all: &[Sighting]) -> Vec<Sighting<f64>> {
-    all.iter()
-        .filter_map(|own| {
-            Some(Sighting { value: own.value.as_f64()?, seconds: own.seconds, end: own.end, slack: own.slack })
-        })
-        .collect()
+    all.iter().filter(|own| !is_none(&own.value)).filter_map(|own| Some(own.with(own.value.as_f64()?))).collect()
 }
 
 impl Evidence<'_> {
@@ -63,21 +60,19 @@ impl Evidence<'_> {
     }
 
     /// The JSON of the last line; at the limit, that of the last result in time.
-    fn fields(&self, objects: &[Sighting<Map<String, Json>>]) -> Result<Map<String, Json>, String> {
-        let last = self.outputs[0].lines().last();
+    fn fields(&self) -> Result<Map<String, Json>, String> {
+        let Found { results, last_line: last, .. } = &self.outputs[0];
         let is_cut_short = self.finished.was_stopped() || self.cutoff().is_finite();
-        let results: Vec<_> =
-            objects.iter().filter(|object| is_cut_short && is_result(&object.value)).cloned().collect();
-        let at_end = objects.last().filter(|object| Some(object.end) == last.map(|line| line.1));
-        match (last_in_time(&results, self.cutoff()).or(at_end), last) {
-            (Some(object), _) => Ok(object.value.clone()),
+        let in_time = last_in_time(results, self.cutoff()).filter(|_| is_cut_short).map(|own| &own.value);
+        match (in_time.or(last.as_ref().and_then(|line| line.1.as_ref())), last) {
+            (Some(object), _) => Ok(Map::clone(object)),
             _ if !self.reading.is_json() || self.has_solution_file => Ok(Map::new()),
             (None, None) if self.finished.was_stopped() => {
                 Err(self.overrun() + "; if it buffers what it prints, set `terminal = true`")
             }
             _ if self.finished.was_stopped() => Err(self.overrun()),
             (None, None) => Err("the solver printed nothing; its last line must be JSON with `objective`".into()),
-            (None, Some((line, _))) => Err(format!("the last line of output is not a JSON object: {line:.200}")),
+            (None, Some((line, _))) => Err(format!("the last line of output is not a JSON object: {line}")),
         }
     }
 
@@ -89,19 +84,18 @@ impl Evidence<'_> {
     }
 
     /// What the patterns or else the exit code say, with the words to show for it. A failure outweighs all.
-    fn told_status(&self, patterns: &Patterns) -> Result<Option<(Status, String)>, String> {
-        let compiled = self.reading.statuses.iter().map(|(pattern, status)| Ok((patterns.get(pattern)?, *status)));
-        let matched =
-            sightings::last_status(&compiled.collect::<Result<Vec<_>, String>>()?, self.outputs).map(|found| {
-                // CBC, for one, calls a problem infeasible when its time runs out in presolve.
-                let is_late = self.limits.time.is_some_and(|limit| found.seconds > limit);
-                match found.value {
-                    (status, line) if is_late && status.is_proof() => {
-                        (Status::Unsolved, format!("after the time limit: {line}"))
-                    }
-                    told => told,
+    fn told_status(&self) -> Result<Option<(Status, String)>, String> {
+        let last = self.outputs.iter().filter_map(|output| output.status.clone());
+        let matched = last.max_by(|a, b| a.seconds.total_cmp(&b.seconds).then(a.end.cmp(&b.end))).map(|found| {
+            // CBC, for one, calls a problem infeasible when its time runs out in presolve.
+            let is_late = self.limits.time.is_some_and(|limit| found.seconds > limit);
+            match found.value {
+                (status, line) if is_late && status.is_proof() => {
+                    (Status::Unsolved, format!("after the time limit: {line}"))
                 }
-            });
+                told => told,
+            }
+        });
         let listed = self.reading.exit_codes.iter().find(|listed| Some(listed.0) == self.finished.exit_code());
         let coded = listed.map(|(code, status)| (*status, format!("exit code {code}")));
         match self.finished.failure(self.limits) {
@@ -111,24 +105,16 @@ impl Evidence<'_> {
         }
     }
 
-    pub fn read(&self, patterns: &Patterns) -> Result<Reply, String> {
-        let (told, cutoff) = (self.told_status(patterns)?, self.cutoff());
-        let objects: Vec<_> = sightings::objects(&self.outputs[0]).collect();
-        let mut fields = self.fields(&objects)?;
-        let in_objects = |name: &str| {
-            let field = |own: &Sighting<Map<String, Json>>| {
-                Some(Sighting { value: own.value.get(name)?.as_f64()?, seconds: own.seconds, end: own.end, slack: 0.0 })
-            };
-            objects.iter().filter_map(field).collect::<Vec<_>>()
-        };
-        let (mut objectives, mut bounds) = (in_objects("objective"), in_objects("bound"));
-        for (name, pattern) in &self.reading.capture {
-            let all = sightings::captured(&*patterns.get(pattern)?, self.outputs, self.sense);
-            let Some(last) = last_in_time(&all, cutoff) else { continue };
+    pub fn read(&self) -> Result<Reply, String> {
+        let (told, cutoff, mut fields) = (self.told_status()?, self.cutoff(), self.fields()?);
+        let (mut objectives, mut bounds) = (numbers(&self.outputs[0].objectives), numbers(&self.outputs[0].bounds));
+        for (index, (name, _)) in self.reading.capture.iter().enumerate() {
+            let all = self.outputs.iter().map(|output| &output.captured[index]).find(|all| !all.is_empty());
+            let Some((all, last)) = all.and_then(|all| Some((all, last_in_time(all, cutoff)?))) else { continue };
             fields.insert(name.clone(), last.value.clone());
             match name.as_str() {
-                "objective" => objectives = numbers(&all),
-                "bound" => bounds = numbers(&all),
+                "objective" => objectives = numbers(all),
+                "bound" => bounds = numbers(all),
                 _ => {}
             }
         }
@@ -150,9 +136,13 @@ impl Evidence<'_> {
                 ),
             }
         }
+        let has_none = fields.get("objective").is_some_and(is_none) && !self.has_solution_file;
         let mut reply = Reply { objectives, bounds, cutoff, ..claims(fields, self.finished.seconds)? };
         if let Some(told) = told {
             self.heed(told, &mut reply)?;
+        }
+        if has_none && reply.outcome.status.has_solution() && reply.outcome.solution.is_none() {
+            reply.outcome.status = Status::Unsolved;
         }
         reply.doubt_wide_gap();
         if self.has_reached_limit() && !reply.outcome.status.is_proof() {
@@ -218,8 +208,9 @@ fn claims(mut fields: Map<String, Json>, seconds: f64) -> Result<Reply, String> 
     let mut take = |key: &str| fields.remove(key).filter(|value| !value.is_null());
     let mut number = |key: &str| {
         take(key)
+            .filter(|value| !is_none(value))
             .map(|value| {
-                value.as_f64().ok_or_else(|| format!("`{key}` must be a finite number, not {:.80}", value.to_string()))
+                value.as_f64().ok_or_else(|| format!("`{key}` must be a number, not {:.80}", value.to_string()))
             })
             .transpose()
     };

@@ -1,9 +1,11 @@
 //! What the jobs of one runner share.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::sightings::Patterns;
-use crate::input::Result;
+use crate::experiment::Workplace;
+use crate::input::{Error, Result};
 use crate::model::Problem;
 use crate::models;
 use crate::run::process::{Cores, Janitor};
@@ -15,14 +17,33 @@ pub struct Services<'a> {
     /// `None` if jobs are not to be pinned.
     pub cores: Option<Cores>,
     pub(super) patterns: Patterns,
+    /// The working folders that no job is using, each with the file of its view.
+    idle: Mutex<Vec<(PathBuf, Workplace)>>,
     /// The instance last checked against.
     problem: Mutex<Option<(String, Arc<dyn Problem>)>>,
 }
 
 impl<'a> Services<'a> {
     pub fn new(store: &'a Store, pins: bool) -> Result<Self> {
-        let (patterns, problem) = Default::default();
-        Ok(Self { store, janitor: Janitor::start()?, cores: pins.then(Cores::default), patterns, problem })
+        let (patterns, idle, problem) = Default::default();
+        Ok(Self { store, janitor: Janitor::start()?, cores: pins.then(Cores::default), patterns, idle, problem })
+    }
+
+    pub(super) fn take_workplace(&self, view: &PathBuf) -> Result<Workplace> {
+        let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(place) = idle.iter().position(|own| own.0 == *view) {
+            return Ok(idle.swap_remove(place).1);
+        }
+        drop(idle);
+        let view = Store::view(view)?.into();
+        let made = self.janitor.private_folder().and_then(|root| Workplace::new(view, root));
+        made.map_err(|error| {
+            Error::new(format!("cannot make a job's working folder: {error}; set TMPDIR to a folder with room"))
+        })
+    }
+
+    pub(super) fn return_workplace(&self, view: &PathBuf, workplace: Workplace) {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push((view.clone(), workplace));
     }
 
     pub(super) fn problem(&self, digest: &str) -> Result<Arc<dyn Problem>, String> {

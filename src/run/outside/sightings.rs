@@ -1,17 +1,20 @@
-//! What the patterns find in a solver's output, and when.
+//! The values in a solver's output, and when they came.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use regex::Regex;
+use regex::{Captures, Regex};
 use serde_json::{Map, Value as Json};
 
 use crate::experiment::compile;
-use crate::model::Status;
-use crate::run::process::Transcript;
 
 /// A group with this name holds the value of a minimisation, whichever way the instance goes.
 const MINIMIZED: &str = "minimized";
+/// Solvers print this, or more, for a value that they do not have.
+const INFINITY: f64 = 1e20;
+/// A longer series keeps points only this far apart, as a ratio of their times.
+const MOST_POINTS: usize = 10_000;
+const LEAST_STEP: f64 = 1.001;
 
 /// Compiles each pattern once.
 #[derive(Default)]
@@ -37,6 +40,18 @@ pub struct Sighting<T = Json> {
     pub slack: f64,
 }
 
+impl<T> Sighting<T> {
+    pub fn with<U>(&self, value: U) -> Sighting<U> {
+        Sighting { value, seconds: self.seconds, end: self.end, slack: self.slack }
+    }
+}
+
+/// Whether an objective or a bound stands for none.
+pub fn is_none(value: &Json) -> bool {
+    let number = value.as_f64().or_else(|| value.as_str()?.replace('∞', "inf").parse().ok());
+    number.is_some_and(|number| number.is_nan() || number.abs() >= INFINITY)
+}
+
 fn rounding(text: &str) -> f64 {
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let place = |(_, decimals): (&str, &str)| exponent.parse().unwrap_or(0.0) - decimals.len() as f64;
@@ -49,52 +64,57 @@ fn rounding(text: &str) -> f64 {
         .map_or(0.0, |parts| 0.5 * 10f64.powf(place(parts)))
 }
 
-/// Every match in the standard output, or if it has none in the standard error.
-pub fn captured(pattern: &Regex, outputs: &[Transcript; 2], sense: f64) -> Vec<Sighting> {
-    let all_in = |output: &Transcript| {
-        let sighting = |found: regex::Captures<'_>| {
-            let group = found.iter().skip(1).flatten().next()?;
-            let (text, sign) = (group.as_str().trim(), if found.name(MINIMIZED).is_some() { sense } else { 1.0 });
-            let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-            let value = number.map_or_else(
-                || serde_json::from_str(text).unwrap_or_else(|_| text.into()),
-                // Adding zero clears the sign of a zero.
-                |number| Json::from(sign * number + 0.0),
-            );
-            Some(Sighting { value, seconds: output.seconds_at(group.end()), end: group.end(), slack: rounding(text) })
-        };
-        pattern.captures_iter(&output.text).filter_map(sighting).collect::<Vec<_>>()
-    };
-    outputs.iter().map(all_in).find(|all| !all.is_empty()).unwrap_or_default()
+/// What a pattern's group holds, where it ends, and its slack.
+pub fn value(found: &Captures<'_>, signs: [f64; 2]) -> Option<(Json, usize, f64)> {
+    let group = found.iter().skip(1).flatten().next()?;
+    let (text, sign) = (group.as_str().trim(), signs[usize::from(found.name(MINIMIZED).is_some())]);
+    let value = text.parse::<f64>().ok().filter(|number| number.is_finite()).map_or_else(
+        || serde_json::from_str(text).unwrap_or_else(|_| text.into()),
+        // Adding zero clears the sign of a zero.
+        |number| Json::from(sign * number + 0.0),
+    );
+    Some((value, group.end(), rounding(text)))
 }
 
-/// The last match of any pattern, with its line. Of two that end in one place, the one written later counts.
-pub fn last_status(statuses: &[(Arc<Regex>, Status)], outputs: &[Transcript; 2]) -> Option<Sighting<(Status, String)>> {
-    let matches = statuses.iter().flat_map(|(pattern, status)| {
-        outputs.iter().filter_map(move |output| {
-            let found = pattern.find_iter(&output.text).last()?;
-            let start = output.text[..found.start()].rfind('\n').map_or(0, |end| end + 1);
-            let line = format!("{:.200}", output.text[start..].lines().next().unwrap_or_default().trim());
-            Some(Sighting {
-                value: (*status, line),
-                seconds: output.seconds_at(found.end()),
-                end: found.end(),
-                slack: 0.0,
-            })
-        })
-    });
-    matches.max_by(|a, b| a.seconds.total_cmp(&b.seconds).then(a.end.cmp(&b.end)))
+/// Keeps the last of all, and the last by `cutoff`.
+pub fn add_latest<T>(series: &mut Vec<Sighting<T>>, new: Sighting<T>, cutoff: f64) {
+    series.pop_if(|last| (last.seconds > cutoff) == (new.seconds > cutoff));
+    series.push(new);
+}
+
+/// The same, and the first mention of each, among as many others as a trace needs. A none never replaces a value.
+pub fn add_point(series: &mut Vec<Sighting>, new: Sighting, cutoff: f64) {
+    if is_none(&new.value) && !series.is_empty() {
+        return;
+    }
+    series.pop_if(|last| is_none(&last.value));
+    while let [.., before, last] = &series[..]
+        && (last.seconds > cutoff) == (new.seconds > cutoff)
+        && if last.value == new.value {
+            before.value == new.value
+        } else {
+            series.len() > MOST_POINTS && new.seconds < LEAST_STEP * before.seconds
+        }
+    {
+        series.pop();
+    }
+    series.push(new);
 }
 
 pub fn is_result(fields: &Map<String, Json>) -> bool {
     ["objective", "status", "solution"].iter().any(|key| fields.contains_key(*key))
 }
 
-/// Each line that is a JSON object.
-pub fn objects(stdout: &Transcript) -> impl Iterator<Item = Sighting<Map<String, Json>>> {
-    stdout.lines().filter(|line| line.0.starts_with('{')).filter_map(|(line, end)| {
-        Some(Sighting { value: serde_json::from_str(line).ok()?, seconds: stdout.seconds_at(end), end, slack: 0.0 })
-    })
+/// Python and others write `NaN` and `Infinity`, which JSON lacks. They are read as text.
+pub fn object(line: &str) -> Option<Map<String, Json>> {
+    static WORD: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?i)"(?:[^"\\]|\\.)*"|([-+]?(?:nan|inf(?:inity)?|[\d.]+e\+?(?:309|3[1-9]\d|[4-9]\d\d)))"#)
+            .expect("a valid pattern")
+    });
+    let quote =
+        |found: &Captures<'_>| if found.get(1).is_some() { format!("\"{}\"", &found[0]) } else { found[0].into() };
+    line.starts_with('{').then_some(())?;
+    serde_json::from_str(line).or_else(|_| serde_json::from_str(&WORD.replace_all(line, quote))).ok()
 }
 
 /// The last by `cutoff`, or if none came by then, the last of all.

@@ -1,6 +1,6 @@
 //! A Linux control group for one job, in which the kernel itself keeps the memory limit.
 //!
-//! Groups are made only inside the runner's own, so that every limit on the runner holds for its jobs too.
+//! Groups are made only inside the runner's own, and only if its manager has delegated that one to it.
 
 use std::fs::{self, File};
 use std::os::fd::AsRawFd;
@@ -11,48 +11,36 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 const MOUNT: &str = "/sys/fs/cgroup";
-/// Where the runner itself goes, since in version 2 a group that has limited groups within it can hold no process.
+/// Where the runner itself goes, since a group that has limited groups within it can hold no process.
 const RUNNER: &str = "hublab-runner";
 const REMOVAL_TRIES: usize = 200;
 
-/// The files that differ between the two versions of cgroups.
-struct Version {
-    limit: &'static str,
-    no_swap: (&'static str, &'static str),
-    entrance: &'static str,
-    events: &'static str,
-}
-
-const FIRST: Version = Version {
-    limit: "memory.limit_in_bytes",
-    no_swap: ("memory.swappiness", "0"),
-    entrance: "tasks",
-    events: "memory.oom_control",
-};
-const SECOND: Version = Version {
-    limit: "memory.max",
-    no_swap: ("memory.swap.max", "0"),
-    entrance: "cgroup.procs",
-    events: "memory.events",
-};
-
 /// The group that holds the jobs' groups.
-static PARENT: LazyLock<Option<(PathBuf, &Version)>> = LazyLock::new(|| {
-    let (folder, version) = own_group(&fs::read_to_string("/proc/self/cgroup").ok()?)?;
-    (version.limit == FIRST.limit || hand_down_memory(&folder).is_some()).then_some((folder, version))
+static PARENT: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let folder = own_group(&fs::read_to_string("/proc/self/cgroup").ok()?).filter(|folder| is_delegated(folder))?;
+    hand_down_memory(&folder).map(|()| folder)
 });
 
-fn own_group(listing: &str) -> Option<(PathBuf, &'static Version)> {
-    let path_of = |controller: &str| {
-        listing.lines().find_map(|line| {
-            let (controllers, path) = line.split_once(':')?.1.split_once(":/")?;
-            (controllers.split(',').any(|own| own == controller) && !path.contains("..")).then_some(path)
-        })
-    };
-    match path_of("memory") {
-        Some(path) => Some((Path::new(MOUNT).join("memory").join(path), &FIRST)),
-        None => Some((Path::new(MOUNT).join(path_of("")?.trim_end_matches(RUNNER)), &SECOND)),
-    }
+/// Only version 2 of cgroups has delegation.
+fn own_group(listing: &str) -> Option<PathBuf> {
+    let path = listing.lines().find_map(|line| line.strip_prefix("0::/")).filter(|path| !path.contains(".."))?;
+    Some(Path::new(MOUNT).join(path.trim_end_matches(RUNNER)))
+}
+
+/// systemd marks such a group. Being allowed to write there says nothing, as root and a user's own scopes always are.
+#[cfg(target_os = "linux")]
+fn is_delegated(folder: &Path) -> bool {
+    let path = std::ffi::CString::new(folder.as_os_str().as_encoded_bytes()).unwrap_or_default();
+    [c"user.delegate", c"trusted.delegate"].iter().any(|name| {
+        let mut value = 0u8;
+        let length = unsafe { libc::getxattr(path.as_ptr(), name.as_ptr(), (&raw mut value).cast(), 1) };
+        length == 1 && value == b'1'
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_delegated(_: &Path) -> bool {
+    false
 }
 
 /// Lets the groups within `folder` limit memory. That takes a group which is this process's alone.
@@ -62,7 +50,7 @@ fn hand_down_memory(folder: &Path) -> Option<()> {
         return Some(());
     }
     let is_alone = members(folder) == [std::process::id() as i32];
-    (is_alone && has_memory("cgroup.controllers") && std::env::var_os("SLURM_JOB_ID").is_none()).then_some(())?;
+    (is_alone && has_memory("cgroup.controllers")).then_some(())?;
     fs::create_dir(folder.join(RUNNER)).ok()?;
     set(&folder.join(RUNNER), "cgroup.procs", "0")?;
     set(folder, "cgroup.subtree_control", "+memory")
@@ -95,7 +83,7 @@ pub fn prepare() {
 
 /// The groups of the jobs whose marks start with `prefix`.
 pub fn remove_all(prefix: &str) {
-    let groups = PARENT.iter().flat_map(|parent| parent.0.read_dir()).flatten().flatten();
+    let groups = PARENT.iter().flat_map(|parent| parent.read_dir()).flatten().flatten();
     let start = format!("hublab-{prefix}");
     groups
         .filter(|group| group.file_name().to_string_lossy().starts_with(&start))
@@ -104,20 +92,18 @@ pub fn remove_all(prefix: &str) {
 
 pub struct Cgroup {
     folder: PathBuf,
-    version: &'static Version,
     entrance: Option<File>,
 }
 
 impl Cgroup {
     /// `None` where the machine does not allow one.
     pub fn new(mark: &str, memory_mib: f64) -> Option<Self> {
-        let (parent, version) = PARENT.as_ref()?;
-        let folder = parent.join(format!("hublab-{mark}"));
+        let folder = PARENT.as_ref()?.join(format!("hublab-{mark}"));
         fs::create_dir(&folder).ok()?;
-        let entrance = File::options().write(true).open(folder.join(version.entrance)).ok();
-        let group = Self { folder, version, entrance };
-        set(&group.folder, version.limit, &format!("{:.0}", memory_mib * 1048576.0))?;
-        set(&group.folder, version.no_swap.0, version.no_swap.1);
+        let entrance = File::options().write(true).open(folder.join("cgroup.procs")).ok();
+        let group = Self { folder, entrance };
+        set(&group.folder, "memory.max", &format!("{:.0}", memory_mib * 1048576.0))?;
+        set(&group.folder, "memory.swap.max", "0");
         group.entrance.is_some().then_some(group)
     }
 
@@ -132,11 +118,16 @@ impl Cgroup {
         unsafe { command.pre_exec(enter) };
     }
 
-    /// Whether the kernel has killed a process here for lack of memory.
     pub fn ran_out(&self) -> bool {
-        let events = fs::read_to_string(self.folder.join(self.version.events)).unwrap_or_default();
-        events.lines().any(|line| line.strip_prefix("oom_kill ").is_some_and(|count| count != "0"))
+        has_hit_limit(&fs::read_to_string(self.folder.join("memory.events")).unwrap_or_default())
     }
+}
+
+/// `oom_kill` also counts the kills for the whole machine's lack of memory, and `oom` only this group's own.
+fn has_hit_limit(events: &str) -> bool {
+    ["oom ", "oom_kill "]
+        .iter()
+        .all(|name| events.lines().any(|line| line.strip_prefix(name).is_some_and(|count| count != "0")))
 }
 
 impl Drop for Cgroup {
@@ -151,9 +142,12 @@ mod tests {
 
     #[test]
     fn jobs_groups_lie_within_the_runners_own() {
-        let found = |listing| own_group(listing).map(|(folder, version)| (folder, version.limit));
-        assert_eq!(found("5:cpu:/a\n4:memory:/b/c\n0::/d"), Some(("/sys/fs/cgroup/memory/b/c".into(), FIRST.limit)));
-        assert_eq!(found("0::/run.scope/hublab-runner"), Some(("/sys/fs/cgroup/run.scope".into(), SECOND.limit)));
-        assert_eq!(found("0::/../outside"), None);
+        assert_eq!(own_group("4:memory:/b\n0::/run.scope/hublab-runner"), Some("/sys/fs/cgroup/run.scope".into()));
+        assert_eq!([own_group("0::/../outside"), own_group("4:memory:/b")], [None, None]);
+    }
+
+    #[test]
+    fn a_kill_for_the_machines_lack_of_memory_is_not_the_jobs_own_limit() {
+        assert!(has_hit_limit("max 9\noom 1\noom_kill 1\n") && !has_hit_limit("max 0\noom 0\noom_kill 1\n"));
     }
 }

@@ -7,14 +7,11 @@ use super::output::Output;
 use crate::experiment::Limits;
 use crate::store::Usage;
 
-pub const MOST_OUTPUT: usize = 256 << 20;
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Ending {
     Exited(ExitStatus),
     Overran,
     OutOfMemory,
-    Flooded,
     Interrupted,
     /// Its time includes a pause, or is unknown because of one.
     Paused,
@@ -58,7 +55,7 @@ impl Finished {
                 )
             }
             Ending::Exited(status) if status.signal() == Some(libc::SIGKILL) => {
-                "was killed, perhaps by the system for lack of memory".into()
+                "was killed from outside, perhaps because the machine ran out of memory".into()
             }
             Ending::Exited(status) => format!("ended with {status}"),
             Ending::Overran => format!(
@@ -67,14 +64,14 @@ impl Finished {
                 limits.deadline.unwrap_or(0.0)
             ),
             Ending::OutOfMemory => format!("exceeded its memory limit of {} MiB", limits.memory_mib.unwrap_or(0.0)),
-            Ending::Flooded => format!("printed more than {} MiB of output", MOST_OUTPUT >> 20),
             Ending::Paused => "was paused each time that it ran, so its time is unknown".into(),
             Ending::Interrupted => "was interrupted".into(),
         };
-        let errors = self.stderr.excerpt();
-        let last: Option<String> =
-            errors.lines().rfind(|line| !line.trim().is_empty()).map(|line| line.trim().chars().take(300).collect());
-        Some(last.map_or_else(|| format!("the job {cause}"), |line| format!("the job {cause}: {line}")))
+        Some(
+            self.stderr
+                .last_line()
+                .map_or_else(|| format!("the job {cause}"), |line| format!("the job {cause}: {line:.300}")),
+        )
     }
 
     pub fn log(&self) -> String {

@@ -12,7 +12,6 @@ mod output;
 mod pause;
 mod supervise;
 mod terminal;
-mod transcript;
 
 use std::path::PathBuf;
 
@@ -22,7 +21,6 @@ pub use interrupt::{catch_interrupts, is_interrupted, sleep};
 pub use janitor::Janitor;
 pub use pause::{count_continuations, was_paused};
 pub use supervise::{Notice, Terms, supervise};
-pub use transcript::Transcript;
 
 /// This very program, even if a rebuild has replaced its file.
 pub fn own_program() -> PathBuf {

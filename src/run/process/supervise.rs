@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::cgroup::Cgroup;
 use super::family::Family;
-use super::finished::{Ending, Finished, MOST_OUTPUT};
+use super::finished::{Ending, Finished};
 use super::gauge::Gauge;
 use super::output::Output;
 use super::pause::{Pause, PauseWatch, continuations};
@@ -22,14 +22,18 @@ const SHORTEST_COUNTED: f64 = 0.05;
 /// How long killed processes get to go, so that their processor time can be counted.
 const REAPING_TIME: Duration = Duration::from_secs(2);
 
-/// Whether a job gets SIGTERM at its time limit.
+/// How long before its deadline a job that knows its limit is asked to stop.
+const LAST_CALL: f64 = 0.1;
+
+/// Whether a job gets SIGTERM.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Notice {
     #[default]
     Never,
+    /// At its time limit.
     Always,
-    /// It knows its limit and is about to stop by itself, so a signal that it does not catch would only lose its answer.
-    IfCaught,
+    /// It knows its limit, so it is left to stop by itself until its grace is nearly over, and then only if it catches it.
+    Last,
 }
 
 /// What a child runs under.
@@ -39,6 +43,8 @@ pub struct Terms<'a> {
     pub notice: Notice,
     /// Called at the time limit, before any signal.
     pub at_limit: Option<&'a dyn Fn()>,
+    /// Gets what the child prints: 0 for its standard output or 1 for its errors, the bytes, and their time.
+    pub listener: Option<&'a mut dyn FnMut(usize, &[u8], f64)>,
     pub stdin: Option<File>,
     pub has_terminal: bool,
     /// Where to get cores to pin it to.
@@ -74,7 +80,13 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
     cgroup.iter().for_each(|cgroup| cgroup.admit(&mut command));
     let lease = terms.cores.and_then(|cores| cores.lease(limits.threads));
     let continuations = continuations();
-    let mut start = || (Instant::now(), command.spawn());
+    // A program that was copied just now is busy until every process that was forked meanwhile has started its own.
+    let mut start = || {
+        let tries = std::iter::repeat_with(|| (Instant::now(), command.spawn())).enumerate();
+        let is_busy = |error: &std::io::Error| error.kind() == std::io::ErrorKind::ExecutableFileBusy;
+        let mut tries = tries.skip_while(|(count, own)| *count < 1000 && own.1.as_ref().is_err_and(is_busy));
+        tries.next().expect("an endless series").1
+    };
     let ((started, child), is_pinned) = match &lease {
         Some(lease) => lease.pinned(start),
         None => (start(), false),
@@ -93,8 +105,9 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
         seconds: 0.0,
         was_signalled: false,
     };
-    let breach = watch.until_end(&terms, started);
+    let breach = watch.until_end(&mut terms, started);
     let (status, mut usage) = watch.end_all(janitor);
+    watch.drain(&mut terms);
     if breach.is_some() || watch.outputs.iter().any(Output::is_open) {
         census::kill_marked(&mark);
     }
@@ -114,8 +127,13 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
 
 impl Watch {
     /// Returns why the child has to be ended, unless it has exited.
-    fn until_end(&mut self, terms: &Terms<'_>, started: Instant) -> Option<Ending> {
+    fn until_end(&mut self, terms: &mut Terms<'_>, started: Instant) -> Option<Ending> {
         let mut limit = terms.limits.time;
+        let mut notice = limit.zip(terms.limits.deadline).and_then(|(limit, deadline)| match terms.notice {
+            Notice::Never => None,
+            Notice::Always => Some(limit),
+            Notice::Last => Some((deadline - LAST_CALL).max(limit.midpoint(deadline))),
+        });
         loop {
             self.wait_briefly(started);
             let has_exited = census::has_changed(self.leader, libc::WEXITED) != Some(false);
@@ -126,7 +144,7 @@ impl Watch {
             let pause = self.pauses.look(self.gauge.family.is_stopped());
             self.seconds = (now - if terms.bears_pauses { self.pauses.lost() } else { 0.0 }).max(self.seconds);
             let seconds = self.seconds;
-            self.outputs.iter_mut().for_each(|output| output.drain(seconds));
+            self.drain(terms);
             let is_overdue = terms.limits.deadline.is_some_and(|deadline| seconds > deadline);
             let is_due = limit.is_some_and(|limit| seconds >= limit);
             if !terms.bears_pauses
@@ -139,26 +157,29 @@ impl Watch {
                 return Some(Ending::Interrupted);
             } else if is_due {
                 limit = None;
-                self.give_notice(terms);
+                terms.at_limit.inspect(|at_limit| at_limit());
+            } else if notice.take_if(|notice| seconds >= *notice).is_some() {
+                self.give_notice(terms.notice);
             } else if is_overdue {
                 return Some(Ending::Overran);
             } else if self.gauge.is_over_limit(seconds) {
                 return Some(Ending::OutOfMemory);
-            } else if self.outputs.iter().any(|output| output.total > MOST_OUTPUT) {
-                return Some(Ending::Flooded);
             }
         }
     }
 
-    fn give_notice(&mut self, terms: &Terms<'_>) {
-        terms.at_limit.inspect(|at_limit| at_limit());
-        if terms.notice != Notice::Never {
-            let family = &mut self.gauge.family;
-            family.recount();
-            self.was_signalled = terms.notice == Notice::Always || family.catches(libc::SIGTERM);
-            if self.was_signalled {
-                family.signal(libc::SIGTERM);
-            }
+    fn drain(&mut self, terms: &mut Terms<'_>) {
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            output.drain(|bytes| terms.listener.iter_mut().for_each(|hear| hear(index, bytes, self.seconds)));
+        }
+    }
+
+    fn give_notice(&mut self, notice: Notice) {
+        let family = &mut self.gauge.family;
+        family.recount();
+        self.was_signalled = notice == Notice::Always || family.catches(libc::SIGTERM);
+        if self.was_signalled {
+            family.signal(libc::SIGTERM);
         }
     }
 
@@ -194,8 +215,6 @@ impl Watch {
         let (status, leader) = reap(self.leader, 0).unwrap_or((0, unsafe { std::mem::zeroed() }));
         let orphans = reap_killed(-self.leader);
         strays.into_iter().for_each(|stray| _ = reap_killed(stray));
-        let seconds = self.seconds;
-        self.outputs.iter_mut().for_each(|output| output.drain(seconds));
         let usage = Usage {
             memory_mib: Some(peak_mib(&leader).max(self.gauge.peak)).filter(|&peak| peak > 0.0),
             cpu_seconds: Some(cpu_seconds(&leader) + orphans + family.stray_cpu_seconds()),

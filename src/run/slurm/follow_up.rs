@@ -33,6 +33,9 @@ pub struct Order {
     restriction: Option<String>,
     #[serde(default)]
     inherits: bool,
+    /// What its outside solvers saw.
+    #[serde(default)]
+    views: Vec<String>,
 }
 
 /// A local run takes the folder over from any dependent job that is still waiting.
@@ -51,6 +54,7 @@ impl Order {
             program: submitter.program.clone(),
             restriction: study.restriction().map(str::to_owned),
             inherits: study.inherits(),
+            views: study.view_ids(),
         }
     }
 
@@ -85,6 +89,7 @@ pub fn continue_order<P: Planner, T>(out: &Path, report: impl FnOnce(&Study<P>) 
     let mut study = Study::open(experiment, out)?;
     study.restrict(order.restriction.as_deref())?;
     study.inherit(order.inherits)?;
+    study.catch_up(&order.views)?;
     let submitted = Batch::all_jobs(&store, Some(&order.id()));
     let awaited = study.pending().map(|job| job.key).filter(|key| submitted.contains(key)).collect();
     super::wait::for_records(&store, awaited);
@@ -92,7 +97,7 @@ pub fn continue_order<P: Planner, T>(out: &Path, report: impl FnOnce(&Study<P>) 
     let mut next = Vec::from_iter(study.pending().cloned());
     next.retain(|job| !submitted.contains(&job.key));
     // Without a later stage, an unknown job means that a data file was edited, which is no request to run it.
-    let has_stages = study.experiment.solvers.iter().any(|solver| solver.is_tuning());
+    let has_stages = study.experiment.solvers.iter().any(|solver| solver.is_tuning()) || !store.reached().is_empty();
     if has_stages && !next.is_empty() {
         let queued = Queue::read(&store)?.jobs();
         next.retain(|job| !queued.contains(&job.key));

@@ -81,7 +81,7 @@ pub fn run(study: &mut Study<impl Planner>, site: &crate::input::Settings, mode:
         }
         drop(lock);
         wait::until_done(study, &[attached, fresh].concat(), &progress);
-        study.refresh()?;
+        study.catch_up(&study.view_ids())?;
     }
     Ok(true)
 }

@@ -13,7 +13,7 @@ pub const PRESETS: [(&str, &str); 6] = [
 ];
 
 /// The word of a command that `options` takes the place of.
-const OPTIONS: &str = "{options}";
+pub const OPTIONS: &str = "{options}";
 
 /// The keys of the section's preset; none if it has no preset.
 pub fn keys_of(section: &Settings) -> Result<Table> {
