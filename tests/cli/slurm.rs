@@ -26,6 +26,14 @@ impl Cluster {
         )
     }
 
+    /// Only lists of jobs are left, and they name no path.
+    #[track_caller]
+    pub fn assert_publishable(&self, out: &str) {
+        for file in self.folder.find(&format!("{out}/store/slurm/**/*")) {
+            assert!(file.ends_with("batch.json") && !std::fs::read_to_string(&file).unwrap().contains('/'), "{file:?}");
+        }
+    }
+
     pub fn queue(&self) -> String {
         self.folder.execute("squeue", "--noheader --format=%F").exits(0).stdout
     }
@@ -59,10 +67,12 @@ fn a_cluster_gives_the_same_runs_as_this_machine_even_in_an_awkward_folder() {
 #[test]
 #[ignore = "needs Slurm"]
 fn a_cluster_tunes_as_this_machine_does() {
-    let folder = &Cluster::start(&crate::adaptive::bowl(50)).folder;
+    let cluster = Cluster::start(&crate::adaptive::bowl(50));
+    let folder = &cluster.folder;
     folder.hublab("run e.toml --out local").exits(0);
     folder.hublab("run e.toml --executor slurm --out cluster").exits(0);
     assert_eq!(folder.untimed("local"), folder.untimed("cluster"));
+    cluster.assert_publishable("cluster");
 }
 
 #[test]
@@ -76,6 +86,7 @@ fn after_scancel_only_the_unfinished_jobs_are_submitted_again() {
     let finished = folder.csv("results/e/runs.csv");
     assert!(finished.len() == 4 && finished.iter().all(|row| row["status"] == "feasible"));
     folder.hublab("status e.toml").exits(0).says("were lost");
+    cluster.assert_publishable("results/e");
     folder.write("go", "").hublab("run e.toml --executor slurm").exits(0).says("submitted 8 jobs");
     assert_eq!(folder.csv("results/e/runs.csv").len(), 12);
 }
@@ -93,6 +104,8 @@ fn a_detached_run_submits_nothing_twice_ignores_later_edits_and_reports_by_itsel
     wait_until("the queue is empty", || cluster.queue().is_empty());
     assert_eq!(folder.lines("started").len(), 12);
     assert!(folder.csv("results/e/runs.csv").iter().map(|row| number(row, "objective")).eq((1..=12).map(f64::from)));
+    cluster.assert_publishable("results/e");
+    folder.hublab("status").exits(0).says("12 of 12 submitted jobs finished");
 }
 
 #[test]
@@ -118,9 +131,16 @@ fn an_unreachable_controller_is_not_taken_for_finished_and_cancel_ends_everythin
 
 #[test]
 #[ignore = "needs Slurm"]
-fn a_request_that_can_never_start_is_explained() {
+fn a_request_that_is_held_back_is_explained_and_stays_until_the_user_cancels_it() {
     let cluster = Cluster::start(&format!("{SMALL}[slurm]\noptions = ['--cpus-per-task=64']"));
-    cluster.folder.hublab("run e.toml --executor slurm").exits(2).says("can never start (PartitionConfig)");
+    let folder = &cluster.folder;
+    folder.hublab("run e.toml --executor slurm --detach").exits(0);
+    wait_until("Slurm has a reason", || folder.hublab("status").stdout.contains("for the reason PartitionConfig"));
+    folder.hublab("run e.toml --executor slurm --detach").exits(0).says("for the reason PartitionConfig");
+    assert!(!cluster.queue().is_empty());
+    folder.hublab("cancel").exits(0);
+    assert!(cluster.queue().is_empty());
+    cluster.assert_publishable("results/e");
     cluster
         .folder
         .write("e.toml", format!("{SMALL}[slurm]\npartition = 'none'"))
@@ -135,10 +155,12 @@ fn a_dry_run_prints_the_scripts_and_the_clusters_settings_are_in_no_key() {
     folder.variables.push(("PATH".into(), String::new()));
     folder.write("site.toml", "account = 'lab'\npartition = 'long'\nmemory = '2G'");
     let shown = folder.hublab("run e.toml --executor slurm --dry-run --site site.toml").exits(0);
-    ["partition=short", "account=lab", "mem=2048M", "array=0-5%3", "slurm-task", "afterany"]
+    ["partition=short", "account=lab", "mem=2048M", "array=0-5%3", "threads-per-core=1", "slurm-task", "afterany"]
         .into_iter()
         .fold(shown, Ended::says);
     assert!(!folder.path("results").exists());
+    let own = folder.write("site.toml", "options = ['--hint=multithread']");
+    assert!(!own.hublab("run e.toml --executor slurm --dry-run --site site.toml").exits(0).stdout.contains("per-core"));
     folder.run(0);
     folder.write("e.toml", SMALL).hublab("plan e.toml").says("6 cached");
 }

@@ -23,11 +23,20 @@ impl Cluster {
 
 #[test]
 #[ignore = "needs Slurm"]
-fn a_reason_that_flickers_cancels_nothing() {
-    let mut cluster = Cluster::start(&scripted("", ANSWER, "", "[slurm]\noptions = ['--begin=now+4']"));
-    cluster.intercept("squeue", "$real \"$@\" | sed 's/|BeginTime$/|PartitionConfig/' | tee -a seen");
-    cluster.folder.hublab("run e.toml --executor slurm").exits(0);
-    assert!(cluster.folder.read("seen").contains("PartitionConfig"));
+fn a_reason_that_sounds_final_is_told_and_cancels_nothing() {
+    let mut cluster = Cluster::start(&scripted("", ANSWER, "", "[slurm]\noptions = ['--begin=now+12']"));
+    cluster.intercept("squeue", "$real \"$@\" | sed 's/|BeginTime$/|InvalidAccount/'");
+    let ended = cluster.folder.hublab("run e.toml --executor slurm").exits(0);
+    assert_eq!(ended.stderr.matches("for the reason InvalidAccount").count(), 1);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_task_that_fails_is_quoted_before_its_log_is_removed() {
+    let mut cluster = Cluster::start(&scripted("", ANSWER, "", ""));
+    cluster.intercept("sbatch", "echo damaged | tee results/e/store/slurm/*/tasks/0.json >/dev/null; $real \"$@\"");
+    cluster.folder.hublab("run e.toml --executor slurm").says("a task that lost jobs said").says("is damaged");
+    cluster.assert_publishable("results/e");
 }
 
 #[test]

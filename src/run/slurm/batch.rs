@@ -2,7 +2,7 @@
 //!
 //! Its folder is written before `sbatch` runs and its Slurm jobs carry its name, so no crash can orphan a task.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
@@ -90,6 +90,19 @@ impl Batch {
     /// It is there for as long as Slurm may have a task of the batch.
     pub fn script_path(store: &Store, name: &str) -> PathBuf {
         Self::folder(store, name).join("script.sh")
+    }
+
+    /// The lines in the logs of the tasks that lost a job.
+    pub fn complaints(store: &Store, is_lost: impl Fn(&JobKey) -> bool) -> BTreeSet<String> {
+        let mut complaints = BTreeSet::new();
+        for name in Self::names(store) {
+            let tasks = Self::load(store, &name).map(|batch| batch.tasks).unwrap_or_default();
+            for (task, _) in tasks.iter().enumerate().filter(|(_, jobs)| jobs.iter().any(&is_lost)) {
+                let log = std::fs::read_to_string(Self::folder(store, &name).join(format!("logs/{task}.log")));
+                complaints.extend(log.unwrap_or_default().lines().map(str::to_owned));
+            }
+        }
+        complaints
     }
 
     /// Removes every file but the lists of the jobs of `order`, which hold only hashes and tell which jobs were lost.

@@ -94,14 +94,11 @@ pub fn run_task(out: &Path, batch: &str, task: usize) -> Result<()> {
     // Slurm gives the task its cores.
     let executor = Executor::new(&store, 1.0, false)?;
     settling::await_file(&Batch::tickets_path(&store, batch, task));
-    let mut unfinished = 0;
+    let mut is_unfinished = false;
     for ticket in Batch::tickets(&store, batch, task)?.iter().filter(|ticket| store.record(ticket.key).is_none()) {
-        let record = if is_interrupted() { None } else { executor.execute(ticket)? };
-        unfinished += usize::from(record.is_none());
-        let status = record.map_or("not finished".into(), |record| record.outcome.status.to_string());
-        console::output(format_args!("{}: {status}", ticket.label));
+        is_unfinished |= is_interrupted() || executor.execute(ticket)?.is_none();
     }
-    if unfinished > 0 { Err(Error::new(format!("{unfinished} jobs of this task are not finished"))) } else { Ok(()) }
+    if is_unfinished { Err(Error::new("some jobs of this task are not finished")) } else { Ok(()) }
 }
 
 /// Removes what only waiting jobs need, unless a cluster may still have some. The caller holds the store's lock.

@@ -3,6 +3,7 @@
 use super::commands::call;
 use crate::experiment::mebibytes;
 use crate::input::{Result, Settings};
+use crate::privacy::with_home;
 use crate::run::ticket::Ticket;
 
 /// Slurm's default, for a dry run on a machine without it.
@@ -68,7 +69,7 @@ fn least_setting(configuration: &str, key: &str) -> Option<usize> {
 
 impl<'a> Request<'a> {
     pub fn new(site: &'a Settings, is_dry: bool) -> Result<Self> {
-        let mut options = site.texts("options");
+        let mut options = Vec::from_iter(site.texts("options").iter().map(|word| with_home(word).into_owned()));
         // hublab does its own waiting.
         options.retain(|word| word != "--wait" && word != "-W");
         let clusters = take(&mut options, "--clusters", Some("-M")).or_else(|| take(&mut options, "--cluster", None));

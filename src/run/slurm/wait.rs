@@ -3,15 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
+use super::batch::Batch;
 use super::queue::Queue;
 use super::settling::may_still_show;
-use crate::run::process::sleep;
+use crate::run::process::{is_interrupted, sleep};
 use crate::run::progress::{Progress, weight};
 use crate::run::{Job, Planner, Study};
 use crate::store::{JobKey, Store};
 
 /// Polls start quick, and slow to this many seconds to spare the controller.
 const SLOWEST_POLL: f64 = 20.0;
+const MOST_COMPLAINTS: usize = 5;
 
 /// Gives the scheduler a moment to look at a new request, and passes on what it says.
 pub fn tell_delays(store: &Store, progress: &Progress) {
@@ -69,5 +71,13 @@ pub fn until_done(study: &Study<impl Planner>, jobs: &[Job], progress: &Progress
         } else if !may_still_show(&study.store, &queue, &ended, *gone_since.get_or_insert_with(Instant::now)) {
             break;
         }
+    }
+    // The logs are about to be removed.
+    if !open.is_empty() && !is_interrupted() {
+        let complaints = Batch::complaints(&study.store, |key| open.contains_key(key));
+        complaints
+            .iter()
+            .take(MOST_COMPLAINTS)
+            .for_each(|line| progress.say(&format!("a task that lost jobs said: {line}")));
     }
 }
