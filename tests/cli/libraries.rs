@@ -1,4 +1,4 @@
-//! Files as PuLP and Pyomo really write them.
+//! Files as PuLP, Pyomo and the solvers really write them.
 
 use crate::support::*;
 
@@ -36,6 +36,13 @@ fn both_libraries_files_give_the_same_optimum() {
     }
     let rows = folder.run(0);
     assert_eq!([column(&rows, "objective"), column(&rows, "status")], [["41.5"; 7], ["optimal"; 7]]);
+}
+
+#[test]
+#[ignore = "needs cbc, glpsol and `make python`"]
+fn seeded_models_of_five_writers_are_read_as_highs_and_scip_read_them_or_else_as_they_were_meant() {
+    let words = format!("'{}' '{}' 25", project("tests/support/readers.py"), env!("CARGO_BIN_EXE_hublab"));
+    Folder::new().execute("python3", &words).exits(0).says("275 files");
 }
 
 #[test]

@@ -39,6 +39,11 @@ pub fn refusal(feature: &str) -> String {
     format!("{feature} are not supported; state the model with linear rows and integer variables alone")
 }
 
+/// An entry's row and column as one number, which sorts faster than a pair.
+fn place(&(row, column, _): &(u32, u32, f64)) -> u64 {
+    u64::from(row) << 32 | u64::from(column)
+}
+
 impl<'t> Builder<'t> {
     pub fn find(&self, name: &str) -> Option<usize> {
         self.index_of.get(name).copied()
@@ -65,9 +70,8 @@ impl<'t> Builder<'t> {
 
     /// The names of a row and a column that meet in more than one entry.
     pub fn repeated_entry(&mut self) -> Option<[&str; 2]> {
-        self.entries.sort_by_key(|entry| (entry.0, entry.1));
-        let (row, column, _) =
-            self.entries.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))?[0];
+        self.entries.sort_by_key(place);
+        let (row, column, _) = self.entries.windows(2).find(|pair| place(&pair[0]) == place(&pair[1]))?[0];
         Some([self.row_names.get(row as usize), self.column_names.get(column as usize)])
     }
 
@@ -80,7 +84,7 @@ impl<'t> Builder<'t> {
         } else if let Some(at) = self.sides.iter().position(|sides| is_impossible(sides[0], sides[1])) {
             return Err(format!("row `{}` must be infinite; correct its right-hand side", self.row_names.get(at)));
         }
-        self.entries.sort_by_key(|entry| (entry.0, entry.1));
+        self.entries.sort_by_key(place);
         let mut rest = &self.entries[..];
         let rows = (0..).zip(&self.sides).map(|(row, &[lower, upper])| {
             let own;

@@ -98,7 +98,7 @@ impl Milp {
 
     /// From an MPS or LP file, whatever its name.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, &text_of(path)?)
+        Self::parse(path, &text::decode(path, &text::read_unpacked(path)?, None)?)
     }
 
     /// From the text of the file at `path`.
@@ -147,10 +147,6 @@ fn cells(columns: &[Column]) -> Matrix {
     Matrix::from_cells(5, columns.iter().flat_map(cells).collect())
 }
 
-fn text_of(path: &Path) -> Result<String> {
-    text::decode(path, &text::read_unpacked(path)?, None)
-}
-
 /// Whether `Milp::parse` is the reader for this file.
 pub fn bears_mark(path: &Path, text: &str) -> bool {
     mps::bears_mark(text) || lp::bears_mark(text) || smps::is_stochastic_part(path)
@@ -158,5 +154,7 @@ pub fn bears_mark(path: &Path, text: &str) -> bool {
 
 /// Whether the file says that it maximises, whatever else is in it.
 pub fn stated_sense(path: &Path) -> Result<Option<bool>> {
-    text_of(path).map(|text| lp::sense(&text).or_else(|| mps::sense(&text)))
+    let bytes = text::read_unpacked(path)?;
+    let text = text::decode(path, &bytes, None).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
+    Ok(lp::sense(&text).or_else(|| mps::sense(&text)))
 }

@@ -87,8 +87,8 @@ struct Reader<'t> {
     /// By row: its letter, its right-hand side and its range.
     rows: Vec<(u8, Option<f64>, Option<f64>)>,
     is_integer: bool,
-    /// The column of the last entry.
-    column: &'t str,
+    /// The column of the last entry, and its index.
+    column: (&'t str, usize),
     /// By column: whether its cost, its lower bound and its upper bound were given.
     given: Vec<[bool; 3]>,
     sets: HashMap<&'static str, &'t str>,
@@ -117,12 +117,12 @@ fn parse(text: &str, is_fixed: bool) -> Result<Milp, Failure> {
         fields.extend(line.split_ascii_whitespace());
         let Some(&first) = fields.first() else { continue };
         // Some writers indent nothing, and call their right-hand side `RHS`.
-        let is_unindented = line.starts_with(first);
-        let is_heading = |own: &str| {
-            own.eq_ignore_ascii_case(first)
-                && (fields.len() == 1
-                    || (is_unindented && (fields.len() == 2 || (own == "NAME" && section != "COLUMNS"))))
+        let may_be_heading = match fields.len() {
+            1 => true,
+            2 => line.starts_with(first),
+            _ => section != "COLUMNS" && line.starts_with(first) && first.eq_ignore_ascii_case("NAME"),
         };
+        let is_heading = |own: &str| may_be_heading && own.eq_ignore_ascii_case(first);
         if let Some((_, feature)) = REFUSED.iter().find(|own| is_heading(own.0)) {
             return Err(fail(refusal(feature)));
         } else if section == "ENDATA" {
@@ -195,11 +195,11 @@ impl<'t> Reader<'t> {
             if start > 4 && self.is_comment(field) {
                 break;
             }
-            let field = if field.is_empty() && (section, start) == ("COLUMNS", 4) { self.column } else { field };
+            let field = if field.is_empty() && (section, start) == ("COLUMNS", 4) { self.column.0 } else { field };
             fields.extend(Some(field).filter(|field| !field.is_empty()));
             done = end;
         }
-        Ok(if fields == [self.column] { Vec::new() } else { fields })
+        Ok(if fields == [self.column.0] { Vec::new() } else { fields })
     }
 
     fn read(&mut self, section: &'static str, fields: &[&'t str]) -> Problem {
@@ -265,8 +265,10 @@ impl<'t> Reader<'t> {
     }
 
     fn entries(&mut self, name: &'t str, pairs: &[&str]) -> Problem {
-        let column = self.column(name);
-        self.column = name;
+        if name != self.column.0 {
+            self.column = (name, self.column(name));
+        }
+        let column = self.column.1;
         self.builder.columns[column].is_integer |= self.is_integer;
         for pair in pairs.chunks(2) {
             match (self.target(pair[0])?, finite(number(pair[1])?)?) {

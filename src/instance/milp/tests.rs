@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Milp, lp, mps};
+use super::{Format, Milp, in_own_names, lp, mps};
 use crate::input::{Origin, Result};
 
 const NONE: f64 = f64::INFINITY;
@@ -54,6 +54,16 @@ fn fixed_columns_may_hold_spaces_and_blank_sets() {
 }
 
 #[test]
+fn a_solution_of_the_portable_copy_gets_the_users_names_back() {
+    let milp = read("min\n name + hublab_1_name + x\nst\nbounds\n 2 <= x <= 3\nsemi\n x\nend").unwrap();
+    let copy = read(&milp.to_portable_mps()).unwrap();
+    let solution = String::from_iter(copy.column_names.iter().map(|name| format!(" 7 {name} 1\n")));
+    let restored = in_own_names(&solution, || Ok::<_, ()>(milp)).unwrap();
+    assert_eq!(restored.unwrap(), " 7 name 1\n 7 hublab_1_name 1\n 7 x 1\n");
+    assert_eq!(in_own_names("x 1\nhublab_constant 1\n", || Err(())), Ok(None));
+}
+
+#[test]
 fn what_cannot_be_honoured_is_refused_by_name() {
     for (text, old, new, name) in [
         (FREE, "ENDATA", "QUADOBJ\n x x 2\nENDATA", "quadratic"),
@@ -84,7 +94,9 @@ fn a_cut_file_is_refused_and_a_garbled_one_never_panics() {
                 letters[at] = [' ', '\n', '-', '=', ':', '9', 'é', '[', '.', 'e'][rng.random_range(0..10)];
             }
             if let Ok(milp) = read(&String::from_iter(letters)) {
-                assert!(milp.to_mps().ends_with("ENDATA\n"));
+                for copy in [milp.to_mps(), milp.export(Format::Mps), milp.export(Format::Lp)] {
+                    assert!(read(&copy).is_ok(), "{copy}");
+                }
             }
         }
     }

@@ -85,11 +85,13 @@ fn number_length(text: &str) -> usize {
 }
 
 /// An index in square brackets is part of its name, whatever it holds.
-fn name_length(text: &str, ends: &str) -> usize {
+fn name_length(text: &str, may_hold_signs: bool) -> usize {
     let mut depth = 0;
     let end = text.find(|letter: char| {
         depth += i32::from(letter == '[') - i32::from(letter == ']');
-        letter.is_whitespace() || (depth <= 0 && ends.contains(letter))
+        let is_operator =
+            matches!(letter, '<' | '>' | '=' | ':' | '^' | '*') || (matches!(letter, '+' | '-') && !may_hold_signs);
+        letter.is_whitespace() || (depth <= 0 && is_operator)
     });
     end.unwrap_or(text.len())
 }
@@ -106,7 +108,7 @@ fn next(text: &str, has_signs_in_names: bool) -> Result<(Token<'_>, &str), Strin
         [b'=', b'=', ..] => (Token::Relation(Ordering::Equal), 2),
         [sign @ (b'<' | b'=' | b'>'), ..] => (Token::Relation(sign.cmp(&b'=')), 1),
         _ => {
-            let (name, rest) = text.split_at(name_length(text, if has_signs_in_names { "<>=:^*" } else { "+-<>=:^*" }));
+            let (name, rest) = text.split_at(name_length(text, has_signs_in_names));
             match (rest.trim_start().strip_prefix(':'), &text[..number_length(text)]) {
                 _ if name.is_empty() => return Err("a colon must follow a row's name".into()),
                 (Some(rest), _) => return Ok((Token::Label(name), rest)),
@@ -148,7 +150,7 @@ fn continues_list(heading: &str, previous: &str, line: &str, rest: &str, earlier
 
 /// The label that starts a line, which may hold signs, and the rest.
 fn label(line: &str) -> Option<(&str, &str)> {
-    let (name, rest) = line.split_at(name_length(line, "<>=:"));
+    let (name, rest) = line.split_at(name_length(line, true));
     Some((name, rest.strip_prefix(':')?)).filter(|_| !name.is_empty())
 }
 
