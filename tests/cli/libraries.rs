@@ -53,3 +53,26 @@ fn the_shipped_example_runs() {
     let rows = folder.csv("results/all/runs.csv");
     assert!(rows.iter().all(|row| row["reference_kind"] == "proved" && row["checked"] == "checked"));
 }
+
+#[test]
+#[ignore = "needs cbc, glpsol and `make python`"]
+fn every_preset_solves_the_portable_copy_and_its_solution_has_the_users_names() {
+    let long = "x".repeat(170);
+    let model = format!(
+        "Maximize\n 3 name + {long} - 4 batch - 5 bound + 100\nSubject To\n need: 2 batch + bound >= 9\nBounds\n name <= 4.5\n \
+         {long} <= 2\n 3 <= batch <= 10\nGeneral\n name batch\nSemi-continuous\n batch\nEnd\n"
+    );
+    let presets = ["cbc", "highs", "scip", "glpk"].map(|name| format!("[[solvers]]\npreset = '{name}'\n"));
+    let folder = Folder::with(&format!("model = 'mip'\n[[instances]]\nfiles = 'm.lp'\n{}", presets.concat()));
+    let rows = folder.write("m.lp", model).run(0);
+    assert_eq!(
+        ["status", "objective", "checked"].map(|name| column(&rows, name)),
+        [["optimal"; 4], ["94"; 4], ["checked"; 4]]
+    );
+
+    // GLPK numbers its columns.
+    let check = format!("grep -qw name $1 && grep -qw {long} $1 && ! grep -q switch $1 && echo 94");
+    let top = "model = 'external'\nchecker = ['./check', '{solution}']\n[[instances]]\nfiles = 'm.lp'\n";
+    let rows = folder.script("check", &check).write("e.toml", top.to_owned() + &presets[..3].concat()).run(0);
+    assert_eq!(column(&rows, "checked"), ["checked"; 3]);
+}

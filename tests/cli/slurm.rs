@@ -48,8 +48,8 @@ impl Drop for Cluster {
 /// Twelve jobs that note their start; after the first four, they wait for a file named `go`.
 pub fn gated() -> String {
     scripted(
-        "seeds = 12",
-        r#"echo $1 >> started; mkdir 1 || mkdir 2 || mkdir 3 || mkdir 4 || until [ -e go ]; do sleep 0.1; done; echo "{\"objective\": $1}""#,
+        "seeds = 12\nignore = '*'",
+        r#"cd "$HERE"; echo $1 >> started; mkdir 1 || mkdir 2 || mkdir 3 || mkdir 4 || until [ -e go ]; do sleep 0.1; done; echo "{\"objective\": $1}""#,
         "'{seed}'",
         "",
     )
@@ -62,6 +62,15 @@ fn a_cluster_gives_the_same_runs_as_this_machine_even_in_an_awkward_folder() {
     folder.folder.hublab("run e.toml --out local").exits(0);
     folder.folder.hublab(r#"run e.toml --executor slurm --out "it's \"100%j\" $here""#).exits(0).says("as 4 tasks");
     assert_eq!(folder.folder.untimed("local"), folder.folder.untimed(r#"it's "100%j" $here"#));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn tasks_that_run_at_once_share_no_file() {
+    let script = r#"echo "{\"objective\": $1}" > solution.txt; sleep 1.5; cat solution.txt"#;
+    let cluster = Cluster::start(&scripted("seeds = 2", script, "'{seed}'", ""));
+    cluster.folder.hublab("run e.toml --executor slurm").exits(0).says("as 2 tasks");
+    assert_eq!(column(&cluster.folder.csv("results/e/runs.csv"), "objective"), ["1", "2"]);
 }
 
 #[test]

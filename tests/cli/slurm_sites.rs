@@ -63,8 +63,8 @@ fn a_requeued_task_is_waited_for() {
 #[test]
 #[ignore = "needs Slurm"]
 fn a_suspended_task_does_not_lose_its_job() {
-    let script = format!("echo >> started; [ -e go ] || sleep 5; {ANSWER}");
-    let cluster = Cluster::start(&scripted("limits = { time = 7 }", &script, "", ""));
+    let script = format!("cd $HERE; echo >> started; [ -e go ] || sleep 5; {ANSWER}");
+    let cluster = Cluster::start(&scripted("limits = { time = 7 }\nignore = '*'", &script, "", ""));
     let (folder, mut runner) = (&cluster.folder, cluster.folder.start("run e.toml --executor slurm"));
     wait_until("the job runs", || folder.lines("started").len() == 1);
     let id = cluster.queue().trim().to_owned();
@@ -78,9 +78,9 @@ fn a_suspended_task_does_not_lose_its_job() {
 #[test]
 #[ignore = "needs Slurm"]
 fn sbatch_variables_neither_block_nor_lose_the_report_and_threads_get_cpus() {
-    let script = r#"until [ -e go ]; do sleep 0.1; done; echo "{\"objective\": $SLURM_CPUS_PER_TASK$MINE}""#;
+    let script = r#"until [ -e "$HERE/go" ]; do sleep 0.1; done; echo "{\"objective\": $SLURM_CPUS_PER_TASK$MINE}""#;
     let experiment = scripted(
-        "limits = { memory = 100 }",
+        "limits = { memory = 100 }\nignore = '*'",
         script,
         "",
         "params = { threads = 2 }\n[slurm]\noptions = ['--mem-per-cpu=300']",
