@@ -131,7 +131,7 @@ impl Experiment {
         let kept = archive.map(|archive| &archive.programs);
         let mut solvers = solvers::read(&sections("solvers"), &settings, &sets, kept, builder)?;
         check_size(&settings, &sets, &solvers)?;
-        let blind = Blind::new(&settings, sources.keys().chain(sets.iter().flat_map(InstanceSet::files)))?;
+        let blind = Blind::new(&settings)?;
         let mut instances =
             archive.map_or_else(|| instances::plan(&sets, &blind, loader), |archive| archive.instances(&sets))?;
         if archive.is_none() {
@@ -140,6 +140,7 @@ impl Experiment {
         solvers.iter_mut().try_for_each(|solver| solver.settle(&sets, &instances))?;
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 
+        let blind = blind.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files)));
         let columns = columns::find(&instances, &solvers);
         let plan = vocabulary::Plan {
             settings: &settings,

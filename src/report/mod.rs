@@ -100,9 +100,8 @@ pub fn write(study: &Study) -> Result<Report> {
     }
     study.store.unsettle()?;
     study.keep_decisions()?;
-    if !study.is_archived {
-        study.store.save_archive(&study.archive()?)?;
-    }
+    // Even one that came from the folder, where another hublab may have put its own since.
+    study.store.save_archive(&study.archive()?)?;
     stream_atomically(&study.out.join(RUNS_FILE), |file| runs.write_csv(file))?;
     files.iter().try_for_each(|(name, bytes)| write_atomically(&study.out.join(name), bytes))?;
     summary.replace(&study.out)?;

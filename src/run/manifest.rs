@@ -64,6 +64,8 @@ impl Manifest {
     pub fn reason(&self, study: &Study<impl Planner>, job: &Job) -> String {
         if self.instances.is_empty() {
             return "not run yet".into();
+        } else if let Some(name) = study.changed_input(job) {
+            return format!("`{name}` changed");
         }
         let instance = &study.experiment.instances[job.instance];
         match (self.instances.get(&instance.label()), self.settings.get(&setting_name(study, job))) {

@@ -37,6 +37,8 @@ pub struct Knowledge {
     pub inherits: bool,
     /// The keys in the store at the start, but for those of other builds' runs that are to be repeated.
     pub inheritable: HashSet<JobKey>,
+    /// For a job whose stored run is stale, a file that made it so.
+    pub changed_inputs: HashMap<JobKey, String>,
     /// What planners have decided, by all that it followed from.
     pub decisions: HashMap<JobKey, String>,
 }
@@ -187,39 +189,43 @@ impl Scheduler<'_> {
             is_inherited,
         };
         let base = self.keyed(job(&settings[0], JobKey::default(), false))?;
-        let (known, mut others) = (&*self.known, Vec::new());
-        let own = Job { key: under(&base, &known.codes[0], self.views(solver).first()), ..base.clone() };
-        if !known.inheritable.is_empty()
-            && !known.records.contains_key(&own.key)
-            && !known.inheritable.contains(&own.key)
-        {
-            for setting in &settings[1..] {
-                others.push(self.keyed(job(setting, JobKey::default(), true))?);
-            }
-            let (known, views) = (&*self.known, self.views(solver));
-            for (base, code) in [&base].into_iter().chain(&others).zip(&known.codes) {
-                let count = if code.has_views { views.len().max(1) } else { 1 };
-                for view in (0..count).map(|place| views.get(place).filter(|_| code.has_views)) {
-                    let (key, is_outgrown) = (under(base, code, view), view.is_some_and(|view| view.is_outgrown));
-                    let stands = |view: &KnownView| match known.records.get(&key) {
-                        Some(record) => views::stands(record, view),
-                        None => {
-                            view.changed.is_empty()
-                                || self.store.record(key).is_some_and(|own| views::stands(&own, view))
-                        }
-                    };
-                    if known.inheritable.contains(&key) && (known.inherits || !is_outgrown) && view.is_none_or(stands) {
-                        let earlier = Job { key, is_inherited: base.is_inherited || is_outgrown, ..base.clone() };
-                        return Ok(if earlier.is_inherited && self.store.record(own.key).is_some() {
-                            own
-                        } else {
-                            earlier
-                        });
-                    }
-                }
-            }
+        let own = Job { key: under(&base, &self.known.codes[0], self.views(solver).first()), ..base.clone() };
+        let Knowledge { inheritable, records, .. } = &*self.known;
+        if inheritable.is_empty() || inheritable.contains(&own.key) || records.contains_key(&own.key) {
+            return Ok(own);
+        }
+        let others = settings[1..].iter().map(|setting| self.keyed(job(setting, JobKey::default(), true)));
+        let bases = [Ok(base)].into_iter().chain(others).collect::<Result<Vec<Job>>>()?;
+        match self.earlier_run(&bases) {
+            Ok(earlier) if !earlier.is_inherited || self.store.record(own.key).is_none() => return Ok(earlier),
+            Err(Some(name)) => drop(self.known.changed_inputs.insert(own.key, name)),
+            _ => {}
         }
         Ok(own)
+    }
+
+    /// A stored run of the job, given as each of the codes has it. The error may name a file that made one stale.
+    fn earlier_run(&self, bases: &[Job]) -> Result<Job, Option<String>> {
+        let (known, mut stale) = (&*self.known, None);
+        for (base, code) in bases.iter().zip(&known.codes) {
+            let views = if code.has_views { self.views(base.solver) } else { &[] };
+            for view in (0..views.len().max(1)).map(|place| views.get(place)) {
+                let (key, is_outgrown) = (under(base, code, view), view.is_some_and(|view| view.is_outgrown));
+                if !known.inheritable.contains(&key) || (is_outgrown && !known.inherits) {
+                    continue;
+                }
+                let changed =
+                    view.filter(|view| !view.changed.is_empty()).and_then(|view| match known.records.get(&key) {
+                        Some(record) => views::changed_input(record, view),
+                        None => views::changed_input(&self.store.record(key)?, view),
+                    });
+                if changed.is_none() {
+                    return Ok(Job { key, is_inherited: base.is_inherited || is_outgrown, ..base.clone() });
+                }
+                stale = stale.or(changed);
+            }
+        }
+        Err(stale)
     }
 
     fn views(&self, solver: usize) -> &[KnownView] {

@@ -1,7 +1,7 @@
 //! Makes jobs ready to run: their instances where they will read them, and their tickets.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::outside::{Call, Judge, SCRATCH, SOLUTION, SOURCE, Task};
 use super::ticket::{Ticket, Work};
@@ -18,6 +18,10 @@ struct Needs {
     native: bool,
     /// Whether each copy of its MILP is negated.
     milps: BTreeSet<bool>,
+}
+
+fn is_named_lp(path: &Path) -> bool {
+    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".lp")
 }
 
 impl<P: Planner> Study<P> {
@@ -101,6 +105,7 @@ impl<P: Planner> Study<P> {
                 self.store.native_path(&planned.digest, planned.model_name()).display().to_string()
             }
             ("instance" | "source", Some(_)) => SOURCE.into(),
+            ("format", Some(file)) if input == Input::Native && is_named_lp(&file.path) => "lp".into(),
             ("sense", _) if is_negated && input == Input::Milp => "min".into(),
             ("solution", _) if job.parameter(&self.experiment, name).is_none() => SOLUTION.into(),
             ("scratch", _) if job.parameter(&self.experiment, name).is_none() => SCRATCH.into(),

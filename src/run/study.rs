@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::schedule::{self, Knowledge, Planner, Schedule};
 use super::views::{self, Sight};
 use super::{Job, Jobs, lateness, outside};
-use crate::experiment::{Archive, Borrowed, Code, Experiment, Planned, Subject, Watched};
+use crate::experiment::{Archive, Code, Experiment, Planned, Subject, Watched};
 use crate::expression::Expression;
 use crate::input::{Error, Result};
 use crate::instance::{Instance, Loader};
@@ -26,6 +26,8 @@ pub struct Study<P: Planner> {
     filter: Option<(String, Expression)>,
     /// The experiment came from the result folder, and its files may be gone.
     pub is_archived: bool,
+    /// The experiment as the result folder kept it.
+    kept: Option<Archive>,
     /// Of this build first, or of the one that archived the experiment; then of all others that ran here.
     codes: Vec<Code>,
     known: Knowledge,
@@ -51,10 +53,10 @@ impl<P: Planner> Study<P> {
         let mut editions = store.editions();
         arrange(&mut editions, |edition| edition.id() != archive.edition);
         let codes = editions.into_iter().chain([Edition::current()]).map(|edition| edition.code).collect();
-        Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive.borrowed)).map(Some)
+        Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive)).map(Some)
     }
 
-    fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Borrowed>) -> Result<Self> {
+    fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {
         let mut study = Self {
             experiment,
             out: out.to_owned(),
@@ -66,10 +68,11 @@ impl<P: Planner> Study<P> {
             known: Knowledge {
                 codes: codes.clone(),
                 inherits: true,
-                borrowed: kept.unwrap_or_default(),
+                borrowed: kept.as_ref().map(|kept| kept.borrowed.clone()).unwrap_or_default(),
                 ..Knowledge::default()
             },
             codes,
+            kept,
             sights: BTreeMap::new(),
             reached: BTreeSet::new(),
         };
@@ -106,6 +109,10 @@ impl<P: Planner> Study<P> {
         ids.iter().zip(later.values()).try_for_each(|(id, later)| later.add_names_to(id, &self.store))?;
         let has_grown = self.store.reached() != self.reached;
         if has_grown || ids != self.view_ids() { self.look_round() } else { self.refresh() }.map(|()| has_grown)
+    }
+
+    pub(super) fn changed_input(&self, job: &Job) -> Option<&String> {
+        self.known.changed_inputs.get(&job.key)
     }
 
     /// A file that was added after some of the solver's runs.
@@ -221,7 +228,8 @@ impl<P: Planner> Study<P> {
     }
 
     pub fn archive(&self) -> Result<Archive> {
-        Archive::new(&self.experiment, self.known.borrowed.clone(), Edition::current().id(), &self.out)
+        let new = || Archive::new(&self.experiment, self.known.borrowed.clone(), Edition::current().id(), &self.out);
+        self.kept.clone().map_or_else(new, Ok)
     }
 
     /// Reads an instance again. `None` for an external problem.

@@ -69,9 +69,9 @@ pub fn survey(
     Ok((sights, known))
 }
 
-/// Whether the run read nothing that has changed since.
-pub fn stands(record: &Record, view: &KnownView) -> bool {
-    record.read.lines().all(|name| !view.changed.contains(&blinded(name)))
+/// A file that the run read and that has changed since.
+pub fn changed_input(record: &Record, view: &KnownView) -> Option<String> {
+    record.read.lines().find(|name| view.changed.contains(&blinded(name))).map(str::to_owned)
 }
 
 impl Sight {

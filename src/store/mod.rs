@@ -231,7 +231,9 @@ impl Store {
     pub fn save_archive(&self, archive: &Archive) -> Result<()> {
         let path = self.root.join(ARCHIVE);
         let text = serde_json::to_string(archive).map_err(|error| Error::file(&path, error))?;
-        write_durably(&path, &data::pack(without_home(&text).as_bytes()))
+        // An earlier release's keys depend on the paths in its archive.
+        let text = if archive.out.as_os_str().is_empty() { text } else { without_home(&text) };
+        write_durably(&path, &data::pack(text.as_bytes()))
     }
 
     /// Copies in the runs that this store lacks or has only damaged or as faults, and returns how many.

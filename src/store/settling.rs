@@ -34,7 +34,8 @@ impl Store {
         File::open(&self.root)
             .iter()
             .for_each(|folder| _ = unsafe { libc::syncfs(std::os::fd::AsRawFd::as_raw_fd(folder)) });
-        std::fs::remove_file(self.mark()).map_err(|error| Error::file(&self.mark(), error))
+        std::fs::remove_file(self.mark())
+            .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.mark(), error)) })
     }
 
     /// Whether a power cut has left the record incomplete.

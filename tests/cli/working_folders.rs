@@ -86,7 +86,8 @@ fn an_edit_runs_only_the_jobs_that_read_the_file() {
     folder.write("a.sh", &script).write("in/p1.txt.best", "1").write("in/p2.txt", "").write("in/p2.txt.best", "2");
     folder.write("notes.txt", "first").run(0);
     folder.write("notes.txt", "second").hublab("run e.toml").says("2 cached, 0 to run");
-    folder.write("in/p2.txt.best", "3").hublab("run e.toml").says("1 cached, 1 to run");
+    folder.write("in/p2.txt.best", "3").hublab("plan e.toml").says("1: `in/p2.txt.best` changed");
+    folder.hublab("run e.toml").says("1 cached, 1 to run");
     folder
         .write("b.sh", script.clone() + "\n")
         .write("e.toml", folder.read("e.toml") + "[[solvers]]\ncommand = ['sh', 'b.sh', '{instance}']");
@@ -158,4 +159,12 @@ fn a_neighbour_whose_name_is_not_utf8_changes_nothing() {
         std::fs::write(folder.path(place).join(std::ffi::OsStr::from_bytes(b"r\xe9sum\xe9.doc")), "notes").unwrap();
     }
     assert_eq!(objectives(folder.write("in/.p2.txt", "hidden").edit("e.toml", "in/p*", "in/*")), ["10"]);
+}
+
+#[test]
+fn clearing_up_never_follows_a_link_that_a_job_made() {
+    let folder = outside("seeds = 2", "['./solver']");
+    folder.script("solver", &format!(r#"value=$(cat sub/own) && rm -r sub && ln -s "$HERE/sub" sub && {PRINT}"#));
+    assert_eq!(objectives(folder.write("sub/own", "4").write("sub/other", "")), ["4", "4"]);
+    assert_eq!(folder.find("sub/*").into_iter().filter(|path| !path.is_symlink()).count(), 2);
 }

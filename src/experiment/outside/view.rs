@@ -58,12 +58,16 @@ pub fn identity(file: &Metadata) -> (u64, u64) {
 }
 
 impl Blind {
-    pub fn new<'p>(experiment: &Settings, withheld: impl Iterator<Item = &'p PathBuf>) -> Result<Self> {
+    pub fn new(experiment: &Settings) -> Result<Self> {
         let ignored = Vec::from_iter(experiment.texts("ignore").iter().map(|own| own.trim_end_matches('/').to_owned()));
         if let Some(wrong) = ignored.iter().find(|pattern| Pattern::new(pattern).is_err()) {
             return Err(experiment.error("ignore", format!("`{wrong}` is not a valid glob; write a bracket as `[[]`")));
         }
-        Ok(Self { ignored, withheld: withheld.filter_map(|path| Some(identity(&path.metadata().ok()?))).collect() })
+        Ok(Self { ignored, withheld: HashSet::new() })
+    }
+
+    pub fn withholding<'p>(self, files: impl Iterator<Item = &'p PathBuf>) -> Self {
+        Self { withheld: files.filter_map(|path| Some(identity(&path.metadata().ok()?))).collect(), ..self }
     }
 }
 

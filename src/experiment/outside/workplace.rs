@@ -231,6 +231,8 @@ impl Workplace {
             let facts = own.symlink_metadata().ok();
             let is_changed = facts.as_ref().is_none_or(|facts| state(facts) != placed.state);
             if placed.role == Role::Folder {
+                // A link in a folder's place would lead all that follows to files that are not the job's.
+                facts.filter(|facts| !facts.is_dir()).map_or(Ok(()), |_| fs::remove_file(&own))?;
                 folders.extend(is_changed.then(|| path.clone()));
                 continue;
             }

@@ -99,6 +99,9 @@ impl Task {
 
     /// The outer error stops all jobs, and the inner one fails this. `None` if its files are no longer those of its key.
     pub fn start(&self, terms: Terms<'_>, services: &Services<'_>) -> Result<Option<std::io::Result<Ended>>> {
+        if services.outdated.lock().is_ok_and(|views| views.contains(&self.view)) {
+            return Ok(None);
+        }
         let changes = self.files().map(Watched::changed_at).collect();
         if let Some(file) = self.files().find(|file| !file.is_unchanged()) {
             leave_for_later(&file.path);
@@ -180,10 +183,12 @@ impl Task {
         });
         services.return_workplace(&self.view, workplace);
         visit.reached.iter().try_for_each(|name| services.store.note_reached(name))?;
+        let is_view_outdated = visit.outdated.is_some() || !visit.reached.is_empty();
+        services.outdated.lock().iter_mut().for_each(|views| views.extend(is_view_outdated.then(|| self.view.clone())));
         let edited = self.files().zip(changes).find(|(file, before)| file.changed_at() != *before);
         let outdated =
             visit.outdated.or(edited.map(|(file, _)| file.path.clone())).inspect(|path| leave_for_later(path));
-        Ok(judged.filter(|_| outdated.is_none() && visit.reached.is_empty()))
+        Ok(judged.filter(|_| outdated.is_none() && !is_view_outdated))
     }
 
     /// The error says why the run failed.

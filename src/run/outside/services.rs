@@ -1,5 +1,6 @@
 //! What the jobs of one runner share.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -19,14 +20,24 @@ pub struct Services<'a> {
     pub(super) patterns: Patterns,
     /// The working folders that no job is using, each with the file of its view.
     idle: Mutex<Vec<(PathBuf, Workplace)>>,
+    /// The views that a job has found to be out of date, under which no other need start.
+    pub(super) outdated: Mutex<HashSet<PathBuf>>,
     /// The instance last checked against.
     problem: Mutex<Option<(String, Arc<dyn Problem>)>>,
 }
 
 impl<'a> Services<'a> {
     pub fn new(store: &'a Store, pins: bool) -> Result<Self> {
-        let (patterns, idle, problem) = Default::default();
-        Ok(Self { store, janitor: Janitor::start()?, cores: pins.then(Cores::default), patterns, idle, problem })
+        let (patterns, idle, outdated, problem) = Default::default();
+        Ok(Self {
+            store,
+            janitor: Janitor::start()?,
+            cores: pins.then(Cores::default),
+            patterns,
+            idle,
+            outdated,
+            problem,
+        })
     }
 
     pub(super) fn take_workplace(&self, view: &PathBuf) -> Result<Workplace> {
