@@ -39,7 +39,7 @@ impl Selection {
         let cause =
             |(job, record): (&Job, &Record)| match study.newcomer(job.solver).filter(|_| &*record.build == build()) {
                 Some(name) => {
-                    format!("`{name}` is new beside the experiment (if no solver looks for it, add it to `ignore`)")
+                    format!("`{name}` is new (if no solver uses it, add it to `ignore`)")
                 }
                 None => format!("the solvers' code has changed since {} made them", &*record.build),
             };

@@ -29,7 +29,10 @@ fn is_hidden(path: &std::path::Path) -> bool {
 
 fn listing(view: &View) -> Listing {
     let others = view.entries.keys().map(|path| (blinded(&view.name(path)), String::new()));
-    others.chain(view.digests().map(|(name, digest)| (blinded(&name), digest[..16].to_owned()))).collect()
+    let installed = view.installed.iter().map(|(name, stamps)| (name.clone(), stamps.as_str()));
+    others
+        .chain(view.digests().chain(installed).map(|(name, digest)| (blinded(&name), digest[..16].to_owned())))
+        .collect()
 }
 
 /// Each outside solver's sight, by its place, and the views under which its runs may have been made.
@@ -54,6 +57,10 @@ pub fn survey(
         let mut views = vec![KnownView { id: view.id.clone(), ..KnownView::default() }];
         for (id, then) in earlier.iter().filter(|(id, _)| *id != view.id) {
             let new = files.iter().find(|file| !then.contains_key(&file.0)).map(|file| &file.1);
+            let is_replaced = |name: &&String| {
+                then.get(&blinded(name)).is_some_and(|old| !old.is_empty() && now.get(&blinded(name)) != Some(old))
+            };
+            let new = new.or(view.installed.keys().find(is_replaced));
             let changed = then.iter().filter(|(name, old)| !old.is_empty() && now.get(*name) != Some(old));
             // An empty file tells a program something by being there.
             let has_lost_flag = changed.clone().any(|(name, old)| *old == empty && !now.contains_key(name));

@@ -168,3 +168,15 @@ fn clearing_up_never_follows_a_link_that_a_job_made() {
     assert_eq!(objectives(folder.write("sub/own", "4").write("sub/other", "")), ["4", "4"]);
     assert_eq!(folder.find("sub/*").into_iter().filter(|path| !path.is_symlink()).count(), 2);
 }
+
+#[test]
+fn a_program_that_a_wrapper_finds_on_the_path_is_not_taken_for_its_older_self() {
+    let (mut folder, tools) = (outside("", "['sh', '-c', 'my-solver']"), Folder::new());
+    folder.variables = vec![("PATH".into(), format!("{}:/usr/bin:/bin", tools.path("").display()))];
+    for value in ["1", "22"] {
+        tools.script("my-solver", &format!("value={value}; {PRINT}"));
+        assert_eq!(objectives(&folder), [value]);
+    }
+    tools.script("another", "");
+    folder.hublab("run e.toml").says("1 cached");
+}

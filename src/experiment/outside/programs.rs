@@ -41,7 +41,7 @@ fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|ending| SCRIPT_ENDINGS.iter().any(|known| ending == *known))
 }
 
-fn is_executable(path: &Path) -> bool {
+pub fn is_executable(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
 }
 

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use glob::Pattern;
 use serde::{Deserialize, Serialize};
 
+use super::programs::is_executable;
 use crate::experiment::paths;
 use crate::input::{Origin, Result, Settings};
 use crate::instance::codec::digest;
@@ -18,6 +19,7 @@ pub const LEFT_FILES: &str = "hublab-files";
 /// What hublab, Python and editors keep for themselves.
 const NEVER_SEEN: [&str; 8] =
     [LEFT_FILES, ".hublab-cache", "README.md", "index.html", "__pycache__", ".DS_Store", ".*.sw?", "*~"];
+const SYSTEM_FOLDERS: [&str; 4] = ["/bin", "/sbin", "/usr/bin", "/usr/sbin"];
 /// Beyond these, a file or a subfolder is linked and not copied.
 pub const LARGEST_COPIED: u64 = 16 << 20;
 const MOST_COPIED: Size = Size { files: 1000, bytes: 64 << 20 };
@@ -44,6 +46,9 @@ pub struct View {
     pub entries: BTreeMap<PathBuf, Seen>,
     /// The files that a command names by absolute paths, and so uses in place, each with the digest of its size and date.
     pub originals: BTreeMap<PathBuf, String>,
+    /// The same digest for each program on `PATH` that is not the system's. Nothing shows which of them a job starts.
+    #[serde(skip)]
+    pub installed: BTreeMap<String, String>,
 }
 
 /// What an experiment keeps from all its commands.
@@ -129,6 +134,17 @@ impl View {
         let absolute = words.iter().filter_map(|word| word.rsplit('=').next()).filter(|word| word.starts_with('/'));
         let is_data = |path: &PathBuf| path.is_file() && !named.contains(path) && !survey.ignores(path);
         let originals = Vec::from_iter(absolute.map(|word| paths::within(folder, word)).filter(is_data));
+        let search_path = std::env::var_os("PATH").filter(|_| !roots.is_empty()).unwrap_or_default();
+        let is_own =
+            |folder: &PathBuf| folder.is_absolute() && !SYSTEM_FOLDERS.iter().any(|own| folder.starts_with(own));
+        let programs = Vec::from_iter(std::env::split_paths(&search_path).filter(is_own).flat_map(|own| listing(&own)));
+        for path in
+            programs.iter().rev().map(DirEntry::path).filter(|path| is_executable(path) && !path.ends_with("hublab"))
+        {
+            if !survey.ignores(&path) {
+                survey.view.installed.insert(format!("{} on PATH", paths::file_name(&path)), survey.view.stamps(&path));
+            }
+        }
         let Survey { mut view, size, .. } = survey;
         view.originals = originals.into_iter().map(|path| (path.clone(), view.stamps(&path))).collect();
         if size.files > MOST_SEEN.files || size.bytes > MOST_SEEN.bytes {
@@ -143,7 +159,8 @@ impl View {
                 view.entries.extend(view.of_file(path).map(|seen| (path.clone(), seen)));
             }
         }
-        view.id = format!("{:.16}", digest(format!("{:?}", Vec::from_iter(view.digests())).as_bytes()));
+        view.id =
+            format!("{:.16}", digest(format!("{:?}{:?}", Vec::from_iter(view.digests()), view.installed).as_bytes()));
         Ok(view)
     }
 
