@@ -69,6 +69,9 @@ struct KeptInstance {
     model: String,
     file: Option<PathBuf>,
     digest: String,
+    /// If it is not `digest`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    problem: Option<String>,
     scalars: Table,
     supplied: Option<f64>,
     is_maximized: bool,
@@ -151,6 +154,7 @@ impl Archive {
                 params: kept.params.clone(),
                 subject,
                 digest: kept.digest.clone(),
+                problem: kept.problem.clone().unwrap_or_else(|| kept.digest.clone()),
                 scalars: kept.scalars.clone(),
                 supplied: kept.supplied,
                 is_maximized: kept.is_maximized,
@@ -185,6 +189,7 @@ impl KeptInstance {
             model: planned.model_name().into(),
             file: planned.file().map(|path| absolute(path)),
             digest: planned.digest.clone(),
+            problem: Some(planned.problem.clone()).filter(|problem| *problem != planned.digest),
             scalars: planned.scalars.clone(),
             supplied: planned.supplied,
             is_maximized: planned.is_maximized,

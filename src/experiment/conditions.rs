@@ -40,6 +40,10 @@ impl Conditions {
         Ok(Self { only_if: in_order(only_if, section)?, forbidden: forbidden.collect::<Result<_>>()? })
     }
 
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.only_if.iter().map(|own| &own.1).chain(&self.forbidden)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.only_if.is_empty() && self.forbidden.is_empty()
     }

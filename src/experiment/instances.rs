@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::naming::distinct_names;
 use super::outside::{Blind, Maker, Views};
-use super::references::{Published, published_cases};
-use super::{Design, EXTERNAL, OutsideTable, Point, Watched, paths};
+use super::references::{Published, problem_digest, published_cases};
+use super::{Design, EXTERNAL, Point, Watched, paths};
 use super::{Recipe, Source};
 use crate::expression::{Datum, Expression, Rows};
 use crate::input::{Entry, Result, Settings, Table, Value};
@@ -48,6 +48,8 @@ pub struct Planned {
     pub subject: Subject,
     /// Of its data alone.
     pub digest: String,
+    /// The same for instances that differ only in how a method is to split them.
+    pub problem: String,
     /// Its node count, and its values that are one number or text.
     pub scalars: Table,
     pub supplied: Option<f64>,
@@ -228,7 +230,7 @@ fn files(settings: &Settings, dataset: Option<&Dataset>) -> Result<Vec<PathBuf>>
     Ok(files)
 }
 
-/// An instance before it is read, for filters and reference files to look at.
+/// An instance before it is read, for filters to look at.
 struct Candidate<'a> {
     name: &'a str,
     params: &'a Table,
@@ -272,21 +274,14 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
     let shown_names = distinct_names(sets.iter().flat_map(InstanceSet::files));
     for (index, set) in sets.iter().enumerate() {
         let mut views = Views::new();
-        let own_names = distinct_names(set.files());
         let filter = set.settings.table().get("where").map(Expression::parse).transpose()?;
-        let reference_file = set
-            .settings
-            .table()
-            .get("reference")
-            .filter(|entry| entry.value.as_text().is_some())
-            .map(read_references)
-            .transpose()?;
+        let reference = set.settings.table().get("reference");
+        let reference_file = reference.filter(|entry| entry.value.as_text().is_some());
         let (before, mut known) = (planned.len(), BTreeMap::<String, Vec<Datum>>::new());
         for (source_index, source) in set.sources.iter().enumerate() {
             let path = if let Some(Source::File(path)) = source { Some(path) } else { None };
             let name = path.map_or_else(|| set.name.clone(), |path| paths::file_name(path));
-            let [shown_name, own_name] =
-                [&shown_names, &own_names].map(|names| path.map_or(&name, |path| &names[&**path]));
+            let shown_name = path.map_or(&name, |path| &shown_names[&**path]);
             for point in set.points(&name)? {
                 let params = set.design.params.overlaid(&point.values);
                 let candidate = Candidate { name: &name, params: &params };
@@ -301,27 +296,18 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
                     .as_ref()
                     .map(|maker| maker.file(&params, &point.values.describe(&name), blind, &mut views))
                     .transpose()?;
-                let Read { subject, digest, scalars, names } = read(set, made.as_ref().or(path), &params, loader)?;
-                let supplied = match (
-                    params.get("reference").or(set.settings.table().get("reference")),
-                    &reference_file,
-                    &subject,
-                ) {
+                let Read { subject, digest, problem, scalars, names } =
+                    read(set, made.as_ref().or(path), &params, loader)?;
+                let supplied = match (params.get("reference").or(reference), reference_file, &subject) {
                     (Some(Entry { value: Value::Number(number), .. }), ..) if number.is_finite() => Some(*number),
-                    (Some(Entry { value: Value::Text(_), .. }), Some(file), _) => {
-                        // A bare name that several of the set's files share says nothing about any of them.
-                        let find = |name: &str| {
-                            file.find("objective", |key| Candidate { name, params: &params }.datum(key, 0))
-                        };
-                        find(own_name).number().or_else(|| find(shown_name).number())
-                    }
+                    (Some(Entry { value: Value::Text(_), .. }), Some(_), _) => None,
                     (Some(entry), ..) => {
                         return Err(entry
                             .origin
                             .error(format!("`reference` must be a number, not {}", entry.value.brief())));
                     }
                     (None, _, Subject::Model(model, Recipe { source: Source::File(path), .. })) => {
-                        set.dataset.and_then(|set| published.find(set, model, path, &digest, loader))
+                        set.dataset.and_then(|set| published.find(set, model, path, &problem, loader))
                     }
                     _ => None,
                 };
@@ -333,6 +319,7 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
                     params,
                     subject,
                     digest,
+                    problem,
                     scalars,
                     supplied,
                     is_maximized: false,
@@ -342,7 +329,6 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
             }
         }
         filter.map_or(Ok(()), |filter| filter.check_applied(&known))?;
-        reference_file.iter().for_each(OutsideTable::warn_of_mismatch);
         if planned.len() == before {
             return Err(set
                 .settings
@@ -352,20 +338,11 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
     Ok(planned)
 }
 
-fn read_references(entry: &Entry) -> Result<OutsideTable> {
-    let is_key = |title: &&String| !["objective", "status", "source", "note"].contains(&title.as_str());
-    let table = OutsideTable::read(entry, None, |header| header.iter().filter(is_key).cloned().collect())?;
-    if table.header.iter().any(|title| title == "objective") {
-        Ok(table)
-    } else {
-        Err(entry.origin.error("the reference file has no column `objective`; add it"))
-    }
-}
-
 /// What planning keeps of an instance.
 struct Read {
     subject: Subject,
     digest: String,
+    problem: String,
     scalars: Table,
     names: Option<Arc<[String]>>,
 }
@@ -375,15 +352,23 @@ fn read(set: &InstanceSet, file: Option<&PathBuf>, params: &Table, loader: &mut 
         let file = file.map(|path| Watched::new(path)).transpose()?;
         let content = without_labels(params).with(".file", file.as_ref().map_or("", |file| &file.digest));
         let digest = digest(&crate::instance::codec::encode(&content.into(), &mut |_, _| {}));
-        return Ok(Read { subject: Subject::External(file), digest, scalars: Table::new(), names: None });
+        return Ok(Read {
+            subject: Subject::External(file),
+            problem: digest.clone(),
+            digest,
+            scalars: Table::new(),
+            names: None,
+        });
     }
     let recipe = set.recipe(file.cloned(), params);
     let (model, instance) = recipe.resolve(loader)?;
     (model.build)(&instance)?;
     let is_scalar = |key: &str| matches!(instance.get(key), Some(Value::Number(_) | Value::Text(_) | Value::Flag(_)));
+    let digest = instance.digest();
     Ok(Read {
         subject: Subject::Model(model, recipe),
-        digest: instance.digest(),
+        problem: problem_digest(&instance).unwrap_or_else(|| digest.clone()),
+        digest,
         scalars: instance
             .table()
             .filtered(is_scalar)

@@ -93,7 +93,7 @@ pub const INSTANCES: &[Key] = &[
     free(
         "reference",
         "a number or a file's name",
-        "a known objective, or a CSV of `instance`, any params and `objective`",
+        "a known objective, or a table of `instance`, any params and `objective`",
     ),
     WHEN,
     UNLESS,
@@ -284,7 +284,10 @@ pub const CLAIMS: &[Key] = &[
     )
     .or(crate::statistics::TIME_RESOLUTION),
     text("holds", "an expression that must be true"),
-    text("value", "what the trends and comparisons below are about").or_text("mean(objective)"),
+    text(
+        "value",
+        "what the trends and comparisons below are about; if absent `mean(objective)`, or for `beats` the mean gap",
+    ),
     BETTER,
     text("falls_with", "the value falls as this column grows"),
     text("rises_with", "the value rises as this column grows"),

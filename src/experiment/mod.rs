@@ -16,6 +16,7 @@ mod outside;
 mod outside_table;
 mod paths;
 mod recipe;
+mod reference_file;
 mod references;
 mod sample;
 pub mod schema;
@@ -73,6 +74,8 @@ pub struct Experiment {
     pub tables: Vec<TableSpec>,
     pub charts: Vec<ChartSpec>,
     pub claims: Vec<ClaimSpec>,
+    /// It is a result folder's own copy, which nobody can mend.
+    pub is_archived: bool,
 }
 
 pub fn name_of(path: &Path) -> String {
@@ -135,6 +138,7 @@ impl Experiment {
         let mut instances =
             archive.map_or_else(|| instances::plan(&sets, &blind, loader), |archive| archive.instances(&sets))?;
         if archive.is_none() {
+            reference_file::supply(&sets, &mut instances)?;
             sense::settle(&mut instances, &solvers, &settings)?;
         }
         solvers.iter_mut().try_for_each(|solver| solver.settle(&sets, &instances))?;
@@ -176,6 +180,7 @@ impl Experiment {
             tables,
             charts,
             claims,
+            is_archived: archive.is_some(),
         })
     }
 

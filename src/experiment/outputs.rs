@@ -1,9 +1,9 @@
 //! The tables, charts and claims that an experiment asks for.
 
-use super::vocabulary::Terms;
+use super::vocabulary::{Plan, Terms};
 use super::{Engine, OutsideTable, keys};
 use crate::expression::{Expression, Role};
-use crate::input::{Key, Origin, Result, Settings, Table, Value, suggestion, validate, warn};
+use crate::input::{Error, Key, Origin, Result, Settings, Table, Value, suggestion, validate};
 
 /// The rows of each joined file, by its table's name.
 pub type KeptJoins = std::collections::BTreeMap<String, Vec<Vec<String>>>;
@@ -53,6 +53,8 @@ pub enum ClaimKind {
 struct Reader<'a> {
     settings: &'a Settings,
     terms: &'a Terms<'a>,
+    /// A result folder's own copy of its experiment cannot be mended, and is read as far as it can be.
+    is_archived: bool,
 }
 
 impl ChartSpec {
@@ -65,6 +67,10 @@ impl ChartSpec {
 }
 
 impl Reader<'_> {
+    fn refuse(&self, mistake: Option<Error>) -> Result<()> {
+        mistake.filter(|_| !self.is_archived).map_or(Ok(()), Err)
+    }
+
     fn all(&self, key: &str, role: Role) -> Result<Vec<Expression>> {
         let single = self.settings.table().get(key).filter(|entry| entry.value.as_text().is_some());
         let parse = |entry: &crate::input::Entry| {
@@ -73,6 +79,7 @@ impl Reader<'_> {
             let quoted = self.terms.known.contains(&name).then(|| Value::from(format!("`{name}`")).at(&entry.origin));
             Expression::parse(quoted.as_ref().filter(|_| name.contains([' ', '-'])).unwrap_or(entry))
                 .and_then(|expression| expression.checked(self.terms, role))
+                .and_then(|expression| self.refuse(expression.objection.clone()).map(|()| expression))
         };
         single.into_iter().chain(self.settings.items(key)).map(parse).collect()
     }
@@ -82,13 +89,14 @@ impl Reader<'_> {
     }
 
     /// Each of `uses` is a key, whether it has an effect here, and what it needs to have one.
-    fn warn_of_idle(&self, declared: &[Key], uses: &[(&str, bool, &str)]) {
-        for (key, _, need) in uses.iter().filter(|(_, is_used, _)| !is_used) {
-            let default = declared.iter().find(|known| known.name == *key).and_then(Key::default_value);
-            if self.settings.get(key) != default.as_ref() {
-                warn(self.settings.error(key, format!("`{key}` has no effect without {need}; remove it")));
-            }
-        }
+    fn refuse_idle(&self, declared: &[Key], uses: &[(&str, bool, &str)]) -> Result<()> {
+        let default = |key: &str| declared.iter().find(|known| known.name == key).and_then(Key::default_value);
+        let idle = uses.iter().find(|(key, is_used, _)| !is_used && self.settings.get(key) != default(key).as_ref());
+        self.refuse(
+            idle.map(|(key, _, need)| {
+                self.settings.error(key, format!("`{key}` has no effect without {need}; remove it"))
+            }),
+        )
     }
 
     /// Of the keys that only some kinds use, `needed` must be there and only `allowed` may be.
@@ -111,7 +119,7 @@ impl Reader<'_> {
 type Outputs = (Vec<TableSpec>, Vec<ChartSpec>, Vec<ClaimSpec>);
 
 pub fn read(sections: &dyn Fn(&str) -> Vec<Settings>, terms: &Terms<'_>, joins: Option<&KeptJoins>) -> Result<Outputs> {
-    let known = &terms.known;
+    let (known, is_archived) = (&terms.known, joins.is_some());
     ["tables", "charts"].into_iter().try_for_each(|key| check_names(&sections(key)))?;
     for owner in sections("solvers").iter().chain(&sections("instances")) {
         let is_figure = |name: &&String| {
@@ -131,11 +139,52 @@ pub fn read(sections: &dyn Fn(&str) -> Vec<Settings>, terms: &Terms<'_>, joins: 
             ));
         }
     }
+    if !is_archived {
+        check_designs(&terms.plan)?;
+    }
     Ok((
-        sections("tables").iter().map(|settings| table(&Reader { settings, terms }, joins)).collect::<Result<_>>()?,
-        sections("charts").iter().map(|settings| chart(&Reader { settings, terms })).collect::<Result<_>>()?,
-        sections("claims").iter().map(|settings| claim(&Reader { settings, terms })).collect::<Result<_>>()?,
+        sections("tables")
+            .iter()
+            .map(|settings| table(&Reader { settings, terms, is_archived }, joins))
+            .collect::<Result<_>>()?,
+        sections("charts")
+            .iter()
+            .map(|settings| chart(&Reader { settings, terms, is_archived }))
+            .collect::<Result<_>>()?,
+        sections("claims")
+            .iter()
+            .map(|settings| claim(&Reader { settings, terms, is_archived }))
+            .collect::<Result<_>>()?,
     ))
+}
+
+/// Refuses a design that could not answer what it asks.
+fn check_designs(plan: &Plan<'_>) -> Result<()> {
+    let is_nominal = |section: &Settings| section.optional_text("goal") == Some("nominal");
+    let no_spread = |section: &Settings| {
+        section
+            .error("goal", "goal \"nominal\" compares spreads, and one run has none; add seeds = 3, or more instances")
+    };
+    for solver in plan.solvers {
+        let section = &solver.settings;
+        solver.space.conditions.expressions().find_map(|own| own.objection.clone()).map_or(Ok(()), Err)?;
+        if is_nominal(section) && section.flag("race") {
+            return Err(
+                section.error("race", "with goal \"nominal\" no single run is better than another; remove `race`")
+            );
+        }
+        let own = || plan.instances.iter().filter(|own| solver.runs_on(own) && !solver.held_out.contains(&own.set));
+        if is_nominal(section) && solver.is_tuning() && own().count() * solver.seeds.len() < 2 {
+            return Err(no_spread(section));
+        }
+        for (index, set) in plan.sets.iter().enumerate().filter(|(_, set)| is_nominal(&set.settings)) {
+            let first_row = own().filter(|own| own.set == index && own.point.run == 0).count();
+            if set.design.taguchi.is_some() && first_row * solver.seeds.len() == 1 && !solver.is_tuning() {
+                return Err(no_spread(&set.settings));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Names become files, so each must be a plain file name of its own.
@@ -169,7 +218,7 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
         _ => reader.check_keys(&particular, &[], &["join"]),
     }?;
     let has_join = settings.has("join");
-    reader.warn_of_idle(
+    reader.refuse_idle(
         keys::TABLES,
         &[
             ("join_on", has_join, "`join`"),
@@ -177,7 +226,7 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
             ("join_prefix", has_join, "`join`"),
             ("better", matches!(kind, "pivot" | "tests"), "kind \"pivot\" or \"tests\""),
         ],
-    );
+    )?;
     let rows = reader.all("rows", Role::Key)?;
     let mut row_names: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
     if let Some(name) = settings.texts("means").iter().find(|name| !row_names.contains(name)) {
@@ -198,15 +247,16 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
             format!("unknown column `{name}`; {}", suggestion(name, row_names.iter().chain(of_runs))),
         ));
     }
-    let keys = |header: &[String]| {
-        if settings.has("join_on") {
-            settings.texts("join_on")
-        } else {
-            row_names.iter().filter(|name| header.contains(name)).cloned().collect()
+    let read_join = |entry| {
+        let mut table = OutsideTable::read(entry, joins.and_then(|joins| joins.get(settings.text("name"))))?;
+        let asked = settings.texts("join_on");
+        table.match_on(if asked.is_empty() { &row_names } else { &asked })?;
+        match asked.iter().find(|name| table.keys.iter().all(|key| key.0 != **name)) {
+            Some(name) => Err(table.error(0, format!("has no column `{name}`; {}", suggestion(name, table.header())))),
+            None => Ok(table),
         }
     };
-    let kept = joins.and_then(|joins| joins.get(settings.text("name")));
-    let join = settings.table().get("join").map(|entry| OutsideTable::read(entry, kept, keys)).transpose()?;
+    let join = settings.table().get("join").map(read_join).transpose()?;
     Ok(TableSpec {
         settings: settings.clone(),
         filter: reader.one("where", Role::Filter)?,
@@ -243,7 +293,7 @@ fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
         _ => reader.check_keys(&particular, &[], &["series"]),
     }?;
     let has_value = settings.has("value");
-    reader.warn_of_idle(
+    reader.refuse_idle(
         keys::CHARTS,
         &[
             ("spread", kind == "line", "kind \"line\""),
@@ -254,7 +304,7 @@ fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
             ),
             ("better", matches!(kind, "profile" | "versus") && has_value, "a profile or a versus of a `value`"),
         ],
-    );
+    )?;
     if kind == "heatmap" && settings.items("y").len() > 1 {
         return Err(settings.error("y", "a heatmap has one `y`; keep one, or draw a chart for each"));
     }
@@ -321,12 +371,9 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
             }
             None => {
                 let planned = reader.terms.plan.solver_names();
-                for name in names.iter().filter(|name| !planned.contains(name)) {
-                    warn(
-                        settings
-                            .error(key, format!("there are no runs of `{name}`; give that solver a design to tune")),
-                    );
-                }
+                reader.refuse(names.iter().find(|name| !planned.contains(name)).map(|name| {
+                    settings.error(key, format!("there are no runs of `{name}`; give that solver a design to tune"))
+                }))?;
                 Ok(names)
             }
         }
@@ -344,7 +391,7 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
         )
     };
     let [kind] = <[ClaimKind; 1]>::try_from(kinds).map_err(wrong)?;
-    reader.warn_of_idle(
+    reader.refuse_idle(
         keys::CLAIMS,
         &[
             ("value", !matches!(kind, ClaimKind::Holds(_)), "a trend or a comparison of solvers"),
@@ -353,8 +400,8 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
             ("better", matches!(kind, ClaimKind::Beats(_) | ClaimKind::NeverWorse(_)), "`beats` or `never_worse`"),
             ("share", settings.has("for_each"), "`for_each`"),
         ],
-    );
-    let value = settings.require("value", reader.one("value", Role::Measure)?, "add it")?;
+    )?;
+    let value = reader.one("value", Role::Measure)?.unwrap_or_else(|| Expression::fixed("mean(objective)"));
     Ok(ClaimSpec {
         settings: settings.clone(),
         filter: reader.one("where", Role::Filter)?,

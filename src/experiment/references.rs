@@ -5,9 +5,20 @@ use std::path::{Path, PathBuf};
 
 use super::{Recipe, Source};
 use crate::input::{Table, Value};
-use crate::instance::Loader;
 use crate::instance::catalogue::Dataset;
+use crate::instance::codec::{digest, encode};
+use crate::instance::{Instance, Loader};
 use crate::models::Registered;
+
+/// The keys of an instance that only tell a method how to split it.
+const SPLITTING_KEYS: [&str; 1] = ["master"];
+
+/// The digest that the instance would have without those keys; `None` if it has none.
+pub fn problem_digest(instance: &Instance) -> Option<String> {
+    SPLITTING_KEYS.iter().find_map(|key| instance.get(key))?;
+    let content = instance.content().as_table()?.filtered(|key| !SPLITTING_KEYS.contains(&key));
+    Some(digest(&encode(&content.into(), &mut |_, _| {})))
+}
 
 /// A data set's values by the digest of their instance, so that one applies only to exactly the data that it is for.
 #[derive(Default)]

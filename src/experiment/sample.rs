@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{MAX_JOBS, too_many_jobs};
-use crate::input::{Entry, Key, Kind, Origin, Range, Result, Settings, Table, Tuned, Value, validate, warn};
+use crate::input::{Entry, Key, Kind, Origin, Range, Result, Settings, Table, Tuned, Value, validate};
 use crate::statistics::seeded;
 
 const RANGE_KEYS: &[Key] = &[
@@ -49,8 +49,11 @@ impl Domain {
                 .error(format!("`sample.{name}` needs a low end below its high end, and above zero for `log`")));
         }
         let is_integer = is_integer || range.flag("integer");
-        if is_integer && (min.fract() != 0.0 || max.fract() != 0.0) {
-            warn(entry.origin.error(format!("`sample.{name}` is an integer, but its ends can be drawn and are not")));
+        let (min, max) = if is_integer { (min.ceil(), max.floor()) } else { (min, max) };
+        if min > max {
+            return Err(entry
+                .origin
+                .error(format!("`sample.{name}` is an integer, but its range holds none; widen it")));
         }
         Ok(Self::Interval { min, max, is_log, is_integer })
     }

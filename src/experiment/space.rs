@@ -6,7 +6,7 @@ use super::conditions::Conditions;
 use super::sample::Domain;
 use super::{Design, Point};
 use crate::expression::{self, Datum, Type, Vocabulary};
-use crate::input::{Key, Kind, Origin, Result, Settings, Table, warn};
+use crate::input::{Key, Kind, Origin, Result, Settings, Table};
 
 #[derive(Default)]
 pub struct Space {
@@ -127,9 +127,6 @@ impl Space {
         if !space.conditions.is_empty() && space.parameters.is_empty() {
             space.restrict(section, design, options)?;
         }
-        if let Some(rule) = space.conditions.objection(&space.usual).filter(|_| section.has("defaults")) {
-            warn(section.error("defaults", format!("`{}` forbids the defaults, so they do not run", rule.text())));
-        }
         Ok(space)
     }
 
@@ -142,16 +139,6 @@ impl Space {
             allowed.filter(|point| design.taguchi.is_some() || seen.insert(point.values.describe(""))).collect();
         if self.points.is_empty() {
             return Err(section.error("forbidden", "every setting of this solver is forbidden; loosen `forbidden`"));
-        }
-        if design
-            .taguchi
-            .as_ref()
-            .is_some_and(|own| (0..own.rows.len()).any(|row| self.points.iter().all(|point| point.run != row)))
-        {
-            warn(section.error(
-                "forbidden",
-                "this forbids rows of the array, so there are no main effects, and the best row wins",
-            ));
         }
         Ok(())
     }

@@ -36,6 +36,10 @@ impl Plan<'_> {
         sections.iter().filter(|section| !document::is_active(section, self.profiles)).filter_map(name).collect()
     }
 
+    fn has_dormant(&self, section: &str) -> bool {
+        self.settings.sections(section).iter().any(|own| !document::is_active(own, self.profiles))
+    }
+
     /// With those of confirmation runs.
     pub fn solver_names(&self) -> Vec<String> {
         let names = |solver: &Solver| {
@@ -75,7 +79,8 @@ impl Plan<'_> {
                 values.extend(choices(solver.method_name(), key).into_iter().map(Datum::from));
             }
         }
-        Domain { is_label: key.starts_with("label."), ..Domain::of(values) }
+        let is_partial = self.has_dormant(if *owner == Owner::Instance { "instances" } else { "solvers" });
+        Domain { is_label: key.starts_with("label."), is_partial, ..Domain::of(values) }
     }
 
     fn is_built_in(&self, column: &str) -> bool {
@@ -118,7 +123,12 @@ impl Vocabulary for Terms<'_> {
         let (instances, dormant_solvers) =
             (plan.instances.iter(), || plan.dormant("solvers", &["name", "method", "preset"]));
         let dormant_sets = || plan.dormant("instances", &["name", "dataset", "generator"]);
-        match column {
+        let is_partial = match column {
+            "instance" | "instance_label" | "set" => plan.has_dormant("instances"),
+            "setting" => plan.has_dormant("solvers"),
+            _ => false,
+        };
+        let domain = match column {
             "solver" => texts(plan.solver_names(), dormant_solvers()),
             "setting" => texts(plan.setting_names(), dormant_solvers()),
             "method" => texts(plan.solvers.iter().map(Solver::method_name), plan.dormant("solvers", &["method"])),
@@ -133,6 +143,7 @@ impl Vocabulary for Terms<'_> {
             "flag" | "message" | "settings" | "build" | "machine" | "key" => Domain::any(Type::Text),
             "hit" | "front_is_exact" => Domain::any(Type::Condition),
             _ => Domain::any(if plan.is_built_in(column) { Type::Number } else { Type::Open }),
-        }
+        };
+        Domain { is_partial, ..domain }
     }
 }

@@ -22,11 +22,13 @@ pub struct Domain {
     pub values: Option<Vec<Datum>>,
     /// Its numbers are names too, so that any other is a mistake.
     pub is_label: bool,
+    /// Another profile may give it other values.
+    pub is_partial: bool,
 }
 
 impl Domain {
     pub fn any(kind: Type) -> Self {
-        Self { kind, values: None, is_label: false }
+        Self { kind, values: None, is_label: false, is_partial: false }
     }
 
     pub fn of(values: impl IntoIterator<Item = Datum>) -> Self {
@@ -42,7 +44,7 @@ impl Domain {
             (false, true) => Type::Number,
             (false, false) => Type::Text,
         };
-        Self { kind, values: Some(values), is_label: false }
+        Self { kind, values: Some(values), is_label: false, is_partial: false }
     }
 }
 
@@ -81,8 +83,10 @@ pub enum Role {
 
 pub struct Checker<'a> {
     vocabulary: &'a dyn Vocabulary,
-    /// Warnings, and whether each is of a comparison that could pass for a finding about the runs.
-    pub doubts: Vec<(String, bool)>,
+    /// The first thing that can be evaluated, but cannot be what was meant.
+    pub objection: Option<String>,
+    /// The first comparison with a value that does not exist, if it could pass for a finding about the runs.
+    pub doubt: Option<String>,
     /// It found a `min` or `max` of two numbers.
     pub chose_between: bool,
     /// Inside the condition of an aggregate that has no value if no run meets it.
@@ -148,7 +152,7 @@ fn as_of_run(node: &Node) -> Checked<()> {
 
 impl<'a> Checker<'a> {
     pub fn new(vocabulary: &'a dyn Vocabulary) -> Self {
-        Self { vocabulary, doubts: Vec::new(), chose_between: false, is_guarded: false }
+        Self { vocabulary, objection: None, doubt: None, chose_between: false, is_guarded: false }
     }
 
     /// Also settles what `min`, `max` and `count` mean, which depends on their arguments' types.
@@ -157,7 +161,7 @@ impl<'a> Checker<'a> {
         let kind = self.infer(root, is_of_run)?;
         match as_of_run(root) {
             // With no bare column beside it, the aggregate is only a long way to name its column.
-            Err(problem) if is_of_run && !root.is_by_run() => self.doubts.push((problem, false)),
+            Err(problem) if is_of_run && !root.is_by_run() => _ = self.objection.get_or_insert(problem),
             Err(problem) if is_of_run => return Err(problem),
             _ => {}
         }
@@ -194,7 +198,9 @@ impl<'a> Checker<'a> {
                 (argument.form, *kind) = (Form::Apply(">", vec![argument.clone(), zero]), Type::Condition);
             }
         }
-        if let ("min" | "max", [_, Type::Number]) = (*name, kinds.as_slice()) {
+        // On one run there is nothing to sum up, so a second argument of no known type is no condition either.
+        let is_pair = matches!(kinds[..], [_, second] if second == Type::Number || (second == Type::Open && is_of_run));
+        if matches!(*name, "min" | "max") && is_pair {
             *name = if *name == "min" { "least" } else { "greatest" };
             self.chose_between = true;
         }
@@ -223,12 +229,6 @@ impl<'a> Checker<'a> {
             // Only the runs where the condition is true are counted.
             "count" if kind == Type::Condition && !is_of_run => {
                 let value = arguments[0].clone();
-                self.doubts.extend(value.column().map(|column| {
-                    let remedy = format!(
-                        "write `count(seed, {column})` for that, or `count({column} != '')` for all that have it"
-                    );
-                    (format!("this counts the runs where `{column}` is true; {remedy}"), false)
-                }));
                 let condition = match arguments.drain(1..).next() {
                     Some(given) => Node { text: given.text.clone(), form: Form::Apply("and", vec![value, given]) },
                     None => value,
@@ -295,10 +295,12 @@ impl<'a> Checker<'a> {
         Ok(Type::Condition)
     }
 
-    /// Doubts a constant that matches none of a column's values. False if those are not known.
+    /// Objects to a constant that matches none of a column's values. False if those are not known.
     fn look_up(&mut self, node: &Node, constant: &Node, matches: fn(&Datum, &Datum) -> bool) -> bool {
         let Some((column, wanted)) = node.source_column().zip(constant.constant()) else { return false };
-        let Domain { kind, values: Some(values), is_label } = self.vocabulary.domain(column) else { return false };
+        let Domain { kind, values: Some(values), is_label, is_partial } = self.vocabulary.domain(column) else {
+            return false;
+        };
         // A number that this plan does not reach, or a switch's other position, is no misspelling.
         let is_name = match wanted {
             Datum::Empty => false,
@@ -312,7 +314,9 @@ impl<'a> Checker<'a> {
                 (true, _) => "it is a number, so remove the quotes".into(),
                 _ => suggestion(&text, &known),
             };
-            self.doubts.push((format!("`{column}` is never {}; {remedy}", constant.text), !self.is_guarded));
+            let problem = format!("`{column}` is never {}; {remedy}", constant.text);
+            self.doubt = self.doubt.take().or((!self.is_guarded).then(|| problem.clone()));
+            self.objection = self.objection.take().or((!is_partial).then_some(problem));
         }
         true
     }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use super::{AGGREGATES, Datum, Form, Node};
-use crate::input::{Origin, warn};
+use crate::input::{Error, Origin};
 use crate::model::agree;
 use crate::statistics::{difference, mean, merge_ties, quantile, shifted_geometric_mean, standard_deviation};
 
@@ -43,6 +43,8 @@ pub enum Note<'a> {
     Averaged(&'a str),
     /// Two times were too close to have an order.
     TooClose,
+    /// The expression does not fit the values that the runs turned out to have.
+    Mistake(Error),
 }
 
 #[derive(Clone)]
@@ -167,11 +169,11 @@ impl<'a> Evaluator<'a> {
             }
             // What a solver reports has no type until it has run.
             Found::One(datum) => datum.truth().or_else(|| {
-                warn(self.origin.error(format!(
+                self.source.note(Note::Mistake(self.origin.error(format!(
                     "`{}` stands as a condition, but has values other than 0 and 1; compare it with something, \
                      or use `least` or `greatest` to choose between two numbers",
                     node.text
-                )));
+                ))));
                 None
             }),
         }

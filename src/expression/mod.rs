@@ -9,7 +9,7 @@ mod lean;
 mod parse;
 mod words;
 
-use crate::input::{Entry, Origin, Result, suggestion, warn};
+use crate::input::{Entry, Error, Origin, Result, suggestion, warn};
 use crate::statistics::mean;
 use check::Checker;
 use evaluate::{Evaluator, Found};
@@ -26,6 +26,8 @@ pub struct Expression {
     pub name: String,
     /// A comparison with a value that does not exist, which would make a finding meaningless.
     pub doubt: Option<String>,
+    /// Why it cannot be what was meant. A result folder's own copy of its experiment is evaluated all the same.
+    pub objection: Option<Error>,
     root: Node,
     origin: Origin,
 }
@@ -139,7 +141,7 @@ impl Expression {
             parse::parse(&text).map_err(|problem| entry.origin.error(format!("in `{text}`: {problem}")))?;
         let name = name
             .unwrap_or_else(|| if let Form::Column(column) = &root.form { column.clone() } else { root.text.clone() });
-        Ok(Self { name, doubt: None, root, origin: entry.origin.clone() })
+        Ok(Self { name, doubt: None, objection: None, root, origin: entry.origin.clone() })
     }
 
     /// For text that the program itself writes.
@@ -149,7 +151,7 @@ impl Expression {
 
     pub fn of_column(name: &str) -> Self {
         let root = Node { text: name.into(), form: Form::Column(name.into()) };
-        Self { name: name.into(), doubt: None, root, origin: Origin::default() }
+        Self { name: name.into(), doubt: None, objection: None, root, origin: Origin::default() }
     }
 
     /// The text without its name.
@@ -175,10 +177,16 @@ impl Expression {
 
     /// A condition in which every test of one of these columns is false.
     pub fn denying(&self, columns: &[String]) -> Self {
-        Self { name: String::new(), doubt: None, root: self.root.denying(columns), origin: self.origin.clone() }
+        Self {
+            name: String::new(),
+            doubt: None,
+            objection: None,
+            root: self.root.denying(columns),
+            origin: self.origin.clone(),
+        }
     }
 
-    /// Refuses what cannot fill `role`, and warns of comparisons with values that do not exist.
+    /// Refuses what cannot fill `role`.
     pub fn checked(mut self, vocabulary: &dyn Vocabulary, role: Role) -> Result<Self> {
         self.check(vocabulary, role).map(|_| self)
     }
@@ -188,10 +196,12 @@ impl Expression {
         if self.check(vocabulary, Role::Filter)? {
             return Err(self.error("here `min` and `max` cannot take two numbers; use `least` or `greatest`"));
         }
+        // It only chooses jobs, and may name an instance that another profile has.
+        self.objection.into_iter().for_each(warn);
         Ok(())
     }
 
-    fn error(&self, problem: &str) -> crate::input::Error {
+    fn error(&self, problem: &str) -> Error {
         self.origin.error(format!("in `{}`: {problem}", self.text()))
     }
 
@@ -207,8 +217,7 @@ impl Expression {
         }
         let mut checker = Checker::new(vocabulary);
         checker.check(&mut self.root, role).map_err(|problem| self.error(&problem))?;
-        checker.doubts.iter().for_each(|(doubt, _)| warn(self.error(doubt)));
-        self.doubt = checker.doubts.into_iter().find(|doubt| doubt.1).map(|doubt| doubt.0);
+        (self.doubt, self.objection) = (checker.doubt, checker.objection.map(|problem| self.error(&problem)));
         Ok(checker.chose_between)
     }
 
@@ -217,7 +226,13 @@ impl Expression {
         match (&self.root.form, self.root.arguments()) {
             (Form::Apply(name, _), [inner]) if self.root.is_aggregate() && *name != "par" => Some((
                 name,
-                Self { name: inner.text.clone(), doubt: None, root: inner.clone(), origin: self.origin.clone() },
+                Self {
+                    name: inner.text.clone(),
+                    doubt: None,
+                    objection: None,
+                    root: inner.clone(),
+                    origin: self.origin.clone(),
+                },
             )),
             _ => None,
         }

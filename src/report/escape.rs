@@ -42,32 +42,6 @@ pub fn markdown(text: &str) -> String {
     characters.iter().enumerate().map(escaped).collect()
 }
 
-pub fn latex(text: &str) -> String {
-    let escaped = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' | '>' | '|' => format!("${c}$"),
-        // After a row's end, these would be read as its options.
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        '"' => "\\texttt{\"}".into(),
-        '≤' => "$\\le$".into(),
-        '≥' => "$\\ge$".into(),
-        '×' => "$\\times$".into(),
-        '−' => "$-$".into(),
-        _ if c.is_ascii()
-            || "–—‘’“”İıĞğŞşŠšŽžČčĆćŁłŒœ".contains(c)
-            || (('À'..='ÿ').contains(&c) && !"ÐÞðþ".contains(c)) =>
-        {
-            c.to_string()
-        }
-        // pdfLaTeX stops at other scripts, which LuaLaTeX and XeLaTeX can set.
-        _ => format!("\\ifdefined\\Umathcode {c}\\else ?\\fi{{}}"),
-    };
-    one_line(text).chars().map(escaped).collect()
-}
-
 /// A name that can only be a file in its own folder.
 pub fn file_name(text: &str) -> String {
     let name = text.replace(|c: char| !c.is_alphanumeric() && !"._-=".contains(c), "-");

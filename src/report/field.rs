@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::runs::{Runs, group_name};
-use crate::expression::{Datum, Expression, Rows};
-use crate::statistics::{least_by, mean};
+use crate::expression::{Datum, Expression};
+use crate::statistics::{difference, mean, sorted_by};
 
 pub const VIRTUAL_BEST: &str = "virtual best";
 
@@ -35,8 +35,8 @@ impl<'a> Field<'a> {
             name: group_name(keys, &values),
             runs: runs.by_instance(&rows).map(|rows| (runs[rows[0]].job.instance, rows.to_vec())).collect(),
         };
-        let time = |&row: &usize| runs[row].job.setting.limits.time.or(runs.datum("seconds", row).number());
-        let longest = rows.iter().filter_map(time).fold(0.0, f64::max);
+        let time = |&row: &usize| runs[row].job.setting.limits.time.unwrap_or(runs[row].seconds());
+        let longest = rows.iter().map(time).fold(0.0, f64::max);
         Self { runs, rows, entrants: runs.group(rows, keys).into_iter().map(entrant).collect(), longest }
     }
 
@@ -53,13 +53,21 @@ impl<'a> Field<'a> {
         rows.iter().filter(|&&row| self.runs.is_solved(row)).count() as f64 / rows.len() as f64
     }
 
-    /// On each instance, the runs of the solver that solves it most often, and of those in the least time.
+    /// Whether the first runs solve their instance more often than the second, or as often and in less time.
+    pub fn is_faster(&self, first: &[usize], second: &[usize]) -> bool {
+        let ([own, other], [time, other_time]) = (
+            [first, second].map(|rows| self.solved_share(rows)),
+            [first, second].map(|rows| self.mean_time(rows, 1.0)),
+        );
+        own > other || (own == other && own > 0.0 && difference(time, other_time) < 0.0)
+    }
+
+    /// On each instance, the runs of the fastest solver.
     pub fn virtual_best(&self) -> Entrant {
         let best = |instance: usize| {
-            let rivals = || self.entrants.iter().filter_map(|entrant| entrant.runs.get(&instance));
-            let most = rivals().map(|rows| self.solved_share(rows)).fold(0.0, f64::max);
-            let reliable = rivals().filter(|rows| self.solved_share(rows) == most);
-            Some((instance, least_by(reliable, |rows| self.mean_time(rows, 1.0))?.clone()))
+            let rivals = self.entrants.iter().filter_map(|entrant| entrant.runs.get(&instance));
+            let charged = sorted_by(rivals, |rows| self.mean_time(rows, 1.0)).into_iter();
+            Some((instance, charged.reduce(|best, next| if self.is_faster(next, best) { next } else { best })?.clone()))
         };
         let instances = self.runs.instances(self.rows.iter().copied());
         Entrant { name: VIRTUAL_BEST.into(), runs: instances.into_iter().filter_map(best).collect() }

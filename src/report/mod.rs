@@ -121,6 +121,7 @@ fn render(runs: &Runs<'_>) -> Result<Rendered> {
         unfinished: runs.unfinished(),
         winners: study.findings.iter().filter_map(|tuning| winners::to_paste(tuning, &study.experiment)).collect(),
     };
+    runs.refusal()?;
     for table in &report.tables {
         let formats = [("csv", table.csv()), ("md", table.markdown().into()), ("tex", table.latex().into())];
         files.extend(formats.map(|(ending, bytes)| (format!("tables/{}.{ending}", table.name), bytes)));

@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use super::runs::{Runs, group_name};
 use crate::experiment::Direction;
 use crate::expression::{Expression, Rows};
-use crate::statistics::{merge_ties, ties};
+use crate::statistics::{differences, merge_ties, ties};
 
 pub struct Paired {
     pub solvers: Vec<String>,
     pub blocks: Vec<Block>,
+    scale: f64,
 }
 
 /// An instance, or a group of them.
@@ -29,13 +30,13 @@ impl Block {
     }
 }
 
-/// One solver's cell of a block. It loses if a run found nothing, or if no run meets the value's condition.
+/// One solver's cell of a block. It also loses if no run meets the value's condition.
 pub fn score(runs: &Runs<'_>, rows: &[usize], value: &Expression, direction: Direction) -> Option<f64> {
     let (number, audit) = runs.audited(|| value.number(runs, rows));
     let is_unreported = !(audit.lacking.is_empty() && audit.several.is_empty());
     runs.pass_on(audit);
     match number {
-        _ if rows.iter().any(|&row| runs[row].is_missing()) => Some(f64::INFINITY),
+        _ if runs.lose(rows, value, direction) => Some(f64::INFINITY),
         Some(number) => Some(direction.sign() * number),
         None if is_unreported && rows.iter().any(|&row| runs[row].record.outcome.objective.is_some()) => None,
         None => Some(f64::INFINITY),
@@ -95,6 +96,7 @@ impl Paired {
             Block { name, cells, is_infeasible }
         };
         Self {
+            scale,
             blocks: groups.into_iter().map(block).collect(),
             solvers: solvers.iter().map(|group| group_name(solver_keys, &group.0)).collect(),
         }
@@ -102,10 +104,9 @@ impl Paired {
 
     /// The first solver's value less the second's, on each block that both ran and some solver has a value for.
     pub fn differences(&self, first: usize, second: usize) -> Vec<(&str, f64)> {
-        let difference = |a: f64, b: f64| if a == b { 0.0 } else { a - b };
         let valued = self.blocks.iter().filter(|block| block.has_value());
-        valued
-            .filter_map(|block| Some((block.name.as_str(), difference(block.cells[first]?, block.cells[second]?))))
-            .collect()
+        let (names, pairs): (Vec<&str>, Vec<[f64; 2]>) =
+            valued.filter_map(|block| Some((block.name.as_str(), [block.cells[first]?, block.cells[second]?]))).unzip();
+        names.into_iter().zip(differences(self.scale, &pairs)).collect()
     }
 }

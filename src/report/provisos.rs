@@ -15,6 +15,12 @@ pub fn reads_reference<'e>(values: impl IntoIterator<Item = &'e Expression>) -> 
     values.into_iter().flat_map(Expression::columns).any(|column| MEASURED_TO_REFERENCE.contains(&column))
 }
 
+/// For an output that shows these values of these rows.
+pub fn of_values<'e>(runs: &Runs<'_>, rows: &[usize], values: impl IntoIterator<Item = &'e Expression>) -> Vec<String> {
+    let values = Vec::from_iter(values);
+    [runs.cost_notes(rows, &values), sentences(runs, rows, reads_reference(values.iter().copied()))].concat()
+}
+
 /// For an output that shows these rows.
 pub fn sentences(runs: &Runs<'_>, rows: &[usize], has_gaps: bool) -> Vec<String> {
     let of_gaps = has_gaps.then(|| [references(runs, rows), own_references(runs, rows)]);
@@ -48,11 +54,11 @@ fn own_references(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
         let pair = runs[*row].record.outcome.objective.zip(runs.reference(*row).filter(|own| own.kind == "best run"));
         pair.is_some_and(|(objective, own)| reaches(gap_percent(objective, own.value, runs.sense(*row)), 0.0))
     };
-    let digest = |row: usize| &runs.study.experiment.instances[runs[row].job.instance].digest;
+    let problem = |row: usize| &runs.study.experiment.instances[runs[row].job.instance].problem;
     let others = (0..runs.len()).filter(|row| rows.binary_search(row).is_err());
-    let confirmed: HashSet<&String> = others.filter(sets_reference).map(digest).collect();
+    let confirmed: HashSet<&String> = others.filter(sets_reference).map(problem).collect();
     let own =
-        Vec::from_iter(rows.iter().copied().filter(|row| sets_reference(row) && !confirmed.contains(digest(*row))));
+        Vec::from_iter(rows.iter().copied().filter(|row| sets_reference(row) && !confirmed.contains(problem(*row))));
     let names = Vec::from_iter(by_solver(runs, &own).into_keys().map(|solver| name(runs, solver)));
     (!own.is_empty()).then(|| {
         format!(

@@ -57,14 +57,14 @@ pub fn reaches(gap: f64, target: f64) -> bool {
     gap <= target + 100.0 * PROOF_GAP
 }
 
-/// Instances with the same data are compared together, whatever their names.
+/// Instances of the same problem are compared together, whatever their names.
 pub fn compare(experiment: &Experiment, runs: &[Run<'_>]) -> Comparison {
     let mut groups: HashMap<&str, Vec<usize>> = HashMap::new();
     runs.iter()
         .enumerate()
-        .for_each(|(row, run)| groups.entry(&experiment.instances[run.job.instance].digest).or_default().push(row));
+        .for_each(|(row, run)| groups.entry(&experiment.instances[run.job.instance].problem).or_default().push(row));
     let (mut comparison, has_checker) = (Comparison::default(), experiment.settings.has("checker"));
-    let found: HashMap<&str, Option<Reference>> = HashMap::from_iter(groups.iter().map(|(&digest, rows)| {
+    let found: HashMap<&str, Option<Reference>> = HashMap::from_iter(groups.iter().map(|(&problem, rows)| {
         let instance = &experiment.instances[runs[rows[0]].job.instance];
         let sense = instance.sense();
         let objective = |row: &usize| runs[*row].record.outcome.objective.map_or(f64::INFINITY, |value| sense * value);
@@ -102,10 +102,10 @@ pub fn compare(experiment: &Experiment, runs: &[Run<'_>]) -> Comparison {
                 is_timed: !is_proved && rows.iter().any(|&row| runs[row].is_timed()),
             }
         });
-        (digest, reference)
+        (problem, reference)
     }));
     let reference = |instance: &crate::experiment::Planned| match (
-        found.get(instance.digest.as_str()).copied().flatten(),
+        found.get(instance.problem.as_str()).copied().flatten(),
         instance.supplied,
     ) {
         (Some(best), Some(value))

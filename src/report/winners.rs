@@ -6,21 +6,21 @@ use crate::expression::Datum;
 use crate::input::Value;
 use crate::tuning::{Gain, Tuning};
 
-fn is_blind(tuning: &Tuning) -> bool {
-    tuning.candidates.iter().all(|candidate| candidate.missing == candidate.runs)
-}
-
 pub fn describe(tuning: &Tuning) -> String {
     let (name, spent) = (&tuning.name, tuning.candidates.iter().map(|candidate| candidate.runs).sum::<usize>());
-    if is_blind(tuning) {
+    if tuning.is_blind() {
         return format!(
             "{name}: none of its {spent} runs had a response ({}), so no setting is best.",
             tuning.response
         );
     }
     let confirmed = tuning.confirmation.as_ref().map(|confirmation| {
-        let ([wins, ties, losses], ground) = (confirmation.record, confirmation.ground());
-        let (baseline, gain) = (&confirmation.baseline, confirmation.gain.as_ref().map(gain).unwrap_or_default());
+        let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
+        let Some(([wins, ties, losses], _)) = confirmation.record else {
+            let [tuned, default] = confirmation.sides.each_ref().map(|side| Datum::from(side.signal_to_noise).readable());
+            return format!(" On {ground} its signal-to-noise ratio was {tuned} dB, against {default} dB for {baseline}.");
+        };
+        let gain = confirmation.gain.as_ref().map(gain).unwrap_or_default();
         format!(" On {ground} it was better than {baseline} {wins} times, equal {ties} times and worse {losses} times.{gain}")
     });
     format!(
@@ -34,6 +34,7 @@ fn gain(gain: &Gain) -> String {
     let figure = |value: f64| Datum::from(value).readable() + if gain.is_percent { "%" } else { "" };
     let interval = format!("95% interval {} to {}", figure(gain.interval[0]), figure(gain.interval[1]));
     match gain.sample.1 {
+        _ if gain.has_lost_more => " No gain was shown: more of its runs failed or timed out.".into(),
         1 => " No gain was shown: one pair of runs gives no interval.".into(),
         _ if gain.is_shown() => format!(" It gains {} ({interval}).", figure(gain.mean)),
         _ => format!(" No gain was shown ({interval})."),
@@ -48,8 +49,7 @@ fn toml_key(key: &str) -> String {
 /// A line for the experiment file, and a command with its other placeholders still to fill.
 pub fn to_paste(tuning: &Tuning, experiment: &Experiment) -> Option<String> {
     let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name)?;
-    let setting =
-        Some(&tuning.setting).filter(|_| tuning.is_deliberate && tuning.has_setting() && !is_blind(tuning))?;
+    let setting = Some(&tuning.setting).filter(|_| tuning.is_deliberate && tuning.has_setting())?;
     let command = match &solver.engine {
         Engine::Method(method) => {
             let start = ["hublab", "solve", "INSTANCE", "--method", method].map(str::to_owned);

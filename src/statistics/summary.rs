@@ -1,7 +1,7 @@
 //! Summaries of samples. Each is NaN where the sample is too small for it.
 
 use rand::RngExt;
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ContinuousCDF, DiscreteCDF, Hypergeometric, StudentsT};
 
 use super::ties;
 use super::{seeded, sorted_by};
@@ -80,6 +80,12 @@ pub fn tally(differences: &[f64]) -> [usize; 3] {
     [count(|value| **value < 0.0), count(|value| **value == 0.0), count(|value| **value > 0.0)]
 }
 
+/// Fisher's one-sided p-value for a greater share of events in the first sample. Each is its events and its size.
+pub fn fisher([events, size]: [usize; 2], [other_events, other_size]: [usize; 2]) -> f64 {
+    let draws = Hypergeometric::new((size + other_size) as u64, (events + other_events) as u64, size as u64);
+    draws.ok().zip(events.checked_sub(1)).map_or(1.0, |(draws, fewer)| draws.sf(fewer as u64))
+}
+
 /// Holm's (1979) adjusted p-values, in the order given.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let (mut adjusted, mut floor) = (vec![0.0; p_values.len()], 0.0_f64);
@@ -102,6 +108,8 @@ mod tests {
         assert_eq!(ranks(&[4.0, 1.0, f64::INFINITY, 4.0, f64::INFINITY]), [2.5, 1.0, 4.5, 2.5, 4.5]);
         assert!(standard_deviation(&[1.0]).is_nan() && mean(&[]).is_nan() && quantile(&[], 0.5).is_nan());
         assert!((student_interval(&values)[1] - (3.0 + 3.182_446 * 0.5_f64.sqrt())).abs() < 1e-5);
+        // Fisher's tea taster, who names three of the four cups.
+        assert!((fisher([3, 4], [1, 4]) - 17.0 / 70.0).abs() < 1e-12 && fisher([0, 4], [1, 4]) == 1.0);
         assert_eq!(holm(&[0.04, 0.01, 0.03, 0.5]), [0.09, 0.04, 0.09, 0.5]);
     }
 

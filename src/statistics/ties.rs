@@ -4,12 +4,18 @@ use crate::statistics::sorted_by;
 
 /// The share of a value that adding its parts in another order may change.
 const NOISE: f64 = 1e-9;
+/// The share of a value that its binary form and a few operations may change.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// Zero has no size to take a share of.
 const NOISE_AT_ZERO: f64 = 1e-12;
 /// Below this, a whole number is exact.
 const LARGEST_EXACT: f64 = 1e15;
 /// Seconds by which two measurements of one short run may differ.
 pub const TIME_RESOLUTION: f64 = 0.01;
+
+fn is_exact(value: f64) -> bool {
+    value.is_infinite() || (value.fract() == 0.0 && value.abs() < LARGEST_EXACT)
+}
 
 /// Whether the two differ only by rounding. Whole numbers have none.
 pub fn ties(a: f64, b: f64) -> bool {
@@ -18,7 +24,6 @@ pub fn ties(a: f64, b: f64) -> bool {
 
 /// For values that carry the rounding of something of size `scale`, as a gap in percent carries that of 100.
 pub fn ties_at(scale: f64, a: f64, b: f64) -> bool {
-    let is_exact = |value: f64| value.is_infinite() || (value.fract() == 0.0 && value.abs() < LARGEST_EXACT);
     if a.is_infinite() || b.is_infinite() || (is_exact(a) && is_exact(b)) {
         a == b
     } else if a.min(b) <= 0.0 && 0.0 <= a.max(b) {
@@ -31,6 +36,22 @@ pub fn ties_at(scale: f64, a: f64, b: f64) -> bool {
 /// `a - b`, or zero if they tie.
 pub fn difference(a: f64, b: f64) -> f64 {
     if ties(a, b) { 0.0 } else { a - b }
+}
+
+/// `a - b` for each pair. Sizes that differ only by the rounding of their `a` and `b` are made equal, to share a rank.
+pub fn differences(scale: f64, pairs: &[[f64; 2]]) -> Vec<f64> {
+    let mut all = Vec::from_iter(pairs.iter().map(|&[a, b]| if ties_at(scale, a, b) { 0.0 } else { a - b }));
+    let rounding = |value: f64| if is_exact(value) { 0.0 } else { ROUNDING * (scale + value.abs()) };
+    let (mut size, mut slack) = (f64::NAN, 0.0);
+    for at in sorted_by((0..all.len()).filter(|&at| all[at] != 0.0), |&at| all[at].abs()) {
+        let own = rounding(pairs[at][0]) + rounding(pairs[at][1]);
+        if all[at].abs() - size <= slack + own {
+            all[at] = size.copysign(all[at]);
+        } else {
+            (size, slack) = (all[at].abs(), own);
+        }
+    }
+    all
 }
 
 /// Makes the values that tie equal, so that all later steps agree on them.

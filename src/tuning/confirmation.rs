@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::responses::{Candidate, MISSING_PENALTY, Response};
 use super::task::Task;
 use crate::experiment::{Engine, MAX_JOBS, Solver};
-use crate::input::{Entry, Result, Table, warn};
+use crate::input::{Entry, Result, Table};
 use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
-use crate::statistics::{SignedRank, difference, mean, sorted_by, student_interval, tally};
+use crate::statistics::{SignedRank, difference, differences, mean, sorted_by, student_interval, tally};
 
 const FEWEST_SEEDS: usize = 3;
 /// `tune` is confirmed by a pair of runs for so many that it spent, within `PAIRS`.
@@ -22,9 +22,8 @@ pub struct Confirmation {
     pub sides: [Candidate; 2],
     /// What the baseline is, in words.
     pub baseline: String,
-    /// How often the tuned setting was better, equal and worse on the same instance and seed.
-    pub record: [usize; 3],
-    pub test: Result<SignedRank, String>,
+    /// How often the tuned setting was better, equal and worse on the same instance and seed, and the test of that.
+    pub record: Option<([usize; 3], Result<SignedRank, String>)>,
     pub gain: Option<Gain>,
     /// Tuning never saw its instances.
     is_held_out: bool,
@@ -39,12 +38,14 @@ pub struct Gain {
     pub is_percent: bool,
     /// What the interval is over, and how many there are.
     pub sample: (&'static str, usize),
+    /// The tuned setting lost more runs than the baseline.
+    pub has_lost_more: bool,
 }
 
 /// The varied options as they are when nothing varies them. One with no default takes its middle level.
 pub struct Baseline {
     pub values: Table,
-    name: String,
+    pub name: String,
 }
 
 /// Whether its design is confirmed without being asked.
@@ -54,18 +55,22 @@ pub fn is_usual(solver: &Solver) -> bool {
         || ["sample", "tune", "confirm_on"].iter().any(|key| solver.settings.has(key))
 }
 
-pub fn seed_count(scheduler: &Scheduler<'_>, solver: &Solver) -> usize {
-    let budget = solver.settings.optional_count("tune");
+pub fn seed_count(scheduler: &Scheduler<'_>, solver: &Solver) -> Result<usize> {
+    let (budget, instances) =
+        (solver.settings.optional_count("tune"), scheduler.blocks(solver, Stage::Tuned, &[0]).len());
     let usual = match budget {
-        Some(runs) => {
-            let instances = scheduler.blocks(solver, Stage::Tuned, &[0]).len();
-            (runs / RUNS_FOR_PAIR).clamp(PAIRS[0], PAIRS[1]).div_ceil(instances.max(1))
-        }
+        Some(runs) => (runs / RUNS_FOR_PAIR).clamp(PAIRS[0], PAIRS[1]).div_ceil(instances.max(1)),
         None if is_usual(solver) => solver.seeds.len().max(FEWEST_SEEDS),
         None => 0,
     };
-    let most = if solver.is_exact && budget.is_none() { 1 } else { MAX_JOBS / scheduler.experiment.instances.len() };
-    solver.settings.optional_count("confirm").unwrap_or(usual).min(most)
+    let most = if solver.is_exact && budget.is_none() { 1 } else { usize::MAX };
+    let seeds = solver.settings.optional_count("confirm").unwrap_or(usual).min(most);
+    let jobs = 2.0 * seeds as f64 * instances as f64;
+    if jobs > MAX_JOBS as f64 {
+        let problem = format!("the confirmation makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; lower `confirm`");
+        return Err(solver.settings.error("confirm", problem));
+    }
+    Ok(seeds)
 }
 
 /// Each varied option with its middle level.
@@ -114,30 +119,29 @@ impl Confirmation {
         seeds: &[u64],
     ) -> Result<Option<Self>> {
         let Task { solver, response, .. } = task;
-        if !seeds.is_empty() && solver.space.allowed(&baseline.values).is_none() {
-            let problem = format!(
-                "this forbids {}, so the best setting is not confirmed; give `defaults` that it allows",
-                baseline.name
-            );
-            warn(solver.settings.error("forbidden", problem));
-            return Ok(None);
-        }
         let (blocks, sides) = (scheduler.blocks(solver, Stage::Tuned, seeds), [best, &baseline.values]);
         let variants =
             [Stage::Tuned, Stage::Default].into_iter().zip(sides).map(|(stage, values)| task.variant(stage, 0, values));
         let Some(jobs) = scheduler.add(variants, &blocks)?.filter(|jobs| !jobs.is_empty()) else { return Ok(None) };
         let values = response.comparable(scheduler, &jobs, |job| job.instance);
-        let pairs = values.iter().zip(&values[blocks.len()..]).filter_map(|(tuned, default)| tuned.zip(*default));
-        let differences: Vec<f64> =
-            pairs.map(|(tuned, default)| response.sign() * difference(tuned, default)).collect();
+        let score = |at: usize| {
+            let is_lost = response.raw(scheduler, &jobs[at]).is_none();
+            values[at].map(|value| if is_lost { f64::INFINITY } else { response.sign() * value })
+        };
+        let pairs = (0..blocks.len()).filter_map(|at| Some([score(at)?, score(at + blocks.len())?]));
+        // No single run is steadier than another.
+        let differences = (response.goal != Goal::Nominal).then(|| differences(0.0, &Vec::from_iter(pairs)));
         let side = |job: &Job| usize::from(job.stage == Stage::Default);
         let sides = response.candidates(scheduler, &jobs, &values, sides.into_iter().cloned(), side);
-        Ok(sides.try_into().ok().map(|sides| Self {
+        let test = |differences: &[f64]| {
+            SignedRank::test(differences).map_err(|reason| reason.replace("paired instances", "pairs of runs"))
+        };
+        let gain = differences.as_ref().and_then(|_| Gain::of_jobs(scheduler, response, jobs.split_at(blocks.len())));
+        Ok(sides.try_into().ok().map(|sides: [Candidate; 2]| Self {
+            gain: gain.map(|gain| Gain { has_lost_more: sides[0].missing > sides[1].missing, ..gain }),
             sides,
             baseline: baseline.name,
-            record: tally(&differences),
-            test: SignedRank::test(&differences).map_err(|reason| reason.replace("paired instances", "pairs of runs")),
-            gain: Gain::of_jobs(scheduler, response, jobs.split_at(blocks.len())),
+            record: differences.map(|own| (tally(&own), test(&own))),
             is_held_out: !solver.held_out.is_empty(),
         }))
     }
@@ -152,16 +156,18 @@ impl Gain {
     fn of_jobs(scheduler: &Scheduler<'_>, response: &Response, (tuned, default): (&[Job], &[Job])) -> Option<Self> {
         let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
         for (tuned, default) in tuned.iter().zip(default) {
-            losses.entry(tuned.instance).or_default().push([tuned, default].map(|job| response.loss(scheduler, job)));
+            let loss = |job| response.charged(scheduler, job).map_or(f64::INFINITY, |own| response.sign() * own);
+            losses.entry(tuned.instance).or_default().push([tuned, default].map(loss));
         }
-        Self::new(losses.into_values().collect(), response.sign()).filter(|_| response.goal != Goal::Nominal)
+        Self::new(losses.into_values().collect(), response.sign())
     }
 
     /// `losses` has each instance's pairs of the tuned setting's and the baseline's response, times `sign`.
     fn new(mut losses: Vec<Vec<[f64; 2]>>, sign: f64) -> Option<Self> {
         losses.retain_mut(|pairs| {
             let worst = pairs.iter().flatten().copied().filter(|loss| loss.is_finite()).reduce(f64::max);
-            let missing = worst.map_or(0.0, |worst| worst + (MISSING_PENALTY - 1.0) * worst.abs());
+            let missing = worst
+                .map_or(0.0, |worst| worst + (MISSING_PENALTY - 1.0) * if worst == 0.0 { 1.0 } else { worst.abs() });
             pairs.iter_mut().flatten().filter(|loss| !loss.is_finite()).for_each(|loss| *loss = missing);
             worst.is_some()
         });
@@ -177,11 +183,17 @@ impl Gain {
             ("pairs of runs", gains.flatten().collect())
         };
         let sample = (what, gains.len());
-        (!gains.is_empty()).then(|| Self { mean: mean(&gains), interval: student_interval(&gains), is_percent, sample })
+        (!gains.is_empty()).then(|| Self {
+            mean: mean(&gains),
+            interval: student_interval(&gains),
+            is_percent,
+            sample,
+            has_lost_more: false,
+        })
     }
 
     pub fn is_shown(&self) -> bool {
-        self.interval[0] > 0.0
+        self.interval[0] > 0.0 && !self.has_lost_more
     }
 }
 

@@ -5,7 +5,6 @@ use super::race;
 use super::task::{Choice, Task};
 use crate::input::Result;
 use crate::run::{Scheduler, Stage};
-use crate::statistics::least_by;
 
 /// `None` while runs are missing.
 pub fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Option<Choice>> {
@@ -29,11 +28,14 @@ pub fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Option<C
     for (point, candidate) in candidates.iter_mut().enumerate() {
         candidate.is_dropped = survivors.binary_search(&point).is_err();
     }
-    let winner = &points[least_by(survivors, |&point| response.badness(&candidates[point])).unwrap_or(0)].values;
+    let winner = response.winner(&candidates, &survivors);
     let effects = solver.design.taguchi.as_ref().filter(|_| !is_race).and_then(|taguchi| {
-        Effects::new(taguchi, response, jobs.iter().zip(&values).map(|(job, value)| (points[job.point].run, *value)))
+        let rows = taguchi.rows.iter().map(|row| taguchi.values(row));
+        Effects::new(taguchi, &response.candidates(scheduler, &jobs, &values, rows, |job| points[job.point].run))
     });
-    // The best levels may be forbidden together.
-    let predicted = effects.as_ref().and_then(|effects| solver.space.allowed(&winner.overlaid(&effects.best)));
+    // The best levels may be forbidden together, or be a row that lost runs.
+    let (fewest, winner) = (candidates[winner].missing, &points[winner].values);
+    let predicted = (effects.as_ref().and_then(|effects| solver.space.allowed(&winner.overlaid(&effects.best))))
+        .filter(|values| candidates.iter().all(|own| own.values != *values || own.missing <= fewest));
     Ok(Some(Choice { best: predicted.unwrap_or_else(|| winner.clone()), jobs, candidates, effects }))
 }

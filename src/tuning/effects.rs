@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Tuning;
-use super::responses::Response;
+use super::responses::{Candidate, Response};
 use crate::experiment::Taguchi;
 use crate::expression::Datum;
 use crate::input::Table;
 use crate::run::Scheduler;
 use crate::run::{Job, Stage};
 use crate::statistics::least_by;
-use crate::statistics::mean;
 use crate::statistics::taguchi::Anova;
 
 pub struct Effects {
@@ -25,21 +24,14 @@ pub struct Effects {
 }
 
 impl Effects {
-    /// `observations` have a row of the array and a response. `None` if some row has no response.
-    pub fn new(
-        taguchi: &Taguchi,
-        response: &Response,
-        observations: impl Iterator<Item = (usize, Option<f64>)>,
-    ) -> Option<Self> {
-        let mut by_row = vec![Vec::new(); taguchi.rows.len()];
-        observations.for_each(|(row, value)| by_row[row].extend(value));
-        if by_row.iter().any(Vec::is_empty) {
+    /// `rows` has a candidate for each row of the array. `None` if one has no signal-to-noise ratio.
+    pub fn new(taguchi: &Taguchi, rows: &[Candidate]) -> Option<Self> {
+        if rows.iter().any(|row| row.signal_to_noise.is_nan()) {
             return None;
         }
-        let analyse = |summary: &dyn Fn(&[f64]) -> f64| {
-            Anova::new(&taguchi.rows, &by_row.iter().map(|row| summary(row)).collect::<Vec<_>>())
-        };
-        let of_signal = analyse(&|row| response.goal.signal_to_noise(row));
+        let analyse =
+            |figure: fn(&Candidate) -> f64| Anova::new(&taguchi.rows, &Vec::from_iter(rows.iter().map(figure)));
+        let of_signal = analyse(|row| row.signal_to_noise);
         let highest = |means: &[f64]| least_by(0..means.len(), |&level| -means[level]).unwrap_or(0);
         let chosen: Vec<usize> = of_signal.effects.iter().map(|effect| highest(&effect.level_means)).collect();
         let factors = taguchi
@@ -50,7 +42,7 @@ impl Effects {
             array: taguchi.array,
             factors: factors.collect(),
             of_signal,
-            of_mean: analyse(&mean),
+            of_mean: analyse(|row| row.mean),
             best: taguchi.values(&chosen),
             chosen,
         })
@@ -78,20 +70,15 @@ pub fn analyse_instance_designs(scheduler: &Scheduler<'_>, tunings: &mut Vec<Tun
         let response = Response::new(&set.settings, experiment);
         let block = |job: &Job| (experiment.instances[job.instance].source, point(job).stratum);
         let values = response.comparable(scheduler, &jobs, block);
-        let effects =
-            Effects::new(taguchi, &response, jobs.iter().zip(&values).map(|(job, value)| (point(job).run, *value)));
+        let rows = taguchi.rows.iter().map(|row| taguchi.values(row));
+        let candidates = response.candidates(scheduler, &jobs, &values, rows, |job| point(job).run);
+        let effects = Effects::new(taguchi, &candidates);
         tunings.push(Tuning {
             name: format!("{}-{}", set.name, experiment.solvers[solver].name),
             best: effects.as_ref().map(|effects| effects.best.clone()).unwrap_or_default(),
             setting: Table::new(),
             response: response.describe(&jobs, block),
-            candidates: response.candidates(
-                scheduler,
-                &jobs,
-                &values,
-                taguchi.rows.iter().map(|row| taguchi.values(row)),
-                |job| point(job).run,
-            ),
+            candidates,
             effects,
             experience: None,
             confirmation: None,

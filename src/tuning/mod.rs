@@ -7,6 +7,7 @@ mod effects;
 mod learner;
 mod race;
 mod responses;
+mod standing;
 mod task;
 mod tuned;
 
@@ -21,6 +22,7 @@ pub use adaptive::{Experience, Lessons};
 pub use confirmation::{Confirmation, Gain};
 pub use effects::Effects;
 pub use responses::Candidate;
+pub use standing::{Evidence, PENALTY, Standing};
 pub use tuned::{TUNED_FILE, tuned_text};
 
 pub struct Tuning {
@@ -46,7 +48,12 @@ pub struct Tuning {
 impl Tuning {
     /// `tune` may find that it is best to set nothing.
     pub fn has_setting(&self) -> bool {
-        !self.setting.is_empty() || self.experience.is_some()
+        (!self.setting.is_empty() || self.experience.is_some()) && !self.is_blind()
+    }
+
+    /// It lost every run, so no setting is best.
+    pub fn is_blind(&self) -> bool {
+        self.candidates.iter().all(|candidate| candidate.missing == candidate.runs)
     }
 
     pub fn lessons(&self, experiment: &Experiment) -> Option<&Lessons> {
@@ -87,7 +94,13 @@ impl Planner for Tuner {
 fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Option<Tuning>> {
     let solver = &scheduler.experiment.solvers[index];
     let task = Task { index, solver, tuned, response: Response::new(&solver.settings, scheduler.experiment) };
-    let (baseline, confirmations) = (Baseline::new(scheduler, &task), confirmation::seed_count(scheduler, solver));
+    let (baseline, confirmations) = (Baseline::new(scheduler, &task), confirmation::seed_count(scheduler, solver)?);
+    let is_forbidden = solver.space.allowed(&baseline.values).is_none();
+    if is_forbidden && confirmations > 0 && !scheduler.experiment.is_archived {
+        let remedy = "give `defaults` that it allows, or set confirm = 0";
+        let problem = format!("this forbids {}, which the best setting is confirmed against; {remedy}", baseline.name);
+        return Err(solver.settings.error("forbidden", problem));
+    }
     let (choice, experience) = if solver.settings.has("tune") {
         adaptive::choose(scheduler, &task, &baseline.values)?.unzip()
     } else {
@@ -98,7 +111,7 @@ fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Op
         return Ok(None);
     };
     let last_seed = jobs.iter().map(|job| job.seed).chain(solver.seeds.iter().copied()).max().unwrap_or(0);
-    let seeds: Vec<u64> = (last_seed + 1..).take(confirmations).collect();
+    let seeds: Vec<u64> = (last_seed + 1..).take(if is_forbidden { 0 } else { confirmations }).collect();
     let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&best);
     Ok(Some(Tuning {
         name: solver.name.clone(),

@@ -1,7 +1,7 @@
 //! F-race (Birattari et al. 2002): all settings meet one instance after another, and the beaten ones drop out.
 
 use super::responses::Response;
-use crate::input::{Result, Settings, warn};
+use crate::input::{Result, Settings};
 use crate::run::Job;
 use crate::run::{Scheduler, Variant};
 use crate::statistics::taguchi::Goal;
@@ -21,13 +21,6 @@ pub fn run<'v>(
     // By entrant and block; lower is better.
     let mut results = vec![Vec::new(); entrants];
     let mut done = 0;
-    let has_direction = response.goal != Goal::Nominal;
-    if !has_direction {
-        warn(settings.error(
-            "race",
-            "with goal \"nominal\" no single run is better than another, so the race drops nothing; remove `race`",
-        ));
-    }
     while done < blocks.len() && alive.len() > 1 && (done == 0 || jobs.len() + alive.len() <= budget) {
         let step =
             if done == 0 { settings.count("race_first").min(blocks.len()).min(budget / entrants).max(1) } else { 1 };
@@ -44,8 +37,13 @@ pub fn run<'v>(
         done += step;
         let table: Vec<Vec<f64>> =
             (0..done).map(|block| alive.iter().map(|&entrant| results[entrant][block]).collect()).collect();
-        let mut keeps = survivors(&table, settings.number("race_alpha")).into_iter();
-        alive.retain(|_| keeps.next().unwrap_or(true) || !has_direction);
+        let keeps = survivors(&table, settings.number("race_alpha"));
+        let kept = Vec::from_iter(alive.iter().zip(keeps).filter(|own| own.1).map(|own| *own.0));
+        // No setting drops out in favour of ones that lost more runs.
+        let lost = |entrant: &usize| results[*entrant].iter().filter(|result| result.is_infinite()).count();
+        if let Some(fewest) = kept.iter().map(lost).min().filter(|_| response.goal != Goal::Nominal) {
+            alive.retain(|entrant| kept.contains(entrant) || lost(entrant) < fewest);
+        }
     }
     Ok(Some((jobs, alive)))
 }

@@ -3,35 +3,29 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use super::standing::{Evidence, Standing, charge};
 use crate::experiment::{Direction, Experiment};
 use crate::input::{Settings, Table};
 use crate::methods::Stop;
-use crate::model::Status;
 use crate::run::{Job, Scheduler};
 use crate::statistics::taguchi::Goal;
-use crate::statistics::{mean, merge_ties};
+use crate::statistics::{least_by, mean, merge_ties};
+use crate::store::Record;
 
-/// A run without a response counts as this much worse than the worst on its instance.
+/// A lost run with no time to charge counts as this much worse than the worst on its instance.
 pub const MISSING_PENALTY: f64 = 1.1;
-/// Where time is the response, a run that was stopped counts as this many times its time.
-const STOPPED_PENALTY: f64 = 2.0;
+/// The least by which a setting that lost more runs stays below the others, in decibels.
+const MARGIN: f64 = 0.1;
 
 /// A setting with the summary of its runs.
 pub struct Candidate {
     pub values: Table,
     pub runs: usize,
-    /// Runs without a response.
+    /// Its lost runs: those that failed, found nothing or, where that flatters the response, timed out.
     pub missing: usize,
     pub mean: f64,
     pub signal_to_noise: f64,
     pub is_dropped: bool,
-}
-
-impl Candidate {
-    fn new(values: Table, responses: &[f64], runs: usize, missing: usize, response: &Response) -> Self {
-        let signal_to_noise = if responses.is_empty() { f64::NAN } else { response.goal.signal_to_noise(responses) };
-        Self { values, runs, missing, mean: mean(responses), signal_to_noise, is_dropped: false }
-    }
 }
 
 pub struct Response {
@@ -59,24 +53,40 @@ impl Response {
         if self.goal == Goal::Larger { -1.0 } else { 1.0 }
     }
 
-    pub fn badness(&self, candidate: &Candidate) -> f64 {
-        let badness =
-            if self.goal == Goal::Nominal { -candidate.signal_to_noise } else { self.sign() * candidate.mean };
-        if badness.is_nan() { f64::INFINITY } else { badness }
+    /// Of candidates that ran on the same blocks: the best of those that lost the fewest runs.
+    pub fn winner(&self, candidates: &[Candidate], among: &[usize]) -> usize {
+        let fewest = among.iter().map(|&at| candidates[at].missing).min();
+        let badness = |&at: &usize| {
+            let own = &candidates[at];
+            let badness = if self.goal == Goal::Nominal { -own.signal_to_noise } else { self.sign() * own.mean };
+            if badness.is_nan() { f64::INFINITY } else { badness }
+        };
+        least_by(among.iter().copied().filter(|&at| Some(candidates[at].missing) == fewest), badness).unwrap_or(0)
     }
 
+    fn recorded(&self, record: &Record) -> Option<f64> {
+        let own = match self.name.as_str() {
+            "objective" => record.outcome.objective,
+            "seconds" => Some(record.outcome.seconds),
+            name => record.outcome.metrics.get(name).copied().or(record.cpu_seconds.filter(|_| name == "cpu_seconds")),
+        };
+        own.filter(|value| value.is_finite())
+    }
+
+    /// `None` if the run is lost.
     pub fn raw(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
-        let record = scheduler.record(job).filter(|record| !record.outcome.status.is_fault())?;
-        let outcome = &record.outcome;
-        match self.name.as_str() {
-            "objective" => outcome.objective,
-            // Giving up early is not being fast.
-            "seconds" => Some(outcome.seconds).filter(|_| outcome.status != Status::Unsolved),
-            "cpu_seconds" if !outcome.metrics.contains_key("cpu_seconds") => {
-                record.cpu_seconds.filter(|_| outcome.status != Status::Unsolved)
-            }
-            name => outcome.metrics.get(name).copied(),
-        }
+        let (experiment, record) = (scheduler.experiment, scheduler.record(job)?);
+        let evidence = Standing::of(experiment, job, &record.outcome).evidence(experiment, job, &self.name);
+        let has_answer = record.outcome.status.has_solution() || record.outcome.status.is_proof();
+        self.recorded(record).filter(|_| has_answer && (evidence == Evidence::Exact || self.goal == Goal::Larger))
+    }
+
+    /// The response, or the time that a lost run is charged.
+    pub fn charged(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
+        self.raw(scheduler, job).or_else(|| {
+            let record = scheduler.record(job).filter(|_| self.is_time())?;
+            charge(job, &record.outcome, self.recorded(record).unwrap_or(0.0))
+        })
     }
 
     /// A run that has taken long enough has lost.
@@ -84,15 +94,11 @@ impl Response {
         self.goal == Goal::Smaller && ["seconds", "cpu_seconds"].contains(&self.name.as_str())
     }
 
-    /// The response such that lower is better; infinite if there is none.
+    /// As `charged`, such that lower is better; infinite for a run that failed.
     pub fn loss(&self, scheduler: &Scheduler<'_>, job: &Job) -> f64 {
-        let stopped = scheduler.record(job).map(|record| &record.outcome).filter(|outcome| {
-            let is_late = job.setting.limits.time.is_some_and(|limit| outcome.seconds >= limit);
-            self.is_time() && (is_late || outcome.stop == Some(Stop::Time))
-        });
-        let own = self.raw(scheduler, job).filter(|value| value.is_finite());
-        stopped
-            .map_or(own.map_or(f64::INFINITY, |value| self.sign() * value), |outcome| STOPPED_PENALTY * outcome.seconds)
+        let standing = scheduler.record(job).map(|record| Standing::of(scheduler.experiment, job, &record.outcome));
+        let own = self.charged(scheduler, job).filter(|_| standing != Some(Standing::Failed));
+        own.map_or(f64::INFINITY, |value| self.sign() * value)
     }
 
     pub fn is_timed(&self, scheduler: &Scheduler<'_>, jobs: &[Job]) -> bool {
@@ -100,7 +106,7 @@ impl Response {
             || jobs.iter().filter_map(|job| scheduler.record(job)).any(|record| record.outcome.stop == Some(Stop::Time))
     }
 
-    /// Each job's response as a positive number on a common scale; `None` where no job of its block has one.
+    /// Each job's response as a positive number on a common scale; `None` where nothing can stand in for it.
     pub fn comparable<B: Hash + Eq>(
         &self,
         scheduler: &Scheduler<'_>,
@@ -111,7 +117,7 @@ impl Response {
         jobs.iter().enumerate().for_each(|(index, job)| blocks.entry(block(job)).or_default().push(index));
         let mut values = vec![None; jobs.len()];
         for members in blocks.values() {
-            let raw: Vec<Option<f64>> = members.iter().map(|&index| self.raw(scheduler, &jobs[index])).collect();
+            let raw: Vec<Option<f64>> = members.iter().map(|&index| self.charged(scheduler, &jobs[index])).collect();
             members
                 .iter()
                 .zip(rescale(&raw, self.goal, blocks.len() == 1))
@@ -146,10 +152,28 @@ impl Response {
             *runs += 1;
             *missing += usize::from(self.raw(scheduler, job).is_none());
         }
-        groups
-            .into_iter()
-            .map(|(values, responses, runs, missing)| Candidate::new(values, &responses, runs, missing, self))
-            .collect()
+        let candidate = |(values, responses, runs, missing): (Table, Vec<f64>, usize, usize)| {
+            let (mean, signal_to_noise) = (mean(&responses), self.goal.signal_to_noise(&responses));
+            Candidate { values, runs, missing, mean, signal_to_noise, is_dropped: false }
+        };
+        let mut candidates = Vec::from_iter(groups.into_iter().map(candidate));
+        demote_losers(&mut candidates);
+        candidates
+    }
+}
+
+/// Keeps the signal-to-noise ratios of settings that lost more runs below those of the settings that lost the fewest.
+fn demote_losers(candidates: &mut [Candidate]) {
+    let share = |own: &Candidate| own.missing as f64 / own.runs as f64;
+    let fewest = candidates.iter().map(share).fold(f64::NAN, f64::min);
+    let worst = |up_to: f64| {
+        let ratios = candidates.iter().filter(|own| share(own) <= up_to).map(|own| own.signal_to_noise);
+        ratios.fold(f64::NAN, f64::min) - MARGIN
+    };
+    let (below_sound, below_all) = (worst(fewest), worst(1.0) - MARGIN);
+    for own in candidates.iter_mut().filter(|own| share(own) > fewest) {
+        let ratio = own.signal_to_noise;
+        own.signal_to_noise = if ratio.is_nan() { below_all } else { ratio.min(below_sound) };
     }
 }
 
@@ -175,7 +199,9 @@ fn rescale(raw: &[Option<f64>], goal: Goal, is_alone: bool) -> Vec<Option<f64>> 
         _ => 1.0 + (value - low) / range,
     };
     let missing = if goal == Goal::Larger { scaled(low) / MISSING_PENALTY } else { scaled(high) * MISSING_PENALTY };
-    raw.iter().map(|value| (!found.is_empty()).then(|| value.map_or(missing, scaled))).collect()
+    // Equal stand-ins for lost runs would look steady.
+    let missing = Some(missing).filter(|_| !found.is_empty() && goal != Goal::Nominal);
+    raw.iter().map(|value| value.map(scaled).or(missing)).collect()
 }
 
 #[cfg(test)]

@@ -85,7 +85,7 @@ fn rounding_ties_everywhere() {
             ),
             ("never_worse = ['b', 'a']\nvalue = 'mean(gap_percent)'", "holds", "equal on 8"),
             ("beats = ['a', 'b']", "undecided", "8 of 8"),
-            ("holds = \"sd(objective, solver != 'c') == 0\"\nfor_each = 'instance'", "holds", ""),
+            ("holds = \"sd(objective, solver in ['a', 'b']) == 0\"\nfor_each = 'instance'", "holds", ""),
             ("holds = \"mean(gap_percent, solver == 'a') < mean(gap_percent, solver == 'b')\"", "does not hold", ""),
         ]);
         let ranks = folder.table("t-friedman");

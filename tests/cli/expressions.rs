@@ -22,6 +22,7 @@ fn no_argument_is_ignored() {
         ("count(status == 'optimal')", "1"),
         ("count(objective > 1, objective < 9)", "1"),
         ("count(bound)", "1"),
+        ("count(not hit) + count(hit)", "3"),
         ("sum(1 < objective < 9)", "1"),
         ("sum((objective > 1) == true)", "2"),
         ("sum(objective > 1 == hit)", "2"),
@@ -37,11 +38,6 @@ fn no_argument_is_ignored() {
         .run_with("[[tables]]\nname = 't'\nkind = 'tests'\nvalues = ['mean(objective)', 'mean(hit) as hits']")
         .exits(0);
     assert!(folder.read("results/e/tables/t-hits.md").contains("hits (higher is better)"));
-    folder.run_with("[[claims]]\nstatement = 'x'\nholds = 'count() > 0'\nalpha = 0.01").says("`alpha` has no effect");
-    folder.run_with(&table_of("count(not hit) + count(hit)")).exits(0).says("counts the runs where `hit` is true");
-    assert_eq!(folder.table("t")[0]["value"], "3");
-    folder.run_with(&(table_of("count()") + "\nwhere = 'min(objective) < 9'")).exits(0).says("each run is taken alone");
-    assert_eq!(folder.table("t")[0]["value"], "2");
 }
 
 #[test]
@@ -62,6 +58,9 @@ fn an_expression_of_the_wrong_type_is_refused_before_anything_runs() {
         (claim("holds = \"mean(objective) != '3'\""), "only one is text"),
         (claim("holds = 'count() > 0'\nwhere = 'objective'"), "a condition is needed"),
         (claim("holds = 'count() > 0'\nwhere = 'objective == min(objective)'"), "sums up several runs"),
+        (claim("holds = 'count() > 0'\nwhere = 'min(objective) < 9'"), "each run is taken alone"),
+        (claim("holds = 'count() > 0'\nalpha = 0.01"), "`alpha` has no effect"),
+        (claim("beats = ['mine', 'mine:tuned']"), "there are no runs of `mine:tuned`"),
         (claim("rises_with = 'seed'\nvalue = 'status'"), "a number is needed"),
         ("[[instances]]\nname = 'i'\ngrid = { size = [2, 3] }\nwhere = 'size'".into(), "a condition is needed"),
     ];
@@ -80,11 +79,14 @@ fn deep_nesting_is_no_burden() {
 }
 
 #[test]
-fn a_reported_figure_that_is_no_condition_gives_a_warning_and_no_value() {
+fn a_reported_figure_that_is_no_condition_is_a_number_on_one_run_and_else_refused() {
     let folder =
         canned("", &[("mine", r#"{"objective":1,"moves":7} {"objective":2,"moves":1}"#)], "reports = ['moves']");
-    folder.run_with(&table_of("max(objective, moves)")).exits(0).says("`moves` stands as a condition");
-    assert_eq!(folder.table("t")[0]["value"], "");
+    folder.run_with(&table_of("max(objective, moves)")).exits(2).says("`moves` stands as a condition");
+    folder.run_with(&table_of("mean(max(objective, moves))")).exits(0);
+    assert_eq!(folder.table("t")[0]["value"], "4.5");
+    folder.run_with(&(table_of("count()") + "\nwhere = 'min(objective, moves) < 2'")).exits(0);
+    assert_eq!(folder.table("t")[0]["value"], "2");
 }
 
 #[test]
@@ -103,23 +105,22 @@ fn a_claim_on_bare_columns_is_about_every_run() {
 }
 
 #[test]
-fn a_claim_on_no_runs_is_undecided_and_a_name_that_does_not_exist_gets_a_warning() {
+fn a_claim_on_no_runs_is_undecided_and_a_name_that_does_not_exist_is_refused() {
     let folder = canned("", &[("mine", "10 20")], "params = { label.family = 'greedy' }");
-    folder
-        .assert_claims(&[
-            ("holds = \"mean(objective, solver == 'mien') != 5\"", "undecided", "no mean objective of mien"),
-            ("holds = \"count(seed, status == 'faild') == 0\"", "undecided", "is never 'faild'"),
-            ("holds = \"family != 'gredy'\"", "undecided", ""),
-            ("holds = \"mean(objective, solver != 'other') == 15\"", "holds", ""),
-            ("holds = \"count(seed, status == 'failed') == 0\"", "holds", ""),
-            ("holds = 'not mean(objective, objective > 99) > 5'", "undecided", ""),
-            ("holds = 'mean(objective, objective > 99) < 5'", "undecided", ""),
-            ("holds = 'mean(bound) == max(bound)'", "undecided", ""),
-            ("holds = 'mean(bound) > 0 or count() == 2'", "holds", ""),
-        ])
-        .says("`solver` is never 'mien'; did you mean `mine`?")
-        .says("did you mean `failed`?")
-        .says("did you mean `greedy`?");
+    folder.assert_claims(&[
+        ("holds = \"count(seed, status == 'failed') == 0\"", "holds", ""),
+        ("holds = 'not mean(objective, objective > 99) > 5'", "undecided", ""),
+        ("holds = 'mean(objective, objective > 99) < 5'", "undecided", ""),
+        ("holds = 'mean(bound) == max(bound)'", "undecided", ""),
+        ("holds = 'mean(bound) > 0 or count() == 2'", "holds", ""),
+    ]);
+    for (condition, message) in [
+        ("mean(objective, solver == 'mien') != 5", "`solver` is never 'mien'; did you mean `mine`?"),
+        ("count(seed, status == 'faild') == 0", "did you mean `failed`?"),
+        ("family != 'gredy'", "did you mean `greedy`?"),
+    ] {
+        folder.run_with(&format!("[[claims]]\nstatement = 'x'\nholds = \"{condition}\"")).exits(2).says(message);
+    }
     let dormant = "[[solvers]]\nname = 'slow'\ncommand = ['true']\nwhen = 'full'\n[profiles.full]\n";
     let ended = folder.run_with(&(dormant.to_owned() + &table_of("mean(objective, solver != 'slow')"))).exits(0);
     assert!(!ended.stderr.contains("warning"), "{}", ended.stderr);

@@ -23,6 +23,17 @@ fn every_table_compiles_whatever_its_names() {
 
 #[test]
 #[ignore = "needs pdflatex"]
+fn greek_and_accented_letters_are_set_and_other_scripts_stay_apart() {
+    let names = ["α-Ωmega", "Győr", "Łęczyca", "Timișoara", "Đà", "Việt", "naïve²", "Жук"];
+    let folder = crate::canned::canned("", &names.map(|name| (name, "1")), "");
+    folder.run(0);
+    compiled(&folder, "results/e/tables/*.tex");
+    let table = folder.read("results/e/tables/gaps.tex");
+    assert!([r"$\alpha$-$\Omega$mega", r"Gy\H{o}r", "[U+0416]"].iter().all(|own| table.contains(own)), "{table}");
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
 fn a_papers_widest_tables_fit_the_page() {
     let folder = Folder::new();
     folder.run_shipped("hub-routing");

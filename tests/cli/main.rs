@@ -38,6 +38,7 @@ mod presets;
 mod provisos;
 mod public_data;
 mod rankings;
+mod references;
 mod run_faults;
 mod running;
 mod safekeeping;

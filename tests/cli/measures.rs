@@ -102,7 +102,7 @@ fn a_versus_takes_two_solvers_by_name_and_any_value() {
     folder.run_with("[[charts]]\nname = 'v'\nkind = 'versus'\nsolvers = ['c', 'a']\nvalue = 'objective'").exits(0);
     let chart = folder.chart("v");
     assert!(
-        chart.contains("c is better on 1, and a on 1") && chart.contains("1 instance where one of them has no value")
+        chart.contains("c is better on 1, and a on 2") && chart.contains("1 instance where one of them has no value")
     );
     folder
         .run_with("[[charts]]\nname = 'v'\nkind = 'versus'\nsolvers = ['a', 'd']")

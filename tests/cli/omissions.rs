@@ -37,30 +37,6 @@ fn tests_and_conditions_count_what_nobody_solved() {
 }
 
 #[test]
-fn a_join_forgives_case_and_names_what_it_cannot_match() {
-    let table = "[[tables]]\nname = 't'\nrows = 'instance'\nvalues = 'min(objective)'\njoin = 'paper.csv'";
-    let folder = canned("", &[("mine", "10 20 30")], table);
-    folder.write("paper.csv", "instance,printed\np1.txt,11\nP2.TXT,22\np3,33\n");
-    folder.hublab("run e.toml").exits(0).says("table `t` leaves out 1 row of paper.csv with no match here (p3)");
-    assert_eq!(column(&folder.table("t"), "printed"), ["11", "22", ""]);
-    assert!(folder.read("results/e/tables/t.md").contains("paper.csv has no match for 1 row (p3.txt)"));
-
-    folder.write("known.csv", "instance,objective\nP1.txt,5\np2,6\n");
-    folder.write("e.toml", folder.read("e.toml").replace("'p?.txt'", "'p?.txt'\nreference = 'known.csv'"));
-    folder.hublab("run e.toml").exits(0).says("its row `p2` matches no instance");
-    assert_eq!(column(&folder.csv("results/e/runs.csv"), "reference"), ["5", "20", "30"]);
-}
-
-#[test]
-fn names_that_are_the_same_number_do_not_share_a_joined_row() {
-    let sets = "[[instances]]\nname = '1.1'\n[[instances]]\nname = '1.10'\n";
-    let table = "[[tables]]\nname = 't'\nrows = 'instance'\nvalues = 'count()'\njoin = 'paper.csv'";
-    let folder = Folder::with(&scripted("", r#"echo '{"objective": 1}'"#, "", &format!("{sets}{table}")));
-    folder.write("paper.csv", "instance,printed\n1.10,7\n").hublab("run e.toml").exits(0).says("leaves out 1 row");
-    assert_eq!(column(&folder.table("t"), "printed"), ["", "", ""]);
-}
-
-#[test]
 fn charts_count_or_name_what_they_cannot_show() {
     let charts = [
         ("kind = 'profile'", "No solver reached the target on 2 of 4 instances"),

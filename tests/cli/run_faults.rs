@@ -18,7 +18,9 @@ fn objective(value: u32) -> String {
 fn two_files_with_one_name_stay_two_instances_with_their_own_references() {
     let folder = outside("", "'*/in/*.txt'\nreference = 'best.csv'", "['cat', '{instance}']");
     folder.write("a/in/x.txt", objective(10)).write("b/in/x.txt", objective(1000)).write("b/in/y.txt", objective(7));
-    let rows = folder.write("best.csv", "instance,objective\nb/in/x.txt,900\nx.txt,1\ny.txt,5\n").run(0);
+    folder.write("best.csv", "instance,objective\nb/in/x.txt,900\nx.txt,1\ny.txt,5\n");
+    folder.hublab("run e.toml").exits(2).says("the row `x.txt` matches no single instance");
+    let rows = folder.edit("best.csv", "\nx.txt,1", "").run(0);
     assert_eq!(column(&rows, "instance"), ["a/in/x.txt", "b/in/x.txt", "y.txt"]);
     assert_eq!(column(&rows, "reference"), ["10", "900", "5"]);
 }

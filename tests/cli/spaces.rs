@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// Notes its arguments. Tournaments of five are best.
-const SOLVER: &str = r#"echo "$*" >> calls; case "$*" in *--size=5*) v=1;; *tournament*) v=2;; *) v=3;; esac; echo "{\"objective\": $v}""#;
+const SOLVER: &str = r#"echo "$*" >> "$HERE/calls"; case "$*" in *--size=5*) v=1;; *tournament*) v=2;; *) v=3;; esac; echo "{\"objective\": $v}""#;
 const ARGUMENTS: &str = "'--rule={rule}', '--size={size}', '--rate', '{rate}'";
 const CONDITION: &str = "only_if = { size = \"rule == 'tournament'\" }";
 
@@ -63,7 +63,9 @@ fn mistakes_in_a_space_are_named() {
         ("only_if = { sise = 'rate > 0' }", "did you mean `size`"),
         ("only_if = { size = 'rat > 0' }", "did you mean `rate`"),
         ("only_if = { size = 'rate > 0', rate = 'size > 0' }", "in a circle"),
-        ("forbidden = ['rate >= 0']", "loosen `forbidden`"),
+        ("forbidden = ['rate >= 0']\nconfirm = 0", "loosen `forbidden`"),
+        ("forbidden = ['rate > 0.4']", "give `defaults` that it allows"),
+        ("confirm = 1000000000", "lower `confirm`"),
         ("grid = { other = [1, 2] }", "remove `grid`"),
         ("goal = 'nominal'", "needs a direction"),
         ("confirm_on = 'one'", "no instances to tune on"),
@@ -71,6 +73,6 @@ fn mistakes_in_a_space_are_named() {
         folder(&format!("{space}\n{rest}")).hublab("run e.toml").exits(2).says("e.toml").says(words);
     }
     let misspelt = format!("{space}\nonly_if = {{ size = \"rule == 'turnament'\" }}");
-    folder(&misspelt).hublab("plan e.toml").exits(0).says("is never 'turnament'");
+    folder(&misspelt).hublab("plan e.toml").exits(2).says("is never 'turnament'");
     folder("params = { rule = 1, size = 1, rate = 1 }\ntune = 9").hublab("run e.toml").exits(2).says("nothing to tune");
 }

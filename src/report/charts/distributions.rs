@@ -17,6 +17,7 @@ fn seconds_to_target(spec: &ChartSpec, runs: &Runs<'_>, row: usize) -> f64 {
     let target = spec.settings.number("target");
     trace(runs, row)
         .iter()
+        .filter(|_| !runs[row].is_missing())
         .find(|point| point.objective.and_then(|value| gap(runs, row, value)).is_some_and(|gap| reaches(gap, target)))
         .map_or(f64::INFINITY, |point| point.seconds)
 }

@@ -109,6 +109,7 @@ pub fn series_chart(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure
         series.push(Series { name: name.trim().into(), style, marks });
     }
     let mut notes = missing_note(runs, rows);
+    notes.extend(runs.cost_notes(rows, &Vec::from_iter(spec.y.iter().chain([x_key]))));
     if kind != "scatter" {
         // Series are compared at each x, and where x is the solver, so are its values.
         let cells = runs.group(rows, &[from_ref(x_key), &spec.series].concat());
@@ -184,7 +185,7 @@ pub fn heat_map(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
         x,
         y,
         series: vec![Series { name: String::new(), style: 0, marks }],
-        notes: missing_note(runs, rows),
+        notes: [missing_note(runs, rows), runs.cost_notes(rows, &[value])].concat(),
         colour_label: value.term().label(),
         ..Figure::default()
     }

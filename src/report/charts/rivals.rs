@@ -4,11 +4,11 @@ use super::canvas::Point;
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::experiment::ChartSpec;
 use crate::expression::Datum;
-use crate::input::warn;
 use crate::report::audit::{counted, left_out};
 use crate::report::field::{Entrant, Field};
+use crate::report::paired::score;
 use crate::report::runs::{Runs, or_default};
-use crate::statistics::{sorted_by, ties};
+use crate::statistics::{sorted_by, ties_at};
 
 /// A logarithmic axis shows nothing shorter.
 const SHORTEST_SECONDS: f64 = 1e-4;
@@ -58,15 +58,17 @@ pub fn cactus(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
 }
 
 /// The two that the chart names, or else the first two.
-fn rivals<'f>(spec: &ChartSpec, field: &'f Field<'_>) -> Option<[&'f Entrant; 2]> {
+fn rivals<'f>(spec: &ChartSpec, runs: &Runs<'_>, field: &'f Field<'_>) -> Option<[&'f Entrant; 2]> {
     let named = spec.settings.texts("solvers");
     let find = |at: usize| {
         named.get(at).map_or(field.entrants.get(at), |name| field.entrants.iter().find(|own| own.name == *name))
     };
     if named.is_empty() && field.entrants.len() > 2 {
-        warn(
-            spec.settings
-                .error("kind", "a `versus` shows only the first two solvers; choose with `solvers = [\"a\", \"b\"]`"),
+        runs.refuse(
+            spec.settings.error(
+                "kind",
+                "a `versus` has two solvers, and there are more; choose with `solvers = [\"a\", \"b\"]`",
+            ),
         );
     }
     Some([find(0)?, find(1)?])
@@ -81,7 +83,7 @@ pub fn versus(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
         .any(|name| runs.study.experiment.solvers.iter().any(|solver| solver.name == *name && solver.is_tuning()));
     let keys = or_default(&spec.series, &[if by_solver { "solver" } else { "setting" }]);
     let all = Field::new(runs, rows, &keys);
-    let Some(pair) = rivals(spec, &all) else {
+    let Some(pair) = rivals(spec, runs, &all) else {
         return Figure { notes: vec!["There are no two such solvers among these runs.".into()], ..Figure::default() };
     };
     let shared: Vec<[&[usize]; 2]> = pair[0]
@@ -102,11 +104,12 @@ pub fn versus(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
         points[usize::from(is_unsolved)].extend(place(both[0]).zip(place(both[1])).map(Point::from));
     }
     let (placed, alone) = (points.concat(), pair[0].runs.len() + pair[1].runs.len() - 2 * shared.len());
-    let mut notes = vec![tally(spec, runs, pair, &placed)];
+    let mut notes = vec![tally(spec, runs, &field, pair, &shared)];
+    notes.extend(runs.cost_notes(&own_rows, &Vec::from_iter(&spec.value)));
     notes.extend(field.unsolved_note().filter(|_| spec.value.is_none()));
     notes.extend(field.has_seeds().then(|| "Each point is the mean over the seeds.".into()));
     notes.extend(left_out(alone, "instance", "that only one of them ran on"));
-    notes.extend(left_out(shared.len() - placed.len(), "instance", "where one of them has no value"));
+    notes.extend(left_out(shared.len() - placed.len(), "instance", "where one of them has no value to draw"));
 
     let [low, high] = [f64::min, f64::max].map(|pick| placed.iter().flatten().copied().reduce(pick));
     let margin = if spec.value.is_none() { MARGIN } else { 1.0 };
@@ -122,15 +125,23 @@ pub fn versus(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
     Figure { x, y, series: [equal].into_iter().chain(dots).collect(), notes, ..Figure::default() }
 }
 
-fn tally(spec: &ChartSpec, runs: &Runs<'_>, pair: [&Entrant; 2], points: &[Point]) -> String {
+fn tally(
+    spec: &ChartSpec,
+    runs: &Runs<'_>,
+    field: &Field<'_>,
+    pair: [&Entrant; 2],
+    shared: &[[&[usize]; 2]],
+) -> String {
     let direction = spec.value.as_ref().map(|value| runs.study.experiment.direction(value, Some(&spec.settings)));
-    let sign = direction.map_or(1.0, |direction| direction.sign());
-    let wins = |own: usize| {
-        points.iter().filter(|point| !ties(point[0], point[1]) && sign * point[own] < sign * point[1 - own]).count()
+    let beats = |own: &[usize], other: &[usize]| {
+        let Some((value, direction)) = spec.value.as_ref().zip(direction) else { return field.is_faster(own, other) };
+        let [own, other] = [own, other].map(|rows| score(runs, rows, value, direction));
+        own.zip(other).is_some_and(|(own, other)| own < other && !ties_at(value.scale(), own, other))
     };
+    let wins = |own: usize| shared.iter().filter(|both| beats(both[own], both[1 - own])).count();
     format!(
         "Of {}, {} is {} on {}, and {} on {}{}.",
-        counted(points.len(), "instance"),
+        counted(shared.len(), "instance"),
         pair[0].name,
         if direction.is_some() { "better" } else { "faster" },
         wins(0),

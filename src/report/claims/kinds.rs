@@ -22,18 +22,23 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
     if matches!(&spec.kind, ClaimKind::Holds(condition) if condition.compares_runs() && rows.len() < 2) {
         return None;
     }
-    let ((verdict, evidence), audit) = runs.audited(|| match &spec.kind {
+    let test = || match &spec.kind {
         ClaimKind::Holds(condition) => holds(spec, condition, runs, rows),
         ClaimKind::Trend { along, direction } => trend(spec, runs, rows, along, *direction),
         ClaimKind::NeverWorse(solvers) | ClaimKind::Beats(solvers) => comparison(spec, runs, rows, solvers),
-    });
+    };
+    let ((verdict, evidence), audit) = runs.audited(test);
     let skipped = audit.skipped.len();
     runs.pass_on(audit);
     let subject = if let ClaimKind::Holds(condition) = &spec.kind { condition } else { &spec.value };
     Some(match (&spec.kind, skipped, &subject.doubt) {
         (.., Some(doubt)) => (Verdict::Undecided, format!("{evidence}, but {doubt}")),
         // A comparison counts such runs against their solver.
-        (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), ..) | (_, 0, _) => (verdict, evidence),
+        (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), ..) => (verdict, evidence),
+        (_, 0, _) if runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict) => {
+            (Verdict::Undecided, format!("{evidence}, but that turns on the cost of runs that failed or timed out"))
+        }
+        (_, 0, _) => (verdict, evidence),
         _ => (verdict.min(Verdict::Undecided), format!("{evidence}, but {skipped} runs failed or found nothing")),
     })
 }
@@ -135,7 +140,7 @@ fn comparison(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], solvers: &[Stri
     let is_test = matches!(spec.kind, ClaimKind::Beats(_));
     let is_named = |row: &usize| solvers.contains(&runs.datum("solver", *row).to_string());
     let rows: Vec<usize> = rows.iter().copied().filter(is_named).collect();
-    let is_default = spec.value.text() == "mean(objective)" && !spec.settings.has("better");
+    let is_default = !spec.settings.has("value") && !spec.settings.has("better");
     let value = if is_test && is_default { default_value(runs, &rows) } else { spec.value.clone() };
     let direction = runs.study.experiment.direction(&value, Some(&spec.settings));
     let keys = [Expression::fixed("solver")];

@@ -6,15 +6,36 @@ use crate::input::Matrix;
 use crate::instance::Instance;
 use crate::model::Plan;
 
+/// A GIS would draw a line from 178° to −175° the long way round, so section 3.1.9 has it cut in two.
+fn cut_at_antimeridian(points: &[[f64; 2]]) -> Vec<Vec<[f64; 2]>> {
+    let (mut parts, mut part) = (Vec::new(), Vec::<[f64; 2]>::new());
+    for &[east, north] in points {
+        if let Some(&[last_east, last_north]) = part.last().filter(|last| (east - last[0]).abs() > 180.0) {
+            let edge = 180_f64.copysign(last_east);
+            let (before, after) = ((edge - last_east).abs(), (east + edge).abs());
+            let crossing = last_north + (north - last_north) * before / (before + after).max(f64::MIN_POSITIVE);
+            part.push([edge, crossing]);
+            parts.push(std::mem::replace(&mut part, vec![[-edge, crossing]]));
+        }
+        part.push([east, north]);
+    }
+    parts.push(part);
+    parts
+}
+
 /// `positions` are longitudes and latitudes, or else plane coordinates. A limit that is absent is null.
 pub fn geojson(instance: &Instance, positions: &Matrix, plan: &Plan) -> Json {
     let at = |node: usize| {
         let east = positions[(node, 0)];
-        json!([if instance.degrees.is_some() && east > 180.0 { east - 360.0 } else { east }, positions[(node, 1)]])
+        [if instance.degrees.is_some() && east > 180.0 { east - 360.0 } else { east }, positions[(node, 1)]]
     };
     let feature = |shape: &str, coordinates: Json, properties: Json| json!({ "type": "Feature", "geometry": { "type": shape, "coordinates": coordinates }, "properties": properties });
     let line = |path: &[usize], properties: Json| {
-        feature("LineString", path.iter().map(|&node| at(node)).collect(), properties)
+        let points = Vec::from_iter(path.iter().map(|&node| at(node)));
+        match &if instance.degrees.is_some() { cut_at_antimeridian(&points) } else { vec![points] }[..] {
+            [whole] => feature("LineString", json!(whole), properties),
+            parts => feature("MultiLineString", json!(parts), properties),
+        }
     };
     let name = |node: usize| instance.label(node);
     let mut features = Vec::new();
@@ -27,7 +48,7 @@ pub fn geojson(instance: &Instance, positions: &Matrix, plan: &Plan) -> Json {
                     properties[key] = json!(value);
                 }
             }
-            features.push(feature("Point", at(node), properties));
+            features.push(feature("Point", json!(at(node)), properties));
         }
     }
     features.extend(plan.services.iter().filter(|own| own.node != own.site).map(|own| {

@@ -75,9 +75,10 @@ impl Runs<'_> {
         self.has_optimum(row).then_some(100.0 * gap.unwrap_or(1.0))
     }
 
-    /// Over the time limit, or the run's own time if it had none.
+    /// Over the time limit. Without one it ends with the run, or with the longest of all if the run found nothing.
     pub fn primal_integral(&self, row: usize) -> Option<f64> {
-        self.primal_integral_until(row, self[row].job.setting.limits.time.unwrap_or(self[row].seconds()))
+        let end = if self[row].is_missing() { self.longest } else { self[row].seconds() };
+        self.primal_integral_until(row, self[row].job.setting.limits.time.unwrap_or(end))
     }
 
     /// `None` where the instance has no optimum.

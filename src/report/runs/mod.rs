@@ -1,9 +1,10 @@
 //! The finished runs as rows that expressions can read.
 
+mod costs;
 mod measures;
 mod values;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Deref;
 use std::rc::Rc;
@@ -14,12 +15,12 @@ use super::references::{Comparison, Reference, compare, disputes};
 use super::run::Run;
 use super::tables::write_csv;
 use crate::experiment::{Column, LATER_COLUMNS, RESULT_COLUMNS, Subject};
-use crate::expression::{Datum, Expression, Rows};
-use crate::input::warn;
+use crate::expression::{Datum, Expression};
+use crate::input::{Error, Result, warn};
 use crate::instance::{Instance, Loader};
 use crate::model::{Plan, Problem};
 use crate::run::Jobs;
-use crate::tuning::Study;
+use crate::tuning::{Standing, Study};
 
 /// The values that make a group, and its rows.
 pub type Group = (Vec<Datum>, Vec<usize>);
@@ -31,6 +32,12 @@ pub struct Runs<'a> {
     pub study: &'a Study,
     runs: Vec<Run<'a>>,
     comparison: Comparison,
+    standings: Vec<Standing>,
+    is_prolonging: Cell<bool>,
+    /// The longest time of any run.
+    longest: f64,
+    /// The first mistake in the experiment that only its runs could show.
+    mistake: OnceCell<Error>,
     params: HashMap<&'a str, &'a Column>,
     /// The names of the figures that any run reports.
     figures: BTreeSet<&'a str>,
@@ -76,12 +83,27 @@ impl<'a> Runs<'a> {
             earlier_incumbents: OnceCell::new(),
             builds: (names.clone(), bits.collect()),
             comparison: compare(&study.experiment, &runs),
+            standings: costs::standings(study, &runs),
+            is_prolonging: Cell::new(false),
+            longest: runs.iter().map(Run::seconds).fold(0.0, f64::max),
+            mistake: OnceCell::new(),
             runs,
             params,
             figures,
             audit: RefCell::default(),
             loaded: RefCell::default(),
         }
+    }
+
+    /// A result folder's own copy of its experiment cannot be mended, and runs still to come may settle the matter.
+    pub fn refuse(&self, mistake: Error) {
+        if !self.study.is_archived && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
+            self.mistake.get_or_init(|| mistake);
+        }
+    }
+
+    pub fn refusal(&self) -> Result<()> {
+        self.mistake.get().cloned().map_or(Ok(()), Err)
     }
 
     /// Multiplies the run's objective so that lower is better.
@@ -249,7 +271,7 @@ impl<'a> Runs<'a> {
                 .map(|&name| if is_taken(name) { format!("result_{name}") } else { name.into() })
                 .chain(rest),
         );
-        write_csv(out, &header, (0..self.len()).map(|row| header.iter().map(move |column| self.datum(column, row))))
+        write_csv(out, &header, (0..self.len()).map(|row| header.iter().map(move |column| self.recorded(column, row))))
     }
 }
 

@@ -49,10 +49,9 @@ impl Runs<'_> {
             })),
         }
     }
-}
 
-impl Rows for Runs<'_> {
-    fn datum(&self, column: &str, row: usize) -> Datum {
+    /// As `runs.csv` has it.
+    pub(super) fn recorded(&self, column: &str, row: usize) -> Datum {
         let (Run { job, record }, sense) = (&self[row], self.sense(row));
         if let Some(datum) = job.datum(&self.study.experiment, column, self.params.get(column).copied()) {
             return datum;
@@ -127,6 +126,12 @@ impl Rows for Runs<'_> {
             },
         }
     }
+}
+
+impl Rows for Runs<'_> {
+    fn datum(&self, column: &str, row: usize) -> Datum {
+        self.counted(column, row, self.recorded(column, row))
+    }
 
     fn datum_at(&self, column: &str, row: usize, seconds: f64) -> Datum {
         let audit = &mut *self.audit.borrow_mut();
@@ -164,6 +169,7 @@ impl Rows for Runs<'_> {
             Note::Unselected(row) => audit.unselected.insert(row),
             Note::Several(value) => audit.several.insert(value.into()),
             Note::Averaged(value) => audit.averaged.insert(value.into()),
+            Note::Mistake(error) => return self.refuse(error),
             Note::TooClose => std::mem::replace(&mut audit.has_close_times, true),
         };
     }

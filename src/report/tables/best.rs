@@ -1,24 +1,20 @@
 //! The best cells of each row, which are set in bold.
 
 use super::Grid;
-use super::MISSING;
 use crate::experiment::Direction;
 use crate::expression::Expression;
 use crate::statistics::{TIME_RESOLUTION, merge_ties};
 
 /// Compares the column groups' cells of `value`. `members` has the rows behind each row of means.
 ///
-/// A group that found nothing in a run, or leaves out more than another, is never best: it may lack the hardest.
+/// A group that lost a run, or leaves out more than another, is never best: it may lack the hardest.
 pub fn mark(grid: &mut Grid, value: &Expression, direction: Direction, members: &[Vec<usize>]) {
     if direction.is_assumed {
         return;
     }
     let titles = &grid.titles;
-    let missing = |at: usize| titles.iter().position(|title| title.name == MISSING && title.group == titles[at].group);
-    let places: Vec<(usize, Option<usize>)> = (0..titles.len())
-        .filter(|&at| !titles[at].group.is_empty() && titles[at].name == value.name)
-        .map(|at| (at, missing(at)))
-        .collect();
+    let places =
+        Vec::from_iter((0..titles.len()).filter(|&at| !titles[at].group.is_empty() && titles[at].name == value.name));
     let body = grid.rows.len() - members.len();
     for row in 0..grid.rows.len() {
         let (cells, own) = (&grid.rows[row], [row]);
@@ -27,12 +23,10 @@ pub fn mark(grid: &mut Grid, value: &Expression, direction: Direction, members: 
             let cells = behind.iter().map(|&row| &grid.rows[row][at]);
             cells.map(|cell| if cell.datum.number().is_some() { cell.left_out } else { 1 }).sum()
         };
-        let valued = || places.iter().filter(|place| cells[place.0].datum.number().is_some());
-        let fewest = valued().map(|place| left_out(place.0)).min();
-        let is_complete = |&&(at, missing): &&(usize, Option<usize>)| {
-            Some(left_out(at)) == fewest && missing.is_none_or(|count| cells[count].datum.number() == Some(0.0))
-        };
-        let rivals: Vec<usize> = valued().filter(is_complete).map(|place| place.0).collect();
+        let valued = || places.iter().copied().filter(|&at| cells[at].datum.number().is_some());
+        let is_sound = |&at: &usize| behind.iter().all(|&row| !grid.rows[row][at].is_lost);
+        let fewest = valued().map(left_out).min();
+        let rivals = Vec::from_iter(valued().filter(|&at| Some(left_out(at)) == fewest).filter(is_sound));
         let mut scores: Vec<Option<f64>> =
             rivals.iter().map(|&at| cells[at].datum.number().map(|number| direction.sign() * number)).collect();
         merge_ties(value.scale(), &mut scores);

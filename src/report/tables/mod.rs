@@ -3,6 +3,7 @@
 mod best;
 mod formats;
 mod join;
+mod latex;
 mod lessons;
 mod pages;
 mod pivot;
@@ -16,7 +17,7 @@ use super::run::Run;
 use super::runs::Runs;
 use crate::experiment::TableSpec;
 use crate::expression::{Datum, Rows, Term};
-use crate::input::{Result, suggestion, warn};
+use crate::input::{Result, suggestion};
 
 pub use formats::write_csv;
 
@@ -32,6 +33,8 @@ pub struct Cell {
     pub is_timed: bool,
     /// How many of its row's instances it leaves out.
     left_out: usize,
+    /// Its runs lose to any that all answered.
+    is_lost: bool,
 }
 
 impl<T: Into<Datum>> From<T> for Cell {
@@ -105,13 +108,17 @@ impl Grid {
         );
     }
 
-    /// Gives the columns that the spec names their headings, and warns of names that no column has.
-    fn retitle(&mut self, spec: &TableSpec) {
+    /// Gives the columns that the spec names their headings.
+    fn retitle(&mut self, spec: &TableSpec, runs: &Runs<'_>) {
         for (name, heading) in &spec.headings {
             let named = self.titles.iter_mut().filter(|title| title.name == *name);
-            if named.map(|title| title.heading[1].clone_from(heading)).count() == 0 && !self.rows.is_empty() {
+            let is_optional = name == MISSING || standings::QUALITY_TITLES.contains(&name.as_str());
+            if named.map(|title| title.heading[1].clone_from(heading)).count() == 0
+                && !is_optional
+                && !self.rows.is_empty()
+            {
                 let remedy = suggestion(name, self.titles.iter().map(|title| &title.name));
-                warn(
+                runs.refuse(
                     spec.settings.error("headings", format!("table `{}` has no column `{name}`; {remedy}", self.name)),
                 );
             }
@@ -146,10 +153,10 @@ pub fn build(runs: &Runs<'_>) -> Result<Vec<Grid>> {
         match spec.settings.text("kind") {
             "tests" => grids.extend(significance::tables(spec, runs)?),
             "summary" => grids.push(standings::table(Some(spec), runs)),
-            "levels" => grids.push(tuning::levels(spec, &runs.study.findings)),
+            "levels" => grids.push(tuning::levels(spec, runs)),
             _ => grids.push(pivot::table(spec, runs)?),
         }
-        grids.get_mut(first).into_iter().for_each(|grid| grid.retitle(spec));
+        grids.get_mut(first).into_iter().for_each(|grid| grid.retitle(spec, runs));
     }
     for tuning in runs.study.findings.iter().filter(|tuning| tuning.is_deliberate) {
         let is_own = |run: &Run<'_>| runs.study.experiment.solvers[run.job.solver].name == tuning.name;

@@ -1,6 +1,7 @@
 //! A table for readers: as Markdown, LaTeX or HTML.
 
 use super::Grid;
+use super::latex;
 use super::typesetting::{Column, WIDEST_CELL, groups, length, width};
 use crate::report::escape;
 use crate::report::wrapping::wrapped;
@@ -70,7 +71,7 @@ impl Grid {
         let mut text = format!("\\begin{{tabular}}{{{}}}\n\\toprule\n", panel.iter().map(side).collect::<String>());
         if has_groups(panel) {
             let span = |group: &[&Column<'_>]| {
-                format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.len(), escape::latex(group[0].group))
+                format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.len(), latex::escape(group[0].group))
             };
             text += &line(groups(panel).map(span).collect());
             let mut first = 1;
@@ -83,7 +84,7 @@ impl Grid {
         }
         let heading = |column: &&Column<'_>| {
             let lines = wrapped(column.heading, |line| length(line) <= column.width);
-            let lines = Vec::from_iter(lines.iter().map(|line| format!("\\strut {}", escape::latex(line))));
+            let lines = Vec::from_iter(lines.iter().map(|line| format!("\\strut {}", latex::escape(line))));
             format!("\\shortstack[{}]{{{}}}", side(column), lines.join("\\\\"))
         };
         text += &format!("{}\\midrule\n", line(panel.iter().map(heading).collect()));
@@ -108,7 +109,7 @@ impl Grid {
 
 fn latex_cell(column: &Column<'_>, row: usize) -> String {
     let (plain, is_best) = &column.cells[row];
-    let text = escape::latex(plain);
+    let text = latex::escape(plain);
     let text = if column.is_numeric && text.starts_with('-') { text.replacen('-', "$-$", 1) } else { text };
     match is_best {
         true => format!("\\textbf{{{text}}}"),

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Cell, Grid, MISSING, Title, best, join};
-use crate::experiment::TableSpec;
+use crate::experiment::{Direction, TableSpec};
 use crate::expression::{Datum, Expression, Term};
-use crate::input::{Result, warn};
+use crate::input::Result;
 use crate::report::audit::{Audit, counted, examples};
 use crate::report::provisos;
 use crate::report::runs::{Group, Runs, group_name, or_default};
@@ -22,6 +22,9 @@ const GAP_VALUES: [&str; 7] = [
     "count() as runs",
     "mean(seconds_to_best) as seconds_to_best",
 ];
+
+/// The columns of a gap table that are in one instance's units. A mean over instances would only repeat the largest.
+const OF_ONE_INSTANCE: [&str; 4] = ["reference", "best", "mean", "sd"];
 
 struct Pivot<'a> {
     runs: &'a Runs<'a>,
@@ -48,9 +51,6 @@ pub fn default_table(runs: &Runs<'_>) -> Grid {
 
 pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Result<Grid> {
     let (settings, (selected, audit)) = (&spec.settings, runs.audited(|| runs.select(spec.filter.as_ref())));
-    if selected.is_empty() && !runs.is_empty() {
-        warn(settings.error("where", format!("no run matches, so table `{}` is empty", settings.text("name"))));
-    }
     let is_gaps = settings.text("kind") == "gaps";
     let names_solver = spec.rows.iter().any(|row| ["solver", "setting", "method"].contains(&row.text()));
     let row_keys = or_default(&spec.rows, if is_gaps { &["instance_label as instance"] } else { &[] });
@@ -65,6 +65,8 @@ pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Result<Grid> {
     let is_one_instance = |rows: &[usize]| rows.iter().all(|&row| runs[row].job.instance == runs[rows[0]].job.instance);
     if is_gaps && pivot.rows.iter().all(|row| is_one_instance(&row.1)) {
         pivot.shared = or_default(&[], &["reference", "reference_kind"]);
+    } else if is_gaps {
+        pivot.values.retain(|value| !OF_ONE_INSTANCE.contains(&value.name.as_str()));
     }
     let means = (settings.has("means") || is_gaps).then(|| settings.texts("means"));
     Ok(pivot.grid(Some(spec), means.as_deref(), Audit { is_timed: false, ..audit }))
@@ -94,7 +96,7 @@ impl<'a> Pivot<'a> {
         if datum.is_empty() {
             own.lacking.clear();
         }
-        let cell = Cell { datum, is_best: false, is_timed: own.is_timed, left_out };
+        let cell = Cell { datum, is_timed: own.is_timed, left_out, ..Cell::default() };
         audit.absorb(own);
         cell
     }
@@ -123,12 +125,18 @@ impl<'a> Pivot<'a> {
             grid.titles.extend(self.values.iter().map(|value| Title::new(group, &value.name, &value.term())));
             grid.titles.extend(has_missing.then(|| Title::new(group, MISSING, &Term::of_name(MISSING))));
         }
+        let directions =
+            Vec::from_iter(self.values.iter().map(|own| self.runs.study.experiment.direction(own, settings)));
         let mut uneven = 0;
         for (keys, rows) in &self.rows {
             let parts = self.split(rows);
+            let mut cell = |part: &[usize], (value, &direction): (&Expression, &Direction)| Cell {
+                is_lost: self.runs.lose(part, value, direction),
+                ..self.cell(value, part, &mut audit)
+            };
             let mut cells: Vec<Vec<Cell>> = parts
                 .iter()
-                .map(|part| self.values.iter().map(|value| self.cell(value, part, &mut audit)).collect())
+                .map(|part| self.values.iter().zip(&directions).map(|value| cell(part, value)).collect())
                 .collect();
             let shortfalls = self.runs.shortfalls(&parts);
             uneven += usize::from(shortfalls.iter().any(|&count| count > 0));
@@ -159,8 +167,10 @@ impl<'a> Pivot<'a> {
         }
         let mut shown = Vec::from_iter(self.columns.1.keys().copied());
         shown.sort_unstable();
-        let has_gaps = provisos::reads_reference(&self.values);
-        provisos::sentences(self.runs, &shown, has_gaps).iter().for_each(|sentence| grid.add_to_caption(sentence));
+        if shown.is_empty() {
+            grid.add_note("No run matches.".into());
+        }
+        provisos::of_values(self.runs, &shown, &self.values).iter().for_each(|sentence| grid.add_to_caption(sentence));
         self.runs.omissions(&audit).into_iter().for_each(|note| grid.add_note(note));
         if uneven > 0 {
             grid.add_note(format!(
@@ -168,13 +178,13 @@ impl<'a> Pivot<'a> {
                 counted(uneven, "row")
             ));
         }
-        spec.into_iter().for_each(|spec| join::add(&mut grid, spec, |row, name| self.key(row, name)));
+        spec.into_iter().for_each(|spec| join::add(&mut grid, spec, self.runs, |row, name| self.key(row, name)));
         let members = match means.filter(|_| self.rows.len() > 1 && !self.row_keys.is_empty()) {
-            Some(means) => self.add_means(&mut grid, means),
+            Some(means) => self.add_means(&mut grid, means, settings.is_none_or(|own| own.text("kind") == "gaps")),
             None => Vec::new(),
         };
-        for value in self.values.iter().filter(|_| self.columns.0.len() > 1) {
-            best::mark(&mut grid, value, self.runs.study.experiment.direction(value, settings), &members);
+        for (value, &direction) in self.values.iter().zip(&directions).filter(|_| self.columns.0.len() > 1) {
+            best::mark(&mut grid, value, direction, &members);
         }
         grid
     }
@@ -189,7 +199,7 @@ impl<'a> Pivot<'a> {
     }
 
     /// Returns the rows that each row of means is made of.
-    fn add_means(&self, grid: &mut Grid, means: &[String]) -> Vec<Vec<usize>> {
+    fn add_means(&self, grid: &mut Grid, means: &[String], is_gaps: bool) -> Vec<Vec<usize>> {
         let (keys, body) = (self.row_keys.len(), grid.rows.len());
         let mut groups: Vec<(Option<usize>, Datum, Vec<usize>)> = Vec::new();
         for key in means.iter().filter_map(|name| self.row_keys.iter().position(|key| key.name == *name)) {
@@ -201,6 +211,12 @@ impl<'a> Pivot<'a> {
             }
         }
         groups.push((None, Datum::Empty, (0..body).collect()));
+        // A joined column may be objectives too, unless its unit says otherwise.
+        let has_mean = |title: &Title| {
+            let is_joined = grid.given.contains(&title.name) && title.unit.is_empty();
+            !(is_gaps && (OF_ONE_INSTANCE.contains(&title.name.as_str()) || is_joined))
+        };
+        let has_mean = Vec::from_iter(grid.titles.iter().enumerate().map(|(at, title)| at >= keys && has_mean(title)));
         for (key, value, members) in &groups {
             let key = *key;
             let summarise = |column: usize| {
@@ -210,7 +226,7 @@ impl<'a> Pivot<'a> {
                 Cell { is_timed: cells().any(|cell| cell.is_timed), ..Cell::from(summary) }
             };
             let mut row: Vec<Cell> = (0..grid.titles.len())
-                .map(|column| if column < keys { Cell::default() } else { summarise(column) })
+                .map(|column| if has_mean[column] { summarise(column) } else { Cell::default() })
                 .collect();
             row[(0..keys).find(|&column| Some(column) != key).unwrap_or(0)] = "mean".into();
             key.into_iter().for_each(|key| {
@@ -221,7 +237,7 @@ impl<'a> Pivot<'a> {
         grid.summaries = grid.rows.len() - body;
         let is_partial = |&column: &usize| {
             let numbers = grid.rows[..body].iter().filter(|row| row[column].datum.number().is_some()).count();
-            (1..body).contains(&numbers) && grid.titles[column].name != MISSING
+            has_mean[column] && (1..body).contains(&numbers) && grid.titles[column].name != MISSING
         };
         let partial: Vec<String> =
             (keys..grid.titles.len()).filter(is_partial).map(|at| grid.titles[at].full()).collect();

@@ -44,12 +44,11 @@ fn tables_of(spec: &TableSpec, runs: &Runs<'_>, name: &str, value: &Expression) 
     pairs.caption = spec.settings.optional_text("caption").unwrap_or_default().into();
     pairs.add_to_caption(&format!(
         "Wilcoxon's signed-rank test on the {} ({}), paired by instance, with Holm's correction. A negative difference or effect (rank-biserial) favours the first. \
-         The interval is a 95% bootstrap one. A solver with a run that found nothing loses that instance, which is counted under unsolved and left out of the mean.",
+         The interval is a 95% bootstrap one. A solver with a run that found nothing, or that timed out where a cost is compared, loses that instance, which is counted under unsolved and left out of the mean.",
         value.term().words,
         direction.describe()
     ));
-    let has_gaps = provisos::reads_reference([value]);
-    provisos::sentences(runs, &rows, has_gaps).iter().for_each(|sentence| pairs.add_to_caption(sentence));
+    provisos::of_values(runs, &rows, [value]).iter().for_each(|sentence| pairs.add_to_caption(sentence));
     if paired.blocks.iter().any(|block| !block.has_value() || block.cells.contains(&None)) {
         pairs.add_note("Instances without a value from both to compare are counted as left out.".into());
     }

@@ -7,14 +7,14 @@ use crate::report::audit::counted;
 use crate::report::field::{Entrant, Field};
 use crate::report::runs::{Runs, or_default};
 use crate::report::{crowding, provisos};
-use crate::statistics::{mean, shifted_geometric_mean, ties};
+use crate::statistics::{mean, shifted_geometric_mean};
+use crate::tuning::PENALTY;
 
 const SOLVER_KEYS: [&str; 3] = ["solver", "setting", "method"];
 const USUAL_SHIFT: f64 = 1.0;
-const PENALTY: f64 = 2.0;
 
 const TIME_TITLES: [&str; 6] = ["runs", "solved", "solved_percent", "sgm_seconds", "par2", "wins"];
-const QUALITY_TITLES: [&str; 2] = ["hits", "primal_integral"];
+pub const QUALITY_TITLES: [&str; 2] = ["hits", "primal_integral"];
 
 struct Standings<'a> {
     runs: &'a Runs<'a>,
@@ -30,10 +30,7 @@ impl Standings<'_> {
     }
 
     fn is_win(&self, instance: usize, rows: &[usize]) -> bool {
-        let (field, best) = (&self.field, &self.best.runs[&instance]);
-        field.solved_share(best) > 0.0
-            && field.solved_share(rows) == field.solved_share(best)
-            && ties(field.mean_time(rows, 1.0), field.mean_time(best, 1.0))
+        self.field.solved_share(rows) > 0.0 && !self.field.is_faster(&self.best.runs[&instance], rows)
     }
 
     fn times(&self, entrant: &Entrant) -> [Datum; 6] {

@@ -4,6 +4,7 @@ use super::{Grid, join, lessons};
 use crate::experiment::{Experiment, TableSpec};
 use crate::expression::Datum;
 use crate::report::escape::file_name;
+use crate::report::runs::Runs;
 use crate::statistics::ranks;
 use crate::tuning::{Candidate, Confirmation, Effects, Gain, Tuning};
 
@@ -11,7 +12,7 @@ pub fn tables(tuning: &Tuning, experiment: &Experiment) -> Vec<Grid> {
     let name = |part: &str| format!("{}-{part}", file_name(&tuning.name));
     let mut grids = match tuning.lessons(experiment) {
         Some(learnt) => lessons::tables(tuning, learnt),
-        None => Vec::from_iter(tuning.experience.is_none().then(|| design(&name("design"), tuning))),
+        None => Vec::from_iter(tuning.experience.is_none().then(|| design(&name("design"), tuning, experiment))),
     };
     if let Some(effects) = &tuning.effects {
         grids.extend([response(&name("response"), effects), anova(&name("anova"), effects)]);
@@ -52,18 +53,24 @@ fn candidates<'a>(
     grid
 }
 
-fn design(name: &str, tuning: &Tuning) -> Grid {
-    let array =
-        tuning.effects.as_ref().map(|effects| format!("Orthogonal array {}. ", effects.array)).unwrap_or_default();
-    let caption = format!(
-        "{array}The response is {}. A run that found nothing counts as 10% worse than the worst on its instance, \
-         unless no run there found anything, which leaves the instance out.",
-        tuning.response
-    );
+fn design(name: &str, tuning: &Tuning, experiment: &Experiment) -> Grid {
+    let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name);
+    let array = match (&tuning.effects, solver.and_then(|solver| solver.design.taguchi.as_ref())) {
+        (Some(effects), _) => format!("Orthogonal array {}. ", effects.array),
+        (None, Some(own)) => format!("Not every row of {} ran in full, so the best row wins. ", own.array),
+        (None, None) => String::new(),
+    };
+    let lost = if tuning.candidates.iter().all(|own| own.missing == 0) {
+        ""
+    } else {
+        " Runs that failed, found nothing or timed out are counted under no solution. \
+         A setting with more of them ranks below those with the fewest, whatever its response."
+    };
+    let caption = format!("{array}The response is {}.{lost}", tuning.response);
     let outcome = |candidate: &Candidate| {
         if candidate.is_dropped {
             "dropped"
-        } else if candidate.values == tuning.best {
+        } else if candidate.values == tuning.best && !tuning.is_blind() {
             "chosen"
         } else {
             ""
@@ -138,11 +145,11 @@ fn anova(name: &str, effects: &Effects) -> Grid {
 }
 
 fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Grid {
-    let [wins, ties, losses] = confirmation.record;
-    let test = confirmation
-        .test
-        .as_ref()
-        .map_or_else(String::clone, |test| format!("Wilcoxon p = {}", Datum::from(test.p).readable()));
+    let record = confirmation.record.as_ref().map(|([wins, ties, losses], test)| {
+        let test =
+            test.as_ref().map_or_else(String::clone, |test| format!("Wilcoxon p = {}", Datum::from(test.p).readable()));
+        format!("{wins} wins, {ties} ties, {losses} losses; {test}")
+    });
     let predicted = tuning.effects.as_ref().map(|effects| {
         format!(
             " The design predicted a ratio of {} dB, on its own runs' scale.",
@@ -155,7 +162,7 @@ fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Gri
         confirmation.ground(),
         predicted.unwrap_or_default()
     );
-    let verdicts = [format!("{wins} wins, {ties} ties, {losses} losses; {test}").into(), Datum::Empty];
+    let verdicts = [record.into(), Datum::Empty];
     let rows = ["tuned", "default"]
         .into_iter()
         .zip(&confirmation.sides)
@@ -180,8 +187,8 @@ fn gain(name: &str, confirmation: &Confirmation, gain: &Gain) -> Grid {
 }
 
 /// Each tuned solver's chosen values, with any outside ones beside them.
-pub fn levels(spec: &TableSpec, tunings: &[Tuning]) -> Grid {
-    let settings = &spec.settings;
+pub fn levels(spec: &TableSpec, runs: &Runs<'_>) -> Grid {
+    let (settings, tunings) = (&spec.settings, &runs.study.findings);
     let mut grid = Grid::new(
         settings.text("name"),
         settings.optional_text("caption").unwrap_or_default(),
@@ -206,6 +213,6 @@ pub fn levels(spec: &TableSpec, tunings: &[Tuning]) -> Grid {
             grid.push(own);
         }
     }
-    join::add(&mut grid, spec, |row, key| keys[row][usize::from(key == "factor")].clone());
+    join::add(&mut grid, spec, runs, |row, key| keys[row][usize::from(key == "factor")].clone());
     grid.timed_if(tunings.iter().any(|tuning| tuning.is_timed))
 }

@@ -11,6 +11,8 @@ use crate::tuning::learner::{Beliefs, Heat, INACTIVE, Place, Region, Surrogate};
 /// Random settings for the importances, and values along a range for an effect.
 const DRAWS: usize = 1000;
 const LEVELS: usize = 5;
+/// Draws in search of an allowed setting.
+const REPAIRS: usize = 20;
 
 pub struct Evidence {
     pub heats: Vec<Heat>,
@@ -85,22 +87,43 @@ impl Reader<'_> {
     }
 
     /// Each parameter's total effect (Jansen 1999): how much the score changes when it alone is drawn again.
+    ///
+    /// Where that is forbidden, it shares the change with those that have to move with it.
     fn total_effects(&mut self) -> Vec<f64> {
         let mut effects = vec![0.0; self.space.parameters.len()];
         for _ in 0..DRAWS {
             let shares: Place = effects.iter().map(|_| self.rng.random()).collect();
             let Some(place) = self.space.settle(shares.clone(), &mut self.rng) else { continue };
             let score = self.model.mean(&place);
-            for (axis, effect) in effects.iter_mut().enumerate() {
-                let mut other = shares.clone();
-                other[axis] = self.rng.random();
-                *effect += self
-                    .space
-                    .settle(other, &mut self.rng)
-                    .map_or(0.0, |other| (self.model.mean(&other) - score).powi(2));
+            for axis in 0..effects.len() {
+                let Some((other, moved)) = self.redrawn(&shares, axis) else { continue };
+                let effect = (self.model.mean(&other) - score).powi(2) / moved.len() as f64;
+                moved.into_iter().for_each(|own| effects[own] += effect);
             }
         }
         effects
+    }
+
+    /// An allowed place with `axis` drawn again and no other that need not be, and the axes that were.
+    fn redrawn(&mut self, shares: &Place, axis: usize) -> Option<(Place, Vec<usize>)> {
+        let (space, rng, mut other) = (self.space, &mut self.rng, shares.clone());
+        other[axis] = rng.random();
+        let rest = || (0..shares.len()).filter(|&own| own != axis);
+        let mut place = (0..REPAIRS).find_map(|attempt| {
+            rest().filter(|_| attempt > 0).for_each(|own| other[own] = rng.random());
+            space.settle(other.clone(), rng)
+        })?;
+        let mut moved = vec![axis];
+        for own in Vec::from_iter(rest().filter(|&own| other[own] != shares[own])) {
+            let drawn = std::mem::replace(&mut other[own], shares[own]);
+            if let Some(nearer) = space.settle(other.clone(), rng) {
+                place = nearer;
+            } else {
+                other[own] = drawn;
+                moved.push(own);
+            }
+        }
+        Some((place, moved))
     }
 
     /// `leaders` are the winner, and then all settings from the best down.

@@ -8,12 +8,14 @@ mod region;
 mod rounds;
 mod track;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use super::task::{Choice, Task};
 use crate::experiment::Experiment;
 use crate::input::{Result, Table};
 use crate::run::Scheduler;
+use crate::statistics::{ALPHA, fisher, quantile};
 use lessons::Evidence;
 use rounds::{Contest, Decision};
 
@@ -25,6 +27,8 @@ const FINALISTS: usize = 4;
 /// A round's settings run on one block, and on one more for so many runs spent. Later differences are smaller and need
 /// more runs to show, and the model has to read only a few hundred entries, whatever N is.
 const RUNS_FOR_BLOCK: usize = 100;
+/// A winner's share of lost runs is less than this above that of the sounder settings.
+const MORE_LOST: f64 = 0.5;
 
 /// What `tune` saw. Only a report asks for its lessons.
 pub struct Experience {
@@ -89,7 +93,7 @@ fn play(
         }
         let (blocks, under_way) = (1 + contest.spent / RUNS_FOR_BLOCK, contest.under_way());
         let first = Some(defaults).filter(|values| contest.spent == 0 && region::contains(space, values));
-        let round = contest.decide(scheduler, "round", |learner, _| {
+        let round = contest.decide(scheduler, "round", |learner| {
             let proposed = learner.propose(batch - usize::from(first.is_some()), blocks, &under_way);
             Decision::of(
                 learner,
@@ -117,7 +121,7 @@ fn play(
         return Ok(None);
     }
     let count = FINALISTS.min(budget - contest.spent);
-    let finalists = contest.decide(scheduler, &format!("{count} finalists"), |learner, _| {
+    let finalists = contest.decide(scheduler, &format!("{count} finalists"), |learner| {
         let places = learner.finalists(count);
         Decision::of(learner, places.iter().map(|place| region::values_at(space, place)))
     });
@@ -125,16 +129,30 @@ fn play(
     if !contest.learn_from_all_but(0, scheduler) {
         return Ok(None);
     }
-    let tried = contest.track.settings.clone();
-    let winner = contest.decide(scheduler, "winner", |learner, heats| {
-        let places = |settings: &[Table]| Vec::from_iter(settings.iter().map(|values| region::place_of(space, values)));
-        let best = learner.winner(heats, &places(&finalists), &places(&tried));
-        Decision::of(
-            learner,
-            tried.iter().filter(|values| Some(region::place_of(space, values)) == best).take(1).cloned(),
-        )
+    let sound = sound_settings(scheduler, contest, task);
+    let winner = contest.decide(scheduler, "winner", |learner| {
+        let place = |values: &Table| region::place_of(space, values);
+        let finalists = finalists.iter().map(place).filter(|own| sound.iter().any(|values| place(values) == *own));
+        let best = learner.best_of(finalists).or_else(|| learner.best_of(sound.iter().map(place)));
+        Decision::of(learner, sound.iter().filter(|values| Some(place(values)) == best).take(1).cloned())
     });
     let best = winner.into_iter().next().unwrap_or_else(|| defaults.clone());
     favourites.push((contest.spent, best.clone()));
     Ok(Some((best, favourites)))
+}
+
+/// The model smooths over a cliff, so a setting is barred if it lost far more of its runs than is usual,
+/// or significantly more than another setting did.
+fn sound_settings(scheduler: &Scheduler<'_>, contest: &Contest<'_>, task: &Task<'_>) -> Vec<Table> {
+    let mut tallies = vec![[0, 0]; contest.track.settings.len()];
+    for job in &contest.jobs {
+        tallies[job.point][0] += usize::from(task.response.raw(scheduler, job).is_none());
+        tallies[job.point][1] += 1;
+    }
+    let share = |&[lost, runs]: &[usize; 2]| lost as f64 / runs as f64;
+    let most = (quantile(&Vec::from_iter(tallies.iter().map(share)), 0.25) + MORE_LOST).min(1.0);
+    let different = BTreeSet::from_iter(&tallies);
+    let is_sound = |own: &[usize; 2]| share(own) < most && different.iter().all(|&&other| fisher(*own, other) >= ALPHA);
+    let sound = BTreeSet::from_iter(different.iter().filter(|own| is_sound(own)));
+    contest.track.settings.iter().zip(&tallies).filter(|own| sound.contains(&own.1)).map(|own| own.0.clone()).collect()
 }

@@ -89,16 +89,13 @@ impl<'a> Contest<'a> {
         &mut self,
         scheduler: &mut Scheduler<'_>,
         question: &str,
-        answer: impl FnOnce(&mut Learner<'_>, &[Heat]) -> Decision,
+        answer: impl FnOnce(&mut Learner<'_>) -> Decision,
     ) -> Vec<Table> {
         let solver = self.task.solver;
         let key = JobKey::new(&[&self.digest.to_string(), question]);
         let seed = (solver.settings.count("sample_seed") as u64).rotate_left(16) ^ self.decisions;
         let Decision { settings, beliefs } = scheduler.decision(key, || {
-            answer(
-                &mut Learner::new(&solver.space, &self.heats, self.track.instances.len(), &self.beliefs, seed),
-                &self.heats,
-            )
+            answer(&mut Learner::new(&solver.space, &self.heats, self.track.instances.len(), &self.beliefs, seed))
         });
         let described: Vec<String> = settings.iter().map(|values| values.describe("")).collect();
         self.digest = JobKey::new(&[&key.to_string(), &described.join("\n")]);

@@ -7,7 +7,7 @@ mod scale;
 mod selection;
 mod surrogate;
 
-use crate::statistics::{least_by, mean, quantile, seeded, sorted_by};
+use crate::statistics::{least_by, seeded, sorted_by};
 use candidates::Explorer;
 use selection::Field;
 
@@ -20,8 +20,6 @@ const STEPS: usize = 6;
 /// One pick in so many is random, in case the model is wrong, and one in so many is the favourite's strongest rival.
 const RANDOM_EVERY: usize = 12;
 const RIVAL_EVERY: usize = 3;
-/// A winner's share of crashes is less than this above that of the sounder settings.
-const MORE_CRASHES: f64 = 0.5;
 
 pub struct Learner<'a> {
     explorer: Explorer<'a>,
@@ -40,21 +38,10 @@ impl<'a> Learner<'a> {
         self.model.as_ref().map(|model| model.beliefs.clone()).unwrap_or_default()
     }
 
-    /// The model's best of the `finalists`, for one lucky run counts for little beside its neighbours' runs.
-    ///
-    /// The model smooths over a cliff, so a setting's own crashes bar it. If that bars all, any other `tried` one may win.
-    pub fn winner(&self, heats: &[Heat], finalists: &[Place], tried: &[Place]) -> Option<Place> {
+    /// The model's best of these, for one lucky run counts for little beside its neighbours' runs.
+    pub fn best_of(&self, places: impl Iterator<Item = Place>) -> Option<Place> {
         let model = self.model.as_ref()?;
-        let crashes = |place: &Place| {
-            let own = heats.iter().flat_map(|heat| &heat.entries).filter(|entry| entry.place == *place);
-            mean(&Vec::from_iter(own.flat_map(|entry| &entry.results).map(|result| f64::from(result.is_infinite()))))
-        };
-        let usual = quantile(&Vec::from_iter(tried.iter().map(crashes)), 0.25);
-        let best = |places: &[Place]| {
-            let sound = places.iter().filter(|place| crashes(place) < (usual + MORE_CRASHES).min(1.0));
-            least_by(sound, |place| model.mean(place)).cloned()
-        };
-        best(finalists).or_else(|| best(tried))
+        least_by(places, |place| model.mean(place))
     }
 
     /// At most `count` different settings to run on this many `blocks`, while others are `under_way`.
