@@ -10,7 +10,7 @@ use crate::console;
 use crate::input::{Origin, Result, format_number, text};
 use crate::instance::Instance;
 use crate::instance::layouts::solution_routes;
-use crate::model::Outcome;
+use crate::model::{Outcome, agree};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,13 +25,21 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let Loaded { problem, instance, .. } = arguments.instance.load()?;
-    let (mut outcome, as_written) = read_claim(&arguments.solution, &instance)?;
+    let (mut outcome, as_written, is_by_position) = read_claim(&arguments.solution, &instance)?;
     let by_name = instance.by_position(&as_written).filter(|solution| Some(solution) != outcome.solution.as_ref());
     let named = by_name.map(|solution| Outcome { solution: Some(solution), ..outcome.clone() });
     problem.verify(&mut outcome);
-    // Numbers are positions if that makes a solution, and otherwise the file's own ids.
-    if let Some(mut named) = named.filter(|_| !outcome.checked) {
+    // Numbers are positions or the file's own ids, whichever makes a solution.
+    let named = named.filter(|_| !(outcome.checked && is_by_position)).map(|mut named| {
         problem.verify(&mut named);
+        named
+    });
+    if named.as_ref().and_then(|named| named.objective).zip(outcome.objective).is_some_and(|(a, b)| !agree(a, b)) {
+        return Err(Origin::file(&arguments.solution).error(
+            "its numbers make a solution both as positions and as ids; write the ids in quotes, or the positions under \"solution\"",
+        ));
+    }
+    if let Some(mut named) = named.filter(|_| !outcome.checked) {
         let by_position = outcome.message.unwrap_or_default();
         named.message =
             named.message.map(|by_name| format!("{} (by position: {by_position})", instance.with_labels(&by_name)));
@@ -54,8 +62,8 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     Ok(Verdict::fault_if(!outcome.checked))
 }
 
-/// The claim, and its solution with the nodes as they were written.
-fn read_claim(path: &Path, instance: &Instance) -> Result<(Outcome, Json)> {
+/// The claim, its solution with the nodes as they were written, and whether its format counts nodes by position.
+fn read_claim(path: &Path, instance: &Instance) -> Result<(Outcome, Json, bool)> {
     let text = text::read(path)?;
     if let Some(routes) = solution_routes(&text) {
         // Such a file leaves out its one depot, which is node 1 here.
@@ -64,11 +72,12 @@ fn read_claim(path: &Path, instance: &Instance) -> Result<(Outcome, Json)> {
             json!({ "second_routes": routes.iter().map(route).collect::<Vec<_>>() })
         };
         let claim = Outcome { solution: Some(solution(1.into(), 1)), ..Outcome::default() };
-        return Ok((claim, solution(instance.label(0).into(), 0)));
+        return Ok((claim, solution(instance.label(0).into(), 0), true));
     }
     let mut file: Json = serde_json::from_str(&text)
         .map_err(|error| Origin::file(path).at_line(error.line()).error(format!("not valid JSON: {error}")))?;
     let objective = file.get("objective").and_then(Json::as_f64);
+    let is_by_position = file.get("solution").is_some();
     let solution = file.get_mut("solution").map(Json::take).unwrap_or(file);
-    Ok((Outcome { objective, solution: Some(solution.clone()), ..Outcome::default() }, solution))
+    Ok((Outcome { objective, solution: Some(solution.clone()), ..Outcome::default() }, solution, is_by_position))
 }

@@ -1,6 +1,6 @@
 //! A model's whole formulation in HiGHS.
 
-use super::linear::{Highs, MipEvent, Program, Row, Variable, Verdict};
+use super::linear::{CAREFUL_TOLERANCE, Highs, MipEvent, Program, Row, Variable, Verdict};
 use super::{Clock, PROOF_GAP, Precision, Tracker, Trouble};
 use crate::input::{Key, Kind, Range, Tuned, settings};
 
@@ -18,6 +18,12 @@ const SECOND_OPINION_SECONDS: f64 = 0.5;
 
 /// HiGHS takes a coefficient of this size for zero.
 const LARGEST_DROPPED: f64 = 1e-9;
+/// It takes an integer for whole that is off by this much.
+const USUAL_INTEGRALITY: f64 = 1e-6;
+/// Such an integer may let this much of another variable through a row.
+const MOST_TRICKLE: f64 = 1e-3;
+/// A smaller program is solved sooner than HiGHS's first heuristic gives up.
+const FEW_TERMS: usize = 500;
 
 /// A program, and the way between its variables and a model's solutions.
 pub trait Formulation {
@@ -57,7 +63,7 @@ pub fn run<F: Formulation>(
 ) -> Result<(), Trouble> {
     tracker.report("variables", program.variables.len() as f64);
     tracker.report("constraints", program.all_rows().count() as f64);
-    let (mut highs, unit) = (load(program, threads, precision), precision.unit);
+    let (mut highs, unit) = load_for_proof(program, threads, precision);
     if formulation.prefers_branching() {
         prefer_branching(&mut highs);
     }
@@ -83,11 +89,7 @@ pub fn run<F: Formulation>(
         tracker.report("tree_nodes", highs.mip_nodes());
         let rejected = highs.has_solution().then(|| highs.values()).filter(|point| !offer(tracker, point));
         consistency?;
-        let bound = match verdict {
-            _ if program.variables.iter().any(Variable::is_integer) => highs.mip_bound() * unit,
-            Verdict::Optimal => highs.objective() * unit,
-            _ => f64::NEG_INFINITY,
-        };
+        let bound = bound_of(&highs, program, verdict) * unit;
         match (verdict, rejected) {
             (Verdict::Optimal, Some(point)) => {
                 accept_bound(bound, precision, tracker)?;
@@ -102,6 +104,15 @@ pub fn run<F: Formulation>(
         }
     }
     Err(Trouble::Unsettled)
+}
+
+/// HiGHS's own, after a solve that ended in `verdict`.
+pub fn bound_of(highs: &Highs, program: &Program, verdict: Verdict) -> f64 {
+    match verdict {
+        _ if program.variables.iter().any(Variable::is_integer) => highs.mip_bound(),
+        Verdict::Optimal => highs.objective(),
+        _ => f64::NEG_INFINITY,
+    }
 }
 
 /// Takes HiGHS's bound on a whole program, unless the best solution disproves it.
@@ -136,8 +147,8 @@ fn finds_solution_with_care(highs: &mut Highs, clock: Clock) -> bool {
 
 /// The program in HiGHS, with costs in the precision's unit and each row scaled to coefficients near one.
 pub fn load(program: &Program, threads: usize, precision: Precision) -> Highs {
+    Highs::use_threads(threads);
     let mut highs = Highs::new(&program.variables, program.offset, precision.unit, true);
-    highs.set("threads", threads as i32);
     // A little inside the gap, so that rounding cannot leave the result outside it.
     highs.set("mip_rel_gap", 0.9 * precision.gap);
     highs.set("mip_abs_gap", 0.0);
@@ -146,6 +157,20 @@ pub fn load(program: &Program, threads: usize, precision: Precision) -> Highs {
     }
     highs.add_rows(&program.all_rows().map(|row| scaled(row, program)).collect::<Vec<_>>(), |variable| variable);
     highs
+}
+
+/// As `load`, with tolerances that are fine enough for the program's own numbers. Also returns the unit of its costs.
+pub fn load_for_proof(program: &Program, threads: usize, precision: Precision) -> (Highs, f64) {
+    let precision = precision.resolving(&program.variables);
+    let mut highs = load(program, threads, precision);
+    let tolerance = MOST_TRICKLE / program.all_rows().map(|row| row.leverage(&program.variables)).fold(0.0, f64::max);
+    if tolerance < USUAL_INTEGRALITY && !precision.is_careful {
+        highs.set("mip_feasibility_tolerance", tolerance.max(CAREFUL_TOLERANCE));
+    }
+    if program.all_rows().map(|row| row.terms.len()).sum::<usize>() < FEW_TERMS {
+        highs.set("mip_heuristic_run_feasibility_jump", false);
+    }
+    (highs, precision.unit)
 }
 
 fn scaled(row: &Row, program: &Program) -> Row {

@@ -2,11 +2,17 @@
 
 use std::fmt;
 
-use super::linear::TooLarge;
+use super::linear::{TooLarge, Variable};
 
 /// The size of a typical objective inside HiGHS: small enough for quick simplex solves, and large enough that its
 /// absolute tolerances stay below the gap that counts as a proof.
 pub const TYPICAL_OBJECTIVE: f64 = 256.0;
+
+/// HiGHS overlooks a gain of 1e-7 for each unit of a variable, which adds up where the variable can move further than this.
+const WIDE_RANGE: f64 = 100.0;
+/// So such a variable costs at least this much there, as far as no cost then passes the largest.
+const LEAST_COST: f64 = 1e-3;
+const LARGEST_COST: f64 = 1e7;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Precision {
@@ -23,6 +29,14 @@ impl Precision {
     pub fn new(typical: f64, gap: f64) -> Self {
         let unit = (typical.abs() / TYPICAL_OBJECTIVE).log2().round().exp2();
         Self { unit: if unit.is_normal() { unit } else { 1.0 }, gap, is_careful: false }
+    }
+
+    /// With a unit so small that HiGHS sees the costs of these variables.
+    pub fn resolving(self, variables: &[Variable]) -> Self {
+        let wide = variables.iter().filter(|own| own.cost != 0.0 && own.upper - own.lower > WIDE_RANGE);
+        let least = wide.map(|own| own.cost.abs()).fold(f64::INFINITY, f64::min);
+        let largest = variables.iter().map(|own| own.cost.abs()).fold(0.0, f64::max);
+        Self { unit: self.unit.min((least / LEAST_COST).max(largest / LARGEST_COST).log2().floor().exp2()), ..self }
     }
 
     /// Gaps are relative to the objective, or to this where it is smaller.

@@ -20,6 +20,8 @@ mod tabled;
 #[cfg(test)]
 pub mod testing;
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -30,20 +32,25 @@ use crate::methods::benders::Decomposition;
 use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
-use crate::methods::{Rng, Tracker};
+use crate::methods::{Rng, Tracker, Trouble};
 
 pub use catalogue::common_methods;
 pub use custom::{Candidate, CustomMethod, Space, program_digest, register};
+pub use exact::Milp as WholeInHighs;
 pub use generate::Generator;
 pub use method::{Method, Run, Runner};
 pub use node::Node;
 pub use outcome::{Evaluation, FrontPoint, Outcome, Status, agree, figure};
 pub use plan::{Link, Plan, Rank, Route, Service, Site};
 pub use problem::Problem;
+pub use proof::prove;
 pub use restate::{Restater, ordinary};
 pub use site_rules::{SiteRules, draw_sites};
 pub use spec::Spec;
 pub use tabled::Tabled;
+
+/// Runs an exact method on an instance.
+pub type Prover<'a, M> = &'a mut dyn FnMut(&Arc<M>, &mut Tracker<<M as Model>::Solution>);
 
 /// A validated instance of a model, which is only read from here on.
 pub trait Model: Sized + Send + Sync + 'static {
@@ -80,9 +87,20 @@ pub trait Model: Sized + Send + Sync + 'static {
         objective
     }
 
-    /// Whether HiGHS would solve another program than this one, so that none of its bounds count.
+    /// Whether its numbers are beyond HiGHS's tolerances, so that it can only be proved in parts.
     fn defeats_highs(&self) -> bool {
         false
+    }
+
+    /// Proves an instance that the method cannot settle whole, if it can be split. `witness` is a known solution.
+    fn prove_in_parts(
+        _model: &Arc<Self>,
+        _witness: Option<&(f64, Self::Solution)>,
+        _gap: f64,
+        _prover: Prover<'_, Self>,
+        _tracker: &mut Tracker<Self::Solution>,
+    ) -> Option<Result<(), Trouble>> {
+        None
     }
 
     /// Ends the run before any method, if the objective has no bound. Returns whether it did.

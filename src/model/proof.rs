@@ -7,8 +7,8 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Model;
 use super::restate::Restater;
+use super::{Model, agree};
 use crate::input::Declared;
 use crate::methods::{PROOF_GAP, Precision, Relaxation, Rng, Tracker, Trouble, benders};
 
@@ -47,16 +47,47 @@ pub fn prove<M: Model, E: Exact>(
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
 ) {
-    let mut witness = search_first(&**model, E::has_warm_start(options), rng, tracker);
+    let witness = search_first(&**model, E::has_warm_start(options), rng, tracker);
+    let mut result = Err(Trouble::Unsettled);
+    if !model.defeats_highs() {
+        result = prove_whole::<M, E>(model, options, gap, witness.clone(), tracker);
+    }
+    if result.is_err() {
+        let prover = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
+            let witness = search_first(&**part, E::has_warm_start(options), rng, tracker);
+            // The bound tells how far it came.
+            let _ = prove_whole::<M, E>(part, options, gap, witness, tracker);
+        };
+        result = M::prove_in_parts(model, witness.as_ref(), gap, prover, tracker).unwrap_or(result);
+        let known = witness.as_ref().map_or(f64::INFINITY, |witness| witness.0);
+        if tracker.bound().is_some_and(|bound| bound > known && !agree(bound, known)) {
+            tracker.withdraw_bound(None);
+            adopt(witness, tracker);
+            result = Err(Trouble::Refuted);
+        }
+    }
+    if let Err(trouble) = result {
+        tracker.note(trouble.to_string());
+    }
+}
+
+fn prove_whole<M: Model, E: Exact>(
+    model: &Arc<M>,
+    options: &E::Options,
+    gap: f64,
+    mut witness: Option<(f64, M::Solution)>,
+    tracker: &mut Tracker<M::Solution>,
+) -> Result<(), Trouble> {
     let (mut headroom, mut is_careful) = (FIRST_HEADROOM, false);
-    let trouble = loop {
+    loop {
         let least_known = |tracker: &Tracker<_>| {
             witness.as_ref().map_or(f64::INFINITY, |witness| witness.0).min(tracker.best_objective())
         };
         let (known, trusted_bound) = (least_known(tracker), tracker.bound());
         if known == 0.0 && !M::HAS_NEGATIVE_COSTS {
             adopt(witness, tracker);
-            return tracker.raise_bound(0.0);
+            tracker.raise_bound(0.0);
+            return Ok(());
         }
         let solution =
             witness.clone().filter(|witness| witness.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
@@ -73,10 +104,6 @@ pub fn prove<M: Model, E: Exact>(
         let (result, is_out_of_scale) = tracker
             .relax(relaxation, |tracker| (E::solve(relaxed, options, precision, tracker), tracker.is_out_of_scale()));
 
-        if relaxed.defeats_highs() {
-            tracker.withdraw_bound(None);
-            break Trouble::Unsettled;
-        }
         let is_refuted = matches!(result, Err(Trouble::Refuted))
             || tracker.bound().is_some_and(|bound| {
                 bound > least_known(tracker) + PROOF_GAP * least_known(tracker).abs().max(precision.least_size())
@@ -93,23 +120,22 @@ pub fn prove<M: Model, E: Exact>(
         }
         let is_late = tracker.clock().is_up();
         match result {
-            Err(too_large @ Trouble::TooLarge(_)) => break too_large,
+            Err(too_large @ Trouble::TooLarge(_)) => return Err(too_large),
             _ if is_out_of_scale && !is_late => {}
             _ if is_refuted => {
                 adopt(witness.take(), tracker);
                 if is_careful || is_late {
                     bound_by_duals(relaxed, precision, tracker);
-                    break Trouble::Refuted;
+                    return Err(Trouble::Refuted);
                 }
                 is_careful = true;
             }
-            _ if is_late || tracker.is_within(gap.max(PROOF_GAP)) => return,
+            _ if is_late || tracker.is_within(gap.max(PROOF_GAP)) => return Ok(()),
             Ok(()) if restater.has_capped => headroom *= HEADROOM_GROWTH,
             _ if !is_careful => is_careful = true,
-            _ => break Trouble::Unsettled,
+            _ => return Err(Trouble::Unsettled),
         }
-    };
-    tracker.note(trouble.to_string());
+    }
 }
 
 fn adopt<S: Clone>(witness: Option<(f64, S)>, tracker: &mut Tracker<S>) {

@@ -74,8 +74,7 @@ fn a_command_writes_each_setting_once_and_a_maximum_is_the_reference() {
         "model = 'mip'\nlimits = { evaluations = 1 }\n[[instances]]\nname = 'sack'\ncommand = ['sh', 'write.sh', '{room}', '{out}']\n\
          grid = { room = [6, 10] }\n[[solvers]]\nmethod = 'milp'\n[[solvers]]\nmethod = 'ga'",
     );
-    let script =
-        r#"echo >> calls; printf 'max\n %s\nst\n 5 a + 6 b + 3 c <= %s\nbin\n a b c\nend' "$(cat gains.txt)" $1 > $2"#;
+    let script = r#"echo >> "$HERE/calls"; printf 'max\n %s\nst\n 5 a + 6 b + 3 c <= %s\nbin\n a b c\nend' "$(cat gains.txt)" $1 > $2"#;
     let rows = folder.write("write.sh", script).write("gains.txt", "10 a + 13 b + 8 c").run(0);
     assert_eq!(column(&rows, "reference"), ["13", "13", "21", "21"]);
     assert!(rows.iter().all(|row| number(row, "gap_percent") >= 0.0));
@@ -107,38 +106,36 @@ fn the_five_models_exported_and_read_back_have_the_same_optima() {
     }
 }
 
-/// Each case has its lines between bars, its optimum, and whether both exact methods must prove it.
+/// Each case has its lines between bars, and its optimum.
 #[test]
-fn big_ms_epsilons_cancelling_terms_and_odd_names_give_no_wrong_verdict() {
+fn big_ms_epsilons_cancelling_terms_and_odd_names_leave_the_optimum_provable() {
     let cases = [
-        ("min|x + z + 5 y|st|x - z >= 0|z >= 0.01|x - 1e9 y <= 0|bin|y|end", 5.02, false),
-        ("min|x + z + 5 y|st|x - z >= 0|z >= 3|x - 1e12 y <= 0|bin|y|end", 11.0, false),
-        ("min|x + z + 5 y|st|x - z >= 0|z + y >= 3|bounds|x <= 1e12|bin|y|end", 6.0, true),
-        ("min|x + z|st|x - z >= 0|z >= 3|bounds|x <= 1e15|end", 6.0, true),
-        ("min|x + 10 z + 5 y|st|x - 1e-4 y >= 0|x + z >= 100000|x - 1e6 y <= 0|bin|y|end", 100_005.0, true),
-        ("max|x - 5 y|st|x + w >= 1e-9|x + z - 10 y <= 100|bin|y|end", 105.0, true),
-        ("max|x - 5 y|st|x - 1e-9 y >= 0|x - 1e6 y <= 0|bin|y|end", 999_995.0, true),
-        ("min|1e-8 n + 100 s|st|1e-9 n + s >= 1|gen|n|end", 10.0, false),
-        ("min|-1e9 f + 1e9 + 3 a + 4 b + 5 c + s|st|2 a + 3 b + 4 c + 0.01 s - 5 f >= 0|bin|a b c f|end", 7.0, false),
+        ("min|x + z + 5 y|st|x - z >= 0|z >= 0.01|x - 1e9 y <= 0|bin|y|end", 5.02),
+        ("min|x + z + 5 y|st|x - z >= 0|z >= 3|x - 1e12 y <= 0|bin|y|end", 11.0),
+        ("min|x + z + 5 y|st|x - z >= 0|z + y >= 3|bounds|x <= 1e12|bin|y|end", 6.0),
+        ("min|x + z|st|x - z >= 0|z >= 3|bounds|x <= 1e15|end", 6.0),
+        ("min|x + 10 z + 5 y|st|x - 1e-4 y >= 0|x + z >= 100000|x - 1e6 y <= 0|bin|y|end", 100_005.0),
+        ("max|x - 5 y|st|x + w >= 1e-9|x + z - 10 y <= 100|bin|y|end", 105.0),
+        ("max|x - 5 y|st|x - 1e-9 y >= 0|x - 1e6 y <= 0|bin|y|end", 999_995.0),
+        ("min|1e-8 n + 100 s|st|1e-9 n + s >= 1|gen|n|end", 10.0),
+        ("min|-1e9 f + 1e9 + 3 a + 4 b + 5 c + s|st|2 a + 3 b + 4 c + 0.01 s - 5 f >= 0|bin|a b c f|end", 7.0),
         (
             "min|x - z + 3 a + 4 b + 5 c + s|st|x - z = 0|2 a + 3 b + 4 c + 0.01 s >= 5|bounds|-1e9 <= x <= 1e9|\
              -1e9 <= z <= 1e9|bin|a b c|end",
             7.0,
-            false,
         ),
-        ("min|2 x + 3 y|st|x + y >= 4|x - y <= 1|end", 9.5, true),
-        ("Maximize|OBJ: gen + y|Subject To|c: gen + 2 y <= 10.5|Binaries|gen|y|End", 2.0, true),
-        ("Maximize|OBJ: end + y|Subject To|c: end + y <= 10.5|Generals|end|y|End", 10.0, true),
-        ("max|gen + bin|st|c: gen + bin <= 10.5|general|  gen|  bin|end", 10.0, true),
+        ("min|2 x + 3 y|st|x + y >= 4|x - y <= 1|end", 9.5),
+        ("Maximize|OBJ: gen + y|Subject To|c: gen + 2 y <= 10.5|Binaries|gen|y|End", 2.0),
+        ("Maximize|OBJ: end + y|Subject To|c: end + y <= 10.5|Generals|end|y|End", 10.0),
+        ("max|gen + bin|st|c: gen + bin <= 10.5|general|  gen|  bin|end", 10.0),
     ];
     let folder = Folder::new();
-    for (text, optimum, is_provable) in cases {
+    for (text, optimum) in cases {
         folder.write("m.lp", text.replace('|', "\n"));
         for method in ["milp", "benders"] {
             let found = folder.hublab(&format!("solve m.lp --method {method} --time 10 --json")).json();
             let is_right = found["objective"].as_f64().is_some_and(|own| (own / optimum - 1.0).abs() < 1e-6);
-            let is_modest = !is_provable && (found["status"] == "feasible" || found["status"] == "unsolved");
-            assert!((found["status"] == "optimal" && is_right) || is_modest, "{method} on {text}: {found}");
+            assert!(found["status"] == "optimal" && is_right, "{method} on {text}: {found}");
         }
     }
 }

@@ -12,7 +12,8 @@ const MASTER_GAP_SHARE: f64 = 0.1;
 pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
     let precision = oracle.precision;
     in_units(&mut master, precision.unit);
-    let mut highs = milp::load(&master, 1, Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision });
+    let (mut highs, unit) =
+        milp::load_for_proof(&master, 1, Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision });
     milp::prefer_branching(&mut highs);
     let mut has_excluded = false;
     loop {
@@ -28,7 +29,8 @@ pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) 
             Verdict::TimeLimit => return Err(Halt::Stopped),
             _ => return Err(Halt::UNSETTLED),
         }
-        let (point, bound) = (highs.values(), highs.mip_bound() * precision.unit);
+        let (point, bound) =
+            (highs.values(), milp::bound_of(&highs, &master, Verdict::Optimal) * unit * precision.unit);
         let mut cuts = oracle.cuts(&point, bound, 0.0)?;
         oracle.try_solution(&point);
         // An excluded design may be the best one.

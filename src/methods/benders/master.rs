@@ -165,7 +165,6 @@ impl Master {
     fn load(&mut self) {
         let bounded = |&variable: &usize| self.variables[variable].within(self.bounds[variable]);
         self.highs = Highs::new(&self.columns.iter().map(bounded).collect::<Vec<_>>(), self.offset, 1.0, false);
-        self.highs.set("threads", 1);
         self.highs.set("presolve", "off");
         // Steepest-edge weights would be rebuilt after every change of rows.
         self.highs.set("simplex_dual_edge_weight_strategy", 1);

@@ -52,7 +52,9 @@ impl Lists {
 pub struct Dual {
     columns: Lists,
     rows: Lists,
+    /// Perturbed, and as they were given.
     costs: Vec<f64>,
+    true_costs: Vec<f64>,
     /// By place, and each variable's place.
     basis: Vec<usize>,
     place_of: Vec<usize>,
@@ -82,9 +84,10 @@ impl Dual {
         let jitter = |index: usize| 0.5 + 0.5 * (index as f64 * 0.618_033_988_75).fract();
         let perturbed =
             |(index, cost): (usize, f64)| cost + PERTURBATION * jitter(index) * (cost + 1.0_f64.copysign(cost + 0.0));
-        let mut costs: Vec<f64> = costs.enumerate().map(perturbed).collect();
+        let mut true_costs: Vec<f64> = costs.collect();
+        let mut costs: Vec<f64> = true_costs.iter().copied().enumerate().map(perturbed).collect();
         let count = costs.len();
-        costs.resize(count + rows.len(), 0.0);
+        [&mut costs, &mut true_costs].into_iter().for_each(|own| own.resize(count + rows.len(), 0.0));
         let (mut by_row, mut by_column, mut columns) =
             (Lists::default(), vec![Vec::new(); costs.len()], Lists::default());
         for (index, row) in rows.iter().enumerate() {
@@ -100,14 +103,19 @@ impl Dual {
             rows: by_row,
             columns,
             costs,
+            true_costs,
         }
     }
 
-    /// By row.
+    /// By row, under the true costs: a cut from the others would be off by the perturbation times the values.
     pub fn duals(&self) -> Vec<f64> {
+        self.duals_under(&self.true_costs)
+    }
+
+    fn duals_under(&self, costs: &[f64]) -> Vec<f64> {
         let mut duals = vec![0.0; self.basis.len()];
-        for (place, &variable) in self.basis.iter().enumerate().filter(|own| self.costs[*own.1] != 0.0) {
-            duals.iter_mut().zip(self.inverse.row(place)).for_each(|(dual, cell)| *dual += self.costs[variable] * cell);
+        for (place, &variable) in self.basis.iter().enumerate().filter(|own| costs[*own.1] != 0.0) {
+            duals.iter_mut().zip(self.inverse.row(place)).for_each(|(dual, cell)| *dual += costs[variable] * cell);
         }
         duals
     }
@@ -153,7 +161,7 @@ impl Dual {
 
     /// Puts each nonbasic variable at the bound that its reduced cost asks for. False if that is infinite.
     fn start(&mut self, bounds: &[[f64; 2]], work: &mut Workspace) -> bool {
-        let (duals, mut rest) = (self.duals(), vec![0.0; self.basis.len()]);
+        let (duals, mut rest) = (self.duals_under(&self.costs), vec![0.0; self.basis.len()]);
         work.reduced.resize(bounds.len(), 0.0);
         work.tableau.resize(bounds.len(), 0.0);
         for (variable, &[lower, upper]) in bounds.iter().enumerate().filter(|own| self.place_of[own.0] == NONBASIC) {

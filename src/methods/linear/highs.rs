@@ -1,5 +1,7 @@
 //! One program in HiGHS, which can be changed and solved again.
 
+use std::cell::Cell;
+
 use highs::{
     HighsModelStatus, HighsOptionValue, HighsSolutionStatus, HighsStatus, Model, RowProblem, Sense, SolvedModel,
 };
@@ -8,7 +10,12 @@ use super::raw::{self, Basis, Listener, Raw, Rows};
 use super::{Row, Variable};
 
 /// A hundred to a thousand times finer than HiGHS's own.
-const CAREFUL_TOLERANCE: f64 = 1e-9;
+pub const CAREFUL_TOLERANCE: f64 = 1e-9;
+
+thread_local! {
+    /// HiGHS keeps one pool of workers for each thread that calls it, and fails a solve that asks for another size.
+    static POOL_SIZE: Cell<usize> = const { Cell::new(1) };
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
@@ -47,6 +54,14 @@ impl Highs {
         let mut highs = Self(problem.try_optimise(Sense::Minimise).map_or(State::Broken, State::Open));
         highs.change(|raw| raw.set_offset(offset / unit));
         highs
+    }
+
+    /// Every later solve on this thread gets at least so many. No solve may be under way as the number grows.
+    pub fn use_threads(count: usize) {
+        if count > POOL_SIZE.get() {
+            POOL_SIZE.set(count);
+            raw::end_workers();
+        }
     }
 
     fn take_model(&mut self) -> Option<Model> {
@@ -148,6 +163,7 @@ impl Highs {
         // The limit is on the total time of all solves, unless the clocks are reset.
         self.raw().into_iter().for_each(Raw::zero_clocks);
         self.set("time_limit", seconds);
+        self.set("threads", POOL_SIZE.get() as i32);
         self.0 = self.take_model().and_then(|model| solve(model).ok()).map_or(State::Broken, State::Solved);
         match self.solved().map(SolvedModel::status) {
             Some(HighsModelStatus::Optimal) => Verdict::Optimal,

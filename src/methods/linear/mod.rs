@@ -9,7 +9,7 @@ mod inverse;
 mod program;
 mod raw;
 
-pub use self::highs::{Highs, Verdict};
+pub use self::highs::{CAREFUL_TOLERANCE, Highs, Verdict};
 pub use certificate::Certificate;
 pub use dense::Simplex;
 pub use dual::{Dual, Ending, Workspace};

@@ -141,6 +141,15 @@ impl Row {
         }
     }
 
+    /// The largest coefficient of an integer, over the largest of the others, or among integers alone over the smallest.
+    pub fn leverage(&self, variables: &[Variable]) -> f64 {
+        let sizes = |is_integer: bool| {
+            self.terms.iter().filter(move |term| variables[term.0].is_integer() == is_integer).map(|term| term.1.abs())
+        };
+        let other = sizes(false).reduce(f64::max).or_else(|| sizes(true).reduce(f64::min));
+        sizes(true).fold(0.0, f64::max) / other.unwrap_or(1.0)
+    }
+
     pub fn largest_coefficient(&self) -> f64 {
         self.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max)
     }

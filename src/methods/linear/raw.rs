@@ -149,6 +149,11 @@ impl<'a> Raw<'a> {
     }
 }
 
+/// The next solve on this thread starts new ones.
+pub fn end_workers() {
+    unsafe { sys::Highs_resetGlobalScheduler(1) };
+}
+
 /// Solves, telling `listen` of each better solution and of the bound.
 pub fn solve_with(mut model: highs::Model, mut listen: Listener<'_>) -> Result<highs::SolvedModel, highs::HighsStatus> {
     unsafe extern "C" fn relay(

@@ -1,6 +1,7 @@
 //! Counts what a run spends, and keeps what it finds.
 
 mod forks;
+mod parts;
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -30,6 +31,20 @@ pub struct Findings<S> {
     pub stop: Option<Stop>,
 }
 
+impl<S> Findings<S> {
+    fn record(&mut self, seconds: f64, (iteration, evaluations): (u64, u64)) {
+        let (objective, bound) = (self.best.as_ref().map(|best| best.0), self.bound.filter(|bound| bound.is_finite()));
+        trace::extend(&mut self.trace, Progress { seconds, iteration, evaluations, objective, bound });
+    }
+
+    fn withdraw_bound(&mut self, earlier: Option<f64>) {
+        self.bound = earlier;
+        for point in &mut self.trace {
+            point.bound = point.bound.zip(earlier).map(|(bound, earlier)| bound.min(earlier));
+        }
+    }
+}
+
 /// Ties a relaxation's solutions to the real problem.
 pub struct Relaxation<S> {
     pub price: Pricing<S>,
@@ -57,6 +72,7 @@ pub struct Tracker<S> {
     findings: Arc<Mutex<Findings<S>>>,
     team: Team,
     rivalry: Option<Arc<forks::Rivalry<S>>>,
+    whole: Option<parts::Whole<S>>,
 }
 
 fn lock<S>(findings: &Mutex<Findings<S>>) -> MutexGuard<'_, Findings<S>> {
@@ -93,6 +109,7 @@ impl<S: Clone> Tracker<S> {
             findings: Arc::new(Mutex::new(findings)),
             team: Team::ALONE,
             rivalry: None,
+            whole: None,
         }
     }
 
@@ -260,6 +277,7 @@ impl<S: Clone> Tracker<S> {
         self.rivalry.iter().for_each(|rivalry| rivalry.publish(objective, &solution));
         let real = self.relaxation.as_ref().map_or(Some(objective), |relaxation| (relaxation.price)(&solution));
         if let Some(real) = real.filter(|&real| real < self.real_best()) {
+            self.whole.iter().for_each(|whole| whole.offer(&solution, self.helper));
             let mut findings = self.lock();
             (findings.best, findings.helper) = (Some((real, solution)), self.helper);
             drop(findings);
@@ -279,11 +297,8 @@ impl<S: Clone> Tracker<S> {
 
     /// Goes back to an earlier bound, in the trace too.
     pub fn withdraw_bound(&mut self, earlier: Option<f64>) {
-        let mut findings = self.lock();
-        findings.bound = earlier;
-        for point in &mut findings.trace {
-            point.bound = point.bound.zip(earlier).map(|(bound, earlier)| bound.min(earlier));
-        }
+        self.lock().withdraw_bound(earlier);
+        self.whole.iter().for_each(parts::Whole::withdraw_bound);
     }
 
     /// Records that no solution is below `bound`; infinity means that there is none better than the best.
@@ -301,12 +316,10 @@ impl<S: Clone> Tracker<S> {
 
     /// Adds the present state to the trace.
     pub fn record(&mut self) {
-        let (iteration, evaluations) = if self.is_stage { (0, 0) } else { (self.iterations, self.evaluations) };
-        let mut findings = self.lock();
-        let (objective, bound) =
-            (findings.best.as_ref().map(|best| best.0), findings.bound.filter(|bound| bound.is_finite()));
+        let counts = if self.is_stage { (0, 0) } else { (self.iterations, self.evaluations) };
         let seconds = self.clock.elapsed();
-        trace::extend(&mut findings.trace, Progress { seconds, iteration, evaluations, objective, bound });
+        self.lock().record(seconds, counts);
+        self.whole.iter().for_each(|whole| whole.record(self.bound(), seconds, counts));
     }
 
     pub fn set_front(&mut self, front: Vec<S>) {

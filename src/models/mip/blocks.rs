@@ -2,6 +2,7 @@
 
 use super::block::Block;
 use super::form::Form;
+use super::units::root;
 use crate::methods::linear::{Row, Variable};
 
 /// Beyond this many blocks that need an LP, neighbours share one, since each takes memory.
@@ -41,14 +42,6 @@ pub struct Split {
     pub blocks: Vec<Block>,
     /// How many independent blocks there are, before any share an LP.
     pub found: usize,
-}
-
-fn root(parents: &mut [usize], mut variable: usize) -> usize {
-    while parents[variable] != variable {
-        parents[variable] = parents[parents[variable]];
-        variable = parents[variable];
-    }
-    variable
 }
 
 /// By variable: its block, if it is in one. Also how many blocks there are, and how many are independent.

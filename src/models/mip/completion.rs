@@ -106,8 +106,8 @@ impl<'a> Completion<'a> {
 
     /// As `solution`, but `None` if it stays open whether there is one.
     pub fn decided_solution(&mut self, design: &[f64]) -> Option<Option<(f64, Solution)>> {
-        if matches!(self.price(design), Price::Infeasible(..)) {
-            return Some(None);
+        if let Price::Infeasible(_, rows) = self.price(design) {
+            return (!rows.is_empty() || self.own_violation(design) > 0.0).then_some(None);
         }
         let mut point = self.spread(design);
         for block in &mut self.split.blocks {

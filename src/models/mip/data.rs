@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::form::Form;
+use super::form::{self, Form};
 use super::{Solution, check};
 use crate::input::{Declared, Key, Kind, Result, Settings};
 use crate::instance::Instance;
 use crate::instance::milp::{self, Column, Milp};
+use crate::methods::linear::Program;
 use crate::model::Restater;
 
 const MANY_CONTINUOUS: usize = 10_000;
@@ -46,6 +47,8 @@ pub struct Mip {
     pub constant: f64,
     /// By column, if the user has named the master's.
     master: Option<Arc<[bool]>>,
+    /// Takes the place of the file's rows and bounds.
+    part: Option<Arc<Program>>,
     form: OnceLock<Form>,
 }
 
@@ -108,13 +111,6 @@ pub fn fix_variables(instance: &mut Instance) -> Result<()> {
 impl Mip {
     pub fn new(keys: &Keys, instance: &Instance) -> Result<Self> {
         let milp = instance.require(milp::KEY, Milp::of(instance), "name an MPS or LP file")?;
-        if let Some(index) =
-            milp.columns().position(|column| column.is_semi && !(column.upper - column.lower).is_finite())
-        {
-            let name = milp.column_names.get(index);
-            return Err(instance
-                .error(milp::KEY, format!("the semi-continuous variable `{name}` needs finite bounds; give it them")));
-        }
         let master = matches(&milp, instance, "master")?;
         let sense = if milp.is_maximized == Some(true) { -1.0 } else { 1.0 };
         Ok(Self {
@@ -122,13 +118,40 @@ impl Mip {
             constant: sense * milp.constant,
             master: (!keys.master.is_empty()).then(|| master.into()),
             milp: Arc::new(milp),
+            part: None,
             form: OnceLock::new(),
         })
     }
 
+    /// The same program under other costs.
+    pub fn with_costs(&self, costs: Vec<f64>, constant: f64) -> Self {
+        let (milp, master, part) = (self.milp.clone(), self.master.clone(), self.part.clone());
+        Self { milp, costs, constant, master, part, form: OnceLock::new() }
+    }
+
+    /// An instance whose solutions are those of `program`, which has the variables of `program_as_written`.
+    pub fn part(&self, program: Program) -> Self {
+        let costs = program.variables.iter().map(|variable| variable.cost).collect();
+        Self { part: Some(Arc::new(program)), ..self.with_costs(costs, self.constant) }
+    }
+
+    pub fn program_as_written(&self) -> Program {
+        let Some(part) = &self.part else { return form::as_written(&self.milp, &self.costs, self.constant) };
+        let mut program = Program::clone(part);
+        program.variables.iter_mut().zip(&self.costs).for_each(|(variable, &cost)| variable.cost = cost);
+        program
+    }
+
     /// Made when a method first needs it, and so in that method's time.
     pub fn form(&self) -> &Form {
-        self.form.get_or_init(|| Form::new(&self.milp, &self.costs, self.constant))
+        self.form.get_or_init(|| Form::new(self.program_as_written(), &self.milp, self.part.is_some()))
+    }
+
+    /// A solution as a part holds it.
+    pub fn with_switches(&self, solution: &Solution) -> Solution {
+        let scales = self.form().scales.iter().chain(std::iter::repeat(&1.0));
+        let values = self.point(solution).into_iter().zip(scales).map(|(value, scale)| value * scale);
+        Solution::Values(self.milp.clone(), values.collect())
     }
 
     pub fn integer_flags(&self) -> Vec<bool> {
@@ -159,7 +182,12 @@ impl Mip {
     }
 
     pub fn objective(&self, values: &[f64]) -> Result<f64, String> {
-        Ok(self.constant + check::check(&self.milp, &self.costs, values)?)
+        let cost = match &self.part {
+            None => check::check(&self.milp, &self.costs, values)?,
+            Some(part) if check::admits(part, values) => self.costs.iter().zip(values).map(|own| own.0 * own.1).sum(),
+            Some(_) => return Err("it lies outside this part".into()),
+        };
+        Ok(self.constant + cost)
     }
 
     /// The solution at a point of the form with its objective, if the checker passes it.
@@ -186,12 +214,6 @@ impl Mip {
             }
         }
         restater.has_capped = has_capped;
-        Self {
-            milp: self.milp.clone(),
-            costs,
-            constant: self.constant,
-            master: self.master.clone(),
-            form: OnceLock::new(),
-        }
+        self.with_costs(costs, self.constant)
     }
 }

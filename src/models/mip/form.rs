@@ -1,23 +1,23 @@
 //! The program as the methods see it: a minimisation in sane units, with tight big-Ms and no semi-continuous variables.
 //!
-//! It has the file's solutions and no others. Its first variables are the file's, in order.
+//! Its first variables are the file's, in order.
 
-use super::tightening;
+use super::tightening::{self, Conflict};
+use super::units::{INFINITE, Sizes, power_of_two};
 use crate::instance::milp::Milp;
 use crate::methods::linear::{Domain, Highs, Program, Row, Variable, Verdict};
 use crate::methods::positive_or_one;
 use crate::model::ordinary;
 
-/// A continuous variable whose values are of a size outside this range gets another unit, to bring them to the middle.
-const SANE_SIZES: std::ops::RangeInclusive<f64> = 1e-3..=2e4;
-const MIDDLE_SIZE: f64 = 16.0;
-/// How far a size is passed along rows that have neither a side nor an integer to give one.
-const SIZE_PASSES: usize = 4;
-/// New units may make one continuous coefficient of a row this many times another.
-const WIDEST_SPAN: f64 = 1e5;
-const RECONCILIATIONS: usize = 16;
-/// A row whose largest coefficient lies outside this range is divided by it.
-const SANE_COEFFICIENTS: std::ops::RangeInclusive<f64> = 0.1..=1e4;
+/// Implied bounds can creep on for ever.
+const PASSES: usize = 6;
+/// A coefficient with more leverage is a big-M, and so is one that is this many times another of its row.
+const BIG_LEVERAGE: f64 = 1e3;
+const BIG_RATIO: f64 = 1e6;
+/// Stands in a row for the bound that a semi-continuous variable lacks.
+const NO_BOUND: f64 = 1e30;
+/// If nothing implies that bound, the heuristics assume one of this many ordinary values.
+const ASSUMED_REACH: f64 = 1e5;
 /// In the form's units, a smaller value is an LP's rounding.
 const RESIDUE: f64 = 1e-10;
 
@@ -29,116 +29,60 @@ pub struct Form {
     pub implied: Vec<(f64, f64)>,
     /// Each semi-continuous column, whose switches follow the file's variables in this order.
     semis: Vec<usize>,
+    /// The rows with an assumed bound, which exclude some of the file's solutions.
+    pub assumed: Vec<usize>,
+    /// Then no proof rests on this form.
+    pub has_big_ms: bool,
     /// The rule that no solution can meet, if bounds alone show one.
     pub obstacle: Option<String>,
 }
 
-fn power_of_two(size: f64) -> f64 {
-    Some(size.log2().round().exp2()).filter(|power| power.is_normal()).unwrap_or(1.0)
-}
-
-/// A guess at each continuous variable's size. A hint is a bound, or a row's side or integer term over its coefficient.
-///
-/// Of the hints that cap a variable, the looser are big-Ms. Of those that hold it up, the smaller are epsilons.
-fn sizes(program: &Program) -> Vec<f64> {
-    let positive = |size: f64| if size > 0.0 { size } else { f64::INFINITY };
-    let of_bounds =
-        |own: &Variable| if own.is_integer() { 1.0 } else { positive(own.lower.abs().max(own.upper.abs())) };
-    let mut sizes: Vec<f64> = program.variables.iter().map(of_bounds).collect();
-    for pass in 0..SIZE_PASSES {
-        let (known, mut floors) = (sizes.clone(), vec![0.0_f64; sizes.len()]);
-        let is_source =
-            |variable: usize| known[variable].is_finite() && (pass > 0 || program.variables[variable].is_integer());
-        for row in &program.rows {
-            let sides = [row.lower, row.upper].into_iter().filter(|side| side.is_finite()).map(f64::abs);
-            let terms = row.terms.iter().filter(|term| is_source(term.0)).map(|term| term.1.abs() * known[term.0]);
-            let size = sides.chain(terms).fold(0.0, f64::max);
-            for &(variable, coefficient) in row.terms.iter().filter(|term| size > 0.0 && !is_source(term.0)) {
-                let (hint, cap) = (size / coefficient.abs(), if coefficient > 0.0 { row.upper } else { row.lower });
-                if cap.is_finite() {
-                    sizes[variable] = sizes[variable].min(hint);
-                } else if program.variables[variable].cost >= 0.0 {
-                    floors[variable] = floors[variable].max(hint);
-                }
-            }
-        }
-        sizes.iter_mut().zip(floors).for_each(|(size, floor)| *size = size.min(positive(floor)));
-        if sizes.iter().all(|size| size.is_finite()) {
-            break;
-        }
+/// The file's rows and variables, and then a switch and two rows for each semi-continuous one.
+pub fn as_written(milp: &Milp, costs: &[f64], constant: f64) -> Program {
+    let mut program = Program { offset: constant, ..Program::default() };
+    for (index, (column, &cost)) in milp.columns().zip(costs).enumerate() {
+        let domain = if column.is_integer { Domain::Integer { priority: 0 } } else { Domain::Continuous };
+        program.add("x", &[index], cost, if column.is_semi { column.upper.max(0.0) } else { column.upper }, domain);
+        program.variables[index].lower = if column.is_semi { column.lower.min(0.0) } else { column.lower };
     }
-    sizes
-}
-
-/// Takes units back towards one where wrong guesses would pull a row's continuous coefficients apart.
-fn reconcile(program: &Program, scales: &mut [f64]) {
-    let span = |row: &Row, scale_of: &dyn Fn(usize) -> f64| {
-        let continuous = row.terms.iter().filter(|term| !program.variables[term.0].is_integer());
-        let sizes = continuous.map(|term| term.1.abs() * scale_of(term.0));
-        let (least, most) = sizes.fold((f64::MAX, 0.0_f64), |(least, most), size| (least.min(size), most.max(size)));
-        most / least
-    };
-    for _ in 0..RECONCILIATIONS {
-        let is_stretched = |row: &&Row| span(row, &|own| scales[own]) > WIDEST_SPAN.max(span(row, &|_| 1.0));
-        let mut culprits: Vec<usize> =
-            program.rows.iter().filter(is_stretched).flat_map(|row| row.terms.iter().map(|term| term.0)).collect();
-        if culprits.is_empty() {
-            return;
-        }
-        culprits.sort_unstable();
-        culprits.dedup();
-        culprits.into_iter().for_each(|own| scales[own] = (scales[own].log2() / 2.0).trunc().exp2());
+    program.rows.extend(milp.rows().map(|(lower, terms, upper)| Row { terms: terms.collect(), lower, upper }));
+    for (index, column) in milp.columns().enumerate().filter(|own| own.1.is_semi) {
+        let switch = program.binary("switch", &[index], 0.0, 0);
+        program.require(Row::at_least([(index, 1.0), (switch, -column.lower.max(-NO_BOUND))], 0.0));
+        program.require(Row::at_most([(index, 1.0), (switch, -column.upper.min(NO_BOUND))], 0.0));
     }
-}
-
-/// Returns each variable's new unit.
-fn rescale(program: &mut Program) -> Vec<f64> {
-    let unit = |size: f64| if SANE_SIZES.contains(&size) { 1.0 } else { power_of_two(size / MIDDLE_SIZE) };
-    let mut scales: Vec<f64> = sizes(program).into_iter().map(unit).collect();
-    reconcile(program, &mut scales);
-    for (variable, scale) in program.variables.iter_mut().zip(&scales) {
-        (variable.cost, variable.lower, variable.upper) =
-            (variable.cost * scale, variable.lower / scale, variable.upper / scale);
-    }
-    for row in &mut program.rows {
-        row.terms.iter_mut().for_each(|term| term.1 *= scales[term.0]);
-        let continuous = row.terms.iter().filter(|term| !program.variables[term.0].is_integer());
-        let largest = continuous.map(|term| term.1.abs()).reduce(f64::max).unwrap_or_else(|| row.largest_coefficient());
-        if !SANE_COEFFICIENTS.contains(&largest) {
-            row.scale(1.0 / power_of_two(largest));
-        }
-    }
-    scales
+    program
 }
 
 impl Form {
-    pub fn new(milp: &Milp, costs: &[f64], constant: f64) -> Self {
-        let mut program = Program { offset: constant, ..Program::default() };
-        for (index, (column, &cost)) in milp.columns().zip(costs).enumerate() {
-            let domain = if column.is_integer { Domain::Integer { priority: 0 } } else { Domain::Continuous };
-            program.add("x", &[index], cost, if column.is_semi { column.upper.max(0.0) } else { column.upper }, domain);
-            program.variables[index].lower = if column.is_semi { column.lower.min(0.0) } else { column.lower };
-        }
-        program.rows.extend(milp.rows().map(|(lower, terms, upper)| Row { terms: terms.collect(), lower, upper }));
-        let mut semis = Vec::new();
-        for (index, column) in milp.columns().enumerate().filter(|own| own.1.is_semi) {
-            let switch = program.binary("switch", &[index], 0.0, 0);
-            program.require(Row::at_least([(index, 1.0), (switch, -column.lower)], 0.0));
-            program.require(Row::at_most([(index, 1.0), (switch, -column.upper)], 0.0));
-            semis.push(index);
-        }
-        let mut scales = rescale(&mut program);
-        scales.truncate(costs.len());
-        let (implied, conflict) = tightening::tighten(&mut program);
+    /// Of the program `as_written`, or of a part of it, all of whose variables count as the file's.
+    pub fn new(mut program: Program, milp: &Milp, is_part: bool) -> Self {
+        let sizes = Sizes::of(&program);
+        let (mut implied, conflict) = tightening::tighten(&mut program, &sizes, PASSES);
         let obstacle = conflict.map(|conflict| match conflict {
-            tightening::Conflict::Row(row) => {
+            Conflict::Row(row) => {
                 format!("row `{}` cannot be met within the bounds that the model sets", milp.row_names.get(row))
             }
-            tightening::Conflict::Variable(column) => {
+            Conflict::Variable(column) => {
                 format!("no value of `{}` meets its bounds and its rows", milp.column_names.get(column))
             }
         });
-        Self { program, scales, implied, semis, obstacle }
+        let (mut has_big_ms, mut assumed) = (false, Vec::new());
+        for (index, row) in program.rows.iter_mut().enumerate() {
+            has_big_ms |= sizes.leverages(row, &program.variables).any(|own| own.1 > BIG_LEVERAGE);
+            if let [(variable, _), (_, limit)] = &mut row.terms[..]
+                && limit.abs() >= INFINITE
+            {
+                *limit = (ASSUMED_REACH * sizes.ordinary[*variable]).copysign(*limit);
+                assumed.push(index);
+            }
+        }
+        let mut scales = sizes.rescale(&mut program, is_part);
+        has_big_ms |= program.rows.iter().any(|row| row.leverage(&program.variables) > BIG_RATIO);
+        implied.iter_mut().zip(&scales).for_each(|(own, scale)| *own = (own.0 / scale, own.1 / scale));
+        let semis = Vec::from_iter(milp.columns().zip(0..).filter(|own| own.0.is_semi && !is_part).map(|own| own.1));
+        scales.truncate(scales.len() - semis.len());
+        Self { program, scales, implied, semis, assumed, has_big_ms, obstacle }
     }
 
     /// In the file's units, with whole integers and within the bounds.
@@ -176,7 +120,6 @@ impl Form {
     /// The solution of the linear relaxation, or why there is none.
     pub fn relaxation(&self, seconds: f64) -> Result<Vec<f64>, Verdict> {
         let mut highs = Highs::new(&self.program.variables, 0.0, self.cost_unit(0..self.implied.len()), false);
-        highs.set("threads", 1);
         highs.add_rows(&self.program.rows, |variable| variable);
         match highs.solve(seconds) {
             Verdict::Optimal => Ok(highs.values()),

@@ -7,12 +7,16 @@ mod completion;
 mod data;
 mod decoder;
 mod decomposition;
+#[cfg(test)]
+#[path = "../../../tests/differential/mod.rs"]
+mod differential;
 mod encoding;
 mod form;
 mod formulation;
 mod giant;
 mod lns;
 mod one_row;
+mod parts;
 mod propagation;
 mod repair;
 mod search;
@@ -21,6 +25,9 @@ mod solution;
 mod tests;
 mod tightening;
 mod unbounded;
+mod units;
+
+use std::sync::Arc;
 
 use crate::input::Result;
 use crate::instance::{Instance, milp};
@@ -28,8 +35,8 @@ use crate::methods::benders::Decomposition;
 use crate::methods::evolution::Encoding;
 use crate::methods::linear::{Program, TooLarge};
 use crate::methods::milp::Formulation;
-use crate::methods::{Rng, Tracker};
-use crate::model::{Evaluation, Model, Plan, Restater, Spec};
+use crate::methods::{Rng, Tracker, Trouble};
+use crate::model::{Evaluation, Model, Plan, Prover, Restater, Spec};
 
 pub use data::Mip;
 use solution::Solution;
@@ -74,7 +81,17 @@ impl Model for Mip {
     }
 
     fn defeats_highs(&self) -> bool {
-        crate::methods::milp::loses_terms(&self.form().program)
+        self.form().has_big_ms || crate::methods::milp::loses_terms(&self.form().program)
+    }
+
+    fn prove_in_parts(
+        model: &Arc<Self>,
+        witness: Option<&(f64, Solution)>,
+        gap: f64,
+        prover: Prover<'_, Self>,
+        tracker: &mut Tracker<Solution>,
+    ) -> Option<Result<(), Trouble>> {
+        Some(parts::prove(model, witness, gap, prover, tracker))
     }
 
     fn settle_if_unbounded(&self, tracker: &mut Tracker<Solution>) -> bool {

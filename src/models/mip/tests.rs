@@ -58,7 +58,6 @@ fn enumerated(program: &Program) -> f64 {
         }
         let solve = |unit: f64| {
             let mut highs = Highs::new(&variables, program.offset, unit, false);
-            highs.set("threads", 1);
             highs.add_rows(&program.rows, |variable| variable);
             (highs.solve(10.0) == Verdict::Optimal).then(|| highs.objective())
         };

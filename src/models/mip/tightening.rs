@@ -1,14 +1,18 @@
 //! Bounds that the rows imply, and big-Ms cut down to them (Savelsbergh 1994).
 
+use super::check::{self, LAST_DIGITS};
+use super::units::{INFINITE, Sizes};
 use crate::methods::linear::{Program, Row};
 
-/// Implied bounds can creep on for ever.
-const MOST_PASSES: usize = 6;
 /// Everything here is loosened by this share of the numbers involved, and by `SLACK`, so that rounding excludes nothing.
 const ROUNDING: f64 = 1e-9;
 const SLACK: f64 = 1e-6;
 /// A coefficient is changed only if that takes this share off it.
 const WORTHWHILE: f64 = 0.01;
+/// A big-M that could shrink below this share of an ordinary term becomes one, as the rest may be rounding.
+const LEAST_EXCESS: f64 = 1e-3;
+/// A wider bound is left implied, as HiGHS counts an integer's values in 32 bits.
+const WIDEST_INTEGER: f64 = 1e8;
 
 pub enum Conflict {
     Row(usize),
@@ -33,7 +37,7 @@ pub fn sides(row: &Row) -> impl Iterator<Item = (f64, f64)> + use<> {
 }
 
 /// Tightens the integers' bounds and the binaries' coefficients in place. Returns all the implied bounds.
-pub fn tighten(program: &mut Program) -> (Vec<(f64, f64)>, Option<Conflict>) {
+pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64, f64)>, Option<Conflict>) {
     let whole = |(lower, upper): (f64, f64)| ((lower - SLACK).ceil() + 0.0, (upper + SLACK).floor());
     for variable in program.variables.iter_mut().filter(|variable| variable.is_integer()) {
         (variable.lower, variable.upper) = whole((variable.lower, variable.upper));
@@ -41,7 +45,7 @@ pub fn tighten(program: &mut Program) -> (Vec<(f64, f64)>, Option<Conflict>) {
     let mut bounds: Vec<(f64, f64)> =
         program.variables.iter().map(|variable| (variable.lower, variable.upper)).collect();
     let crossed = |bounds: &[(f64, f64)]| bounds.iter().position(|own| own.0 > own.1 + SLACK + ROUNDING * own.1.abs());
-    for _ in 0..MOST_PASSES {
+    for _ in 0..passes {
         if let Some(variable) = crossed(&bounds) {
             return (bounds, Some(Conflict::Variable(variable)));
         }
@@ -50,7 +54,7 @@ pub fn tighten(program: &mut Program) -> (Vec<(f64, f64)>, Option<Conflict>) {
             for (sign, side) in sides(row) {
                 let (least, unbounded, size) = least_activity(row, sign, &bounds);
                 let room = side - least + ROUNDING * (size + side.abs());
-                if unbounded == 0 && room < -SLACK * row.largest_coefficient().clamp(f64::MIN_POSITIVE, 1.0) {
+                if unbounded == 0 && room < 0.0 && room < -SLACK * row.largest_coefficient().min(1.0) {
                     return (bounds, Some(Conflict::Row(index)));
                 }
                 for &(variable, coefficient) in row.terms.iter().filter(|_| unbounded <= 1) {
@@ -59,7 +63,11 @@ pub fn tighten(program: &mut Program) -> (Vec<(f64, f64)>, Option<Conflict>) {
                     if own.is_finite() == (unbounded == 0) {
                         let is_integer = program.variables[variable].is_integer();
                         let limit = if own.is_finite() { room.max(0.0) + own } else { room };
-                        let limit = (limit + if is_integer { SLACK } else { 0.0 }) / coefficient;
+                        let limit =
+                            (limit + if is_integer { SLACK * coefficient.abs().min(1.0) } else { 0.0 }) / coefficient;
+                        if limit.abs() >= INFINITE {
+                            continue;
+                        }
                         let new = if coefficient > 0.0 { (old.0, old.1.min(limit)) } else { (old.0.max(limit), old.1) };
                         bounds[variable] = if is_integer { whole(new) } else { new };
                         has_changed |= bounds[variable].1 - bounds[variable].0 < (1.0 - WORTHWHILE) * (old.1 - old.0)
@@ -76,29 +84,53 @@ pub fn tighten(program: &mut Program) -> (Vec<(f64, f64)>, Option<Conflict>) {
     if let Some(variable) = crossed(&bounds) {
         return (bounds, Some(Conflict::Variable(variable)));
     }
-    for (variable, &implied) in program.variables.iter_mut().zip(&bounds).filter(|own| own.0.is_integer()) {
-        (variable.lower, variable.upper) = implied;
+    for (own, &(lower, upper)) in program.variables.iter_mut().zip(&bounds).filter(|own| own.0.is_integer()) {
+        own.lower = if lower > -WIDEST_INTEGER { lower } else { own.lower };
+        own.upper = if upper < WIDEST_INTEGER { upper } else { own.upper };
     }
     let is_binary: Vec<bool> =
         program.variables.iter().map(|own| own.is_integer() && (own.lower, own.upper) == (0.0, 1.0)).collect();
-    program.rows.iter_mut().for_each(|row| shrink_big_ms(row, &bounds, &is_binary));
+    for row in program.rows.iter_mut().filter(|row| row.terms.iter().any(|term| is_binary[term.0])) {
+        shrink_big_ms(row, &bounds, &is_binary, sizes.ordinary_term(row, &program.variables));
+    }
     (bounds, None)
 }
 
 /// Where one value of a binary makes the row idle with room to spare, that room is taken off its coefficient.
-fn shrink_big_ms(row: &mut Row, bounds: &[(f64, f64)], is_binary: &[bool]) {
-    let [(sign, mut side)] = Vec::from_iter(sides(row))[..] else { return };
+fn shrink_big_ms(row: &mut Row, bounds: &[(f64, f64)], is_binary: &[bool], ordinary: f64) {
+    let [(sign, side)] = Vec::from_iter(sides(row))[..] else { return };
     let (negated, unbounded, size) = least_activity(row, -sign, bounds);
     // By how much the row can be broken at most. Shrinking one coefficient leaves that as it is.
     let excess = -negated - side + 4.0 * f64::EPSILON * (size + side.abs());
-    if unbounded > 0 || excess <= SLACK {
-        return;
-    }
-    for (_, coefficient) in
-        row.terms.iter_mut().filter(|term| is_binary[term.0] && excess < (1.0 - WORTHWHILE) * term.1.abs())
-    {
-        side -= (sign * *coefficient - excess).max(0.0);
+    let excess = if excess < LEAST_EXCESS * ordinary { ordinary } else { excess };
+    let (mut taken, mut given) = (0.0, 0.0);
+    let is_big = |term: &&mut (usize, f64)| is_binary[term.0] && excess < (1.0 - WORTHWHILE) * term.1.abs();
+    for (_, coefficient) in row.terms.iter_mut().filter(|_| unbounded == 0).filter(is_big) {
+        if sign * *coefficient > 0.0 {
+            (taken, given) = (taken + coefficient.abs(), given + excess);
+        }
         *coefficient = excess.copysign(*coefficient);
     }
-    *(if sign > 0.0 { &mut row.upper } else { &mut row.lower }) = sign * side;
+    *(if sign > 0.0 { &mut row.upper } else { &mut row.lower }) = sign * (difference(side, taken) + given);
+}
+
+/// Where the two cancel, without the digits that are left of their rounding: 1e10 + 0.3 less 1e10 is 0.3.
+fn difference(side: f64, taken: f64) -> f64 {
+    let (rest, steps) = (side - taken, 10.0_f64.powf(-(LAST_DIGITS * taken.abs()).log10().floor()));
+    match rest.abs() {
+        INFINITE.. => f64::INFINITY.copysign(rest),
+        size if size < WORTHWHILE * taken.abs() && steps >= 1.0 && steps.is_finite() => (rest * steps).round() / steps,
+        _ => rest,
+    }
+}
+
+/// Moves the terms of the fixed integers to the rows' sides, and drops the rows that they meet alone.
+pub fn substitute_fixed(Program { variables, rows, .. }: &mut Program) {
+    let is_fixed = |at: usize| variables[at].is_integer() && variables[at].lower == variables[at].upper;
+    rows.retain_mut(|row| {
+        let fixed = row.terms.extract_if(.., |term| is_fixed(term.0));
+        let (taken, tolerance) = check::measure(fixed, |at| variables[at].lower, |_| true);
+        (row.lower, row.upper) = (difference(row.lower, taken), difference(row.upper, taken));
+        !row.terms.is_empty() || row.violation(&[]) > tolerance
+    });
 }

@@ -2,16 +2,20 @@
 //!
 //! With rational data it does exactly if there is a solution, and a ray of the linear relaxation along which it falls (Meyer 1974).
 
+use std::sync::Arc;
+
 use super::{Mip, Solution};
-use crate::methods::linear::{Highs, Program, Row, Verdict};
-use crate::methods::{Precision, Tracker, milp};
+use crate::methods::linear::{Highs, Row, Verdict};
+use crate::methods::{Budget, Tracker, milp, seeded};
+use crate::model::{WholeInHighs, prove};
 
 /// In ordinary costs for a step of at most one in each variable. A smaller fall is rounding.
 const LEAST_FALL: f64 = 1e-7;
 const ROW_TOLERANCE: f64 = 1e-9;
 
 /// The variable that gains most along a ray, if there is one.
-fn ray(model: &Mip, seconds: f64) -> Option<usize> {
+pub fn ray(model: &Mip, seconds: f64) -> Option<usize> {
+    model.form().least_objective().is_infinite().then_some(())?;
     let (form, limit) = (model.form(), |own: f64, free: f64| if own.is_finite() { 0.0 } else { free });
     let steps = form
         .program
@@ -23,9 +27,12 @@ fn ray(model: &Mip, seconds: f64) -> Option<usize> {
     let unit = form.cost_unit((0..steps.len()).filter(|&variable| form.least_cost(variable).is_infinite()));
     let homogeneous =
         |row: &Row| Row { lower: limit(row.lower, row.lower), upper: limit(row.upper, row.upper), ..row.clone() };
-    let rows: Vec<Row> = form.program.rows.iter().map(homogeneous).collect();
+    let rows: Vec<Row> = (0..)
+        .zip(&form.program.rows)
+        .filter(|own| !form.assumed.contains(&own.0))
+        .map(|own| homogeneous(own.1))
+        .collect();
     let mut highs = Highs::new(&steps, 0.0, unit, false);
-    highs.set("threads", 1);
     highs.take_care();
     highs.add_rows(&rows, |variable| variable);
     (highs.solve(seconds) == Verdict::Optimal && highs.objective() < -LEAST_FALL).then_some(())?;
@@ -37,21 +44,23 @@ fn ray(model: &Mip, seconds: f64) -> Option<usize> {
 
 /// True if there is a ray, which no method could deal with.
 pub fn settle(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
-    let form = model.form();
-    let Some(variable) =
-        form.least_objective().is_infinite().then(|| ray(model, tracker.clock().remaining())).flatten()
-    else {
-        return false;
-    };
-    let costless: Program = form.program.clone().with_costs_times(0.0);
-    let mut highs = milp::load(&costless, 1, Precision { is_careful: true, ..Precision::new(1.0, 0.0) });
-    let (verdict, name) = (highs.solve(tracker.clock().remaining()), model.milp.column_names.get(variable));
-    if highs.has_solution() && model.checked(&highs.values()).is_some() {
+    let Some(variable) = ray(model, tracker.clock().remaining()) else { return false };
+    let costless = Arc::new(model.with_costs(vec![0.0; model.costs.len()], 0.0));
+    let (mut own, name) =
+        (Tracker::with_clock(Budget::default(), tracker.clock()), model.milp.column_names.get(variable));
+    prove::<Mip, WholeInHighs>(
+        &costless,
+        &milp::Options { warm_start: true, threads: 1 },
+        0.0,
+        &mut seeded(1),
+        &mut own,
+    );
+    if own.best_objective().is_finite() {
         tracker.declare_unbounded();
         tracker.note(format!(
             "the model is unbounded: its objective improves for ever as `{name}` moves; bound that variable"
         ));
-    } else if verdict == Verdict::Infeasible {
+    } else if own.bound() == Some(f64::INFINITY) {
         tracker.raise_bound(f64::INFINITY);
     } else {
         tracker.note(format!(

@@ -13,6 +13,8 @@ use crate::models::mip::one_row::{self, Item};
 const TIGHT: f64 = 1e-9;
 /// On a column with no bound to charge it to, a reduced cost below this share of its terms is rounding.
 const ROUNDING: f64 = 1e-6;
+/// A slope below this share of its terms has cancelled. Scaled up, it would make a feasibility cut out of rounding.
+const CANCELLED: f64 = 1e-12;
 
 impl Block {
     /// Of the last solve. With the master's `core`, it is made as strong there as is cheaply possible.
@@ -50,11 +52,14 @@ impl Block {
         }
 
         let mut cut = Affine { constant: 0.0, slopes: vec![0.0; self.at.len()] };
+        let add = |slope: &mut f64, term: f64| {
+            *slope = Some(*slope + term).filter(|sum| sum.abs() > CANCELLED * term.abs()).unwrap_or(0.0);
+        };
         for ((row, coupling), &multiplier) in
             self.part.rows.iter().zip(&self.part.couplings).zip(&multipliers).filter(|own| *own.1 != 0.0)
         {
             cut.constant += multiplier * if multiplier > 0.0 { row.lower } else { row.upper };
-            coupling.iter().for_each(|&(master, coefficient)| cut.slopes[master] -= multiplier * coefficient);
+            coupling.iter().for_each(|&(master, coefficient)| add(&mut cut.slopes[master], -multiplier * coefficient));
         }
         for (column, &cost) in reduced.iter().enumerate().filter(|own| *own.1 != 0.0) {
             let (side, variable) = (usize::from(cost < 0.0), &self.part.variables[column]);
@@ -65,7 +70,7 @@ impl Block {
                 (link, _) => {
                     let link = &self.part.links[link as usize];
                     cut.constant += cost * link.constant;
-                    cut.slopes[link.master as usize] += cost * link.slope;
+                    add(&mut cut.slopes[link.master as usize], cost * link.slope);
                 }
             }
         }

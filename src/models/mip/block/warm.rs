@@ -35,7 +35,6 @@ impl Warm {
             return Self::Own(Box::new(Dual::new(variables.iter().map(|own| own.cost / unit), rows)), variables.len());
         }
         let mut highs = Highs::new(variables, 0.0, unit, false);
-        highs.set("threads", 1);
         highs.set("presolve", "off");
         highs.set("simplex_dual_edge_weight_strategy", 1);
         highs.set("primal_feasibility_tolerance", 1e-8);
