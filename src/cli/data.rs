@@ -5,7 +5,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::Verdict;
 use crate::console;
 use crate::input::Result;
-use crate::instance::catalogue::{self, Condition, Dataset};
+use crate::instance::catalogue::{self, Condition, Dataset, Failure};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -32,13 +32,14 @@ pub fn execute(command: &Command) -> Result<Verdict> {
         names => names.iter().map(|name| Dataset::named(name)).collect::<Result<Vec<_>>>(),
     };
     // Every set is tried, even after one fails.
-    let each = |sets: Vec<&Dataset>, succeeds: &dyn Fn(&Dataset) -> bool| {
-        Verdict::fault_if(sets.into_iter().filter(|set| !succeeds(set)).count() > 0)
+    let each = |sets: Vec<&Dataset>, succeeds: &dyn Fn(&Dataset) -> Result<bool>| {
+        let outcomes = sets.into_iter().map(succeeds).collect::<Result<Vec<_>>>();
+        outcomes.map(|outcomes| Verdict::fault_if(outcomes.contains(&false)))
     };
     Ok(match command {
         Command::List => list(),
-        Command::Fetch { sets, mirror } => each(chosen(sets)?, &|set| fetch(set, mirror.as_deref())),
-        Command::Verify { sets } => each(chosen(sets)?, &verify),
+        Command::Fetch { sets, mirror } => each(chosen(sets)?, &|set| fetch(set, mirror.as_deref()))?,
+        Command::Verify { sets } => each(chosen(sets)?, &|set| Ok(verify(set)))?,
     })
 }
 
@@ -52,7 +53,7 @@ fn list() -> Verdict {
     Verdict::Success
 }
 
-fn fetch(set: &Dataset, mirror: Option<&str>) -> bool {
+fn fetch(set: &Dataset, mirror: Option<&str>) -> Result<bool> {
     let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(set.files().count() as u64).with_style(style).with_prefix(set.name.clone());
@@ -63,9 +64,10 @@ fn fetch(set: &Dataset, mirror: Option<&str>) -> bool {
     bar.finish_and_clear();
     match &outcome {
         Ok(()) => console::output(format_args!("{}: in {}. Credit: {}", set.name, set.folder().display(), set.credit)),
-        Err(error) => console::status(format_args!("error: {error}")),
+        Err(Failure::Proxy(error)) => return Err(error.clone()),
+        Err(Failure::Transfer(error)) => console::status(format_args!("error: {error}")),
     }
-    outcome.is_ok()
+    Ok(outcome.is_ok())
 }
 
 fn verify(set: &Dataset) -> bool {

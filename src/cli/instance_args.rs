@@ -28,15 +28,12 @@ pub struct Loaded {
     pub model: &'static Registered,
     pub instance: Instance,
     pub problem: Arc<dyn Problem>,
-    /// The files that it was read from.
-    pub sources: Vec<PathBuf>,
 }
 
 impl Loaded {
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        let mut loader = Loader::default();
-        let (model, instance) = recipe.resolve(&mut loader)?;
-        Ok(Self { model, problem: (model.build)(&instance)?, instance, sources: loader.paths().cloned().collect() })
+        let (model, instance) = recipe.resolve(&mut Loader::default())?;
+        Ok(Self { model, problem: (model.build)(&instance)?, instance })
     }
 }
 

@@ -68,6 +68,7 @@ impl Origin {
 
     /// The path of a file that is named here.
     pub fn locate(&self, name: &str) -> PathBuf {
+        let name = &*crate::privacy::with_home(name);
         self.source.as_ref().map_or_else(|| name.into(), |source| source.folder.join(name))
     }
 

@@ -153,6 +153,27 @@ impl Key {
     }
 }
 
+impl Kind {
+    /// Of each of its numbers.
+    pub fn range(self) -> Range {
+        match self {
+            Self::Integer(range) | Self::Number(range) | Self::Numbers(range) => range,
+            Self::Vector(range) | Self::WeightedVector(range) | Self::Matrix(range) => range,
+            Self::Points => Range::ANY,
+            _ => Range::NON_NEGATIVE,
+        }
+    }
+
+    /// How many numbers a vector or a matrix has for each of so many `nodes`.
+    pub fn width(self, nodes: usize) -> usize {
+        match self {
+            Self::Vector(_) | Self::WeightedVector(_) => 1,
+            Self::Points => 2,
+            _ => nodes,
+        }
+    }
+}
+
 /// Completes "must be …".
 impl fmt::Display for Kind {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

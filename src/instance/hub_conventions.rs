@@ -1,6 +1,6 @@
 //! Where a published hub file means something else than the models' keys do.
 
-use crate::input::{Key, Kind, Table, Value, warn};
+use crate::input::{Key, Kind, Table, Value};
 
 /// A file's hub count belongs to the problem without hub costs. With them, the costs decide how many hubs open.
 pub fn free_hub_count(data: &mut Table, keys: &[Key]) {
@@ -11,14 +11,8 @@ pub fn free_hub_count(data: &mut Table, keys: &[Key]) {
         Value::List(costs) => costs.iter().any(|cost| cost.value.as_number() != Some(0.0)),
         _ => true,
     });
-    if may_be_free
-        && has_costs
-        && let Some(count) = data.remove("hubs")
-    {
-        warn(count.origin.error(format!(
-            "the file's hub count of {} is not used, as the hub costs decide how many open; set `hubs` to fix it",
-            count.value
-        )));
+    if may_be_free && has_costs {
+        data.remove("hubs");
     }
 }
 
@@ -35,11 +29,5 @@ pub fn reverse(values: &mut Table) {
             _ => None,
         };
         reversed.into_iter().for_each(|entry| values.insert(key, entry));
-    }
-    if let Some(capacities) = original.get("hub_capacity") {
-        warn(capacities.origin.error(
-            "its capacities limit the flow that ends at a hub's nodes, so the network is read in reverse: \
-             matrices are transposed, and `collection` and `distribution` swap",
-        ));
     }
 }

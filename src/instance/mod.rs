@@ -1,8 +1,8 @@
 //! Named values over nodes, from native files, public layouts, spreadsheets and the data catalogue.
 
+mod agreement;
 pub mod catalogue;
 pub mod codec;
-mod halves;
 mod hub_conventions;
 pub mod layouts;
 mod loader;
@@ -16,6 +16,7 @@ mod resolve;
 mod scale;
 mod shapes;
 pub mod sheet;
+mod zeros;
 
 use std::ops::Deref;
 
@@ -40,8 +41,30 @@ pub const READING_KEYS: &[Key] = &[
     Key::new("normalize_flow", Kind::Flag, "divides each flow matrix by its total").or_flag(false),
     Key::new("scale", Kind::Free("a table of factors"), "multiplies values by key, as in `scale.hub_cost.3 = 0.5`"),
     Key::new("present", Kind::Text, "a table of today's sites, and perhaps assignments, to which the network is held"),
-    Key::new("encoding", Kind::Text, "the code page of data files that are not Unicode, such as \"windows-1256\""),
+    Key::new(
+        "encoding",
+        Kind::Text,
+        "of files that are not UTF-8 and have no byte-order mark, such as \"windows-1256\"",
+    ),
     Key::new("decimal_mark", Kind::Choice(&[".", ","]), "settles numbers such as 1,234 in data files"),
+    Key::new("fields", Kind::Texts, "the order of a file's bare numbers, as `nodes` and the model's keys"),
+    Key::new(
+        "units",
+        Kind::Texts,
+        "the units of bare numbers, such as [\"t\", \"€\"]; units in files are converted to them",
+    ),
+    Key::new(
+        "node_numbers",
+        Kind::Choice(&["positions", "ids"]),
+        "what numbers mean in lists of nodes, where ids differ",
+    ),
+    Key::new("keep_zeros", Kind::Flag, "zeros in distances, times and rates are meant, and none is unfilled")
+        .or_flag(false),
+    Key::new(
+        "ignore",
+        Kind::Texts,
+        "columns of the node table, and values of a published file that the model lacks, to leave out",
+    ),
 ];
 
 /// Data that every model has.
@@ -130,4 +153,6 @@ pub struct Draft {
     pub lacks: Vec<(&'static str, crate::input::Error)>,
     /// The file's `hub_capacity` limits the flow that ends at a hub's nodes, not the flow that starts there.
     pub limits_arrivals: bool,
+    /// A file's bare numbers, if `fields` says what they are.
+    pub numbers: Option<std::rc::Rc<layouts::Stream>>,
 }

@@ -1,4 +1,4 @@
-//! Solutions and settings that speak of nodes by their names, or by a file's own ids.
+//! Solutions that speak of nodes by their names, or by a file's own ids.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -7,8 +7,7 @@ use regex::{Captures, Regex};
 use serde_json::Value as Json;
 
 use super::Instance;
-use super::nodes::Nodes;
-use crate::input::{Entry, Key, Kind, Value, format_number, warn};
+use crate::input::format_number;
 
 impl Instance {
     /// The solution with each name replaced by its node's position. `None` unless all its nodes are names.
@@ -26,25 +25,6 @@ impl Instance {
             _ => found[0].to_owned(),
         };
         NODE.replace_all(message, relabel).into_owned()
-    }
-}
-
-/// Warns if numbers that are read as positions are also the ids of other nodes.
-pub fn warn_of_positions(key: &Key, entry: &Entry, nodes: &Nodes) {
-    let items = match (key.kind, &entry.value) {
-        (Kind::Nodes, Value::List(items)) => items,
-        (Kind::Node, _) => std::slice::from_ref(entry),
-        _ => return,
-    };
-    let position =
-        |item: &Entry| item.value.as_number().map(|at| at as usize).filter(|at| (1..=nodes.total).contains(at));
-    let Some(positions) = items.iter().map(position).collect::<Option<Vec<_>>>() else { return };
-    if let Some(at) = positions.into_iter().find(|&at| nodes.find(&at.to_string()).is_ok_and(|node| node != at - 1)) {
-        warn(entry.origin.error(format!(
-            "in `{}`, {at} is a position, and means the node with the id {}; write \"{at}\" for the id {at}",
-            key.name,
-            nodes.label(at - 1)
-        )));
     }
 }
 

@@ -29,6 +29,9 @@ impl Instance {
         let mut table = Table::new().with("model", self.model.as_str()).with("nodes", self.nodes);
         if let Some(names) = &self.names {
             table.set("names", Value::list(names.iter().map(String::as_str)));
+            if names.iter().any(|name| name.parse::<u64>().is_ok()) {
+                table.set("node_numbers", "positions");
+            }
         }
         table.extend(&values);
         let mut text = String::new();

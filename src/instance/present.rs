@@ -1,12 +1,12 @@
 //! Today's network, from a table of its sites, or of nodes and the site that serves each.
 
 use super::nodes::Nodes;
-use super::sheet::{Row, Sheet, column_key};
-use crate::input::{Result, Table, Value, warn};
+use super::sheet::{Row, Sheet, has_word};
+use crate::input::{Result, Table, Value};
 
-const SITE_TITLES: [&str; 9] =
-    ["site", "hub", "depot", "satellite", "warehouse", "facility", "served_by", "served_from", "assigned_to"];
-const NODE_TITLES: [&str; 6] = ["node", "name", "town", "city", "customer", "id"];
+const SITE_WORDS: &str = "site sites hub hubs depot depots satellite satellites warehouse warehouses facility facilities \
+    served assigned";
+const NODE_WORDS: &str = "node nodes name names town towns city cities customer customers branch branches id";
 
 /// The keys that hold an instance to the table's network.
 pub fn read(sheet: &Sheet, nodes: &Nodes) -> Result<Table> {
@@ -48,33 +48,39 @@ struct Columns {
     width: usize,
 }
 
-/// Without titles that say otherwise, the sites are in the last of one or two columns.
+/// Without a header, the sites are in the last of one or two columns.
 fn split_header<'a>(sheet: &'a Sheet, nodes: &Nodes) -> Result<(&'a [Row], Columns)> {
-    let (first, width) = (&sheet.rows[0], sheet.rows.iter().map(|row| row.cells.len()).max().unwrap_or(1));
-    let untitled = Columns { node: (width > 1).then_some(0), site: usize::from(width > 1), width: 2 };
-    if first.cells.iter().any(|cell| nodes.find(&cell.text()).is_ok()) {
-        return Ok((&sheet.rows, untitled));
-    }
-    let titled = |titles: &[&str]| {
-        let is_title = |title: String| titles.iter().any(|own| [*own, &format!("{own}s")].contains(&title.as_str()));
-        first.cells.iter().position(|cell| is_title(column_key(&cell.text())))
-    };
-    let columns = match (titled(&SITE_TITLES), titled(&NODE_TITLES)) {
-        (Some(site), node) => Columns { node: node.or((width == 2).then(|| 1 - site)), site, width: first.cells.len() },
-        (None, Some(_)) if width <= 2 => untitled,
-        (None, _) => {
-            let unknown = nodes.find(&first.cell(0).text()).err().unwrap_or_default();
-            if width == 1 {
-                return Err(sheet.row_error(first, format!("{unknown}. If this is a header, write `site`")));
-            }
-            warn(
-                sheet.row_error(
-                    first,
-                    "this row names no node, and is taken for a header; `node,site` is the usual one",
-                ),
-            );
-            untitled
+    let is_node = |row: &Row, column: usize| nodes.find(&row.cell(column).text()).is_ok();
+    let width = sheet.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let preamble = sheet.rows.iter().take_while(|row| !(0..row.cells.len()).any(|column| is_node(row, column))).count();
+    let is_titled = |row: &Row, column: usize, words: &str| has_word(&row.cell(column).text(), words);
+    let is_header =
+        |row: &Row| (0..row.cells.len()).any(|at| is_titled(row, at, SITE_WORDS) || is_titled(row, at, NODE_WORDS));
+    let start = sheet.rows[..preamble].iter().rposition(is_header).map_or(0, |header| header + 1);
+    let (header, body) = (sheet.rows[..start].last(), &sheet.rows[start..]);
+    let used = Vec::from_iter((0..width).filter(|&column| body.iter().any(|row| is_node(row, column))));
+    let Some(header) = header else {
+        if let Some(row) = sheet.rows[..preamble].last() {
+            let unknown = row.cells.last().and_then(|cell| nodes.find(&cell.text()).err()).unwrap_or_default();
+            return Err(sheet.row_error(row, format!("{unknown}. If this is a header, write `site` or `node,site`")));
         }
+        let first = used.first().copied().unwrap_or(0);
+        let node = (width > first + 1).then_some(first);
+        return Ok((body, Columns { node, site: first + usize::from(node.is_some()), width: first + 2 }));
     };
-    Ok((&sheet.rows[1..], columns))
+    // Beside the titled columns, any that holds a node may be the other.
+    let titled =
+        |words: &str| Vec::from_iter((0..header.cells.len()).filter(|&column| is_titled(header, column, words)));
+    let (sites, mut others) = (titled(SITE_WORDS), titled(NODE_WORDS));
+    others.retain(|column| !sites.contains(column) && (used.contains(column) || !sites.is_empty() && width == 2));
+    let untitled =
+        Vec::from_iter(used.iter().copied().filter(|column| !sites.contains(column) && !others.contains(column)));
+    let has_names = |column: usize| body.iter().any(|row| nodes.has_label(&row.cell(column).text()));
+    let (node, site) = match (&sites[..], &others[..], &untitled[..]) {
+        (&[site], &[node, ..], _) | (&[], &[node], &[site]) => (Some(node), site),
+        (&[site], [], []) | ([], &[site], []) => (None, site),
+        (&[site], [], &[node]) if has_names(node) => (Some(node), site),
+        _ => return Err(sheet.row_error(header, "cannot tell which column is which; title one `node` and one `site`")),
+    };
+    Ok((body, Columns { node, site, width: header.cells.len() }))
 }

@@ -1,23 +1,24 @@
 //! A draft and its overrides to a full instance.
 
 use super::catalogue::{self, Dataset};
-use super::loader::Files;
-use super::nodes::Nodes;
+use super::loader::{Files, stated_encoding};
+use super::nodes::{Label, Nodes};
 use super::shapes::{Shaper, read_array};
-use super::sheet::{Array, Dialect, Label};
+use super::sheet::{Array, Dialect, Unit};
 use super::{
-    Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS, hub_conventions, milp, naming, node_table, present,
-    scale,
+    Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS, agreement, hub_conventions, layouts, milp,
+    node_table, present, scale,
 };
-use crate::input::{
-    Entry, Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with, warn,
-};
+use crate::input::{Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with};
+
+/// The endings of what a published file may state, and a model may not drop unasked.
+const BINDING: [&str; 5] = ["capacity", "cost", "route_length", "vehicles", "depot_demand"];
 
 impl Loader {
     /// `overrides` has dotted keys, and `model_keys` are those of `model`.
     pub fn resolve(
         &mut self,
-        draft: Draft,
+        mut draft: Draft,
         origin: &Origin,
         overrides: &Table,
         model: &str,
@@ -27,41 +28,44 @@ impl Loader {
             return self.resolve_program(draft.values.overlaid(overrides), origin, model_keys);
         }
         let keys = [NETWORK_KEYS, model_keys].concat();
+        if let Some(fields) = overrides.get("fields").or(draft.values.get("fields")) {
+            let misplaced =
+                || fields.origin.error("`fields` is for a file of bare numbers; give it with --set, or in `params`");
+            draft.values = layouts::read_fields(draft.numbers.as_deref().ok_or_else(misplaced)?, fields, &keys)?;
+        }
         let is_reversed =
             draft.limits_arrivals && is_among("hub_capacity", &keys) && overrides.get("hub_capacity").is_none();
-        let (mut data, dataset) = merge(draft, overrides, model, &keys)?;
-        let mut reading = Table::new();
-        READING_KEYS
-            .iter()
-            .for_each(|key| data.remove(key.name).into_iter().for_each(|entry| reading.insert(key.name, entry)));
+        let (merged, dataset) = merge(draft, overrides, model, &keys)?;
+        let mut data = merged.filtered(|name| !is_among(name, READING_KEYS));
         if let Some((name, entry)) = data.iter().find(|(name, _)| !is_among(name, &keys)) {
             return Err(unknown_key(name, &entry.origin, keys.iter().chain(READING_KEYS).map(|key| key.name)));
         }
-        let reading = validate(&reading, READING_KEYS, origin)?;
+        let reading = validate(&merged.filtered(|name| is_among(name, READING_KEYS)), READING_KEYS, origin)?;
+        let decimal_mark = reading.optional_text("decimal_mark").and_then(|mark| mark.chars().next());
+        let dialect = Dialect { encoding: stated_encoding(reading.table())?, decimal_mark, ..Dialect::default() };
         let folders = dataset.iter().flat_map(|set| [set.folder(), catalogue::root()]).collect();
-        let mut files = Files { loader: self, dialect: Dialect::from_settings(&reading)?, folders };
+        let mut files = Files { loader: self, dialect, folders };
 
-        let nodes = find_nodes(&mut data, &reading, &keys, origin, &mut files)?;
-        // A file that lists its own names, as `convert` writes it, is known to count by position.
-        for key in &keys {
-            let written = if reading.has("names") { overrides } else { &data };
-            written.get(key.name).into_iter().for_each(|entry| naming::warn_of_positions(key, entry, &nodes));
-        }
+        let mut nodes = find_nodes(&mut data, &reading, &keys, origin, &mut files)?;
+        let distance_unit = place_on_globe(&mut data, &mut nodes, reading.origin("node_table"));
         if let Some(entry) = reading.table().get("present") {
-            let today = present::read(&*files.open_names(entry)?, &nodes)?;
-            let known = today.filtered(|key| is_among(key, &keys)).placed_at(&entry.origin);
+            let today = present::read(&files.open(entry, Dialect { is_names: true, ..dialect })?.0, &nodes)?;
             data.remove("served_by");
-            data.extend(&known);
+            data.extend(&today.filtered(|key| is_among(key, &keys)).placed_at(&entry.origin));
         }
-        if let Some(site) = dropped_site(&data, &nodes) {
-            let problem = format!("node {} must open, but `nodes` drops it; keep more nodes", nodes.label(site));
-            return Err(reading.error("nodes", problem));
-        }
-        let mut shaper = Shaper::new(files, &nodes, reading.flag("normalize_flow"));
-        let mut values = validate_with(&data, &keys, origin, &mut |key, entry| shaper.shape(key, entry))?;
+        let mut shape = |targets| {
+            let mut shaper = Shaper::new(&mut files, &nodes, &reading);
+            (shaper.targets, shaper.distance_unit) = (targets, distance_unit.clone());
+            validate_with(&data, &keys, origin, &mut |key, entry| shaper.shape(key, entry))
+                .map(|own| (own, shaper.measured))
+        };
+        // The units are known only once every file has been read.
+        let (values, measured) = shape(Vec::new())?;
+        let targets = agreement::targets(&measured, values.table(), &declared_units(&reading)?)?;
+        let mut values = if targets.is_empty() { values } else { shape(targets)?.0 };
         let mut euclidean_scale = set_distances(&mut values, reading.number("distance_scale"));
         if let Some(factors) = reading.table().get("scale") {
-            scale::apply(values.table_mut(), factors)?;
+            scale::apply(values.table_mut(), factors, &nodes)?;
             values = validate(values.table(), &keys, origin)?;
             euclidean_scale = None;
         }
@@ -77,17 +81,14 @@ impl Loader {
     fn resolve_program(&mut self, given: Table, origin: &Origin, keys: &[Key]) -> Result<Instance> {
         let named = given.get(milp::KEY).and_then(|entry| Some(entry.origin.locate(entry.value.as_text()?)));
         let values = match named {
-            Some(path) => self.read(&path)?.values.overlaid(&given.filtered(|key| key != milp::KEY)),
+            Some(path) => self.read_as(&path, &given)?.values.overlaid(&given.filtered(|key| key != milp::KEY)),
             None => given,
         };
-        if !values
-            .get(milp::KEY)
-            .and_then(|entry| entry.value.as_table()?.get("entries"))
-            .is_some_and(|own| matches!(own.value, Value::Matrix(_)))
-        {
+        let entries = values.get(milp::KEY).and_then(|entry| entry.value.as_table()?.get("entries"));
+        if !entries.is_some_and(|own| matches!(own.value, Value::Matrix(_))) {
             return Err(origin.error("this is no MPS or LP file, and its `program` names none; model `mip` needs one"));
         }
-        let values = validate(&values.filtered(|key| key != "model" && key != "dataset"), keys, origin)?;
+        let values = validate(&values.filtered(|key| !["model", "dataset", "encoding"].contains(&key)), keys, origin)?;
         Ok(Instance::bare(milp::MODEL, 0, values))
     }
 }
@@ -96,14 +97,10 @@ fn is_among(name: &str, keys: &[Key]) -> bool {
     keys.iter().any(|key| key.name == name)
 }
 
-/// Other lists just lose the nodes that `nodes` drops, which here would lose a demand.
-fn dropped_site(data: &Table, nodes: &Nodes) -> Option<usize> {
-    let Value::List(items) = &data.get("must_open")?.value else { return None };
-    let node = |item: &Entry| match item.value.as_number() {
-        Some(number) => (number as usize).checked_sub(1),
-        None => nodes.find(&item.value.plain()).ok(),
-    };
-    items.iter().filter_map(node).find(|node| (nodes.kept..nodes.total).contains(node))
+fn declared_units(reading: &Settings) -> Result<Vec<Unit>> {
+    let unknown =
+        |text: &str| reading.error("units", format!("unknown unit `{text}`; use one like \"kg\", \"km\" or \"k€\""));
+    reading.texts("units").iter().map(|text| Unit::of_caption(text).ok_or_else(|| unknown(text))).collect()
 }
 
 /// The data set's conventions, under the file's values, under the overrides.
@@ -112,7 +109,7 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
     let named = overrides.get("dataset").or(draft.values.get("dataset"));
     let dataset =
         named.map(|entry| Dataset::named(&entry.value.plain()).map_err(|e| entry.origin.error(e))).transpose()?;
-    let mut merged = Table::new();
+    let (mut merged, is_layout) = (Table::new(), draft.layout_model.is_some());
     for (path, entry) in dataset.map(|set| set.conventions(model)).unwrap_or_default().iter() {
         // A convention that rescales the set's own values must leave a user's replacement alone.
         let key = path.trim_start_matches("scale.");
@@ -120,22 +117,11 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
             merged.insert_path(path, entry.clone())?;
         }
     }
-    for (name, entry) in draft.values.iter() {
-        if draft.layout_model.is_some()
-            && name == "names"
-            && (overrides.get("node_table").is_some() || counts_from_one(&entry.value))
-        {
-            continue;
-        }
-        if draft.layout_model.is_none() || is_known(name) {
-            merged.insert(name, entry.clone());
-        } else if name == "route_length" {
-            return Err(entry
-                .origin
-                .error(format!("the file limits a route's length, which {model} lacks; use two-echelon")));
-        } else if name.ends_with("capacity") {
-            warn(entry.origin.error(format!("{model} has no `{name}`, so the file's capacities are not used")));
-        }
+    merged.extend(&draft.values.filtered(|name| !is_layout || is_known(name)));
+    if is_layout
+        && merged.get("names").is_some_and(|ids| overrides.get("node_table").is_some() || counts_from_one(&ids.value))
+    {
+        merged.remove("names");
     }
     for (path, entry) in overrides.iter() {
         match merged.get_mut("scale").filter(|_| path.starts_with("scale.")) {
@@ -144,7 +130,16 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
             None => merged.insert_path(path, entry.clone())?,
         }
     }
-    if draft.layout_model.is_some() && overrides.get("hubs").is_none() {
+    let ignored = validate(&merged.filtered(|key| key == "ignore"), READING_KEYS, &Origin::default())?.texts("ignore");
+    let is_dropped = |name: &str| is_layout && !is_known(name) && BINDING.iter().any(|ending| name.ends_with(ending));
+    let dropped = draft.values.filtered(is_dropped);
+    if let Some((name, entry)) = dropped.iter().find(|(name, _)| !ignored.iter().any(|own| own == name)) {
+        return Err(entry.origin.error(format!(
+            "the file states a `{name}`, which {model} lacks; to solve without it, set ignore = {}",
+            Value::list(dropped.keys())
+        )));
+    }
+    if is_layout && overrides.get("hubs").is_none() && overrides.get("fields").is_none() {
         hub_conventions::free_hub_count(&mut merged, keys);
     }
     match draft.lacks.into_iter().find(|(key, _)| is_known(key) && merged.get(key).is_none()) {
@@ -170,41 +165,26 @@ fn find_nodes(
         if reading.has("names") {
             return Err(reading.error("names", "`names` and `node_table` both name the nodes; keep one"));
         }
-        let (sheet, _) = files.open(&entry.value.plain(), entry)?;
-        let mut table = node_table::read(&sheet, keys, data)?;
-        if data.get("coordinates").is_some() {
-            table.nodes.degrees = None;
-        }
-        table.values.extend(data);
-        *data = table.values.placed_at(&entry.origin);
-        table.nodes
+        node_table::read(&files.open(entry, files.dialect)?.0, entry, keys, data, &reading.texts("ignore"))?
     } else if reading.has("names") {
-        let labels =
-            reading.texts("names").into_iter().map(|text| Label { text, place: reading.origin("names").clone() });
-        Nodes::named(&labels.collect::<Vec<_>>())?
+        let label = |text| Label { text, place: reading.origin("names").clone() };
+        Nodes::named(&Vec::from_iter(reading.texts("names").into_iter().map(label)))?
     } else {
-        let (mut sized, mut labelled, mut listed) = (None, None, None);
+        // The first that is named, else that is whole, else any.
+        let mut found: [Option<Nodes>; 3] = Default::default();
         validate_with(data, keys, origin, &mut |key, entry| {
-            match read_array(key, entry, files, labelled.as_ref())? {
-                Some(Array::Dense { rows: Some(labels), .. }) if labelled.is_none() => {
-                    let nodes = Nodes::labelled(&labels)?;
-                    sized.get_or_insert(nodes.total);
-                    labelled = nodes.names.is_some().then_some(nodes);
-                }
-                Some(Array::Dense { cells, .. }) => drop(sized.get_or_insert(cells.rows())),
-                Some(Array::Pairs(pairs)) => drop(listed.get_or_insert(pairs)),
-                None => {}
+            if found[0].is_none()
+                && let Some(Array { cells, labels, is_partial, .. }) = read_array(key, entry, files, None)?
+            {
+                let nodes = labels.as_deref().map_or(Ok(Nodes::unnamed(cells.rows())), Nodes::labelled)?;
+                found[if is_partial { 2 } else { usize::from(nodes.names.is_none()) }].get_or_insert(nodes);
             }
             Ok(false.into())
         })?;
-        match (labelled, sized, listed) {
-            (Some(nodes), ..) => nodes,
-            (_, Some(total), _) => Nodes::unnamed(total),
-            (.., Some(pairs)) => Nodes::labelled(&pairs.labels())?,
-            _ => Nodes::unnamed(reading.optional_count("nodes").unwrap_or(0)),
-        }
+        found.into_iter().flatten().next().unwrap_or(Nodes::unnamed(reading.optional_count("nodes").unwrap_or(0)))
     };
     nodes.kept = reading.optional_count("nodes").unwrap_or(nodes.total);
+    nodes.numbers_are_ids = reading.optional_text("node_numbers").map(|numbers| numbers == "ids");
     match nodes.total {
         0 => Err(origin.error("there are no nodes; give `distance`, `coordinates` or a `node_table`")),
         total if total > MAX_NODES => Err(origin.error(format!("{total} nodes exceed the limit of {MAX_NODES}"))),
@@ -215,6 +195,19 @@ fn find_nodes(
     }
 }
 
+/// Gives nodes with latitudes and longitudes the distances and coordinates that they lack. Returns the distances' unit.
+fn place_on_globe(data: &mut Table, nodes: &mut Nodes, origin: &Origin) -> Option<Unit> {
+    let degrees = nodes.degrees.take()?;
+    if data.get("coordinates").is_none() {
+        data.insert("coordinates", Value::from(node_table::flattened(&degrees)).at(origin));
+        nodes.degrees = Some(degrees.clone());
+    }
+    data.get("distance").is_none().then(|| {
+        data.insert("distance", Value::from(node_table::great_circles(&degrees)).at(origin));
+        Unit::parse("km")
+    })?
+}
+
 /// Returns the scale if the distances come from the coordinates.
 fn set_distances(values: &mut Settings, scale: f64) -> Option<f64> {
     let given = values.optional_matrix("distance");
@@ -222,6 +215,6 @@ fn set_distances(values: &mut Settings, scale: f64) -> Option<f64> {
     let distance = given.or_else(|| Some(Matrix::euclidean(&values.optional_matrix("coordinates")?)))?;
     let distance = if scale == 1.0 { distance } else { distance.map(|length| length * scale) };
     let origin = values.origin("distance").clone();
-    values.table_mut().insert("distance", crate::input::Value::Matrix(distance).at(&origin));
+    values.table_mut().insert("distance", Value::Matrix(distance).at(&origin));
     is_euclidean.then_some(scale)
 }

@@ -25,6 +25,7 @@ fn every_spelling_of_a_matrix_gives_the_same_numbers() {
         "۰,۱٫۵,۲۰۰۰\n٣,٠,٤\n۵,۶,۰",
         "origin,destination,amount\nKöln,B,1.5\nKöln,C,2000\nB,Köln,3\nB,C,4\nC,Köln,5\nC,B,6",
         ",Ko\u{308}ln,B,C\nKo\u{308}ln,0,1.5,2000\nB,3,0,4\nC,5,6,0\n",
+        ",,Köln,B,C,Remarks\n,Köln,0,1.5,2000,checked\n,B,3,0,4\n,C,5,6,0\n",
         labelled,
     ];
     let utf16: Vec<u8> = format!("\u{feff}{labelled}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -40,7 +41,9 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_row() {
         ("0,1,2\n3,0,NaN\n5,6,0", "f.csv:2: row 2, column 3"),
         ("0,1,2\n3,0,-4\n5,6,0", "not `-4`"),
         ("0,1,2\n3,0,4\n5,,0", "f.csv:3: row 3, column 2: the cell is empty"),
-        ("0;1,250;2\n3;0;4\n5;6;0", "f.csv:1: `1,250` may be a decimal or thousands"),
+        ("0;1,250;2\n3;0;4\n5;6;0", "f.csv:1: row 1, column 2: `1,250` may be a decimal or thousands"),
+        ("0\t1.200\t850\n3\t0\t4\n5\t6\t0", "f.csv:1: row 1, column 2: `1.200` may be a decimal or thousands"),
+        ("from,to,flow\nKöln,B,850\nB,C,1.200", "`1.200` may be a decimal or thousands"),
         ("0;1,5;2\n3;0;4.5\n5;6;0", "different decimal marks"),
         (",Köln,B,X\nKöln,0,1,2\nB,3,0,4\nX,5,6,0", "f.csv:4: no node is named `X`"),
         ("from,to,flow\nKöln,B,n/a\nB,C,2\nC,B,3", "f.csv:2: row 2, column 3"),
@@ -51,6 +54,36 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_row() {
         flow(text).exits(2).says(message);
     }
     Folder::new().write("i.txt", "3\n1 2 3 4\n").hublab("solve i.txt").exits(2).says("fit no single known layout");
+}
+
+#[test]
+fn a_code_page_is_stated_and_never_guessed() {
+    let (towns, keys) =
+        (encoding_rs::WINDOWS_1250.encode("name,x,y\nBrno,0,0\nPlzeň,3,4\n").0, "node_table = 'f.csv'\nflow = 1");
+    convert(keys, &towns).exits(2).says("f.csv:3: this is not UTF-8 text").says("encoding = ");
+    for bytes in [&towns[..], "name,x,y\nBrno,0,0\nPlzeň,3,4\n".as_bytes()] {
+        convert(&format!("{keys}\nencoding = 'windows-1250'"), bytes).exits(0).says(r#"["Brno", "Plzeň"]"#);
+    }
+    let folder = Folder::new();
+    folder.write("i.txt", b"# K\xf6ln\n2\n0 5\n6 0\n0 9\n9 0\n").hublab("convert i.txt").exits(2);
+    folder.hublab("convert i.txt --set encoding=latin1").exits(0);
+}
+
+#[test]
+fn an_id_is_never_taken_for_a_position() {
+    let folder = Folder::new();
+    folder
+        .write("t.csv", "Town ID,name,x,y\n3,A,0,0\n1,B,3,4\n2,C,6,0\n")
+        .write("o.csv", "from,to,amount\n3,1,5\n1,C,7\n")
+        .write("i.toml", "model = 'green-hub'\nnode_table = 't.csv'\nflow = 'o.csv'\nhub_cost = 1");
+    let convert = |options: &str| folder.hublab(&format!("convert i.toml {options}"));
+    convert("").exits(0).says("flow = [\n  [0, 5, 0],\n  [0, 0, 7]");
+    for option in ["must_open=[1]", "scale.hub_cost.1=2"] {
+        convert(&format!("--set {option}")).exits(2).says("1 is both the position of `A` and another node's id");
+    }
+    convert("--set must_open=[1] --set node_numbers=positions").says("must_open = [1]");
+    convert("--set must_open=[1] --set node_numbers=ids").says("must_open = [2]");
+    convert(r#"--set 'must_open=["1"]' --set scale.hub_cost.C=2"#).says("must_open = [2]").says("hub_cost = [1, 1, 2]");
 }
 
 #[test]

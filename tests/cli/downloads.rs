@@ -106,3 +106,14 @@ fn the_proxy_of_the_addresss_scheme_is_used_unless_the_host_is_exempt() {
         );
     }
 }
+
+#[test]
+fn a_socks_proxy_is_spoken_to_and_named_if_it_fails() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    let version = std::thread::spawn(move || BufReader::new(listener.accept().unwrap().0).fill_buf().unwrap()[0]);
+    fetch_with(&[("all_proxy", &format!("socks5://{address}"))], &format!("http://{address}"))
+        .exits(2)
+        .says("through the proxy in all_proxy");
+    assert_eq!(version.join().unwrap(), 5);
+}

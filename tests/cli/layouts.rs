@@ -37,7 +37,7 @@ fn a_cab_file_may_start_with_its_factors() {
 fn hub_costs_decide_how_many_hubs_open_unless_the_user_does() {
     let ap = format!("3\n{POINTS}{FLOWS}2\n3\n0.75\n2\n");
     let free = "hubs = \"any\"";
-    convert(&format!("{ap}7\n8\n9\n"), "").says("hub_cost = [7, 8, 9]").says(free).says("count of 2 is not used");
+    convert(&format!("{ap}7\n8\n9\n"), "").says("hub_cost = [7, 8, 9]").says(free);
     convert(&format!("{ap}7\n8\n9\n20 20 20"), "").says("hub_capacity = [20, 20, 20]").says(free);
     convert(&ap, "--set hub_cost=5 --model risk-hub").says(free);
     convert(&ap, "--set hub_cost=5 --set hubs=2").says("hubs = 2");
@@ -51,8 +51,7 @@ fn an_hlp_file_has_its_distances_first_and_limits_what_arrives() {
     convert(&format!("{hlp}9 9 9\n"), "--set collection=2 --set discount=0.75 --set distribution=3")
         .says("flow = [\n  [0, 3, 5]")
         .says("distance = [\n  [0, 51, 61]")
-        .says(FACTORS)
-        .says("read in reverse");
+        .says(FACTORS);
     convert(&format!("{hlp}OPEN 1 2 1 2\n"), "").exits(2).says("i:9: the file has a count of hubs to open");
     let listed = format!("3\n3\n0 1 2\n{DISTANCES}{FLOWS}");
     Folder::new().write("i.hlp", listed).hublab("convert i.hlp").exits(2).says("a list of allowed hubs");
@@ -66,7 +65,7 @@ fn akcas_rounding_code_is_obeyed_and_his_ids_are_kept() {
         assert!((result["objective"].as_f64().unwrap() - objective).abs() < 1e-9);
         assert_eq!(result["named_solution"]["second_routes"], json!([{ "satellite": "2", "stops": ["1"] }]));
     }
-    convert("1 1 10 11 0.5\n0 0 0\n1 1 1 2\n2 0 0 7 20 3\n", "").exits(2).says("a cost per unit");
+    convert("1 1 10 11 0.5\n0 0 0\n1 1 1 2\n2 0 0 7 20 3\n", "").exits(2).says("`unit_cost`");
 }
 
 #[test]
@@ -93,7 +92,8 @@ fn barretos_depots_are_found_beside_the_customers() {
         assert_eq!(solve(depots).json()["objective"], 17.0);
         folder.hublab(&format!("solve {customers}")).exits(2).says("set `second_capacity`");
         folder.write(depots, "1 0 0 20.0 7.00 0.74\n");
-        solve(customers).exits(0).says("cost per unit");
+        solve(customers).exits(2).says(r#"set ignore = ["unit_cost"]"#);
+        assert_eq!(solve(&format!("{customers} --set ignore=unit_cost")).json()["objective"], 17.0);
         folder.write(depots, "1 0 0 20.0 7.00\n");
         solve(customers).exits(2).says(":1: expected the row `id x y capacity");
     }
@@ -141,10 +141,56 @@ fn a_tsplib_files_own_ids_reach_solutions_drawings_and_the_checker() {
     folder.write("s.sol", "Route #1: 815\nRoute #2: 101\n").hublab("check i.vrp s.sol").exits(0).says("objective 20");
     folder.write("s.sol", "Route #1: 815\n").hublab("check i.vrp s.sol").exits(1).says(" 101 ");
     folder.hublab("convert i.vrp --set customers=[101]").exits(0).says("customers = [3]");
-    convert(&vrp(["1", "2", "3"]), "--set customers=[2]").says("2 is a position, and means the node with the id 1");
+    convert(&vrp(["1", "2", "3"]), "--set customers=[2]").says("2 is both the position of `1` and another node's id");
     convert(&vrp(["1", "2", "3"]).replace("3 6\n", "4 6\n"), "")
         .exits(2)
         .says("i:10: NODE_COORD_SECTION has no node 4");
+}
+
+#[test]
+fn a_fleet_size_binds_every_method_and_the_checker() {
+    let text = "DIMENSION : 5\nEDGE_WEIGHT_TYPE : EUC_2D\nVEHICLES : 2\nCAPACITY : 10\nNODE_COORD_SECTION\n1 0 0\n2 100 0\n\
+        3 100 1\n4 -100 0\n5 -100 1\nDEMAND_SECTION\n1 0\n2 6\n3 6\n4 4\n5 4\n";
+    let folder = Folder::new();
+    folder.write("i.vrp", text);
+    for method in ["milp", "benders", "search", "ga", "sa", "ga-sa", "abc"] {
+        let budget = if ["milp", "benders"].contains(&method) { "" } else { "--param evaluations=20000" };
+        assert_eq!(folder.hublab(&format!("solve i.vrp --method {method} {budget} --json")).json()["objective"], 800.0);
+    }
+    let unlimited = folder.hublab("solve i.vrp --method benders --set vehicles=any --json").json();
+    assert_eq!(unlimited["objective"], 601.0);
+    folder.write("s.json", unlimited.to_string()).hublab("check i.vrp s.json").exits(1).says("only 2 `vehicles`");
+    folder.hublab("solve i.vrp --set vehicles=1").says("above the 10 that 1 `vehicles` can carry");
+}
+
+#[test]
+fn what_a_file_states_and_the_model_lacks_is_refused_by_name() {
+    let plain = vrp(["1", "2", "3"]);
+    convert(&plain.replace("2 0\n", "2 4\n"), "").exits(2).says("`depot_demand`");
+    let capacitated = format!("3\n{POINTS}{FLOWS}2\n3\n0.75\n2\n7 8 9\n20 20 20");
+    convert(&capacitated, "--model risk-hub").exits(2).says("`hub_capacity`, which risk-hub lacks");
+    convert(&capacitated, "--model risk-hub --set ignore=hub_capacity").exits(0);
+    let folder = Folder::new();
+    folder.write("ACli2x1", "1 3 4 2\n").write("ADep2x1", "1 0 0 20 7 0\n");
+    folder.hublab("convert ACli2x1 --set second_capacity=9").exits(2).says("promises 2 customers");
+    for fractional in [plain.replace("6 0\n", "6.5 0\n"), format!("COMMENT : 20.5\n{plain}")] {
+        convert(&fractional, "").exits(2).says("set rounding = ");
+        convert(&fractional, "--set rounding=none").exits(0);
+    }
+}
+
+#[test]
+fn fields_state_the_order_of_bare_numbers() {
+    let text = format!("3\n0.2\n7\n8\n9\n{FLOWS}{DISTANCES}");
+    let fields = |names: &str| convert(&text, &format!("--set 'fields={:?}'", Vec::from_iter(names.split(' '))));
+    convert(&text, "").exits(2).says("fields=[");
+    let twin = convert(&format!("3\n{FLOWS}{DISTANCES}"), "--set discount=0.2 --set hub_cost=[7,8,9]").exits(0);
+    assert_eq!(fields("nodes discount hub_cost flow distance").exits(0).stdout, twin.stdout);
+    fields("nodes hub_cost flow distance").exits(2).says("which are 22 for 3 nodes");
+    fields("discount nodes hub_cost flow distance").exits(2).says("i:2: `nodes` is 0.2");
+    fields("nodes discount hub_costs flow distance").exits(2).says("did you mean `hub_cost`?");
+    let headless = convert(&format!("{DISTANCES}{FLOWS}"), r#"--set 'fields=["distance", "flow"]'"#);
+    assert_eq!(headless.exits(0).stdout, convert(&format!("3\n{FLOWS}{DISTANCES}"), "").stdout);
 }
 
 #[test]

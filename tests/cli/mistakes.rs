@@ -96,5 +96,5 @@ fn a_constraint_that_the_model_lacks_is_refused_by_name() {
     let solve = |extra: &str| Folder::new().write("i.vrp", file(extra)).hublab("solve i.vrp --method milp");
     solve("DISTANCE : 7\nSERVICE_TIME_SECTION\n1 1\n2 1").exits(2).says("i.vrp:5: the file has a route length limit");
     solve("TIME_WINDOW_SECTION\n1 0 9\n2 0 1").exits(2).says("time windows");
-    solve("VEHICLES : 1").exits(0).says("not enforced").says(" 10\n");
+    solve("VEHICLES : 1").exits(0).says(" 10\n");
 }

@@ -72,7 +72,7 @@ fn a_contradiction_is_explained_before_solving() {
         ("hub.toml --set must_open=[1,2,3]", "3 sites must open, but `hubs` is 2"),
         ("hub.toml --set must_close=[1,2,3,4]", "only 1 nodes that may open"),
         ("hub.toml --set must_open=[5] --set candidates=[1,2]", "node End must open, but is not in `candidates`"),
-        ("hub.toml --set must_open=[5] --set nodes=4", "node End must open, but `nodes` drops it"),
+        ("hub.toml --set must_open=[5] --set nodes=4", "`must_open` has node End, but `nodes` drops it"),
         ("routes.toml --set must_close=[2,4,5]", "leaves none of the `satellites`"),
         ("routes.toml --set must_open=[2,4] --set customers=[1]", "2 satellites must open, and each needs a customer"),
     ] {
@@ -115,9 +115,12 @@ fn todays_network_is_completed_priced_and_compared() {
         |table: &str| solve(folder.write("today.csv", table), "hub.toml --present today.csv")["present"].clone();
     let sites = today("New Town\nDee\nEnd\n");
     assert_eq!(sites["solution"]["allocation"], serde_json::json!([1, 1, 4, 4, 5]));
-    for table in
-        ["town,hub\nتهران,Dee\n,New Town\nEnd,End\n", "Hub;Town\nDee;تهران\nNew Town;\nEnd;\n", "2,4\n1,1\n5,5\n"]
-    {
+    for table in [
+        "town,hub\nتهران,Dee\n,New Town\nEnd,End\n",
+        "Hub;Town\nDee;تهران\nNew Town;\nEnd;\n",
+        "2,4\n1,1\n5,5\n",
+        "Today\n\nShop,Hub,Since\nتهران,Dee,2009\nNew Town,New Town,2014\nEnd,End,2011\n",
+    ] {
         let assigned = today(table);
         assert_eq!(assigned["solution"]["allocation"], serde_json::json!([1, 4, 4, 4, 5]), "{table}");
         assert!(objective(&assigned) > objective(&sites));
@@ -133,6 +136,8 @@ fn todays_network_is_completed_priced_and_compared() {
         ("New Twon\nDee\n", "today.csv:1: no node is named `New Twon`"),
         ("End,Dee\nEnd,New Town\n", "today.csv:2: `End` has a second site"),
         ("End,Dee\nDee,New Town\n", "node Dee must be a hub, so node New Town cannot serve it"),
+        ("Hub,Backup hub\nEnd,Dee\n", "cannot tell which column is which"),
+        ("Werk,Kunde\nDee,End\n", "If this is a header, write"),
         ("site\n", "names no site"),
     ] {
         folder.write("today.csv", table).hublab("solve hub.toml --present today.csv").exits(2).says(message);
@@ -163,7 +168,7 @@ fn the_workbook_has_numbers_that_add_up_and_names_as_text() {
 #[test]
 fn no_output_replaces_an_input() {
     let folder = towns();
-    folder.hublab("solve hub.toml --xlsx ./towns.csv").exits(2).says("the instance is read from this file");
+    folder.hublab("solve hub.toml --xlsx ./towns.csv").exits(2).says("this command reads this file");
     assert!(folder.read("towns.csv").starts_with("name,"));
 }
 

@@ -65,7 +65,7 @@ fn search_reaches_the_published_values_on_ap100_and_the_split_x_optima() {
 
 #[test]
 #[ignore = "needs HUBLAB_DATA"]
-fn every_public_file_is_read_and_the_two_damaged_ones_say_so() {
+fn every_public_file_is_read_and_the_damaged_one_says_so() {
     let folder = Folder::with(
         &["ap", "cab", "tr81", "prodhon", "prodhon-2e", "nguyen", "barreto", "sterle", "dethloff", "cvrplib"]
             .map(|set| format!("[[instances]]\ndataset = '{set}'\n"))
@@ -75,8 +75,7 @@ fn every_public_file_is_read_and_the_two_damaged_ones_say_so() {
         .write("e.toml", folder.read("e.toml") + "[[solvers]]\nmethod = 'search'")
         .hublab("plan e.toml")
         .exits(0)
-        .says("187 jobs")
-        .says("four numbers");
+        .says("187 jobs");
     folder
         .hublab(&format!("convert '{}'", files("prodhon-2e/coord200-10-3b-2e.dat")[0]))
         .exits(2)

@@ -103,14 +103,18 @@ fn mixed_units_are_converted_or_refused_at_their_cell() {
     let tables = [
         ",A,B,C\nA,0,41 km,9km\nB,41 km,-,32000 m\nC,9 KM,32 km,0 m",
         "from,to,length\nA,B,41 km\nA,C,9000 m\nB,C,32 km",
+        "from,to,km\nA,B,41\nA,C,9000 m\nB,C,32",
+        "km,A,B,C\nA,0,41,9000 m\nB,41,0,32\nC,9,32,0",
     ];
     assert_all_give("distance", &tables, ROADS);
-    read("node_table", "", "name,x,y\n,km,m\nA,1,2000\nB,3,4000").says("[1, 2],\n  [3, 4]").says("converted");
+    read("node_table", "", "name,x,y\n,km,m\nA,1,2000\nB,3,4000").says("[1, 2],\n  [3, 4]");
     assert_all_refused(
         "hub_cost",
         &[
             ("A,$9000\nB,€14000\nC,$8500", "row 2, column 2: `€14000` cannot be converted"),
             ("A,9 km\nB,14 kg\nC,8 km", "row 2, column 2: `14 kg` cannot be converted"),
+            ("town,size\nA,9\nB,14 km\nC,8", "row 2, column 2: `9` has no unit"),
+            ("town,cost (k€)\nA,9\nB,€14000\nC,8", "below a title in 1000 €"),
             ("A,$9\nB,$14k\nC,$8", "not `$14k`"),
             ("A,9 million\nB,14 million\nC,8", "not `14 million`"),
             ("A,$9\nB,-$14\nC,$8", "not `-$14`"),
@@ -128,15 +132,15 @@ fn a_row_of_units_is_no_node() {
         assert_all_give("node_table", &[&format!("name,x,y,hub_cost\n{units}\n{rows}")], COSTS);
     }
     assert_all_give("node_table", &[&format!("name,x (km),y (km),Hub cost [EUR]\n{rows}")], COSTS);
-    read("node_table", "", format!("name,x,y,hub_cost\n,km,km,1000 €\n{rows}")).says("`1000 €` is not applied");
+    read("node_table", "", format!("name,x,y,hub_cost\n,km,km,1000 €\n{rows}")).exits(2).says(r#"units = ["€"]"#);
     assert_all_refused("node_table", &[(&format!("name,x,y,hub_cost\nD,n/a,n/a,n/a\n{rows}"), "row 2, column 2")]);
 }
 
 #[test]
 fn a_column_is_never_taken_because_another_is_unreadable() {
     let tables = [
-        "Town,Rent,Area\nA,€9000,4\nB,€14000,3\nC,€8500,6",
-        "Town,Area,Rent\nA,4 m²,9000\nB,3 m²,14000\nC,6 m²,8500",
+        "Town ID,Town,Rent\n7,A,€9000\n3,B,€14000\n5,C,€8500",
+        "Town,,Rent\nA,,9000\nB,,14000\nC,,8500",
         "Remarks,Town,Rent\n,A,9000\n,B,14000\n,C,8500",
         "Remarks,Town,Rent\n,A,9000\nnew,B,14000\n,C,8500",
         "Town,Code,Opened,Sum due\nA,X1,2020-01-05,9000\nB,X2,2021-03-04,14000\nC,X3,2019-12-31,8500",
@@ -155,6 +159,8 @@ fn a_column_is_never_taken_because_another_is_unreadable() {
     assert_all_refused(
         "hub_cost",
         &[
+            ("Town,Rent,Area\nA,€9000,4\nB,€14000,3\nC,€8500,6", question),
+            ("Town,Area,Rent\nA,4 m²,9000\nB,3 m²,14000\nC,6 m²,8500", question),
             ("Town,Miete,Fläche\nA,9k,4\nB,14k,3\nC,8k,6", question),
             ("Town,Miete,Fläche\nA,€9,4\nB,€14,3\nC,€8,6", question),
             ("Town,Miete,Fläche\nA,Birr 900,4\nB,Birr 140,3\nC,Birr 800,6", question),
@@ -191,13 +197,16 @@ fn half_of_a_table_of_distances_mirrors_the_other() {
     ];
     assert_all_give("distance", &tables, ROADS);
     read("distance", NAMES, xlsx(";A;B;C\nA\nB;41\nC;9;32", "")).says(ROADS);
-    read("distance", NAMES, ",C,A,B\nC,0,9,32\nA,0,0,41\nB,0,0,0").says(ROADS).says("mirrored");
+    read("distance", NAMES, ",C,A,B\nC,0,9,32\nA,0,0,41\nB,0,0,0").says(ROADS);
     assert_all_refused(
         "distance",
         &[
             (",A,B,C\nA,0,,\nB,41,0,\nC,,32,0", "f.csv:4: row 4, column 2: the cell is empty"),
-            (",C,B,A\nA,0,,\nB,41,0,\nC,9,32,0", "rows in the columns' order"),
-            ("9,A", "only this row"),
+            (",C,B,A\nA,0,,\nB,41,0,\nC,9,32,0", "f.csv"),
+            (",A,B,C\nA,0,,9\nB,41,0,32\nC,9,32,0", "f.csv:2: row 2, column 3: the cell is empty"),
+            ("9,A", "expected a square matrix"),
+            (",A,B,C\nA,0,41,0\nB,41,0,32\nC,0,32,0", "is zero from `A` to `C`"),
+            (",A,B,C\nA,0,41,9\nB,41,0,32\nC,0,0,0", "keep_zeros = true"),
             ("from,to,km\nA,B,41\nA,C,9\nB,C,32\nA,B,50", "f.csv:5: `A` to `B` is listed twice"),
             ("from,to,km\nA,B,41\nB,A,45\nA,C,9\nB,C,32", "`C` to `A` is missing"),
         ],
@@ -207,14 +216,34 @@ fn half_of_a_table_of_distances_mirrors_the_other() {
 #[test]
 fn half_of_the_flows_is_never_mirrored_unasked() {
     assert_all_refused("flow", &[(",A,B,C\nA,0,1,2\nB,,0,4\nC,,,0", "only half of the flows")]);
-    read("flow", NAMES, "0,1,2\n0,0,4\n0,0,0").says("[0, 0, 4]").says("only zeros in one half");
+    read("flow", NAMES, "0,1,2\n0,0,4\n0,0,0").says("[0, 0, 4]").exits(0);
 }
 
 #[test]
-fn repeated_order_lines_are_summed_with_a_note() {
-    let orders = "order no,from,to,pallets\n7,A,B,1\n8,A,C,2\n9,B,A,1\n10,B,C,4\n11,C,A,5\n12,b,a,2";
-    assert_all_give("flow", &[orders], FLOWS);
-    read("flow", NAMES, orders).says("f.csv:7: `b` to `a` is listed more than once");
+fn zero_distances_stand_between_nodes_at_one_place_or_on_request() {
+    read("distance", NAMES, "0,0,9\n0,0,9\n9,9,0").exits(0).says("[0, 0, 9]");
+    read("distance", &format!("{NAMES}\nkeep_zeros = true"), "0,41,9\n0,0,32\n0,0,0").exits(0).says("[0, 0, 32]");
+}
+
+#[test]
+fn order_lines_are_summed_in_the_direction_that_their_titles_state() {
+    let tables = [
+        "order no,from,to,pallets\n7,A,B,1\n8,A,C,2\n9,B,A,1\n10,B,C,4\n11,C,A,5\n12,b,a,2",
+        "Invoice,From,To,Parcels (no.)\n7,A,B,1\n8,A,C,2\n9,B,A,3\n10,B,C,4\n11,C,A,5",
+        "Ship to,Ship from,Parcels\nB,A,1\nC,A,2\nA,B,3\nC,B,4\nA,C,5",
+        "Stück,Ziel,Werk\n1,B,A\n2,C,A\n3,A,B\n4,C,B\n5,A,C",
+    ];
+    assert_all_give("flow", &tables, FLOWS);
+    assert_all_give("distance", &["one,other,km\nA,B,41\nA,C,9\nB,C,32"], ROADS);
+    assert_all_refused(
+        "flow",
+        &[
+            ("Buyer,Plant,Parcels\nB,A,1\nC,A,2\nA,B,3", "whether `Buyer` or `Plant` is the origin"),
+            ("From,To,Invoice no\nA,B,501\nA,C,502\nB,A,503", "cannot tell which column"),
+            ("Beleg,From,To,Parcels no\n501,A,B,1\n502,A,C,2\n503,B,A,3", "cannot tell which column"),
+            ("to/from,A,B,C\nA,0,1,2\nB,3,0,4\nC,5,0,0", "the rows are destinations"),
+        ],
+    );
 }
 
 #[test]
@@ -224,10 +253,7 @@ fn totals_that_add_up_are_no_nodes() {
         "Sum of flow,Column Labels\nRow Labels,A,B,C,Grand Total\nA,,1,2,3\nB,3,,4,7\nC,5,,,5\nGrand Total,8,1,6,15",
         ";A;B;C;Gesamtergebnis\nA;0;1;2;3\nB;3;0;4;7\nC;5;0;0;5\nGesamtergebnis;8;1;6;15",
         "from,A,B,C,All\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5\nAll,8,1,6,15",
-        ",A,B,C,Sent\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5\nReceived,8,1,6,",
-        ",A,B,C,Jumla\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5\nJumla,8,1,6,15",
         ",A,B,C\nA,0,1,2\nB,3,0,4\nC,5,0,0\nجمع کل,8,1,6",
-        ",A,B,C\nA,0,1,2\nB,3,0,4\nC,5,0,0\n,8,1,6",
         ",A,B,C,TOTAL:\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5",
         ",Total,A,B,C\nTotal,15,8,1,6\nA,3,0,1,2\nB,7,3,0,4\nC,5,5,0,0",
         "A,B,C,Total\n0,1,2,3\n3,0,4,7\n5,0,0,5",
@@ -235,8 +261,6 @@ fn totals_that_add_up_are_no_nodes() {
         ",1,2,3\n1,0,1,2\n2,3,0,4\n3,5,0,0\nTotal,8,1,6",
         &format!("{lines}\nTotal,,15"),
         &format!("{lines}\n,Summe,15"),
-        &format!("{lines}\n,,15"),
-        &format!("{lines}\nJumla,,15"),
         &format!("{lines}\nA,All,3\nAll,A,8\nAll,All,15"),
         "from,to,flow\nA,B,1\nA,C,2\nA Total,,3\nB,A,3\nB,C,4\nB Total,,7\nC,A,5\nC Total,,5\nGrand Total,,15",
         "1,2,1\n1,3,2\n2,1,3\n2,3,4\n3,1,5\nTotal,,15",
@@ -250,7 +274,6 @@ fn totals_that_add_up_are_no_nodes() {
         "town,cost\nИтого,31500\nA,9000\nB,14000\nC,8500",
         "town,cost\nA,$9000\nB,$14000\nNorth total,$23000\nC,$8500\nSouth total,$8500\nTotal,$31500",
         "A,B,C,Total\n9000,14000,8500,31500",
-        "town,cost\nA,9000\nB,14000\nC,8500\n,31500",
     ];
     assert_all_give("hub_cost", &tables, COSTS);
     assert_all_give("node_table", &["name,x,y,hub_cost\nA,1,2,9000\nB,3,4,14000\nC,5,6,8500\nTotal,,,31500"], COSTS);
@@ -274,11 +297,25 @@ fn totals_that_do_not_add_up_are_refused() {
 }
 
 #[test]
+fn a_sum_that_is_not_labelled_as_a_total_is_neither_dropped_nor_a_node() {
+    let tables = [
+        ("flow", ",A,B,C,Sent\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5\nReceived,8,1,6,", "f.csv:"),
+        ("flow", ",A,B,C,Jumla\nA,0,1,2,3\nB,3,0,4,7\nC,5,0,0,5\nJumla,8,1,6,15", "f.csv:"),
+        ("flow", "from,to,flow\nA,B,1\nA,C,2\nB,A,3\n,,6", "f.csv:5:"),
+        ("hub_cost", "town,cost\nA,9000\nB,14000\nC,8500\n,31500", "f.csv:5:"),
+        ("hub_cost", "town,cost\nA,9000\nB,14000\nC,8500\nJumla,31500", "f.csv:5:"),
+    ];
+    for (key, table, place) in tables {
+        [NAMES, ""].into_iter().for_each(|names| _ = read(key, names, table).exits(2).says(place));
+    }
+    read("node_table", "", "name,x,y\nA,1,2\nB,3,4\nC,5,6\nD,9,12").exits(0).says("nodes = 4");
+}
+
+#[test]
 fn a_town_may_be_called_total() {
     for names in ["names = ['A', 'B', 'Total']", ""] {
         read("flow", names, ",A,B,Total\nA,0,1,2\nB,3,0,4\nTotal,5,0,0").says(FLOWS);
         read("flow", names, ",A,B,Total,Sum\nA,0,1,2,3\nB,3,0,4,7\nTotal,5,0,0,5\nSum,8,1,6,15").says(FLOWS);
-        read("flow", names, ",A,B,Total,Total\nA,0,1,2,3\nB,3,0,4,7\nTotal,5,0,0,5\nTotal,8,1,6,15").says(FLOWS);
         read("flow", names, "from,to,flow\nA,B,1\nA,Total,2\nB,A,3\nB,Total,4\nTotal,A,5\nTotal,,15").says(FLOWS);
         read("flow", names, "from,to,flow\nA,B,1\nA,Total,2\nB,A,3\nB,Total,4\nTotal,A,5").says(FLOWS);
         read("distance", names, ",A,B,Total\nA,0,41,9\nB,41,0,32\nTotal,9,32,0").says(ROADS);
@@ -287,6 +324,74 @@ fn a_town_may_be_called_total() {
     read("hub_cost", "names = ['A', 'B', 'Total']", "A,1\nB,2\nTotal,3").says("hub_cost = [1, 2, 3]");
     read("node_table", "", "name,x,y,hub_cost\nA,1,2,9000\nB,3,4,14000\nTotal,5,7,8500").says(COSTS);
     read("node_table", "", "name,x,y,hub_cost\nA,1,2,9000\nB,3,4,14000\nTotal,4,1,8500").says(COSTS);
+}
+
+/// Two-echelon on three towns, whose table has these further columns.
+fn routes(columns: [&str; 4], keys: &str) -> Ended {
+    let rows =
+        ["name,x,y", "A,0,0", "B,3,4", "C,6,0"].iter().zip(columns).map(|(start, end)| format!("{start},{end}\n"));
+    Folder::new()
+        .write("t.csv", rows.collect::<String>())
+        .write("i.toml", format!("model = 'two-echelon'\nnode_table = 't.csv'\nsatellites = ['A']\n{keys}"))
+        .hublab("convert i.toml")
+}
+
+#[test]
+fn keys_that_must_agree_are_converted_to_one_unit_or_refused() {
+    let loads = ["delivery (t),satellite_capacity (kg)", "0,12000", "4,0", "6,0"];
+    routes(loads, "second_capacity = inf").says("delivery = [0, 4, 6]").says("satellite_capacity = [12, 0, 0]");
+    routes(loads, "second_capacity = 8").exits(2).says("the unit of `second_capacity` is unclear").says(r#"["t"]"#);
+    routes(loads, "second_capacity = 8000\nunits = 'kg'").says("[0, 4000, 6000]").says("[12000, 0, 0]");
+    let unlike = ["delivery (pallets),satellite_capacity (kg)", "0,12000", "4,0", "6,0"];
+    routes(unlike, "second_capacity = inf").exits(2).says("cannot be converted to the pallets");
+    let keys = "delivery = 1\nsecond_capacity = 9";
+    for thousands in ["k€", "TEUR", "€ '000", "in thousand euros", "1000 EUR/year"] {
+        let titles = format!("depot_cost ({thousands}),satellite_cost (€)");
+        routes([&titles, "0,160", "1.5,0", "0,0"], keys).says("depot_cost = [0, 1500, 0]").says("[160, 0, 0]");
+    }
+    routes(["depot_cost ($),satellite_cost (€)", "0,160", "2,0", "0,0"], keys).exits(2).says("one unit or currency");
+    routes(["service_time (min)", "0", "5", "5"], &format!("{keys}\ndistance = 1")).exits(0).says("[0, 5, 5]");
+}
+
+#[test]
+fn a_column_of_numbers_in_the_node_table_is_read_or_asked_about() {
+    let keys = |more: &str| format!("delivery = 1\nsecond_capacity = 9\n{more}");
+    for title in ["Fixed cost", "Fixkosten", "hub_cost", "Capacity (t)"] {
+        let columns = [title, "70", "80", "90"];
+        routes(columns, &keys("")).exits(2).says(&format!("no key reads the column `{title}`"));
+        routes(columns, &keys(&format!("satellite_cost = 't.csv#{title}'"))).says("satellite_cost = [70, 80, 90]");
+        routes(columns, &keys(&format!("ignore = ['{title}']"))).says("satellite_cost = [0, 0, 0]");
+    }
+    for columns in [["Population", "70", "80", "90"], ["Manager", "Ann", "Bo", "Cy"], ["hub_cost", "7", "8", "9"]] {
+        assert!(routes(columns, &keys("satellite_cost = 5")).exits(0).warnings().is_empty());
+    }
+}
+
+#[test]
+fn a_workbook_states_currencies_in_its_number_formats() {
+    let costs = |formats: [&str; 3]| {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        let sheet = book.add_worksheet();
+        for (row, ((name, cost), format)) in
+            (0..).zip([("A", 9000), ("B", 14000), ("C", 8500)].into_iter().zip(formats))
+        {
+            let format = rust_xlsxwriter::Format::new().set_num_format(format);
+            sheet.write(row, 0, name).unwrap().write_with_format(row, 1, cost, &format).unwrap();
+        }
+        read("hub_cost", NAMES, book.save_to_buffer().unwrap())
+    };
+    costs(["[$€-2] #,##0", "#,##0.00\\ \"EUR\";[Red]-0", "#,##0,\" k€\""]).exits(0).says(COSTS);
+    costs(["[$€-2] #,##0", "[$¥-411]#,##0", "[$€-2] #,##0"]).exits(2).says("cannot be converted from ¥ to €");
+}
+
+#[test]
+fn a_stray_cell_in_the_last_column_of_a_workbook_takes_no_memory() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let sheet = book.add_worksheet().write_row(0, 0, ["from", "to", "flow"]).unwrap().write(0, 16383, "x").unwrap();
+    for row in 1..=7000 {
+        sheet.write_row(row, 0, ["A", "B"]).unwrap().write(row, 2, 1).unwrap();
+    }
+    read("flow", NAMES, book.save_to_buffer().unwrap()).exits(0).says("[0, 7000, 0]");
 }
 
 #[test]
@@ -300,6 +405,6 @@ fn formulas_that_a_script_wrote_are_computed_or_refused() {
         .says("row 4, column 3: the formula `=VLOOKUP(A4,A2:B4,2)` was never computed");
     // A stored value stands, and a formula that nothing reads does no harm.
     read("hub_cost", NAMES, xlsx("A;=NOW()|7\nB;=NOW()|0\nC;3", "")).says("hub_cost = [7, 0, 3]");
-    let beside = "name;hub_cost;seen\nA;9000;=NOW()|0\nB;14000;=NOW()|0\nC;=NOW()|8500;=NOW()|0";
+    let beside = "name;hub_cost;date\nA;9000;=NOW()|0\nB;14000;=NOW()|0\nC;=NOW()|8500;=NOW()|0";
     read("node_table", "", xlsx(beside, BY_SCRIPT)).says(COSTS);
 }

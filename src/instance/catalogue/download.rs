@@ -32,14 +32,16 @@ fn is_listed(list: &str, host: &str, port: u16) -> bool {
     })
 }
 
-/// `ureq` would take any proxy variable for any scheme.
-fn proxy_for(url: &Uri) -> Result<Option<Proxy>> {
+/// The variable that names the proxy, and the proxy. `ureq` would take any proxy variable for any scheme.
+fn proxy_for(url: &Uri) -> Result<Option<(String, Proxy)>> {
     let (scheme, host) = (url.scheme_str().unwrap_or_default(), url.host().unwrap_or_default().to_lowercase());
     let port = url.port_u16().unwrap_or(if scheme == "https" { 443 } else { 80 });
     let is_direct = variable("no_proxy").is_some_and(|(_, list)| is_listed(&list, &host, port));
     let named = variable(&format!("{scheme}_proxy")).or_else(|| variable("all_proxy")).filter(|_| !is_direct);
-    let wrong = |name: &str| Error::new(format!("{name} is no proxy's address; write it as http://HOST:PORT"));
-    named.map(|(name, address)| Proxy::new(&address).map_err(|_| wrong(&name))).transpose()
+    let wrong = |name: &str| {
+        Error::new(format!("{name} is no proxy's address; write it as http://HOST:PORT or socks5://HOST:PORT"))
+    };
+    named.map(|(name, address)| Ok((name.clone(), Proxy::new(&address).map_err(|_| wrong(&name))?))).transpose()
 }
 
 /// Those of `SSL_CERT_FILE`, or else Mozilla's.
@@ -57,6 +59,18 @@ fn roots() -> Result<RootCerts> {
     Ok(certificates.into())
 }
 
+pub enum Failure {
+    /// The user's proxy cannot be used.
+    Proxy(Error),
+    Transfer(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Transfer(error)
+    }
+}
+
 pub struct Downloader {
     agent: Agent,
 }
@@ -71,7 +85,7 @@ impl Downloader {
         Ok(Self { agent: configuration.tls_config(TlsConfig::builder().root_certs(roots()?).build()).build().into() })
     }
 
-    pub fn get(&self, url: &str) -> Result<Vec<u8>> {
+    pub fn get(&self, url: &str) -> Result<Vec<u8>, Failure> {
         let failed = |cause: &dyn std::fmt::Display| {
             let is_trust = cause.to_string().contains("certificate");
             let remedy = if is_trust {
@@ -81,23 +95,23 @@ impl Downloader {
             };
             Error::new(format!("{url}: the download failed ({cause}); {remedy}"))
         };
-        let (proxy, mut retries) = (proxy_for(&url.parse().map_err(|error| failed(&error))?)?, 0);
+        let proxy = proxy_for(&url.parse().map_err(|error| failed(&error))?).map_err(Failure::Proxy)?;
+        let ((variable, proxy), mut retries) = (proxy.unzip(), 0);
+        let unanswered = |error| match &variable {
+            Some(name) => Failure::Proxy(failed(&format_args!("through the proxy in {name}: {error}"))),
+            None => failed(&error).into(),
+        };
         loop {
-            let response =
-                self.agent.get(url).config().proxy(proxy.clone()).build().call().map_err(|error| failed(&error))?;
+            let response = self.agent.get(url).config().proxy(proxy.clone()).build().call().map_err(unanswered)?;
             let status = response.status();
             if status.is_success() {
-                return response
-                    .into_body()
-                    .into_with_config()
-                    .limit(LARGEST_DOWNLOAD)
-                    .read_to_vec()
-                    .map_err(|error| failed(&error));
+                let body = response.into_body().into_with_config().limit(LARGEST_DOWNLOAD).read_to_vec();
+                return Ok(body.map_err(|error| failed(&error))?);
             }
             let asked = response.headers().get("retry-after").and_then(|value| seconds_until(value.to_str().ok()?));
             let seconds = asked.unwrap_or(1 << retries);
             if !BUSY.contains(&status.as_u16()) || retries == MOST_RETRIES || seconds > LONGEST_WAIT_SECONDS {
-                return Err(failed(&format_args!("the server says {status}")));
+                return Err(failed(&format_args!("the server says {status}")).into());
             }
             console::status(format_args!("{url}: the server says {status}; trying again in {seconds} s"));
             std::thread::sleep(Duration::from_secs(seconds));

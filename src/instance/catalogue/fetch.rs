@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use super::download::{Downloader, LARGEST_DOWNLOAD};
+use super::download::{Downloader, Failure, LARGEST_DOWNLOAD};
 use super::{Dataset, Source};
 use crate::files::write_atomically;
 use crate::input::{Error, Result};
@@ -29,7 +29,7 @@ impl Condition {
 /// Fetches the files that are missing or changed, and calls `done` for every file.
 ///
 /// A `mirror` serves `SET/FILE`, as the data folder holds them, and each archive as `SET/ARCHIVE`.
-pub fn fetch(set: &Dataset, mirror: Option<&str>, done: &dyn Fn(&str)) -> Result<()> {
+pub fn fetch(set: &Dataset, mirror: Option<&str>, done: &dyn Fn(&str)) -> Result<(), Failure> {
     let downloader = Downloader::new()?;
     for source in &set.sources {
         let mut archive = None;
@@ -47,9 +47,8 @@ pub fn fetch(set: &Dataset, mirror: Option<&str>, done: &dyn Fn(&str)) -> Result
                 };
                 let found = digest(&bytes);
                 if found != *checksum {
-                    return Err(Error::new(format!(
-                        "{url}: the checksum of {file} is {found}, not {checksum}; it was not saved. Try another --mirror"
-                    )));
+                    let problem = format!("{url}: the checksum of {file} is {found}, not {checksum}");
+                    return Err(Error::new(format!("{problem}; it was not saved. Try another --mirror")).into());
                 }
                 write_atomically(&path, &bytes)?;
             }

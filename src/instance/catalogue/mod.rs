@@ -12,6 +12,7 @@ use serde::Deserialize;
 
 use crate::input::{Error, Origin, Result, Table, parse_toml, suggestion};
 
+pub use download::Failure;
 pub use fetch::{Condition, fetch};
 
 #[derive(Debug, Deserialize)]

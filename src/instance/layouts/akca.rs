@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::roles::Column::{Capacity, Cost, Demand, Id, Point, Unused};
-use super::roles::{Role, network, refuse_unit_cost, rounding};
+use super::roles::{Role, network, rounding, with_unit_cost};
 use super::shape::Block::Rows;
 use super::{Form, Layout, ROUTING_MODEL, Shape, Stream, draft};
 use crate::input::Result;
@@ -20,7 +20,7 @@ pub const LAYOUT: Layout = Layout {
 fn read(stream: &mut Stream, _: &Path) -> Result<Draft> {
     let (customers, depots) = (stream.size()?, stream.size()?);
     let (capacity, route_cost) = (stream.amount("the vehicle capacity")?, stream.amount("the route cost")?);
-    refuse_unit_cost(stream)?;
+    let unit_cost = stream.amount("the unit cost")?;
     // The published bounds, which no solver may see.
     stream.skip(2);
     let rounding = rounding(stream)?;
@@ -31,5 +31,5 @@ fn read(stream: &mut Stream, _: &Path) -> Result<Draft> {
         .with("second_capacity", capacity)
         .with("second_vehicle_cost", route_cost)
         .with("rounding", rounding);
-    Ok(draft(ROUTING_MODEL, values))
+    Ok(draft(ROUTING_MODEL, with_unit_cost(values, unit_cost)))
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::roles::Column::{self, Capacity, Cost, Demand, Id, Point, Unused};
-use super::roles::{Role, network};
+use super::roles::{Role, network, with_unit_cost};
 use super::shape::Block::Rows;
 use super::{Form, Layout, ROUTING_MODEL, Shape, Stream, draft};
-use crate::input::{Error, Origin, Result, text, warn};
+use crate::input::{Error, Origin, Result, text};
 use crate::instance::Draft;
 
 pub const CUSTOMERS: Layout = Layout {
@@ -100,16 +100,13 @@ fn counts_in_name(path: &Path) -> Option<(usize, usize)> {
 
 fn read(customer_file: &mut Stream, depot_file: &mut Stream, path: &Path) -> Result<Draft> {
     let (customers, depots) = (CUSTOMER_FILE.read(customer_file)?, DEPOT_FILE.read(depot_file)?);
-    let mut unit_costs = (1..=depots.ids.len()).map(|row| row * DEPOT_FILE.width() - 1);
-    if let Some(index) = unit_costs.find(|&index| depot_file.peek(index) != Some(0.0)) {
-        warn(depot_file.error_at(index, "a depot has a cost per unit, which the model lacks; it is left out"));
-    }
+    let unit_costs = (1..=depots.ids.len()).filter_map(|row| depot_file.peek(row * DEPOT_FILE.width() - 1));
     let found = (customers.ids.len(), depots.ids.len());
     if let Some((n, m)) = counts_in_name(path).filter(|&named| named != found) {
         let problem = format!("the name promises {n} customers and {m} depots, not {} and {}", found.0, found.1);
-        warn(Error::file(path, format!("{problem}; is a file cut short?")));
+        return Err(Error::file(path, format!("{problem}; is a file cut short? If not, rename both")));
     }
     let missing = Error::file(path, "Barreto's files do not hold the vehicle capacity; set `second_capacity`");
-    let values = network(Role::default(), depots, customers);
+    let values = with_unit_cost(network(Role::default(), depots, customers), unit_costs.map(f64::abs).sum());
     Ok(Draft { lacks: vec![("second_capacity", missing)], ..draft(ROUTING_MODEL, values) })
 }

@@ -1,7 +1,8 @@
 //! The .hlp files of the SAHLP solver: n; `ALL`; the distances; the flows; perhaps the hubs' capacities.
 
-use super::{Form, HUB_MODEL, Layout, Source, Stream, draft};
-use crate::input::{Result, Table, text::ascii_digits};
+use super::hubs::{CAPACITIES, DISTANCE, FLOW};
+use super::{Form, HUB_MODEL, Layout, Source, Stream, draft, fields};
+use crate::input::{Result, text::ascii_digits};
 use crate::instance::Draft;
 
 pub const LAYOUT: Layout = Layout { name: ".hlp", form: Form::Marked { bears_mark, read } };
@@ -55,12 +56,7 @@ fn read(source: &Source<'_>) -> Result<Draft> {
             due + nodes
         )));
     }
-    let mut values = Table::new()
-        .with("distance", stream.square(nodes, "a distance")?)
-        .with("flow", stream.square(nodes, "a flow")?);
-    let limits_arrivals = !stream.is_finished();
-    if limits_arrivals {
-        values.set("hub_capacity", stream.amounts(nodes, "a hub's capacity")?);
-    }
+    let limits_arrivals = found > due;
+    let values = fields::read(&mut stream, &[DISTANCE, FLOW, CAPACITIES][..2 + usize::from(limits_arrivals)], nodes)?;
     Ok(Draft { limits_arrivals, ..draft(HUB_MODEL, values) })
 }

@@ -1,12 +1,11 @@
 //! Instance files in every known layout, a file for each, told apart by their content.
 
 mod akca;
-mod ap;
 mod barreto;
-mod cab;
 mod cab_listing;
-mod factors;
+mod fields;
 mod hlp;
+mod hubs;
 mod nguyen;
 mod prodhon;
 mod recognise;
@@ -23,14 +22,16 @@ mod workbook;
 use std::path::Path;
 use std::sync::LazyLock;
 
+use encoding_rs::Encoding;
 use regex::Regex;
 
-use super::milp::{lp, mps};
+use super::milp::{self, Milp};
 use super::{Draft, sheet};
 use crate::input::{Origin, Result, Table, parse_toml, text};
 use shape::Shape;
-use stream::Stream;
 
+pub use fields::read_fields;
+pub use stream::Stream;
 pub use tsplib::solution_routes;
 
 const HUB_MODEL: &str = "green-hub";
@@ -40,20 +41,12 @@ const KNOWN: &str = "native TOML, MPS, LP, AP, CAB, .hlp, a network workbook, Pr
 
 /// The first layout whose mark a file bears reads it. A file with no mark is judged against all the others at once.
 const LAYOUTS: &[Layout] = &[
-    MPS,
-    LP,
+    MILP,
     schneider::LAYOUT,
     tsplib::LAYOUT,
     NATIVE,
     hlp::LAYOUT,
     cab_listing::LAYOUT,
-    ap::PLAIN,
-    ap::WITH_COSTS,
-    ap::WITH_CAPACITIES,
-    ap::HEADER_FIRST,
-    cab::PLAIN,
-    cab::PAIRED,
-    cab::HEADER_FIRST,
     prodhon::ONE_LEVEL,
     prodhon::TWO_LEVELS,
     prodhon::TWO_LEVELS_SHORT,
@@ -64,19 +57,15 @@ const LAYOUTS: &[Layout] = &[
     barreto::DEPOTS,
 ];
 
-const MPS: Layout = Layout {
-    name: "MPS",
-    form: Form::Marked {
-        bears_mark: |source| mps::bears_mark(source.text),
-        read: |source| Ok(mps::read(source.text, &source.origin)?.into_draft()),
-    },
-};
+fn layouts() -> impl Iterator<Item = &'static Layout> {
+    LAYOUTS.iter().chain(&hubs::LAYOUTS)
+}
 
-const LP: Layout = Layout {
-    name: "LP",
+const MILP: Layout = Layout {
+    name: "MPS or LP",
     form: Form::Marked {
-        bears_mark: |source| lp::bears_mark(source.text),
-        read: |source| Ok(lp::read(source.text, &source.origin)?.into_draft()),
+        bears_mark: |source| milp::bears_mark(source.path, source.text),
+        read: |source| Ok(Milp::parse(source.path, source.text)?.into_draft()),
     },
 };
 
@@ -115,13 +104,18 @@ fn draft(model: &'static str, values: Table) -> Draft {
     Draft { values, layout_model: Some(model), ..Draft::default() }
 }
 
-pub fn read(path: &Path) -> Result<Draft> {
+/// With `has_fields`, the file is bare numbers whose meaning waits for the model's keys.
+pub fn read(path: &Path, encoding: Option<&'static Encoding>, has_fields: bool) -> Result<Draft> {
     let bytes = text::read_unpacked(path)?;
     let mut draft = if sheet::is_workbook(&bytes) {
         workbook::read(path, bytes)?
     } else {
-        let text = text::decode(path, &bytes, None)?;
+        let text = text::decode(path, &bytes, encoding)?;
         drop(bytes);
+        if has_fields {
+            let numbers = Some(Stream::parse(&text, &Origin::file(path))?.into());
+            return Ok(Draft { numbers, ..draft(HUB_MODEL, Table::new()) });
+        }
         recognise::read(&Source { path, text: &text, origin: Origin::file(path) })?.1
     };
     draft.values = draft.values.placed_at(&Origin::file(path));

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::roles::{Role, network};
 use super::shape::Block::{Loose, Rows};
 use super::{Form, Layout, ROUTING_MODEL, Shape, Stream, draft};
-use crate::input::{Result, Table, warn};
+use crate::input::{Result, Table};
 use crate::instance::Draft;
 
 pub const ONE_LEVEL: Layout =
@@ -57,9 +57,6 @@ fn read_one_level(stream: &mut Stream, _: &Path) -> Result<Draft> {
                 stream.error("a depot's line has two numbers after x and y whose meaning is unknown; remove them")
             );
         }
-    }
-    if is_padded {
-        warn(stream.origin.error("each depot's line has four numbers; the two zeros after x and y are skipped"));
     }
     let customer_points = stream.points(customers)?;
     let vehicle = stream.amount("the vehicle capacity")?;

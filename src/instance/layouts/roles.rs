@@ -55,12 +55,9 @@ pub fn rounding(stream: &mut Stream) -> Result<&'static str> {
     }
 }
 
-pub fn refuse_unit_cost(stream: &mut Stream) -> Result<()> {
-    if stream.amount("the unit cost")? != 0.0 {
-        return Err(stream
-            .error("the file has a cost per unit of demand, which the model lacks; set it to 0 to solve without it"));
-    }
-    Ok(())
+/// The values with a file's cost for each unit carried, which no model has, unless it is zero.
+pub fn with_unit_cost(values: Table, cost: f64) -> Table {
+    if cost == 0.0 { values } else { values.with("unit_cost", cost) }
 }
 
 /// The file's ids in the network's order. Where each role counts for itself, a letter marks the facilities.

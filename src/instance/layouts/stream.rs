@@ -1,19 +1,21 @@
 //! A file as a stream of numbers, whatever its line ends, tabs and blank lines.
 
 use super::KNOWN;
-use crate::input::{Error, Matrix, Origin, Range, Result, format_number};
+use crate::input::{Error, Origin, Range, Result, format_number, text::ascii_digits};
 use crate::instance::MAX_NODES;
 
+#[derive(Debug, Clone)]
 pub struct Stream {
     numbers: Vec<f64>,
-    lines: Vec<usize>,
+    /// Each number's.
+    pub lines: Vec<usize>,
     next: usize,
     pub origin: Origin,
 }
 
 impl Stream {
     pub fn parse(text: &str, origin: &Origin) -> Result<Self> {
-        Self::from_lines(text.lines().zip(1..), origin, &format!("hublab reads {KNOWN}"))
+        Self::from_lines(ascii_digits(text).lines().zip(1..), origin, &format!("hublab reads {KNOWN}"))
     }
 
     pub fn from_lines<'a>(
@@ -54,9 +56,11 @@ impl Stream {
         self.lines.partition_point(|&other| other <= line) - self.lines.partition_point(|&other| other < line)
     }
 
-    /// How many numbers there are up to the end of each line that has some.
-    pub fn line_ends(&self) -> Vec<usize> {
-        (1..=self.len()).filter(|&end| self.lines.get(end) != Some(&self.lines[end - 1])).collect()
+    /// The length at which the numbers were wrapped, perhaps below a line with their one or two counts.
+    pub fn wrap_width(&self) -> Option<usize> {
+        let lengths = Vec::from_iter(self.lines.chunk_by(usize::eq).map(<[usize]>::len));
+        let width = lengths.iter().copied().max()?;
+        lengths.iter().skip(usize::from(lengths[0] <= 2)).rev().skip(1).all(|&length| length == width).then_some(width)
     }
 
     /// An error at the number last taken.
@@ -96,16 +100,13 @@ impl Stream {
         (0..2 * count).map(|_| self.take("a coordinate", Range::ANY)).collect()
     }
 
-    pub fn square(&mut self, size: usize, what: &str) -> Result<Matrix> {
-        Ok(Matrix::from_cells(size, self.amounts(size * size, what)?))
-    }
-
     pub fn skip(&mut self, count: usize) {
         self.next += count;
     }
 
-    pub fn rewind(&mut self) {
+    pub fn rewound(&mut self) -> &mut Self {
         self.next = 0;
+        self
     }
 
     pub fn is_finished(&self) -> bool {

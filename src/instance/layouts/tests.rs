@@ -41,7 +41,7 @@ fn samples(n: usize, m: usize, rng: &mut Rng) -> Vec<(&'static str, String)> {
         ("AP with costs and capacities", format!("{ap}{costs}{costs}")),
         ("AP with its factors first", format!("{n} 2 0.75 3 2\n{points}{flows}")),
         ("CAB", format!("{n}\n{flows}{distances}")),
-        ("CAB", format!("{n}\n{paired}")),
+        ("CAB in pairs", format!("{n}\n{paired}")),
         ("CAB with its factors first", format!("{n} 2 0.4 1 1\n{flows}{distances}")),
         ("OR-Library's CAB", format!("Some prose.\n{listed}")),
         (".hlp", format!("{n}\nALL\n{distances}{flows}")),
@@ -108,7 +108,7 @@ fn two_points_are_told_from_a_matrix_of_two_nodes() {
     let read = |text| recognise::read(&Source { path: Path::new("i"), text, origin: Origin::default() }).map(|it| it.0);
     assert_eq!(read("2 1 0.5 1 1\n22 77\n13 37\n0 5\n6 0"), Ok("AP with its factors first"));
     assert_eq!(read("2 1 0.5 1 1\n0 5\n6 0\n0 41\n41 0"), Ok("CAB with its factors first"));
-    assert!(read("2 1 0.5 1 1\n2 5\n6 3\n0 41\n41 0").unwrap_err().to_string().contains("fit both"));
+    assert!(read("2 1 0.5 1 1\n2 5\n6 3\n0 41\n41 0").unwrap_err().to_string().contains("fields="));
 }
 
 #[test]

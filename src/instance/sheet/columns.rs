@@ -1,146 +1,157 @@
-//! Which column holds a value. A column is never taken only because another cannot be read.
+//! What a table's columns hold. A value's column is the one named, or the only one that it can be.
 
-use super::amount::resembles_amount;
-use super::units::{Unit, split_title};
-use super::{Cell, Records, column_key};
-use crate::input::{Result, suggestion, warn};
+use std::collections::HashSet;
 
-/// A key's last word, and other words by which a title may mean it.
-const SYNONYMS: &[(&str, &str)] = &[
-    ("cost", "costs rent price fee lease"),
-    ("flow", "flows amount quantity qty volume demand"),
-    ("distance", "distances length km miles"),
-    ("time", "duration hours minutes"),
-    ("delivery", "deliveries demand"),
-];
-const REMARKS: &str = "remark remarks note notes comment comments";
-const IDENTIFIERS: &str = "id no nr number";
+use super::cells::resembles_amount;
+use super::{Cell, Label, Records, Unit, column_key, counts_up, has_word};
+use crate::input::{Result, suggestion};
 
-fn has_word(title: &str, words: &str) -> bool {
-    column_key(title).split('_').any(|word| words.split(' ').any(|listed| listed == word))
-}
+/// Titles that end in one of these hold identifiers.
+const IDENTIFIERS: &str = "id index code zip postcode invoice order";
+/// These end the titles of identifiers and of counts alike.
+const NUMBERS: &str = "no nr number";
+/// Words that a title of values has. They never choose a column, but they keep another from being chosen.
+const VALUES: &str = "cost costs rent price fee lease flow flows amount quantity qty volume demand delivery pickup \
+    capacity distance length time duration";
 
-/// Whether a title speaks of what `key` is.
-fn suits(title: &str, key: &str) -> bool {
-    let word = key.rsplit('_').next().unwrap_or(key);
-    has_word(title, word) || SYNONYMS.iter().any(|&(meaning, others)| meaning == word && has_word(title, others))
+/// Where the nodes are.
+pub struct Position {
+    /// East, then north.
+    pub columns: [usize; 2],
+    pub is_geographic: bool,
 }
 
 impl Records<'_> {
-    fn title(&self, column: usize) -> &str {
-        self.header.as_ref().and_then(|header| header.get(column)).map_or("", String::as_str)
+    fn all(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
+        self.columns.iter().copied().filter(|&column| holds(column)).collect()
     }
 
-    /// The columns with one of these titles, which may end in a unit.
-    fn columns(&self, keys: &[&str]) -> Vec<usize> {
-        let titled = |trim: fn(&str) -> &str| -> Vec<usize> {
-            let columns = 0..self.header.as_ref().map_or(0, Vec::len);
-            columns.filter(|&column| keys.contains(&column_key(trim(self.title(column))).as_str())).collect()
-        };
-        Some(titled(|title| title))
-            .filter(|found| !found.is_empty())
-            .unwrap_or_else(|| titled(|title| split_title(title).0))
-    }
-
-    /// The first column with one of these titles.
-    pub fn column(&self, keys: &[&str]) -> Option<usize> {
-        self.columns(keys).first().copied()
-    }
-
-    /// The column with this title, which no other may share.
-    pub fn only_column(&self, title: &str) -> Result<Option<usize>> {
-        let mut found = self.columns(&[&column_key(title)]);
-        if found.len() > 1 {
-            let count = found.len();
-            found.retain(|&column| self.title(column) == title);
-            if found.len() != 1 {
-                let problem = format!("cannot tell which column is meant, as {count} are titled `{title}`; rename one");
-                return Err(self.sheet.error(problem));
+    /// The column with one of these titles, which may end in a unit. No other may share it.
+    pub fn column(&self, titles: &[&str]) -> Result<Option<usize>> {
+        let spellings: [fn(&str) -> String; 3] =
+            [str::to_owned, column_key, |title| column_key(Unit::split_title(title).0)];
+        for (spell, wanted) in spellings.into_iter().zip([str::to_owned, column_key, column_key]) {
+            match self.all(|column| titles.iter().any(|title| wanted(title) == spell(&self.title(column))))[..] {
+                [] => {}
+                [column] => return Ok(Some(column)),
+                [first, second, ..] => {
+                    let problem = format!(
+                        "cannot tell which column is meant, `{}` or `{}`",
+                        self.title(first),
+                        self.title(second)
+                    );
+                    return Err(self.sheet.error(format!("{problem}; rename one")));
+                }
             }
         }
-        Ok(found.first().copied())
+        Ok(None)
     }
 
-    fn named_column(&self, title: &str) -> Result<usize> {
-        self.only_column(title)?.ok_or_else(|| {
-            self.sheet.error(match self.sheet.has_empty_column(title) {
-                true => format!("the column `{title}` is empty; fill it in"),
-                false => format!("has no column `{title}`; {}", suggestion(title, self.header.iter().flatten())),
-            })
-        })
+    pub(super) fn is_text_column(&self, column: usize) -> bool {
+        2 * self.cells(column).filter(|cell| cell.is_text() && !cell.is_crossed_out()).count() > self.body.len()
     }
 
-    fn cells(&self, column: usize) -> impl Iterator<Item = &Cell> {
-        self.body.iter().map(move |row| row.cell(column))
-    }
-
-    fn is_money(&self, column: usize) -> bool {
-        let is_money = |unit: &Option<Unit>| matches!(unit, Some(Unit::Money(_)));
-        self.units.get(column).is_some_and(is_money)
-            || self.cells(column).any(|cell| matches!(cell, Cell::Amount(amount) if is_money(&amount.unit)))
-    }
-
-    /// Whether a column of text may be meant as numbers.
-    fn is_unreadable(&self, column: usize, key: &str) -> bool {
+    /// Whether a column holds numbers, or texts that may be meant as such.
+    pub fn has_values(&self, column: usize) -> bool {
         let is_numeric = |cell: &&Cell| match cell {
             Cell::Text(text) => text.starts_with('#') && text.ends_with(['!', '?', 'A']) || resembles_amount(text),
             other => other.number().is_some(),
         };
-        suits(self.title(column), key) || 3 * self.cells(column).filter(is_numeric).count() >= self.len()
+        let numeric = self.cells(column).filter(is_numeric).count();
+        numeric > 0 && 3 * numeric >= self.cells(column).filter(|cell| !cell.is_empty()).count()
     }
 
-    /// The two columns of numbers that are x and y, if no other may be meant.
-    pub fn axes(&self) -> Option<[usize; 2]> {
-        if self.width == 2 {
-            return Some([0, 1]);
+    fn title_ends_in(&self, column: usize, words: &str) -> bool {
+        let title = self.title(column);
+        let name = title.split(['(', '[']).next().unwrap_or_default();
+        has_word(column_key(name).rsplit('_').next().unwrap_or_default(), words)
+    }
+
+    /// One label may be missing or repeated by mistake.
+    pub fn tells_rows_apart(&self, column: usize) -> bool {
+        let labels: HashSet<String> = self.cells(column).filter(|cell| !cell.is_empty()).map(Cell::text).collect();
+        labels.len() + 1 >= self.body.len()
+    }
+
+    pub fn name_column(&self) -> Option<usize> {
+        let texts = self.all(|column| self.is_text_column(column));
+        let titled =
+            texts.iter().find(|&&at| ["name", "node", "city", "label"].contains(&column_key(&self.title(at)).as_str()));
+        // A region or a remark may stand before the names.
+        let telling = || texts.iter().find(|&&column| self.tells_rows_apart(column));
+        titled.or_else(telling).or(texts.first()).copied()
+    }
+
+    /// Whether its title says so, or it has none and counts the rows.
+    fn is_identifier(&self, column: usize) -> bool {
+        let title = column_key(&self.title(column));
+        let counts_rows = || title.is_empty() && self.columns.len() > 1 && counts_up(self.cells(column));
+        self.title_ends_in(column, IDENTIFIERS)
+            || has_word(&title, "node name") && !title.contains('_')
+            || column == self.columns[0] && counts_rows()
+    }
+
+    /// The columns by which other files may know the rows, beside their names.
+    pub fn id_columns(&self) -> Vec<usize> {
+        let names = self.name_column();
+        let mut ids = self.all(|at| Some(at) != names && (self.is_identifier(at) || self.title_ends_in(at, NUMBERS)));
+        ids.sort_by_key(|&column| !has_word(&self.title(column), "id node"));
+        ids
+    }
+
+    pub fn id_column(&self) -> Option<usize> {
+        self.id_columns().into_iter().find(|_| self.columns.len() > 1)
+    }
+
+    pub fn row_labels(&self) -> Result<Option<Vec<Label>>> {
+        self.name_column().or(self.id_column()).map(|column| self.labels(column)).transpose()
+    }
+
+    pub fn position(&self) -> Result<Option<Position>> {
+        let plane = (self.column(&["x"])?, self.column(&["y"])?);
+        let globe = (self.column(&["longitude", "lon", "lng", "long"])?, self.column(&["latitude", "lat"])?);
+        match (plane, globe) {
+            ((None, None), (None, None)) => Ok(None),
+            ((Some(x), Some(y)), (None, None)) => Ok(Some(Position { columns: [x, y], is_geographic: false })),
+            ((None, None), (Some(x), Some(y))) => Ok(Some(Position { columns: [x, y], is_geographic: true })),
+            _ => Err(self.sheet.error("give the columns `x` and `y`, or else `latitude` and `longitude`")),
         }
-        let mut texts = (0..self.width).filter(|&at| self.is_text_column(at) && Some(at) != self.name_column());
-        self.value_columns().try_into().ok().filter(|_| !texts.any(|column| self.is_unreadable(column, "coordinates")))
+    }
+
+    fn is_titled_as_value(&self, column: usize) -> bool {
+        has_word(&self.title(column), VALUES) || self.units.get(column).is_some_and(Option::is_some)
+    }
+
+    /// The columns that may hold a value, readable or not. The `labels` name nodes.
+    pub(super) fn candidates(&self, labels: &[usize]) -> Vec<usize> {
+        let is_free = |column: usize| column < self.width && !labels.contains(&column) && !self.is_identifier(column);
+        let all = self.all(|at| is_free(at) && (self.has_values(at) || has_word(&self.title(at), VALUES)));
+        let others = Vec::from_iter(all.iter().copied().filter(|&column| !self.title_ends_in(column, NUMBERS)));
+        if others.iter().all(|&column| self.is_titled_as_value(column)) { others } else { all }
     }
 
     /// The column of values: the one asked for, the one titled `key`, or the only one that it can be.
-    /// The `labels` are columns that name nodes.
-    pub fn choose_column(&self, asked: Option<&str>, key: &str, labels: &[usize]) -> Result<usize> {
-        if let Some(column) = asked.map_or_else(|| self.only_column(key), |title| self.named_column(title).map(Some))? {
-            return Ok(column);
-        }
-        let free = |column: &usize| !labels.contains(column) && Some(*column) != self.id_column();
-        let mut numeric: Vec<usize> = self.value_columns().into_iter().filter(free).collect();
-        if numeric.len() > 1 && self.header.is_some() {
-            numeric.retain(|&column| {
-                let (title, is_blank) = (self.title(column), self.cells(column).all(|cell| cell.number().is_none()));
-                let is_id = column_key(title).rsplit('_').next().is_some_and(|last| has_word(last, IDENTIFIERS));
-                !is_id && !(is_blank && (title.is_empty() || has_word(title, REMARKS)))
-            });
-        }
-        let unreadable =
-            (0..self.width).filter(free).filter(|&at| self.is_text_column(at) && self.is_unreadable(at, key));
-        let possible: Vec<usize> = numeric.iter().copied().chain(unreadable).collect();
-        let suited: Vec<usize> = possible.iter().copied().filter(|&column| suits(self.title(column), key)).collect();
-        let money: Vec<usize> = numeric.iter().copied().filter(|&column| self.is_money(column)).collect();
-        let bare: Vec<usize> = (numeric.iter().copied())
-            .filter(|&column| self.cells(column).all(|cell| !matches!(cell, Cell::Amount(_))))
-            .collect();
-        let has_empty_rival = self.sheet.margin_titles.iter().any(|title| suits(title, key));
-        match (possible.as_slice(), suited.as_slice()) {
-            (&[column], _) if !has_empty_rival || suited == [column] => Ok(column),
-            (_, &[column]) if numeric == [column] || (bare == [column] && (money.is_empty() || !key.ends_with("cost"))) => {
-                Ok(column)
+    pub(super) fn choose_column(&self, asked: Option<&str>, key: &str, labels: &[usize]) -> Result<usize> {
+        let titles = |columns: &[usize]| Vec::from_iter(columns.iter().map(|&column| self.title(column)));
+        match (self.column(&[asked.unwrap_or(key)])?, asked) {
+            (Some(column), _) => return Ok(column),
+            (None, Some(title)) => {
+                return Err(self
+                    .sheet
+                    .error(format!("has no column `{title}`; {}", suggestion(title, titles(&self.columns)))));
             }
-            (_, &[column]) if key.ends_with("cost") && money == [column] => {
-                warn(self.sheet.error(format!("`{key}` is read from `{}`, the one column of money", self.title(column))));
-                Ok(column)
-            }
+            (None, None) => {}
+        }
+        let problem = format!("cannot tell which column is `{key}`");
+        match self.candidates(labels)[..] {
+            [column] => Ok(column),
             _ if self.header.is_some() => {
-                let titles: Vec<String> = possible.iter().map(|&column| format!("`{}`", self.title(column))).collect();
-                let among = if titles.len() > 1 { format!(" among {}", titles.join(", ")) } else { String::new() };
-                Err(self.sheet.error(format!(
-                    "cannot tell which column is `{key}`{among}; add `#` and the column's title to the file's name"
-                )))
+                let choices = titles(&self.all(|column| !labels.contains(&column))).join("`, `");
+                Err(self.sheet.error(format!("{problem} among `{choices}`; add `#` and its title to the file's name")))
             }
-            _ => Err(self.sheet.row_error(&self.body[0], format!(
-                "cannot tell which column is `{key}`: expected one of numbers, found {}; add a header, or set `decimal_mark = \",\"` if the commas are decimal",
-                possible.len()
+            ref found => Err(self.sheet.row_error(self.body[0], format!(
+                "{problem}: expected one of numbers, found {}; add a header, or set `decimal_mark = \",\"` if the commas are decimal",
+                found.len()
             ))),
         }
     }

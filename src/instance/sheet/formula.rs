@@ -1,6 +1,6 @@
 //! Computes the plain formulas of a workbook that no spreadsheet program has opened: arithmetic, references and sums.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::Cell;
 
@@ -14,8 +14,8 @@ const MOST_STEPS: usize = 20_000_000;
 /// A sheet's stored values, and the formulas that lack one.
 #[derive(Default)]
 pub struct Grid {
-    pub values: HashMap<Place, Cell>,
-    pub formulas: HashMap<Place, String>,
+    pub values: BTreeMap<Place, Cell>,
+    pub formulas: BTreeMap<Place, String>,
 }
 
 pub struct Calculator<'a> {

@@ -1,138 +1,97 @@
 //! A matrix written as a list of origin, destination and amount.
 
-use std::collections::HashSet;
-use std::rc::Rc;
+use super::square::{Numbering, ends_in};
+use super::{Array, Cell, Records, Request, column_key};
+use crate::input::{Result, format_number};
 
-use super::{Cell, Entries, Label, Records, Request, totals};
-use crate::input::{Matrix, Origin, Result, format_number, warn};
-use crate::instance::nodes::{Nodes, folded};
-
-#[derive(Debug, Clone)]
-pub struct Pairs {
-    lines: Rc<[([Label; 2], f64)]>,
-    entries: Entries,
-    origin: Origin,
+/// The columns of the origins and the destinations.
+pub struct Ends {
+    columns: [usize; 2],
+    /// Their titles do not say which is which.
+    is_unclear: bool,
 }
 
-impl Pairs {
-    /// `None` if the records are not such a list.
-    pub fn read(records: &Records<'_>, request: Request<'_>, entries: Entries) -> Result<Option<Self>> {
-        let Request { key, column, range, nodes } = request;
-        let from = records.column(&["origin", "from", "source", "o", "i"]);
-        let to = records.column(&["destination", "to", "target", "dest", "d", "j"]);
-        // `from` and `to` could also label two nodes of a matrix, but then they would label rows too.
-        let labels_rows = |column: usize| {
-            records.header_row.is_some_and(|header| records.body.iter().any(|row| row.cell(0) == header.cell(column)))
+impl Ends {
+    /// `None` if the records are no such list.
+    pub fn find(records: &Records<'_>, request: Request<'_>) -> Option<Self> {
+        let (body, columns) =
+            (&records.body, Vec::from_iter(records.columns.iter().copied().filter(|&at| at < records.width)));
+        let end = |column: usize| {
+            let ends = ends_in(&records.title(column));
+            ends.first().copied().filter(|first| ends.iter().all(|end| end == first))
         };
+        let titled = |wanted: usize| {
+            let is_short = |column: usize| !column_key(&records.title(column)).contains('_');
+            let tests: [&dyn Fn(usize) -> bool; 3] = [&|_| true, &|column| records.is_text_column(column), &is_short];
+            let only = |test: &dyn Fn(usize) -> bool| {
+                <[usize; 1]>::try_from(Vec::from_iter(
+                    columns.iter().copied().filter(|&at| end(at) == Some(wanted) && test(at)),
+                ))
+            };
+            tests.into_iter().find_map(|test| Some(only(test).ok()?[0]))
+        };
+        // The titles of a matrix may be any words, but they label its rows too, or are as many as those.
+        let labels_rows =
+            |&at: &usize| records.header.is_some_and(|row| records.cells(columns[0]).any(|it| it == row.cell(at)));
+        let is_matrix = || columns.len() >= body.len().max(6) || columns.iter().skip(1).any(labels_rows);
+        if let Some((from, to)) = titled(0).zip(titled(1)).filter(|_| request.column.is_some() || !is_matrix()) {
+            return Some(Self { columns: [from, to], is_unclear: false });
+        }
         // The last line may be a total.
-        let is_whole = |column: usize| {
-            records.body[..records.len() - 1]
-                .iter()
-                .all(|row| row.cell(column).number().is_some_and(|n| n.fract() == 0.0))
-        };
-        let has_three_columns = records.width == 3
-            && ((records.is_text_column(0) && records.is_text_column(1))
-                || (records.len() > 4 && is_whole(0) && is_whole(1)));
-        let ends = match (from, to) {
-            (Some(from), Some(to))
-                if !labels_rows(to) && (records.width < records.len().max(6) || column.is_some()) =>
+        let is_whole =
+            |at: usize| records.cells(at).take(body.len() - 1).all(|it| it.number().is_some_and(|n| n.fract() == 0.0));
+        let [first, second] =
+            match (&Vec::from_iter(columns.iter().copied().filter(|&at| records.is_text_column(at)))[..], &columns[..])
             {
-                [from, to]
-            }
-            _ if has_three_columns => [0, 1],
-            _ => return Ok(None),
-        };
+                (&[first, second, ..], [_, _, _]) => [first, second],
+                (&[first, second], [_, _, _, ..]) if !is_matrix() => [first, second],
+                (_, &[first, second, _]) if body.len() > 4 && is_whole(first) && is_whole(second) => [first, second],
+                _ => return None,
+            };
+        let is_reversed = end(first) == Some(1) || end(second) == Some(0);
+        let is_unclear = records.header.is_some() && end(first) == end(second);
+        Some(Self { columns: if is_reversed { [second, first] } else { [first, second] }, is_unclear })
+    }
+
+    pub fn read(&self, mut records: Records<'_>, request: Request<'_>) -> Result<Array> {
+        let (sheet, ends) = (records.sheet, self.columns);
         // Without a header, a first record whose amount is damaged looks like one.
-        let is_node = |cell: &Cell| records.body.iter().any(|row| ends.iter().any(|&end| row.cell(end) == cell));
-        if let Some(row) = records.header_row.filter(|row| ends.iter().any(|&end| is_node(row.cell(end)))) {
-            records.sheet.number(row, 2, range)?;
+        let is_node =
+            |cell: &Cell| !cell.is_empty() && ends.iter().any(|&end| records.cells(end).any(|own| own == cell));
+        if let Some(row) = records.header.filter(|row| ends.iter().any(|&end| is_node(row.cell(end)))) {
+            sheet.number(row, row.cells.len() - 1, request.range)?;
         }
-        let column = records.choose_column(column, key, &ends)?;
-        let trimmed = totals::out_of_pairs(records, ends, column, nodes)?;
-        let trimmed = trimmed.as_ref().map(Records::new).transpose()?;
-        let records = trimmed.as_ref().unwrap_or(records);
-        let amounts = records.numbers(column, range)?;
-        let pairs = records.labels(ends[0])?.into_iter().zip(records.labels(ends[1])?).map(|(from, to)| [from, to]);
-        Ok(Some(Self { lines: pairs.zip(amounts).collect(), entries, origin: records.sheet.origin.clone() }))
-    }
-
-    /// The flows of a pivot table, which has no row for a node that sends nothing and no column for one that gets
-    /// nothing. `None` if its rows and columns are the same nodes.
-    pub fn from_pivot(records: &Records<'_>, request: Request<'_>) -> Option<Result<Self>> {
-        let (sheet, header) = (records.sheet, records.header_row.filter(|_| records.is_text_column(0))?);
-        let down: HashSet<String> = records.body.iter().map(|row| folded(&row.cell(0).text())).collect();
-        let across: HashSet<String> = header.cells.iter().skip(1).map(|cell| folded(&cell.text())).collect();
-        if down == across || records.body.iter().any(|row| row.cells.len() != header.cells.len()) {
-            return None;
+        let column = records.choose_column(request.column, request.key, &ends)?;
+        records.drop_totals(&ends, &[column], request.nodes)?;
+        let ((amounts, units), mut numbering) =
+            (records.numbers(&[column], request.range)?, Numbering::new(request.nodes));
+        let mut pairs = Vec::new();
+        for row in &records.body {
+            pairs.push([numbering.node(&sheet.label(row, ends[0])?)?, numbering.node(&sheet.label(row, ends[1])?)?]);
         }
-        if let Some(label) = down.symmetric_difference(&across).min().filter(|_| request.nodes.is_none()) {
-            warn(sheet.error(format!(
-                "`{label}` has only a row or only a column, so its other flows are zero; is it misspelt?"
-            )));
-        }
-        let columns: Vec<_> = (1..header.cells.len()).map(|column| (column, request.range)).collect();
-        let lines = records.table(&columns).and_then(|flows| {
-            let places = records.body.iter().flat_map(|row| columns.iter().map(move |&(column, _)| (row, column)));
-            let lines = places.zip(flows.cells());
-            lines
-                .map(|((row, column), &flow)| Ok(([sheet.label(row, 0)?, sheet.label(header, column)?], flow)))
-                .collect()
-        });
-        Some(lines.map(|lines| Self { lines, entries: Entries::Flows, origin: sheet.origin.clone() }))
-    }
-
-    /// The nodes mentioned, in order of first appearance.
-    pub fn labels(&self) -> Vec<Label> {
-        let mut seen = HashSet::new();
-        self.lines.iter().flat_map(|(ends, _)| ends).filter(|label| seen.insert(folded(&label.text))).cloned().collect()
-    }
-
-    pub fn matrix(&self, nodes: &Nodes) -> Result<Matrix> {
-        let size = nodes.kept;
-        let (mut cells, mut repeat) = (vec![None; size * size], None);
-        for ([from, to], amount) in self.lines.iter() {
-            let find = |label: &Label| nodes.find(&label.text).map_err(|problem| label.error(problem));
-            let (row, column) = (find(from)?, find(to)?);
-            if row >= size || column >= size {
-                continue;
-            }
-            match (&mut cells[row * size + column], self.entries) {
-                (cell @ None, _) => *cell = Some(*amount),
-                (Some(sum), Entries::Flows) => {
-                    *sum += amount;
-                    repeat.get_or_insert((from, to));
+        let mut square = numbering.square();
+        let named = |[from, to]: [usize; 2]| format!("`{}` to `{}`", numbering.name(from), numbering.name(to));
+        for ((pair, amount), row) in pairs.into_iter().zip(amounts).zip(&records.body) {
+            match square.entry(pair[0], pair[1]) {
+                Some(cell) if cell.is_nan() => *cell = amount,
+                Some(sum) if request.is_flow => *sum += amount,
+                Some(&mut earlier) if earlier != amount => {
+                    let [earlier, amount] = [earlier, amount].map(format_number);
+                    return Err(sheet.row_error(
+                        row,
+                        format!("{} is listed twice, as {earlier} and {amount}; keep one", named(pair)),
+                    ));
                 }
-                (Some(earlier), _) if earlier == amount => {}
-                (Some(earlier), _) => {
-                    let [earlier, amount] = [*earlier, *amount].map(format_number);
-                    let pair = format!("`{}` to `{}`", from.text, to.text);
-                    return Err(from.error(format!("{pair} is listed twice, as {earlier} and {amount}; keep one")));
-                }
+                _ => {}
             }
         }
-        if let Some((from, to)) = repeat {
-            let pair = format!("`{}` to `{}`", from.text, to.text);
-            warn(from.error(format!("{pair} is listed more than once; the amounts of all repeated pairs are summed")));
+        let is_directed = square.is_directed(request);
+        if self.is_unclear && is_directed {
+            let [first, second] = ends.map(|end| records.title(end));
+            let problem = format!("cannot tell whether `{first}` or `{second}` is the origin");
+            return Err(sheet.error(format!("{problem}; title the two columns `from` and `to`")));
         }
-        if self.entries == Entries::Lengths {
-            self.fill_ways_back(&mut cells, nodes)?;
-        }
-        Ok(Matrix::from_cells(size, cells.into_iter().map(Option::unwrap_or_default).collect()))
-    }
-
-    /// A pair may be listed in one direction only, unless another shows that the directions differ.
-    fn fill_ways_back(&self, cells: &mut [Option<f64>], nodes: &Nodes) -> Result<()> {
-        let size = nodes.kept;
-        let back = |at: usize| at % size * size + at / size;
-        let is_symmetric = (0..cells.len()).all(|at| cells[at].zip(cells[back(at)]).is_none_or(|(a, b)| a == b));
-        for at in (0..cells.len()).filter(|&at| at != back(at)) {
-            cells[at] = cells[at].or(cells[back(at)].filter(|_| is_symmetric));
-            if cells[at].is_none() {
-                let remedy = if is_symmetric { "list every pair" } else { "list every pair in both directions" };
-                let (from, to) = (nodes.label(at / size), nodes.label(at % size));
-                return Err(self.origin.error(format!("`{from}` to `{to}` is missing; {remedy}")));
-            }
-        }
-        Ok(())
+        let remedy = if is_directed { "list every pair in both directions" } else { "list every pair" };
+        square.finish(request, true, units).map_err(|pair| sheet.error(format!("{} is missing; {remedy}", named(pair))))
     }
 }

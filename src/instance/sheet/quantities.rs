@@ -1,73 +1,61 @@
 //! Reads the cells of one value in one unit.
 
-use super::units::Unit;
-use super::{Cell, Row, Sheet};
-use crate::input::{Range, Result, format_number, warn};
+use super::{Cell, Row, Sheet, Unit};
+use crate::input::{Range, Result};
 
-/// The unit that most cells of a vector or a matrix have. The others are converted to it.
-pub struct Quantities<'a> {
-    sheet: &'a Sheet,
-    /// By column, from a heading.
-    headed: &'a [Option<Unit>],
-    /// The unit, and a cell that shows it.
-    common: Option<(Unit, String)>,
-    is_mixed: bool,
-}
+/// A value with more units than this is refused at one of them anyway.
+const MOST_UNITS: usize = 16;
 
-impl<'a> Quantities<'a> {
-    pub fn new<'b>(
-        sheet: &'a Sheet,
-        headed: &'a [Option<Unit>],
-        cells: impl Iterator<Item = (&'b Row, usize)>,
-    ) -> Self {
-        /// A value with more units than this is refused at one of them anyway.
-        const MOST_UNITS: usize = 16;
-        let mut quantities = Self { sheet, headed, common: None, is_mixed: false };
-        let mut counts: Vec<(Unit, String, usize)> = Vec::new();
-        for (row, column) in cells {
-            let Some(unit) = quantities.unit(row, column) else { continue };
-            match counts.iter().position(|count| count.0 == *unit) {
-                Some(at) => counts[at].2 += 1,
-                None if counts.len() < MOST_UNITS => counts.push((unit.clone(), row.cell(column).text(), 1)),
-                None => {}
-            }
-        }
-        quantities.is_mixed = counts.len() > 1;
-        quantities.common = counts.into_iter().rev().max_by_key(|count| count.2).map(|count| (count.0, count.1));
-        quantities
-    }
+/// A row and a column.
+pub type Place<'a> = (&'a Row, usize);
 
-    fn unit<'b>(&'b self, row: &'b Row, column: usize) -> Option<&'b Unit> {
-        match row.cell(column) {
-            Cell::Amount(amount) => amount.unit.as_ref(),
-            Cell::Number(_) => self.headed.get(column)?.as_ref(),
+impl Sheet {
+    /// The numbers in their commonest unit, and all of their units with that one first. `headed` gives a column's.
+    pub(super) fn quantities<'a>(
+        &self,
+        places: &[Place<'a>],
+        headed: impl Fn(usize) -> Option<&'a Unit>,
+        range: Range,
+    ) -> Result<(Vec<f64>, Vec<Unit>)> {
+        let own_unit = |&(row, column): &Place<'a>| match row.cell(column) {
+            Cell::Amount(amount) => amount.unit.as_deref(),
             _ => None,
-        }
-    }
-
-    pub fn number(&self, row: &Row, column: usize, range: Range) -> Result<f64> {
-        let number = self.sheet.number(row, column, range)?;
-        let Some((common, example)) = self.common.as_ref().filter(|_| self.is_mixed && number != 0.0) else {
-            return Ok(number);
         };
-        let text = row.cell(column).text();
-        match self.unit(row, column).and_then(|unit| unit.convert(number, common)) {
-            Some(converted) if range.contains(converted) => {
-                if converted != number {
-                    warn(self.sheet.error(format!("has several units, which are converted to that of `{example}`")));
-                }
-                Ok(converted)
+        let unit_at = |place: &Place<'a>| own_unit(place).or_else(|| headed(place.1));
+        let numbers = places.iter().map(|&(row, column)| self.number(row, column, range));
+        let mut numbers = numbers.collect::<Result<Vec<_>>>()?;
+        let mut counts: Vec<(&Unit, usize)> = Vec::new();
+        for unit in places.iter().zip(&numbers).filter(|own| *own.1 != 0.0).filter_map(|own| unit_at(own.0)) {
+            match counts.iter().position(|count| count.0.is_same(unit)) {
+                Some(at) => counts[at].1 += 1,
+                None => counts.extend((counts.len() < MOST_UNITS).then_some((unit, 1))),
             }
-            Some(converted) => Err(self.sheet.cell_error(
-                row,
-                column,
-                format!("`{text}` is {}; use a number {range}", format_number(converted)),
-            )),
-            None => Err(self.sheet.cell_error(
-                row,
-                column,
-                format!("`{text}` cannot be converted to the unit of `{example}`; use one unit throughout"),
-            )),
         }
+        counts.sort_by_key(|count| std::cmp::Reverse(count.1));
+        let Some(&(common, _)) = counts.first() else { return Ok((numbers, Vec::new())) };
+        for (place @ &(row, column), number) in places.iter().zip(&mut numbers).filter(|own| *own.1 != 0.0) {
+            let refuse =
+                |problem: String| self.cell_error(row, column, format!("`{}` {problem}", row.cell(column).text()));
+            if let Some((own, heading)) = own_unit(place).zip(headed(column).filter(|unit| unit.multiple != 1.0))
+                && !own.is_same(heading)
+            {
+                return Err(refuse(format!("is in {own} below a title in {heading}; state one unit")));
+            }
+            *number = match unit_at(place) {
+                Some(unit) if unit.is_same(common) => *number,
+                Some(unit) => (unit.convert(*number, common).filter(|&converted| range.contains(converted)))
+                    .ok_or_else(|| {
+                        let what = if unit.is_money() { "currency" } else { "unit" };
+                        refuse(format!("cannot be converted from {unit} to {common}; use one {what} throughout"))
+                    })?,
+                // Accounts put the sign on their first row only.
+                None if common.is_money() => *number,
+                None => {
+                    let remedy = "give every cell its unit, or put theirs in the title, as in `length (km)`";
+                    return Err(refuse(format!("has no unit, and others are in {common}; {remedy}")));
+                }
+            };
+        }
+        Ok((numbers, counts.into_iter().map(|count| count.0.clone()).collect()))
     }
 }

@@ -1,178 +1,129 @@
 //! Tells a sheet's title, header, body and notes apart.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use super::quantities::Quantities;
-use super::units::{Unit, scales, split_title};
-use super::{Cell, Label, Row, Sheet, counts_up};
-use crate::input::{Matrix, Range, Result, warn};
+use super::{Cell, Label, Row, Sheet, Unit, counts_up, has_word};
+use crate::input::{Range, Result};
 
 pub struct Records<'a> {
     pub sheet: &'a Sheet,
-    pub header: Option<Vec<String>>,
-    pub header_row: Option<&'a Row>,
-    pub body: &'a [Row],
-    pub width: usize,
+    pub header: Option<&'a Row>,
+    pub body: Vec<&'a Row>,
+    /// Those with a title or an entry.
+    pub columns: Vec<usize>,
+    /// Where a record ends.
+    pub(super) width: usize,
     /// By column, from its title or a row of units.
     pub(super) units: Vec<Option<Unit>>,
 }
 
-/// A column's title as a key: `Hub cost` is `hub_cost`.
-pub fn column_key(title: &str) -> String {
-    let lower = title.to_lowercase();
-    lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
-}
-
 impl<'a> Records<'a> {
     pub fn new(sheet: &'a Sheet) -> Result<Self> {
-        let mut lengths = BTreeMap::new();
-        sheet
-            .rows
-            .iter()
-            .filter(|row| row.has_number())
-            .for_each(|row| *lengths.entry(row.cells.len()).or_insert(0) += 1);
+        let (rows, mut lengths) = (&sheet.rows, BTreeMap::new());
+        // A table of names alone has its header on top.
+        let has_numbers = rows.iter().any(Row::has_number);
+        let records = rows.iter().filter(|row| row.has_number() || !has_numbers);
+        records.for_each(|row| *lengths.entry(row.cells.len()).or_insert(0) += 1);
         let width = lengths.into_iter().max_by_key(|&(length, count)| (count, length)).map_or(0, |(length, _)| length);
 
         // A title may hold a year, and a row of node numbers may stand above their names.
-        let is_title = |row: &Row| !row.has_number() || (row.cell(0).is_text() && row.cells.len() != width);
+        let is_named = |row: &Row| row.filled().next().is_some_and(Cell::is_text);
+        let is_title = |row: &Row| !row.has_number() || (is_named(row) && row.cells.len() != width);
         let is_numbering =
-            |row: &Row| width > 2 && counts_up(row.cells.iter().skip_while(|cell| cell.number().is_none()));
-        let preamble = sheet.rows.iter().take_while(|row| is_title(row) || is_numbering(row)).count();
-        let mut last_words = sheet.rows[..preamble].iter().rposition(|row| !row.has_number());
-        // A row of words right below a full header is a record whose numbers are damaged, and no second header.
-        let is_under_header = |&at: &usize| {
-            at.checked_sub(1).map(|above| &sheet.rows[above]).is_some_and(|above| {
-                let is_full = above.cells.len() == width && above.cells.iter().skip(1).all(Cell::is_text);
-                width > 1 && is_full && !above.has_number() && above.line + 1 == sheet.rows[at].line
-            })
+            |row: &Row| row.filled().count() > 2 && counts_up(row.filled().skip_while(|it| it.is_text()));
+        let preamble = rows.iter().take_while(|row| is_title(row) || is_numbering(row)).count();
+        let mut last_words = rows[..preamble].iter().rposition(|row| !row.has_number());
+        // Words right below a header that covers them are units, or a record whose numbers are missing or damaged.
+        let is_covered = |&at: &usize| {
+            let (row, Some(above)) = (&rows[at], rows[..at].last()) else { return false };
+            let mut places = (0..row.cells.len()).filter(|&column| !row.cell(column).is_empty()).skip(1);
+            let is_header = !above.has_number() && above.cells.len() >= width && above.filled().count() > 1;
+            let is_adjacent = above.line + 1 == row.line || !has_numbers;
+            is_header && is_adjacent && places.all(|column| !above.cell(column).is_empty())
         };
-        while let Some(at) = last_words.filter(is_under_header) {
+        while let Some(at) = last_words.filter(is_covered) {
             last_words = Some(at - 1);
         }
         let mut start = last_words.map_or(0, |last| last + 1);
-        let header_row = last_words.map(|last| &sheet.rows[last]).filter(|row| {
-            let is_unlabelled = sheet.rows.get(start).is_some_and(|first| !first.cell(0).is_text());
-            row.cells.len() + 1 >= width && (row.cells.len() > 1 || is_unlabelled)
+        let header = last_words.map(|last| &rows[last]).filter(|row| {
+            row.cells.len() + 1 >= width && (row.filled().count() > 1 || !rows.get(start).is_some_and(is_named))
         });
-        if header_row.is_none() {
-            start += sheet.rows[start..]
-                .iter()
-                .take_while(|row| is_title(row) && row.cells.iter().skip(1).any(Cell::is_text))
-                .count();
+        if header.is_none() {
+            start +=
+                rows[start..].iter().take_while(|row| is_title(row) && row.filled().skip(1).any(Cell::is_text)).count();
         }
 
         // Below the table, a note or a stray cell beside it is no record. A lone name there is a record with its number missing.
-        let is_stray = |row: &Row| row.cells.iter().take(width).all(|cell| *cell == Cell::Empty);
-        let end = sheet.rows.iter().rposition(|row| !row.is_remark() && !is_stray(row)).map_or(0, |last| last + 1);
-        let body = sheet
-            .rows
-            .get(start..end)
-            .filter(|body| !body.is_empty())
-            .ok_or_else(|| sheet.error("has no rows of numbers"))?;
-        let header: Option<Vec<String>> = header_row.map(|row| row.cells.iter().map(Cell::text).collect());
-        let width = if sheet.is_plain_text { width } else { width.max(header.as_ref().map_or(0, Vec::len)) };
-        let units = header.iter().flatten().map(|title| split_title(title).1).collect();
-        Ok(Self { sheet, header, header_row, body, width, units }.without_row_of_units())
+        let is_note = |row: &Row| {
+            let is_remark = matches!(Vec::from_iter(row.filled())[..], [Cell::Text(text)] if text.starts_with('#') || text.contains(':'));
+            is_remark || row.cells.iter().take(width).all(Cell::is_empty) && (header.is_some() || !row.has_number())
+        };
+        let end = rows.iter().rposition(|row| !is_note(row)).map_or(0, |last| last + 1);
+        // A printed table repeats its header on each page.
+        let is_record = |row: &&Row| header.is_none_or(|header| header.cells != row.cells);
+        let body = Vec::from_iter(rows.get(start..end).unwrap_or_default().iter().filter(is_record));
+        if body.is_empty() {
+            return Err(sheet.error("has no rows of numbers"));
+        }
+        let mut is_used = Vec::new();
+        for row in body.iter().chain(header.iter().filter(|_| !sheet.is_plain_text)) {
+            is_used.resize(is_used.len().max(row.cells.len()), false);
+            is_used.iter_mut().zip(&row.cells).for_each(|(is_used, cell)| *is_used |= !cell.is_empty());
+        }
+        let titles = header.iter().flat_map(|row| &row.cells);
+        let units = titles.map(|title| title.is_text().then(|| Unit::split_title(&title.text()).1)?).collect();
+        let columns = (0..is_used.len()).filter(|&column| is_used[column]).collect();
+        let width = header.map_or(width, |row| row.cells.len());
+        Ok(Self { sheet, header, body, columns, width, units }.without_row_of_units())
     }
 
     /// Right below the header, a row with no name and no number gives the columns' units.
     fn without_row_of_units(mut self) -> Self {
-        let [row, rest @ ..] = self.body else { return self };
-        let is_caption = |cell: &Cell| {
-            let text = cell.text();
-            cell.is_blank()
-                || text.starts_with(['(', '['])
-                || ["unit", "units", "text"].contains(&column_key(&text).as_str())
+        let (Some(_), &[row, next, ..]) = (self.header, &self.body[..]) else { return self };
+        let is_figure = |column: usize| match row.cell(column) {
+            Cell::Amount(amount) => {
+                Unit::of_caption(&amount.text).is_none() || matches!(next.cell(column), Cell::Amount(_))
+            }
+            cell => cell.number().is_some(),
         };
-        let has_figure = row
-            .cells
-            .iter()
-            .any(|cell| cell.number().is_some() && (!scales(&cell.text()) || matches!(cell, Cell::Number(_))));
-        if self.header.is_none() || rest.is_empty() || has_figure {
-            return self;
+        let is_caption = |cell: &Cell| cell.text().starts_with(['(', '[']) || has_word(&cell.text(), "unit units text");
+        let names = self.name_column().or(self.id_column()).map(|column| row.cell(column));
+        let is_nameless = names.is_some_and(|cell| cell.is_empty() || is_caption(cell));
+        let has_only_units = row.filled().all(|cell| is_caption(cell) || Unit::of_caption(&cell.text()).is_some());
+        if !(0..row.cells.len()).any(is_figure) && (is_nameless || has_only_units) {
+            for (unit, cell) in self.units.iter_mut().zip(&row.cells) {
+                *unit = Unit::of_caption(&cell.text()).or(unit.take());
+            }
+            self.body.remove(0);
         }
-        let names =
-            (0..self.width).find(|&column| rest.iter().all(|row| row.cell(column).is_text())).or(self.id_column());
-        let is_unit = |cell: &Cell| Unit::known(&cell.text()).is_some();
-        let is_nameless = names.is_some_and(|column| is_caption(row.cell(column)));
-        let has_only_units = row.cells.iter().all(|cell| is_unit(cell) || is_caption(cell));
-        let has_words = row.cells.iter().any(|cell| !cell.is_blank());
-        if !(is_nameless || (has_words && has_only_units)) {
-            return self;
-        }
-        if let Some(cell) = row.cells.iter().find(|cell| scales(&cell.text())) {
-            let problem = format!("the unit `{}` is not applied; use `scale` if the numbers need it", cell.text());
-            warn(self.sheet.row_error(row, problem));
-        }
-        self.units
-            .iter_mut()
-            .zip(&row.cells)
-            .for_each(|(unit, cell)| *unit = Unit::known(&cell.text()).or(unit.take()));
-        Self { body: rest, ..self }
+        self
     }
 
-    pub fn len(&self) -> usize {
-        self.body.len()
+    pub fn title(&self, column: usize) -> String {
+        self.header.map(|header| header.cell(column).text()).unwrap_or_default()
     }
 
-    pub fn is_text_column(&self, column: usize) -> bool {
-        2 * self.body.iter().filter(|row| row.cell(column).is_text()).count() > self.len()
-    }
-
-    pub fn name_column(&self) -> Option<usize> {
-        let texts = || (0..self.width).filter(|&column| self.is_text_column(column));
-        // A region or a remark may stand before the names. One name may be missing or repeated by mistake.
-        let tells_rows_apart = |&column: &usize| {
-            self.body.iter().map(|row| row.cell(column).text()).collect::<HashSet<_>>().len() + 1 >= self.len()
-        };
-        self.column(&["name", "node", "city", "label"])
-            .filter(|&column| self.is_text_column(column))
-            .or_else(|| texts().find(tells_rows_apart))
-            .or_else(|| texts().next())
-    }
-
-    /// A column headed as identifiers, or an unheaded first one that counts the rows.
-    pub fn id_column(&self) -> Option<usize> {
-        let is_unheaded = self.header.as_ref().is_none_or(|header| column_key(&header[0]).is_empty());
-        let counts_rows = self.width > 1 && is_unheaded && counts_up(self.body.iter().map(|row| row.cell(0)));
-        let headed = ["id", "node", "no", "number", "index", "name"].iter().filter_map(|key| self.column(&[key]));
-        headed.chain(counts_rows.then_some(0)).find(|&column| Some(column) != self.name_column())
-    }
-
-    pub fn value_columns(&self) -> Vec<usize> {
-        (0..self.width).filter(|&column| !self.is_text_column(column) && Some(column) != self.id_column()).collect()
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &'a Cell> + Clone {
+        self.body.iter().map(move |row| row.cell(column))
     }
 
     pub fn labels(&self, column: usize) -> Result<Vec<Label>> {
         self.body.iter().map(|row| self.sheet.label(row, column)).collect()
     }
 
-    pub fn row_labels(&self) -> Result<Option<Vec<Label>>> {
-        self.name_column().or(self.id_column()).map(|column| self.labels(column)).transpose()
-    }
-
-    pub fn numbers(&self, column: usize, range: Range) -> Result<Vec<f64>> {
-        Ok(self.table(&[(column, range)])?.cells().to_vec())
-    }
-
-    /// Columns that measure the same, such as x and y, in one unit.
-    pub fn table(&self, columns: &[(usize, Range)]) -> Result<Matrix> {
-        let places =
-            || self.body.iter().flat_map(|row| columns.iter().map(move |&(column, range)| (row, column, range)));
-        let quantities = Quantities::new(self.sheet, &self.units, places().map(|(row, column, _)| (row, column)));
-        let cells = places()
-            .map(|(row, column, range)| self.check_length(row).and_then(|()| quantities.number(row, column, range)));
-        Ok(Matrix::from_cells(columns.len(), cells.collect::<Result<_>>()?))
+    /// Row by row, the numbers of columns that measure the same, such as x and y, and their units.
+    pub fn numbers(&self, columns: &[usize], range: Range) -> Result<(Vec<f64>, Vec<Unit>)> {
+        self.body.iter().try_for_each(|row| self.check_length(row))?;
+        let places = Vec::from_iter(self.body.iter().flat_map(|&row| columns.iter().map(move |&column| (row, column))));
+        self.sheet.quantities(&places, |column| self.units.get(column)?.as_ref(), range)
     }
 
     /// A long row has shifted cells, as after an unquoted comma in a name or a number.
-    pub fn check_length(&self, row: &Row) -> Result<()> {
-        let (found, expected) = (row.cells.len(), self.header.as_ref().map_or(self.width, Vec::len));
+    pub(super) fn check_length(&self, row: &Row) -> Result<()> {
+        let (line, found, expected) = (row.line, row.cells.len(), self.width);
         if found > expected {
-            let remedy = "remove the extra ones, or set `decimal_mark = \",\"` if the commas are decimal";
-            return Err(self
-                .sheet
-                .row_error(row, format!("row {} has {found} cells, not {expected}; {remedy}", row.line)));
+            let remedy = "remove the extra ones, quote any text with a comma, or set `decimal_mark = \",\"` if the commas are decimal";
+            return Err(self.sheet.row_error(row, format!("row {line} has {found} cells, not {expected}; {remedy}")));
         }
         Ok(())
     }

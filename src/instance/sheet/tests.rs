@@ -38,12 +38,12 @@ fn a_garbled_table_gives_numbers_in_range_or_an_error() {
         }
         let text: String = rows.iter().map(|row| row.join(",") + "\n").collect();
         let Ok(sheet) = delimited::read(Path::new("t"), text.as_bytes(), Dialect::default()) else { continue };
-        let request = Request { key: "cost", column: None, range: Range::NON_NEGATIVE, nodes: None };
-        let matrices = [Entries::Flows, Entries::Lengths].map(|entries| matrix(&sheet, request, entries));
+        let request = Request { key: "cost", column: None, range: Range::NON_NEGATIVE, is_flow: false, nodes: None };
+        let matrices = [true, false].map(|is_flow| matrix(&sheet, Request { is_flow, ..request }));
         for array in matrices.into_iter().chain([vector(&sheet, request)]) {
-            if let Ok(Array::Dense { cells, rows, .. }) = array {
+            if let Ok(Array { cells, labels, .. }) = array {
                 assert!(cells.cells().iter().all(|&cell| request.range.contains(cell)), "{text}");
-                assert!(rows.is_none_or(|labels| labels.len() == cells.rows()), "{text}");
+                assert!(labels.is_none_or(|labels| labels.len() == cells.rows()), "{text}");
                 read += 1;
             }
         }

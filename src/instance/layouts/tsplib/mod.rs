@@ -5,7 +5,7 @@ mod distances;
 mod file;
 
 use super::{Form, Layout, ROUTING_MODEL, Source, draft};
-use crate::input::{Matrix, Range, Result, Table, Value, warn};
+use crate::input::{Matrix, Range, Result, Table, Value};
 use crate::instance::{Draft, MAX_NODES};
 use constraints::{Routes, VISITS};
 use distances::Distances;
@@ -65,10 +65,6 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     let routes = Routes { ids: &ids, depots: &depots, loads: &loads, capacity, visits, longest_arcs };
     let length_limit = routes.length_limit(&file)?;
     routes.refuse_binding_windows(&file)?;
-    if let Some(&depot) = depots.iter().find(|&&depot| loads.row(depot) != [0.0; 2]) {
-        let problem = format!("node {} is a depot, so its demand is not served; check DEPOT_SECTION", ids.names[depot]);
-        warn(file.error(load_key, problem));
-    }
 
     // Stored solutions count the depots first, so the file's ids are kept as names.
     let order: Vec<usize> = depots.iter().copied().chain((0..nodes).filter(|node| !depots.contains(node))).collect();
@@ -89,8 +85,24 @@ fn read(source: &Source<'_>) -> Result<Draft> {
             values.set("service_time", Vec::from_iter(order.iter().map(|&node| times[node])));
         }
     }
-    if let Some(rounding) = distances.rounding {
-        values.set("rounding", rounding);
+    if let Some(&depot) = depots.iter().find(|&&depot| loads.row(depot) != [0.0; 2]) {
+        values.set("depot_demand", loads.row(depot).to_vec());
+    }
+    let mut lacks = Vec::new();
+    // Sets with fractional points, or a fractional value in the comment, say EUC_2D and are published unrounded.
+    let comment = file.value("COMMENT").ok().and_then(|comment| comment.parse().ok());
+    let mut figures = distances.points.iter().flat_map(Matrix::cells).chain(&comment);
+    match distances.rounding {
+        Some("nearest") if figures.any(|figure: &f64| figure.fract() != 0.0) => lacks.push((
+            "rounding",
+            file.error(
+                "EDGE_WEIGHT_TYPE",
+                "EUC_2D rounds each distance, but files with fractions are mostly published unrounded; \
+                 set rounding = \"none\" or \"nearest\"",
+            ),
+        )),
+        Some(rounding) => values.set("rounding", rounding),
+        None => {}
     }
     if let Some(matrix) = distances.matrix {
         values.set("distance", Matrix::square(nodes, |i, j| matrix[(order[i], order[j])]));
@@ -98,5 +110,5 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     if let Some(points) = distances.points {
         values.set("coordinates", Matrix::from_fn(nodes, 2, |node, axis| points[(order[node], axis)]));
     }
-    Ok(draft(ROUTING_MODEL, values))
+    Ok(Draft { lacks, ..draft(ROUTING_MODEL, values) })
 }
