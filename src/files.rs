@@ -98,7 +98,7 @@ fn replaceable(path: &Path) -> io::Result<Option<PathBuf>> {
             _ => return Ok(Some(path)),
         }
     }
-    Err(io::Error::from_raw_os_error(libc::ELOOP))
+    Err(rustix::io::Errno::LOOP.into())
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -117,8 +117,7 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>, mode: u3
     }
     // NFS reports a full disk only when the file is closed, and dropping a file hides that.
     let (file, temporary) = file.into_parts();
-    if unsafe { libc::close(std::os::fd::IntoRawFd::into_raw_fd(file)) } != 0 {
-        return Err(io::Error::last_os_error());
-    }
+    // SAFETY: the descriptor is open, and `into_raw_fd` leaves it no other owner.
+    unsafe { rustix::io::try_close(std::os::fd::IntoRawFd::into_raw_fd(file)) }?;
     Ok(temporary.persist(path)?)
 }

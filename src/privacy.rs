@@ -25,10 +25,7 @@ static HOMES: LazyLock<Vec<String>> = LazyLock::new(|| {
 
 /// Each private text of this machine, with what is kept in its place.
 static PRIVATE: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
-    let mut name = [0u8; 256];
-    // The buffer keeps its last zero, so the name always ends.
-    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len() - 1) };
-    let host = std::ffi::CStr::from_bytes_until_nul(&name).unwrap_or_default().to_string_lossy().into_owned();
+    let host = rustix::system::uname().nodename().to_string_lossy().into_owned();
     let hosts = [host.as_str(), host.split('.').next().unwrap_or_default()];
     let hosts =
         hosts.into_iter().filter(|host| host.len() >= SHORTEST_HOST).map(|host| (host.into(), "$HOSTNAME".into()));

@@ -164,7 +164,7 @@ fn workers(asked: Option<NonZeroUsize>) -> usize {
 
 /// A solver that overran its time may still be running, and HiGHS's destructors must not run under it.
 fn exit_at_once(verdict: Verdict) -> Verdict {
-    unsafe { libc::_exit(exit_code(Ok(verdict)).into()) }
+    signal_hook::low_level::exit(exit_code(Ok(verdict)).into())
 }
 
 /// Prints the error, if there is one.

@@ -34,7 +34,7 @@ pub struct Merge {
     #[arg(required = true)]
     sources: Vec<PathBuf>,
     /// The result folder to copy them to
-    #[arg(long, alias = "out", value_name = "DIR")]
+    #[arg(long, value_name = "DIR")]
     into: PathBuf,
 }
 

@@ -27,7 +27,7 @@ pub struct Arguments {
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Runs failed and invalid jobs again
-    #[arg(long, alias = "retry-failed")]
+    #[arg(long)]
     retry: bool,
     /// Where the jobs run
     #[arg(long, default_value = "local")]

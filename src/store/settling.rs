@@ -30,10 +30,7 @@ impl Store {
 
     /// One flush of the file system costs less than one for each record.
     pub fn settle(&self) -> Result<()> {
-        #[cfg(target_os = "linux")]
-        File::open(&self.root)
-            .iter()
-            .for_each(|folder| _ = unsafe { libc::syncfs(std::os::fd::AsRawFd::as_raw_fd(folder)) });
+        let _ = File::open(&self.root).map(rustix::fs::syncfs);
         std::fs::remove_file(self.mark())
             .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.mark(), error)) })
     }

@@ -83,10 +83,11 @@ fn a_paused_job_starts_again_and_the_pause_is_not_its_time() {
             folder.command(env!("CARGO_BIN_EXE_hublab"), "run e.toml -q").process_group(0).spawn().unwrap();
         wait_until("the job runs", || !folder.lines("started").is_empty());
         let stopped = if stops_the_job { folder.lines("started")[0].parse().unwrap() } else { runner.id() as i32 };
-        unsafe { libc::killpg(stopped, libc::SIGSTOP) };
+        let signal = |name: &str| folder.execute("sh", &format!("-c 'kill -{name} -{stopped}'")).exits(0);
+        signal("STOP");
         std::thread::sleep(std::time::Duration::from_secs(if stops_the_job { 1 } else { 3 }));
         folder.write("go", "");
-        unsafe { libc::killpg(stopped, libc::SIGCONT) };
+        signal("CONT");
         assert!(runner.wait().unwrap().success());
         let rows = folder.csv("results/e/runs.csv");
         assert!(rows[0]["status"] == "feasible" && number(&rows[0], "seconds") < 1.0, "{rows:?}");

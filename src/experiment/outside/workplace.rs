@@ -3,10 +3,8 @@
 //! Every entry's access time is set to zero beforehand, so afterwards the file system itself says what the job read.
 
 use std::collections::BTreeMap;
-use std::ffi::CString;
 use std::fs::{self, Metadata};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -14,6 +12,7 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, utimensat};
 use tempfile::TempDir;
 
 use super::view::{LARGEST_COPIED, LEFT_FILES, Seen, View};
@@ -77,12 +76,9 @@ fn state(facts: &Metadata) -> (u64, u64, u32, i64, i64) {
 
 /// Marks a file or a link as never read, and dates it.
 fn reset(path: &Path, modified: (i64, i64)) -> io::Result<Metadata> {
-    let times = [(0, 0), modified].map(|(tv_sec, tv_nsec)| libc::timespec { tv_sec, tv_nsec });
-    let name = CString::new(path.as_os_str().as_bytes())?;
-    match unsafe { libc::utimensat(libc::AT_FDCWD, name.as_ptr(), times.as_ptr(), libc::AT_SYMLINK_NOFOLLOW) } {
-        0 => path.symlink_metadata(),
-        _ => Err(io::Error::last_os_error()),
-    }
+    let [last_access, last_modification] = [(0, 0), modified].map(|(tv_sec, tv_nsec)| Timespec { tv_sec, tv_nsec });
+    utimensat(CWD, path, &Timestamps { last_access, last_modification }, AtFlags::SYMLINK_NOFOLLOW)?;
+    path.symlink_metadata()
 }
 
 impl Workplace {

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::census::{self, Process};
+use rustix::process::Signal;
+
+use super::linux::census::{self, Process};
+use super::signals;
 use crate::statistics::arrange;
 
 /// A process's id with its start time, which no later process shares.
@@ -61,7 +64,8 @@ impl Family {
         states().any(|state| state == 'T') && states().all(|state| "TDZ".contains(state))
     }
 
-    pub fn catches(&self, signal: libc::c_int) -> bool {
+    /// As of the last count.
+    pub fn catches(&self, signal: Signal) -> bool {
         self.members.iter().any(|member| member.catches(signal))
     }
 
@@ -94,11 +98,9 @@ impl Family {
     }
 
     /// Signals the leader's group, and the members of the last count that have left it.
-    pub fn signal(&self, signal: libc::c_int) {
-        census::signal_group(self.leader, signal);
-        for stray in self.strays_now() {
-            unsafe { libc::kill(stray, signal) };
-        }
+    pub fn signal(&self, signal: Signal) {
+        signals::send_to_group(self.leader, signal);
+        self.strays_now().for_each(|stray| signals::send(stray, signal));
     }
 
     /// Those of the last count outside the leader's group, unless their ids have passed to other processes.

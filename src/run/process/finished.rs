@@ -3,6 +3,8 @@
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
+use rustix::process::Signal;
+
 use super::output::Output;
 use crate::experiment::Limits;
 use crate::store::Usage;
@@ -54,7 +56,7 @@ impl Finished {
                     limits.time.unwrap_or(0.0)
                 )
             }
-            Ending::Exited(status) if status.signal() == Some(libc::SIGKILL) => {
+            Ending::Exited(status) if status.signal() == Some(Signal::KILL.as_raw()) => {
                 "was killed from outside, perhaps because the machine ran out of memory".into()
             }
             Ending::Exited(status) => format!("ended with {status}"),

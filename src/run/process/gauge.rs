@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::census::Process;
 use super::family::Family;
+use super::linux::census::Process;
 
 /// The least seconds between counts of all a job's processes, which read all of `/proc`: under a limit, and without.
 const CENSUS_INTERVALS: [f64; 2] = [0.1, 0.5];

@@ -1,27 +1,28 @@
 //! Ctrl-C and its kin set a flag, so that jobs can be ended and left unrecorded.
 
+use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+use rustix::process::Signal;
+use signal_hook::flag;
+
+use super::linux::census::Process;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub fn catch_interrupts() {
-    extern "C" fn note(signal: libc::c_int) {
-        // A second signal ends the process at once; the janitor still ends the jobs.
-        if INTERRUPTED.swap(true, Ordering::SeqCst) && signal == libc::SIGINT {
-            unsafe { libc::_exit(130) };
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        super::count_continuations();
+        // A second Ctrl-C ends the process at once; the janitor still ends the jobs.
+        let _ = flag::register_conditional_shutdown(Signal::INT.as_raw(), 130, &INTERRUPTED);
+        // Under nohup, hang-ups stay ignored.
+        let hang_up = Some(Signal::HUP).filter(|&signal| !Process::own().is_some_and(|own| own.ignores(signal)));
+        for signal in [Signal::INT, Signal::TERM].into_iter().chain(hang_up) {
+            let _ = flag::register(signal.as_raw(), &INTERRUPTED);
         }
-    }
-    super::count_continuations();
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-        // The handler only touches an atomic. Under nohup, hang-ups stay ignored.
-        unsafe {
-            if libc::signal(signal, note as *const () as libc::sighandler_t) == libc::SIG_IGN && signal == libc::SIGHUP
-            {
-                libc::signal(signal, libc::SIG_IGN);
-            }
-        }
-    }
+    });
 }
 
 pub fn is_interrupted() -> bool {

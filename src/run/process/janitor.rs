@@ -10,7 +10,10 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{census, cgroup, own_program};
+use rustix::process::Signal;
+
+use super::linux::{adopt_orphans, census, cgroup, own_program};
+use super::signals;
 use crate::input::{Error, Result};
 
 /// Jobs between two searches for ended daemons.
@@ -30,7 +33,7 @@ fn private_root(prefix: &str) -> PathBuf {
 
 impl Janitor {
     pub fn start() -> Result<Self> {
-        census::adopt_orphans();
+        adopt_orphans();
         // Before this process has children in its cgroup.
         cgroup::prepare();
         let prefix =
@@ -83,7 +86,7 @@ pub fn serve(prefix: &str) {
     for group in std::io::stdin().lock().lines().map_while(|line| line.ok()?.parse::<i32>().ok()) {
         let _ = if group > 0 { groups.insert(group) } else { groups.remove(&group.saturating_neg()) };
     }
-    groups.into_iter().for_each(|group| census::signal_group(group, libc::SIGKILL));
+    groups.into_iter().for_each(|group| signals::send_to_group(group, Signal::KILL));
     if prefix.ends_with('-') && !prefix.contains('/') {
         census::kill_marked(prefix);
         cgroup::remove_all(prefix);

@@ -2,7 +2,9 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::OwnedFd;
+
+use rustix::event::{PollFd, PollFlags};
 
 /// A pipe's largest size.
 const LARGEST_READ: usize = 1 << 20;
@@ -18,9 +20,7 @@ pub struct Output {
 
 impl Output {
     pub fn new(pipe: Option<OwnedFd>) -> Self {
-        if let Some(pipe) = &pipe {
-            unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
-        }
+        let _ = pipe.as_ref().map(|pipe| rustix::io::ioctl_fionbio(pipe, true));
         Self { pipe: pipe.map(File::from), kept: Vec::new(), total: 0 }
     }
 
@@ -28,9 +28,8 @@ impl Output {
         self.pipe.is_some()
     }
 
-    /// `poll` ignores a negative descriptor.
-    pub fn interest(&self) -> libc::pollfd {
-        libc::pollfd { fd: self.pipe.as_ref().map_or(-1, AsRawFd::as_raw_fd), events: libc::POLLIN, revents: 0 }
+    pub fn interest(&self) -> Option<PollFd<'_>> {
+        self.pipe.as_ref().map(|pipe| PollFd::new(pipe, PollFlags::IN))
     }
 
     /// Reads what is waiting, but not so much that a flood could keep the supervisor from its clock.

@@ -3,6 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use rustix::process::{Signal, WaitIdOptions};
+
+use super::reaping::{has_changed, take_change};
+
 static CONTINUATIONS: AtomicUsize = AtomicUsize::new(0);
 
 /// A supervisor that is this long between two looks at its job may have been stopped.
@@ -11,11 +15,9 @@ const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 const SHORTEST_FREEZE: Duration = Duration::from_secs(5);
 
 pub fn count_continuations() {
-    extern "C" fn count(_: libc::c_int) {
-        CONTINUATIONS.fetch_add(1, Ordering::SeqCst);
-    }
-    // The handler only touches an atomic.
-    unsafe { libc::signal(libc::SIGCONT, count as *const () as libc::sighandler_t) };
+    let count = || _ = CONTINUATIONS.fetch_add(1, Ordering::SeqCst);
+    // SAFETY: the handler only touches an atomic.
+    let _ = unsafe { signal_hook::low_level::register(Signal::CONT.as_raw(), count) };
 }
 
 /// How often this process was stopped and continued since `count_continuations`.
@@ -66,9 +68,10 @@ impl PauseWatch {
     }
 
     fn pause_within(&mut self, gap: Duration, is_stopped: bool) -> Option<Pause> {
+        let is_stopped = is_stopped || has_changed(self.job, WaitIdOptions::STOPPED) == Some(true);
         // A job that ends at once no longer shows that it was continued.
-        let was_stopped = std::mem::replace(&mut self.is_stopped, is_stopped || has_changed(self.job, libc::WSTOPPED));
-        if (was_stopped && !self.is_stopped) || take_continuation(self.job) {
+        let was_stopped = std::mem::replace(&mut self.is_stopped, is_stopped);
+        if (was_stopped && !self.is_stopped) || take_change(self.job, WaitIdOptions::CONTINUED) == Some(true) {
             return Some(Pause::Job);
         }
         if gap < SHORTEST_PAUSE {
@@ -83,16 +86,4 @@ impl PauseWatch {
             (gap >= SHORTEST_FREEZE).then_some(Pause::Job)
         }
     }
-}
-
-/// Unlike the other changes this one is consumed, so that each is seen once.
-fn take_continuation(process: i32) -> bool {
-    let mut info: libc::siginfo_t = unsafe { std::mem::zeroed() };
-    let options = libc::WCONTINUED | libc::WNOHANG;
-    let has_answered = unsafe { libc::waitid(libc::P_PID, process as libc::id_t, &mut info, options) } == 0;
-    has_answered && info.si_signo != 0
-}
-
-fn has_changed(process: i32, change: libc::c_int) -> bool {
-    super::census::has_changed(process, change) == Some(true)
 }

@@ -1,26 +1,28 @@
 //! Runs one child to its end, or ends it.
 
 use std::fs::File;
-use std::os::fd::OwnedFd;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::cgroup::Cgroup;
+use rustix::event::{Timespec, poll};
+use rustix::process::{Signal, WaitIdOptions};
+
 use super::family::Family;
 use super::finished::{Ending, Finished};
 use super::gauge::Gauge;
+use super::linux::census;
+use super::linux::cgroup::Cgroup;
 use super::output::Output;
 use super::pause::{Pause, PauseWatch, continuations};
-use super::{Cores, Janitor, census, is_interrupted, terminal};
+use super::reaping::{has_changed, reap, reap_killed};
+use super::{Cores, Janitor, is_interrupted, signals, terminal};
 use crate::experiment::Limits;
 use crate::store::Usage;
 
-const TICK_MILLISECONDS: i32 = 10;
+const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
 /// A shorter job is not worth a last count of its processes.
 const SHORTEST_COUNTED: f64 = 0.05;
-/// How long killed processes get to go, so that their processor time can be counted.
-const REAPING_TIME: Duration = Duration::from_secs(2);
 
 /// How long before its deadline a job that knows its limit is asked to stop.
 const LAST_CALL: f64 = 0.1;
@@ -66,7 +68,7 @@ struct Watch {
 /// The child leads a process group of its own, which is killed when it ends.
 pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) -> std::io::Result<Finished> {
     let (mark, limits) = (janitor.new_mark(), terms.limits);
-    let (terminal, stdout) = terms.has_terminal.then(terminal::open).flatten().unzip();
+    let (terminal, stdout) = terms.has_terminal.then(terminal::open).and_then(Result::ok).unzip();
     if terminal.is_some() {
         command.envs([("TERM", "dumb"), ("NO_COLOR", "1"), ("PAGER", "cat")]);
     }
@@ -96,7 +98,7 @@ pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) 
     let mut child = child?;
     let leader = child.id() as i32;
     janitor.tell(leader);
-    let stdout: Option<OwnedFd> = terminal.map(Into::into).or(child.stdout.take().map(Into::into));
+    let stdout = terminal.or(child.stdout.take().map(Into::into));
     let mut watch = Watch {
         leader,
         outputs: [Output::new(stdout), Output::new(child.stderr.take().map(Into::into))],
@@ -136,7 +138,7 @@ impl Watch {
         });
         loop {
             self.wait_briefly(started);
-            let has_exited = census::has_changed(self.leader, libc::WEXITED) != Some(false);
+            let has_exited = has_changed(self.leader, WaitIdOptions::EXITED) != Some(false);
             let now = started.elapsed().as_secs_f64();
             if self.gauge.family.is_stopped() {
                 self.gauge.family.recount();
@@ -177,9 +179,9 @@ impl Watch {
     fn give_notice(&mut self, notice: Notice) {
         let family = &mut self.gauge.family;
         family.recount();
-        self.was_signalled = notice == Notice::Always || family.catches(libc::SIGTERM);
+        self.was_signalled = notice == Notice::Always || family.catches(Signal::TERM);
         if self.was_signalled {
-            family.signal(libc::SIGTERM);
+            family.signal(Signal::TERM);
         }
     }
 
@@ -194,8 +196,7 @@ impl Watch {
     /// Pipes close just before their process can be reaped, so that wait is short at first.
     fn wait_briefly(&self, started: Instant) {
         if self.outputs.iter().any(Output::is_open) {
-            let mut interests = self.outputs.each_ref().map(Output::interest);
-            unsafe { libc::poll(interests.as_mut_ptr(), 2, TICK_MILLISECONDS) };
+            let _ = poll(&mut Vec::from_iter(self.outputs.iter().filter_map(Output::interest)), Some(&TICK));
         } else {
             std::thread::sleep((started.elapsed() / 100).min(Duration::from_millis(2)));
         }
@@ -209,55 +210,18 @@ impl Watch {
         }
         // The leader is not yet reaped, so its id cannot have passed to another process.
         let strays: Vec<i32> = family.strays_now().filter(|&stray| stray != self.leader).collect();
-        family.signal(libc::SIGKILL);
-        unsafe { libc::kill(self.leader, libc::SIGKILL) };
+        family.signal(Signal::KILL);
+        signals::send(self.leader, Signal::KILL);
         janitor.tell(-self.leader);
-        let (status, leader) = reap(self.leader, 0).unwrap_or((0, unsafe { std::mem::zeroed() }));
+        let leader = reap(self.leader);
         let orphans = reap_killed(-self.leader);
         strays.into_iter().for_each(|stray| _ = reap_killed(stray));
         let usage = Usage {
-            memory_mib: Some(peak_mib(&leader).max(self.gauge.peak)).filter(|&peak| peak > 0.0),
-            cpu_seconds: Some(cpu_seconds(&leader) + orphans + family.stray_cpu_seconds()),
+            memory_mib: Some(leader.peak_mib().max(self.gauge.peak)).filter(|&peak| peak > 0.0),
+            cpu_seconds: Some(leader.cpu_seconds + orphans + family.stray_cpu_seconds()),
             waited_seconds: family.waited_seconds(),
             ..Usage::default()
         };
-        (ExitStatus::from_raw(status), usage)
+        (leader.status, usage)
     }
-}
-
-/// The status and the usage of a child, or with a negative id of one in that group. The error says if there is any.
-fn reap(id: i32, options: libc::c_int) -> Result<(i32, libc::rusage), bool> {
-    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed() });
-    loop {
-        match unsafe { libc::wait4(id, &mut status, options, &mut usage) } {
-            1.. => return Ok((status, usage)),
-            0 => return Err(true),
-            _ if std::io::Error::last_os_error().kind() == std::io::ErrorKind::Interrupted => {}
-            _ => return Err(false),
-        }
-    }
-}
-
-/// The processor seconds of the adopted children that `id` names.
-fn reap_killed(id: i32) -> f64 {
-    let (started, mut seconds) = (Instant::now(), 0.0);
-    loop {
-        match reap(id, libc::WNOHANG) {
-            Ok((_, usage)) => seconds += cpu_seconds(&usage),
-            Err(true) if started.elapsed() < REAPING_TIME => std::thread::sleep(Duration::from_micros(200)),
-            Err(_) => return seconds,
-        }
-    }
-}
-
-fn cpu_seconds(usage: &libc::rusage) -> f64 {
-    [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum()
-}
-
-/// A child starts with its parent's peak, so a figure that is no higher says nothing, and is zero.
-fn peak_mib(child: &libc::rusage) -> f64 {
-    let mut own: libc::rusage = unsafe { std::mem::zeroed() };
-    unsafe { libc::getrusage(libc::RUSAGE_SELF, &mut own) };
-    let peak = if child.ru_maxrss > own.ru_maxrss { child.ru_maxrss as f64 } else { 0.0 };
-    peak / if cfg!(target_os = "macos") { 1048576.0 } else { 1024.0 }
 }

@@ -3,12 +3,16 @@
 //! Groups are made only inside the runner's own, and only if its manager has delegated that one to it.
 
 use std::fs::{self, File};
-use std::os::fd::AsRawFd;
+use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
+
+use rustix::process::Signal;
+
+use crate::run::process::signals;
 
 const MOUNT: &str = "/sys/fs/cgroup";
 /// Where the runner itself goes, since a group that has limited groups within it can hold no process.
@@ -28,19 +32,11 @@ fn own_group(listing: &str) -> Option<PathBuf> {
 }
 
 /// systemd marks such a group. Being allowed to write there says nothing, as root and a user's own scopes always are.
-#[cfg(target_os = "linux")]
 fn is_delegated(folder: &Path) -> bool {
-    let path = std::ffi::CString::new(folder.as_os_str().as_encoded_bytes()).unwrap_or_default();
-    [c"user.delegate", c"trusted.delegate"].iter().any(|name| {
-        let mut value = 0u8;
-        let length = unsafe { libc::getxattr(path.as_ptr(), name.as_ptr(), (&raw mut value).cast(), 1) };
-        length == 1 && value == b'1'
+    ["user.delegate", "trusted.delegate"].into_iter().any(|name| {
+        let mut value = [0];
+        rustix::fs::getxattr(folder, name, &mut value) == Ok(1) && value == *b"1"
     })
-}
-
-#[cfg(not(target_os = "linux"))]
-fn is_delegated(_: &Path) -> bool {
-    false
 }
 
 /// Lets the groups within `folder` limit memory. That takes a group which is this process's alone.
@@ -58,12 +54,12 @@ fn hand_down_memory(folder: &Path) -> Option<()> {
 
 /// Creates no file, so that an ordinary folder cannot pass for a group.
 fn set(folder: &Path, file: &str, value: &str) -> Option<()> {
-    std::io::Write::write_all(&mut File::options().write(true).open(folder.join(file)).ok()?, value.as_bytes()).ok()
+    File::options().write(true).open(folder.join(file)).ok()?.write_all(value.as_bytes()).ok()
 }
 
 fn members(folder: &Path) -> Vec<i32> {
     let listing = fs::read_to_string(folder.join("cgroup.procs")).unwrap_or_default();
-    listing.lines().filter_map(|line| line.parse().ok()).filter(|&id| id > 1).collect()
+    listing.lines().filter_map(|line| line.parse().ok()).collect()
 }
 
 /// Kills what is left in the group, which can be removed only when it is empty.
@@ -72,7 +68,7 @@ fn remove(folder: &Path) {
         if fs::remove_dir(folder).is_ok() || !folder.exists() {
             return;
         }
-        members(folder).into_iter().for_each(|id| _ = unsafe { libc::kill(id, libc::SIGKILL) });
+        members(folder).into_iter().for_each(|id| signals::send(id, Signal::KILL));
         std::thread::sleep(Duration::from_millis(2));
     }
 }
@@ -92,7 +88,7 @@ pub fn remove_all(prefix: &str) {
 
 pub struct Cgroup {
     folder: PathBuf,
-    entrance: Option<File>,
+    entrance: Option<Arc<File>>,
 }
 
 impl Cgroup {
@@ -100,22 +96,18 @@ impl Cgroup {
     pub fn new(mark: &str, memory_mib: f64) -> Option<Self> {
         let folder = PARENT.as_ref()?.join(format!("hublab-{mark}"));
         fs::create_dir(&folder).ok()?;
-        let entrance = File::options().write(true).open(folder.join("cgroup.procs")).ok();
+        let entrance = File::options().write(true).open(folder.join("cgroup.procs")).ok().map(Arc::new);
         let group = Self { folder, entrance };
         set(&group.folder, "memory.max", &format!("{:.0}", memory_mib * 1048576.0))?;
         set(&group.folder, "memory.swap.max", "0");
         group.entrance.is_some().then_some(group)
     }
 
-    /// The command's process enters the group before it becomes the program. It must be started while `self` lives.
+    /// The command's process enters the group before it becomes the program.
     pub fn admit(&self, command: &mut Command) {
-        let entrance = self.entrance.as_ref().map_or(-1, AsRawFd::as_raw_fd);
-        // Between fork and exec, this makes one system call and takes no lock.
-        let enter = move || match unsafe { libc::write(entrance, c"0".as_ptr().cast(), 1) } {
-            1 => Ok(()),
-            _ => Err(std::io::Error::last_os_error()),
-        };
-        unsafe { command.pre_exec(enter) };
+        let Some(entrance) = self.entrance.clone() else { return };
+        // SAFETY: between fork and exec, this makes one system call, and neither allocates nor takes a lock.
+        unsafe { command.pre_exec(move || Ok(rustix::io::write(&entrance, b"0").map(drop)?)) };
     }
 
     pub fn ran_out(&self) -> bool {
