@@ -20,11 +20,8 @@ pub struct Code {
     models: BTreeMap<String, ModelCode>,
     /// The digest of the program, if it adds methods of its own.
     program: String,
-    /// False only for the first release, whose keys covered less of a command.
-    pub follows_mentions: bool,
-    /// A command's key covers its view of the experiment's folder.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub has_views: bool,
+    /// How keys are made of it. `store/legacy` has the table of versions.
+    pub version: u32,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -41,6 +38,11 @@ fn defaults(keys: &[Key]) -> Table {
 }
 
 impl Code {
+    /// The first whose records have seals, and whose commands have traces.
+    pub const VERSION_OF_SEALS: u32 = 2;
+    /// The first in which a command's key covers its view.
+    pub const VERSION_OF_VIEWS: u32 = 3;
+
     pub fn current() -> &'static Self {
         static CURRENT: LazyLock<Code> = LazyLock::new(|| {
             let model = |spec: &Spec| ModelCode {
@@ -50,8 +52,7 @@ impl Code {
             Code {
                 models: MODELS.iter().map(|own| (own.spec.name.into(), model(&own.spec))).collect(),
                 program: program_digest().unwrap_or_default(),
-                follows_mentions: true,
-                has_views: true,
+                version: Code::VERSION_OF_VIEWS,
             }
         });
         &CURRENT

@@ -80,15 +80,10 @@ impl Solver {
                     .map(|entry| crate::input::validate_value(&super::keys::LIMITS[0], entry))
                     .transpose()?;
                 let time = options.optional_number("time");
-                // The first release kept no trace of what it captured.
-                let traces = if code.follows_mentions && !command.reading.is_json() { "traces" } else { "" };
+                let is_first_version = code.version < Code::VERSION_OF_SEALS;
+                let traces = if is_first_version || command.reading.is_json() { "" } else { "traces" };
                 let own = format!("{}{traces}", code.checker(instance.model_name()));
-                (
-                    options,
-                    command.programs.fingerprint(&own, code.follows_mentions),
-                    time,
-                    time.map(limits::usual_grace),
-                )
+                (options, command.programs.fingerprint(&own, !is_first_version), time, time.map(limits::usual_grace))
             }
         };
         let deadline = time.zip(grace.or(usual_grace)).map(|(time, grace)| time + grace);

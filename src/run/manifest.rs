@@ -1,22 +1,22 @@
 //! What the last run planned, kept only to explain why a job is not cached.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Planner, Study};
 use crate::files::write_atomically;
 use crate::input::Result;
-use crate::store::{JobKey, Store, UNEDITED_PLAN};
+use crate::store::{FirstPlan, Store};
 
 const FILE: &str = "plan.json";
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Manifest {
     /// Each instance's digest, by its label.
-    instances: HashMap<String, String>,
+    instances: BTreeMap<String, String>,
     /// Each setting's digest, fingerprint and options, by its model and label.
-    settings: HashMap<String, [String; 3]>,
+    settings: BTreeMap<String, [String; 3]>,
 }
 
 fn setting_name(study: &Study<impl Planner>, job: &Job) -> String {
@@ -25,33 +25,18 @@ fn setting_name(study: &Study<impl Planner>, job: &Job) -> String {
 
 impl Manifest {
     pub fn load(store: &Store) -> Self {
-        Self::read(store, FILE).unwrap_or_else(|| Self::of_first_release(store))
-    }
-
-    /// The last plan of the first release, whose records do not name their instances.
-    pub fn of_first_release(store: &Store) -> Self {
-        Self::read(store, UNEDITED_PLAN).unwrap_or_default()
-    }
-
-    fn read(store: &Store, name: &str) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(store.root().join(name)).ok()?).ok()
-    }
-
-    /// The digest of the instance that a job's label starts with.
-    pub fn instance_of(&self, job: &str) -> Option<&String> {
-        job.rmatch_indices(", ").find_map(|(end, _)| self.instances.get(&job[..end]))
-    }
-
-    /// Whether a built-in method's job with this label and key was on the instance that `instance_of` gives.
-    pub fn explains(&self, job: &str, key: JobKey) -> bool {
-        let Some((instance, (_, seed))) = self.instance_of(job).zip(job.rsplit_once(", seed ")) else { return false };
-        self.settings.values().any(|[setting, ..]| JobKey::new(&[instance, setting, seed]) == key)
+        let bytes = std::fs::read(store.root().join(FILE)).unwrap_or_default();
+        serde_json::from_slice(&bytes).unwrap_or_else(|_| {
+            let FirstPlan { instances, settings } = FirstPlan::of(store);
+            Self { instances, settings }
+        })
     }
 
     pub fn save(study: &Study<impl Planner>) -> Result<()> {
         let instances =
             study.experiment.instances.iter().map(|instance| (instance.label(), instance.digest.clone())).collect();
-        let (mut manifest, mut seen) = (Self { instances, settings: HashMap::new() }, std::collections::HashSet::new());
+        let (mut manifest, mut seen) =
+            (Self { instances, settings: BTreeMap::new() }, std::collections::HashSet::new());
         for job in study.schedule.jobs.iter().filter(|job| seen.insert(std::sync::Arc::as_ptr(&job.setting))) {
             let parts =
                 [job.setting.digest.clone(), job.setting.fingerprint.clone(), job.setting.options.table().describe("")];

@@ -106,7 +106,8 @@ pub fn build<P: Planner>(
 
 /// The key of a job in a view.
 fn under(job: &Job, code: &Code, view: Option<&KnownView>) -> JobKey {
-    view.filter(|_| code.has_views).map_or(job.key, |view| JobKey::new(&[&job.key.to_string(), &view.id]))
+    view.filter(|_| code.version >= Code::VERSION_OF_VIEWS)
+        .map_or(job.key, |view| JobKey::new(&[&job.key.to_string(), &view.id]))
 }
 
 impl Scheduler<'_> {
@@ -208,7 +209,7 @@ impl Scheduler<'_> {
     fn earlier_run(&self, bases: &[Job]) -> Result<Job, Option<String>> {
         let (known, mut stale) = (&*self.known, None);
         for (base, code) in bases.iter().zip(&known.codes) {
-            let views = if code.has_views { self.views(base.solver) } else { &[] };
+            let views = if code.version >= Code::VERSION_OF_VIEWS { self.views(base.solver) } else { &[] };
             for view in (0..views.len().max(1)).map(|place| views.get(place)) {
                 let (key, is_outgrown) = (under(base, code, view), view.is_some_and(|view| view.is_outgrown));
                 if !known.inheritable.contains(&key) || (is_outgrown && !known.inherits) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::schedule::{self, Knowledge, Planner, Schedule};
 use super::views::{self, Sight};
-use super::{Job, Jobs, lateness, outside};
+use super::{Job, Jobs};
 use crate::experiment::{Archive, Code, Experiment, Planned, Subject, Watched};
 use crate::expression::Expression;
 use crate::input::{Error, Result};
@@ -125,28 +125,22 @@ impl<P: Planner> Study<P> {
         loop {
             self.schedule = Schedule::default();
             (self.schedule, self.findings) = schedule::build::<P>(&self.experiment, &self.store, &mut self.known)?;
-            self.doubt_unsealed();
+            for job in &self.schedule.jobs {
+                self.known
+                    .records
+                    .entry(job.key)
+                    .and_modify(|record| record.doubt_if_unsealed(job.setting.limits.time));
+            }
             if !self.set_aside_mispriced() {
                 return Ok(());
             }
         }
     }
 
-    /// Flags the first release's records that a run would flag today. Their figures stay as they are.
-    fn doubt_unsealed(&mut self) {
-        for job in &self.schedule.jobs {
-            if let Some(record) = self.known.records.get_mut(&job.key).filter(|record| record.seal == Seal::Absent) {
-                let late = job.setting.limits.time.and_then(|limit| lateness::doubt(record, limit));
-                record.caution = outside::doubt(&record.outcome).or(late);
-            }
-        }
-    }
-
     /// Puts the solution of each checked record that has no seal through the checker again. True if any fails.
     fn set_aside_mispriced(&mut self) -> bool {
-        let is_unsealed = |record: &Record| record.seal == Seal::Absent && record.outcome.checked;
         let unsealed: Vec<&Job> =
-            self.schedule.jobs.iter().filter(|job| self.record(job).is_some_and(is_unsealed)).collect();
+            self.schedule.jobs.iter().filter(|job| self.record(job).is_some_and(Record::needs_recheck)).collect();
         let (mut verdicts, mut loader) = (Vec::new(), Loader::default());
         for jobs in unsealed.chunk_by(|a, b| a.instance == b.instance) {
             let Ok(Some(problem)) = self.problem(jobs[0].instance, &mut loader) else { continue };

@@ -39,9 +39,9 @@ fn save_parts(instance: &Instance, save: impl Fn(&str, &[u8]) -> Result<()>) -> 
 }
 
 impl Store {
-    /// Compressed, and as the first release kept it.
+    /// Packed, and plain.
     fn kept_paths(&self, digest: &str) -> [PathBuf; 2] {
-        [self.sharded("data", &format!("{digest}.gz")), self.sharded("data", digest)]
+        [self.sharded("data", &format!("{digest}.gz")), self.plain_path(digest)]
     }
 
     pub fn keeps(&self, digest: &str) -> bool {

@@ -3,6 +3,7 @@
 mod data;
 mod edition;
 mod key;
+mod legacy;
 mod record;
 mod seal;
 mod settling;
@@ -20,13 +21,15 @@ use crate::files::{create_folder, has_content, write_atomically, write_durably};
 use crate::input::{Error, Result, text, warn};
 use crate::privacy::without_home;
 
-pub use edition::{Edition, UNEDITED_PLAN};
+pub use edition::Edition;
 pub use key::JobKey;
-pub use record::{Detail, Record, Usage, build};
+pub use legacy::FirstPlan;
+pub use record::{Detail, Record, Usage, build, lateness};
 pub use seal::Seal;
 pub use views::Listing;
 
 const ARCHIVE: &str = "experiment.json.gz";
+/// Of the layout of the files. `Code::version` says how the runs of one build were keyed.
 const FORMAT: u32 = 1;
 const FORMAT_PREFIX: &str = "hublab store ";
 
@@ -142,15 +145,10 @@ impl Store {
         let mut record = Record { seal, ..record };
         match seal {
             Seal::Broken => record.set_aside("its checksum does not match"),
-            Seal::Absent if self.is_sealing(&record.build) => record.set_aside("its checksum is missing"),
+            Seal::Absent if !self.wrote_no_seals(&record.build) => record.set_aside("its checksum is missing"),
             _ => {}
         }
         Some(record)
-    }
-
-    fn is_sealing(&self, build: &str) -> bool {
-        let sealing = || self.editions().into_iter().filter(Edition::is_sealing).map(|own| own.build).collect();
-        build == record::build() || self.sealing_builds.get_or_init(sealing).iter().any(|own| own == build)
     }
 
     /// `None` if it is unreadable or was changed.
@@ -220,7 +218,7 @@ impl Store {
         self.names("runs").iter().filter_map(|name| name.strip_suffix(".jsonl")?.to_owned().try_into().ok()).collect()
     }
 
-    /// The experiment that last ran or was reported here. The first release kept none.
+    /// The experiment that last ran or was reported here. Version 1 kept none.
     pub fn archive(&self) -> Result<Option<Archive>> {
         let path = self.root.join(ARCHIVE);
         let Some(packed) = has_content(&path).then(|| text::read_bytes(&path)).transpose()? else { return Ok(None) };
@@ -249,8 +247,7 @@ impl Store {
                 copy(other.sharded(kind, name), self.sharded(kind, name))?;
             }
         }
-        // The first release's plan is all that links its runs to their instances.
-        for name in [ARCHIVE, UNEDITED_PLAN] {
+        for name in [ARCHIVE, legacy::FIRST_PLAN] {
             if other.root.join(name).exists() && !has_content(&self.root.join(name)) {
                 copy(other.root.join(name), self.root.join(name))?;
             }

@@ -10,6 +10,7 @@ use serde_json::Value as Json;
 
 use super::Seal;
 use super::shared_text::SharedText;
+use crate::experiment::usual_grace;
 use crate::methods::Progress;
 use crate::model::generate::rounded;
 use crate::model::{FrontPoint, Outcome, Problem, Status, agree};
@@ -95,6 +96,17 @@ fn machine() -> &'static str {
         format!("{processor} ({} {})", std::env::consts::OS, std::env::consts::ARCH)
     });
     &MACHINE
+}
+
+/// When an answer came and why to doubt it, if that was too late.
+///
+/// An answer within the usual grace is in time: a solver that stops at its limit needs that long to say so.
+pub fn lateness(outcome: &Outcome, seconds_to_best: Option<f64>, limit: f64) -> Option<(f64, String)> {
+    // A solution with no objective decides its problem, as a proof does.
+    let is_proof = outcome.status.is_proof() || (outcome.status.has_solution() && outcome.objective.is_none());
+    let answered_at = if is_proof { outcome.seconds } else { seconds_to_best.unwrap_or_default() };
+    let caution = || format!("late: the answer came after the time limit of {limit} s, so it proves nothing within it");
+    (answered_at > limit + usual_grace(limit)).then(|| (answered_at, caution()))
 }
 
 impl Record {

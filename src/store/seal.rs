@@ -9,7 +9,7 @@ const CLOSING: &str = r#""}"#;
 pub enum Seal {
     #[default]
     Intact,
-    /// The first release wrote none.
+    /// Version 1 wrote none.
     Absent,
     Broken,
 }

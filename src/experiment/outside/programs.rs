@@ -24,7 +24,7 @@ pub struct Programs {
     pub files: Vec<Watched>,
     /// The template with each file's content in place of its path, then all else that decides a result.
     identity: Vec<String>,
-    /// The digests of further code, in the keys of the release that had no views.
+    /// The digests of further code, in the keys of version 2.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     mentioned: Vec<String>,
     /// The checker's `files`.

@@ -10,8 +10,8 @@ use crate::input::Result;
 use crate::instance::{Instance, Loader};
 use crate::models::problem_of;
 use crate::report::csv_file::Csv;
-use crate::run::{Job, Manifest};
-use crate::store::{Detail, JobKey, Seal, Store};
+use crate::run::Job;
+use crate::store::{Detail, FirstPlan, JobKey, Seal, Store};
 use crate::tuning::Study;
 
 /// Finds the instance behind each record.
@@ -20,7 +20,7 @@ pub struct Instances<'a> {
     pub study: Option<&'a Study>,
     jobs: HashMap<JobKey, &'a Job>,
     /// A folder with no experiment has only its last plan, which holds for the runs that `runs.csv` lists.
-    manifest: Manifest,
+    first_plan: FirstPlan,
     listed: HashSet<String>,
     loader: Loader,
 }
@@ -37,7 +37,7 @@ impl<'a> Instances<'a> {
             store,
             study,
             jobs: study.iter().flat_map(|study| &study.schedule.jobs).map(|job| (job.key, job)).collect(),
-            manifest: Manifest::of_first_release(store),
+            first_plan: FirstPlan::of(store),
             listed: listed.filter(|_| study.is_none()).map(keys).unwrap_or_default(),
             loader: Loader::default(),
         }
@@ -48,8 +48,8 @@ impl<'a> Instances<'a> {
         match self.study.zip(self.jobs.get(&key)).map(|(study, job)| &study.experiment.instances[job.instance]) {
             Some(planned) => matches!(planned.subject, Subject::Model(..)).then(|| planned.digest.clone()),
             None => {
-                let is_planned = || self.listed.contains(&short(key)) || self.manifest.explains(&detail.job, key);
-                let planned = || self.manifest.instance_of(&detail.job).filter(|_| is_planned());
+                let is_planned = || self.listed.contains(&short(key)) || self.first_plan.explains(&detail.job, key);
+                let planned = || self.first_plan.instance_of(&detail.job).filter(|_| is_planned());
                 detail.instance_digest.as_ref().or_else(planned).cloned()
             }
         }

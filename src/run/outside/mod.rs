@@ -29,7 +29,6 @@ use stream::{Found, Query, Stream};
 use call::Private;
 pub use call::{Call, SCRATCH, SOLUTION, SOURCE};
 pub use judge::Judge;
-pub use reply::doubt;
 pub use services::Services;
 
 /// MILP solvers put their verdict at the top of the solution file, often with more digits than in their log.

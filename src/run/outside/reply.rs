@@ -9,7 +9,6 @@ use crate::methods::Stop;
 use crate::model::{Outcome, Status, agree};
 use crate::run::process::{Ending, Finished};
 
-const OWN_STATUS: &str = "the solver's own status: ";
 /// The gap at which most solvers stop by default, with a margin for their ways of measuring it.
 const WIDEST_PROOF: f64 = 1.01e-4;
 /// A value with fewer decimals than this has most likely had its zeros dropped, and is exact.
@@ -244,7 +243,7 @@ pub fn heed_own_status(outcome: &mut Outcome, status: &str) -> Option<String> {
     if outcome.status.is_fault() {
         return None;
     }
-    outcome.message = Some(format!("{OWN_STATUS}{status}"));
+    outcome.message = Some(format!("the solver's own status: {status}"));
     outcome.bound = outcome.bound.filter(|_| outcome.checked);
     if outcome.checked || outcome.status == Status::Unsolved {
         return None;
@@ -254,11 +253,4 @@ pub fn heed_own_status(outcome: &mut Outcome, status: &str) -> Option<String> {
     Some(format!(
         "unknown status `{status}`: its objective does not count; print `optimal`, `feasible`, `infeasible`, `unsolved` or `failed`"
     ))
-}
-
-/// For an outcome that was stored without that rule.
-pub fn doubt(outcome: &Outcome) -> Option<String> {
-    let status = outcome.message.as_ref()?.strip_prefix(OWN_STATUS)?;
-    (outcome.objective.is_some() && !outcome.checked)
-        .then(|| format!("unknown status `{status}`: an earlier hublab took its objective for a result; run it again"))
 }
