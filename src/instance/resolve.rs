@@ -11,8 +11,8 @@ use super::{
 };
 use crate::input::{Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with};
 
-/// The endings of what a published file may state, and a model may not drop unasked.
-const BINDING: [&str; 5] = ["capacity", "cost", "route_length", "vehicles", "depot_demand"];
+/// Parts of the names of what a published file may state, and a model may not drop unasked.
+const BINDING: [&str; 5] = ["capacit", "cost", "route_length", "vehicles", "depot_demand"];
 
 impl Loader {
     /// `overrides` has dotted keys, and `model_keys` are those of `model`.
@@ -131,7 +131,7 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
         }
     }
     let ignored = validate(&merged.filtered(|key| key == "ignore"), READING_KEYS, &Origin::default())?.texts("ignore");
-    let is_dropped = |name: &str| is_layout && !is_known(name) && BINDING.iter().any(|ending| name.ends_with(ending));
+    let is_dropped = |name: &str| is_layout && !is_known(name) && BINDING.iter().any(|part| name.contains(part));
     let dropped = draft.values.filtered(is_dropped);
     if let Some((name, entry)) = dropped.iter().find(|(name, _)| !ignored.iter().any(|own| own == name)) {
         return Err(entry.origin.error(format!(

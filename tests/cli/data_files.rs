@@ -26,6 +26,8 @@ fn every_spelling_of_a_matrix_gives_the_same_numbers() {
         "origin,destination,amount\nKöln,B,1.5\nKöln,C,2000\nB,Köln,3\nB,C,4\nC,Köln,5\nC,B,6",
         ",Ko\u{308}ln,B,C\nKo\u{308}ln,0,1.5,2000\nB,3,0,4\nC,5,6,0\n",
         ",,Köln,B,C,Remarks\n,Köln,0,1.5,2000,checked\n,B,3,0,4\n,C,5,6,0\n",
+        "destination,Köln,B,C\norigin,,,\nKöln,0,1.5,2000\nB,3,0,4\nC,5,6,0\n\nPrinted on Monday\nPage 1",
+        "Flow matrix\n0 1.5 2000\n3 0 4\n5 6 0",
         labelled,
     ];
     let utf16: Vec<u8> = format!("\u{feff}{labelled}").encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -234,3 +234,16 @@ fn lkh_keywords_are_read_unless_they_may_bind() {
         solve(&format!("{keywords}\nEDGE_WEIGHT_TYPE : EXACT_2D"), service).exits(2).says(message);
     }
 }
+
+#[test]
+fn no_sheet_of_a_network_workbook_with_capacities_is_dropped() {
+    let convert = |title: &str| {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        book.add_worksheet().set_name("Distance").unwrap().write_row_matrix(0, 0, [[0, 9], [9, 0]]).unwrap();
+        book.add_worksheet().set_name("Flow").unwrap().write_row_matrix(0, 0, [[0, 5], [6, 0]]).unwrap();
+        book.add_worksheet().set_name(title).unwrap().write_column(0, 0, [20, 30]).unwrap();
+        Folder::new().write("i.xlsx", book.save_to_buffer().unwrap()).hublab("convert i.xlsx")
+    };
+    convert("Hub capacity").exits(0).says("hub_capacity = [20, 30]");
+    convert("Capacities").exits(2).says("`capacities`, which green-hub lacks");
+}

@@ -324,6 +324,7 @@ fn a_town_may_be_called_total() {
     read("hub_cost", "names = ['A', 'B', 'Total']", "A,1\nB,2\nTotal,3").says("hub_cost = [1, 2, 3]");
     read("node_table", "", "name,x,y,hub_cost\nA,1,2,9000\nB,3,4,14000\nTotal,5,7,8500").says(COSTS);
     read("node_table", "", "name,x,y,hub_cost\nA,1,2,9000\nB,3,4,14000\nTotal,4,1,8500").says(COSTS);
+    read("node_table", "", "name,x,y,hub_cost\nA,1,2,5\nB,3,4,6\nSoma,50,70,900").says("hub_cost = [5, 6, 900]");
 }
 
 /// Two-echelon on three towns, whose table has these further columns.

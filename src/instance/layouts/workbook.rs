@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{HUB_MODEL, draft};
 use crate::input::{Error, Result, Table};
 use crate::instance::Draft;
-use crate::instance::sheet::{Workbook, column_key};
+use crate::instance::sheet::{Workbook, column_key, has_word};
 
 /// Each key, and the words that its sheet's name contains.
 const SHEETS: [(&str, &str); 4] =
@@ -26,6 +26,12 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<Draft> {
                     format!("has {} sheets with `{words}` in their name, not one; {remedy}", found.len()),
                 ));
             }
+        }
+    }
+    // Any other cost or capacity is a key, for the model to take or refuse. No model has the Turkish network's link costs.
+    for (sheet, key) in names.iter().map(|name| (name, column_key(name))) {
+        if has_word(&key, "cost costs capacity capacities") && !key.contains("hub_cost") && !key.contains("link") {
+            values.set(&key, format!("{file}#{sheet}"));
         }
     }
     Ok(draft(HUB_MODEL, values))

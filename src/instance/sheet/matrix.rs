@@ -66,7 +66,15 @@ impl<'a> Frame<'a> {
             records.body.remove(0);
         }
         let mut names = records.columns.iter().copied().take(2).find(|&column| records.is_text_column(column));
-        let corner = records.title(names.unwrap_or(records.columns[0]));
+        let mut corner = records.title(names.unwrap_or(records.columns[0]));
+        // pandas writes the title of the rows' labels on a line of its own.
+        if let (Some(header), [first, _, ..]) = (records.header, &records.body[..])
+            && let [title] = Vec::from_iter(first.filled())[..]
+            && title.is_text()
+            && header.filled().all(|own| folded(&own.text()) != folded(&title.text()))
+        {
+            corner = records.body.remove(0).filled().map(Cell::text).collect();
+        }
         records.columns.retain(|&column| names.is_none_or(|names| column > names));
         if records.columns.len() > records.body.len() && names.is_some() {
             // Remarks may follow the numbers.
@@ -94,7 +102,12 @@ impl<'a> Frame<'a> {
         }
         let last = records.columns.last().map_or(0, |last| last + 1);
         // A title may stand where a header would.
-        records.header = records.header.filter(|row| row.filled().count() + 1 >= records.columns.len().max(3));
+        let is_title = |row: &&Row| match (row.filled().count(), names) {
+            (count, _) if count >= records.columns.len() => false,
+            (_, Some(names)) => !records.cells(names).any(|name| row.cells.contains(name)),
+            (count, None) => records.sheet.is_plain_text || 2 * count <= records.columns.len(),
+        };
+        records.header = records.header.filter(|row| !is_title(row));
         if has_id_row {
             records.header.get_or_insert(records.body.remove(0));
         }
@@ -223,7 +236,7 @@ impl<'a> Frame<'a> {
         let (sheet, mut numbering) = (self.records.sheet, Numbering::new(request.nodes));
         if let Some([down, across]) = &labels {
             // Half of a table below the diagonal has no row for its first node.
-            let lacks_first = !down.iter().any(|label| same(label, &across[0]));
+            let lacks_first = !request.is_flow && !down.iter().any(|label| same(label, &across[0]));
             across.iter().filter(|_| lacks_first).try_for_each(|label| numbering.node(label).map(drop))?;
             let [down, across] = [numbering.distinct(down)?, numbering.distinct(across)?];
             cells.iter_mut().for_each(|(_, pair)| *pair = [down[pair[0]], across[pair[1]]]);

@@ -53,12 +53,14 @@ impl<'a> Records<'a> {
                 rows[start..].iter().take_while(|row| is_title(row) && row.filled().skip(1).any(Cell::is_text)).count();
         }
 
-        // Below the table, a note or a stray cell beside it is no record. A lone name there is a record with its number missing.
-        let is_note = |row: &Row| {
-            let is_remark = matches!(Vec::from_iter(row.filled())[..], [Cell::Text(text)] if text.starts_with('#') || text.contains(':'));
-            is_remark || row.cells.iter().take(width).all(Cell::is_empty) && (header.is_some() || !row.has_number())
-        };
-        let end = rows.iter().rposition(|row| !is_note(row)).map_or(0, |last| last + 1);
+        // Below the table, a note or a stray cell is no record. A lone name right below it is one with its number missing.
+        let is_stray =
+            |row: &Row| row.cells.iter().take(width).all(Cell::is_empty) && (header.is_some() || !row.has_number());
+        let is_lone = |row: &Row| !row.has_number() && row.filled().count() == 1;
+        let is_remark = |row: &Row| row.filled().any(|cell| cell.text().starts_with('#') || cell.text().contains(':'));
+        let mut end = rows.iter().rposition(|row| !is_lone(row) && !is_stray(row)).map_or(start, |last| last + 1);
+        let follows = |pair: &&[Row]| pair[0].line + 1 == pair[1].line && !is_stray(&pair[1]) && !is_remark(&pair[1]);
+        end += rows[end.saturating_sub(1)..].windows(2).take_while(follows).count();
         // A printed table repeats its header on each page.
         let is_record = |row: &&Row| header.is_none_or(|header| header.cells != row.cells);
         let body = Vec::from_iter(rows.get(start..end).unwrap_or_default().iter().filter(is_record));

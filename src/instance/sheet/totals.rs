@@ -12,7 +12,7 @@ const TOTALS: &str = "total totals sum sums subtotal overall σ summe gesamt ges
     zwischensumme totaux totale totaal eindtotaal totales toplam итого итог всего сумма razem suma_końcowa ogółem \
     celkem totalt totalsumma i_alt yhteensä összesen végösszeg σύνολο جمع مجموع المجموع الإجمالي 合计 总计 合計 總計 総計 \
     합계 총합계";
-/// These are also parts of the names of places, and count only alone.
+/// These are also the names of places, and count only alone and where they add up.
 const LONE_TOTALS: &str = "all soma suma summa somme ergebnis";
 /// More labels than this that are called totals and are too small for them are no coincidence.
 const MOST_TOWNS: usize = 8;
@@ -28,12 +28,14 @@ pub struct Line<'a> {
     pub may_average: bool,
 }
 
+fn is_lone_word(label: &str) -> bool {
+    LONE_TOTALS.split(' ').any(|word| word == column_key(label))
+}
+
 fn is_called_total(label: &str) -> bool {
     static WORDS: LazyLock<HashSet<String>> = LazyLock::new(|| TOTALS.split(' ').map(folded).collect());
     let key = column_key(&folded(label));
-    label == "∑"
-        || LONE_TOTALS.split(' ').any(|word| word == key)
-        || key.split('_').chain([&*key]).any(|word| WORDS.contains(word))
+    label == "∑" || is_lone_word(label) || key.split('_').chain([&*key]).any(|word| WORDS.contains(word))
 }
 
 /// Whether `total` is the sum of `parts`, as far as figures that were rounded for show can tell.
@@ -116,12 +118,8 @@ fn find(sheet: &Sheet, lines: &[Line<'_>], nodes: Option<&Nodes>, towns: &[Strin
         }
         let audit = Audit::of(line, &plain);
         let Some(miss) = audit.misses.first() else { continue };
-        if nodes.is_none()
-            && audit.is_below_a_part
-            && audit.sums < audit.misses.len()
-            && !towns.contains(label)
-            && towns.len() < MOST_TOWNS
-        {
+        let is_town = is_lone_word(label) || (audit.is_below_a_part && audit.sums < audit.misses.len());
+        if nodes.is_none() && is_town && !towns.contains(label) && towns.len() < MOST_TOWNS {
             return find(sheet, lines, nodes, &[towns, std::slice::from_ref(label)].concat());
         }
         let [total, sum] = miss.map(|number| format_number((number * 1e6).round() / 1e6));
