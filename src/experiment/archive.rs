@@ -33,6 +33,16 @@ pub struct Archive {
     pub edition: String,
     /// Where the result folder was.
     pub out: PathBuf,
+    /// The fields whose names are the user's, if the experiment has them too.
+    #[serde(default = "yielded_at_first")]
+    pub yielded: Vec<String>,
+}
+
+/// The release that added these fields left their names to users.
+fn yielded_at_first() -> Vec<String> {
+    let names = "cpu_seconds version exit_code solved primal_integral isolation time_limit charged_seconds found_by \
+                 primal_gap_percent reference_gap_percent";
+    names.split(' ').map(str::to_owned).collect()
 }
 
 /// What scheduling reads from outside the result folder.
@@ -132,6 +142,7 @@ impl Archive {
             borrowed,
             edition,
             out: absolute(out),
+            yielded: experiment.yielded.clone(),
         })
     }
 

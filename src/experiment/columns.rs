@@ -1,96 +1,13 @@
-//! The columns that results have, and that expressions may name.
+//! The columns that expressions may name.
+//!
+//! A field keeps its name. A user's param or figure of that name gets `instance_`, `solver_` or `result_` before it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use super::fields::{FIELD_PREFIX, Field};
 use super::{Engine, Planned, Solver, Subject};
 use crate::input::{Table, Value};
 use crate::statistics::arrange;
-
-/// What every run has: each column's name, whether `runs.csv` shows it, and its meaning.
-pub const RESULT_COLUMNS: &[(&str, bool, &str)] = &[
-    ("instance", true, "the file's name, with its folder if another file has that name; or a generated set's"),
-    ("model", true, "the model, or `external`"),
-    ("solver", true, "the solver's name; confirmation runs add `:tuned` or `:default`"),
-    ("method", true, "the method, or `command`"),
-    ("seed", true, "the run's seed"),
-    ("status", true, "`optimal`, `feasible`, `infeasible`, `unbounded`, `unsolved`, `invalid` or `failed`"),
-    ("objective", true, "the best solution's value, as the checker prices it"),
-    ("bound", true, "a proved bound on the optimum"),
-    ("reference", true, "the proved optimum, or else the better of a supplied value and the best run"),
-    ("gap_percent", true, "how much worse the objective is than the reference"),
-    ("seconds", true, "wall-clock time; for a built-in method, without reading and checking"),
-    ("reference_kind", true, "`proved`, `supplied` or `best run`"),
-    ("checked", true, "`checked` if the checker priced a solution, `unchecked` for a bare claim"),
-    ("stop", true, "`finished`, or the budget that ended the run"),
-    ("iterations_used", true, "turns of the main loop, or rounds of Benders cuts"),
-    ("evaluations_used", true, "solutions or moves priced"),
-    ("flag", true, "why to doubt the run: it contradicts another, was late, or has an unknown status or a shared file"),
-    ("message", true, "the error, or the reason for the verdict"),
-    ("settings", true, "every option, defaults included"),
-    ("build", true, "the version of hublab and of its code"),
-    ("machine", true, "the processor and the system"),
-    ("key", true, "the job's key in the store"),
-    ("cpu_seconds", true, "the processor time of all the job's processes"),
-    ("version", true, "what an outside solver's `version` printed, or hublab's own"),
-    ("exit_code", true, "an outside solver's, unless a signal ended it"),
-    ("solved", true, "1 if the run proved its answer within its time limit, else 0"),
-    ("primal_integral", true, "the gap, from 0 to 1, integrated over the time limit (Berthold 2013)"),
-    ("isolation", true, "`pinned` or `unpinned` to cores, and memory limited by `cgroup` or `polling`"),
-    (
-        "seconds_to_best",
-        true,
-        "when the run found its best solution; for an outside solver, when it first printed that value",
-    ),
-    (
-        "found_by",
-        true,
-        "where a built-in method's solution came from: itself, its `warm start`, `LP heuristic` or `witness`",
-    ),
-    ("primal_gap_percent", false, "the gap over the larger of objective and reference, and 100 without a solution"),
-    ("reference_gap_percent", false, "the distance from the best bound of any run to the reference"),
-    ("time_limit", false, "the run's limit in seconds"),
-    ("charged_seconds", false, "`seconds` if the run is solved, else its time limit"),
-    ("set", false, "the instance set's name"),
-    ("instance_label", false, "the instance with what its set varies"),
-    ("setting", false, "the solver with what it varies"),
-    ("supplied", false, "the published or supplied value"),
-    ("supplied_gap_percent", false, "the gap to that value; negative if the run beats it"),
-    ("bound_gap_percent", false, "the distance from the bound to the objective"),
-    ("hit", false, "1 if the run reached the reference, else 0"),
-    ("memory_mib", false, "the peak resident memory of all the job's processes, with shared pages counted once"),
-    ("solution.", false, "with a key, that part of the solution, as in `solution.hubs` or `solution.links.mode`"),
-    ("sites.", false, "with a role, its nodes in the drawing, as in `sites.hub` or `sites.ground_hub`"),
-];
-
-/// These came after the first release, so a user's own parameter or figure keeps such a name. `run_` before it always means ours.
-pub const LATER_COLUMNS: [&str; 11] = [
-    "cpu_seconds",
-    "version",
-    "exit_code",
-    "solved",
-    "primal_integral",
-    "isolation",
-    "time_limit",
-    "charged_seconds",
-    "found_by",
-    "primal_gap_percent",
-    "reference_gap_percent",
-];
-
-/// Those that the plan alone decides, as it does the params and labels.
-pub const PLANNED_COLUMNS: [&str; 11] = [
-    "instance",
-    "model",
-    "solver",
-    "method",
-    "seed",
-    "settings",
-    "key",
-    "set",
-    "instance_label",
-    "setting",
-    "supplied",
-];
 
 /// What the exact methods report of themselves.
 pub const METHOD_FIGURES: [&str; 10] = [
@@ -149,7 +66,8 @@ impl Finder {
     }
 }
 
-pub fn find(instances: &[Planned], solvers: &[Solver]) -> Vec<Column> {
+/// The `yielded` fields give their names up, as they did when an old result folder was written.
+pub fn find(instances: &[Planned], solvers: &[Solver], yielded: &[String]) -> Vec<Column> {
     let mut finder = Finder::default();
     for instance in instances {
         finder.add(Owner::Instance, &instance.point.values, true, false);
@@ -169,9 +87,7 @@ pub fn find(instances: &[Planned], solvers: &[Solver]) -> Vec<Column> {
     arrange(&mut columns, |column| !column.is_varied);
     for index in 0..columns.len() {
         let name = &columns[index].name;
-        if RESULT_COLUMNS.iter().any(|column| column.0 == name && !LATER_COLUMNS.contains(&column.0))
-            || columns[..index].iter().any(|earlier| earlier.name == *name)
-        {
+        if is_taken(name, &columns[..index], yielded) {
             columns[index].name =
                 format!("{}_{name}", if columns[index].owner == Owner::Instance { "instance" } else { "solver" });
         }
@@ -179,27 +95,61 @@ pub fn find(instances: &[Planned], solvers: &[Solver]) -> Vec<Column> {
     columns
 }
 
-pub fn known(columns: &[Column], instances: &[Planned], solvers: &[Solver]) -> Vec<String> {
-    let metrics = instances
-        .iter()
-        .flat_map(|instance| if let Subject::Model(model, _) = instance.subject { model.spec.metrics } else { &[] });
-    let reports = solvers.iter().flat_map(|solver| {
-        if let Engine::Command(command) = &solver.engine { command.reports.as_slice() } else { &[] }
-    });
-    let (mut known, aliases): (Vec<&str>, _) = (Vec::new(), LATER_COLUMNS.map(|name| format!("run_{name}")));
-    let names = columns.iter().map(|column| column.name.as_str()).chain(aliases.iter().map(String::as_str));
-    let names = names.chain(RESULT_COLUMNS.iter().map(|column| column.0));
-    for name in names.chain(metrics.copied()).chain(reports.map(String::as_str)).chain(METHOD_FIGURES) {
-        if !known.contains(&name) {
-            known.push(name);
-        }
-    }
-    known.into_iter().map(str::to_owned).collect()
+fn is_taken(name: &str, params: &[Column], yielded: &[String]) -> bool {
+    (Field::named(name).is_some() && yielded.iter().all(|own| own != name)) || params.iter().any(|own| own.name == name)
 }
 
-pub fn later(name: &str, columns: &[Column], solvers: &[Solver]) -> Option<&'static str> {
-    let later = LATER_COLUMNS.into_iter().find(|own| *own == name.strip_prefix("run_").unwrap_or(name))?;
-    let reports =
-        |solver: &Solver| matches!(&solver.engine, Engine::Command(own) if own.reports.iter().any(|own| own == name));
-    (columns.iter().all(|column| column.name != name) && !solvers.iter().any(reports)).then_some(later)
+/// What an experiment's names stand for.
+#[derive(Clone, Copy)]
+pub struct Names<'a> {
+    pub params: &'a [Column],
+    pub solvers: &'a [Solver],
+    pub yielded: &'a [String],
+}
+
+impl<'a> Names<'a> {
+    /// The column of a figure that runs report.
+    pub fn of_figure(self, figure: &str) -> String {
+        if is_taken(figure, self.params, self.yielded) { format!("result_{figure}") } else { figure.into() }
+    }
+
+    fn reports(self) -> impl Iterator<Item = &'a String> {
+        let of = |solver: &'a Solver| if let Engine::Command(own) = &solver.engine { &own.reports[..] } else { &[] };
+        self.solvers.iter().flat_map(of)
+    }
+
+    pub fn field(self, name: &str) -> Option<Field> {
+        let is_users = self.params.iter().any(|own| own.name == name)
+            || self.reports().any(|own| own == name && self.of_figure(own) == name);
+        Field::named(name.strip_prefix(FIELD_PREFIX).unwrap_or(name)).filter(|_| !is_users)
+    }
+
+    /// The user's column that a field's bare name might be meant for. A generator's `seed` is never meant.
+    pub fn namesake(self, name: &str) -> Option<String> {
+        Field::named(name).filter(|&field| field != Field::Seed)?;
+        let param = self.params.iter().find(|own| own.key.trim_start_matches("label.") == name);
+        param
+            .map(|own| own.name.clone())
+            .or_else(|| self.reports().find(|own| *own == name).map(|own| self.of_figure(own)))
+    }
+
+    /// Those that a design may have as its response: the figures of the models, the outside solvers and the methods.
+    pub fn figures(self, instances: &[Planned]) -> Vec<&'a str> {
+        let metrics = instances.iter().flat_map(|instance| {
+            if let Subject::Model(model, _) = instance.subject { model.spec.metrics } else { &[] }
+        });
+        let mut seen = HashSet::new();
+        let all = metrics.copied().chain(self.reports().map(String::as_str)).chain(METHOD_FIGURES);
+        all.filter(|name| seen.insert(*name)).collect()
+    }
+
+    pub fn all(self, instances: &[Planned]) -> Vec<String> {
+        let fields = || Field::ALL.iter().map(|field| field.name());
+        let names = (self.params.iter().map(|column| column.name.clone()))
+            .chain(fields().map(str::to_owned))
+            .chain(self.figures(instances).into_iter().map(|figure| self.of_figure(figure)))
+            .chain(fields().filter(|name| !name.ends_with('.')).map(|name| format!("{FIELD_PREFIX}{name}")));
+        let mut seen = HashSet::new();
+        names.filter(|name| seen.insert(name.clone())).collect()
+    }
 }

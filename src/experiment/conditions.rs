@@ -44,6 +44,10 @@ impl Conditions {
         self.only_if.iter().map(|own| &own.1).chain(&self.forbidden)
     }
 
+    pub fn has_forbidden(&self) -> bool {
+        !self.forbidden.is_empty()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.only_if.is_empty() && self.forbidden.is_empty()
     }

@@ -1,6 +1,6 @@
 //! Which way is better for each value. Tables, tests, claims, charts and tuning all ask here.
 
-use super::Experiment;
+use super::{Experiment, Field};
 use crate::expression::{Expression, Lean};
 use crate::input::Settings;
 
@@ -55,16 +55,21 @@ impl Experiment {
             count if count == self.instances.len() => Lean::Up,
             _ => Lean::Unknown,
         };
-        match self.later_column(column).unwrap_or(column) {
-            _ if self.columns.iter().any(|param| param.name == column) => Lean::Level,
-            "objective" | "start_objective" => objective,
-            "bound" => objective.reversed_if(true),
-            "hit" | "solved" => Lean::Up,
-            "gap_percent" | "supplied_gap_percent" | "bound_gap_percent" => Lean::Down,
-            "seconds" | "seconds_to_best" | "memory_mib" | "primal_integral" => Lean::Down,
-            "reference" | "supplied" | "seed" | "instance" | "instance_label" | "set" | "model" | "solver"
-            | "method" | "setting" | "time_limit" => Lean::Level,
-            figure => self.lean_of_figure(figure),
+        use Field::*;
+        match self.names().field(column) {
+            Some(Objective) => objective,
+            Some(Bound) => objective.reversed_if(true),
+            Some(Hit | Solved) => Lean::Up,
+            Some(MemoryMib | PrimalIntegral) => Lean::Down,
+            Some(
+                Reference | Supplied | Seed | Instance | InstanceLabel | Set | Model | Solver | Method | Setting
+                | TimeLimit,
+            ) => Lean::Level,
+            Some(Seconds | SecondsToBest | GapPercent | SuppliedGapPercent | BoundGapPercent) => Lean::Down,
+            Some(other) => self.lean_of_figure(other.name()),
+            None if self.columns.iter().any(|param| param.name == column) => Lean::Level,
+            None if column == "start_objective" => objective,
+            None => self.lean_of_figure(column.strip_prefix("result_").unwrap_or(column)),
         }
     }
 

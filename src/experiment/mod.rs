@@ -7,6 +7,7 @@ mod conditions;
 mod design;
 mod direction;
 mod document;
+mod fields;
 mod instances;
 pub mod keys;
 mod limits;
@@ -35,10 +36,11 @@ use crate::instance::Loader;
 
 pub use archive::{Archive, Borrowed, KnownView};
 pub use code::Code;
-pub use columns::{Column, LATER_COLUMNS, Owner, PLANNED_COLUMNS, RESULT_COLUMNS};
+pub use columns::{Column, Names, Owner};
 pub use design::{Design, Point, Taguchi};
 pub use direction::Direction;
 pub use document::Sources;
+pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
 pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
 pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, TableSpec};
@@ -71,6 +73,8 @@ pub struct Experiment {
     pub solvers: Vec<Solver>,
     /// The params and labels, as columns of the results.
     pub columns: Vec<Column>,
+    /// Empty, except in an old result folder.
+    yielded: Vec<String>,
     pub tables: Vec<TableSpec>,
     pub charts: Vec<ChartSpec>,
     pub claims: Vec<ClaimSpec>,
@@ -145,14 +149,15 @@ impl Experiment {
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 
         let blind = blind.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files)));
-        let columns = columns::find(&instances, &solvers);
+        let yielded = archive.map(|archive| archive.yielded.clone()).unwrap_or_default();
+        let columns = columns::find(&instances, &solvers, &yielded);
         let plan = vocabulary::Plan {
             settings: &settings,
             profiles,
             sets: &sets,
             instances: &instances,
             solvers: &solvers,
-            columns: &columns,
+            names: Names { params: &columns, solvers: &solvers, yielded: &yielded },
         };
         let (tables, charts, claims) =
             outputs::read(&sections, &vocabulary::Terms::new(plan), archive.map(|archive| &archive.joins))?;
@@ -177,6 +182,7 @@ impl Experiment {
             instances,
             solvers,
             columns,
+            yielded,
             tables,
             charts,
             claims,
@@ -186,10 +192,18 @@ impl Experiment {
 
     /// A condition on jobs, which may name only what is known before they run.
     pub fn job_filter(&self, text: &str) -> Result<Expression> {
-        let Self { settings, profiles, sets, instances, solvers, columns, .. } = self;
-        let terms = vocabulary::Terms::new(vocabulary::Plan { settings, profiles, sets, instances, solvers, columns });
+        let Self { settings, profiles, sets, instances, solvers, .. } = self;
+        let terms = vocabulary::Terms::new(vocabulary::Plan {
+            settings,
+            profiles,
+            sets,
+            instances,
+            solvers,
+            names: self.names(),
+        });
         let origin = Origin::named("--where", Path::new(""));
         let filter = Expression::parse(&Value::from(text).at(&origin))?.checked(&terms, Role::Filter)?;
+        filter.objection.clone().map_or(Ok(()), Err)?;
         let result = filter.columns().into_iter().find(|column| !self.is_planned(column)).map(str::to_owned);
         result.map_or(Ok(filter), |column| {
             Err(origin.error(format!(
@@ -200,12 +214,11 @@ impl Experiment {
 
     /// Whether the plan alone decides the column.
     pub fn is_planned(&self, column: &str) -> bool {
-        PLANNED_COLUMNS.contains(&column) || self.columns.iter().any(|param| param.name == column)
+        Field::named(column).is_some_and(Field::is_planned) || self.columns.iter().any(|param| param.name == column)
     }
 
-    /// Which of `LATER_COLUMNS` a name stands for, unless the experiment has it for something of its own.
-    pub fn later_column(&self, name: &str) -> Option<&'static str> {
-        columns::later(name, &self.columns, &self.solvers)
+    pub fn names(&self) -> Names<'_> {
+        Names { params: &self.columns, solvers: &self.solvers, yielded: &self.yielded }
     }
 
     pub fn title(&self) -> &str {

@@ -1,7 +1,7 @@
 //! The tables, charts and claims that an experiment asks for.
 
 use super::vocabulary::{Plan, Terms};
-use super::{Engine, OutsideTable, keys};
+use super::{FIELD_PREFIX, OutsideTable, keys};
 use crate::expression::{Expression, Role};
 use crate::input::{Error, Key, Origin, Result, Settings, Table, Value, suggestion, validate};
 
@@ -77,9 +77,15 @@ impl Reader<'_> {
             // A column's name is enough, even if it could be read as a sum.
             let name = entry.value.plain();
             let quoted = self.terms.known.contains(&name).then(|| Value::from(format!("`{name}`")).at(&entry.origin));
-            Expression::parse(quoted.as_ref().filter(|_| name.contains([' ', '-'])).unwrap_or(entry))
-                .and_then(|expression| expression.checked(self.terms, role))
-                .and_then(|expression| self.refuse(expression.objection.clone()).map(|()| expression))
+            let written = quoted.as_ref().filter(|_| name.contains([' ', '-'])).unwrap_or(entry);
+            let expression = Expression::parse(written)?;
+            self.refuse(expression.columns().into_iter().filter(|column| name.contains(column)).find_map(|column| {
+                let theirs = self.terms.plan.names.namesake(column)?;
+                let remedy = format!("write `{theirs}` for yours, or `{FIELD_PREFIX}{column}` for hublab's");
+                Some(entry.origin.error(format!("two columns are named `{column}`; {remedy}")))
+            }))?;
+            let expression = expression.checked(self.terms, role)?;
+            self.refuse(expression.objection.clone()).map(|()| expression)
         };
         single.into_iter().chain(self.settings.items(key)).map(parse).collect()
     }
@@ -119,24 +125,17 @@ impl Reader<'_> {
 type Outputs = (Vec<TableSpec>, Vec<ChartSpec>, Vec<ClaimSpec>);
 
 pub fn read(sections: &dyn Fn(&str) -> Vec<Settings>, terms: &Terms<'_>, joins: Option<&KeptJoins>) -> Result<Outputs> {
-    let (known, is_archived) = (&terms.known, joins.is_some());
+    let is_archived = joins.is_some();
     ["tables", "charts"].into_iter().try_for_each(|key| check_names(&sections(key)))?;
+    let responses =
+        [vec!["objective", "gap_percent", "seconds", "cpu_seconds"], terms.plan.names.figures(terms.plan.instances)]
+            .concat();
     for owner in sections("solvers").iter().chain(&sections("instances")) {
-        let is_figure = |name: &&String| {
-            ["objective", "gap_percent", "seconds", "cpu_seconds"].contains(&name.as_str())
-                || terms
-                    .plan
-                    .solvers
-                    .iter()
-                    .any(|solver| matches!(&solver.engine, Engine::Command(own) if own.reports.contains(name)))
-                || known.iter().skip_while(|other| *other != "sites.").skip(1).any(|other| other == *name)
-        };
         let response = owner.text("response");
-        if !known.iter().filter(is_figure).any(|name| name == response) {
-            return Err(owner.error(
-                "response",
-                format!("unknown response `{response}`; {}", suggestion(response, known.iter().filter(is_figure))),
-            ));
+        if !responses.contains(&response) {
+            return Err(
+                owner.error("response", format!("unknown response `{response}`; {}", suggestion(response, &responses)))
+            );
         }
     }
     if !is_archived {

@@ -1,8 +1,8 @@
 //! The type of each column of an experiment's results, and the values that its plan allows.
 
 use super::Domain::Interval;
-use super::columns::{self, LATER_COLUMNS, METHOD_FIGURES, RESULT_COLUMNS};
-use super::{Column, InstanceSet, Owner, Planned, Solver, Subject, document};
+use super::columns::METHOD_FIGURES;
+use super::{Column, Field, InstanceSet, Names, Owner, Planned, Solver, Subject, document};
 use crate::expression::{Datum, Domain, Type, Vocabulary};
 use crate::input::{Kind, Settings, Table};
 use crate::model::Status;
@@ -14,7 +14,7 @@ pub struct Plan<'a> {
     pub sets: &'a [InstanceSet],
     pub instances: &'a [Planned],
     pub solvers: &'a [Solver],
-    pub columns: &'a [Column],
+    pub names: Names<'a>,
 }
 
 pub struct Terms<'a> {
@@ -24,7 +24,7 @@ pub struct Terms<'a> {
 
 impl<'a> Terms<'a> {
     pub fn new(plan: Plan<'a>) -> Self {
-        Self { known: columns::known(plan.columns, plan.instances, plan.solvers), plan }
+        Self { known: plan.names.all(plan.instances), plan }
     }
 }
 
@@ -85,9 +85,7 @@ impl Plan<'_> {
 
     fn is_built_in(&self, column: &str) -> bool {
         let has_metric = |instance: &Planned| matches!(instance.subject, Subject::Model(model, _) if model.spec.metrics.contains(&column));
-        RESULT_COLUMNS.iter().any(|own| own.0 == column && !LATER_COLUMNS.contains(&column))
-            || METHOD_FIGURES.contains(&column)
-            || self.instances.iter().any(has_metric)
+        METHOD_FIGURES.contains(&column) || self.instances.iter().any(has_metric)
     }
 }
 
@@ -111,38 +109,47 @@ impl Vocabulary for Terms<'_> {
 
     fn domain(&self, column: &str) -> Domain {
         let plan = &self.plan;
-        if let Some(param) = plan.columns.iter().find(|param| param.name == column) {
+        if let Some(param) = plan.names.params.iter().find(|param| param.name == column) {
             return plan.param(param);
         }
-        match columns::later(column, plan.columns, plan.solvers) {
-            Some("version" | "isolation" | "found_by") => return Domain::any(Type::Text),
-            Some("solved") => return Domain::any(Type::Condition),
-            Some(_) => return Domain::any(Type::Number),
-            None => {}
-        }
+        let Some(field) = plan.names.field(column) else {
+            return Domain::any(match column {
+                "front_is_exact" => Type::Condition,
+                _ if plan.is_built_in(column) => Type::Number,
+                _ => Type::Open,
+            });
+        };
         let (instances, dormant_solvers) =
             (plan.instances.iter(), || plan.dormant("solvers", &["name", "method", "preset"]));
         let dormant_sets = || plan.dormant("instances", &["name", "dataset", "generator"]);
-        let is_partial = match column {
-            "instance" | "instance_label" | "set" => plan.has_dormant("instances"),
-            "setting" => plan.has_dormant("solvers"),
+        let is_partial = match field {
+            Field::Instance | Field::InstanceLabel | Field::Set => plan.has_dormant("instances"),
+            Field::Setting => plan.has_dormant("solvers"),
             _ => false,
         };
-        let domain = match column {
-            "solver" => texts(plan.solver_names(), dormant_solvers()),
-            "setting" => texts(plan.setting_names(), dormant_solvers()),
-            "method" => texts(plan.solvers.iter().map(Solver::method_name), plan.dormant("solvers", &["method"])),
-            "set" => texts(plan.sets.iter().map(|set| set.name.as_str()), dormant_sets()),
-            "instance" => texts(instances.map(|instance| instance.name.as_str()), dormant_sets()),
-            "instance_label" => texts(instances.map(Planned::label), dormant_sets()),
-            "model" => texts(instances.map(Planned::model_name), plan.dormant("instances", &["model"])),
-            "status" => texts(Status::ALL.map(|status| status.to_string()), Vec::new()),
-            "reference_kind" => texts(["proved", "supplied", "best run"], Vec::new()),
-            "checked" => texts(["checked", "unchecked"], Vec::new()),
-            "stop" => texts(["finished", "time", "iterations", "evaluations", "target"], Vec::new()),
-            "flag" | "message" | "settings" | "build" | "machine" | "key" => Domain::any(Type::Text),
-            "hit" | "front_is_exact" => Domain::any(Type::Condition),
-            _ => Domain::any(if plan.is_built_in(column) { Type::Number } else { Type::Open }),
+        let domain = match field {
+            Field::Solver => texts(plan.solver_names(), dormant_solvers()),
+            Field::Setting => texts(plan.setting_names(), dormant_solvers()),
+            Field::Method => texts(plan.solvers.iter().map(Solver::method_name), plan.dormant("solvers", &["method"])),
+            Field::Set => texts(plan.sets.iter().map(|set| set.name.as_str()), dormant_sets()),
+            Field::Instance => texts(instances.map(|instance| instance.name.as_str()), dormant_sets()),
+            Field::InstanceLabel => texts(instances.map(Planned::label), dormant_sets()),
+            Field::Model => texts(instances.map(Planned::model_name), plan.dormant("instances", &["model"])),
+            Field::Status => texts(Status::ALL.map(|status| status.to_string()), Vec::new()),
+            Field::ReferenceKind => texts(["proved", "supplied", "best run"], Vec::new()),
+            Field::Checked => texts(["checked", "unchecked"], Vec::new()),
+            Field::Stop => texts(["finished", "time", "iterations", "evaluations", "target"], Vec::new()),
+            Field::Version
+            | Field::Isolation
+            | Field::FoundBy
+            | Field::Flag
+            | Field::Message
+            | Field::Settings
+            | Field::Build
+            | Field::Machine
+            | Field::Key => Domain::any(Type::Text),
+            Field::Hit | Field::Solved => Domain::any(Type::Condition),
+            _ => Domain::any(Type::Number),
         };
         Domain { is_partial, ..domain }
     }

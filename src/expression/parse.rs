@@ -185,7 +185,7 @@ impl<'a> Parser<'a> {
 }
 
 fn check_at(value: &Node, time: &Node) -> Result<(), String> {
-    if !value.column().is_some_and(|column| TRACED.contains(&column)) {
+    if !value.column().is_some_and(|column| TRACED.contains(&column.trim_start_matches("run_"))) {
         return Err(format!("a trace does not hold `{}`; `at` takes one of {}", value.text, TRACED.join(", ")));
     }
     match time.constant().and_then(Datum::number) {

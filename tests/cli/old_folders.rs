@@ -131,3 +131,19 @@ fn a_folder_with_editions_a_tuning_and_an_outside_solver_opens_whole() {
     assert_keeps(&folder.csv("merged/runs.csv"), &rows);
     folder.edit("results/tables/best.csv", "bag.lp,", "bag.lp,1").hublab("verify results").exits(1).says("best.csv");
 }
+
+#[test]
+fn what_an_old_folder_has_by_rules_since_corrected_is_not_checked_and_the_rest_is() {
+    let folder = Folder::new();
+    folder.execute("tar", &format!("xzf '{}'", project("tests/releases/earlier-rules.tar.gz"))).exits(0);
+    for out in ["default", "own"] {
+        folder.hublab(&format!("verify {out}")).exits(0).says("by a rule that has been corrected");
+    }
+    folder.execute("cp", "-r own again").exits(0);
+    for _ in 0..2 {
+        folder.hublab("report again").exits(1);
+        assert_eq!(column(&folder.csv("again/tables/t.csv"), "version"), ["1", "2"]);
+    }
+    folder.edit("own/tables/t.csv", "1,15", "1,14").hublab("verify own").exits(1).says("t.csv, row 1, cost");
+    folder.edit("default/tables/gaps.csv", ",10,", ",9,").hublab("verify default").exits(1).says("gaps.csv, row 1");
+}

@@ -63,6 +63,7 @@ fn charts_count_or_name_what_they_cannot_show() {
 #[test]
 fn diff_names_the_settings_limits_and_inputs_that_changed() {
     let folder = canned("limits = { time = 50 }", &[("mine", "10 20")], "params = { effort = 1 }");
+    folder.edit("e.toml", "'-n',", "'-n', '-l{effort}',");
     folder.hublab("run e.toml --out a").exits(0);
     assert!(!folder.hublab("diff a a").exits(0).stdout.contains("settings"));
     let changed = folder
@@ -77,7 +78,7 @@ fn diff_names_the_settings_limits_and_inputs_that_changed() {
         .says("time: 50 → 60")
         .says("maximize: false → true")
         .says("instance p2.txt, data: ")
-        .says("command: sed -n 1p {instance} → sed -n 1 p {instance}");
+        .says("command: sed -n -l{effort} 1p {instance} → sed -n -l{effort} 1 p {instance}");
 }
 
 #[test]

@@ -89,15 +89,20 @@ fn a_build_runs_once_and_its_product_and_the_version_are_in_the_key() {
 }
 
 #[test]
-fn a_users_own_names_stay_theirs() {
+fn a_users_name_that_a_field_has_too_gets_a_prefix() {
     let script = r#"echo "{\"objective\": $1, \"cpu_seconds\": 77, \"solved\": 5}""#;
     let rest = "grid = { version = [1, 2] }\nparams = { solution = 9 }\nreports = ['solved']\n\
-                [[tables]]\nname = 't'\nrows = 'version'\nvalues = ['sum(solved) as own', 'sum(run_solved) as ours']";
+                [[tables]]\nname = 't'\nrows = 'solver_version'\nvalues = ['sum(result_solved) as own', 'sum(run_solved) as ours']";
     let folder = Folder::with(&scripted("", script, "'{solution}', '{version}'", rest));
     let row = &folder.run(0)[1];
-    assert_eq!(["objective", "version", "cpu_seconds", "solved"].map(|name| number(row, name)), [9.0, 2.0, 77.0, 5.0]);
-    assert!(number(row, "run_cpu_seconds") < 5.0);
+    let names = ["objective", "solver_version", "result_cpu_seconds", "result_solved", "solved"];
+    assert_eq!(names.map(|name| number(row, name)), [9.0, 2.0, 77.0, 5.0, 0.0]);
     assert_eq!([&folder.table("t")[0]["own"], &folder.table("t")[0]["ours"]], ["5", "0"]);
+    folder
+        .edit("e.toml", "solver_version", "version")
+        .hublab("run e.toml")
+        .exits(2)
+        .says("write `solver_version` for yours");
 }
 
 #[test]

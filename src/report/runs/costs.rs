@@ -1,6 +1,7 @@
 //! What runs spent, as far as their standing lets it count.
 
 use super::Runs;
+use super::sources::Source;
 use crate::experiment::Direction;
 use crate::expression::{Datum, Expression};
 use crate::report::audit::counted;
@@ -29,18 +30,19 @@ impl Runs<'_> {
         self.standings[row] != Standing::Finished
     }
 
-    fn evidence(&self, column: &str, row: usize) -> Evidence {
-        let name = || column.strip_prefix("run_").filter(|name| *name == "cpu_seconds").unwrap_or(column);
-        match self.standings[row] {
-            Standing::Finished => Evidence::Exact,
-            _ if self.params.contains_key(column) => Evidence::Exact,
-            standing => standing.evidence(&self.study.experiment, self[row].job, name()),
+    fn evidence(&self, source: Source<'_>, row: usize) -> Evidence {
+        let of = |name: &str| self.standings[row].evidence(&self.study.experiment, self[row].job, name);
+        match source {
+            Source::Field(field) => of(field.name()),
+            Source::Figure(name) => of(name),
+            Source::Param(_) | Source::Solution(_) | Source::Sites(_) => Evidence::Exact,
         }
     }
 
-    /// What expressions see of a `recorded` value.
-    pub(super) fn counted(&self, column: &str, row: usize, recorded: Datum) -> Datum {
-        match (self.evidence(column, row), recorded.number()) {
+    /// What expressions see.
+    pub(super) fn counted(&self, source: Source<'_>, row: usize) -> Datum {
+        let recorded = self.recorded(source, row);
+        match (self.evidence(source, row), recorded.number()) {
             (Evidence::Exact, _) => recorded,
             (_, Some(cost)) if self.is_prolonging.get() => (PROLONGED * cost.max(1e-6)).into(),
             (Evidence::Void, _) => Datum::Empty,
@@ -53,7 +55,9 @@ impl Runs<'_> {
         let mut lost = Vec::from_iter(rows.iter().copied().filter(|&row| self.is_lost(row)));
         if !lost.is_empty() {
             let columns = Vec::from_iter(values.iter().flat_map(|value| value.columns()));
-            lost.retain(|&row| columns.iter().any(|column| self.evidence(column, row) != Evidence::Exact));
+            lost.retain(|&row| {
+                columns.iter().any(|column| self.evidence(self.sources.of(column), row) != Evidence::Exact)
+            });
         }
         lost
     }

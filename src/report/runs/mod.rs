@@ -2,6 +2,7 @@
 
 mod costs;
 mod measures;
+mod sources;
 mod values;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -14,13 +15,14 @@ use super::audit::{Audit, counted, left_out};
 use super::references::{Comparison, Reference, compare, disputes};
 use super::run::Run;
 use super::tables::write_csv;
-use crate::experiment::{Column, LATER_COLUMNS, RESULT_COLUMNS, Subject};
+use crate::experiment::Subject;
 use crate::expression::{Datum, Expression};
 use crate::input::{Error, Result, warn};
 use crate::instance::{Instance, Loader};
 use crate::model::{Plan, Problem};
 use crate::run::Jobs;
 use crate::tuning::{Standing, Study};
+use sources::Sources;
 
 /// The values that make a group, and its rows.
 pub type Group = (Vec<Datum>, Vec<usize>);
@@ -38,13 +40,9 @@ pub struct Runs<'a> {
     longest: f64,
     /// The first mistake in the experiment that only its runs could show.
     mistake: OnceCell<Error>,
-    params: HashMap<&'a str, &'a Column>,
-    /// The names of the figures that any run reports.
-    figures: BTreeSet<&'a str>,
+    sources: Sources<'a>,
     /// The builds that made the runs, and by row the bit that stands for its own.
     builds: (Vec<&'a str>, Vec<u64>),
-    /// Each name in use that stands for one of `LATER_COLUMNS`.
-    later: Vec<(String, &'static str)>,
     /// By row, the better solutions before its last.
     earlier_incumbents: OnceCell<Vec<Box<[Incumbent]>>>,
     audit: RefCell<Audit>,
@@ -64,7 +62,6 @@ impl<'a> Runs<'a> {
     pub fn new(study: &'a Study) -> Self {
         let runs: Vec<Run<'a>> =
             study.schedule.jobs.iter().filter_map(|job| Some(Run { job, record: study.record(job)? })).collect();
-        let params = study.experiment.columns.iter().map(|column| (column.name.as_str(), column)).collect();
         let (mut names, mut figures) = (BTreeSet::new(), BTreeSet::new());
         for Run { record, .. } in &runs {
             names.insert(&*record.build);
@@ -72,14 +69,8 @@ impl<'a> Runs<'a> {
         }
         let names = Vec::from_iter(names);
         let bits = runs.iter().map(|run| build_bit(names.partition_point(|&name| name < &*run.record.build)));
-        let names_of_later = LATER_COLUMNS.into_iter().flat_map(|name| [name.to_owned(), format!("run_{name}")]);
-        let later = names_of_later.filter(|name| !figures.contains(name.as_str())).filter_map(|name| {
-            let own = study.experiment.later_column(&name)?;
-            Some((name, own))
-        });
         Self {
             study,
-            later: later.collect(),
             earlier_incumbents: OnceCell::new(),
             builds: (names.clone(), bits.collect()),
             comparison: compare(&study.experiment, &runs),
@@ -88,8 +79,7 @@ impl<'a> Runs<'a> {
             longest: runs.iter().map(Run::seconds).fold(0.0, f64::max),
             mistake: OnceCell::new(),
             runs,
-            params,
-            figures,
+            sources: Sources::new(&study.experiment, &figures),
             audit: RefCell::default(),
             loaded: RefCell::default(),
         }
@@ -252,26 +242,9 @@ impl<'a> Runs<'a> {
     }
 
     pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        let shown = RESULT_COLUMNS.iter().filter(|column| column.1).map(|column| {
-            let later = self.later.iter().find(|later| later.1 == column.0);
-            later.map_or_else(|| column.0.to_owned(), |later| later.0.clone())
-        });
-        let (mut header, rest): (Vec<String>, Vec<String>) =
-            (shown.clone().take(11).collect(), shown.skip(11).collect());
-        header.extend(
-            self.study.experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone()),
-        );
-        let is_taken = |name: &str| {
-            self.params.contains_key(name)
-                || (RESULT_COLUMNS.iter().any(|own| own.0 == name) && !LATER_COLUMNS.contains(&name))
-        };
-        header.extend(
-            self.figures
-                .iter()
-                .map(|&name| if is_taken(name) { format!("result_{name}") } else { name.into() })
-                .chain(rest),
-        );
-        write_csv(out, &header, (0..self.len()).map(|row| header.iter().map(move |column| self.recorded(column, row))))
+        let header = &self.sources.header;
+        let sources = Vec::from_iter(header.iter().map(|column| self.sources.of(column)));
+        write_csv(out, header, (0..self.len()).map(|row| sources.iter().map(move |&source| self.recorded(source, row))))
     }
 }
 

@@ -3,6 +3,8 @@
 use serde_json::Value as Json;
 
 use super::Runs;
+use super::sources::Source;
+use crate::experiment::{Engine, FIELD_PREFIX, Field};
 use crate::expression::{Datum, Note, Rows};
 use crate::instance::sheet::column_key;
 use crate::report::references::{gap_percent, reaches};
@@ -19,132 +21,136 @@ fn collect<'j>(json: &'j Json, path: &[&str], found: &mut Vec<&'j Json>) {
 }
 
 impl Runs<'_> {
-    fn later_datum(&self, column: &str, row: usize) -> Datum {
-        let Run { job, record } = &self[row];
-        let is_settled = matches!(column, "version" | "time_limit" | "primal_gap_percent")
-            || (column == "reference_gap_percent" && self.reference(row).is_some_and(|own| own.kind == "proved"))
-            || (matches!(column, "solved" | "exit_code") && !self[row].is_timed());
-        self.audit.borrow_mut().is_timed |= !is_settled;
-        match column {
-            "cpu_seconds" => record.cpu_seconds.into(),
-            "version" if self.study.experiment.solvers[job.solver].method_name() == "command" => {
-                record.version.as_deref().into()
+    /// As `runs.csv` has it.
+    pub(super) fn recorded(&self, source: Source<'_>, row: usize) -> Datum {
+        let (Run { job, record }, experiment) = (&self[row], &self.study.experiment);
+        let datum = match source {
+            Source::Param(param) => return job.datum(experiment, &param.name, Some(param)).into(),
+            Source::Field(field) if field.is_planned() => return job.datum(experiment, field.name(), None).into(),
+            Source::Field(field) => self.field(field, row),
+            Source::Figure(name) => record.outcome.metrics.get(name).copied().into(),
+            Source::Solution(path) => self.solution_part(path, row),
+            Source::Sites(role) => self.sites(role, row).into(),
+        };
+        self.note_reading(row, self.depends_on_clock(source, row));
+        datum
+    }
+
+    fn note_reading(&self, row: usize, is_timed: bool) {
+        let audit = &mut *self.audit.borrow_mut();
+        audit.is_timed |= is_timed;
+        audit.builds |= self.builds.1[row];
+    }
+
+    /// Whether a repeat of the experiment may give another value.
+    fn depends_on_clock(&self, source: Source<'_>, row: usize) -> bool {
+        use Field::*;
+        let (is_timed, reference) = (self[row].is_timed(), self.reference(row));
+        match source {
+            Source::Field(Version | TimeLimit) => false,
+            Source::Field(Seconds | SecondsToBest | CpuSeconds | ChargedSeconds | PrimalIntegral) => true,
+            Source::Field(MemoryMib | Build | Machine | Isolation | FoundBy) => true,
+            Source::Field(ReferenceGapPercent) => reference.is_none_or(|own| own.kind != "proved"),
+            Source::Field(Reference | ReferenceKind | GapPercent | PrimalGapPercent | Hit) => {
+                is_timed || reference.is_some_and(|own| own.is_timed)
             }
-            "version" => record.build.split('+').next().into(),
-            "exit_code" => record.exit_code.map(f64::from).into(),
-            "solved" => self.is_solved(row).into(),
-            "primal_integral" => self.primal_integral(row).into(),
-            "found_by" => record.outcome.found_by.as_deref().into(),
-            "primal_gap_percent" => {
-                let [objective, _] = ["objective", "reference"].map(|column| self.datum(column, row).number());
-                self.primal_gap_percent(row, objective).into()
+            Source::Figure(name) => is_timed || name.contains("seconds"),
+            _ => is_timed,
+        }
+    }
+
+    /// The fields that follow from an objective alone, so that `at` can give them for an earlier one.
+    fn of_objective(&self, field: Field, row: usize, objective: Option<f64>) -> Datum {
+        let reference = self.reference(row).map(|own| own.value);
+        let gap_to =
+            |other: Option<f64>| objective.zip(other).map(|(own, other)| gap_percent(own, other, self.sense(row)));
+        match field {
+            Field::GapPercent => gap_to(reference).into(),
+            Field::SuppliedGapPercent => {
+                gap_to(self.study.experiment.instances[self[row].job.instance].supplied).into()
             }
-            "reference_gap_percent" => self.reference(row).and_then(|own| own.gap_percent(self.sense(row))).into(),
-            "time_limit" => job.setting.limits.time.into(),
-            "charged_seconds" => self.charged_seconds(row).into(),
-            _ => Datum::from(record.cpu_seconds.map(|_| {
+            Field::PrimalGapPercent => self.primal_gap_percent(row, objective).into(),
+            Field::Hit => reference.map(|_| gap_to(reference).is_some_and(|gap| reaches(gap, 0.0))).into(),
+            _ => objective.into(),
+        }
+    }
+
+    fn field(&self, field: Field, row: usize) -> Datum {
+        use Field::*;
+        let (Run { job, record }, sense, reference) = (&self[row], self.sense(row), self.reference(row));
+        let outcome = &record.outcome;
+        match field {
+            Objective | GapPercent | SuppliedGapPercent | PrimalGapPercent | Hit => {
+                self.of_objective(field, row, outcome.objective)
+            }
+            Status => outcome.status.to_string().into(),
+            Bound => outcome.bound.into(),
+            BoundGapPercent => {
+                outcome.bound.zip(outcome.objective).map(|(bound, own)| gap_percent(bound, own, -sense)).into()
+            }
+            Reference => reference.map(|own| own.value).into(),
+            ReferenceKind => reference.map(|own| own.kind).into(),
+            ReferenceGapPercent => reference.and_then(|own| own.gap_percent(sense)).into(),
+            Checked => {
+                outcome.status.has_solution().then_some(if outcome.checked { "checked" } else { "unchecked" }).into()
+            }
+            Solved => self.is_solved(row).into(),
+            FoundBy => outcome.found_by.as_deref().into(),
+            Stop => outcome.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
+            Flag => self.comparison.flags.get(&row).or(record.caution.as_ref()).map(String::as_str).into(),
+            Message => outcome.message.as_deref().into(),
+            ExitCode => record.exit_code.map(f64::from).into(),
+            Seconds => self[row].seconds().into(),
+            SecondsToBest => record.seconds_to_best.into(),
+            CpuSeconds => record.cpu_seconds.into(),
+            ChargedSeconds => self.charged_seconds(row).into(),
+            TimeLimit => job.setting.limits.time.into(),
+            PrimalIntegral => self.primal_integral(row).into(),
+            IterationsUsed => record.iterations.map(|count| count as f64).into(),
+            EvaluationsUsed => record.evaluations.map(|count| count as f64).into(),
+            MemoryMib => record.memory_mib.into(),
+            Build => (*record.build).into(),
+            Machine => (*record.machine).into(),
+            Version => match self.study.experiment.solvers[job.solver].engine {
+                Engine::Command(_) => record.version.as_deref().into(),
+                Engine::Method(_) => record.build.split('+').next().into(),
+            },
+            Isolation => Datum::from(record.cpu_seconds.map(|_| {
                 let pinning = if record.is_pinned { "pinned" } else { "unpinned" };
                 let limiting = if record.has_cgroup { ", cgroup" } else { ", polling" };
                 format!("{pinning}{}", if job.setting.limits.memory_mib.is_some() { limiting } else { "" })
             })),
+            // The job has the planned ones, and the last two are only the starts of names.
+            Instance | Model | Solver | Method | Seed | Settings | Key | Set | InstanceLabel | Setting | Supplied
+            | Solution | Sites => Datum::Empty,
         }
     }
 
-    /// As `runs.csv` has it.
-    pub(super) fn recorded(&self, column: &str, row: usize) -> Datum {
-        let (Run { job, record }, sense) = (&self[row], self.sense(row));
-        if let Some(datum) = job.datum(&self.study.experiment, column, self.params.get(column).copied()) {
-            return datum;
-        }
-        self.audit.borrow_mut().builds |= self.builds.1[row];
-        if let Some((_, later)) = self.later.iter().find(|later| later.0 == column) {
-            return self.later_datum(later, row);
-        }
-        let (outcome, reference) = (&record.outcome, self.comparison.references[job.instance]);
-        if !self.audit.borrow().is_timed {
-            let uses_reference = matches!(column, "reference" | "reference_kind" | "gap_percent" | "hit");
-            let is_measured = column.contains("seconds") || matches!(column, "memory_mib" | "build" | "machine");
-            self.audit.borrow_mut().is_timed = is_measured
-                || self[row].is_timed()
-                || (uses_reference && reference.is_some_and(|reference| reference.is_timed));
-        }
-        let gap_to = |other: Option<f64>| {
-            outcome.objective.zip(other).map(|(objective, other)| gap_percent(objective, other, sense))
-        };
-        let value = reference.map(|reference| reference.value);
-        match column {
-            "status" => outcome.status.to_string().into(),
-            "objective" => outcome.objective.into(),
-            "bound" => outcome.bound.into(),
-            "reference" => value.into(),
-            "gap_percent" => gap_to(value).into(),
-            "seconds" => self[row].seconds().into(),
-            "reference_kind" => reference.map(|reference| reference.kind).into(),
-            "checked" => {
-                outcome.status.has_solution().then_some(if outcome.checked { "checked" } else { "unchecked" }).into()
-            }
-            "stop" => outcome.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
-            "iterations_used" => record.iterations.map(|count| count as f64).into(),
-            "evaluations_used" => record.evaluations.map(|count| count as f64).into(),
-            "flag" => self.comparison.flags.get(&row).or(record.caution.as_ref()).map(String::as_str).into(),
-            "message" => outcome.message.as_deref().into(),
-            "build" => (*record.build).into(),
-            "machine" => (*record.machine).into(),
-            "supplied_gap_percent" => gap_to(self.study.experiment.instances[job.instance].supplied).into(),
-            "bound_gap_percent" => outcome
-                .bound
-                .zip(outcome.objective)
-                .map(|(bound, objective)| gap_percent(bound, objective, -sense))
-                .into(),
-            "hit" => value.map(|_| gap_to(value).is_some_and(|gap| reaches(gap, 0.0))).into(),
-            "seconds_to_best" => record.seconds_to_best.into(),
-            "memory_mib" => record.memory_mib.into(),
-            _ => match column.split_once('.') {
-                Some(("solution", path)) => {
-                    let (solution, mut found) = (self.study.store.detail(job.key).solution, Vec::new());
-                    solution
-                        .iter()
-                        .for_each(|solution| collect(solution, &path.split('.').collect::<Vec<_>>(), &mut found));
-                    Datum::parse(
-                        &found
-                            .iter()
-                            .map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned))
-                            .collect::<Vec<_>>()
-                            .join(" "),
-                    )
-                }
-                Some(("sites", role)) => Datum::from(self.plan(row).and_then(|(loaded, plan)| {
-                    let (.., nodes) = plan.roles.iter().find(|site| column_key(site.0) == role)?;
-                    Some(Datum::parse(&nodes.iter().map(|&node| loaded.0.label(node)).collect::<Vec<_>>().join(" ")))
-                })),
-                _ => outcome
-                    .metrics
-                    .get(column)
-                    .or_else(|| outcome.metrics.get(column.strip_prefix("result_")?))
-                    .copied()
-                    .into(),
-            },
-        }
+    fn solution_part(&self, path: &str, row: usize) -> Datum {
+        let (solution, mut found) = (self.study.store.detail(self[row].job.key).solution, Vec::new());
+        solution.iter().for_each(|solution| collect(solution, &Vec::from_iter(path.split('.')), &mut found));
+        let words = found.iter().map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned));
+        Datum::parse(&Vec::from_iter(words).join(" "))
+    }
+
+    fn sites(&self, role: &str, row: usize) -> Option<Datum> {
+        let (loaded, plan) = self.plan(row)?;
+        let (.., nodes) = plan.roles.iter().find(|site| column_key(site.0) == role)?;
+        Some(Datum::parse(&Vec::from_iter(nodes.iter().map(|&node| loaded.0.label(node))).join(" ")))
     }
 }
 
 impl Rows for Runs<'_> {
     fn datum(&self, column: &str, row: usize) -> Datum {
-        self.counted(column, row, self.recorded(column, row))
+        self.counted(self.sources.of(column), row)
     }
 
     fn datum_at(&self, column: &str, row: usize, seconds: f64) -> Datum {
-        let audit = &mut *self.audit.borrow_mut();
-        (audit.is_timed, audit.builds) = (true, audit.builds | self.builds.1[row]);
-        let (objective, reference) = (self.objective_at(row, seconds), self.reference(row).map(|own| own.value));
-        let gap = objective.zip(reference).map(|(objective, value)| gap_percent(objective, value, self.sense(row)));
-        match column {
-            "objective" => objective.into(),
-            "gap_percent" => gap.into(),
-            "primal_gap_percent" => self.primal_gap_percent(row, objective).into(),
-            "hit" => reference.map(|_| gap.is_some_and(|gap| reaches(gap, 0.0))).into(),
-            "solved" => (self.is_solved(row) && self[row].seconds() <= seconds).into(),
-            _ => self.primal_integral_until(row, seconds).into(),
+        self.note_reading(row, true);
+        match Field::named(column.trim_start_matches(FIELD_PREFIX)) {
+            Some(Field::Solved) => (self.is_solved(row) && self[row].seconds() <= seconds).into(),
+            Some(Field::PrimalIntegral) => self.primal_integral_until(row, seconds).into(),
+            field => field.map(|field| self.of_objective(field, row, self.objective_at(row, seconds))).into(),
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::Tally;
+use super::revisions::{self, REVISED};
 use super::solutions::short;
 use crate::expression::Datum;
 use crate::input::{Error, Result};
@@ -27,7 +28,13 @@ pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
         let path = study.out.join(name);
         if name.ends_with(".csv") {
             match Csv::read(&path) {
-                Ok(found) => compare(name, &found, &Csv::parse(&path, &String::from_utf8_lossy(bytes))?, is_own, tally),
+                Ok(found) => {
+                    let expected = Csv::parse(&path, &String::from_utf8_lossy(bytes))?;
+                    let is_revised = |row, column: &str, expected: &str| {
+                        !is_own && revisions::of_cell(&runs, &report, name, (row, column), expected)
+                    };
+                    compare(name, [&found, &expected], is_own, &is_revised, tally);
+                }
                 Err(_)
                     if !is_own
                         && name == "tables/summary.csv"
@@ -45,7 +52,7 @@ pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
         }
     }
     report.contradictions.iter().for_each(|contradiction| tally.fail(contradiction));
-    compare_verdicts(&written.claims, &report.claims, is_own, tally);
+    compare_verdicts(&runs, &written.claims, &report.claims, is_own, tally);
     let is_stray = |name: &String| files.iter().all(|file| file.0 != *name);
     for table in written.tables.iter().map(|table| format!("tables/{}.csv", table.name)).filter(is_stray) {
         tally.fail(format_args!("{table}: the records give no such table"));
@@ -54,10 +61,14 @@ pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
 }
 
 /// The index takes its verdicts from the summary.
-fn compare_verdicts(written: &[Claim], expected: &[Claim], is_own: bool, tally: &mut Tally) {
-    for (found, expected) in
-        written.iter().zip(expected).filter(|(found, expected)| found.outcome() != expected.outcome())
+fn compare_verdicts(runs: &Runs<'_>, written: &[Claim], expected: &[Claim], is_own: bool, tally: &mut Tally) {
+    for (at, (found, expected)) in
+        written.iter().zip(expected).enumerate().filter(|(_, own)| own.0.outcome() != own.1.outcome())
     {
+        if !is_own && revisions::of_claim(runs, at) {
+            tally.skip(&found.statement, REVISED);
+            continue;
+        }
         if !is_own && is_more_cautious(&found.verdict.to_string(), &expected.verdict.to_string()) {
             tally.skip(&found.statement, LESS_CAUTIOUS);
             continue;
@@ -88,7 +99,13 @@ fn first_difference(found: &[u8], expected: &[u8]) -> Option<usize> {
 }
 
 /// Another build may have had fewer columns, and other words for its evidence.
-fn compare(name: &str, found: &Csv, expected: &Csv, is_own: bool, tally: &mut Tally) {
+fn compare(
+    name: &str,
+    [found, expected]: [&Csv; 2],
+    is_own: bool,
+    is_revised: &dyn Fn(usize, &str, &str) -> bool,
+    tally: &mut Tally,
+) {
     if found.rows.len() != expected.rows.len() {
         tally.fail(format_args!("{name}: {} rows, but the records give {}", found.rows.len(), expected.rows.len()));
     }
@@ -99,7 +116,10 @@ fn compare(name: &str, found: &Csv, expected: &Csv, is_own: bool, tally: &mut Ta
         let repeat = found.header[..at].iter().filter(|earlier| *earlier == column).count();
         let Some(place) = (0..expected.header.len()).filter(|&place| expected.header[place] == *column).nth(repeat)
         else {
-            tally.fail(format_args!("{name}: the records give no column `{column}`"));
+            match is_revised(0, column, "") {
+                true => tally.skip(&format!("{name}, {column}"), REVISED),
+                false => tally.fail(format_args!("{name}: the records give no column `{column}`")),
+            }
             continue;
         };
         for (row, (found, expected)) in found.rows.iter().zip(&expected.rows).enumerate() {
@@ -110,6 +130,7 @@ fn compare(name: &str, found: &Csv, expected: &Csv, is_own: bool, tally: &mut Ta
                 true => {}
                 false if !is_own && column == "evidence" => tally.skip(&cell(), OTHER_BUILD),
                 false if !is_own && is_more_cautious(found, expected) => tally.skip(&cell(), LESS_CAUTIOUS),
+                false if is_revised(row, column, expected) => tally.skip(&cell(), REVISED),
                 false => tally.fail(format_args!("{}: it says `{found}`, but the records give `{expected}`", cell())),
             }
         }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod rerun;
+mod revisions;
 mod solutions;
 
 use std::collections::BTreeMap;
