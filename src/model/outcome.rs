@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use crate::methods::{PROOF_GAP, Progress, Stop};
+use crate::methods::{PROOF_GAP, Progress, Stop, WARM_START};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -121,6 +121,11 @@ pub fn figure(number: f64) -> String {
 impl Outcome {
     pub fn failed(message: impl Into<String>, seconds: f64) -> Self {
         Self { status: Status::Failed, seconds, message: Some(message.into()), ..Self::default() }
+    }
+
+    /// The method did not improve on the solution that it started from.
+    pub fn is_warm_start(&self) -> bool {
+        self.found_by.as_deref() == Some(WARM_START)
     }
 
     /// When the objective was first reached; without a trace, at the end.

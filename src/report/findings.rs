@@ -1,7 +1,7 @@
 //! What a reader should know first, in sentences.
 
 use super::runs::Runs;
-use super::{provisos, winners};
+use super::{caption_notes, winners};
 use crate::expression::{Datum, Expression};
 use crate::model::Status;
 use crate::statistics::sorted_by;
@@ -35,7 +35,7 @@ pub fn describe(runs: &Runs<'_>) -> Vec<String> {
     findings.extend(runs.disputes().into_iter().take(MOST_DISPUTES).map(|dispute| dispute + "."));
     if let Some(ranking) = ranking(runs) {
         findings.push(ranking);
-        findings.extend(provisos::sentences(runs, &runs.select(None), true));
+        findings.extend(caption_notes::sentences(runs, &runs.select(None), true));
     }
     findings.extend(runs.study.findings.iter().filter(|tuning| tuning.is_deliberate).map(winners::describe));
     findings

@@ -1,30 +1,12 @@
-//! `report.html`: one file that needs no network and runs no script.
+//! `report.html`.
 
 use super::escape::html as text;
+use super::markup::{caption, document, list};
 use super::runs::Runs;
 use super::{Claim, Grid, Report, repeat};
 use crate::expression::{Datum, Expression, Rows};
 
 const MOST_LISTED: usize = 5000;
-
-pub fn document(title: &str, body: &str) -> String {
-    format!(
-        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{0}</title><style>\n{1}</style></head><body>\n<h1>{0}</h1>\n{body}</body></html>\n",
-        text(title),
-        include_str!("page.css")
-    )
-}
-
-pub fn caption(words: &str) -> String {
-    if words.is_empty() { String::new() } else { format!("<p class=\"caption\">{}</p>\n", text(words)) }
-}
-
-/// `items` are already HTML.
-pub fn list(items: impl IntoIterator<Item = String>) -> String {
-    let items: String = items.into_iter().map(|item| format!("<li>{item}</li>\n")).collect();
-    if items.is_empty() { items } else { format!("<ul>\n{items}</ul>\n") }
-}
 
 pub fn claim_item(claim: &Claim) -> String {
     let class = if claim.holds_in_part() { "partly".into() } else { format!("{:?}", claim.verdict).to_lowercase() };
@@ -102,7 +84,9 @@ fn provenance(runs: &Runs<'_>) -> String {
     let mut grid = Grid::new("provenance", "", &["build", "machine", "runs", "seconds"]);
     for (values, rows) in runs.group(&runs.select(None), &["build", "machine"].map(Expression::fixed)) {
         grid.push(
-            values.into_iter().chain([rows.len().into(), Expression::fixed("sum(seconds)").evaluate(runs, &rows)]),
+            values
+                .into_iter()
+                .chain([rows.len().into(), rows.iter().map(|&row| runs[row].seconds()).sum::<f64>().into()]),
         );
     }
     let mut facts: Vec<String> = experiment

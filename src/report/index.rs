@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::escape::{html as text, markdown};
-use super::html::{caption, claim_item, document, list};
+use super::html::claim_item;
+use super::markup::{caption, document, list};
 use super::summary::{Item, Summary, result_folders_without};
 use super::{Claim, Verdict, score};
 use crate::files::write_output;

@@ -1,20 +1,24 @@
 //! Stored runs to tables, statistics, charts and claims.
 
 mod audit;
+mod canvas;
+mod caption_notes;
 pub mod charts;
 mod claims;
 mod conditions;
 mod crowding;
 mod csv_file;
 mod diff;
-mod escape;
+pub mod escape;
 mod field;
 mod findings;
+mod grid;
 mod html;
 mod index;
+mod map;
+pub mod markup;
 mod paired;
 pub mod planning;
-mod provisos;
 mod references;
 mod repeat;
 mod reproduction;
@@ -40,9 +44,10 @@ use summary::Summary;
 
 pub use claims::{Claim, Verdict, score};
 pub use diff::diff;
+pub use grid::Grid;
 pub use index::write_index;
+pub use map::Map;
 pub use repeat::command as repeat_command;
-pub use tables::Grid;
 pub use verify::verify;
 
 const RUNS_FILE: &str = "runs.csv";

@@ -54,7 +54,7 @@ pub struct Item {
 
 impl Item {
     fn of_table(table: &Grid) -> Self {
-        let column = |(at, title): (usize, &super::tables::Title)| {
+        let column = |(at, title): (usize, &super::grid::Title)| {
             let rows: Vec<usize> = (0..table.rows.len()).filter(|&row| table.rows[row][at].is_timed).collect();
             (!rows.is_empty()).then(|| (title.full(), if rows.len() == table.rows.len() { Vec::new() } else { rows }))
         };

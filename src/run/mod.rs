@@ -1,6 +1,5 @@
 //! Jobs: their keys, and running them here or on a cluster.
 
-mod crew;
 mod executor;
 mod job;
 mod keeping;
@@ -17,6 +16,7 @@ mod study;
 mod ticket;
 mod views;
 pub mod worker;
+mod worker_pool;
 
 pub use job::{Job, Jobs, Stage};
 pub use manifest::Manifest;

@@ -2,11 +2,11 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::crew::{Source, work_through};
 use super::executor::Executor;
 use super::process::{is_interrupted, physical_cores};
 use super::progress::{Progress, weight};
 use super::ticket::Ticket;
+use super::worker_pool::{Source, work_through};
 use super::{Job, Planner, Study};
 use crate::input::Result;
 use crate::store::{JobKey, Store};

@@ -18,7 +18,7 @@ use confirmation::Baseline;
 use responses::Response;
 use task::{Choice, Task};
 
-pub use adaptive::{Experience, Lessons};
+pub use adaptive::{Diagnostics, Experience};
 pub use confirmation::{Confirmation, Gain};
 pub use effects::Effects;
 pub use responses::Candidate;
@@ -56,8 +56,8 @@ impl Tuning {
         self.candidates.iter().all(|candidate| candidate.missing == candidate.runs)
     }
 
-    pub fn lessons(&self, experiment: &Experiment) -> Option<&Lessons> {
-        self.experience.as_ref()?.lessons(experiment)
+    pub fn diagnostics(&self, experiment: &Experiment) -> Option<&Diagnostics> {
+        self.experience.as_ref()?.diagnostics(experiment)
     }
 }
 

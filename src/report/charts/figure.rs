@@ -1,7 +1,7 @@
 //! What a chart shows, in the data's own units.
 
-use super::Map;
-use super::canvas::Point;
+use crate::report::canvas::Point;
+use crate::report::map::Map;
 
 #[derive(Default)]
 pub struct Figure {

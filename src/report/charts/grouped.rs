@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::slice::from_ref;
 
-use super::canvas::Point;
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::experiment::ChartSpec;
 use crate::expression::{Datum, Expression, Note, Rows};
+use crate::report::canvas::Point;
 use crate::report::runs::{Runs, group_name};
 use crate::statistics::sorted_by;
 use crate::statistics::{quantile, standard_deviation, ties_at};

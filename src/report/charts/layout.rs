@@ -1,8 +1,8 @@
 //! The room around the data: title, axes, legend and notes, none of which covers it.
 
 use super::axis::{Scale, is_drawable};
-use super::canvas::{Anchor, Canvas, FAINT, GREY, HEIGHT, INK, Point, WIDTH, fitted, text_width};
 use super::figure::{Figure, Mark};
+use crate::report::canvas::{Anchor, Canvas, FAINT, GREY, HEIGHT, INK, Point, WIDTH, fitted, text_width};
 use crate::report::wrapping::wrapped;
 
 pub const TEXT: f64 = 25.0;

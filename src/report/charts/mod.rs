@@ -1,29 +1,25 @@
 //! Charts: runs to figures, and figures to pictures.
 
 mod axis;
-mod canvas;
+mod diagnostics;
 mod distributions;
 mod figure;
 mod files;
 mod grouped;
-mod labels;
 mod layout;
-mod lessons;
-mod map;
-mod positions;
 mod render;
 mod rivals;
 mod traces;
 
+use super::caption_notes;
 use super::escape::file_name;
-use super::provisos;
+use super::map::Map;
 use super::runs::Runs;
 use crate::experiment::ChartSpec;
 use crate::expression::{Expression, Rows};
 use figure::Figure;
 
 pub use files::convert;
-pub use map::Map;
 
 const NO_INSTANCE: &str = "The instance is not to be had, so its solution cannot be drawn.";
 
@@ -50,9 +46,11 @@ pub(super) fn build(runs: &Runs<'_>) -> Vec<Chart> {
         let (mut figure, mut audit) = runs.audited(|| {
             let rows = runs.select(spec.filter.as_ref());
             let has_target = matches!(settings.text("kind"), "profile" | "target") && spec.value.is_none();
-            let has_gaps = has_target || provisos::reads_reference(spec.y.iter().chain(&spec.value));
+            let has_gaps = has_target || caption_notes::reads_reference(spec.y.iter().chain(&spec.value));
             caption.extend(
-                provisos::sentences(runs, &rows, has_gaps).into_iter().filter(|_| settings.text("kind") != "network"),
+                caption_notes::sentences(runs, &rows, has_gaps)
+                    .into_iter()
+                    .filter(|_| settings.text("kind") != "network"),
             );
             match settings.text("kind") {
                 "line" | "bar" | "box" | "scatter" => grouped::series_chart(spec, runs, &rows),
@@ -89,9 +87,9 @@ pub(super) fn build(runs: &Runs<'_>) -> Vec<Chart> {
                 "Main effects for {}, on array {}. The chosen levels are the highest.",
                 tuning.name, effects.array
             );
-            ("effects", caption, lessons::main_effects(effects))
+            ("effects", caption, diagnostics::main_effects(effects))
         });
-        let learnt = tuning.lessons(&runs.study.experiment).into_iter().flat_map(lessons::figures);
+        let learnt = tuning.diagnostics(&runs.study.experiment).into_iter().flat_map(diagnostics::figures);
         for (part, caption, figure) in
             designed.chain(learnt.map(|(part, caption, figure)| (part, caption.into(), figure)))
         {

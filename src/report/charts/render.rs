@@ -3,10 +3,10 @@
 use plotters::style::{BLACK, WHITE};
 
 use super::axis::Scale;
-use super::canvas::{self, Anchor, Canvas, GREY, INK, Point, colour, fitted, heat, text_width};
 use super::figure::{Axis, Figure, Mark};
 use super::layout::{LEGEND_KEY, Layout, TEXT};
 use crate::expression::Datum;
+use crate::report::canvas::{self, Anchor, Canvas, GREY, INK, Point, colour, fitted, heat, text_width};
 
 const LINE: u32 = 4;
 const MARKER: f64 = 8.0;

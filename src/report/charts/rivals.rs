@@ -1,10 +1,10 @@
 //! Charts of solvers' times: the cactus, and one solver against another.
 
-use super::canvas::Point;
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::experiment::ChartSpec;
 use crate::expression::Datum;
 use crate::report::audit::{counted, left_out};
+use crate::report::canvas::Point;
 use crate::report::field::{Entrant, Field};
 use crate::report::paired::score;
 use crate::report::runs::{Runs, or_default};

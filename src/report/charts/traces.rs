@@ -1,11 +1,11 @@
 //! Step charts: convergence and Pareto fronts.
 
-use super::canvas::Point;
 use super::figure::{Axis, Figure, Mark, Series};
 use super::grouped::{missing_note, uneven_note};
 use crate::experiment::ChartSpec;
 use crate::expression::{Note, Rows, Term};
 use crate::methods::Progress;
+use crate::report::canvas::Point;
 use crate::report::references::gap_percent;
 use crate::report::runs::{Runs, group_name, or_default};
 use crate::statistics::sorted_by;

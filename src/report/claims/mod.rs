@@ -8,7 +8,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::runs::Runs;
-use super::{Grid, provisos};
+use super::{Grid, caption_notes};
 use crate::experiment::{ClaimKind, ClaimSpec};
 use crate::expression::{Datum, capitalised};
 
@@ -86,17 +86,17 @@ pub fn grid(claims: &[Claim]) -> Grid {
 }
 
 pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
-    let (((verdict, evidence), tally, provisos), audit) = runs.audited(|| {
+    let (((verdict, evidence), tally, notes), audit) = runs.audited(|| {
         let rows = runs.select(spec.filter.as_ref());
         let (finding, tally) = groups::test_across(spec, runs, &rows);
         let is_broken_trend = finding.0 == Verdict::Fails && matches!(spec.kind, ClaimKind::Trend { .. });
-        let unproved = is_broken_trend.then(|| provisos::unproved(runs, &rows, &spec.value));
-        (finding, tally, unproved.flatten().into_iter().chain(provisos::single_draw(runs, &rows)))
+        let unproved = is_broken_trend.then(|| caption_notes::unproved(runs, &rows, &spec.value));
+        (finding, tally, unproved.flatten().into_iter().chain(caption_notes::single_draw(runs, &rows)))
     });
     // Runs that are still to come could turn it either way.
     let (verdict, tally) =
         if runs.awaits(spec.filter.as_ref()) { (Verdict::Undecided, None) } else { (verdict, tally) };
-    let sentences = [capitalised(&evidence) + "."].into_iter().chain(runs.omissions(&audit)).chain(provisos);
+    let sentences = [capitalised(&evidence) + "."].into_iter().chain(runs.omissions(&audit)).chain(notes);
     Claim {
         statement: spec.settings.text("statement").into(),
         is_required: spec.settings.flag("required"),

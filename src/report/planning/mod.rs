@@ -1,15 +1,17 @@
 //! One solution for people: in plain words, as tables, and as a page, a workbook or GeoJSON.
+//!
+//! Of the rest of `report` it uses only `Grid`, `Map`, `escape` and `markup`, none of which knows runs.
 
 mod geojson;
 mod page;
 mod tables;
 mod workbook;
 
-use super::charts::Map;
-use super::escape::isolated;
 use crate::expression::Datum;
 use crate::instance::Instance;
 use crate::model::{Method, Outcome, Plan, Problem, Status};
+use crate::report::Map;
+use crate::report::escape::isolated;
 
 pub use geojson::geojson;
 pub use page::page;
@@ -100,7 +102,7 @@ impl Proposal {
         let Some(today) = &self.today else { return sentences };
         sentences.push(today.verdict("The best way to run today's network"));
         if let Some((before, after)) = today.outcome.objective.zip(self.best.outcome.objective) {
-            let share = amount(100.0 * (before - after).abs() / crate::methods::positive_or_one(before));
+            let share = amount(100.0 * (before - after).abs() / if before > 0.0 { before } else { 1.0 });
             sentences.push(match before - after {
                 _ if crate::model::agree(before, after) => "Changing it would save nothing.".into(),
                 saving @ 0.0.. => format!("Changing it would save {}, or {share}%.", amount(saving)),

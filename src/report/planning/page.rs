@@ -4,7 +4,7 @@ use super::tables::details;
 use super::{Answer, Proposal};
 use crate::report::Grid;
 use crate::report::escape::html;
-use crate::report::html::{caption, document};
+use crate::report::markup::{caption, document};
 
 pub fn page(proposal: &Proposal) -> String {
     let mut body: String = proposal.summary().iter().map(|sentence| paragraph(sentence)).collect();

@@ -12,9 +12,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::audit::{Audit, counted, left_out};
+use super::grid::write_csv;
 use super::references::{Comparison, Reference, compare, disputes};
 use super::run::Run;
-use super::tables::write_csv;
 use crate::experiment::Subject;
 use crate::expression::{Datum, Expression};
 use crate::input::{Error, Result, warn};

@@ -1,8 +1,8 @@
 //! The best cells of each row, which are set in bold.
 
-use super::Grid;
 use crate::experiment::Direction;
 use crate::expression::Expression;
+use crate::report::grid::Grid;
 use crate::statistics::{TIME_RESOLUTION, merge_ties};
 
 /// Compares the column groups' cells of `value`. `members` has the rows behind each row of means.

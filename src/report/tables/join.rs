@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Cell, Grid, Title};
 use crate::experiment::TableSpec;
 use crate::expression::{Datum, Term};
 use crate::report::audit::{counted, examples, left_out};
+use crate::report::grid::{Cell, Grid, Title};
 use crate::report::runs::Runs;
 
 /// Adds the columns of the spec's `join`, and says what found no match. `key_of` takes a row and a key's name.

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::{Cell, Grid, MISSING, Title, best, join};
+use super::{MISSING, best, join};
 use crate::experiment::{Direction, TableSpec};
 use crate::expression::{Datum, Expression, Term};
 use crate::input::Result;
 use crate::report::audit::{Audit, counted, examples};
-use crate::report::provisos;
+use crate::report::caption_notes;
+use crate::report::grid::{Cell, Grid, Title};
 use crate::report::runs::{Group, Runs, group_name, or_default};
 use crate::statistics::mean;
 
@@ -170,7 +171,9 @@ impl<'a> Pivot<'a> {
         if shown.is_empty() {
             grid.add_note("No run matches.".into());
         }
-        provisos::of_values(self.runs, &shown, &self.values).iter().for_each(|sentence| grid.add_to_caption(sentence));
+        caption_notes::of_values(self.runs, &shown, &self.values)
+            .iter()
+            .for_each(|sentence| grid.add_to_caption(sentence));
         self.runs.omissions(&audit).into_iter().for_each(|note| grid.add_note(note));
         if uneven > 0 {
             grid.add_note(format!(

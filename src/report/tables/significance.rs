@@ -1,13 +1,13 @@
 //! Wilcoxon's test for each pair of solvers, and Friedman's for all.
 
-use super::Grid;
 use crate::experiment::TableSpec;
 use crate::expression::{Datum, Expression};
 use crate::input::Result;
 use crate::report::audit::left_out;
+use crate::report::caption_notes;
 use crate::report::escape::file_name;
+use crate::report::grid::Grid;
 use crate::report::paired::{Paired, default_value, score};
-use crate::report::provisos;
 use crate::report::runs::{Runs, or_default};
 use crate::statistics::{ALPHA, Friedman, SignedRank, bootstrap_interval, holm, mean, tally};
 
@@ -48,7 +48,7 @@ fn tables_of(spec: &TableSpec, runs: &Runs<'_>, name: &str, value: &Expression) 
         value.term().words,
         direction.describe()
     ));
-    provisos::of_values(runs, &rows, [value]).iter().for_each(|sentence| pairs.add_to_caption(sentence));
+    caption_notes::of_values(runs, &rows, [value]).iter().for_each(|sentence| pairs.add_to_caption(sentence));
     if paired.blocks.iter().any(|block| !block.has_value() || block.cells.contains(&None)) {
         pairs.add_note("Instances without a value from both to compare are counted as left out.".into());
     }

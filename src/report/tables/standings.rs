@@ -1,12 +1,12 @@
 //! The summary table: what each solver solved, and in what time.
 
-use super::{Cell, Grid};
 use crate::experiment::TableSpec;
 use crate::expression::{Datum, Expression, Rows};
 use crate::report::audit::counted;
 use crate::report::field::{Entrant, Field};
+use crate::report::grid::{Cell, Grid};
 use crate::report::runs::{Runs, or_default};
-use crate::report::{crowding, provisos};
+use crate::report::{caption_notes, crowding};
 use crate::statistics::{mean, shifted_geometric_mean};
 use crate::tuning::PENALTY;
 
@@ -124,7 +124,7 @@ fn explain(grid: &mut Grid, runs: &Runs<'_>, rows: &[usize], field: &Field<'_>, 
     if field.has_seeds() {
         grid.add_to_caption("In the means and the percentage, each instance counts once, however many seeds it has.");
     }
-    provisos::sentences(runs, rows, has_objectives).iter().for_each(|sentence| grid.add_to_caption(sentence));
+    caption_notes::sentences(runs, rows, has_objectives).iter().for_each(|sentence| grid.add_to_caption(sentence));
     field.unsolved_note().into_iter().for_each(|note| grid.add_note(format!("{note} In PAR2 they count twice that.")));
     let failed = rows.iter().filter(|&&row| runs[row].record.outcome.status.is_fault()).count();
     if failed > 0 {

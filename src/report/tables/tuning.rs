@@ -1,17 +1,18 @@
 //! What a tuning found: its runs, the factors' effects, and the confirmation.
 
-use super::{Grid, join, lessons};
+use super::{diagnostics, join};
 use crate::experiment::{Experiment, TableSpec};
 use crate::expression::Datum;
 use crate::report::escape::file_name;
+use crate::report::grid::Grid;
 use crate::report::runs::Runs;
 use crate::statistics::ranks;
 use crate::tuning::{Candidate, Confirmation, Effects, Gain, Tuning};
 
 pub fn tables(tuning: &Tuning, experiment: &Experiment) -> Vec<Grid> {
     let name = |part: &str| format!("{}-{part}", file_name(&tuning.name));
-    let mut grids = match tuning.lessons(experiment) {
-        Some(learnt) => lessons::tables(tuning, learnt),
+    let mut grids = match tuning.diagnostics(experiment) {
+        Some(learnt) => diagnostics::tables(tuning, learnt),
         None => Vec::from_iter(tuning.experience.is_none().then(|| design(&name("design"), tuning, experiment))),
     };
     if let Some(effects) = &tuning.effects {

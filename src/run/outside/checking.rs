@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::Value as Json;
 
 use super::reply::Reply;
-use super::sightings::object;
 use super::trace::is_printed_as;
+use super::trace_points::object;
 use crate::model::{Status, agree};
 use crate::run::process::Finished;
 

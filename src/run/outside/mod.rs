@@ -6,9 +6,9 @@ mod judge;
 mod point;
 mod reply;
 mod services;
-mod sightings;
 mod stream;
 mod trace;
+mod trace_points;
 
 use std::fs::File;
 use std::path::PathBuf;

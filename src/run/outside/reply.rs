@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::sightings::{Sighting, is_none, is_result, last_in_time};
 use super::stream::Found;
+use super::trace_points::{TracePoint, is_none, is_result, last_in_time};
 use crate::experiment::{Limits, Reading, usual_grace};
 use crate::methods::Stop;
 use crate::model::{Outcome, Status, agree};
@@ -24,8 +24,8 @@ pub struct Reply {
     /// A status that is none of ours.
     pub own_status: Option<String>,
     /// Every objective and every bound that it printed, in time or not.
-    pub objectives: Vec<Sighting<f64>>,
-    pub bounds: Vec<Sighting<f64>>,
+    pub objectives: Vec<TracePoint<f64>>,
+    pub bounds: Vec<TracePoint<f64>>,
     /// What it printed after this moment was not in time.
     pub cutoff: f64,
 }
@@ -41,7 +41,7 @@ pub struct Evidence<'a> {
     pub has_solution_file: bool,
 }
 
-fn numbers(all: &[Sighting]) -> Vec<Sighting<f64>> {
+fn numbers(all: &[TracePoint]) -> Vec<TracePoint<f64>> {
     all.iter().filter(|own| !is_none(&own.value)).filter_map(|own| Some(own.with(own.value.as_f64()?))).collect()
 }
 

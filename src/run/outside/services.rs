@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::sightings::Patterns;
+use super::trace_points::Patterns;
 use crate::experiment::Workplace;
 use crate::input::{Error, Result};
 use crate::model::Problem;

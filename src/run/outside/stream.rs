@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use regex::Regex;
 use serde_json::{Map, Value as Json};
 
-use super::sightings::{self, Sighting};
+use super::trace_points::{self, TracePoint};
 use crate::model::Status;
 
 /// The text is searched whenever this much has gathered.
@@ -34,14 +34,14 @@ pub struct Query {
 #[derive(Default)]
 pub struct Found {
     /// For each of the query's captures.
-    pub captured: Vec<Vec<Sighting>>,
+    pub captured: Vec<Vec<TracePoint>>,
     /// The last match of any status, with its line.
-    pub status: Option<Sighting<(Status, String)>>,
+    pub status: Option<TracePoint<(Status, String)>>,
     /// In the lines of JSON.
-    pub objectives: Vec<Sighting>,
-    pub bounds: Vec<Sighting>,
+    pub objectives: Vec<TracePoint>,
+    pub bounds: Vec<TracePoint>,
     /// The last line of JSON with a result, and the last such in time.
-    pub results: Vec<Sighting<Arc<Map<String, Json>>>>,
+    pub results: Vec<TracePoint<Arc<Map<String, Json>>>>,
     /// The start of the last line that is not blank, and its JSON.
     pub last_line: Option<(String, Option<Arc<Map<String, Json>>>)>,
 }
@@ -121,9 +121,9 @@ impl<'q> Stream<'q> {
     /// Takes in all that starts before `limit`, and forgets the text up to there.
     fn search(&mut self, limit: usize) {
         let Self { query, text, passed, arrivals, resumes, found, .. } = self;
-        let sighting = |end: usize| {
+        let point = |end: usize| {
             let (end, first) = (*passed + end, arrivals.partition_point(|arrival| arrival.0 < *passed + end));
-            Sighting { value: (), seconds: arrivals.get(first).map_or(0.0, |arrival| arrival.1), end, slack: 0.0 }
+            TracePoint { value: (), seconds: arrivals.get(first).map_or(0.0, |arrival| arrival.1), end, slack: 0.0 }
         };
         let patterns = query.captures.iter().map(|own| &own.1).chain(query.statuses.iter().map(|own| &own.0));
         for (index, (pattern, resume)) in patterns.zip(resumes).enumerate() {
@@ -133,17 +133,18 @@ impl<'q> Stream<'q> {
             {
                 if let Some((name, _)) = query.captures.get(index) {
                     let groups = pattern.captures_at(text, whole.start());
-                    if let Some((value, end, slack)) = groups.and_then(|groups| sightings::value(&groups, query.signs))
+                    if let Some((value, end, slack)) =
+                        groups.and_then(|groups| trace_points::value(&groups, query.signs))
                     {
                         let is_traced = ["objective", "bound"].contains(&name.as_str());
-                        let add = if is_traced { sightings::add_point } else { sightings::add_latest };
-                        add(&mut found.captured[index], Sighting { slack, ..sighting(end).with(value) }, query.cutoff);
+                        let add = if is_traced { trace_points::add_point } else { trace_points::add_latest };
+                        add(&mut found.captured[index], TracePoint { slack, ..point(end).with(value) }, query.cutoff);
                     }
                 } else if found.status.as_ref().is_none_or(|last| last.end <= *passed + whole.end()) {
                     let line = text[text[..whole.start()].rfind('\n').map_or(0, |end| end + 1)..].lines().next();
                     let status = query.statuses[index - query.captures.len()].1;
                     found.status =
-                        Some(sighting(whole.end()).with((status, format!("{:.200}", line.unwrap_or_default().trim()))));
+                        Some(point(whole.end()).with((status, format!("{:.200}", line.unwrap_or_default().trim()))));
                 }
                 // An empty match must not hold the search in place.
                 start = whole.end()
@@ -154,16 +155,16 @@ impl<'q> Stream<'q> {
         let (mut end, mut last) = (0, None);
         for line in text[..limit].split_inclusive('\n') {
             end += line.len();
-            let (line, object) = (line.trim(), sightings::object(line.trim()).map(Arc::new));
+            let (line, object) = (line.trim(), trace_points::object(line.trim()).map(Arc::new));
             if let Some(object) = &object {
                 for (name, series) in [("objective", &mut found.objectives), ("bound", &mut found.bounds)] {
                     let value = object.get(name).filter(|value| value.is_number()).cloned();
                     value
                         .into_iter()
-                        .for_each(|value| sightings::add_point(series, sighting(end).with(value), query.cutoff));
+                        .for_each(|value| trace_points::add_point(series, point(end).with(value), query.cutoff));
                 }
-                if sightings::is_result(object) {
-                    sightings::add_latest(&mut found.results, sighting(end).with(object.clone()), query.cutoff);
+                if trace_points::is_result(object) {
+                    trace_points::add_latest(&mut found.results, point(end).with(object.clone()), query.cutoff);
                 }
             }
             last = if line.is_empty() { last } else { Some((line, object)) };

@@ -1,6 +1,6 @@
 //! An outside solver's trace, from the values that it printed.
 
-use super::sightings::Sighting;
+use super::trace_points::TracePoint;
 use crate::methods::Progress;
 use crate::model::{Outcome, agree};
 use crate::statistics::sorted_by;
@@ -9,14 +9,19 @@ use crate::statistics::sorted_by;
 const MOST_POINTS: usize = 1000;
 const LEAST_STEP: f64 = 1.01;
 
-pub fn is_printed_as(value: f64, printed: &Sighting<f64>) -> bool {
+pub fn is_printed_as(value: f64, printed: &TracePoint<f64>) -> bool {
     agree(value, printed.value) || (value - printed.value).abs() <= printed.slack
 }
 
 /// It ends with the outcome's own values. If the objective was never printed, it was found by `fallback` seconds.
-pub fn of(outcome: &Outcome, [objectives, bounds]: [&[Sighting<f64>]; 2], cutoff: f64, fallback: f64) -> Vec<Progress> {
+pub fn of(
+    outcome: &Outcome,
+    [objectives, bounds]: [&[TracePoint<f64>]; 2],
+    cutoff: f64,
+    fallback: f64,
+) -> Vec<Progress> {
     // Where a value is printed both rounded and in full, it was found at its first mention.
-    let is_final = |printed: &Sighting<f64>| outcome.objective.is_some_and(|own| is_printed_as(own, printed));
+    let is_final = |printed: &TracePoint<f64>| outcome.objective.is_some_and(|own| is_printed_as(own, printed));
     let last = objectives
         .iter()
         .rposition(|own| is_final(own) && own.seconds <= cutoff)
@@ -59,7 +64,7 @@ mod tests {
 
     #[test]
     fn a_long_trace_is_thinned_and_keeps_the_time_of_the_best() {
-        let printed = |step: usize, value: f64| Sighting { value, seconds: step as f64 / 1e4, end: step, slack: 0.0 };
+        let printed = |step: usize, value: f64| TracePoint { value, seconds: step as f64 / 1e4, end: step, slack: 0.0 };
         let objectives: Vec<_> = (1..=50_000).map(|step| printed(step, 60_000.0 - step as f64)).collect();
         let bounds: Vec<_> = (1..=90_000).map(|step| printed(step, step as f64 / 10.0)).collect();
         let mut outcome = Outcome { objective: Some(10_000.0), bound: Some(9e3), seconds: 9.0, ..Outcome::default() };

@@ -3,7 +3,7 @@
 //! A round is chosen from all rounds but the one before it, so that workers have that one to do meanwhile, and no choice
 //! depends on which job ends first. Nor does a round depend on N, so a larger N starts with the same runs.
 
-mod lessons;
+mod diagnostics;
 mod region;
 mod rounds;
 mod track;
@@ -16,10 +16,10 @@ use crate::experiment::Experiment;
 use crate::input::{Result, Table};
 use crate::run::Scheduler;
 use crate::statistics::{ALPHA, fisher, quantile};
-use lessons::Evidence;
+use diagnostics::Evidence;
 use rounds::{Contest, Decision};
 
-pub use lessons::Lessons;
+pub use diagnostics::Diagnostics;
 
 /// The share of the runs that is kept for the final, and the settings in it.
 const FINAL_SHARE: f64 = 0.08;
@@ -30,17 +30,19 @@ const RUNS_FOR_BLOCK: usize = 100;
 /// A winner's share of lost runs is less than this above that of the sounder settings.
 const MORE_LOST: f64 = 0.5;
 
-/// What `tune` saw. Only a report asks for its lessons.
+/// What `tune` saw. Only a report asks for its diagnostics.
 pub struct Experience {
     solver: usize,
     evidence: Evidence,
-    lessons: OnceLock<Option<Lessons>>,
+    diagnostics: OnceLock<Option<Diagnostics>>,
 }
 
 impl Experience {
     /// `None` if no run had a response.
-    pub fn lessons(&self, experiment: &Experiment) -> Option<&Lessons> {
-        self.lessons.get_or_init(|| Lessons::new(&experiment.solvers[self.solver].space, &self.evidence)).as_ref()
+    pub fn diagnostics(&self, experiment: &Experiment) -> Option<&Diagnostics> {
+        self.diagnostics
+            .get_or_init(|| Diagnostics::new(&experiment.solvers[self.solver].space, &self.evidence))
+            .as_ref()
     }
 }
 
@@ -69,7 +71,7 @@ pub fn choose(
         response: response.name.clone(),
         sign: response.sign(),
     };
-    let experience = Experience { solver: task.index, evidence, lessons: OnceLock::new() };
+    let experience = Experience { solver: task.index, evidence, diagnostics: OnceLock::new() };
     Ok(Some((Choice { best, jobs, candidates, effects: None }, experience)))
 }
 

@@ -6,6 +6,8 @@ mod kernel;
 mod scale;
 mod selection;
 mod surrogate;
+#[cfg(test)]
+mod tests;
 
 use crate::statistics::{least_by, seeded, sorted_by};
 use candidates::Explorer;

@@ -243,3 +243,52 @@ impl Surrogate {
         (self.beliefs[NOISE].exp() + self.beliefs[SUITABILITY].exp()) / blocks as f64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::history::Entry;
+    use super::*;
+
+    /// Two heats of four settings, on two instances, with one setting in both.
+    fn heats() -> Vec<Heat> {
+        let entry = |x: f64, instance: usize| Entry {
+            place: vec![x, 1.0 - x * x],
+            results: vec![(9.0 * x).sin() + 3.0 * instance as f64],
+        };
+        let heat = |(instance, xs): (usize, [f64; 4])| Heat {
+            instances: vec![instance],
+            entries: xs.map(|x| entry(x, instance)).into(),
+        };
+        [[0.0, 0.1, 0.2, 0.3], [0.05, 0.15, 0.3, 0.35]].into_iter().enumerate().map(heat).collect()
+    }
+
+    #[test]
+    fn the_slopes_are_the_likelihoods_derivatives() {
+        let seen = Observations::new(&heats(), &Scale::new(&heats(), 2), 2, &[true, true]);
+        let likelihood = |beliefs: &[f64]| {
+            let (factor, count) = (seen.covariance(beliefs).unwrap().1, seen.scores.len());
+            let whitened = factor.whiten(seen.scores.clone());
+            // The inverse of a triangular factor has the inverses of its diagonal.
+            let diagonal = |at: usize| factor.whiten((0..count).map(|own| f64::from(own == at)).collect())[at];
+            -0.5 * dot(&whitened, &whitened) + (0..count).map(|at| diagonal(at).ln()).sum::<f64>()
+        };
+        let beliefs = Vec::from_iter(priors(2).iter().map(|prior| prior.0));
+        for (at, slope) in seen.slopes(&beliefs).unwrap().into_iter().enumerate() {
+            let moved = |step: f64| {
+                let mut beliefs = beliefs.clone();
+                beliefs[at] += step;
+                likelihood(&beliefs)
+            };
+            let numeric = (moved(1e-5) - moved(-1e-5)) / 2e-5;
+            assert!((slope - numeric).abs() < 1e-5, "belief {at}: {slope} against {numeric}");
+        }
+    }
+
+    #[test]
+    fn it_is_surer_of_a_setting_that_has_run() {
+        let model = Surrogate::fit(&heats(), 2, &[true, true], &[], 0).unwrap();
+        let [near, far] =
+            [vec![0.3, 1.0 - 0.3 * 0.3], vec![1.0, 0.0]].map(|place| model.variance(&model.forecast(place)));
+        assert!(0.0 < near && 3.0 * near < far && model.tried().count() == 7, "{near} {far}");
+    }
+}

@@ -28,7 +28,7 @@ pub struct Evidence {
     pub sign: f64,
 }
 
-pub struct Lessons {
+pub struct Diagnostics {
     pub response: String,
     /// Runs spent, the favourite then, and its estimate now.
     pub progress: Vec<(usize, Table, f64)>,
@@ -165,7 +165,7 @@ impl Reader<'_> {
     }
 }
 
-impl Lessons {
+impl Diagnostics {
     pub fn new(space: &Space, evidence: &Evidence) -> Option<Self> {
         evidence.heats.iter().flat_map(Heat::runs).find(|run| run.1.is_finite())?;
         let model = Surrogate::fit(&evidence.heats, evidence.instances, &space.is_ordered(), &evidence.beliefs, 0)?;

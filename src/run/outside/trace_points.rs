@@ -31,7 +31,7 @@ impl Patterns {
 }
 
 #[derive(Clone)]
-pub struct Sighting<T = Json> {
+pub struct TracePoint<T = Json> {
     pub value: T,
     pub seconds: f64,
     /// Where it ends in the output.
@@ -40,9 +40,9 @@ pub struct Sighting<T = Json> {
     pub slack: f64,
 }
 
-impl<T> Sighting<T> {
-    pub fn with<U>(&self, value: U) -> Sighting<U> {
-        Sighting { value, seconds: self.seconds, end: self.end, slack: self.slack }
+impl<T> TracePoint<T> {
+    pub fn with<U>(&self, value: U) -> TracePoint<U> {
+        TracePoint { value, seconds: self.seconds, end: self.end, slack: self.slack }
     }
 }
 
@@ -77,13 +77,13 @@ pub fn value(found: &Captures<'_>, signs: [f64; 2]) -> Option<(Json, usize, f64)
 }
 
 /// Keeps the last of all, and the last by `cutoff`.
-pub fn add_latest<T>(series: &mut Vec<Sighting<T>>, new: Sighting<T>, cutoff: f64) {
+pub fn add_latest<T>(series: &mut Vec<TracePoint<T>>, new: TracePoint<T>, cutoff: f64) {
     series.pop_if(|last| (last.seconds > cutoff) == (new.seconds > cutoff));
     series.push(new);
 }
 
 /// The same, and the first mention of each, among as many others as a trace needs. A none never replaces a value.
-pub fn add_point(series: &mut Vec<Sighting>, new: Sighting, cutoff: f64) {
+pub fn add_point(series: &mut Vec<TracePoint>, new: TracePoint, cutoff: f64) {
     if is_none(&new.value) && !series.is_empty() {
         return;
     }
@@ -118,6 +118,6 @@ pub fn object(line: &str) -> Option<Map<String, Json>> {
 }
 
 /// The last by `cutoff`, or if none came by then, the last of all.
-pub fn last_in_time<T>(all: &[Sighting<T>], cutoff: f64) -> Option<&Sighting<T>> {
-    all.iter().rfind(|sighting| sighting.seconds <= cutoff).or(all.last())
+pub fn last_in_time<T>(all: &[TracePoint<T>], cutoff: f64) -> Option<&TracePoint<T>> {
+    all.iter().rfind(|point| point.seconds <= cutoff).or(all.last())
 }

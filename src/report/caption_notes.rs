@@ -6,7 +6,6 @@ use super::audit::{counted, examples};
 use super::references::{gap_percent, reaches};
 use super::runs::Runs;
 use crate::expression::{Datum, Expression};
-use crate::methods::WARM_START;
 use crate::methods::linear::TooLarge;
 
 const MEASURED_TO_REFERENCE: [&str; 4] = ["gap_percent", "primal_gap_percent", "hit", "primal_integral"];
@@ -72,7 +71,7 @@ fn own_references(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
 /// It misleads only beside another method.
 fn warm_starts(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
     let methods = by_solver(runs, rows).into_keys().map(|solver| runs.study.experiment.solvers[solver].method_name());
-    let tally = tally(runs, rows, |row| runs[row].record.outcome.found_by.as_deref() == Some(WARM_START))?;
+    let tally = tally(runs, rows, |row| runs[row].record.outcome.is_warm_start())?;
     (methods.collect::<BTreeSet<_>>().len() > 1)
         .then(|| format!("The solution is just the warm start from the search method in {tally}."))
 }

@@ -1,8 +1,8 @@
 //! Where a map puts each node.
 
-use super::canvas::Point;
 use crate::input::Matrix;
 use crate::instance::{EARTH_RADIUS_KM, Instance};
+use crate::report::canvas::Point;
 
 const POWER_STEPS: usize = 60;
 

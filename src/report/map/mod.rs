@@ -1,15 +1,19 @@
 //! A plan on a map, as SVG. Each mark and line has a title, which browsers show on hover.
 
+mod labels;
+mod positions;
+
 use std::collections::BTreeMap;
 
-use super::canvas::{FONT, Point, colour, fitted, text_width};
-use super::labels::{self, Site};
-use super::positions::Positions;
 use crate::expression::Datum;
 use crate::instance::Instance;
 use crate::model::{Plan, Rank};
+use crate::report::canvas::{FONT, Point, colour, fitted, text_width};
 use crate::report::escape::{html, isolated};
 use crate::report::wrapping::wrapped;
+use crate::statistics::sorted_by;
+use labels::Site;
+use positions::Positions;
 
 const WIDTH: f64 = 1400.0;
 const TALLEST: f64 = 1150.0;
@@ -191,7 +195,7 @@ impl Sheet<'_> {
         let services = || plan.services.iter().filter(|own| plan.routes.is_empty() && own.node != own.site);
         self.widest_flow =
             services().map(|own| own.sent + own.received).chain(links.values().map(|both| both.0)).fold(0.0, f64::max);
-        let widest = crate::methods::positive_or_one(self.widest_flow);
+        let widest = self.widest_flow.max(f64::MIN_POSITIVE);
         let width = |flow: f64| (WIDEST_FLOW * flow / widest).max(1.0);
         for own in services() {
             let details = [
@@ -262,7 +266,7 @@ impl Sheet<'_> {
             weights[own.node] += own.sent + own.received;
         }
         let (mut radii, mut shapes) = (vec![0.0; count], 0);
-        for (role, rank, nodes) in crate::methods::sorted_by(&plan.roles, |role| f64::from(role.1 > Rank::Minor)) {
+        for (role, rank, nodes) in sorted_by(&plan.roles, |role| f64::from(role.1 > Rank::Minor)) {
             shapes += usize::from(*rank > Rank::Minor);
             let (kind, radius, outline) = match rank {
                 Rank::Minor if *role == "closed site" => (1, small + 2.0, GREY),
@@ -286,7 +290,7 @@ impl Sheet<'_> {
             self.explain(role, shape(kind, [0.0; 2], radius.max(6.0), &style(GREY)));
         }
         let is_site = |node: usize| plan.sites.iter().any(|site| site.node == node);
-        let shown = crate::methods::sorted_by((0..count).filter(|&node| radii[node] > 0.0), |&node| {
+        let shown = sorted_by((0..count).filter(|&node| radii[node] > 0.0), |&node| {
             if is_site(node) { f64::MIN } else { -weights[node] }
         });
         let (total, named) =

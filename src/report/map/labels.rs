@@ -1,6 +1,6 @@
 //! Places the names on a map, so that none covers another name or a site.
 
-use super::canvas::{Point, fitted, text_width};
+use crate::report::canvas::{Point, fitted, text_width};
 
 /// In letters' heights.
 const WIDEST: f64 = 12.0;

@@ -2,7 +2,7 @@
 
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::expression::Datum;
-use crate::tuning::{Effects, Lessons};
+use crate::tuning::{Diagnostics, Effects};
 
 /// More parameters than this leave no room for their levels.
 const MOST_EFFECTS: usize = 6;
@@ -40,37 +40,37 @@ pub fn main_effects(effects: &Effects) -> Figure {
 }
 
 /// Each with the end of its name, and its caption.
-pub fn figures(lessons: &Lessons) -> [(&'static str, &'static str, Figure); 4] {
-    let label = format!("estimated mean {}", lessons.response);
-    let (defaults, winner) = (lessons.path[0].estimate, lessons.path[lessons.path.len() - 1].estimate);
+pub fn figures(diagnostics: &Diagnostics) -> [(&'static str, &'static str, Figure); 4] {
+    let label = format!("estimated mean {}", diagnostics.response);
+    let (defaults, winner) = (diagnostics.path[0].estimate, diagnostics.path[diagnostics.path.len() - 1].estimate);
     let series = |name: &str, style: usize, marks: Vec<Mark>| Series { name: name.into(), style, marks };
     let figure = |x: Axis, y: &str, series: Vec<Series>| Figure { x, y: Axis::named(y), series, ..Figure::default() };
     let named = |label: &str, categories: Vec<String>| Axis { categories, ..Axis::named(label) };
 
-    let points: Vec<_> = lessons.progress.iter().map(|(runs, _, estimate)| [*runs as f64, *estimate]).collect();
+    let points: Vec<_> = diagnostics.progress.iter().map(|(runs, _, estimate)| [*runs as f64, *estimate]).collect();
     let level =
         Mark::Steps { points: [0.0, points[points.len() - 1][0]].map(|x| [x, defaults]).into(), is_dashed: true };
     let favourite = vec![Mark::Steps { points, is_dashed: false }];
     let lines = vec![series("the favourite", 0, favourite), series("the defaults", GREY, vec![level])];
     let progress = figure(Axis { is_whole: true, ..Axis::named("runs spent") }, &label, lines);
 
-    let bars = lessons.influences.iter().enumerate().map(|(x, own)| Mark::Bar {
+    let bars = diagnostics.influences.iter().enumerate().map(|(x, own)| Mark::Bar {
         x: x as f64,
         width: BAR_WIDTH,
         y: own.percent,
     });
-    let names = lessons.influences.iter().map(|own| own.name.clone()).collect();
+    let names = diagnostics.influences.iter().map(|own| own.name.clone()).collect();
     let importance =
         figure(named("parameter", names), "share of the total effects (%)", vec![series("", 0, bars.collect())]);
 
-    let shown = lessons.influences.iter().filter(|own| !own.levels.is_empty()).take(MOST_EFFECTS);
+    let shown = diagnostics.influences.iter().filter(|own| !own.levels.is_empty()).take(MOST_EFFECTS);
     let factors = shown.map(|own| {
         (own.name.as_str(), own.levels.iter().map(|(value, y)| (Datum::from(value).readable(), *y)).collect())
     });
     let effects = levels(factors, winner, &label, "The dashed line is the winner.");
 
-    let steps = Mark::Line(lessons.path.iter().enumerate().map(|(x, step)| [x as f64, step.estimate]).collect());
-    let changes = lessons.path.iter().map(|step| step.change.clone()).collect();
+    let steps = Mark::Line(diagnostics.path.iter().enumerate().map(|(x, step)| [x as f64, step.estimate]).collect());
+    let changes = diagnostics.path.iter().map(|step| step.change.clone()).collect();
     let path = figure(named("change", changes), &label, vec![series("", 0, vec![steps])]);
     [
         (

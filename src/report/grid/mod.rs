@@ -1,0 +1,109 @@
+//! A table's cells, and the formats that they are written in. It knows no runs.
+
+mod formats;
+mod latex;
+mod pages;
+mod typesetting;
+
+use crate::expression::{Datum, Term};
+
+pub use formats::write_csv;
+
+#[derive(Debug, Clone, Default)]
+pub struct Cell {
+    pub datum: Datum,
+    /// The best of its kind in its row.
+    pub is_best: bool,
+    /// It depends on the clock.
+    pub is_timed: bool,
+    /// How many of its row's instances it leaves out.
+    pub left_out: usize,
+    /// Its runs lose to any that all answered.
+    pub is_lost: bool,
+}
+
+impl<T: Into<Datum>> From<T> for Cell {
+    fn from(datum: T) -> Self {
+        Self { datum: datum.into(), ..Self::default() }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Title {
+    /// What it shares with its neighbours, such as a solver; often nothing.
+    pub group: String,
+    pub name: String,
+    /// What pages show in place of the two.
+    pub heading: [String; 2],
+    pub unit: &'static str,
+}
+
+impl Title {
+    pub fn new(group: &str, name: &str, term: &Term) -> Self {
+        Self { group: group.into(), name: name.into(), heading: [group.into(), term.heading()], unit: term.unit }
+    }
+
+    fn plain(name: &str) -> Self {
+        Self::new("", name, &Term::of_name(name))
+    }
+
+    pub fn full(&self) -> String {
+        if self.group.is_empty() { self.name.clone() } else { format!("{} {}", self.group, self.name) }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Grid {
+    pub name: String,
+    pub caption: String,
+    /// What the figures leave out. The caption ends with these.
+    notes: Vec<String>,
+    pub titles: Vec<Title>,
+    /// The titles of the columns that the experiment gave, and no run computed.
+    pub given: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    /// How many of the last rows are means of the others.
+    pub summaries: usize,
+    /// How many of the first columns tell the rows apart.
+    pub keys: usize,
+}
+
+impl Grid {
+    pub fn new(name: &str, caption: &str, titles: &[&str]) -> Self {
+        Self {
+            name: name.into(),
+            caption: caption.into(),
+            notes: Vec::new(),
+            titles: titles.iter().map(|title| Title::plain(title)).collect(),
+            given: Vec::new(),
+            rows: Vec::new(),
+            summaries: 0,
+            keys: 1,
+        }
+    }
+
+    /// Fills a short row with empty cells.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Datum>) {
+        self.rows.push(
+            row.into_iter()
+                .map(Cell::from)
+                .chain(std::iter::repeat_with(Cell::default))
+                .take(self.titles.len())
+                .collect(),
+        );
+    }
+
+    pub fn timed_if(mut self, is_timed: bool) -> Self {
+        self.rows.iter_mut().flatten().for_each(|cell| cell.is_timed |= is_timed);
+        self
+    }
+
+    pub fn add_note(&mut self, sentence: String) {
+        self.add_to_caption(&sentence);
+        self.notes.push(sentence);
+    }
+
+    pub fn add_to_caption(&mut self, sentence: &str) {
+        self.caption = format!("{} {sentence}", self.caption).trim().into();
+    }
+}
