@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::fields::{FIELD_PREFIX, Field};
-use super::{Engine, Planned, Solver, Subject};
+use super::{Planned, Solver, Subject};
 use crate::input::{Table, Value};
 use crate::statistics::arrange;
 
@@ -114,8 +114,7 @@ impl<'a> Names<'a> {
     }
 
     fn reports(self) -> impl Iterator<Item = &'a String> {
-        let of = |solver: &'a Solver| if let Engine::Command(own) = &solver.engine { &own.reports[..] } else { &[] };
-        self.solvers.iter().flat_map(of)
+        self.solvers.iter().flat_map(Solver::figures)
     }
 
     pub fn field(self, name: &str) -> Option<Field> {

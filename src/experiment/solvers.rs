@@ -206,6 +206,12 @@ impl Solver {
         if let Engine::Method(name) = &self.engine { name } else { "command" }
     }
 
+    /// What an outside solver declares or captures, apart from what makes its outcome.
+    pub fn figures(&self) -> impl Iterator<Item = &String> {
+        let reports = if let Engine::Command(command) = &self.engine { &command.reports[..] } else { &[] };
+        reports.iter().filter(|name| !["objective", "bound", "status", "solution", "seconds"].contains(&name.as_str()))
+    }
+
     pub fn runs_on(&self, instance: &Planned) -> bool {
         self.sets.contains(&instance.set) && self.filter.as_ref().is_none_or(|filter| instance.meets(filter))
     }

@@ -1,6 +1,6 @@
 //! A crash or a time-out is never fast, steady or cheap. Designs, the tuner, claims, tests, charts and tables all ask here.
 
-use crate::experiment::{Engine, Experiment, Limits};
+use crate::experiment::{Experiment, Limits};
 use crate::methods::Stop;
 use crate::model::Outcome;
 use crate::run::Job;
@@ -69,7 +69,7 @@ impl Standing {
             return Evidence::Exact;
         }
         // Nobody says whether an outside solver's figure is an effort, so it is taken for one.
-        let is_reported = matches!(&experiment.solvers[job.solver].engine, Engine::Command(own) if own.reports.iter().any(|name| name == column));
+        let is_reported = experiment.solvers[job.solver].figures().any(|name| name == column);
         let is_time = TIMES.contains(&column) || (is_reported && column.ends_with("seconds"));
         match self {
             Self::Failed if is_time || EFFORTS.contains(&column) => Evidence::Void,

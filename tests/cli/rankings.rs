@@ -88,6 +88,22 @@ fn claims_tests_bold_cells_and_charts_do_not_call_a_lost_run_fast() {
 }
 
 #[test]
+fn a_time_out_keeps_its_objective_but_is_not_cheap_in_a_reported_figure() {
+    let script =
+        r#"if [ $1 = bold ]; then echo "cost 5 bound 1 nodes 2"; exec sleep 60; fi; echo "cost 9 bound 1 nodes 70""#;
+    let capture = r"capture = { objective = 'cost (\S+)', bound = 'bound (\S+)', nodes = 'nodes (\S+)' }";
+    for (response, winner) in [("objective", "bold"), ("nodes", "careful")] {
+        let rest = format!("{capture}\n{MODES}response = '{response}'");
+        let folder = Folder::with(&scripted("limits = { time = 1 }", script, "'{mode}'", &rest));
+        folder.assert_claims(&[
+            ("holds = 'max(objective) < 10'", "holds", ""),
+            ("holds = 'max(nodes) < 99'", "undecided", ""),
+        ]);
+        assert_eq!(chosen(&folder, "mode"), winner);
+    }
+}
+
+#[test]
 fn a_heuristic_that_always_uses_its_time_has_not_timed_out() {
     let folder = Folder::with(
         "model = 'green-hub'\nlimits = { time = 0.05 }\n[[instances]]\ngenerator = 'plain'\nparams = { nodes = 8 }\n[[solvers]]\nmethod = 'sa'",
