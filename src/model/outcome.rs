@@ -82,6 +82,9 @@ pub struct Outcome {
     /// The objective is the checker's own.
     pub checked: bool,
     pub message: Option<String>,
+    /// The method refused to build its formulation.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_too_large: bool,
     pub stop: Option<Stop>,
     pub metrics: BTreeMap<String, f64>,
     pub trace: Vec<Progress>,
@@ -99,6 +102,7 @@ impl Default for Outcome {
             found_by: None,
             checked: false,
             message: None,
+            is_too_large: false,
             stop: None,
             metrics: BTreeMap::new(),
             trace: Vec::new(),

@@ -157,6 +157,7 @@ fn conclude<M: Model>(model: &M, method: Method, seconds: f64, findings: Finding
         solution: findings.best.as_ref().map(|best| to_json(&best.1)),
         found_by: findings.best.as_ref().map(|_| findings.helper.unwrap_or(method.name).into()),
         message: findings.note,
+        is_too_large: findings.is_too_large,
         stop: if is_proved { Some(Stop::Finished) } else { findings.stop.or(Some(Stop::Time)) },
         metrics: statistics.map(|(name, value)| (name.to_owned(), value)).collect(),
         trace: findings.trace.into_iter().map(shown_point).collect(),

@@ -68,6 +68,9 @@ pub fn prove<M: Model, E: Exact>(
     }
     if let Err(trouble) = result {
         tracker.note(trouble.to_string());
+        if matches!(trouble, Trouble::TooLarge(_)) {
+            tracker.mark_too_large();
+        }
     }
 }
 

@@ -6,7 +6,6 @@ use super::audit::{counted, examples};
 use super::references::{gap_percent, reaches};
 use super::runs::Runs;
 use crate::expression::{Datum, Expression};
-use crate::methods::linear::TooLarge;
 
 const MEASURED_TO_REFERENCE: [&str; 4] = ["gap_percent", "primal_gap_percent", "hit", "primal_integral"];
 
@@ -77,7 +76,7 @@ fn warm_starts(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
 }
 
 fn refusals(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
-    let is_refused = |row: usize| runs[row].record.outcome.message.as_deref().is_some_and(TooLarge::is_told_in);
+    let is_refused = |row: usize| runs[row].record.outcome.is_too_large;
     Some(format!("The formulation was refused as too large in {}.", tally(runs, rows, is_refused)?))
 }
 

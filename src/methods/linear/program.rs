@@ -178,13 +178,6 @@ impl TooLarge {
     }
 }
 
-impl TooLarge {
-    /// Whether a run's message is this refusal.
-    pub fn is_told_in(message: &str) -> bool {
-        message.starts_with("the formulation would have about")
-    }
-}
-
 impl fmt::Display for TooLarge {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(

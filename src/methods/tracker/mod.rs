@@ -28,6 +28,8 @@ pub struct Findings<S> {
     pub front: Vec<S>,
     pub statistics: Vec<(&'static str, f64)>,
     pub note: Option<String>,
+    /// The method refused to build its formulation.
+    pub is_too_large: bool,
     pub stop: Option<Stop>,
 }
 
@@ -94,6 +96,7 @@ impl<S: Clone> Tracker<S> {
             front: vec![],
             statistics: vec![],
             note: None,
+            is_too_large: false,
             stop: None,
         };
         Self {
@@ -336,6 +339,10 @@ impl<S: Clone> Tracker<S> {
     /// Explains the outcome to the user.
     pub fn note(&mut self, message: impl Into<String>) {
         self.lock().note = Some(message.into());
+    }
+
+    pub fn mark_too_large(&mut self) {
+        self.lock().is_too_large = true;
     }
 
     pub fn finish(&mut self) {
