@@ -134,15 +134,22 @@ pub fn interpret(rows: &mut [Row], dialect: Dialect, delimiter: u8) -> Option<[(
 }
 
 /// The texts that are a number with a unit, and the decimal marks that they show.
-fn amounts(rows: &[Row], delimiter: u8) -> (Vec<Pending>, HashSet<char>) {
-    let with_unit = |cell: &Cell| match cell {
-        Cell::Text(text) => Parts::split(text).and_then(|parts| Some((parts.unit()?, parts))),
+fn amounts<'a>(rows: &'a [Row], delimiter: u8) -> (Vec<Pending>, HashSet<char>) {
+    // Names such as `T12` repeat in long lists, and take long to rule out.
+    let mut plain = HashSet::new();
+    let mut with_unit = |cell: &'a Cell| match cell {
+        Cell::Text(text) if !plain.contains(text) => {
+            let found = Parts::split(text).and_then(|parts| Some((parts.unit()?, parts)));
+            plain.extend(found.is_none().then_some(text));
+            found
+        }
         _ => None,
     };
     // By unit: how many cells have it, and the first and last row that do.
     let (mut found, mut uses, mut names) = (Vec::new(), HashMap::new(), HashSet::new());
     for (at, row) in rows.iter().enumerate() {
-        for (column, (unit, parts)) in row.cells.iter().enumerate().filter_map(|(at, it)| Some((at, with_unit(it)?))) {
+        for (column, cell) in row.cells.iter().enumerate() {
+            let Some((unit, parts)) = with_unit(cell) else { continue };
             // `1 north`, `RM1` and `2g` are names if they lead a row of other things.
             let is_code = parts.before.ends_with(char::is_alphabetic) || parts.after.starts_with(char::is_alphabetic);
             let (before, rest) = (&row.cells[..column], &row.cells[column + 1..]);
