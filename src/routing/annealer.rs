@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
+use super::multipliers::Multipliers;
 use super::plan::Plan;
-use super::tolls::Tolls;
-use super::walker::{BATCH, Climate, Snapshot, Walker};
+use super::walker::{BATCH, BatchSettings, Snapshot, Walker};
 use super::{Level, Load, Options, Tour, Upper, peak_load};
 use crate::methods::{Rng, Tracker, seeded, sorted_by};
 
@@ -16,9 +16,9 @@ const SETTLING: f64 = 0.3;
 /// weight that swings across the border of feasibility reheats the routes.
 const FIRST_PENALTY_STEP: f64 = 0.02;
 const STEADY_BATCHES: f64 = 100.0;
-/// From this share of a cooling on the tolls fall to nothing, as they reward unused room that the objective does not.
+/// From this share of a cooling on the multipliers fall to nothing, as they reward unused room that the objective does not.
 const FADING: f64 = 0.8;
-/// The load, in nuisances, whose cost above the routes counts towards the unit of temperature.
+/// The load, in violation units, whose cost above the routes counts towards the unit of temperature.
 const UPPER_LOAD: f64 = 4.0;
 /// The least unit of temperature, as a share of the cost, for instances whose arcs are free.
 const LEAST_UNIT: f64 = 1e-9;
@@ -77,9 +77,9 @@ impl<'a, U: Upper> Annealer<'a, U> {
     }
 
     pub fn load(&mut self, design: &U::Design, tours: &[Tour]) {
-        let Walker { upper, plan, weight, tolls, .. } = &mut self.walker;
+        let Walker { upper, plan, weight, multipliers, .. } = &mut self.walker;
         upper.reset(design);
-        *tolls = Tolls::guess(plan.level, upper, weight.typical);
+        *multipliers = Multipliers::guess(plan.level, upper, weight.typical);
         self.walker.load(design, tours, self.rng);
     }
 
@@ -141,19 +141,19 @@ impl<'a, U: Upper> Annealer<'a, U> {
                 }
             }
             if share > FADING {
-                self.walker.tolls.scale((1.0 - share) / (1.0 - std::mem::replace(&mut faded_to, share)));
+                self.walker.multipliers.scale((1.0 - share) / (1.0 - std::mem::replace(&mut faded_to, share)));
             }
-            let climate = Climate {
+            let settings = BatchSettings {
                 temperature: unit * hot * (cold / hot).powf(share),
                 penalty_step: FIRST_PENALTY_STEP * (STEADY_BATCHES / STEADY_BATCHES.max(batches as f64)).sqrt(),
-                adjusts_tolls: share <= FADING,
+                adjusts_multipliers: share <= FADING,
             };
             // At the pace so far, this many batches are left for the regions.
             let left = (batches as f64 * (ALONE_FROM - share) / share.max(LEAST_SPAN)) as u64;
             let wanted = STEPS_IN_REGIONS * self.walker.plan.level.customers as u64 / BATCH;
             let (done, evaluations) = match wanted.min(left / 2).checked_div(self.regions.len() as u64) {
-                Some(each @ 1..) => (each * self.regions.len() as u64, self.walk_regions(each, climate, &mut best)),
-                _ => (1, self.walker.walk(climate, &mut best, self.rng)),
+                Some(each @ 1..) => (each * self.regions.len() as u64, self.walk_regions(each, settings, &mut best)),
+                _ => (1, self.walker.walk(settings, &mut best, self.rng)),
             };
             batches += done;
             self.tracker.count_evaluations(evaluations);
@@ -165,22 +165,23 @@ impl<'a, U: Upper> Annealer<'a, U> {
     }
 
     /// Each thread walks `batches` in its own region. Returns the evaluations.
-    fn walk_regions(&mut self, batches: u64, climate: Climate, best: &mut Snapshot<U::Design>) -> u64 {
+    fn walk_regions(&mut self, batches: u64, settings: BatchSettings, best: &mut Snapshot<U::Design>) -> u64 {
         let Snapshot { design, tours, .. } = self.walker.snapshot();
         let (parts, weight) = (divide(self.walker.plan.level, tours, self.regions.len(), self.rng), self.walker.weight);
-        let tolls = self.walker.tolls.clone();
+        let multipliers = self.walker.multipliers.clone();
         let walked = self.tracker.team().each(self.regions.iter_mut().enumerate(), |(own, (walker, rng))| {
             walker.load_part(&design, &parts[own], parts[..own].iter().chain(&parts[own + 1..]).flatten());
-            (walker.weight, walker.tolls) = (weight, tolls.clone());
+            (walker.weight, walker.multipliers) = (weight, multipliers.clone());
             let mut best = walker.snapshot();
-            let evaluations: u64 = (0..batches).map(|_| walker.walk(climate, &mut best, rng)).sum();
+            let evaluations: u64 = (0..batches).map(|_| walker.walk(settings, &mut best, rng)).sum();
             ([best.tours, walker.snapshot().tours], evaluations)
         });
         let mean = |figure: &dyn Fn(&Walker<'a, U>) -> f64| {
             self.regions.iter().map(|region| figure(&region.0)).sum::<f64>() / self.regions.len() as f64
         };
         self.walker.weight.value = mean(&|walker| walker.weight.value.ln()).exp();
-        self.walker.tolls.rates = (0..tolls.rates.len()).map(|at| mean(&|walker| walker.tolls.rates[at])).collect();
+        self.walker.multipliers.rates =
+            (0..multipliers.rates.len()).map(|at| mean(&|walker| walker.multipliers.rates[at])).collect();
         // The regions' best routes together, and then their last, from which the walk goes on.
         for kind in 0..2 {
             self.walker.load(
@@ -195,10 +196,10 @@ impl<'a, U: Upper> Annealer<'a, U> {
 
     /// The cost of moving one customer: an arc, and a little of what it costs above the routes.
     fn temperature_unit(&self, start: &Snapshot<U::Design>) -> f64 {
-        let Walker { plan, upper, nuisance, .. } = &self.walker;
+        let Walker { plan, upper, violation_unit, .. } = &self.walker;
         let arcs: f64 = plan.routes.iter().flat_map(|route| &route.arcs).sum();
         let mean_arc = arcs / (plan.level.customers + start.tours.len()) as f64;
-        mean_arc + UPPER_LOAD * nuisance * upper.typical_weight() + LEAST_UNIT * start.price.cost
+        mean_arc + UPPER_LOAD * violation_unit * upper.typical_weight() + LEAST_UNIT * start.price.cost
     }
 
     fn offer(&mut self, snapshot: &Snapshot<U::Design>) {

@@ -25,14 +25,14 @@ impl Construction<'_> {
         let size = |&stop: &usize| -self.loads[stop][0].max(self.loads[stop][1]);
         let stops = || self.stops.iter().copied();
         // The largest first is dearer, but fits more often.
-        let districts = self
+        let clusters = self
             .assign(sorted_by(stops(), regret), &dislike)
             .or_else(|| self.assign(sorted_by(stops(), size), &dislike))?;
-        Some(self.rooms.iter().zip(districts).flat_map(|(room, stops)| self.join(room.0, &stops)).collect())
+        Some(self.rooms.iter().zip(clusters).flat_map(|(room, stops)| self.join(room.0, &stops)).collect())
     }
 
     fn assign(&self, order: Vec<usize>, dislike: &impl Fn(usize, usize) -> f64) -> Option<Vec<Vec<usize>>> {
-        let (mut districts, mut totals) = (vec![Vec::new(); self.rooms.len()], vec![[0.0; 2]; self.rooms.len()]);
+        let (mut clusters, mut totals) = (vec![Vec::new(); self.rooms.len()], vec![[0.0; 2]; self.rooms.len()]);
         for stop in order {
             let with_stop = |total: Load| [0, 1].map(|kind| total[kind] + self.loads[stop][kind]);
             let has_room = |&rank: &usize| {
@@ -43,9 +43,9 @@ impl Construction<'_> {
             };
             let rank = least_by((0..self.rooms.len()).filter(has_room), |&rank| dislike(stop, self.rooms[rank].0))?;
             totals[rank] = with_stop(totals[rank]);
-            districts[rank].push(stop);
+            clusters[rank].push(stop);
         }
-        Some(districts)
+        Some(clusters)
     }
 
     /// Starts with a route for each stop, and joins an end to a start in the order of what that saves.

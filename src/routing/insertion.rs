@@ -5,7 +5,7 @@
 use rand::RngExt;
 
 use super::plan::{Plan, Route};
-use super::{Level, NUISANCES_PER_CUSTOMER, Upper};
+use super::{Level, Upper, VIOLATION_UNITS_PER_CUSTOMER};
 use crate::methods::{Rng, sorted_by};
 
 /// The chance of overlooking a position that would be the best so far.
@@ -19,7 +19,7 @@ const LOOKING_FURTHER: f64 = 0.125;
 const LONG_ROUTE: f64 = 8.0;
 
 /// A customer to insert.
-pub struct Guest<'a, U> {
+pub struct Insertion<'a, U> {
     pub plan: &'a Plan<'a>,
     pub upper: &'a U,
     pub customer: usize,
@@ -28,7 +28,7 @@ pub struct Guest<'a, U> {
     /// The price of a unit of violation.
     pub weight: f64,
     /// By facility, for a unit of load.
-    pub tolls: &'a [f64],
+    pub multipliers: &'a [f64],
 }
 
 #[derive(Default)]
@@ -47,7 +47,7 @@ pub struct Inserter {
 
 impl Inserter {
     pub fn new(level: &Level) -> Self {
-        let mean_load = NUISANCES_PER_CUSTOMER * level.nuisance();
+        let mean_load = VIOLATION_UNITS_PER_CUSTOMER * level.violation_unit();
         Self { has_long_routes: level.capacity >= LONG_ROUTE * mean_load, ..Self::default() }
     }
 
@@ -66,60 +66,67 @@ impl Inserter {
     }
 
     #[inline(always)]
-    fn surcharge(&mut self, guest: &Guest<'_, impl Upper>, facility: usize) -> f64 {
+    fn surcharge(&mut self, insertion: &Insertion<'_, impl Upper>, facility: usize) -> f64 {
         let known = &mut self.surcharges[facility];
         if known.0 != self.visit {
             let quote = || {
-                guest.upper.quote(guest.customer, facility).at(guest.weight)
-                    + guest.tolls[facility] * guest.plan.level.size(guest.customer)
+                insertion.upper.quote(insertion.customer, facility).at(insertion.weight)
+                    + insertion.multipliers[facility] * insertion.plan.level.size(insertion.customer)
             };
-            *known =
-                (self.visit, if guest.plan.level.allows(guest.customer, facility) { quote() } else { f64::INFINITY });
+            *known = (
+                self.visit,
+                if insertion.plan.level.allows(insertion.customer, facility) { quote() } else { f64::INFINITY },
+            );
         }
         known.1
     }
 
-    /// Begins the guest's visit, with the cost and the facility of the best route for it alone.
-    pub fn best_home(&mut self, guest: &Guest<'_, impl Upper>, least_surcharge: f64) -> (f64, usize) {
+    /// Begins the customer's visit, with the cost and the facility of the best route for it alone.
+    pub fn best_home(&mut self, insertion: &Insertion<'_, impl Upper>, least_surcharge: f64) -> (f64, usize) {
         self.visit += 1;
-        let (level, mut best) = (guest.plan.level, (f64::INFINITY, self.open[0]));
+        let (level, mut best) = (insertion.plan.level, (f64::INFINITY, self.open[0]));
         for rank in 0..self.open.len() {
-            let (trip, facility) = self.homes[guest.customer * self.open.len() + rank];
+            let (trip, facility) = self.homes[insertion.customer * self.open.len() + rank];
             if level.vehicle_cost + trip + least_surcharge >= best.0 {
                 break;
             }
-            let overrun = guest.weight * level.overrun(facility, &[guest.customer]);
-            let cost = level.vehicle_cost + trip + overrun + self.surcharge(guest, facility);
+            let overrun = insertion.weight * level.overrun(facility, &[insertion.customer]);
+            let cost = level.vehicle_cost + trip + overrun + self.surcharge(insertion, facility);
             best = if cost < best.0 { (cost, facility) } else { best };
         }
         best
     }
 
-    /// The route and the arc where the guest of this visit costs least, if that is below `limit`.
-    pub fn best_arc(&mut self, guest: &Guest<'_, impl Upper>, limit: f64, rng: &mut Rng) -> Option<(usize, usize)> {
-        let (plan, routes) = (guest.plan, guest.plan.routes.len());
+    /// The route and the arc where the customer of this visit costs least, if that is below `limit`.
+    pub fn best_arc(
+        &mut self,
+        insertion: &Insertion<'_, impl Upper>,
+        limit: f64,
+        rng: &mut Rng,
+    ) -> Option<(usize, usize)> {
+        let (plan, routes) = (insertion.plan, insertion.plan.routes.len());
         self.seen.resize(routes + 1, 0);
         self.roomy.resize(routes + 1, 0);
-        let near = guest.neighbours.iter().take(NEIGHBOURS).map(|&neighbour| plan.route_of[neighbour].min(routes));
+        let near = insertion.neighbours.iter().take(NEIGHBOURS).map(|&neighbour| plan.route_of[neighbour].min(routes));
         if routes > MANY_ROUTES {
-            let best = self.best_among(near, guest, limit, rng);
+            let best = self.best_among(near, insertion, limit, rng);
             if best.is_some() || !(self.has_long_routes || rng.random_bool(LOOKING_FURTHER)) {
                 return best;
             }
         }
-        self.best_among(0..routes, guest, limit, rng)
+        self.best_among(0..routes, insertion, limit, rng)
     }
 
     #[inline(always)]
     fn best_among(
         &mut self,
         routes: impl Iterator<Item = usize>,
-        guest: &Guest<'_, impl Upper>,
+        insertion: &Insertion<'_, impl Upper>,
         mut limit: f64,
         rng: &mut Rng,
     ) -> Option<(usize, usize)> {
-        let (plan, mut count, mut best) = (guest.plan, 0, None);
-        let room = plan.level.loads[guest.customer].map(|load| plan.level.capacity - load);
+        let (plan, mut count, mut best) = (insertion.plan, 0, None);
+        let room = plan.level.loads[insertion.customer].map(|load| plan.level.capacity - load);
         let (roomy, seen, most) = (&mut self.roomy[..], &mut self.seen[..], room[0].min(f64::MAX));
         for index in routes {
             roomy[count] = index;
@@ -128,8 +135,8 @@ impl Inserter {
         }
         for at in 0..count {
             let (index, route) = (self.roomy[at], &plan.routes[self.roomy[at]]);
-            let surcharge = self.surcharge(guest, route.facility) - guest.weight * route.overrun;
-            if let Some((detour, arc)) = guest.scan(route, room, limit - surcharge, rng) {
+            let surcharge = self.surcharge(insertion, route.facility) - insertion.weight * route.overrun;
+            if let Some((detour, arc)) = insertion.scan(route, room, limit - surcharge, rng) {
                 (limit, best) = (detour + surcharge, Some((index, arc)));
             }
         }
@@ -137,7 +144,7 @@ impl Inserter {
     }
 }
 
-impl<U> Guest<'_, U> {
+impl<U> Insertion<'_, U> {
     /// The route's cheapest arc with `room` for the customer, and the detour there, if that is below `limit`.
     #[inline(always)]
     fn scan(&self, route: &Route, room: [f64; 2], mut limit: f64, rng: &mut Rng) -> Option<(f64, usize)> {
@@ -158,15 +165,15 @@ impl<U> Guest<'_, U> {
         }
         let has_room = |arc: usize| route.peaks.get(arc).is_none_or(|peaks| peaks[0] <= room[0] && peaks[1] <= room[1]);
         let is_overlooked = rng.random_bool(BLINK);
-        if !is_overlooked && level.reach.is_none() && has_room(cheapest) {
+        if !is_overlooked && level.length_limit.is_none() && has_room(cheapest) {
             return Some((least, cheapest));
         }
         let mut best = None;
         for (arc, mut detour) in detours().filter(|&(arc, _)| !is_overlooked || arc != cheapest) {
             if detour < limit && has_room(arc) {
-                if let Some(reach) = &level.reach {
-                    let longer = route.length + reach.detour(route.places[arc], customer, route.places[arc + 1]);
-                    detour += self.weight * reach.overrun(longer);
+                if let Some(length_limit) = &level.length_limit {
+                    let longer = route.length + length_limit.detour(route.places[arc], customer, route.places[arc + 1]);
+                    detour += self.weight * length_limit.overrun(longer);
                 }
                 if detour < limit {
                     (limit, best) = (detour, Some((detour, arc)));

@@ -1,13 +1,13 @@
 //! The data of one level of routes.
 
-use super::reach::{Reach, shortest_paths};
+use super::length_limit::{LengthLimit, shortest_paths};
 use crate::input::Matrix;
 use crate::methods::linear::Row;
 use crate::methods::{least_by, positive_or_one, sorted_by, tolerated};
 use crate::model::{SiteRules, figure};
 
-/// A customer's mean load in nuisances: with fewer, a slight overload is punished more like a large one.
-pub const NUISANCES_PER_CUSTOMER: f64 = 20.0;
+/// A customer's mean load in violation units: with fewer, a slight overload is punished more like a large one.
+pub const VIOLATION_UNITS_PER_CUSTOMER: f64 = 20.0;
 /// The share of a vehicle's cost that serving one customer worse is taken to add.
 const VEHICLE_SHARE: f64 = 0.1;
 
@@ -31,7 +31,7 @@ pub struct Level {
     pub has_pickups: bool,
     /// Every route has one customer.
     pub is_direct: bool,
-    pub reach: Option<Reach>,
+    pub length_limit: Option<LengthLimit>,
     /// By customer, the facility that it must have. Empty if all are free.
     pub given: Vec<Option<usize>>,
 }
@@ -50,10 +50,10 @@ pub fn peak_load(stops: impl Iterator<Item = Load>) -> f64 {
 }
 
 /// The violation of a limit on `vehicles` by routes with these loads: what the lightest routes beyond it carry, which
-/// leads a search to empty them. Each counts for at least a `nuisance`.
-pub fn fleet_excess(loads: impl Iterator<Item = Load>, vehicles: usize, nuisance: f64) -> f64 {
+/// leads a search to empty them. Each counts for at least a `violation_unit`.
+pub fn fleet_excess(loads: impl Iterator<Item = Load>, vehicles: usize, violation_unit: f64) -> f64 {
     let sizes = sorted_by(loads.map(|load| load[0].max(load[1])), |size| -size);
-    sizes.iter().skip(vehicles).map(|size| size + nuisance).sum()
+    sizes.iter().skip(vehicles).map(|size| size + violation_unit).sum()
 }
 
 impl Level {
@@ -80,7 +80,7 @@ impl Level {
             vehicle_cost,
             vehicles: None,
             is_direct: false,
-            reach: None,
+            length_limit: None,
             given: Vec::new(),
         }
     }
@@ -91,9 +91,10 @@ impl Level {
         let length = |from: usize, to: usize| {
             travel(nodes[from], nodes[to]) + if to < customers { service_times[nodes[to]] } else { 0.0 }
         };
-        let (nuisance, mean_load) = (self.nuisance(), NUISANCES_PER_CUSTOMER * self.nuisance());
-        self.reach =
-            limit.is_finite().then(|| Reach::new(Matrix::square(nodes.len(), length), limit, nuisance, mean_load));
+        let (violation_unit, mean_load) = (self.violation_unit(), VIOLATION_UNITS_PER_CUSTOMER * self.violation_unit());
+        self.length_limit = limit
+            .is_finite()
+            .then(|| LengthLimit::new(Matrix::square(nodes.len(), length), limit, violation_unit, mean_load));
         self
     }
 
@@ -116,7 +117,7 @@ impl Level {
             capacity: self.capacity,
             vehicles: self.vehicles,
             is_direct: self.is_direct,
-            reach: self.reach.as_ref().map(|reach| reach.among(&places)),
+            length_limit: self.length_limit.as_ref().map(|length_limit| length_limit.among(&places)),
             ..Self::new(customers, &homes, cost, load, [0.0, self.vehicle_cost])
         }
     }
@@ -130,17 +131,21 @@ impl Level {
     /// The violation of a tour's length; zero if it is within the limit.
     #[inline]
     pub fn overrun(&self, facility: usize, stops: &[usize]) -> f64 {
-        self.reach.as_ref().map_or(0.0, |reach| reach.overrun(reach.length(self.circuit(facility, stops))))
+        self.length_limit
+            .as_ref()
+            .map_or(0.0, |length_limit| length_limit.overrun(length_limit.length(self.circuit(facility, stops))))
     }
 
     /// By customer: no route from the facility that visits it is shorter. Zeros if that makes no difference.
     fn least_lengths(&self, facility: usize) -> Vec<f64> {
         let (home, customers) = (self.place_of(facility), 0..self.customers);
-        match &self.reach {
-            Some(reach) if self.is_direct => {
-                customers.map(|stop| reach.length(self.circuit(facility, &[stop]))).collect()
+        match &self.length_limit {
+            Some(length_limit) if self.is_direct => {
+                customers.map(|stop| length_limit.length(self.circuit(facility, &[stop]))).collect()
             }
-            Some(Reach { lengths, .. }) if customers.clone().any(|stop| self.overrun(facility, &[stop]) > 0.0) => {
+            Some(LengthLimit { lengths, .. })
+                if customers.clone().any(|stop| self.overrun(facility, &[stop]) > 0.0) =>
+            {
                 let outward = shortest_paths(|from, to| lengths[(from, to)], self.customers, home);
                 let inward = shortest_paths(|from, to| lengths[(to, from)], self.customers, home);
                 outward.into_iter().zip(inward).map(|(there, back)| there + back).collect()
@@ -151,7 +156,7 @@ impl Level {
 
     /// By customer: no simple test keeps the facility from serving it.
     pub fn servable(&self, facility: usize) -> Vec<bool> {
-        let most = self.reach.as_ref().map_or(f64::INFINITY, |reach| reach.most);
+        let most = self.length_limit.as_ref().map_or(f64::INFINITY, |length_limit| length_limit.most);
         let lengths = self.least_lengths(facility).into_iter().enumerate();
         lengths.map(|(customer, length)| length <= most && self.allows(customer, facility)).collect()
     }
@@ -160,7 +165,7 @@ impl Level {
     pub fn out_of_reach(&self, limit: f64) -> Option<String> {
         let homes = |customer: usize| (0..self.facilities).filter(move |&facility| self.allows(customer, facility));
         let is_far = |&customer: &usize| homes(customer).all(|facility| self.overrun(facility, &[customer]) > 0.0);
-        let (most, mut far) = (self.reach.as_ref()?.most, (0..self.customers).filter(is_far).peekable());
+        let (most, mut far) = (self.length_limit.as_ref()?.most, (0..self.customers).filter(is_far).peekable());
         far.peek()?;
         let lengths = Vec::from_iter((0..self.facilities).map(|facility| self.least_lengths(facility)));
         far.find_map(|customer| {
@@ -246,15 +251,16 @@ impl Level {
     }
 
     /// A small amount of load, the least that any violation counts for.
-    pub fn nuisance(&self) -> f64 {
+    pub fn violation_unit(&self) -> f64 {
         let total: f64 = (0..self.customers).map(|customer| self.size(customer)).sum();
-        positive_or_one(total / (NUISANCES_PER_CUSTOMER * self.customers as f64))
+        positive_or_one(total / (VIOLATION_UNITS_PER_CUSTOMER * self.customers as f64))
     }
 
     /// About what it costs to serve one unit of load a little worse.
     pub fn typical_weight(&self) -> f64 {
         let mean_arc = self.cost.total() / (self.nodes.len() * self.nodes.len()) as f64;
-        positive_or_one(mean_arc + VEHICLE_SHARE * self.vehicle_cost) / (NUISANCES_PER_CUSTOMER * self.nuisance())
+        positive_or_one(mean_arc + VEHICLE_SHARE * self.vehicle_cost)
+            / (VIOLATION_UNITS_PER_CUSTOMER * self.violation_unit())
     }
 
     /// The stops, cut into consecutive runs wherever the vehicle is full, a route from `facility` would be too long, or

@@ -2,20 +2,20 @@
 
 mod annealer;
 mod archive;
-mod breeding;
 mod construction;
 pub mod exact;
 mod insertion;
+mod length_limit;
 mod level;
+mod multipliers;
 mod options;
 mod plan;
-mod reach;
 mod recombination;
+mod route_pool;
 mod ruin_recreate;
 mod search;
 #[cfg(test)]
 pub mod tests;
-mod tolls;
 mod walker;
 
 use std::hash::Hash;
@@ -24,7 +24,7 @@ use crate::methods::{Price, Rng, Tracker};
 
 pub use annealer::is_divisible;
 pub use construction::Construction;
-pub use level::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, fleet_excess, peak_load};
+pub use level::{Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, fleet_excess, peak_load};
 pub use options::Options;
 pub use recombination::{Opening, Terms};
 pub use search::search;
@@ -57,7 +57,7 @@ pub trait Upper: Clone + Send + Sync {
     fn reset(&mut self, design: &Self::Design);
 
     fn open(&self) -> &[usize];
-    /// A facility's load, and the most that it may be. Without them it gets no toll.
+    /// A facility's load, and the most that it may be. Without them it gets no multiplier.
     fn load(&self, _facility: usize) -> f64 {
         0.0
     }

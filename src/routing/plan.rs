@@ -55,9 +55,9 @@ impl Route {
     }
 
     fn refresh_length(&mut self, level: &Level) {
-        if let Some(reach) = &level.reach {
-            self.length = reach.length(self.places.iter().copied());
-            self.overrun = reach.overrun(self.length);
+        if let Some(length_limit) = &level.length_limit {
+            self.length = length_limit.length(self.places.iter().copied());
+            self.overrun = length_limit.overrun(self.length);
         }
     }
 
@@ -88,7 +88,7 @@ pub struct Plan<'a> {
     pub deliveries: Vec<f64>,
     /// Those of the level's vehicles that are left for these routes.
     pub vehicles: Option<usize>,
-    nuisance: f64,
+    violation_unit: f64,
     /// Of all routes.
     cost: f64,
     /// The routes changed since the last commit, and their states before.
@@ -105,7 +105,7 @@ impl<'a> Plan<'a> {
             route_of: vec![UNROUTED; level.customers],
             deliveries: vec![f64::INFINITY],
             vehicles: level.vehicles,
-            nuisance: level.nuisance(),
+            violation_unit: level.violation_unit(),
             cost: 0.0,
             touched: Vec::new(),
             backups: Vec::new(),
@@ -127,10 +127,10 @@ impl<'a> Plan<'a> {
     }
 
     pub fn price(&self) -> Price {
-        let overruns = self.level.reach.iter().flat_map(|_| &self.routes).map(|route| route.overrun);
+        let overruns = self.level.length_limit.iter().flat_map(|_| &self.routes).map(|route| route.overrun);
         let excess = self.vehicles.filter(|&vehicles| self.used_routes() > vehicles).map_or(0.0, |vehicles| {
             let used = self.routes.iter().filter(|route| !route.is_empty());
-            fleet_excess(used.map(|route| route.load), vehicles, self.nuisance)
+            fleet_excess(used.map(|route| route.load), vehicles, self.violation_unit)
         });
         Price { cost: self.cost, violation: overruns.sum::<f64>() + excess }
     }
@@ -139,7 +139,7 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn founding_excess(&self, customer: usize) -> f64 {
         let has_no_vehicle = self.vehicles.is_some_and(|vehicles| self.used_routes() >= vehicles);
-        if has_no_vehicle { self.level.size(customer) + self.nuisance } else { 0.0 }
+        if has_no_vehicle { self.level.size(customer) + self.violation_unit } else { 0.0 }
     }
 
     pub fn used_routes(&self) -> usize {

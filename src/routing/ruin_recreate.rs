@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::insertion::{Guest, Inserter};
+use super::insertion::{Inserter, Insertion};
 use super::plan::{Plan, UNROUTED};
 use super::{Level, Upper, peak_load};
 use crate::methods::{Rng, least_by, lottery};
@@ -104,7 +104,14 @@ impl Moves {
     }
 
     /// Inserts the removed customers one by one, each where it costs least.
-    pub fn recreate(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, weight: f64, tolls: &[f64], rng: &mut Rng) {
+    pub fn recreate(
+        &mut self,
+        plan: &mut Plan<'_>,
+        upper: &mut impl Upper,
+        weight: f64,
+        multipliers: &[f64],
+        rng: &mut Rng,
+    ) {
         let (level, mut removed) = (plan.level, std::mem::take(&mut self.removed));
         removed.shuffle(rng);
         let remoteness = |customer: usize| self.inserter.remoteness(customer);
@@ -118,11 +125,12 @@ impl Moves {
         let mut is_founder = rng.random_bool(FOUNDING);
         let least_surcharge = upper.least_quote().at(weight);
         for customer in removed.drain(..) {
-            let guest = Guest { plan, upper, customer, neighbours: &self.neighbours[customer], weight, tolls };
-            let (cost, facility) = self.inserter.best_home(&guest, least_surcharge);
+            let insertion =
+                Insertion { plan, upper, customer, neighbours: &self.neighbours[customer], weight, multipliers };
+            let (cost, facility) = self.inserter.best_home(&insertion, least_surcharge);
             let cost = cost + weight * plan.founding_excess(customer);
             let goes_alone = level.is_direct || std::mem::take(&mut is_founder);
-            match if goes_alone { None } else { self.inserter.best_arc(&guest, cost, rng) } {
+            match if goes_alone { None } else { self.inserter.best_arc(&insertion, cost, rng) } {
                 None => plan.start(facility, &[customer], upper),
                 Some((route, arc)) => plan.insert(customer, route, arc, upper),
             }

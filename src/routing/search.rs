@@ -1,7 +1,15 @@
-//! Location and routing together: many designs get a short annealing, and the best get ever longer ones.
+//! Location-routing by successive halving (Karnin, Koren and Somekh 2013) over designs, each of which fixes the open facilities.
 //!
-//! It has three phases: exploring designs, successive halving (Karnin, Koren and Somekh 2013) of the best, and
-//! intensifying. Where it can, `breeding` takes the place of a long annealing.
+//! A design is judged by simulated annealing on its routes, with ruin and recreate as the move, under a penalised cost:
+//!
+//! ```text
+//! minimise  routes + the design's cost + weight·violation
+//! ```
+//!
+//! 1. Explore: many designs get a short annealing.
+//! 2. Halve: the finalists get equal time, and the better half goes on.
+//! 3. Intensify: the best gets long annealings, or recombination from a `route_pool` where the model allows it.
+//!
 //! Temperatures are in the annealer's unit, which is about the mean cost of an arc.
 
 use std::collections::HashSet;
@@ -10,7 +18,7 @@ use rand::RngExt;
 
 use super::annealer::{Annealer, Cooling};
 use super::archive::Archive;
-use super::breeding::{Breeder, Generations};
+use super::route_pool::{Generations, RoutePool};
 use super::walker::{Snapshot, Walker};
 use super::{Level, Options, Tour, Upper};
 use crate::methods::{Rng, Tracker, least_by, sorted_by};
@@ -65,7 +73,7 @@ const MOST_REHEATING: f64 = 10.0;
 
 struct Search<'a, U: Upper> {
     annealer: Annealer<'a, U>,
-    breeder: Breeder,
+    pool: RoutePool,
     level: &'a Level,
     options: Options,
     archive: Archive<U>,
@@ -79,7 +87,7 @@ pub fn search<U: Upper>(level: &Level, upper: U, options: &Options, rng: &mut Rn
     let milestone = |share: f64| start + share * (1.0 - start);
     let mut search = Search {
         annealer: Annealer::new(level, upper, options, rng, tracker),
-        breeder: Breeder::default(),
+        pool: RoutePool::default(),
         level,
         options: *options,
         archive: Archive::new(),
@@ -333,10 +341,10 @@ impl<U: Upper> Search<'_, U> {
         let iterations = LONG_ANNEALING * (self.level.customers as u64).pow(2) + BASE_ITERATIONS;
         let cooling = Cooling { temperatures: [temperature, self.options.last_temperature], iterations, until };
         let snapshot = match Generations::instead_of(&cooling, &self.annealer) {
-            Some(generations) => self.breeder.breed(&mut self.annealer, &generations, &self.options),
+            Some(generations) => self.pool.evolve(&mut self.annealer, &generations, &self.options),
             None => self.annealer.anneal(&cooling),
         };
-        self.breeder.store(snapshot.tours.clone());
+        self.pool.store(snapshot.tours.clone());
         self.keep(snapshot);
     }
 }

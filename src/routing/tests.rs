@@ -1,7 +1,7 @@
 use rand::RngExt;
 
-use super::exact::{Arcs, Assignment, Atlas, Covers, Demand, Guided, Service};
-use super::insertion::{Guest, Inserter};
+use super::exact::{Arcs, Assignment, BoundTable, Demand, RouteSearch, Service, SubsetCosts};
+use super::insertion::{Inserter, Insertion};
 use super::plan::Plan;
 use super::ruin_recreate::Moves;
 use super::*;
@@ -16,16 +16,16 @@ pub fn assert_incremental_prices<U: Upper>(level: &Level, mut upper: U, seed: u6
     let design = upper.first_design(rng);
     upper.reset(&design);
     moves.adopt(level, upper.open());
-    let tolls = Vec::from_iter((0..level.facilities).map(|facility| facility as f64));
+    let multipliers = Vec::from_iter((0..level.facilities).map(|facility| facility as f64));
     moves.removed.extend(0..level.customers);
-    moves.recreate(&mut plan, &mut upper, 10.0, &tolls, rng);
+    moves.recreate(&mut plan, &mut upper, 10.0, &multipliers, rng);
     for _ in 0..20 {
         for _ in 0..10 {
             plan.commit();
             let customer = rng.random_range(0..level.customers);
             moves.rehome(&mut plan, &mut upper, customer, rng);
             moves.ruin(&mut plan, &mut upper, customer, level.customers, rng);
-            moves.recreate(&mut plan, &mut upper, 10.0, &tolls, rng);
+            moves.recreate(&mut plan, &mut upper, 10.0, &multipliers, rng);
             if rng.random_bool(0.5) {
                 plan.undo(&mut upper);
             }
@@ -50,18 +50,25 @@ pub fn places_found(level: &Level, mut upper: impl Upper, tours: &[Tour]) -> usi
     upper.reset(&design);
     inserter.adopt(level, upper.open());
     plan.load(tours, &mut upper);
-    let (neighbours, tolls) = (Vec::from_iter(0..level.customers), vec![0.0; level.facilities]);
-    let guest = Guest { plan: &plan, upper: &upper, customer: 0, neighbours: &neighbours, weight: 1.0, tolls: &tolls };
+    let (neighbours, multipliers) = (Vec::from_iter(0..level.customers), vec![0.0; level.facilities]);
+    let insertion = Insertion {
+        plan: &plan,
+        upper: &upper,
+        customer: 0,
+        neighbours: &neighbours,
+        weight: 1.0,
+        multipliers: &multipliers,
+    };
     let finds = |_: &usize| {
-        inserter.best_home(&guest, 0.0);
-        inserter.best_arc(&guest, f64::INFINITY, rng).is_some()
+        inserter.best_home(&insertion, 0.0);
+        inserter.best_arc(&insertion, f64::INFINITY, rng).is_some()
     };
     (0..100).filter(finds).count()
 }
 
-/// The best choice among the routes of `leader` and `stock`, which HiGHS must prove.
-pub fn recombined(level: &Level, terms: &Terms, leader: &[Tour], stock: &[Tour]) -> Vec<Tour> {
-    let found = super::recombination::recombine(level, terms, leader, stock.iter(), u64::MAX, Clock::start(None));
+/// The best choice among the routes of `leader` and `solutions`, which HiGHS must prove.
+pub fn recombined(level: &Level, terms: &Terms, leader: &[Tour], solutions: &[Tour]) -> Vec<Tour> {
+    let found = super::recombination::recombine(level, terms, leader, solutions.iter(), u64::MAX, Clock::start(None));
     assert!(found.is_proved);
     found.tours
 }
@@ -119,7 +126,7 @@ fn load_flows_and_route_columns_have_the_same_optimum() {
 }
 
 #[test]
-fn the_atlas_bounds_every_set_closely_and_leads_to_its_best_routes() {
+fn the_table_bounds_every_set_closely_and_leads_to_its_best_routes() {
     for seed in 0..6 {
         let (customers, rng, clock, is_metric) = (11, &mut seeded(seed), Clock::start(None), seed % 2 == 0);
         let plane = Matrix::euclidean(&Matrix::from_fn(20, 2, |_, _| rng.random_range(0.0..100.0)));
@@ -129,16 +136,17 @@ fn the_atlas_bounds_every_set_closely_and_leads_to_its_best_routes() {
         // More facilities than one group has, and some that lie at a customer.
         let (stops, sites) = (Vec::from_iter(0..customers), Vec::from_iter(3..20));
         let level = Level::new(&stops, &sites, |from, to| cost[(from, to)], |stop| loads[stop], [capacity, 15.0]);
-        let (atlas, mut guided) = (Atlas::new(&level, most_load, &Team::ALONE, clock).unwrap(), Guided::default());
-        let mut covers = Covers::new(&level, most_load).unwrap();
-        assert!(covers.fill(clock));
-        for set in (0..1 << customers).filter(|&set| atlas.loads.of(set) <= most_load) {
-            for (facility, &exact) in covers.costs(set).iter().enumerate() {
-                let (bound, rounding) = (atlas.bound(facility, set), 3.0 * customers as f64 * atlas.unit);
-                let is_close = bound >= exact.min(atlas.unit * f64::from(u16::MAX)) - rounding;
+        let (bounds, mut route_search) =
+            (BoundTable::new(&level, most_load, &Team::ALONE, clock).unwrap(), RouteSearch::default());
+        let mut subset_costs = SubsetCosts::new(&level, most_load).unwrap();
+        assert!(subset_costs.fill(clock));
+        for set in (0..1 << customers).filter(|&set| bounds.loads.of(set) <= most_load) {
+            for (facility, &exact) in subset_costs.costs(set).iter().enumerate() {
+                let (bound, rounding) = (bounds.bound(facility, set), 3.0 * customers as f64 * bounds.unit);
+                let is_close = bound >= exact.min(bounds.unit * f64::from(u16::MAX)) - rounding;
                 assert!(bound <= exact && (is_close || !is_metric), "seed {seed}: {bound} for {exact}");
                 if rng.random_bool(0.01) {
-                    let (found, tours) = guided.routes(&atlas, facility, set, clock);
+                    let (found, tours) = route_search.routes(&bounds, facility, set, clock);
                     let driven: f64 = tours.iter().map(|tour| level.tour_cost(facility, &tour.stops)).sum();
                     assert!((found - exact).abs() < 1e-9 && (driven - exact).abs() < 1e-9, "seed {seed}");
                 }

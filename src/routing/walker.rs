@@ -1,30 +1,32 @@
-//! Steps of ruin and recreation under one design, passing through overfull facilities at a price.
+//! The Metropolis steps of an annealing under one design: ruin, recreate, and accept with probability min(1, exp(−Δ/T)).
+//!
+//! Δ is the change in the augmented Lagrangian of `multipliers`, so the steps may pass through overfull facilities.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::multipliers::Multipliers;
 use super::plan::{Plan, UNROUTED};
 use super::ruin_recreate::Moves;
-use super::tolls::Tolls;
-use super::{Level, NUISANCES_PER_CUSTOMER, Options, Tour, Upper};
+use super::{Level, Options, Tour, Upper, VIOLATION_UNITS_PER_CUSTOMER};
 use crate::methods::{PenaltyWeight, Price, Rng};
 
 /// Steps between looks at the clock, the temperature and the penalty weight.
 pub const BATCH: u64 = 32;
 /// The chance that a step which hands a whole route to another facility ruins too.
 const RUIN_AFTER_REHOMING: f64 = 0.5;
-/// A toll's largest change after a batch, over the penalty weight's.
-const TOLL_STEP: f64 = 0.06;
+/// A multiplier's largest change after a batch, over the penalty weight's.
+const MULTIPLIER_STEP: f64 = 0.06;
 /// A smaller relative gain is rounding in the running sums.
 const NOISE: f64 = 1e-11;
 
 /// What holds for a batch of steps.
 #[derive(Clone, Copy)]
-pub struct Climate {
+pub struct BatchSettings {
     pub temperature: f64,
     /// The share by which the penalty weight changes afterwards.
     pub penalty_step: f64,
-    pub adjusts_tolls: bool,
+    pub adjusts_multipliers: bool,
 }
 
 /// A design with its routes.
@@ -46,10 +48,10 @@ pub struct Walker<'a, U: Upper> {
     pub upper: U,
     pub plan: Plan<'a>,
     pub weight: PenaltyWeight,
-    pub tolls: Tolls,
+    pub multipliers: Multipliers,
     moves: Moves,
     rehoming: f64,
-    pub nuisance: f64,
+    pub violation_unit: f64,
     /// The customers whose routes it may change.
     own: Vec<usize>,
 }
@@ -59,19 +61,19 @@ impl<'a, U: Upper> Walker<'a, U> {
         Self {
             weight: PenaltyWeight::new(level.typical_weight() + upper.typical_weight(), 0.0),
             upper,
-            tolls: Tolls::none(level),
+            multipliers: Multipliers::none(level),
             plan: Plan::new(level),
             moves: Moves::new(level, options.removed),
             rehoming: options.rehoming,
-            nuisance: level.nuisance(),
+            violation_unit: level.violation_unit(),
             own: Vec::new(),
         }
     }
 
     pub fn price(&self) -> Price {
         let Price { cost, violation } = self.upper.price() + self.plan.price();
-        // Sums of violations keep rounding residue, and any real one is at least a nuisance.
-        Price { cost, violation: if violation < 0.5 * self.nuisance { 0.0 } else { violation } }
+        // Sums of violations keep rounding residue, and any real one is at least a violation unit.
+        Price { cost, violation: if violation < 0.5 * self.violation_unit { 0.0 } else { violation } }
     }
 
     /// Starts from these routes, and inserts the customers that they lack.
@@ -79,7 +81,7 @@ impl<'a, U: Upper> Walker<'a, U> {
         self.load_part(design, tours, std::iter::empty());
         self.own = (0..self.plan.level.customers).collect();
         self.moves.removed.extend(self.own.iter().filter(|&&customer| self.plan.route_of[customer] == UNROUTED));
-        self.moves.recreate(&mut self.plan, &mut self.upper, self.weight.value, &self.tolls.rates, rng);
+        self.moves.recreate(&mut self.plan, &mut self.upper, self.weight.value, &self.multipliers.rates, rng);
         self.plan.commit();
     }
 
@@ -111,13 +113,13 @@ impl<'a, U: Upper> Walker<'a, U> {
         }
     }
 
-    fn tolled(&self, price: Price) -> Price {
-        Price { cost: price.cost + self.tolls.paid(&self.upper), ..price }
+    fn lagrangian(&self, price: Price) -> Price {
+        Price { cost: price.cost + self.multipliers.paid(&self.upper), ..price }
     }
 
     /// Ruins, recreates, and keeps the result by the Metropolis rule, a batch of times. Returns the evaluations.
-    pub fn walk(&mut self, climate: Climate, best: &mut Snapshot<U::Design>, rng: &mut Rng) -> u64 {
-        let (mut current, mut evaluations) = (self.tolled(self.price()), 0);
+    pub fn walk(&mut self, settings: BatchSettings, best: &mut Snapshot<U::Design>, rng: &mut Rng) -> u64 {
+        let (mut current, mut evaluations) = (self.lagrangian(self.price()), 0);
         for _ in 0..BATCH {
             let Self { upper, plan, moves, .. } = self;
             let Some(&seed) = self.own.choose(rng) else { break };
@@ -129,23 +131,23 @@ impl<'a, U: Upper> Walker<'a, U> {
                 moves.ruin(plan, upper, seed, self.own.len(), rng);
             }
             evaluations += 1 + moves.removed.len() as u64;
-            moves.recreate(plan, upper, self.weight.value, &self.tolls.rates, rng);
+            moves.recreate(plan, upper, self.weight.value, &self.multipliers.rates, rng);
 
             let price = self.price();
             self.keep_if_best(price, best);
-            let price = self.tolled(price);
-            if (price - current).at(self.weight.value) <= -climate.temperature * (1.0 - rng.random::<f64>()).ln() {
+            let price = self.lagrangian(price);
+            if (price - current).at(self.weight.value) <= -settings.temperature * (1.0 - rng.random::<f64>()).ln() {
                 current = price;
                 self.plan.commit();
             } else {
                 self.plan.undo(&mut self.upper);
             }
         }
-        self.weight.step = climate.penalty_step;
+        self.weight.step = settings.penalty_step;
         self.weight.observe(current.violation == 0.0);
-        if climate.adjusts_tolls {
-            let step = TOLL_STEP * climate.penalty_step * self.weight.value;
-            self.tolls.adjust(&self.upper, step, NUISANCES_PER_CUSTOMER * self.nuisance);
+        if settings.adjusts_multipliers {
+            let step = MULTIPLIER_STEP * settings.penalty_step * self.weight.value;
+            self.multipliers.adjust(&self.upper, step, VIOLATION_UNITS_PER_CUSTOMER * self.violation_unit);
         }
         evaluations
     }

@@ -2,11 +2,11 @@
 
 use super::descent::Descent;
 use super::design::Design;
+use super::enumeration::Enumeration;
 use super::evaluator::Evaluator;
-use super::exhaustion::Exhaustion;
 use super::network::Network;
 use super::optimality_cuts::PairCuts;
-use super::screening::{self, Screening};
+use super::reduction_test::{self, ReductionTest};
 use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, hubs_of, location};
 use crate::methods::benders::{Cut, Decomposition, Effort, LinearBound, Query, Remainder, Screen};
@@ -19,12 +19,12 @@ const REPAIR_PENALTY: f64 = 10.0;
 const TERMS_PER_ROUND: f64 = 4.0;
 /// The coefficients of an allocation in the master's own rows.
 const TERMS_PER_ALLOCATION: f64 = 4.0;
-/// Screening mixes in this many cuts between two probings, and ends when one keeps more than this share of the allocations.
+/// The reduction test mixes in this many cuts between two probings, and ends when one keeps more than this share of the allocations.
 const CUTS_PER_PROBING: usize = 4;
 const STALLED: f64 = 0.85;
 /// Pivots are dear in a plain master, and a few already tell the hubs apart.
 const PROBE_PIVOTS: i32 = 15;
-/// Screening's cuts take a pass over all sites' pairs for each pair of hubs, so beyond a few hubs they pay only with clusters of this size.
+/// The reduction test's cuts take a pass over all sites' pairs for each pair of hubs, so beyond a few hubs they pay only with clusters of this size.
 const FEW_HUBS: usize = 24;
 const LEAST_CLUSTER: usize = 8;
 
@@ -33,7 +33,7 @@ pub struct Pairs<'a> {
     design: Design,
     cuts: PairCuts,
     descent: Descent,
-    exhaustion: Exhaustion,
+    enumeration: Enumeration,
     variables: usize,
     /// The last point's rounding, which need not be searched from again.
     last_rounding: Vec<usize>,
@@ -53,7 +53,7 @@ pub fn build(model: &GreenHub) -> Result<(Program, Pairs<'_>), TooLarge> {
             design,
             cuts,
             descent,
-            exhaustion: Exhaustion::default(),
+            enumeration: Enumeration::default(),
             variables,
             last_rounding: Vec::new(),
         },
@@ -88,41 +88,40 @@ impl Decomposition for Pairs<'_> {
         if !tables.is_plain {
             return Vec::new();
         }
-        let mut screening = Screening::new(tables, |node, hub| !screen.is_eliminated[design.allocate(node, hub)]);
-        let mut improve = |screening: &mut Screening<'_>, screen: &mut Screen<'_, Solution>| {
-            let hub_of = screening.allocation()?;
+        let mut test = ReductionTest::new(tables, |node, hub| !screen.is_eliminated[design.allocate(node, hub)]);
+        let mut improve = |test: &mut ReductionTest<'_>, screen: &mut Screen<'_, Solution>| {
+            let hub_of = test.allocation()?;
             descend(tables, descent, &hub_of, clock).into_iter().for_each(|found| screen.offer(found));
             Some(hub_of)
         };
         if screen.cutoff().is_infinite() {
-            improve(&mut screening, screen);
+            improve(&mut test, screen);
         }
         let Some(best) = screen.tracker.best_solution() else { return Vec::new() };
         let (best, mut alive) = (best.hub_of(), usize::MAX);
         if hubs_of(&best).len() > FEW_HUBS.max(tables.nodes / LEAST_CLUSTER) {
             return Vec::new();
         }
-        let mut seeds = vec![screening::fine_allocation(tables, &best), best];
+        let mut seeds = vec![reduction_test::fine_allocation(tables, &best), best];
         loop {
             for _ in 0..if alive == usize::MAX { 1 } else { CUTS_PER_PROBING } {
-                let Some(hub_of) = improve(&mut screening, screen).map(|relaxed| seeds.pop().unwrap_or(relaxed)) else {
+                let Some(hub_of) = improve(&mut test, screen).map(|relaxed| seeds.pop().unwrap_or(relaxed)) else {
                     break;
                 };
-                let bound = screening.try_cut(&hub_of, screen.cutoff(), clock);
+                let bound = test.try_cut(&hub_of, screen.cutoff(), clock);
                 screen.tracker.raise_bound(bound);
             }
-            screening.location.probe(screen.cutoff(), clock, |_| false);
-            let left =
-                screening.location.sites.iter().flat_map(|site| &site.costs).filter(|cost| cost.is_finite()).count();
+            test.location.probe(screen.cutoff(), clock, |_| false);
+            let left = test.location.sites.iter().flat_map(|site| &site.costs).filter(|cost| cost.is_finite()).count();
             if left as f64 >= STALLED * std::mem::replace(&mut alive, left) as f64 || clock.is_up() {
                 break;
             }
         }
-        screening.location.ruled_out(design, screen.is_eliminated)
+        test.location.ruled_out(design, screen.is_eliminated)
     }
 
     fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        self.exhaustion.run(&self.tables, &self.design, node, tracker)
+        self.enumeration.run(&self.tables, &self.design, node, tracker)
     }
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {

@@ -43,8 +43,8 @@ pub struct Site {
     /// What it holds beside its own supply.
     room: f64,
     /// Under the present multipliers: what opening it adds, and the price of its room.
-    worth: f64,
-    rent: f64,
+    reduced_cost: f64,
+    capacity_multiplier: f64,
 }
 
 pub struct Location<'a> {
@@ -90,7 +90,7 @@ impl<'a> Location<'a> {
             let costs = (0..tables.nodes).map(|node| cost(node, hub).filter(|_| node != hub).unwrap_or(f64::INFINITY));
             let (capacity, own) = (tables.hub_capacity[hub], tables.supply[hub]);
             let room = if capacity < tables.total_flow { (capacity - own).max(0.0) } else { f64::INFINITY };
-            Some(Site { hub, costs: costs.collect(), opening, room, worth: 0.0, rent: 0.0 })
+            Some(Site { hub, costs: costs.collect(), opening, room, reduced_cost: 0.0, capacity_multiplier: 0.0 })
         };
         let sites = tables.model.sites.iter().filter_map(site).collect();
         let mean = positive_or_one(2.0 * tables.total_flow / tables.nodes as f64);
@@ -133,11 +133,12 @@ impl<'a> Location<'a> {
     /// Drops the sites and allocations that cost more than `cutoff`. The least promising go first, which speeds up the rest.
     pub fn probe(&mut self, cutoff: f64, clock: Clock, is_surely_open: impl Fn(usize) -> bool) {
         let (start, bound) = (self.multipliers.clone(), self.evaluate(None));
-        let last_open = self.open.iter().map(|&index| self.sites[index].worth).fold(f64::MIN, f64::max);
+        let last_open = self.open.iter().map(|&index| self.sites[index].reduced_cost).fold(f64::MIN, f64::max);
         let replaced = if self.tables.model.hubs.is_some() { last_open } else { 0.0 };
         let tables = self.tables;
-        let may_stay = |site: &Site| tables.given_hub(site.hub).is_some() || bound + site.worth - replaced <= cutoff;
-        self.sites = sorted_by(self.sites.drain(..).filter(may_stay), |site| site.worth);
+        let may_stay =
+            |site: &Site| tables.given_hub(site.hub).is_some() || bound + site.reduced_cost - replaced <= cutoff;
+        self.sites = sorted_by(self.sites.drain(..).filter(may_stay), |site| site.reduced_cost);
         for index in (0..self.sites.len()).rev() {
             let steps = if is_surely_open(self.sites[index].hub) || clock.is_up() { 1 } else { STEPS };
             let value = self.ascend(Some(index), cutoff, steps);
@@ -171,7 +172,7 @@ impl<'a> Location<'a> {
                 direction[site.hub] -= 1.0;
                 let prices = site.costs.iter().zip(&self.tables.supply).zip(&self.multipliers);
                 for (part, ((cost, supply), multiplier)) in direction.iter_mut().zip(prices) {
-                    *part -= f64::from(cost + site.rent * supply < *multiplier);
+                    *part -= f64::from(cost + site.capacity_multiplier * supply < *multiplier);
                 }
             }
             let norm: f64 = direction.iter().zip(&self.weights).map(|(part, weight)| weight * part * part).sum();
@@ -189,7 +190,7 @@ impl<'a> Location<'a> {
     /// The sites that are open under the present multipliers; at least one, if there is any.
     pub fn open_sites(&mut self) -> impl Iterator<Item = &Site> {
         self.evaluate(None);
-        let best = least_by(0..self.sites.len(), |&index| self.sites[index].worth);
+        let best = least_by(0..self.sites.len(), |&index| self.sites[index].reduced_cost);
         self.open.extend(best.filter(|_| self.open.is_empty()));
         self.open.iter().map(|&index| &self.sites[index])
     }
@@ -200,7 +201,7 @@ impl<'a> Location<'a> {
             #[inline(always)]
             || {
                 for site in sites.iter_mut() {
-                    (site.worth, site.rent) =
+                    (site.reduced_cost, site.capacity_multiplier) =
                         (site.opening - multipliers[site.hub] + total_gain(&site.costs, multipliers), 0.0);
                 }
             },
@@ -208,21 +209,23 @@ impl<'a> Location<'a> {
         let is_forced = |index: usize, site: &Site| Some(index) == forced || tables.given_hub(site.hub).is_some();
         let count = tables.model.hubs;
         for (index, site) in sites.iter_mut().enumerate() {
-            if site.room.is_finite() && (site.worth < 0.0 || count.is_some() || is_forced(index, site)) {
+            if site.room.is_finite() && (site.reduced_cost < 0.0 || count.is_some() || is_forced(index, site)) {
                 site.fill(multipliers, &tables.supply, gains);
             }
         }
         open.clear();
         open.extend(
             (0..sites.len())
-                .filter(|&index| count.is_some() || sites[index].worth < 0.0 || is_forced(index, &sites[index])),
+                .filter(|&index| count.is_some() || sites[index].reduced_cost < 0.0 || is_forced(index, &sites[index])),
         );
         if let Some(count) = count.filter(|&count| count < open.len()) {
-            let key = |index: usize| if is_forced(index, &sites[index]) { f64::MIN } else { sites[index].worth };
+            let key = |index: usize| if is_forced(index, &sites[index]) { f64::MIN } else { sites[index].reduced_cost };
             open.select_nth_unstable_by(count, |&a, &b| key(a).total_cmp(&key(b)).then(a.cmp(&b)));
             open.truncate(count);
         }
-        self.constant + multipliers.iter().sum::<f64>() + open.iter().map(|&index| sites[index].worth).sum::<f64>()
+        self.constant
+            + multipliers.iter().sum::<f64>()
+            + open.iter().map(|&index| sites[index].reduced_cost).sum::<f64>()
     }
 }
 
@@ -241,7 +244,8 @@ impl Site {
         if excess > 0.0 {
             gains.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
             for &(rate, supply) in gains.iter() {
-                (self.worth, self.rent, excess) = (self.worth + rate * supply.min(excess), rate, excess - supply);
+                (self.reduced_cost, self.capacity_multiplier, excess) =
+                    (self.reduced_cost + rate * supply.min(excess), rate, excess - supply);
                 if excess <= 0.0 {
                     return;
                 }

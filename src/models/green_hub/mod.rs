@@ -6,8 +6,8 @@ mod decomposition;
 mod descent;
 mod design;
 mod encoding;
+mod enumeration;
 mod evaluator;
-mod exhaustion;
 mod feasibility_cuts;
 mod formulation;
 mod generator;
@@ -18,7 +18,7 @@ mod network;
 mod obstacle;
 mod optimality_cuts;
 mod plan;
-mod screening;
+mod reduction_test;
 mod search;
 mod tables;
 #[cfg(test)]

@@ -7,10 +7,10 @@
 //! duals u and v, and c_km the pair's cost in both directions through hubs k and m in the cleanest modes that suit it:
 //!
 //! ```text
-//! θ_block ≥ Σ_{ij in block} (Σ_k u_k·z_ik + Σ_m v_m·z_jm − Σ_kmv rebate_kmv·y_kmv)
+//! θ_block ≥ Σ_{ij in block} (Σ_k u_k·z_ik + Σ_m v_m·z_jm − Σ_kmv r_kmv·y_kmv)
 //! ```
 //!
-//! The rebates are zero where u_k + v_m ≤ c_km, as they always are on a plain instance.
+//! The duals r are zero where u_k + v_m ≤ c_km, as they always are on a plain instance.
 
 use super::design::Design;
 use super::tables::Tables;

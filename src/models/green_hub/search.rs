@@ -1,4 +1,5 @@
-//! Iterated local search: open, close or swap hubs, descend, and accept by annealing's rule.
+//! Iterated local search (Lourenço, Martin and Stützle 2003):
+//! open, close or swap hubs, descend, and accept by annealing's rule.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;

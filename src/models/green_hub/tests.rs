@@ -73,7 +73,7 @@ fn trying_each_set_of_hubs_finds_the_optimum() {
 }
 
 #[test]
-fn screening_and_sparse_flows_change_no_optimum() {
+fn the_reduction_test_and_sparse_flows_change_no_optimum() {
     for seed in 0..6 {
         let (nodes, rng) = (40, &mut seeded(seed));
         let share = if seed % 2 == 0 { 0.05 } else { 1.0 };

@@ -58,7 +58,7 @@ pub struct ThreeRows<'a> {
     weight: f64,
     rank_of: Vec<usize>,
     cycle: Vec<usize>,
-    district: Vec<usize>,
+    assigned: Vec<usize>,
     flows: Vec<f64>,
     seen: Vec<bool>,
 }
@@ -79,7 +79,7 @@ impl<'a> ThreeRows<'a> {
             weight,
             rank_of: vec![0; network.level.customers],
             cycle: Vec::new(),
-            district: Vec::new(),
+            assigned: Vec::new(),
             flows: Vec::new(),
             seen: Vec::new(),
         }
@@ -94,7 +94,7 @@ impl<'a> ThreeRows<'a> {
         for stretch in self.cycle.chunk_by(|_, &next| next < level.customers) {
             let rank = stretch[0] - level.customers;
             let hub = source.sites.hubs[rank];
-            let customers = level.gather(hub, &stretch[1..], &self.cycle, &mut self.district);
+            let customers = level.gather(hub, &stretch[1..], &self.cycle, &mut self.assigned);
             customers.iter().for_each(|&customer| self.rank_of[customer] = rank);
             level.cut_greedily(
                 hub,

@@ -25,7 +25,7 @@ pub struct Network {
     pub hub_capacity: Vec<f64>,
     pub central_cost: Vec<f64>,
     pub required: Vec<Required>,
-    pub nuisance: f64,
+    pub violation_unit: f64,
 }
 
 /// A node that must open, as one of these at least.
@@ -82,7 +82,7 @@ impl Network {
         };
         Self {
             required: model.rules.open.iter().map(required).collect(),
-            nuisance: level.nuisance(),
+            violation_unit: level.violation_unit(),
             level,
             is_flat: model.is_flat,
             hubs: model.hubs,
@@ -131,7 +131,7 @@ impl Network {
 
     #[inline]
     pub fn overload(&self, hub: usize, load: f64) -> f64 {
-        if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.nuisance } else { 0.0 }
+        if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.violation_unit } else { 0.0 }
     }
 
     /// The required nodes that are not open.

@@ -125,12 +125,12 @@ fn the_split_for_many_customers_proves_the_same_optimum() {
 }
 
 #[test]
-fn listing_the_hubs_finds_the_optimum() {
+fn enumerating_the_hubs_finds_the_optimum() {
     assert_exhaustion_matches_enumeration(60, random, enumerate);
 }
 
 #[test]
-fn a_survey_of_the_districts_proves_what_the_tree_does_and_stops_within_a_gap() {
+fn pricing_the_columns_proves_what_the_tree_does_and_stops_within_a_gap() {
     let (mut feasible, mut stopped) = (0, 0);
     for seed in 0..60 {
         let mut values = larger(&mut seeded(seed));
@@ -141,10 +141,10 @@ fn a_survey_of_the_districts_proves_what_the_tree_does_and_stops_within_a_gap() 
             values = values.with("hubs", 4.0).with("route_rate", 8.0).with("hub_capacity", 16.0);
         }
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
-        if model.obstacle().is_none() && decomposition::listing::can_survey(model.tables()) {
+        if model.obstacle().is_none() && decomposition::enumeration::can_price_columns(model.tables()) {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
             let optimum = proved_optimum(master, split, false);
-            decomposition::listing::survey(model.tables(), 0.0, &mut tracker);
+            decomposition::enumeration::solve_by_pricing(model.tables(), 0.0, &mut tracker);
             let found = tracker.best_solution().map_or(f64::INFINITY, |solution| model.price(&solution).unwrap());
             assert!(found == optimum || agree(found, optimum), "seed {seed}: {found}, not {optimum}");
             assert_eq!(tracker.bound(), Some(tracker.best_objective()));
@@ -152,7 +152,7 @@ fn a_survey_of_the_districts_proves_what_the_tree_does_and_stops_within_a_gap() 
 
             let mut rough = Tracker::new(Budget::default());
             rough.offer(found, || tracker.best_solution().unwrap());
-            if decomposition::listing::survey(model.tables(), 0.5, &mut rough).is_none() {
+            if decomposition::enumeration::solve_by_pricing(model.tables(), 0.5, &mut rough).is_none() {
                 assert!(rough.bound().is_some_and(|bound| (0.5 * found..found).contains(&bound)), "seed {seed}");
                 stopped += 1;
             }

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::Solution;
 use super::network::{Network, Sites};
 use crate::methods::{Price, Rng, least_by};
-use crate::routing::{NUISANCES_PER_CUSTOMER, Tour, Upper};
+use crate::routing::{Tour, Upper, VIOLATION_UNITS_PER_CUSTOMER};
 
 /// Random changes tried on the centrals, for each hub and central site.
 const TRIES: usize = 6;
@@ -213,7 +213,7 @@ impl Upper for Trunk<'_> {
         let mean = |rates: &crate::input::Matrix| rates.total() / rates.cells().len() as f64;
         let network = self.network;
         network.flow.total() * (mean(&network.up) + mean(&network.across))
-            / (NUISANCES_PER_CUSTOMER * network.nuisance * network.level.customers as f64)
+            / (VIOLATION_UNITS_PER_CUSTOMER * network.violation_unit * network.level.customers as f64)
     }
 
     fn export(&self, sites: &Sites, tours: &[Tour]) -> Option<(f64, Solution)> {

@@ -1,4 +1,5 @@
-//! Iterated local search: move hubs or change their roles, descend, and accept by annealing's rule.
+//! Iterated local search (Lourenço, Martin and Stützle 2003):
+//! move hubs or change their roles, descend, and accept by annealing's rule.
 
 use rand::RngExt;
 

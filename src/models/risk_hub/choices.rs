@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::gate::Gate;
+use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Trip;
 
@@ -18,15 +18,28 @@ struct Ways {
 impl Ways {
     /// With `site` as the first hub and as the last.
     #[inline]
-    fn through(trip: &Trip<'_>, open: &[usize], site: usize, limit: f64, gate: &mut Gate<'_>) -> [Self; 2] {
-        [false, true].map(|is_last| Self::new(trip, open, site, is_last, limit, gate))
+    fn through(
+        trip: &Trip<'_>,
+        open: &[usize],
+        site: usize,
+        limit: f64,
+        constraint: &mut ChanceConstraint<'_>,
+    ) -> [Self; 2] {
+        [false, true].map(|is_last| Self::new(trip, open, site, is_last, limit, constraint))
     }
 
     /// With `site` as the last hub or as the first, and itself or one of `open` as the partner.
     ///
     /// Only ways below `limit` count. One that is missing has that price, and no partner.
     #[inline]
-    fn new(trip: &Trip<'_>, open: &[usize], site: usize, is_last: bool, limit: f64, gate: &mut Gate<'_>) -> Self {
+    fn new(
+        trip: &Trip<'_>,
+        open: &[usize],
+        site: usize,
+        is_last: bool,
+        limit: f64,
+        constraint: &mut ChanceConstraint<'_>,
+    ) -> Self {
         let mut ways = Self { prices: [limit; 2], partners: [NONE; 2] };
         if (if is_last { trip.last(site) } else { trip.first(site) }) >= limit {
             return ways;
@@ -34,7 +47,7 @@ impl Ways {
         for partner in open.iter().copied().filter(|&hub| hub != site).chain([site]) {
             let (first, last) = if is_last { (partner, site) } else { (site, partner) };
             let price = trip.first(first) + trip.middle(first, last) + trip.last(last);
-            if price < ways.prices[1] && gate.admits(trip, first, last) {
+            if price < ways.prices[1] && constraint.admits(trip, first, last) {
                 let rank = usize::from(price >= ways.prices[0]);
                 (ways.prices[1], ways.partners[1]) = (ways.prices[0], ways.partners[0]);
                 (ways.prices[rank], ways.partners[rank]) = (price, partner as u16);
@@ -75,7 +88,7 @@ pub struct Change {
 pub struct Choices<'a> {
     paths: &'a Paths,
     origins: Range<usize>,
-    gate: Gate<'a>,
+    constraint: ChanceConstraint<'a>,
     /// By trip.
     choices: Vec<Choice>,
     arrivals: Vec<Ways>,
@@ -88,16 +101,16 @@ impl<'a> Choices<'a> {
     pub fn new(paths: &'a Paths, origins: Range<usize>) -> Self {
         let undecided = Choice { prices: [0.0; 3], hubs: [[NONE; 2]; 3] };
         let (choices, by_site) = (vec![undecided; paths.trips() / paths.nodes * origins.len()], vec![0.0; paths.sites]);
-        Self { paths, origins, gate: paths.gate(), choices, arrivals: Vec::new(), by_site }
+        Self { paths, origins, constraint: paths.constraint(), choices, arrivals: Vec::new(), by_site }
     }
 
     /// What opening the site would change. `by_site` then has what closing each hub too adds, beyond its loss.
     pub fn price_opening(&mut self, open: &[usize], site: usize) -> f64 {
-        let (Self { paths, origins, gate, choices, by_site: swaps, .. }, mut change) = (self, 0.0);
+        let (Self { paths, origins, constraint, choices, by_site: swaps, .. }, mut change) = (self, 0.0);
         swaps.fill(0.0);
         for (trip, choice) in origins.clone().flat_map(|origin| paths.trips_from(origin)).zip(choices) {
             let Choice { prices, hubs: [[a, b], ..] } = *choice;
-            let [leaving, arriving] = Ways::through(&trip, open, site, choice.limit(), gate);
+            let [leaving, arriving] = Ways::through(&trip, open, site, choice.limit(), constraint);
             let without = |hub: u16| leaving.without(hub).0.min(arriving.without(hub).0);
             let (new, partner) =
                 if leaving.prices[0] < arriving.prices[0] { leaving.without(NONE) } else { arriving.without(NONE) };
@@ -117,11 +130,11 @@ impl<'a> Choices<'a> {
 
     /// Chooses again where the `change` may matter, or everywhere, and returns the total. `by_site` then has the losses.
     pub fn update(&mut self, open: &[usize], change: Option<&Change>) -> f64 {
-        let (Self { paths, origins, gate, choices, arrivals, by_site: losses }, mut total) = (self, 0.0);
+        let (Self { paths, origins, constraint, choices, arrivals, by_site: losses }, mut total) = (self, 0.0);
         losses.fill(0.0);
         for (trip, choice) in origins.clone().flat_map(|origin| paths.trips_from(origin)).zip(choices) {
             let tempts = |&site: &usize| {
-                Ways::through(&trip, open, site, choice.limit(), gate)
+                Ways::through(&trip, open, site, choice.limit(), constraint)
                     .iter()
                     .any(|ways| ways.prices[0] < choice.limit())
             };
@@ -133,7 +146,7 @@ impl<'a> Choices<'a> {
                 let only_opens = change.is_some_and(|change| change.closed.is_empty());
                 let limit = if only_opens { choice.limit().next_up() } else { f64::INFINITY };
                 arrivals.clear();
-                arrivals.extend(open.iter().map(|&hub| Ways::new(&trip, open, hub, true, limit, gate)));
+                arrivals.extend(open.iter().map(|&hub| Ways::new(&trip, open, hub, true, limit, constraint)));
                 *choice = choose(arrivals, open, paths.prohibitive);
             }
             let [a, b] = choice.hubs[0];

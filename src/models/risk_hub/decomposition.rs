@@ -3,7 +3,7 @@
 //! It follows Contreras, Cordeau and Laporte (2011). With y_k for an open site, and each trip's duals from `prices`:
 //!
 //! ```text
-//! θ_o ≥ Σ_{trips from o} (worth − Σ_k rebate_k·y_k)
+//! θ_o ≥ Σ_{trips from o} (u − Σ_k v_k·y_k)
 //! Σ_k a_k·y_k ≥ 1     for a trip without a path, with a_k ∈ {0, ½, 1} from `Pricer::cover`
 //! ```
 
@@ -49,7 +49,7 @@ impl Trips<'_> {
         open.sort_unstable();
         self.paths.required.iter().all(|site| open.contains(site)).then_some(())?;
         let (objective, stranded) =
-            self.priced.insert(open.clone()).then(|| self.paths.price(&open, &mut self.paths.gate()))?;
+            self.priced.insert(open.clone()).then(|| self.paths.price(&open, &mut self.paths.constraint()))?;
         (stranded == 0).then(|| (objective, self.paths.solution(&open)))
     }
 
@@ -73,11 +73,11 @@ impl Trips<'_> {
                 return None;
             }
             for trip in paths.trips_from(origin).filter(|trip| trip.flow > 0.0 || !paths.is_separable) {
-                if let Some(worth) = pricer.solve(&trip) {
-                    constant += worth;
-                    slopes.iter_mut().zip(&pricer.rebates).for_each(|(slope, rebate)| *slope -= rebate);
+                if let Some(trip_dual) = pricer.solve(&trip) {
+                    constant += trip_dual;
+                    slopes.iter_mut().zip(&pricer.hub_duals).for_each(|(slope, hub_dual)| *slope -= hub_dual);
                 } else if covers.len() < MOST_FEASIBILITY_CUTS {
-                    covers.insert(pricer.rebates.iter().map(|share| (2.0 * share) as u8).collect());
+                    covers.insert(pricer.hub_duals.iter().map(|share| (2.0 * share) as u8).collect());
                 }
             }
             let terms = order.iter().copied().zip(slopes).collect();
@@ -145,7 +145,7 @@ impl Decomposition for Trips<'_> {
                 return None;
             }
             let serves =
-                |&site: &usize| paths.best(&trip, &[&open[..], &[site]].concat(), &mut paths.gate()).is_finite();
+                |&site: &usize| paths.best(&trip, &[&open[..], &[site]].concat(), &mut paths.constraint()).is_finite();
             open.push(closed.remove(closed.iter().position(serves).unwrap_or(0)));
         }
         self.price_once(open)

@@ -23,11 +23,11 @@ pub struct AllPaths<'a>(&'a Paths);
 pub fn build(paths: &Paths) -> Result<(Program, AllPaths<'_>), TooLarge> {
     let per_pair = if paths.is_separable { TERMS_PER_SEPARABLE_PAIR } else { TERMS_PER_PAIR };
     TooLarge::check((paths.trips() * paths.sites) as f64 * (TERMS_PER_SITE + paths.sites as f64 * per_pair))?;
-    let (mut program, mut gate) = (paths.design(), paths.gate());
+    let (mut program, mut constraint) = (paths.design(), paths.constraint());
     let trips = paths.all_trips().filter(|trip| trip.flow > 0.0 || !paths.is_separable);
     for (index, trip) in trips.enumerate() {
         let mut price = |a: usize, b: usize, limit: f64| {
-            gate.either_way(
+            constraint.either_way(
                 &trip,
                 [a, b],
                 [(a, b), (b, a)].map(|(i, j)| trip.first(i) + trip.middle(i, j) + trip.last(j)),

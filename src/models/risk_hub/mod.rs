@@ -1,5 +1,6 @@
 //! Two-stage stochastic, bi-objective hub location with chance constraints (Abbasi-Parizi, Aminnayeri and Bashiri 2014).
 
+mod chance_constraint;
 mod check;
 mod choices;
 mod data;
@@ -7,7 +8,6 @@ mod decomposition;
 mod descent;
 mod encoding;
 mod formulation;
-mod gate;
 mod generator;
 mod interchange;
 mod keys;

@@ -2,7 +2,7 @@
 //!
 //! Sites are the candidates that pass the hub limit, numbered from 0.
 
-use super::gate::{Gate, PathLimit};
+use super::chance_constraint::{ChanceConstraint, PathLimit};
 use super::trip::{Layer, Leg, Trip};
 use super::{Data, Solution};
 use crate::input::Matrix;
@@ -92,8 +92,8 @@ impl From<&Data> for Paths {
 }
 
 impl Paths {
-    pub fn gate(&self) -> Gate<'_> {
-        Gate::new(self.limit.as_ref(), &self.site_nodes, &self.layers, self.scenarios)
+    pub fn constraint(&self) -> ChanceConstraint<'_> {
+        ChanceConstraint::new(self.limit.as_ref(), &self.site_nodes, &self.layers, self.scenarios)
     }
 
     pub fn may_close(&self, site: usize) -> bool {
@@ -118,7 +118,7 @@ impl Paths {
         self.layers.len() * self.nodes * self.nodes
     }
 
-    /// The trips from one origin, with the scenarios of one destination together, which suits `Gate`.
+    /// The trips from one origin, with the scenarios of one destination together, which suits `ChanceConstraint`.
     pub fn trips_from(&self, origin: usize) -> impl Iterator<Item = Trip<'_>> {
         let ends = (0..self.layers.len() / self.scenarios)
             .flat_map(|commodity| (0..self.nodes).map(move |destination| (commodity, destination)));
@@ -139,26 +139,26 @@ impl Paths {
 
     /// The price of the trip's best path through `open`; infinite if it has none.
     #[inline]
-    pub fn best(&self, trip: &Trip<'_>, open: &[usize], gate: &mut Gate<'_>) -> f64 {
+    pub fn best(&self, trip: &Trip<'_>, open: &[usize], constraint: &mut ChanceConstraint<'_>) -> f64 {
         let (least_last, mut best) =
             (open.iter().map(|&site| trip.last(site)).fold(f64::INFINITY, f64::min), f64::INFINITY);
         for &first in open {
             let start = trip.first(first);
             for &last in if start + least_last < best { open } else { &[] } {
                 let price = start + trip.middle(first, last) + trip.last(last);
-                best = if price < best && gate.admits(trip, first, last) { price } else { best };
+                best = if price < best && constraint.admits(trip, first, last) { price } else { best };
             }
         }
         best
     }
 
     /// The objective of these sites, and how many trips have no path.
-    pub fn price(&self, open: &[usize], gate: &mut Gate<'_>) -> (f64, usize) {
+    pub fn price(&self, open: &[usize], constraint: &mut ChanceConstraint<'_>) -> (f64, usize) {
         let fixed: f64 = open.iter().map(|&site| self.fixed[site]).sum();
         if self.is_separable && !open.is_empty() {
             return (fixed + self.layers.iter().map(|layer| self.separable_price(layer, open)).sum::<f64>(), 0);
         }
-        let prices = self.all_trips().map(|trip| self.best(&trip, open, gate));
+        let prices = self.all_trips().map(|trip| self.best(&trip, open, constraint));
         prices.fold(
             (fixed, 0),
             |(total, stranded), price| {
@@ -190,10 +190,10 @@ impl Paths {
 
     /// A trip that has no path through `open`.
     pub fn stranded_trip(&self, open: &[usize]) -> Option<Trip<'_>> {
-        let mut gate = self.gate();
+        let mut constraint = self.constraint();
         let mut is_path = |trip: &Trip<'_>, first: usize, last: usize| {
             (trip.first(first) + trip.middle(first, last) + trip.last(last)).is_finite()
-                && gate.admits(trip, first, last)
+                && constraint.admits(trip, first, last)
         };
         self.all_trips().find(|trip| !open.iter().any(|&first| open.iter().any(|&last| is_path(trip, first, last))))
     }

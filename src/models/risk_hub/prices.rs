@@ -1,10 +1,15 @@
-//! The dual of one trip's subproblem: the highest `worth` and the least `rebates` with
-//! `worth − rebate[i] − rebate[j] ≤ price(i, j)` for every path, counting a lone hub once.
+//! The dual of one trip's Benders subproblem, as in Contreras, Cordeau and Laporte (2011).
 //!
-//! With whole hubs, the worth is the best open path's price and the rebates follow site by site, in closed form.
-//! With fractional hubs, or to choose a Pareto-optimal cut, a few pivots among those hubs first raise the worth.
+//! With u the trip's dual, v_k that of site k, and y_k how far the site is open:
+//!
+//! ```text
+//! maximise  u − Σ_k y_k·v_k   subject to  u − v_i − v_j ≤ price(i, j),   u − v_i ≤ price(i, i),   v ≥ 0
+//! ```
+//!
+//! With whole hubs, u is the best open path's price and the v follow site by site, in closed form.
+//! With fractional hubs, or to choose a Pareto-optimal cut, a few pivots among those hubs first raise u.
 
-use super::gate::Gate;
+use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Trip;
 use crate::methods::linear::Simplex;
@@ -15,12 +20,12 @@ const MOST_PIVOTS: usize = 200;
 const NOISE: f64 = 1e-11;
 
 pub struct Pricer<'a> {
-    gate: Gate<'a>,
+    constraint: ChanceConstraint<'a>,
     /// The remaining sites, likeliest first, and how far the first of them are open.
     order: Vec<usize>,
     shares: Vec<f64>,
     /// By rank in `order`.
-    pub rebates: Vec<f64>,
+    pub hub_duals: Vec<f64>,
     first: Vec<f64>,
     last: Vec<f64>,
     alone: Vec<f64>,
@@ -34,10 +39,10 @@ impl<'a> Pricer<'a> {
     pub fn new(paths: &'a Paths, order: Vec<usize>, shares: Vec<f64>) -> Self {
         let empty = Vec::new;
         Self {
-            gate: paths.gate(),
+            constraint: paths.constraint(),
             order,
             shares,
-            rebates: empty(),
+            hub_duals: empty(),
             first: empty(),
             last: empty(),
             alone: empty(),
@@ -51,10 +56,14 @@ impl<'a> Pricer<'a> {
     fn price(&mut self, trip: &Trip<'_>, a: usize, b: usize, limit: f64) -> f64 {
         let (i, j) = (self.order[a], self.order[b]);
         let ways = [self.first[a] + trip.middle(i, j) + self.last[b], self.first[b] + trip.middle(j, i) + self.last[a]];
-        if ways[0] < limit || ways[1] < limit { self.gate.either_way(trip, [i, j], ways, limit) } else { f64::INFINITY }
+        if ways[0] < limit || ways[1] < limit {
+            self.constraint.either_way(trip, [i, j], ways, limit)
+        } else {
+            f64::INFINITY
+        }
     }
 
-    /// The trip's worth, leaving its `rebates`. `None` if the open hubs give it no path; `rebates` then has the
+    /// The trip's dual, leaving its `hub_duals`. `None` if the open hubs give it no path; `hub_duals` then has the
     /// coefficients of a row that asks for one, with a right-hand side of 1.
     pub fn solve(&mut self, trip: &Trip<'_>) -> Option<f64> {
         let open = self.shares.len();
@@ -67,8 +76,8 @@ impl<'a> Pricer<'a> {
             let price = self.price(trip, rank, rank, f64::INFINITY);
             self.alone.push(price);
         }
-        self.rebates.clear();
-        self.rebates.resize(self.order.len(), 0.0);
+        self.hub_duals.clear();
+        self.hub_duals.resize(self.order.len(), 0.0);
         let cap = self.cap();
         self.paths.clear();
         for a in 0..open {
@@ -82,9 +91,9 @@ impl<'a> Pricer<'a> {
             self.cover(trip);
             return None;
         };
-        let worth = if self.shares[a].min(self.shares[b]) >= 1.0 { best } else { self.pivot() };
-        self.lift(trip, worth);
-        Some(worth)
+        let trip_dual = if self.shares[a].min(self.shares[b]) >= 1.0 { best } else { self.pivot() };
+        self.lift(trip, trip_dual);
+        Some(trip_dual)
     }
 
     /// The price at which single hubs alone carry the whole trip; no dearer path matters.
@@ -100,7 +109,7 @@ impl<'a> Pricer<'a> {
         last.map_or(f64::INFINITY, |&rank| self.alone[rank])
     }
 
-    /// Solves the subproblem among the open hubs. Any worth is valid, so what they cannot carry pays the dearest path.
+    /// Solves the subproblem among the open hubs. Any dual is valid, so what they cannot carry pays the dearest path.
     fn pivot(&mut self) -> f64 {
         let (open, dearest) = (self.shares.len(), self.paths.iter().map(|path| path.2).fold(0.0, f64::max));
         self.simplex.start(self.shares.iter().map(|&share| (share, 0.0)).chain([(1.0, dearest)]));
@@ -120,34 +129,37 @@ impl<'a> Pricer<'a> {
                 break;
             }
         }
-        let worth = self.simplex.duals[open];
-        self.rebates.iter_mut().zip(&self.simplex.duals[..open]).for_each(|(rebate, dual)| *rebate = (-dual).max(0.0));
+        let trip_dual = self.simplex.duals[open];
+        self.hub_duals
+            .iter_mut()
+            .zip(&self.simplex.duals[..open])
+            .for_each(|(hub_dual, dual)| *hub_dual = (-dual).max(0.0));
         // Even if the pivots ran out, the prices must be feasible.
         for &(a, b, price) in &self.paths {
-            self.rebates[a] = self.rebates[a].max(worth - price - if a == b { 0.0 } else { self.rebates[b] });
+            self.hub_duals[a] = self.hub_duals[a].max(trip_dual - price - if a == b { 0.0 } else { self.hub_duals[b] });
         }
-        worth
+        trip_dual
     }
 
-    /// Gives each closed site the least rebate that its paths with the sites before it allow.
-    fn lift(&mut self, trip: &Trip<'_>, worth: f64) {
+    /// Gives each closed site the least dual that its paths with the sites before it allow.
+    fn lift(&mut self, trip: &Trip<'_>, trip_dual: f64) {
         let least = |prices: &[f64]| prices.iter().copied().fold(f64::INFINITY, f64::min);
         let (least_first, least_last, open) = (least(&self.first), least(&self.last), self.shares.len());
-        // The sites so far that can still be first or last on a path below the worth.
+        // The sites so far that can still be first or last on a path below the dual.
         self.ranks.clear();
         for a in 0..self.order.len() {
-            if self.first[a] + least_last >= worth && least_first + self.last[a] >= worth {
+            if self.first[a] + least_last >= trip_dual && least_first + self.last[a] >= trip_dual {
                 continue;
             }
-            let mut rebate = if a < open { self.rebates[a] } else { (worth - self.alone[a]).max(0.0) };
+            let mut hub_dual = if a < open { self.hub_duals[a] } else { (trip_dual - self.alone[a]).max(0.0) };
             for at in 0..if a < open { 0 } else { self.ranks.len() } {
                 let b = self.ranks[at];
-                let limit = worth - self.rebates[b] - rebate;
+                let limit = trip_dual - self.hub_duals[b] - hub_dual;
                 if self.first[a] + self.last[b] < limit || self.first[b] + self.last[a] < limit {
-                    rebate += (limit - self.price(trip, a, b, limit)).max(0.0);
+                    hub_dual += (limit - self.price(trip, a, b, limit)).max(0.0);
                 }
             }
-            self.rebates[a] = rebate;
+            self.hub_duals[a] = hub_dual;
             self.ranks.push(a);
         }
     }
@@ -156,14 +168,14 @@ impl<'a> Pricer<'a> {
     fn cover(&mut self, trip: &Trip<'_>) {
         let (open, count) = (self.shares.len(), self.order.len());
         for a in open..count {
-            self.rebates[a] =
+            self.hub_duals[a] =
                 f64::from((0..open).chain([a]).any(|b| self.price(trip, a, b, f64::INFINITY).is_finite()));
         }
         for a in open..count {
-            if self.rebates[a] == 0.0
-                && (open..count).any(|b| self.rebates[b] < 1.0 && self.price(trip, a, b, f64::INFINITY).is_finite())
+            if self.hub_duals[a] == 0.0
+                && (open..count).any(|b| self.hub_duals[b] < 1.0 && self.price(trip, a, b, f64::INFINITY).is_finite())
             {
-                self.rebates[a] = 0.5;
+                self.hub_duals[a] = 0.5;
             }
         }
     }

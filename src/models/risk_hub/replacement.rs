@@ -205,7 +205,7 @@ impl Descent for Replacement<'_> {
         self.keep(open, None);
         let estimate = self.total(open[0]);
         if estimate * (1.0 - NOISE) < tracker.best_objective() {
-            tracker.offer(paths.price(open, &mut paths.gate()).0, || paths.solution(open));
+            tracker.offer(paths.price(open, &mut paths.constraint()).0, || paths.solution(open));
         }
         estimate
     }

@@ -1,4 +1,5 @@
-//! Iterated local search over sets of hubs.
+//! Iterated local search (Lourenço, Martin and Stützle 2003):
+//! open, close or swap hubs, descend, and accept by annealing's rule.
 
 use rand::RngExt;
 

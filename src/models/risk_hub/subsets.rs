@@ -6,7 +6,7 @@
 //! best(S) = min(best(S ∖ a), through(a, S ∖ a)),   through(a, T + b) = min(through(a, T), price(a, b))
 //! ```
 
-use super::gate::Gate;
+use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Trip;
 use crate::methods::Clock;
@@ -20,7 +20,7 @@ pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -
     for &site in free {
         totals.extend(Vec::from_iter(totals.iter().map(|total| total + paths.fixed[site])));
     }
-    let (mut gate, mut bests) = (paths.gate(), vec![0.0; totals.len()]);
+    let (mut constraint, mut bests) = (paths.constraint(), vec![0.0; totals.len()]);
     for trip in paths.all_trips().filter(|trip| trip.flow > 0.0 || !paths.is_separable) {
         if clock.is_up() {
             return None;
@@ -28,8 +28,8 @@ pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -
         vectorised(
             #[inline(always)]
             || {
-                bests[0] = paths.best(&trip, open, &mut gate);
-                fill(&trip, open, free, &mut gate, &mut bests);
+                bests[0] = paths.best(&trip, open, &mut constraint);
+                fill(&trip, open, free, &mut constraint, &mut bests);
                 totals.iter_mut().zip(&bests).for_each(|(total, best)| *total += best);
             },
         );
@@ -38,10 +38,14 @@ pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -
 }
 
 #[inline(always)]
-fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], gate: &mut Gate<'_>, bests: &mut [f64]) {
+fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], constraint: &mut ChanceConstraint<'_>, bests: &mut [f64]) {
     let mut price = |a: usize, b: usize, limit: f64| {
         let ways = [(a, b), (b, a)].map(|(first, last)| trip.first(first) + trip.middle(first, last) + trip.last(last));
-        if ways[0] < limit || ways[1] < limit { gate.either_way(trip, [a, b], ways, limit) } else { f64::INFINITY }
+        if ways[0] < limit || ways[1] < limit {
+            constraint.either_way(trip, [a, b], ways, limit)
+        } else {
+            f64::INFINITY
+        }
     };
     for (rank, &site) in free.iter().enumerate() {
         let (without, with) = bests[..2 << rank].split_at_mut(1 << rank);

@@ -2,7 +2,7 @@
 //!
 //! Each price is the same sum as in `Paths::price`, and they are added in the same order, so the two agree to the last bit.
 
-use super::gate::Gate;
+use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Layer;
 use crate::methods::lanes::vectorised;
@@ -12,7 +12,7 @@ type Block = [f64; LANES];
 
 pub struct Sweep<'a> {
     paths: &'a Paths,
-    gate: Gate<'a>,
+    constraint: ChanceConstraint<'a>,
     /// The blocks of destinations.
     width: usize,
     /// By layer, and then by origin and block.
@@ -41,7 +41,7 @@ impl<'a> Sweep<'a> {
         };
         Self {
             paths,
-            gate: paths.gate(),
+            constraint: paths.constraint(),
             width,
             flows: layers().map(flows).collect(),
             endings: layers().map(endings).collect(),
@@ -54,7 +54,7 @@ impl<'a> Sweep<'a> {
     pub fn price(&mut self, open: &[usize]) -> (f64, usize) {
         let paths = self.paths;
         if paths.is_separable {
-            return paths.price(open, &mut self.gate);
+            return paths.price(open, &mut self.constraint);
         }
         let (mut total, mut stranded): (f64, usize) = (open.iter().map(|&site| paths.fixed[site]).sum(), 0);
         for origin in 0..paths.nodes {
@@ -75,8 +75,8 @@ impl<'a> Sweep<'a> {
                         let (mut price, ranks) = (prices[destination % LANES], ranks[destination % LANES] as usize);
                         if paths.has_path_limit() && price.is_finite() {
                             let trip = paths.trip(layer, origin, destination);
-                            if !self.gate.admits(&trip, open[ranks >> 16], open[ranks & 0xffff]) {
-                                price = paths.best(&trip, open, &mut self.gate);
+                            if !self.constraint.admits(&trip, open[ranks >> 16], open[ranks & 0xffff]) {
+                                price = paths.best(&trip, open, &mut self.constraint);
                             }
                         }
                         if price.is_finite() { total += price } else { stranded += 1 }

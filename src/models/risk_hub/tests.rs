@@ -98,7 +98,7 @@ fn a_sweep_prices_every_set_to_the_last_bit() {
         let model: RiskHub = build(random(&mut seeded(seed)));
         let (paths, mut sweep) = (model.tables(), sweep::Sweep::new(model.tables()));
         for open in subsets(&Vec::from_iter(0..paths.sites)).skip(1) {
-            assert_eq!(sweep.price(&open), paths.price(&open, &mut paths.gate()), "seed {seed}");
+            assert_eq!(sweep.price(&open), paths.price(&open, &mut paths.constraint()), "seed {seed}");
         }
     }
 }
@@ -113,7 +113,7 @@ fn each_interchange_costs_what_a_full_evaluation_says() {
         interchange.adopt(&[0, 1]);
         interchange.adopt(&[0, 1, 2]);
         let is_priced = |open: &[usize], predicted: f64| {
-            let (objective, stranded) = paths.price(open, &mut paths.gate());
+            let (objective, stranded) = paths.price(open, &mut paths.constraint());
             agree(objective + stranded as f64 * paths.prohibitive, predicted)
         };
         assert!(is_priced(&[0, 1, 2, 5], interchange.total + interchange.price_opening(5)), "seed {seed}");

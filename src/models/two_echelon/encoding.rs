@@ -12,7 +12,7 @@ use crate::input::{choice, settings};
 use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
 use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use crate::methods::{Price, Rng, lottery};
-use crate::routing::{Load, NUISANCES_PER_CUSTOMER, Tour, fleet_excess};
+use crate::routing::{Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, fleet_excess};
 
 /// The chance that a random chromosome opens a satellite: higher is more often feasible, but dearer.
 const OPEN: f64 = 0.6;
@@ -65,7 +65,7 @@ pub struct TwoParts<'a> {
     weight: f64,
     /// The open satellites, in some order.
     open: Vec<usize>,
-    district: Vec<usize>,
+    assigned: Vec<usize>,
     /// By satellite, if it has customers.
     is_used: Vec<bool>,
     loads: Vec<Load>,
@@ -85,14 +85,14 @@ impl<'a> TwoParts<'a> {
             .chain(&levels.depots)
             .map(|site| site.cost)
             .fold(levels.first.vehicle_cost, f64::max);
-        let weight =
-            PENALTY_FACTOR * levels.second.typical_weight() + opening / (NUISANCES_PER_CUSTOMER * levels.nuisance);
+        let weight = PENALTY_FACTOR * levels.second.typical_weight()
+            + opening / (VIOLATION_UNITS_PER_CUSTOMER * levels.violation_unit);
         Self {
             levels,
             is_extended: options.operators == Operators::Extended,
             weight,
             open: Vec::new(),
-            district: Vec::new(),
+            assigned: Vec::new(),
             is_used: vec![false; levels.satellites.len()],
             loads: vec![[0.0; 2]; levels.satellites.len()],
             route_loads: Vec::new(),
@@ -140,7 +140,7 @@ impl<'a> TwoParts<'a> {
         for (satellite, stretch) in stretches.chain(lost.map(|satellite| (satellite, &[][..]))) {
             let (site, own) = (
                 &levels.satellites[satellite],
-                second.gather(satellite, stretch, &genome.customers, &mut self.district),
+                second.gather(satellite, stretch, &genome.customers, &mut self.assigned),
             );
             second.cut_greedily(
                 satellite,
@@ -160,7 +160,7 @@ impl<'a> TwoParts<'a> {
             price += if own.is_empty() { levels.idle_price(site) } else { open };
         }
         if let Some(vehicles) = second.vehicles {
-            price.violation += fleet_excess(self.route_loads.drain(..), vehicles, levels.nuisance);
+            price.violation += fleet_excess(self.route_loads.drain(..), vehicles, levels.violation_unit);
         }
         self.open.clear();
         self.open

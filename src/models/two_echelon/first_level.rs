@@ -43,7 +43,7 @@ impl<'a> FirstLevel<'a> {
         if site.is_required {
             Price { cost: 0.0, ..self.levels.idle_price(site) }
         } else if self.levels.has_depots() {
-            Price { cost: 0.0, violation: self.levels.nuisance }
+            Price { cost: 0.0, violation: self.levels.violation_unit }
         } else {
             Price { cost: -site.cost, violation: 0.0 }
         }

@@ -4,7 +4,7 @@ use super::data::Echelon;
 use super::{Data, FirstRoute, SecondRoute, Solution};
 use crate::methods::{Price, groups, tolerated};
 use crate::model::Node;
-use crate::routing::{Level, Load, NUISANCES_PER_CUSTOMER, Tour, peak_load};
+use crate::routing::{Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, peak_load};
 use crate::statistics::arrange;
 
 /// A required site without a route violates the rules as much as this many customers too many.
@@ -33,7 +33,7 @@ pub struct Levels {
     pub second: Level,
     pub depots: Vec<Site>,
     pub satellites: Vec<Site>,
-    pub nuisance: f64,
+    pub violation_unit: f64,
 }
 
 impl From<&Data> for Levels {
@@ -77,7 +77,7 @@ impl Levels {
         let trifle = TRIFLE * (0..second.customers).filter_map(alone).sum::<f64>() / second.customers as f64;
         Self {
             first: level(&model.first, &model.first.stops, &|_| [0.0; 2]),
-            nuisance: second.nuisance(),
+            violation_unit: second.violation_unit(),
             second,
             depots: sites(&model.first, f64::MIN),
             satellites: sites(&model.second, if model.first.facilities.is_empty() { trifle } else { f64::MIN }),
@@ -95,7 +95,7 @@ impl Levels {
 
     #[inline]
     pub fn overload(&self, load: f64, capacity: f64) -> f64 {
-        if load > capacity { load - capacity + self.nuisance } else { 0.0 }
+        if load > capacity { load - capacity + self.violation_unit } else { 0.0 }
     }
 
     #[inline]
@@ -110,7 +110,7 @@ impl Levels {
 
     /// The price of a site without a route. A required one costs as if it had one, so that closing it never tempts.
     pub fn idle_price(&self, site: &Site) -> Price {
-        let violation = IDLE_CUSTOMERS * NUISANCES_PER_CUSTOMER * self.nuisance;
+        let violation = IDLE_CUSTOMERS * VIOLATION_UNITS_PER_CUSTOMER * self.violation_unit;
         if site.is_required { Price { cost: site.cost, violation } } else { Price::default() }
     }
 

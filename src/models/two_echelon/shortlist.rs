@@ -103,7 +103,7 @@ impl<'a> Estimator<'a> {
         let (level, [delivered, picked]) = (&levels.second, levels.second.total_load());
         let (kind, total) = (usize::from(picked > delivered), delivered.max(picked));
         let rooms = Vec::from_iter(levels.satellites.iter().map(|site| (site.capacity / total).min(1.0)));
-        let is_plain = !levels.has_depots() && level.given.is_empty() && level.reach.is_none();
+        let is_plain = !levels.has_depots() && level.given.is_empty() && level.length_limit.is_none();
         let has_choice = levels.satellites.iter().any(|site| !site.is_in_every_design());
         if !is_plain || !has_choice || total <= 0.0 || rooms.len() < 2 || rooms.iter().sum::<f64>() < 1.0 {
             return None;

@@ -34,7 +34,7 @@ struct Label {
 }
 
 impl Label {
-    fn covers(&self, other: &Self) -> bool {
+    fn dominates(&self, other: &Self) -> bool {
         self.cost <= other.cost && self.peak <= other.peak && self.length <= other.length
     }
 }
@@ -94,8 +94,10 @@ impl Catalogue {
             vec![Label { cost: level.vehicle_cost, peak: 0.0, length: 0.0, last: place as u32, previous: 0 }],
             vec![0, 1],
         );
-        let length = |from: usize, to: usize| level.reach.as_ref().map_or(0.0, |reach| reach.lengths[(from, to)]);
-        let most = level.reach.as_ref().map_or(0.0, |reach| reach.most);
+        let length = |from: usize, to: usize| {
+            level.length_limit.as_ref().map_or(0.0, |length_limit| length_limit.lengths[(from, to)])
+        };
+        let most = level.length_limit.as_ref().map_or(0.0, |length_limit| length_limit.most);
         let (mut costs, mut best, mut front) = (vec![0.0], 0, Vec::<Label>::new());
         for &set in &self.sets[1..] {
             if costs.len() % SETS_BETWEEN_CLOCK_READINGS == 0 && clock.is_up() {
@@ -115,9 +117,11 @@ impl Catalogue {
                         last: last as u32,
                         previous: previous as u32,
                     };
-                    if peak <= level.capacity && label.length <= most && !front.iter().any(|other| other.covers(&label))
+                    if peak <= level.capacity
+                        && label.length <= most
+                        && !front.iter().any(|other| other.dominates(&label))
                     {
-                        front.retain(|other| !label.covers(other));
+                        front.retain(|other| !label.dominates(other));
                         front.push(label);
                     }
                 }

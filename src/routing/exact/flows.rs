@@ -14,7 +14,7 @@
 
 use super::Assignment;
 use crate::methods::linear::{Program, Row};
-use crate::routing::reach::Reach;
+use crate::routing::length_limit::LengthLimit;
 use crate::routing::{Level, Tour};
 
 /// Up to this many stops, every subset gets a row that connects it to a facility.
@@ -52,7 +52,10 @@ impl Arcs {
                 !level.is_direct
                     && (0..2).all(|kind| demands[from].least[kind] + demands[to].least[kind] <= level.capacity)
             };
-            let is_short = level.reach.as_ref().is_none_or(|reach| reach.lengths[(from, to)] <= reach.most);
+            let is_short = level
+                .length_limit
+                .as_ref()
+                .is_none_or(|length_limit| length_limit.lengths[(from, to)] <= length_limit.most);
             let exists = from != to && is_short && if from.max(to) < stops { fits() } else { from.min(to) < stops };
             let cost = level.cost[(from, to)] + if from >= stops { level.vehicle_cost } else { 0.0 };
             exists.then(|| program.binary(names[0], &[from, to], cost, 0))
@@ -72,7 +75,7 @@ impl Arcs {
                 )
             }));
         }
-        level.reach.iter().for_each(|reach| routes.limit_lengths(level, reach, program));
+        level.length_limit.iter().for_each(|length_limit| routes.limit_lengths(level, length_limit, program));
         routes.forbid_subtours(level, assignment, demands, program);
         routes
     }
@@ -149,11 +152,11 @@ impl Arcs {
     /// ```text
     /// Σ_j T_ij − Σ_j T_ji = Σ_j t_ij·x_ij,   T_fj = t_fj·x_fj,   T_ij ≤ x_ij
     /// ```
-    fn limit_lengths(&self, level: &Level, reach: &Reach, program: &mut Program) {
+    fn limit_lengths(&self, level: &Level, length_limit: &LengthLimit, program: &mut Program) {
         let mut balances = vec![Vec::new(); level.customers];
         for (at, arc) in self.arcs.iter().enumerate().filter_map(|(at, arc)| Some((at, (*arc)?))) {
             let (from, to) = (at / self.places, at % self.places);
-            let share = reach.lengths[(from, to)] / reach.most;
+            let share = length_limit.lengths[(from, to)] / length_limit.most;
             if from >= level.customers {
                 balances[to].push((arc, -share));
                 continue;

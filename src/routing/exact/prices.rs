@@ -8,7 +8,7 @@ use super::catalogue::{Catalogue, members};
 use crate::methods::linear::Simplex;
 use crate::methods::sorted_by;
 use crate::routing::Level;
-use crate::routing::reach::shortest_paths;
+use crate::routing::length_limit::shortest_paths;
 
 /// After this many, the prices are lowered until they hold, which gives a weaker cut sooner.
 const MOST_PIVOTS: usize = 1000;
@@ -104,8 +104,8 @@ pub fn simple_prices(level: &Level, facility: usize, shares: &[f64], fleet: f64)
     let radial = |customer: usize| (outward[customer] + inward[customer]) * level.loads[customer][0] / level.capacity;
     let by_entry = Prices { customers: (0..level.customers).map(entry).collect(), vehicle: level.vehicle_cost + home };
     let by_radius = Prices { customers: (0..level.customers).map(radial).collect(), vehicle: level.vehicle_cost };
-    let worth = |prices: &Prices| {
+    let dual_value = |prices: &Prices| {
         prices.vehicle * fleet + prices.customers.iter().zip(shares).map(|(price, share)| price * share).sum::<f64>()
     };
-    if worth(&by_entry) >= worth(&by_radius) { by_entry } else { by_radius }
+    if dual_value(&by_entry) >= dual_value(&by_radius) { by_entry } else { by_radius }
 }

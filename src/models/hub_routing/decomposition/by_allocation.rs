@@ -9,7 +9,7 @@
 //! θ_i ≥ Σ_{m<i} Σ_l (u_l·under_il + v_l·under_ml),   where u_l + v_q ≤ w_im·across_lq + w_mi·across_ql
 //! ```
 
-use super::listing;
+use super::enumeration;
 use super::rounding::round;
 use crate::methods::Tracker;
 use crate::methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
@@ -21,7 +21,7 @@ use crate::models::hub_routing::network::Network;
 use crate::models::hub_routing::siting::Siting;
 use crate::routing::exact::RouteCuts;
 
-/// With more variables, the root's LP takes about as long as the listing master does to start.
+/// With more variables, the root's LP takes about as long as the best-first enumeration does to start.
 const LARGEST_QUICK_ROOT: usize = 4000;
 
 pub struct Split<'a> {
@@ -96,25 +96,25 @@ impl Decomposition for Split<'_> {
         Effort { least_nodes_to_exhaust: 1, ..Effort::USUAL }
     }
 
-    /// The listing master is long in starting, so a cold run first gets some solution.
+    /// The best-first enumeration is long in starting, so a cold run first gets some solution.
     fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
         let Design { network, siting, .. } = &self.design;
-        if listing::can_survey(network) && !self.has_quick_root() {
+        if enumeration::can_price_columns(network) && !self.has_quick_root() {
             if screen.cutoff().is_infinite() {
                 round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| screen.offer(found));
             }
-            listing::survey(network, screen.gap(), screen.tracker);
+            enumeration::solve_by_pricing(network, screen.gap(), screen.tracker);
         }
         Vec::new()
     }
 
-    /// After a quick root, whose bound serves short runs, the listing master takes over.
+    /// After a quick root, whose bound serves short runs, the best-first enumeration takes over.
     fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
         let network = self.design.network;
         node.solved == 1
             && self.has_quick_root()
-            && listing::can_survey(network)
-            && listing::survey(network, node.gap, tracker).is_some()
+            && enumeration::can_price_columns(network)
+            && enumeration::solve_by_pricing(network, node.gap, tracker).is_some()
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {

@@ -1,24 +1,24 @@
 //! The split for few customers: the master holds only the sites, and one subproblem divides the customers among them.
 //!
-//! Its LP over whole districts gives the linear cuts. Where that falls short of the sites' true cost, an integer cut
+//! Its LP over whole columns gives the linear cuts. Where that falls short of the sites' true cost, an integer cut
 //! (Laporte and Louveaux 1993) adds the difference for those sites alone.
 //!
-//! With π the customers' prices from `sharing`, and F the open feeds of an integral point:
+//! With π the customers' prices from `restricted_master`, and F the open feeds of an integral point:
 //!
 //! ```text
-//! θ ≥ Σ_i π_i + Σ_f feed_f · min over f's districts D of (cost_f(D) − π(D))
+//! θ ≥ Σ_i π_i + Σ_f feed_f · min over f's columns D of (cost_f(D) − π(D))
 //! θ ≥ the same + shortfall·(1 − Σ_{f∈F} (1 − feed_f))
-//! Σ_{f∈F} feed_f ≤ |F| − 1     if no division fits them
+//! Σ_{f∈F} feed_f ≤ |F| − 1     if no partition fits them
 //! ```
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::districts::Districts;
-use super::division::{Division, divide};
-use super::listing;
-use super::sharing::Sharing;
-use super::tolls::{Prices, Toll, tolls};
+use super::columns::Columns;
+use super::enumeration;
+use super::multipliers::{Multiplier, Prices, multipliers};
+use super::partition::{Partition, best_partition};
+use super::restricted_master::RestrictedMaster;
 use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
 use crate::methods::linear::{Program, Row};
 use crate::methods::{Tracker, sorted_by};
@@ -31,14 +31,14 @@ const MOST_SHARES: usize = 48;
 
 pub struct Split<'a> {
     siting: Siting,
-    districts: Districts<'a>,
-    sharing: Sharing,
+    columns: Columns<'a>,
+    restricted_master: RestrictedMaster,
     /// Of everything but the fixed costs. It is the master's last variable.
     estimate: usize,
     /// The master asks twice about a point: for a solution, and for cuts.
     last: Option<Arc<Duals>>,
     /// By the open feeds.
-    divided: HashMap<Vec<usize>, Division>,
+    partitions: HashMap<Vec<usize>, Partition>,
     is_settled: bool,
 }
 
@@ -46,28 +46,36 @@ struct Duals {
     /// The feeds with a share in the point.
     open: Vec<(usize, f64)>,
     /// By feed.
-    tolls: Vec<Toll>,
+    multipliers: Vec<Multiplier>,
     prices: Prices,
 }
 
 /// `None` if the customers are too many.
 pub fn build(network: &Network) -> Option<(Program, Split<'_>)> {
-    let (districts, mut program) = (Districts::listed(network)?, Program::default());
+    let (columns, mut program) = (Columns::listed(network)?, Program::default());
     let (siting, total) = (Siting::new(network, &mut program), network.level.total_load()[0]);
     let capacities = network.hub_capacity.iter().map(|capacity| capacity.min(total));
     program.require(Row::at_least(siting.hubs.iter().copied().zip(capacities), total));
     let estimate = program.estimate();
-    let sharing = Sharing::new(network.level.facilities);
+    let restricted_master = RestrictedMaster::new(network.level.facilities);
     Some((
         program,
-        Split { siting, districts, sharing, estimate, last: None, divided: HashMap::new(), is_settled: false },
+        Split {
+            siting,
+            columns,
+            restricted_master,
+            estimate,
+            last: None,
+            partitions: HashMap::new(),
+            is_settled: false,
+        },
     ))
 }
 
 impl Split<'_> {
     /// With their shares, which add up to the number of hubs.
     fn open_feeds(&self, point: &[f64]) -> Vec<(usize, f64)> {
-        let hubs = self.districts.network.hubs;
+        let hubs = self.columns.network.hubs;
         let shares = self.siting.feeds.iter().map(|feed| point[feed.variable]).enumerate();
         let mut open = sorted_by(shares.filter(|own| own.1 > LEAST_SHARE), |own| -own.1);
         open.truncate(MOST_SHARES.max(hubs));
@@ -80,19 +88,19 @@ impl Split<'_> {
     fn duals(&mut self, query: &Query<'_>) -> Option<Arc<Duals>> {
         let open = self.open_feeds(query.point);
         if self.last.as_ref().is_none_or(|last| last.open != open) {
-            self.districts.prepare(query.clock).then_some(())?;
-            let tolls = tolls(self.districts.network, &self.siting.feeds, &open);
-            let (own, shares): (Vec<_>, Vec<_>) = open.iter().map(|&(feed, share)| (tolls[feed], share)).unzip();
-            let prices = self.sharing.prices(&self.districts, &own, &shares, query.clock);
-            self.last = Some(Arc::new(Duals { open, tolls, prices }));
+            self.columns.prepare(query.clock).then_some(())?;
+            let multipliers = multipliers(self.columns.network, &self.siting.feeds, &open);
+            let (own, shares): (Vec<_>, Vec<_>) = open.iter().map(|&(feed, share)| (multipliers[feed], share)).unzip();
+            let prices = self.restricted_master.prices(&self.columns, &own, &shares, query.clock);
+            self.last = Some(Arc::new(Duals { open, multipliers, prices }));
         }
         self.last.clone()
     }
 
-    /// The feeds of an integral point, with the required and then the cheapest idle centrals, and their best division.
-    fn settle(&mut self, duals: &Duals, query: &Query<'_>) -> Option<(Sites, Division)> {
-        let (network, feeds) = (self.districts.network, &self.siting.feeds);
-        // The search sees what a central's flow costs as soon as all its hubs have their districts.
+    /// The feeds of an integral point, with the required and then the cheapest idle centrals, and their best partition.
+    fn settle(&mut self, duals: &Duals, query: &Query<'_>) -> Option<(Sites, Partition)> {
+        let (network, feeds) = (self.columns.network, &self.siting.feeds);
+        // The search sees what a central's flow costs as soon as all its hubs have their columns.
         let open = sorted_by(duals.open.iter().map(|own| own.0), |&feed| feeds[feed].central as f64);
         let (hubs, central_of): (_, Vec<usize>) =
             open.iter().map(|&feed| (feeds[feed].hub, feeds[feed].central)).unzip();
@@ -102,12 +110,13 @@ impl Split<'_> {
         );
         let rank = |central: &usize| if needed.contains(central) { f64::MIN } else { network.central_cost[*central] };
         sites.centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
-        if !self.divided.contains_key(&open) {
-            let tolls: Vec<Toll> = open.iter().map(|&feed| duals.tolls[feed]).collect();
-            let division = divide(&self.districts, &sites, &tolls, 0.0, &duals.prices, query.cutoff, query.clock)?;
-            self.divided.insert(open.clone(), division);
+        if !self.partitions.contains_key(&open) {
+            let multipliers: Vec<Multiplier> = open.iter().map(|&feed| duals.multipliers[feed]).collect();
+            let partition =
+                best_partition(&self.columns, &sites, &multipliers, 0.0, &duals.prices, query.cutoff, query.clock)?;
+            self.partitions.insert(open.clone(), partition);
         }
-        Some((sites, self.divided.get(&open)?.clone()))
+        Some((sites, self.partitions.get(&open)?.clone()))
     }
 }
 
@@ -116,7 +125,7 @@ impl Decomposition for Split<'_> {
 
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
-        let network = self.districts.network;
+        let network = self.columns.network;
         let mut core = vec![network.hubs as f64 / self.siting.feeds.len() as f64; self.estimate + 1];
         if let Some((sites, _)) = start.map(|start| network.parts(start)) {
             core.iter_mut().for_each(|value| *value *= 0.5);
@@ -128,13 +137,15 @@ impl Decomposition for Split<'_> {
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         let Some(duals) = self.duals(query) else { return };
         let (estimate, constant, mut terms) =
-            (self.estimate, duals.prices.of(self.districts.traffic.everyone), Vec::new());
-        let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.tolls.iter().copied());
-        let (variables, tolls): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
-        for (variable, surplus) in variables.into_iter().zip(self.districts.least_surpluses(&tolls, &duals.prices)) {
-            match surplus {
+            (self.estimate, duals.prices.of(self.columns.traffic.everyone), Vec::new());
+        let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.multipliers.iter().copied());
+        let (variables, multipliers): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
+        for (variable, reduced_cost) in
+            variables.into_iter().zip(self.columns.least_reduced_costs(&multipliers, &duals.prices))
+        {
+            match reduced_cost {
                 f64::INFINITY => cuts.push(Cut::Feasibility(Row::choose_at_most([variable], 0))),
-                surplus => terms.push((variable, surplus)),
+                reduced_cost => terms.push((variable, reduced_cost)),
             }
         }
         cuts.push(Cut::Optimality { estimate, constant, terms: terms.clone() });
@@ -145,7 +156,7 @@ impl Decomposition for Split<'_> {
         let open = duals.open.iter().map(|own| self.siting.feeds[own.0].variable);
         let linear = constant + terms.iter().map(|term| term.1 * query.point[term.0]).sum::<f64>();
         let (shortfall, others) =
-            (objective - self.districts.network.trunk_cost(&sites, &[]) - linear, sites.hubs.len() - 1);
+            (objective - self.columns.network.trunk_cost(&sites, &[]) - linear, sites.hubs.len() - 1);
         if objective.is_infinite() {
             cuts.push(Cut::Feasibility(Row::choose_at_most(open, others)));
         } else if shortfall > LEAST_SHORTFALL * linear.abs() {
@@ -156,20 +167,20 @@ impl Decomposition for Split<'_> {
 
     /// It settles the whole tree, reaches the gap, or uses up the time.
     fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        if !self.is_settled && listing::suits(self.districts.network) && self.districts.prepare(tracker.clock()) {
-            self.districts.drop_empty();
-            self.is_settled = listing::solve(&mut self.districts, node.gap, tracker).is_some();
+        if !self.is_settled && enumeration::suits(self.columns.network) && self.columns.prepare(tracker.clock()) {
+            self.columns.drop_empty();
+            self.is_settled = enumeration::solve(&mut self.columns, node.gap, tracker).is_some();
         }
         self.is_settled
     }
 
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        super::rounding::round(self.districts.network, &self.siting, query.point, |_, _| 0.0)
+        super::rounding::round(self.columns.network, &self.siting, query.point, |_, _| 0.0)
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let duals = query.is_integral.then(|| self.duals(query))??;
         let (sites, (_, sets)) = self.settle(&duals, query)?;
-        self.districts.solution(&sites, &sets?, query.clock)
+        self.columns.solution(&sites, &sets?, query.clock)
     }
 }

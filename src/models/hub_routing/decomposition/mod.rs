@@ -1,17 +1,23 @@
-//! Benders, with the split that suits the instance.
+//! Benders decomposition of hub-routing, with one of two masters.
+//!
+//! - `by_sites`, for up to about 18 customers, holds only the sites. Its subproblem is set partitioning over `columns`: the
+//!   `restricted_master` gives its duals, and `partition` its integer optimum.
+//! - `by_allocation`, for more, also holds each customer's hub.
+//!
+//! Where the linear cuts are weak, best-first `enumeration` of the sites takes over from the tree, for up to 25 customers.
 
 pub mod by_allocation;
 pub mod by_sites;
-mod districts;
-mod division;
-mod fronts;
-pub mod listing;
-mod outlines;
-mod rifts;
+mod columns;
+pub mod enumeration;
+mod envelope_cut;
+mod multipliers;
+mod partial_designs;
+mod partition;
+mod pricing;
+mod restricted_master;
 mod rounding;
-mod sharing;
-mod survey;
-mod tolls;
+mod split_bound;
 mod traffic;
 
 use super::Solution;

@@ -17,7 +17,7 @@ pub struct PathLimit {
 }
 
 /// Applies the path limit. It remembers the deviations for one commodity, origin and destination.
-pub struct Gate<'a> {
+pub struct ChanceConstraint<'a> {
     limit: Option<&'a PathLimit>,
     site_nodes: &'a [usize],
     /// By commodity, then scenario.
@@ -27,7 +27,7 @@ pub struct Gate<'a> {
     deviations: Vec<(usize, f64)>,
 }
 
-impl<'a> Gate<'a> {
+impl<'a> ChanceConstraint<'a> {
     pub fn new(limit: Option<&'a PathLimit>, site_nodes: &'a [usize], layers: &'a [Layer], scenarios: usize) -> Self {
         let pairs = if limit.is_some() { site_nodes.len().pow(2) } else { 0 };
         Self { limit, site_nodes, layers, scenarios, deviations: vec![(usize::MAX, 0.0); pairs] }

@@ -1,7 +1,11 @@
-//! Prices on the load of full facilities, which are the multipliers of an augmented Lagrangian.
+//! Lagrange multipliers on the facilities' capacities, which make the penalised cost an augmented Lagrangian.
+//!
+//! ```text
+//! cost + weight·violation + Σ_f λ_f·load_f,     λ_f ← max(0, λ_f + step·(load_f − capacity_f))
+//! ```
 //!
 //! Where many facilities are full, a penalty alone must be so high that no customer can change sides without another
-//! of the same size coming back. With tolls the loads stay near their limits under a low one, and the borders can move.
+//! of the same size coming back. With multipliers the loads stay near their limits under a low one, and the borders can move.
 
 use super::{Level, Upper};
 use crate::methods::least_by;
@@ -14,12 +18,12 @@ const SHRINKAGE: f64 = 0.5;
 const FIRST_STEP: f64 = 0.02;
 
 #[derive(Clone)]
-pub struct Tolls {
+pub struct Multipliers {
     /// By facility, for a unit of load.
     pub rates: Vec<f64>,
 }
 
-impl Tolls {
+impl Multipliers {
     pub fn none(level: &Level) -> Self {
         Self { rates: vec![0.0; level.facilities] }
     }
@@ -47,9 +51,9 @@ impl Tolls {
                 break;
             }
         }
-        let mut tolls = Self { rates };
-        tolls.ground(open);
-        tolls
+        let mut multipliers = Self { rates };
+        multipliers.ground(open);
+        multipliers
     }
 
     /// Only their differences matter while every facility has one.

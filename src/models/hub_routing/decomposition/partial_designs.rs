@@ -1,45 +1,45 @@
-//! Outlines of a design: the hubs that have customers, and the centrals of the first few of them.
+//! The nodes of the best-first enumeration: the hubs that have customers, and the centrals of the first few of them.
 //!
 //! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts.
 
-use super::fronts::Fronts;
-use super::rifts::Rifts;
-use super::tolls::{Toll, even_tolls};
+use super::envelope_cut::EnvelopeCut;
+use super::multipliers::{Multiplier, symmetric_multipliers};
+use super::split_bound::SplitBound;
 use super::traffic::Traffic;
 use crate::input::Matrix;
 use crate::methods::sorted_by;
 use crate::models::hub_routing::network::{Network, Sites};
 
 #[derive(Clone)]
-pub struct Outline {
+pub struct PartialDesign {
     pub hubs: Vec<usize>,
     pub central_of: Vec<usize>,
     /// At the least, however the other centrals are chosen: the fixed costs, and the rates by two ranks.
     fixed: f64,
     rates: Matrix,
-    pub tolls: Vec<Toll>,
-    /// The least that the flow pays beyond the tolls.
-    pub untolled: f64,
+    pub multipliers: Vec<Multiplier>,
+    /// The least that the flow pays beyond the multipliers.
+    pub residual_cost: f64,
 }
 
-impl Outline {
-    pub fn is_whole(&self) -> bool {
+impl PartialDesign {
+    pub fn is_complete(&self) -> bool {
         self.central_of.len() == self.hubs.len()
     }
 
-    pub fn bound(&self, cut: &Fronts) -> f64 {
-        self.fixed + self.untolled + cut.bound(&self.tolls)
+    pub fn bound(&self, cut: &EnvelopeCut) -> f64 {
+        self.fixed + self.residual_cost + cut.bound(&self.multipliers)
     }
 
-    /// Of two outlines with the same hubs: no division costs more under this one.
+    /// Of two partial designs with the same hubs: no partition costs more under this one.
     fn dominates(&self, other: &Self) -> bool {
         self.fixed <= other.fixed && self.rates.cells().iter().zip(other.rates.cells()).all(|(own, other)| own <= other)
     }
 }
 
-pub struct Outliner<'a> {
+pub struct Brancher<'a> {
     network: &'a Network,
-    rifts: Rifts<'a>,
+    splits: SplitBound<'a>,
     /// The least rates: from a hub to a central, from a central to a hub, and between two hubs.
     inward: Matrix,
     outward: Matrix,
@@ -49,7 +49,7 @@ pub struct Outliner<'a> {
     centrals: Vec<usize>,
 }
 
-impl<'a> Outliner<'a> {
+impl<'a> Brancher<'a> {
     pub fn new(network: &'a Network, traffic: &Traffic) -> Self {
         let (hubs, centrals) = (network.level.facilities, network.central_nodes.len());
         let least = |rate: &dyn Fn(usize) -> f64| (0..centrals).map(rate).fold(f64::INFINITY, f64::min);
@@ -60,7 +60,7 @@ impl<'a> Outliner<'a> {
             |hub: usize| network.hub_cost[hub] + if network.is_flat { network.central_cost[hub] } else { 0.0 };
         Self {
             network,
-            rifts: Rifts::new(network, traffic),
+            splits: SplitBound::new(network, traffic),
             outward: Matrix::from_fn(centrals, hubs, |l, k| least(&|q| crossing(l, q) + network.down[(k, q)])),
             between: Matrix::square(hubs, |j, k| least(&|q| inward[(j, q)] + network.down[(k, q)])),
             inward,
@@ -70,7 +70,7 @@ impl<'a> Outliner<'a> {
     }
 
     /// One for each set of hubs that can hold all customers.
-    pub fn of_all_hubs(&self) -> Vec<Outline> {
+    pub fn of_all_hubs(&self) -> Vec<PartialDesign> {
         let (network, mut sets, mut next) = (self.network, vec![Vec::new()], 0);
         while let Some(set) =
             sets.get(next).filter(|set| set.len() < network.hubs.min(network.level.customers)).cloned()
@@ -81,28 +81,33 @@ impl<'a> Outliner<'a> {
         }
         let load = network.level.total_load()[0];
         let has_room = |hubs: &Vec<usize>| hubs.iter().map(|&hub| network.hub_capacity[hub]).sum::<f64>() >= load;
-        let outline = |hubs: Vec<usize>| self.outline(&hubs, if network.is_flat { &hubs } else { &[] });
-        sets.into_iter().skip(1).filter(has_room).map(outline).collect()
+        let partial = |hubs: Vec<usize>| self.partial(&hubs, if network.is_flat { &hubs } else { &[] });
+        sets.into_iter().skip(1).filter(has_room).map(partial).collect()
     }
 
-    /// The whole outlines that follow from `outline`, are `promising` at every step, and that no other dominates.
-    pub fn complete(&self, outline: &Outline, is_promising: &impl Fn(&Outline) -> bool, found: &mut Vec<Outline>) {
-        if found.iter().any(|other| other.dominates(outline)) || !is_promising(outline) {
+    /// The complete designs that follow from `partial`, are promising at every step, and that no other dominates.
+    pub fn complete(
+        &self,
+        partial: &PartialDesign,
+        is_promising: &impl Fn(&PartialDesign) -> bool,
+        found: &mut Vec<PartialDesign>,
+    ) {
+        if found.iter().any(|other| other.dominates(partial)) || !is_promising(partial) {
             return;
         }
-        let Some(&hub) = outline.hubs.get(outline.central_of.len()) else {
-            found.retain(|other| !outline.dominates(other));
-            return found.push(outline.clone());
+        let Some(&hub) = partial.hubs.get(partial.central_of.len()) else {
+            found.retain(|other| !partial.dominates(other));
+            return found.push(partial.clone());
         };
-        let used = distinct(&outline.central_of);
+        let used = distinct(&partial.central_of);
         let choices = if used.len() < self.network.centrals { self.centrals.clone() } else { used };
         for central in sorted_by(choices, |&central| self.network.up[(hub, central)]) {
-            let central_of = [&outline.central_of[..], &[central]].concat();
-            self.complete(&self.outline(&outline.hubs, &central_of), is_promising, found);
+            let central_of = [&partial.central_of[..], &[central]].concat();
+            self.complete(&self.partial(&partial.hubs, &central_of), is_promising, found);
         }
     }
 
-    fn outline(&self, hubs: &[usize], central_of: &[usize]) -> Outline {
+    fn partial(&self, hubs: &[usize], central_of: &[usize]) -> PartialDesign {
         let Network { up, down, across, .. } = self.network;
         let rates = Matrix::square(hubs.len(), |from, to| {
             let (j, k) = (hubs[from], hubs[to]);
@@ -116,14 +121,14 @@ impl<'a> Outliner<'a> {
         });
         let fixed = self.network.trunk_cost(&self.sites(hubs, central_of), &[]);
         let mut left = rates.clone();
-        let untolled = self.rifts.take_from(hubs, &mut left);
-        Outline {
+        let residual_cost = self.splits.take_from(hubs, &mut left);
+        PartialDesign {
             hubs: hubs.to_vec(),
             central_of: central_of.to_vec(),
             fixed,
             rates,
-            tolls: even_tolls(hubs, &left),
-            untolled,
+            multipliers: symmetric_multipliers(hubs, &left),
+            residual_cost,
         }
     }
 

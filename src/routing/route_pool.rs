@@ -1,4 +1,5 @@
-//! Spends a long annealing's steps on many short ones from the best solution, and recombines their routes.
+//! Recombination from a route pool (Rochat and Taillard 1995): many short annealings from the best solution take the place of a
+//! long one, and set partitioning picks the best of their routes.
 //!
 //! The first are hot and stray far. The last are cool and differ in small patches, which recombine most readily.
 
@@ -10,7 +11,7 @@ use super::walker::{Snapshot, Walker};
 use super::{Options, Terms, Tour, Upper};
 
 /// Annealings between two recombinations.
-const BROOD: usize = 4;
+const OFFSPRING: usize = 4;
 /// With fewer generations, one long annealing does better.
 const LEAST_GENERATIONS: u64 = 2;
 /// The least steps of an annealing, for each customer; long routes need this many for each of their stops.
@@ -25,14 +26,14 @@ const FINISHING: f64 = 0.1;
 const POLISHING_HEAT: f64 = 0.25;
 /// Steps of annealing that earn the recombination one pivot, which takes about as long as a hundred.
 const STEPS_PER_PIVOT: u64 = 600;
-/// The stock of solutions grows while HiGHS solves its programs, up to this, and otherwise shrinks to this share.
-const LARGEST_STOCK: usize = 100;
+/// The pool of solutions grows while HiGHS solves its programs, up to this, and otherwise shrinks to this share.
+const LARGEST_POOL: usize = 100;
 const KEPT_SHARE: f64 = 0.67;
 
 #[derive(Default)]
-pub struct Breeder {
+pub struct RoutePool {
     /// The routes of recent solutions, under any design, newest first.
-    stock: VecDeque<Vec<Tour>>,
+    solutions: VecDeque<Vec<Tour>>,
     recombinations: usize,
 }
 
@@ -54,7 +55,7 @@ impl Generations {
         let customers = plan.level.customers as f64;
         let least = customers * LEAST_STEPS.max(LEAST_STEPS_PER_STOP * customers / plan.used_routes() as f64);
         let each = least.max((steps * least / SHORT_ANNEALINGS).sqrt());
-        let count = (steps / (each * BROOD as f64)) as u64;
+        let count = (steps / (each * OFFSPRING as f64)) as u64;
         (count >= LEAST_GENERATIONS).then(|| Self {
             count,
             iterations: cooling.iterations / count,
@@ -63,14 +64,14 @@ impl Generations {
     }
 }
 
-impl Breeder {
+impl RoutePool {
     pub fn store(&mut self, tours: Vec<Tour>) {
-        self.stock.push_front(tours);
-        self.stock.truncate(LARGEST_STOCK);
+        self.solutions.push_front(tours);
+        self.solutions.truncate(LARGEST_POOL);
     }
 
     /// The best that it finds from the annealer's routes.
-    pub fn breed<U: Upper>(
+    pub fn evolve<U: Upper>(
         &mut self,
         annealer: &mut Annealer<'_, U>,
         generations: &Generations,
@@ -89,7 +90,7 @@ impl Breeder {
                 iterations,
                 until: now + (1.0 - FINISHING) * span,
             };
-            for child in annealer.stray(&leader, BROOD, &cooling, options) {
+            for child in annealer.stray(&leader, OFFSPRING, &cooling, options) {
                 self.adopt(child, &mut leader);
             }
             let pivots = (annealer.tracker.iterations() - before) / STEPS_PER_PIVOT;
@@ -122,9 +123,9 @@ impl Breeder {
         pivots: u64,
     ) -> Vec<Tour> {
         let (level, clock) = (annealer.walker.plan.level, annealer.tracker.clock());
-        let recombined = recombine(level, terms, leader, self.stock.iter().flatten(), pivots, clock);
+        let recombined = recombine(level, terms, leader, self.solutions.iter().flatten(), pivots, clock);
         if !recombined.is_proved {
-            self.stock.truncate(((KEPT_SHARE * self.stock.len() as f64) as usize).saturating_sub(BROOD));
+            self.solutions.truncate(((KEPT_SHARE * self.solutions.len() as f64) as usize).saturating_sub(OFFSPRING));
         }
         self.recombinations += 1;
         annealer.tracker.report("recombinations", self.recombinations as f64);

@@ -1,4 +1,5 @@
-//! Rules out most hubs and allocations before the master exists, whose LP would otherwise have n² columns.
+//! A Lagrangian reduction test: it rules out most hubs and allocations before the master exists, whose LP would otherwise
+//! have n² columns.
 //!
 //! The optimality cut at a whole allocation needs one dual solution for each two hubs, not for each two nodes. A mix of such
 //! cuts makes the costs of `location` linear: the best solution's, a finer allocation's, and those of the relaxation's own solutions.
@@ -17,7 +18,7 @@ const FADING: f64 = 0.6;
 /// The fine allocation has at least this many clusters, or this many for each hub.
 const FINE_CLUSTERS: [usize; 2] = [24, 3];
 
-pub struct Screening<'a> {
+pub struct ReductionTest<'a> {
     tables: &'a Tables<'a>,
     pub location: Location<'a>,
     bound: f64,
@@ -25,7 +26,7 @@ pub struct Screening<'a> {
     weight: f64,
 }
 
-impl<'a> Screening<'a> {
+impl<'a> ReductionTest<'a> {
     pub fn new(tables: &'a Tables<'a>, is_possible: impl Fn(usize, usize) -> bool) -> Self {
         let cost = |node: usize, hub: usize| is_possible(node, hub).then(|| direct_cost(tables, node, hub));
         let mut location = Location::new(tables, 0.0, cost);

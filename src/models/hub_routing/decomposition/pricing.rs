@@ -1,16 +1,16 @@
-//! Finds the few districts that matter at some prices, where they are too many to list.
+//! The pricing problem of column generation: the columns of least reduced cost, where they are too many to enumerate.
 //!
-//! A pass over the atlas compares each set with a limit for its band of traffic, and skips blocks whose smallest set is
+//! A pass over the table of bounds compares each set with a limit for its band of traffic, and skips blocks whose smallest set is
 //! already too dear.
 
 use std::sync::{Mutex, PoisonError};
 
-use super::tolls::{Prices, Toll};
+use super::multipliers::{Multiplier, Prices};
 use super::traffic::Traffic;
 use crate::methods::lanes::{LANES, vectorised};
 use crate::methods::{Clock, Team, positive_or_one};
 use crate::routing::Level;
-use crate::routing::exact::{Atlas, Guided, Routes, Set};
+use crate::routing::exact::{BoundTable, RouteSearch, Routes, Set};
 
 const BANDS: usize = 256;
 /// The sets that differ in so many of the lowest customers make a block.
@@ -18,12 +18,12 @@ const BLOCK_BITS: usize = 4;
 /// The same traffic may differ by this share when it is summed in another order.
 const NOISE: f64 = 1e-12;
 
-/// By band and lane: the surplus that a set must stay below. It never rises with the band.
+/// By band and lane: the reduced cost that a set must stay below. It never rises with the band.
 type Limits = [[f64; LANES]; BANDS];
 
-pub struct Survey<'a> {
-    pub atlas: Atlas<'a>,
-    guided: Mutex<Guided>,
+pub struct Pricing<'a> {
+    pub bounds: BoundTable<'a>,
+    route_search: Mutex<RouteSearch>,
     /// By hub: the least and the most load.
     loads: Vec<[f64; 2]>,
     bands_per_flow: f64,
@@ -35,10 +35,10 @@ pub struct Survey<'a> {
     team: Team,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Pricing<'a> {
     /// `loads` are each hub's least and most. `None` if the clock runs out first.
     pub fn new(level: &'a Level, loads: Vec<[f64; 2]>, traffic: &Traffic, team: &Team, clock: Clock) -> Option<Self> {
-        let atlas = Atlas::new(level, loads.iter().map(|own| own[1]).fold(0.0, f64::max), team, clock)?;
+        let bounds = BoundTable::new(level, loads.iter().map(|own| own[1]).fold(0.0, f64::max), team, clock)?;
         let most = (0..=traffic.everyone).map(|set| traffic.of(set)).fold(0.0, f64::max);
         let (bands_per_flow, block_size) = (BANDS as f64 / positive_or_one(most), 1 << BLOCK_BITS.min(level.customers));
         let (mut floors, mut lowest_bands) = ([most; BANDS], vec![u8::MAX; (1 << level.customers) / block_size]);
@@ -49,8 +49,8 @@ impl<'a> Survey<'a> {
         }
         (1..BANDS).rev().for_each(|band| floors[band - 1] = floors[band - 1].min(floors[band]));
         Some(Self {
-            atlas,
-            guided: Mutex::default(),
+            bounds,
+            route_search: Mutex::default(),
             loads,
             bands_per_flow,
             floors,
@@ -61,17 +61,20 @@ impl<'a> Survey<'a> {
     }
 
     pub fn routes(&self, hub: usize, set: Set, clock: Clock) -> Routes {
-        self.guided.lock().unwrap_or_else(PoisonError::into_inner).routes(&self.atlas, hub, set, clock)
+        self.route_search.lock().unwrap_or_else(PoisonError::into_inner).routes(&self.bounds, hub, set, clock)
     }
 
-    /// By hub: sets among which, or among the `known` ones, is each that has less surplus than all with less traffic.
+    /// By hub: sets among which, or among the `known` ones, is each that has less reduced cost than all with less traffic.
     ///
-    /// Those are given as their traffic and surplus.
-    pub fn records(&self, traffic: &Traffic, prices: &Prices, known: &[Vec<[f64; 2]>]) -> Vec<Vec<Set>> {
-        let lower = |limits: &mut Limits, lane: usize, [flow, surplus]: [f64; 2]| {
+    /// Those are given as their traffic and reduced cost.
+    pub fn undominated(&self, traffic: &Traffic, prices: &Prices, known: &[Vec<[f64; 2]>]) -> Vec<Vec<Set>> {
+        let lower = |limits: &mut Limits, lane: usize, [flow, reduced_cost]: [f64; 2]| {
             let band = self.band(flow);
             let above = &mut limits[band + usize::from(flow > self.floors[band] * (1.0 + NOISE))..];
-            above.iter_mut().take_while(|limits| limits[lane] > surplus).for_each(|limits| limits[lane] = surplus);
+            above
+                .iter_mut()
+                .take_while(|limits| limits[lane] > reduced_cost)
+                .for_each(|limits| limits[lane] = reduced_cost);
         };
         let of_group = |(): &mut (), group: usize| {
             let known = &known[group * LANES..known.len().min((group + 1) * LANES)];
@@ -84,23 +87,30 @@ impl<'a> Survey<'a> {
                 lower(limits, lane, point);
                 found[lane].push((set, point));
             });
-            let is_left = |lane: usize, [flow, surplus]: [f64; 2]| surplus <= limits[self.band(flow)][lane];
+            let is_left = |lane: usize, [flow, reduced_cost]: [f64; 2]| reduced_cost <= limits[self.band(flow)][lane];
             let left = |(lane, found): (usize, Vec<(Set, [f64; 2])>)| {
                 Vec::from_iter(found.into_iter().filter(|own| is_left(lane, own.1)).map(|own| own.0))
             };
             Vec::from_iter(found.into_iter().enumerate().map(left))
         };
-        self.team.map(self.atlas.groups.len(), || (), of_group).concat()
+        self.team.map(self.bounds.groups.len(), || (), of_group).concat()
     }
 
-    /// The sets whose surplus under the toll may be below `limit`; `None` if they are more than `most`.
-    pub fn below(&self, traffic: &Traffic, prices: &Prices, toll: &Toll, limit: f64, most: usize) -> Option<Vec<Set>> {
+    /// The sets whose reduced cost under the multiplier may be below `limit`; `None` if they are more than `most`.
+    pub fn below(
+        &self,
+        traffic: &Traffic,
+        prices: &Prices,
+        multiplier: &Multiplier,
+        limit: f64,
+        most: usize,
+    ) -> Option<Vec<Set>> {
         let (mut limits, mut found) = ([[f64::NEG_INFINITY; LANES]; BANDS], Vec::new());
         limits
             .iter_mut()
             .zip(self.floors)
-            .for_each(|(own, floor)| own[toll.hub % LANES] = limit - toll.leaving * floor);
-        self.pass(toll.hub / LANES, traffic, prices, &mut limits, |limits, _, set, _| {
+            .for_each(|(own, floor)| own[multiplier.hub % LANES] = limit - multiplier.leaving * floor);
+        self.pass(multiplier.hub / LANES, traffic, prices, &mut limits, |limits, _, set, _| {
             found.push(set);
             if found.len() > most {
                 limits.fill([f64::NEG_INFINITY; LANES]);
@@ -114,7 +124,7 @@ impl<'a> Survey<'a> {
         usize::from((flow * self.bands_per_flow) as u8)
     }
 
-    /// Visits each lane and set below the limits, with its traffic and surplus. No set is empty.
+    /// Visits each lane and set below the limits, with its traffic and reduced cost. No set is empty.
     fn pass(
         &self,
         group: usize,
@@ -123,8 +133,8 @@ impl<'a> Survey<'a> {
         limits: &mut Limits,
         mut visit: impl FnMut(&mut Limits, usize, Set, [f64; 2]),
     ) {
-        let (Atlas { unit, loads, .. }, table, low) =
-            (&self.atlas, &self.atlas.groups[group], self.block_size as Set - 1);
+        let (BoundTable { unit, loads, .. }, table, low) =
+            (&self.bounds, &self.bounds.groups[group], self.block_size as Set - 1);
         let [least, most]: [[f64; LANES]; 2] = [0, 1]
             .map(|end| std::array::from_fn(|lane| self.loads.get(group * LANES + lane).map_or(-1.0, |own| own[end])));
         let sieve = Sieve { unit: *unit, least, most };

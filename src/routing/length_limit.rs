@@ -4,21 +4,21 @@ use crate::input::Matrix;
 use crate::methods::{least_by, positive_or_one, tolerated};
 
 #[derive(Clone)]
-pub struct Reach {
+pub struct LengthLimit {
     /// By two places, with the service time at the second.
     pub lengths: Matrix,
     pub most: f64,
     /// A violation counts in load: the least that one is, and what a unit of length adds.
-    nuisance: f64,
+    violation_unit: f64,
     rate: f64,
 }
 
-impl Reach {
+impl LengthLimit {
     /// An overrun by a typical arc weighs as much as one customer too many.
-    pub fn new(lengths: Matrix, limit: f64, nuisance: f64, mean_load: f64) -> Self {
+    pub fn new(lengths: Matrix, limit: f64, violation_unit: f64, mean_load: f64) -> Self {
         let usable = Vec::from_iter(lengths.cells().iter().copied().filter(|&length| length <= limit));
         let mean_arc = positive_or_one(usable.iter().sum::<f64>() / usable.len().max(1) as f64);
-        Self { lengths, most: tolerated(limit), nuisance, rate: mean_load / mean_arc }
+        Self { lengths, most: tolerated(limit), violation_unit, rate: mean_load / mean_arc }
     }
 
     /// The same limit on some of the places.
@@ -39,7 +39,7 @@ impl Reach {
     /// It levels off, or a missing road would swamp the running sums.
     #[inline]
     pub fn overrun(&self, length: f64) -> f64 {
-        if length > self.most { self.nuisance + self.rate * (length - self.most).min(self.most) } else { 0.0 }
+        if length > self.most { self.violation_unit + self.rate * (length - self.most).min(self.most) } else { 0.0 }
     }
 }
 

@@ -1,7 +1,14 @@
-//! A close lower bound on the routes of every set of customers from each facility, for more customers than `Covers` takes.
+//! A table of lower bounds on the routes of every set of customers from each facility, by dynamic programming over subsets.
 //!
-//! It follows the same recursion in 16 bits, for 16 facilities at once. Since a larger set never costs less, a way to split
-//! some customers is dropped once it costs more than those and all undecided ones together. Deliveries only, and no limit on length.
+//! It serves more customers than `SubsetCosts` does, since it works in 16 bits and for 16 facilities at once. With `tour` from
+//! `tour_bounds`:
+//!
+//! ```text
+//! bound(S) = min over routes R ⊆ S that have S's highest member of  tour(R) + bound(S ∖ R)
+//! ```
+//!
+//! A larger set never costs less, so a way to split some customers is dropped once it costs more than those and all undecided
+//! ones together. Deliveries only, and no limit on length.
 
 use super::catalogue::Set;
 use super::sums::SetSums;
@@ -25,7 +32,7 @@ const STEPS_BETWEEN_CLOCK_READINGS: u32 = 1 << 16;
 
 pub type Costs = [u16; LANES];
 
-pub struct Atlas<'a> {
+pub struct BoundTable<'a> {
     pub level: &'a Level,
     pub loads: SetSums,
     pub unit: f64,
@@ -53,10 +60,10 @@ fn lower(least: &mut Costs, other: &Costs) {
     (0..LANES).for_each(|lane| least[lane] = least[lane].min(other[lane]));
 }
 
-impl<'a> Atlas<'a> {
+impl<'a> BoundTable<'a> {
     pub fn suits(level: &Level) -> bool {
         let cells = (level.customers as f64).exp2() * level.facilities.next_multiple_of(LANES) as f64;
-        let is_plain = !level.is_direct && !level.has_pickups && level.reach.is_none();
+        let is_plain = !level.is_direct && !level.has_pickups && level.length_limit.is_none();
         is_plain && level.customers <= MOST_CUSTOMERS && cells <= MOST_CELLS
     }
 
@@ -81,11 +88,11 @@ impl<'a> Atlas<'a> {
     pub fn new(level: &'a Level, most_load: f64, team: &Team, clock: Clock) -> Option<Self> {
         let loads = SetSums::new(&Vec::from_iter(level.loads.iter().map(|load| load[0])));
         let tours = TourBounds::new(level, &loads, clock)?;
-        let mut atlas = Self { level, loads, unit: tours.unit, groups: Vec::new() };
+        let mut bounds = Self { level, loads, unit: tours.unit, groups: Vec::new() };
         let groups =
-            team.map(level.facilities.div_ceil(LANES), || (), |(), group| atlas.fill(group, &tours, most_load, clock));
-        atlas.groups = groups.into_iter().collect::<Option<_>>()?;
-        Some(atlas)
+            team.map(level.facilities.div_ceil(LANES), || (), |(), group| bounds.fill(group, &tours, most_load, clock));
+        bounds.groups = groups.into_iter().collect::<Option<_>>()?;
+        Some(bounds)
     }
 
     #[inline]

@@ -1,6 +1,6 @@
-//! What tolls cannot see from four hubs up: a rift between two groups of hubs, which some flow must cross.
+//! A bound on what the multipliers miss from four hubs up: a split between two groups of hubs, which some flow must cross.
 //!
-//! Its width is how much every rate across exceeds what the tolls could take anyway, as in the split decomposition of
+//! Its width is how much every rate across exceeds what the multipliers could take anyway, as in the split decomposition of
 //! Bandelt and Dress (1992). The flow across is at least that of any set of customers whose load suits both sides.
 
 use super::traffic::Traffic;
@@ -13,28 +13,28 @@ const BANDS: usize = 256;
 /// More hubs can be grouped in too many ways.
 const MOST_HUBS: usize = 6;
 
-pub struct Rifts<'a> {
+pub struct SplitBound<'a> {
     network: &'a Network,
     total_load: f64,
     /// By band of load: the least traffic of a set that leaves two customers or more on each side.
     least_traffic: [f64; BANDS],
 }
 
-impl<'a> Rifts<'a> {
+impl<'a> SplitBound<'a> {
     pub fn new(network: &'a Network, traffic: &Traffic) -> Self {
         let loads = SetSums::new(&Vec::from_iter(network.level.loads.iter().map(|load| load[0])));
-        let mut rifts = Self { network, total_load: loads.of(traffic.everyone), least_traffic: [f64::MAX; BANDS] };
+        let mut splits = Self { network, total_load: loads.of(traffic.everyone), least_traffic: [f64::MAX; BANDS] };
         let is_several = |set: u64| set & set.wrapping_sub(1) != 0;
         for set in 0..if network.hubs >= 4 { traffic.everyone } else { 0 } {
             if is_several(set) && is_several(traffic.everyone ^ set) {
-                let least = &mut rifts.least_traffic[band(loads.of(set), rifts.total_load)];
+                let least = &mut splits.least_traffic[band(loads.of(set), splits.total_load)];
                 *least = least.min(traffic.of(set));
             }
         }
-        rifts
+        splits
     }
 
-    /// Takes the rifts out of the `rates` between the ranks of `hubs`, and returns what crossing them costs at the least.
+    /// Takes the splits out of the `rates` between the ranks of `hubs`, and returns what crossing them costs at the least.
     ///
     /// Every hub must have a customer.
     pub fn take_from(&self, hubs: &[usize], rates: &mut Matrix) -> f64 {

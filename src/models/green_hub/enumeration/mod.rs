@@ -1,4 +1,4 @@
-//! Ends a node of the tree by finding the best allocation to each set of hubs that its LP's bound leaves.
+//! Enumeration at a node of the tree: branch and bound finds the best allocation to each set of hubs that its LP leaves.
 //!
 //! One late pair or a little too much flow moves a whole link to a dirtier mode. The LP sees little of that until nearly
 //! all is decided, and a search over allocations sees it at once.
@@ -19,11 +19,11 @@ use suitability::Suitability;
 const SETS_PER_NODE: usize = 200;
 
 #[derive(Default)]
-pub struct Exhaustion {
+pub struct Enumeration {
     suitability: Option<Suitability>,
 }
 
-impl Exhaustion {
+impl Enumeration {
     /// True if the node has nothing better than the best solution afterwards.
     pub fn run(
         &mut self,

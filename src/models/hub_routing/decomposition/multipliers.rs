@@ -1,4 +1,4 @@
-//! Splits the rate between two hubs into a toll at each, so that a hub's cost depends on its own customers alone.
+//! Splits the rate between two hubs into a multiplier at each, so that a hub's cost depends on its own customers alone.
 //!
 //! The legs split exactly. Of the crossing between two centrals, each end takes a part, and two parts never add up to
 //! more than the crossing. Up to three hubs, symmetric crossings then leave nothing over.
@@ -14,7 +14,7 @@ use crate::models::hub_routing::network::Network;
 use crate::models::hub_routing::siting::Feed;
 use crate::routing::exact::SetSums;
 
-/// What a district earns for each of its customers.
+/// What a column earns for each of its customers.
 pub type Prices = SetSums;
 
 /// After this many pivots for each feed, the parts are lowered until they hold.
@@ -24,13 +24,13 @@ const NOISE: f64 = 1e-12;
 
 /// What a unit of flow pays at a hub.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Toll {
+pub struct Multiplier {
     pub hub: usize,
     pub leaving: f64,
     pub entering: f64,
 }
 
-impl Toll {
+impl Multiplier {
     /// Zero where distances are symmetric.
     pub fn skew(&self) -> f64 {
         self.leaving - self.entering
@@ -41,8 +41,8 @@ impl Toll {
     }
 }
 
-/// A toll for each feed. Those in `open`, given by their indices and shares, get the largest.
-pub fn tolls(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> Vec<Toll> {
+/// A multiplier for each feed. Those in `open`, given by their indices and shares, get the largest.
+pub fn multipliers(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> Vec<Multiplier> {
     let crossing = |one: usize, other: usize| {
         let (l, q) = (feeds[one].central, feeds[other].central);
         (feeds[one].hub != feeds[other].hub).then(|| network.across[(l, q)].min(network.across[(q, l)]))
@@ -57,15 +57,15 @@ pub fn tolls(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> Vec<To
         None => (open.iter().zip(&parts).filter_map(|(other, part)| Some(crossing(feed, other.0)? - part)))
             .fold(0.5 * least[feeds[feed].central], f64::min),
     };
-    let toll = |(index, feed): (usize, &Feed)| {
+    let multiplier = |(index, feed): (usize, &Feed)| {
         let (ends, part) = ((feed.hub, feed.central), part(index));
-        Toll { hub: feed.hub, leaving: network.up[ends] + part, entering: network.down[ends] + part }
+        Multiplier { hub: feed.hub, leaving: network.up[ends] + part, entering: network.down[ends] + part }
     };
-    feeds.iter().enumerate().map(toll).collect()
+    feeds.iter().enumerate().map(multiplier).collect()
 }
 
-/// Tolls for the `hubs` that are the same in both directions and not negative, from the `rates` between their ranks.
-pub fn even_tolls(hubs: &[usize], rates: &Matrix) -> Vec<Toll> {
+/// Multipliers for the `hubs` that are the same in both directions and not negative, from the `rates` between their ranks.
+pub fn symmetric_multipliers(hubs: &[usize], rates: &Matrix) -> Vec<Multiplier> {
     let ranks = (0..hubs.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
     let pairs = Vec::from_iter(ranks.map(|(a, b)| (a, b, rates[(a, b)].min(rates[(b, a)]))));
     let parts = match pairs[..] {
@@ -73,12 +73,12 @@ pub fn even_tolls(hubs: &[usize], rates: &Matrix) -> Vec<Toll> {
         [(.., rate)] => vec![0.5 * rate; 2],
         _ => matching_duals(&Vec::from_iter(hubs.iter().map(|&hub| (hub, 1.0))), &pairs),
     };
-    let toll = |rank: usize| {
+    let multiplier = |rank: usize| {
         let own = pairs.iter().filter(|pair| pair.0 == rank || pair.1 == rank);
         let part = own.map(|pair| pair.2).fold(parts[rank].max(0.0), f64::min);
-        Toll { hub: hubs[rank], leaving: part, entering: part }
+        Multiplier { hub: hubs[rank], leaving: part, entering: part }
     };
-    (0..hubs.len()).map(toll).collect()
+    (0..hubs.len()).map(multiplier).collect()
 }
 
 /// The parts with the largest weighted sum are the duals of a fractional matching on the crossings.

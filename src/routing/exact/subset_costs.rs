@@ -1,4 +1,4 @@
-//! The cheapest routes for every set of customers from each facility, where the customers are few enough.
+//! The cheapest routes for every set of customers from each facility, by dynamic programming over subsets.
 //!
 //! ```text
 //! cost(S) = min over routes R ⊆ S that have S's lowest member of  route(R) + cost(S ∖ R)
@@ -15,7 +15,7 @@ const MOST_CELLS: f64 = 1e7;
 const MOST_STEPS: f64 = 1e9;
 const MOST_ROUTES: usize = 3_000_000;
 
-pub struct Covers<'a> {
+pub struct SubsetCosts<'a> {
     level: &'a Level,
     /// The deliveries of each set.
     loads: Vec<f64>,
@@ -28,7 +28,7 @@ pub struct Covers<'a> {
     costs: Vec<f64>,
 }
 
-impl<'a> Covers<'a> {
+impl<'a> SubsetCosts<'a> {
     /// Sets above `most_load` get an infinite cost. `None` if there are too many others.
     pub fn new(level: &'a Level, most_load: f64) -> Option<Self> {
         if (level.customers as f64).exp2() * level.facilities as f64 > MOST_CELLS {
