@@ -24,6 +24,8 @@ const USUAL_INTEGRALITY: f64 = 1e-6;
 const MOST_TRICKLE: f64 = 1e-3;
 /// A smaller program is solved sooner than HiGHS's first heuristic gives up.
 const FEW_TERMS: usize = 500;
+/// Its optimum gets a second opinion of so many nodes, unless the first took more.
+const FEW_NODES: i32 = 50;
 
 /// A program, and the way between its variables and a model's solutions.
 pub trait Formulation {
@@ -31,6 +33,11 @@ pub trait Formulation {
 
     /// Whether HiGHS's own cuts are known to cost more time than they save here.
     fn prefers_branching(&self) -> bool {
+        false
+    }
+
+    /// Whether anybody may have written it, so that an optimum that came cheaply is worth a second opinion.
+    fn is_arbitrary(&self) -> bool {
         false
     }
 
@@ -98,6 +105,13 @@ pub fn run<F: Formulation>(
                 }
                 highs.add_rows(&[Row::no_good(&program.variables, &point)], |variable| variable);
             }
+            (Verdict::Optimal, None) if formulation.is_arbitrary() && is_small(program) && !precision.is_careful => {
+                if highs.mip_nodes() <= f64::from(FEW_NODES) {
+                    highs.set("mip_max_nodes", FEW_NODES);
+                    solve_again_with_care(&mut highs, tracker.clock()).then(|| offer(tracker, &highs.values()));
+                }
+                return accept_bound(bound, precision, tracker);
+            }
             (Verdict::Optimal | Verdict::TimeLimit, _) => return accept_bound(bound, precision, tracker),
             (Verdict::Infeasible, _) => return accept_infeasibility(&mut highs, precision, tracker),
             _ => return Err(Trouble::Unsettled),
@@ -131,15 +145,15 @@ pub fn accept_infeasibility<S: Clone>(
     precision: Precision,
     tracker: &mut Tracker<S>,
 ) -> Result<(), Trouble> {
+    highs.set("mip_max_improving_sols", 1);
     let is_refuted = tracker.best_objective().is_finite()
-        || (!precision.is_careful && finds_solution_with_care(highs, tracker.clock()));
+        || (!precision.is_careful && solve_again_with_care(highs, tracker.clock()));
     if is_refuted { Err(Trouble::Refuted) } else { accept_bound(f64::INFINITY, precision, tracker) }
 }
 
-/// It gets about as long as the run has taken so far.
-fn finds_solution_with_care(highs: &mut Highs, clock: Clock) -> bool {
+/// True if that finds a solution. It gets about as long as the run has taken so far.
+fn solve_again_with_care(highs: &mut Highs, clock: Clock) -> bool {
     highs.take_care();
-    highs.set("mip_max_improving_sols", 1);
     highs.forget();
     highs.solve(clock.elapsed().max(SECOND_OPINION_SECONDS).min(0.5 * clock.remaining()));
     highs.has_solution()
@@ -167,10 +181,14 @@ pub fn load_for_proof(program: &Program, threads: usize, precision: Precision) -
     if tolerance < USUAL_INTEGRALITY && !precision.is_careful {
         highs.set("mip_feasibility_tolerance", tolerance.max(CAREFUL_TOLERANCE));
     }
-    if program.all_rows().map(|row| row.terms.len()).sum::<usize>() < FEW_TERMS {
+    if is_small(program) {
         highs.set("mip_heuristic_run_feasibility_jump", false);
     }
     (highs, precision.unit)
+}
+
+fn is_small(program: &Program) -> bool {
+    program.all_rows().map(|row| row.terms.len()).sum::<usize>() < FEW_TERMS
 }
 
 fn scaled(row: &Row, program: &Program) -> Row {

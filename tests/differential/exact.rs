@@ -15,21 +15,21 @@ struct Tableau {
 }
 
 impl Tableau {
-    /// Every division is exact (Edmonds 1967).
-    fn pivot(&mut self, row: usize, column: usize) {
+    /// Every division is exact (Edmonds 1967). `None` if the next pivot could overflow.
+    fn pivot(&mut self, row: usize, column: usize) -> Option<()> {
         let (own, divisor) = (self.cells[row].clone(), self.divisor);
         let (pivot, sign) = (own[column].abs(), own[column].signum());
-        let times = |one: i128, other: i128| one.checked_mul(other).unwrap();
         for cells in self.cells.iter_mut().filter(|cells| cells[column] != 0 || pivot != divisor) {
             let factor = sign * cells[column];
             for (cell, &other) in cells.iter_mut().zip(&own).filter(|pair| *pair.0 != 0 || *pair.1 != 0) {
-                *cell = (times(*cell, pivot) - times(factor, other)) / divisor;
+                *cell = (*cell * pivot - factor * other) / divisor;
             }
             cells[column] = -factor;
         }
         self.cells[row] = own.iter().map(|cell| sign * cell).collect();
         (self.cells[row][column], self.divisor) = (sign * divisor, pivot);
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
+        self.cells.iter().flatten().all(|cell| cell.abs() < i128::from(i64::MAX)).then_some(())
     }
 
     fn first_negative(&self, row: usize) -> Option<usize> {
@@ -37,24 +37,24 @@ impl Tableau {
     }
 
     /// The dual simplex without costs, and then the primal one, both by Bland's rule.
-    fn minimise(&mut self) -> f64 {
+    fn minimise(&mut self) -> Option<f64> {
         let (rows, last) = (self.basic.len(), self.nonbasic.len());
         while let Some(row) = (0..rows).filter(|&at| self.cells[at][last] < 0).min_by_key(|&at| self.basic[at]) {
-            let Some(column) = self.first_negative(row) else { return NONE };
-            self.pivot(row, column);
+            let Some(column) = self.first_negative(row) else { return Some(NONE) };
+            self.pivot(row, column)?;
         }
         while let Some(column) = self.first_negative(rows) {
             let key = |at: usize, other: usize| (self.cells[at][last] * self.cells[other][column], self.basic[at]);
             let limiting = (0..rows).filter(|&at| self.cells[at][column] > 0);
-            let Some(row) = limiting.min_by(|&a, &b| key(a, b).cmp(&key(b, a))) else { return -NONE };
-            self.pivot(row, column);
+            let Some(row) = limiting.min_by(|&a, &b| key(a, b).cmp(&key(b, a))) else { return Some(-NONE) };
+            self.pivot(row, column)?;
         }
-        -self.cells[rows][last] as f64 / self.divisor as f64
+        Some(-self.cells[rows][last] as f64 / self.divisor as f64)
     }
 }
 
 /// The LP's value, and an integer that is fractional in its solution, with the whole number below.
-fn relaxation(program: &Program, bounds: &[(f64, f64)]) -> (f64, Option<(usize, f64)>) {
+fn relaxation(program: &Program, bounds: &[(f64, f64)]) -> Option<(f64, Option<(usize, f64)>)> {
     // Each variable is its origin, plus or minus columns that are not negative.
     let origin = |at: usize| [bounds[at].0, bounds[at].1].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
     let mut columns: Vec<(usize, i128)> = Vec::new();
@@ -78,16 +78,16 @@ fn relaxation(program: &Program, bounds: &[(f64, f64)]) -> (f64, Option<(usize, 
     cells.push(line(&Vec::from_iter(program.variables.iter().map(|own| own.cost).enumerate()), 1, 0.0));
     let mut tableau =
         Tableau { cells, divisor: 1, basic: (count..count + rows).collect(), nonbasic: (0..count).collect() };
-    let (value, mut steps) = (tableau.minimise(), vec![0; bounds.len()]);
+    let (value, mut steps) = (tableau.minimise()?, vec![0; bounds.len()]);
     for (&column, cells) in tableau.basic.iter().zip(&tableau.cells).filter(|own| *own.0 < count) {
         steps[columns[column].0] += columns[column].1 * cells[count];
     }
     let fractional =
         (0..steps.len()).find(|&at| program.variables[at].is_integer() && steps[at] % tableau.divisor != 0);
-    (value, fractional.map(|at| (at, origin(at) + steps[at].div_euclid(tableau.divisor) as f64)))
+    Some((value, fractional.map(|at| (at, origin(at) + steps[at].div_euclid(tableau.divisor) as f64))))
 }
 
-/// Infinite if there is no solution, or no bound. `None` if branching does not end.
+/// Infinite if there is no solution, or no bound. `None` if branching does not end, or the numbers grow too large.
 ///
 /// The variables in `semis` may also be zero.
 pub fn optimum(program: &Program, semis: &[usize]) -> Option<f64> {
@@ -103,7 +103,7 @@ pub fn optimum(program: &Program, semis: &[usize]) -> Option<f64> {
     for next in 0..MOST_LPS {
         let Some(bounds) = open.get(next).cloned() else { return Some(best + program.offset) };
         // With a ray, any whole solution shows that there is no bound (Meyer 1974).
-        match relaxation(program, &bounds) {
+        match relaxation(program, &bounds)? {
             (value, _) if value >= best => {}
             (value, None) => best = value,
             (_, Some((at, below))) => {

@@ -7,7 +7,9 @@ use crate::methods::linear::{Domain, Program, Row};
 
 const NONE: f64 = f64::INFINITY;
 
-pub const FAMILIES: [(&str, fn(&mut Draft)); 6] = [
+type Family = (&'static str, fn(&mut Draft));
+
+pub const FAMILIES: [Family; 6] = [
     ("network design", network_design),
     ("lot sizing", lot_sizing),
     ("either-or", either_or),

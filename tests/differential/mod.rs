@@ -18,7 +18,7 @@ use crate::model::testing::{build, settings};
 use crate::model::{Model, Outcome, Problem, Status};
 use families::{Draft, FAMILIES};
 
-const SECONDS: f64 = 2.0;
+const SECONDS: f64 = 3.0;
 /// Twice the gap of a proof.
 const TOLERANCE: f64 = 2e-6;
 

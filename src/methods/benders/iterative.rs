@@ -15,7 +15,7 @@ pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) 
     let (mut highs, unit) =
         milp::load_for_proof(&master, 1, Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision });
     milp::prefer_branching(&mut highs);
-    let mut has_excluded = false;
+    let (mut has_excluded, mut last_cuts) = (false, Vec::new());
     loop {
         match highs.solve(oracle.tracker.clock().remaining()) {
             Verdict::Optimal => {}
@@ -41,11 +41,13 @@ pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) 
             return Ok(());
         }
         oracle.may_go_on()?;
-        if cuts.is_empty() {
+        // HiGHS takes a steep cut for met that it breaks, so adding it again would change nothing.
+        if cuts.is_empty() || cuts == last_cuts {
             has_excluded = true;
-            cuts.push(oracle.exclusion(&master.variables, &point).ok_or(Halt::UNSETTLED)?);
+            cuts = vec![oracle.exclusion(&master.variables, &point).ok_or(Halt::UNSETTLED)?];
         }
         oracle.move_core(&point);
         highs.add_rows(&cuts, |variable| variable);
+        last_cuts = cuts;
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::form::{self, Form};
+use super::units::Sizes;
 use super::{Solution, check};
 use crate::input::{Declared, Key, Kind, Result, Settings};
 use crate::instance::Instance;
@@ -47,8 +48,8 @@ pub struct Mip {
     pub constant: f64,
     /// By column, if the user has named the master's.
     master: Option<Arc<[bool]>>,
-    /// Takes the place of the file's rows and bounds.
-    part: Option<Arc<Program>>,
+    /// Takes the place of the file's rows and bounds. The sizes are still those of the whole.
+    part: Option<(Arc<Program>, Arc<Sizes>)>,
     form: OnceLock<Form>,
 }
 
@@ -130,13 +131,13 @@ impl Mip {
     }
 
     /// An instance whose solutions are those of `program`, which has the variables of `program_as_written`.
-    pub fn part(&self, program: Program) -> Self {
+    pub fn part(&self, program: Program, sizes: Arc<Sizes>) -> Self {
         let costs = program.variables.iter().map(|variable| variable.cost).collect();
-        Self { part: Some(Arc::new(program)), ..self.with_costs(costs, self.constant) }
+        Self { part: Some((Arc::new(program), sizes)), ..self.with_costs(costs, self.constant) }
     }
 
     pub fn program_as_written(&self) -> Program {
-        let Some(part) = &self.part else { return form::as_written(&self.milp, &self.costs, self.constant) };
+        let Some((part, _)) = &self.part else { return form::as_written(&self.milp, &self.costs, self.constant) };
         let mut program = Program::clone(part);
         program.variables.iter_mut().zip(&self.costs).for_each(|(variable, &cost)| variable.cost = cost);
         program
@@ -144,7 +145,8 @@ impl Mip {
 
     /// Made when a method first needs it, and so in that method's time.
     pub fn form(&self) -> &Form {
-        self.form.get_or_init(|| Form::new(self.program_as_written(), &self.milp, self.part.is_some()))
+        self.form
+            .get_or_init(|| Form::new(self.program_as_written(), &self.milp, self.part.as_ref().map(|part| &*part.1)))
     }
 
     /// A solution as a part holds it.
@@ -184,7 +186,9 @@ impl Mip {
     pub fn objective(&self, values: &[f64]) -> Result<f64, String> {
         let cost = match &self.part {
             None => check::check(&self.milp, &self.costs, values)?,
-            Some(part) if check::admits(part, values) => self.costs.iter().zip(values).map(|own| own.0 * own.1).sum(),
+            Some((part, _)) if check::admits(part, values) => {
+                self.costs.iter().zip(values).map(|own| own.0 * own.1).sum()
+            }
             Some(_) => return Err("it lies outside this part".into()),
         };
         Ok(self.constant + cost)

@@ -55,9 +55,9 @@ pub fn as_written(milp: &Milp, costs: &[f64], constant: f64) -> Program {
 }
 
 impl Form {
-    /// Of the program `as_written`, or of a part of it, all of whose variables count as the file's.
-    pub fn new(mut program: Program, milp: &Milp, is_part: bool) -> Self {
-        let sizes = Sizes::of(&program);
+    /// Of the program `as_written`, or of a part of it, which comes with its sizes and all of whose variables count as the file's.
+    pub fn new(mut program: Program, milp: &Milp, of_whole: Option<&Sizes>) -> Self {
+        let (sizes, is_part) = (of_whole.cloned().unwrap_or_else(|| Sizes::of(&program)), of_whole.is_some());
         let (mut implied, conflict) = tightening::tighten(&mut program, &sizes, PASSES);
         let obstacle = conflict.map(|conflict| match conflict {
             Conflict::Row(row) => {

@@ -39,6 +39,10 @@ impl<'a> Whole<'a> {
 impl Formulation for Whole<'_> {
     type Solution = Solution;
 
+    fn is_arbitrary(&self) -> bool {
+        true
+    }
+
     fn can_exclude(&self, point: &[f64]) -> bool {
         let flags = self.model.integer_flags();
         flags.contains(&true) && self.model.form().is_binary(&flags) && matches!(self.decided(point), Some(None))

@@ -33,7 +33,7 @@ struct Node {
 struct Tree<'a> {
     model: &'a Arc<Mip>,
     whole: Program,
-    sizes: Sizes,
+    sizes: Arc<Sizes>,
     prover: Prover<'a, Mip>,
     /// From a solution that the tracker does not hold.
     first_cutoff: f64,
@@ -53,7 +53,7 @@ pub fn prove(
 ) -> Result<(), Trouble> {
     let first_cutoff = witness.map_or(f64::INFINITY, |(objective, solution)| cutoff_above(model, *objective, solution));
     let whole = model.program_as_written();
-    let mut tree = Tree { sizes: Sizes::of(&whole), model, whole, prover, first_cutoff };
+    let mut tree = Tree { sizes: Arc::new(Sizes::of(&whole)), model, whole, prover, first_cutoff };
     let root = Node { bound: tracker.bound().unwrap_or(f64::NEG_INFINITY), limits: Vec::new() };
     tree.look_for_cutoff(&root, tracker);
     let (mut open, mut closed, mut rescues) = (vec![root], f64::INFINITY, 0);
@@ -139,7 +139,7 @@ impl Tree<'_> {
         elsewhere: f64,
         tracker: &mut Tracker<Solution>,
     ) -> (f64, Option<Vec<f64>>) {
-        let (part, whole) = (Arc::new(self.model.part(program.clone())), self.model.clone());
+        let (part, whole) = (Arc::new(self.model.part(program.clone(), self.sizes.clone())), self.model.clone());
         if part.obstacle().is_some() {
             return (f64::INFINITY, None);
         } else if unbounded::ray(&part, tracker.clock().remaining()).is_some() {

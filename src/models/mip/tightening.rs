@@ -4,7 +4,9 @@ use super::check::{self, LAST_DIGITS};
 use super::units::{INFINITE, Sizes};
 use crate::methods::linear::{Program, Row};
 
-/// Everything here is loosened by this share of the numbers involved, and by `SLACK`, so that rounding excludes nothing.
+/// A continuous bound is loosened by only this share of the numbers involved: a big-M of 18 plus a tolerance misleads HiGHS.
+const LAST_BITS: f64 = 1e-14;
+/// Conflicts and integers' bounds leave this share, and `SLACK`, so that they exclude nothing that the checker passes.
 const ROUNDING: f64 = 1e-9;
 const SLACK: f64 = 1e-6;
 /// A coefficient is changed only if that takes this share off it.
@@ -53,8 +55,8 @@ pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64
         for (index, row) in program.rows.iter().enumerate() {
             for (sign, side) in sides(row) {
                 let (least, unbounded, size) = least_activity(row, sign, &bounds);
-                let room = side - least + ROUNDING * (size + side.abs());
-                if unbounded == 0 && room < 0.0 && room < -SLACK * row.largest_coefficient().min(1.0) {
+                let [tight, room] = [LAST_BITS, ROUNDING].map(|share| side - least + share * (size + side.abs()));
+                if unbounded == 0 && room < -SLACK * row.largest_coefficient().min(1.0) {
                     return (bounds, Some(Conflict::Row(index)));
                 }
                 for &(variable, coefficient) in row.terms.iter().filter(|_| unbounded <= 1) {
@@ -62,9 +64,8 @@ pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64
                     let own = least_term(coefficient, old);
                     if own.is_finite() == (unbounded == 0) {
                         let is_integer = program.variables[variable].is_integer();
-                        let limit = if own.is_finite() { room.max(0.0) + own } else { room };
-                        let limit =
-                            (limit + if is_integer { SLACK * coefficient.abs().min(1.0) } else { 0.0 }) / coefficient;
+                        let room = if is_integer { room + SLACK * coefficient.abs().min(1.0) } else { tight };
+                        let limit = if own.is_finite() { room.max(0.0) + own } else { room } / coefficient;
                         if limit.abs() >= INFINITE {
                             continue;
                         }

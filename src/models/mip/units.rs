@@ -114,6 +114,7 @@ fn balance(program: &Program) -> (Vec<f64>, Vec<usize>) {
     (logarithms.into_iter().map(f64::exp2).collect(), (0..count).map(|own| root(&mut parents, own)).collect())
 }
 
+#[derive(Clone)]
 pub struct Sizes {
     /// By variable: an ordinary value, in the file's unit. An integer's is one.
     pub ordinary: Vec<f64>,
