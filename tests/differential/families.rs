@@ -9,12 +9,13 @@ const NONE: f64 = f64::INFINITY;
 
 type Family = (&'static str, fn(&mut Draft));
 
-pub const FAMILIES: [Family; 6] = [
+pub const FAMILIES: [Family; 7] = [
     ("network design", network_design),
     ("lot sizing", lot_sizing),
     ("either-or", either_or),
     ("scheduling", scheduling),
     ("facility location", facility_location),
+    ("logic", logic),
     ("dense", dense),
 ];
 
@@ -203,6 +204,43 @@ fn facility_location(draft: &mut Draft) {
         let demand = draft.lots(1, 20);
         draft.program.require(Row::between(demand, terms, demand + surplus));
     }
+}
+
+/// Products of a switch and an amount, absolute values, and rules that two switches turn on together.
+fn logic(draft: &mut Draft) {
+    let switches = [(); 3].map(|()| draft.switch(-10, 40));
+    let amounts = [(); 2].map(|()| {
+        let is_whole = draft.chance(0.25);
+        draft.amount(-1, 6, is_whole)
+    });
+    let (least, room) = (draft.lots(1, 30), draft.pick(&[0.0, 20.0 * draft.lot, NONE]));
+    draft.program.require(Row::between(least, amounts.map(|own| (own, 1.0)), least + room));
+    for _ in 0..draft.draw(2, 3) as usize {
+        let (switch, amount, result) = (draft.pick(&switches), draft.pick(&amounts), draft.amount(-4, 4, false));
+        match draft.draw(0, 2) {
+            0.0 => {
+                draft.link(&[result], switch);
+                draft.program.require(Row::implies(result, amount));
+                draft.require_if(switch, true, &[(result, 1.0), (amount, -1.0)], 0.0);
+            }
+            1.0 => {
+                let target = draft.lots(0, 20);
+                draft.program.variables[result].lower = -NONE;
+                for (sign, is_on) in [(1.0, true), (-1.0, false)] {
+                    draft.program.require(Row::at_least([(result, 1.0), (amount, -sign)], -sign * target));
+                    draft.require_if(switch, is_on, &[(result, -1.0), (amount, sign)], sign * target);
+                }
+            }
+            _ => {
+                let (big, side, cap) = (draft.big(), draft.lots(0, 15), draft.lots(5, 40));
+                let terms = [(amount, 1.0), (result, 2.0), (switches[0], big), (switches[1], big)];
+                draft.program.require(Row::at_most(terms, side + 2.0 * big));
+                draft.program.require(Row::at_most([(result, 1.0), (amount, -1.0)], cap));
+            }
+        }
+    }
+    let count = draft.draw(0, 2);
+    draft.program.require(Row::at_least(switches.map(|own| (own, 1.0)), count));
 }
 
 /// With every kind of bound and row, and often no solution or no bound.

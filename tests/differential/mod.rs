@@ -87,7 +87,11 @@ fn no_exact_method_gives_a_false_verdict_on_a_random_program() {
     });
     for (seed, family, optimum, (text, money)) in solvable.take(count) {
         kinds[if optimum.is_finite() { 0 } else { 1 + usize::from(optimum < 0.0) }] += 1;
-        let model: Arc<Mip> = Arc::new(build(lp::read(&text, &Origin::default()).unwrap().into_draft().values));
+        let mut values = lp::read(&text, &Origin::default()).unwrap().into_draft().values;
+        if seed % 10 == 0 {
+            values.set("master", format!("x_{}", 1 + seed / 10 % 3));
+        }
+        let model: Arc<Mip> = Arc::new(build(values));
         if count == 1 {
             println!("{text}");
         }

@@ -20,7 +20,7 @@ const TRIAL_REACH: f64 = 1e4;
 const TRIAL_SHARE: f64 = 0.5;
 /// A bound can be passed along a chain of this many rows.
 const PASSES: usize = 50;
-/// After this many splits of parts that the method failed on, the numbers are at fault.
+/// It gives up after this many splits that need not end: where the method failed, or of the same integers over again.
 const MOST_RESCUES: usize = 200;
 
 #[derive(Clone)]
@@ -76,7 +76,7 @@ pub fn prove(
         node.bound = node.bound.max(bound.min(cutoff));
         let is_done = is_closed(node.bound, tracker.best_objective()) || tracker.clock().is_up();
         let split = (!is_done).then(|| tree.split(&program, &left_out, values.as_deref())).flatten();
-        rescues += usize::from(split.is_some() && left_out.is_empty());
+        rescues += usize::from(split.is_some() && (left_out.is_empty() || node.limits.len() > program.variables.len()));
         match split.filter(|_| rescues <= MOST_RESCUES) {
             Some(halves) => {
                 open.extend(halves.map(|half| Node { limits: [&node.limits[..], &[half]].concat(), ..node }));
