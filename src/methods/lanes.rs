@@ -18,10 +18,11 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // Each is called only after its feature is detected.
         if is_x86_feature_detected!("avx512f") {
+            // SAFETY: the processor has the feature, as was just detected.
             return unsafe { with_avx512(work) };
         } else if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has the feature, as was just detected.
             return unsafe { with_avx2(work) };
         }
     }

@@ -36,14 +36,10 @@ pub trait Formulation {
         false
     }
 
-    /// Whether anybody may have written it, so that an optimum that came cheaply is worth a second opinion.
+    /// Whether anybody may have written it. Then an optimum that came cheaply is worth a second opinion, and a point that
+    /// `decode` fails on may not be excluded by its binaries.
     fn is_arbitrary(&self) -> bool {
         false
-    }
-
-    /// Whether the integer variables are binary, and their values in a point that `decode` fails on have no solution.
-    fn can_exclude(&self, _point: &[f64]) -> bool {
-        true
     }
 
     /// The integer variables that are one in `solution`; a variable listed twice is two.
@@ -100,7 +96,7 @@ pub fn run<F: Formulation>(
         match (verdict, rejected) {
             (Verdict::Optimal, Some(point)) => {
                 accept_bound(bound, precision, tracker)?;
-                if !formulation.can_exclude(&point) {
+                if formulation.is_arbitrary() {
                     return Err(Trouble::Unsettled);
                 }
                 highs.add_rows(&[Row::no_good(&program.variables, &point)], |variable| variable);

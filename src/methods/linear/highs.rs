@@ -40,7 +40,7 @@ enum State {
 #[derive(Default)]
 pub struct Highs(State);
 
-// A HiGHS object is tied to no thread, and only its owner can reach it.
+// SAFETY: a HiGHS object is tied to no thread, and only its owner can reach it.
 unsafe impl Send for Highs {}
 
 impl Highs {

@@ -1,6 +1,4 @@
 //! The parts of HiGHS's C interface that the `highs` crate lacks, or offers only one row or column at a time.
-//!
-//! Every call passes a live handle, and arrays of the lengths that it states.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::marker::PhantomData;
@@ -61,16 +59,19 @@ impl<'a> Raw<'a> {
     }
 
     fn size(&self) -> (usize, usize) {
+        // SAFETY: the handle is live while its model is borrowed.
         unsafe { (sys::Highs_getNumCol(self.0) as usize, sys::Highs_getNumRow(self.0) as usize) }
     }
 
     pub fn set_offset(self, offset: f64) -> bool {
+        // SAFETY: the handle is live.
         unsafe { sys::Highs_changeObjectiveOffset(self.0, offset) != sys::STATUS_ERROR }
     }
 
     pub fn add_rows(self, Rows { lower, upper, starts, columns, values }: &Rows) -> bool {
         let (count, terms) = (lower.len() as HighsInt, values.len() as HighsInt);
         let (lower, upper, starts) = (lower.as_ptr(), upper.as_ptr(), starts.as_ptr());
+        // SAFETY: `Rows::push` keeps the arrays at the lengths passed.
         let status = unsafe {
             sys::Highs_addRows(self.0, count, lower, upper, terms, starts, columns.as_ptr(), values.as_ptr())
         };
@@ -79,6 +80,7 @@ impl<'a> Raw<'a> {
 
     pub fn delete_rows(self, is_deleted: impl Fn(usize) -> bool) -> bool {
         let mut mask: Vec<HighsInt> = (0..self.size().1).map(|row| HighsInt::from(is_deleted(row))).collect();
+        // SAFETY: the mask has an entry for each row.
         unsafe { sys::Highs_deleteRowsByMask(self.0, mask.as_mut_ptr()) != sys::STATUS_ERROR }
     }
 
@@ -95,6 +97,7 @@ impl<'a> Raw<'a> {
     fn set_limits(self, changes: &[(usize, f64, f64)], change: LimitChange) -> bool {
         let indices: Vec<HighsInt> = changes.iter().map(|change| change.0 as HighsInt).collect();
         let (lower, upper): (Vec<f64>, Vec<f64>) = changes.iter().map(|change| (change.1, change.2)).unzip();
+        // SAFETY: the three arrays have the length passed.
         unsafe {
             change(self.0, indices.len() as HighsInt, indices.as_ptr(), lower.as_ptr(), upper.as_ptr())
                 != sys::STATUS_ERROR
@@ -105,6 +108,7 @@ impl<'a> Raw<'a> {
     pub fn suggest(self, values: &[(usize, f64)]) {
         let (columns, values): (Vec<HighsInt>, Vec<f64>) =
             values.iter().map(|&(at, value)| (at as HighsInt, value)).unzip();
+        // SAFETY: both arrays have the length passed.
         unsafe { sys::Highs_setSparseSolution(self.0, columns.len() as HighsInt, columns.as_ptr(), values.as_ptr()) };
     }
 
@@ -113,8 +117,10 @@ impl<'a> Raw<'a> {
         let ((columns, rows), mut validity) = (self.size(), 0);
         let (columns, rows) = (vec![sys::kHighsBasisStatusLower; columns], vec![sys::kHighsBasisStatusBasic; rows]);
         let mut basis = Basis { columns, rows };
+        // SAFETY: the name ends in a zero, and the result has a place.
         unsafe { sys::Highs_getIntInfoValue(self.0, c"basis_validity".as_ptr(), &mut validity) };
         if validity == sys::kHighsBasisValidityValid {
+            // SAFETY: the arrays have an entry for each column and row.
             unsafe { sys::Highs_getBasis(self.0, basis.columns.as_mut_ptr(), basis.rows.as_mut_ptr()) };
         }
         basis
@@ -123,20 +129,24 @@ impl<'a> Raw<'a> {
     /// HiGHS repairs a basis that is singular or has too few basic members.
     pub fn set_basis(self, basis: &Basis) {
         if self.size() == (basis.columns.len(), basis.rows.len()) {
+            // SAFETY: the arrays have an entry for each column and row, as was just tested.
             unsafe { sys::Highs_setBasis(self.0, basis.columns.as_ptr(), basis.rows.as_ptr()) };
         }
     }
 
     pub fn clear_solver(self) {
+        // SAFETY: the handle is live.
         unsafe { sys::Highs_clearSolver(self.0) };
     }
 
     pub fn zero_clocks(self) {
+        // SAFETY: the handle is live.
         unsafe { sys::Highs_zeroAllClocks(self.0) };
     }
 
     pub fn mip_nodes(self) -> i64 {
         let mut nodes = 0;
+        // SAFETY: the name ends in a zero, and the result has a place.
         unsafe { sys::Highs_getInt64InfoValue(self.0, c"mip_node_count".as_ptr(), &mut nodes) };
         nodes
     }
@@ -144,6 +154,7 @@ impl<'a> Raw<'a> {
     /// Zeros if HiGHS has none.
     pub fn dual_ray(self) -> Vec<f64> {
         let (mut has_ray, mut ray) = (0, vec![0.0; self.size().1]);
+        // SAFETY: the ray has an entry for each row.
         unsafe { sys::Highs_getDualRay(self.0, &mut has_ray, ray.as_mut_ptr()) };
         ray
     }
@@ -151,6 +162,7 @@ impl<'a> Raw<'a> {
 
 /// The next solve on this thread starts new ones.
 pub fn end_workers() {
+    // SAFETY: it takes no pointer, and no solve is under way on this thread.
     unsafe { sys::Highs_resetGlobalScheduler(1) };
 }
 
@@ -163,23 +175,27 @@ pub fn solve_with(mut model: highs::Model, mut listen: Listener<'_>) -> Result<h
         reply: *mut sys::HighsCallbackDataIn,
         data: *mut c_void,
     ) {
-        // `data` points at `listen`, which outlives the solve.
+        // SAFETY: `data` points at `listen`, which outlives the solve.
         let (listen, out) = unsafe { (&mut *data.cast::<Listener<'_>>(), &*out) };
         if kind != sys::kHighsCallbackMipImprovingSolution {
             let pivots = out.mip_total_lp_iterations.max(0) as u64;
             let goes_on = listen(MipEvent::Bound(out.mip_dual_bound)) && listen(MipEvent::Pivots(pivots));
+            // SAFETY: HiGHS passes a reply with every callback that can interrupt.
             unsafe { (*reply).user_interrupt = c_int::from(!goes_on) };
         } else if !out.mip_solution.is_null() {
+            // SAFETY: HiGHS keeps that many values there until the callback returns.
             let point = unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
             listen(MipEvent::Solution(point));
         }
     }
+    // SAFETY: `listen` outlives the solve, after which the callback is removed.
     unsafe {
         sys::Highs_setCallback(model.as_mut_ptr(), Some(relay), (&raw mut listen).cast());
         sys::Highs_startCallback(model.as_mut_ptr(), sys::kHighsCallbackMipImprovingSolution);
         sys::Highs_startCallback(model.as_mut_ptr(), sys::kHighsCallbackMipInterrupt);
     }
     let mut solved = model.try_solve()?;
+    // SAFETY: the handle is live.
     unsafe { sys::Highs_setCallback(solved.as_mut_ptr(), None, null_mut()) };
     Ok(solved)
 }

@@ -24,15 +24,10 @@ impl<'a> Whole<'a> {
 
     /// The best solution with the point's integers.
     pub fn completed(&self, point: &[f64]) -> Option<(f64, Solution)> {
-        self.decided(point).flatten()
-    }
-
-    /// As `completed`, but `None` if it stays open whether there is one.
-    fn decided(&self, point: &[f64]) -> Option<Option<(f64, Solution)>> {
         let mut completion = self.completion.borrow_mut();
         let completion = completion.get_or_insert_with(|| Completion::new(self.model, &self.model.integer_flags()));
         let design = Vec::from_iter(completion.split.master.iter().map(|&variable| point[variable].round()));
-        completion.decided_solution(&design)
+        completion.solution(&design)
     }
 }
 
@@ -41,11 +36,6 @@ impl Formulation for Whole<'_> {
 
     fn is_arbitrary(&self) -> bool {
         true
-    }
-
-    fn can_exclude(&self, point: &[f64]) -> bool {
-        let flags = self.model.integer_flags();
-        flags.contains(&true) && self.model.form().is_binary(&flags) && matches!(self.decided(point), Some(None))
     }
 
     fn encode(&self, solution: &Solution) -> Vec<usize> {
