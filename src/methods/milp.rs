@@ -66,7 +66,7 @@ pub fn run<F: Formulation>(
 ) -> Result<(), Trouble> {
     tracker.report("variables", program.variables.len() as f64);
     tracker.report("constraints", program.all_rows().count() as f64);
-    let (mut highs, unit) = load_for_proof(program, threads, precision);
+    let (mut highs, unit) = load_for_proof(program, threads, precision, formulation.is_arbitrary());
     if formulation.prefers_branching() {
         prefer_branching(&mut highs);
     }
@@ -169,8 +169,11 @@ pub fn load(program: &Program, threads: usize, precision: Precision) -> Highs {
     highs
 }
 
-/// As `load`, with tolerances that are fine enough for the program's own numbers. Also returns the unit of its costs.
-pub fn load_for_proof(program: &Program, threads: usize, precision: Precision) -> (Highs, f64) {
+/// As `load`, with tolerances that are fine enough for an arbitrary program's numbers. Also returns the unit of its costs.
+pub fn load_for_proof(program: &Program, threads: usize, precision: Precision, is_arbitrary: bool) -> (Highs, f64) {
+    if !is_arbitrary {
+        return (load(program, threads, precision), precision.unit);
+    }
     let precision = precision.resolving(&program.variables);
     let mut highs = load(program, threads, precision);
     let tolerance = MOST_TRICKLE / program.all_rows().map(|row| row.leverage(&program.variables)).fold(0.0, f64::max);

@@ -12,8 +12,8 @@ const MASTER_GAP_SHARE: f64 = 0.1;
 pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
     let precision = oracle.precision;
     in_units(&mut master, precision.unit);
-    let (mut highs, unit) =
-        milp::load_for_proof(&master, 1, Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision });
+    let own = Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision };
+    let (mut highs, unit) = milp::load_for_proof(&master, 1, own, D::IS_ARBITRARY);
     milp::prefer_branching(&mut highs);
     let (mut has_excluded, mut last_cuts) = (false, Vec::new());
     loop {

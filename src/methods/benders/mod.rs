@@ -136,6 +136,9 @@ impl Effort {
 pub trait Decomposition: Send {
     type Solution: Clone + Send;
 
+    /// Anybody may have written the model, so HiGHS's tolerances must follow the master's numbers.
+    const IS_ARBITRARY: bool = false;
+
     /// Whether a subtree may count what is zero within it as eliminated. Then nothing may be remembered of what was.
     fn can_narrow(&self) -> bool {
         false

@@ -152,6 +152,8 @@ impl Blocks<'_> {
 impl Decomposition for Blocks<'_> {
     type Solution = Solution;
 
+    const IS_ARBITRARY: bool = true;
+
     fn effort(&self) -> Effort {
         match self.giant {
             // One cut a round raises the bound slowly, and swings the master about.
