@@ -62,8 +62,8 @@ test: ## run the tests; those that lack public data, the peers, Slurm, Chromium,
 	@scripts/test
 
 lint: python ## check the format and the lints of the Rust and Python code
-	cargo fmt --check
-	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
 	target/python/bin/ruff check .
 	target/python/bin/ruff format --check .
 	target/python/bin/mypy --strict experiments

@@ -7,10 +7,11 @@ use std::process::Command;
 /// Dependencies whose version can change a result.
 const SOLVING_CRATES: [&str; 3] = ["highs-sys", "rand", "rand_pcg"];
 
-/// What every model's results depend on, beside its own folder.
-const SOLVING_CODE: [&str; 4] = ["src/methods", "src/model", "src/statistics/order.rs", "src/statistics/random.rs"];
+/// What every model's results depend on, beside its own crate.
+const SOLVING_CODE: [&str; 2] = ["core", "methods"];
+const MODELS: [&str; 6] = ["green_hub", "risk_hub", "multimodal_hub", "hub_routing", "two_echelon", "mip"];
 /// Files that can change no result.
-const INERT_FILES: [&str; 4] = ["tests.rs", "testing.rs", "invariance.rs", "linear/export.rs"];
+const INERT_FILES: [&str; 4] = ["tests.rs", "testing", "differential", "linear/export.rs"];
 
 /// FNV-1a, which unlike the standard hasher is the same in every Rust release.
 struct Fnv(u64);
@@ -33,11 +34,12 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 
 /// The Rust under `path`, without comment lines, indentation and tests.
 fn code(path: &Path) -> String {
-    if path.is_dir() {
+    if INERT_FILES.iter().any(|file| path.ends_with(file)) {
+        return String::new();
+    } else if path.is_dir() {
         return entries(path).iter().map(|inner| code(inner)).collect();
     }
-    let is_code =
-        path.extension().is_some_and(|ending| ending == "rs") && !INERT_FILES.iter().any(|file| path.ends_with(file));
+    let is_code = path.extension().is_some_and(|ending| ending == "rs");
     let text = if is_code { std::fs::read_to_string(path).unwrap_or_default() } else { String::new() };
     let before_tests = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default();
     before_tests.lines().map(str::trim).filter(|line| !line.starts_with("//")).collect()
@@ -61,18 +63,24 @@ fn shipped() -> String {
 fn main() -> std::io::Result<()> {
     ["src", "Cargo.lock"].iter().for_each(|path| println!("cargo::rerun-if-changed={path}"));
     let lock = std::fs::read_to_string("Cargo.lock").unwrap_or_default();
-    let is_solving =
-        |package: &&str| SOLVING_CRATES.iter().any(|name| package.contains(&format!("name = \"{name}\"\n")));
-    let versions: String =
-        lock.split("[[package]]").filter(is_solving).flat_map(|package| package.lines().take(3)).collect();
-    let shared = SOLVING_CODE.map(|path| code(Path::new(path))).concat() + &versions;
-    for folder in entries(Path::new("src/models")).iter().filter(|path| path.is_dir()) {
-        let own = code(folder);
-        let routing = if own.contains("crate::routing") { code(Path::new("src/routing")) } else { String::new() };
-        let name = folder.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
-        println!("cargo::rustc-env=FINGERPRINT_{name}={}", fingerprint(&[&shared, &own, &routing]));
+    // A packaged hublab has the other crates' checksums in its lock file, in place of their source.
+    let locked = |name: &str| {
+        let packages = lock.split("[[package]]").filter(|package| package.contains(&format!("name = \"{name}\"\n")));
+        packages.flat_map(|package| package.split("dependencies").take(1)).collect::<String>()
+    };
+    let of_crate = |folder: &str| {
+        let name = folder.trim_start_matches("models/").replace('_', "-");
+        code(&Path::new("src").join(folder)) + &locked(&format!("hublab-{name}"))
+    };
+    let shared = SOLVING_CODE.map(of_crate).concat() + &SOLVING_CRATES.map(locked).concat();
+    for model in MODELS {
+        let package = format!("name = \"hublab-{}\"\n", model.replace('_', "-"));
+        let has_routes = lock.split("[[package]]").any(|own| own.contains(&package) && own.contains("hublab-routing"));
+        let routing = if has_routes { of_crate("models/routing") } else { String::new() };
+        let own = fingerprint(&[&shared, &of_crate(&format!("models/{model}")), &routing]);
+        println!("cargo::rustc-env=FINGERPRINT_{}={own}", model.to_uppercase());
     }
-    println!("cargo::rustc-env=SOURCE_FINGERPRINT={}", &fingerprint(&[&code(Path::new("src")), &versions])[..8]);
+    println!("cargo::rustc-env=SOURCE_FINGERPRINT={}", &fingerprint(&[&code(Path::new("src")), &lock])[..8]);
     let compiler = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into())).arg("--version").output();
     let compiler = compiler.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
     println!("cargo::rustc-env=COMPILER={}", compiler.split_whitespace().take(2).collect::<Vec<_>>().join(" "));

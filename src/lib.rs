@@ -19,24 +19,32 @@
 //!     App::new().method(CustomMethod::new("hill-climb", "takes any move that is no worse", hill_climb)).run()
 //! }
 //! ```
+//!
+//! A program can add a [`model`] in the same way.
+
+#![warn(missing_docs)]
 
 mod cli;
-mod console;
-mod experiment;
-mod expression;
-mod files;
-mod input;
-mod instance;
-mod methods;
-mod model;
-mod models;
-mod privacy;
-mod report;
-mod routing;
-mod run;
-mod statistics;
-mod store;
-mod tuning;
 
 pub use cli::App;
-pub use model::{Candidate, CustomMethod, Space};
+pub use hublab_methods::model::{Candidate, CustomMethod, Space};
+
+/// What it takes to write a model. `examples/p_median.rs` is a whole one.
+///
+/// A [`Model`](model::Model) supplies its keys and a checker. Each trait named `Has…` is optional, and adds methods.
+pub mod model {
+    pub use hublab_core::input::{Error, Key, Kind, Matrix, Range, Result};
+    pub use hublab_core::instance::Instance;
+    pub use hublab_core::{
+        Evaluation, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
+    };
+    pub use hublab_methods::Tracker;
+    pub use hublab_methods::benders::{Cut, Decomposition, Query};
+    pub use hublab_methods::evolution::{Encoding, Fitness};
+    pub use hublab_methods::linear::{Domain, Program, Row, TooLarge};
+    pub use hublab_methods::milp::Formulation;
+    pub use hublab_methods::model::{
+        Capabilities, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Model, Restater, SiteRules,
+    };
+    pub use rand::RngExt;
+}

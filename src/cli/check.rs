@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use hublab_core::console;
+use hublab_core::input::{Origin, Result, format_number, text};
+use hublab_core::{Outcome, agree};
+use hublab_formats::Instance;
+use hublab_formats::layouts::solution_routes;
+use hublab_formats::naming;
 use serde_json::{Value as Json, json};
 
 use super::Verdict;
 use super::instance_args::{InstanceArguments, Loaded};
-use crate::console;
-use crate::input::{Origin, Result, format_number, text};
-use crate::instance::Instance;
-use crate::instance::layouts::solution_routes;
-use crate::model::{Outcome, agree};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,7 +27,8 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let Loaded { problem, instance, .. } = arguments.instance.load()?;
     let (mut outcome, as_written, is_by_position) = read_claim(&arguments.solution, &instance)?;
-    let by_name = instance.by_position(&as_written).filter(|solution| Some(solution) != outcome.solution.as_ref());
+    let by_name =
+        naming::by_position(&instance, &as_written).filter(|solution| Some(solution) != outcome.solution.as_ref());
     let named = by_name.map(|solution| Outcome { solution: Some(solution), ..outcome.clone() });
     problem.verify(&mut outcome);
     // Numbers are positions or the file's own ids, whichever makes a solution.
@@ -41,8 +43,9 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     }
     if let Some(mut named) = named.filter(|_| !outcome.checked) {
         let by_position = outcome.message.unwrap_or_default();
-        named.message =
-            named.message.map(|by_name| format!("{} (by position: {by_position})", instance.with_labels(&by_name)));
+        named.message = named
+            .message
+            .map(|by_name| format!("{} (by position: {by_position})", naming::with_labels(&instance, &by_name)));
         outcome = named;
     }
     if arguments.json {

@@ -1,8 +1,10 @@
 //! `hublab convert`
 
+use hublab_core::input::Result;
+use hublab_formats::native;
+
 use super::Verdict;
 use super::instance_args::{Destination, InstanceArguments};
-use crate::input::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,5 +15,5 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
-    arguments.destination.write(&arguments.instance.load()?.instance.to_compact_toml())
+    arguments.destination.write(&native::to_compact_toml(&arguments.instance.load()?.instance))
 }

@@ -1,11 +1,11 @@
 //! `hublab data`
 
+use hublab_core::console;
+use hublab_core::input::Result;
+use hublab_formats::catalogue::{self, Condition, Dataset, Failure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Verdict;
-use crate::console;
-use crate::input::Result;
-use crate::instance::catalogue::{self, Condition, Dataset, Failure};
 
 #[derive(clap::Subcommand)]
 pub enum Command {

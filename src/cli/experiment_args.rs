@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::experiment::{Builder, Experiment, Sources, name_of};
-use crate::input::{Error, Result};
-use crate::instance::Loader;
-use crate::privacy::with_home;
-use crate::statistics::arrange;
-use crate::store::Store;
-use crate::tuning::Study;
+use hublab_core::arrange;
+use hublab_core::input::{Error, Result};
+use hublab_core::privacy::with_home;
+use hublab_formats::Loader;
+use hublab_runner::experiment::{Builder, Experiment, Sources, name_of};
+use hublab_runner::store::Store;
+use hublab_runner::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct ExperimentArguments {

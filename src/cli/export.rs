@@ -1,9 +1,10 @@
 //! `hublab export`
 
+use hublab_core::input::{Error, Result};
+use hublab_formats::milp;
+
 use super::Verdict;
 use super::instance_args::{Destination, InstanceArguments};
-use crate::input::{Error, Result};
-use crate::instance::milp;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,5 +30,5 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
         .format
         .map_or(extension.is_some_and(|extension| extension.eq_ignore_ascii_case("lp")), |format| format == Format::Lp);
     let milp = loaded.problem.milp().map_err(Error::new)?;
-    arguments.destination.write(&milp.export(if is_lp { milp::Format::Lp } else { milp::Format::Mps }))
+    arguments.destination.write(&milp::export(&milp, if is_lp { milp::Format::Lp } else { milp::Format::Mps }))
 }

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use hublab_core::input::{Origin, Result};
+use hublab_core::models;
+use hublab_formats::native;
+use hublab_runner::experiment::{Recipe, Source};
+
 use super::Verdict;
 use super::instance_args::{Destination, Loaded, assignments};
-use crate::experiment::{Recipe, Source};
-use crate::input::{Origin, Result};
-use crate::models;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,5 +31,5 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let name = arguments.generator.as_ref().unwrap_or(&arguments.model);
     let source = Source::Generator(name.clone(), Origin::named(format!("generator `{name}`"), Path::new("")));
     let loaded = Loaded::new(&Recipe { source, model: Some(models::named(&arguments.model)?), params })?;
-    arguments.destination.write(&loaded.instance.to_compact_toml())
+    arguments.destination.write(&native::to_compact_toml(&loaded.instance))
 }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use hublab_core::console::output;
+use hublab_core::files::write_output;
+use hublab_core::input::{Error, Result, suggestion};
+
 use super::Verdict;
-use crate::console::output;
-use crate::files::write_output;
-use crate::input::{Error, Result, suggestion};
 
 const STARTER: &str = include_str!("starter.toml");
 const SHIPPED_WITH_LIBRARY: Shipped = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use hublab_core::Problem;
+use hublab_core::input::{Result, Table, parse_assignment};
+use hublab_core::models::{self, Registered};
+use hublab_core::{console, files};
+use hublab_formats::catalogue::Dataset;
+use hublab_formats::{Instance, Loader};
+use hublab_runner::experiment::{Recipe, Source};
+
 use super::Verdict;
-use crate::experiment::{Recipe, Source};
-use crate::input::{Result, Table, parse_assignment};
-use crate::instance::catalogue::Dataset;
-use crate::instance::{Instance, Loader};
-use crate::model::Problem;
-use crate::models::{self, Registered};
-use crate::{console, files};
 
 #[derive(clap::Args)]
 pub struct InstanceArguments {

@@ -1,16 +1,16 @@
 //! `hublab list`, whose Markdown form is the reference page.
 
-use super::Verdict;
-use crate::console;
-use crate::experiment::keys::EXPERIMENT;
-use crate::experiment::{PRESETS, RESULT_COLUMNS};
-use crate::input::Declared;
-use crate::input::{Error, Fallback, Key, Kind, Result, Tuned, suggestion};
-use crate::instance::{NETWORK_KEYS, READING_KEYS};
-use crate::methods::{ExactBudget, HeuristicBudget};
+use hublab_core::console;
+use hublab_core::input::Declared;
+use hublab_core::input::{Error, Fallback, Key, Kind, Result, Tuned, suggestion};
+use hublab_core::models::{self, MODELS};
+use hublab_core::{ExactBudget, HeuristicBudget};
+use hublab_core::{Method, Spec};
+use hublab_formats::{NETWORK_KEYS, READING_KEYS};
+use hublab_runner::experiment::keys::EXPERIMENT;
+use hublab_runner::experiment::{PRESETS, RESULT_COLUMNS};
 
-use crate::model::{Method, Spec};
-use crate::models::MODELS;
+use super::Verdict;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,8 +28,7 @@ struct Page {
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let mut page = Page { text: String::new(), is_markdown: arguments.markdown };
-    let own_methods = || MODELS.iter().flat_map(|model| (model.spec.own_methods)());
-    let methods = || crate::model::common_methods().chain(own_methods());
+    let methods = || models::methods().into_iter();
     match arguments.topic.as_deref() {
         None => page.overview(methods()),
         Some("all") => {
@@ -55,7 +54,7 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
             let texts = PRESETS.iter().filter(|preset| preset.0 == name);
             page.text.extend(texts.map(|(_, text)| format!("[[solvers]]\npreset = \"{name}\"\n{text}")));
         }
-        Some(name) => match (crate::models::named(name), methods().find(|method| method.name == name)) {
+        Some(name) => match (models::named(name), methods().find(|method| method.name == name)) {
             (Ok(model), _) => page.model(&model.spec),
             (_, Some(method)) => {
                 page.keys(&format!("Method {name}"), method.summary, &[method.budget_keys(), method.keys].concat())

@@ -24,11 +24,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::console;
-use crate::input::{Error, Result};
-use crate::model::{self, CustomMethod};
-use crate::run::{process, slurm, worker};
+use hublab_core::console;
+use hublab_core::input::{Error, Result};
+use hublab_core::models::{self, Registered};
+use hublab_methods::model::{CustomMethod, Model, add_methods, registered};
+use hublab_runner::run::{process, slurm, worker};
 
 /// Reproducible optimisation benchmarks from one TOML file.
 #[derive(Parser)]
@@ -141,7 +141,7 @@ impl Command {
             Self::Export(arguments) => export::execute(&arguments),
             Self::Data(command) => data::execute(&command),
             Self::List(arguments) => list::execute(&arguments),
-            Self::Schema => print(&format_args!("{:#}", crate::experiment::schema::schema())),
+            Self::Schema => print(&format_args!("{:#}", hublab_runner::experiment::schema::schema())),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "hublab", &mut script);
@@ -159,7 +159,7 @@ impl Command {
 }
 
 fn workers(asked: Option<NonZeroUsize>) -> usize {
-    asked.map_or_else(crate::run::process::physical_cores, usize::from)
+    asked.map_or_else(hublab_runner::run::process::physical_cores, usize::from)
 }
 
 /// A solver that overran its time may still be running, and HiGHS's destructors must not run under it.
@@ -178,10 +178,25 @@ fn exit_code(ending: Result<Verdict>) -> u8 {
     }
 }
 
-/// The `hublab` command, with any methods that a program adds.
+const BUILD: &str =
+    concat!("hublab ", env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_FINGERPRINT"), " (", env!("COMPILER"), ")");
+
+fn built_in_models() -> [Registered; 6] {
+    [
+        registered::<hublab_green_hub::GreenHub>(Some(env!("FINGERPRINT_GREEN_HUB"))),
+        registered::<hublab_risk_hub::RiskHub>(Some(env!("FINGERPRINT_RISK_HUB"))),
+        registered::<hublab_multimodal_hub::MultimodalHub>(Some(env!("FINGERPRINT_MULTIMODAL_HUB"))),
+        registered::<hublab_hub_routing::HubRouting>(Some(env!("FINGERPRINT_HUB_ROUTING"))),
+        registered::<hublab_two_echelon::TwoEchelon>(Some(env!("FINGERPRINT_TWO_ECHELON"))),
+        registered::<hublab_mip::Mip>(Some(env!("FINGERPRINT_MIP"))),
+    ]
+}
+
+/// The `hublab` command, with any models and methods that a program adds.
 #[derive(Debug, Default)]
 pub struct App {
     methods: Vec<CustomMethod>,
+    models: Vec<fn(Option<&'static str>) -> Registered>,
     shipped: Option<init::Shipped>,
 }
 
@@ -198,6 +213,13 @@ impl App {
         self
     }
 
+    /// Adds a model. One that shares a built-in model's name is never reached.
+    #[must_use]
+    pub fn model<M: Model>(mut self) -> Self {
+        self.models.push(registered::<M>);
+        self
+    }
+
     /// For hublab's own `main`, and no part of the stable interface.
     #[doc(hidden)]
     #[must_use]
@@ -209,7 +231,9 @@ impl App {
     ///
     /// Call it once, from `main`: jobs run as child processes of the same program.
     pub fn run(self) -> ExitCode {
-        model::register(self.methods);
+        add_methods(self.methods);
+        let added = self.models.iter().map(|registered| registered(None));
+        models::register(BUILD, built_in_models().into_iter().chain(added).collect());
         ExitCode::from(exit_code(Arguments::parse().command.execute(self.shipped)))
     }
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use hublab_core::console::output;
+use hublab_core::input::Result;
+use hublab_runner::run::Manifest;
+use hublab_runner::tuning::Study;
 use indicatif::FormattedDuration;
 
 use super::Verdict;
 use super::experiment_args::ExperimentArguments;
 use super::selection::Selection;
-use crate::console::output;
-use crate::input::Result;
-use crate::run::Manifest;
-use crate::tuning::Study;
 
 const MOST_LISTED: usize = 100;
 

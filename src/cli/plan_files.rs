@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::expression::Datum;
-use crate::files::{check_output, remove_output, write_output};
-use crate::input::{Error, Matrix, Result, warn};
-use crate::instance::Instance;
-use crate::report::charts;
-use crate::report::planning::{self, Proposal};
+use hublab_core::files::{check_output, remove_output, write_output};
+use hublab_core::input::{Error, Matrix, Result, warn};
+use hublab_formats::Instance;
+use hublab_runner::expression::Datum;
+use hublab_runner::report::charts;
+use hublab_runner::report::planning::{self, Proposal};
 
 #[derive(clap::Args)]
 pub struct PlanFiles {

@@ -1,12 +1,13 @@
 //! `hublab report`
 
+use hublab_core::console::{self, output, status};
+use hublab_core::input::{Error, Result};
+use hublab_runner::report::{self, Report};
+use hublab_runner::run::slurm;
+use hublab_runner::tuning::Study;
+
 use super::Verdict;
 use super::experiment_args::ExperimentArguments;
-use crate::console::{self, output, status};
-use crate::input::{Error, Result};
-use crate::report::{self, Report};
-use crate::run::slurm;
-use crate::tuning::Study;
 
 const MOST_FAULTS_SHOWN: usize = 10;
 

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use hublab_core::console::output;
+use hublab_core::input::{Error, Result};
+use hublab_runner::report;
+use hublab_runner::run::slurm;
+use hublab_runner::store::Store;
+use hublab_runner::tuning::Study;
+
 use super::Verdict;
 use super::experiment_args::default_folder;
-use crate::console::output;
-use crate::input::{Error, Result};
-use crate::report;
-use crate::run::slurm;
-use crate::store::Store;
-use crate::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct Diff {
@@ -87,7 +88,9 @@ impl Submitted {
     fn stores(&self) -> Result<Vec<Store>> {
         let folders: Vec<PathBuf> = match (&self.out, self.targets.as_slice()) {
             (Some(out), [] | [_]) => vec![out.clone()],
-            (Some(out), targets) => targets.iter().map(|target| out.join(crate::experiment::name_of(target))).collect(),
+            (Some(out), targets) => {
+                targets.iter().map(|target| out.join(hublab_runner::experiment::name_of(target))).collect()
+            }
             (None, []) => Path::new("results")
                 .read_dir()
                 .into_iter()

@@ -3,16 +3,17 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use hublab_core::console;
+use hublab_core::input::{Error, Result, Settings};
+use hublab_runner::run::process::{catch_interrupts, is_interrupted};
+use hublab_runner::run::slurm::{self, Mode};
+use hublab_runner::run::{Manifest, run_locally};
+use hublab_runner::store::Store;
+use hublab_runner::tuning::Study;
+
 use super::experiment_args::ExperimentArguments;
 use super::selection::Selection;
 use super::{Verdict, workers};
-use crate::console;
-use crate::input::{Error, Result, Settings};
-use crate::run::process::{catch_interrupts, is_interrupted};
-use crate::run::slurm::{self, Mode};
-use crate::run::{Manifest, run_locally};
-use crate::store::Store;
-use crate::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct Arguments {

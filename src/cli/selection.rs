@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::experiment::Experiment;
-use crate::input::{Error, Result};
-use crate::run::Job;
-use crate::store::{Record, build};
-use crate::tuning::Study;
+use hublab_core::input::{Error, Result};
+use hublab_runner::experiment::Experiment;
+use hublab_runner::run::Job;
+use hublab_runner::store::{Record, build};
+use hublab_runner::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct Selection {

@@ -2,18 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use hublab_core::input::{Error, Result};
+use hublab_core::privacy::with_home;
+use hublab_core::{console, files};
+use hublab_formats::Loader;
+use hublab_formats::native;
+use hublab_runner::experiment::Subject;
+use hublab_runner::report::repeat_command;
+use hublab_runner::store::{JobKey, Store};
+use hublab_runner::tuning::Study;
 use serde_json::json;
 
 use super::Verdict;
 use super::experiment_args::ExperimentArguments;
-use crate::experiment::Subject;
-use crate::input::{Error, Result};
-use crate::instance::Loader;
-use crate::privacy::with_home;
-use crate::report::repeat_command;
-use crate::store::{JobKey, Store};
-use crate::tuning::Study;
-use crate::{console, files};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -61,7 +62,7 @@ fn show(key: JobKey, store: &Store, study: Option<&Study>, instance_file: Option
     if let Some(path) = instance_file {
         let bytes = match (scheduled, &detail.instance_digest) {
             (Some((study, job)), _) => instance_bytes(study, job.instance)?,
-            (None, Some(digest)) => store.instance(digest)?.to_toml().into(),
+            (None, Some(digest)) => native::to_toml(&store.instance(digest)?).into(),
             (None, None) => return Err(Error::new("the folder does not say which instance this run was on")),
         };
         files::write_output(path, &bytes)?;
@@ -72,7 +73,7 @@ fn show(key: JobKey, store: &Store, study: Option<&Study>, instance_file: Option
 /// A model's instance as a native file, or an external problem's own file.
 fn instance_bytes(study: &Study, index: usize) -> Result<Vec<u8>> {
     match (study.instance(index, &mut Loader::default())?, &study.experiment.instances[index].subject) {
-        (Some(instance), _) => Ok(instance.to_toml().into()),
+        (Some(instance), _) => Ok(native::to_toml(&instance).into()),
         (None, Subject::External(Some(file))) if study.store.keeps(&file.digest) => study.store.kept(&file.digest),
         (None, Subject::External(Some(file))) => Err(Error::file(
             &file.path,

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use hublab_core::console;
+use hublab_core::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
+use hublab_runner::report::planning::{Answer, Proposal};
+use hublab_runner::run::process::{count_continuations, was_paused};
 use serde_json::{Value as Json, json};
 
 use super::Verdict;
 use super::instance_args::{InstanceArguments, Loaded, assignments};
 use super::plan_files::PlanFiles;
-use crate::console;
-use crate::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
-use crate::report::planning::{Answer, Proposal};
-use crate::run::process::{count_continuations, was_paused};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -3,11 +3,12 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use hublab_core::console::output;
+use hublab_core::input::Result;
+use hublab_runner::report;
+use hublab_runner::run::process::{catch_interrupts, is_interrupted};
+
 use super::Verdict;
-use crate::console::output;
-use crate::input::Result;
-use crate::report;
-use crate::run::process::{catch_interrupts, is_interrupted};
 
 #[derive(clap::Args)]
 pub struct Arguments {

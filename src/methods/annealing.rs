@@ -2,10 +2,10 @@
 //!
 //! A solution that is worse by Δ passes with the chance exp(−Δ/T), where T = T₀ · fall^(step / length) in each epoch.
 
+use hublab_core::input::{Key, Kind, Range, Tuned, settings};
 use rand::RngExt;
 
 use super::Rng;
-use crate::input::{Key, Kind, Range, Tuned, settings};
 
 const fn number(min: f64, max: f64, help: &'static str) -> Key {
     Key::of(Kind::Number(Range::new(min, max)), help)

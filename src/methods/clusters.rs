@@ -13,10 +13,11 @@
 //!
 //! This follows the linearisation of the quadratic knapsack problem in Caprara, Pisinger and Toth (1999).
 
+use hublab_core::input::Matrix;
+
 use super::benders::Query;
 use super::linear::{Program, Row};
 use super::sorted_by;
-use crate::input::Matrix;
 
 /// Keeps rounding from making a companion that just fits the critical one.
 const ROOM_SLACK: f64 = 1e-12;

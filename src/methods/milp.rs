@@ -1,8 +1,9 @@
 //! A model's whole formulation in HiGHS.
 
+use hublab_core::input::{Key, Kind, Range, Tuned, settings};
+
 use super::linear::{CAREFUL_TOLERANCE, Highs, MipEvent, Program, Row, Variable, Verdict};
 use super::{Clock, PROOF_GAP, Precision, Tracker, Trouble};
-use crate::input::{Key, Kind, Range, Tuned, settings};
 
 settings! {
     pub struct Options {

@@ -4,12 +4,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::input::{Key, Kind, Range};
-
 /// Enumerations and trees recurse.
 pub const SOLVER_STACK: usize = 64 << 20;
-
-pub const THREADS: Key = Key::new("threads", Kind::Integer(Range::new(1.0, 1024.0)), "threads for the run").or(1.0);
 
 /// Work is shared out by its size alone, so a result never depends on which thread was quicker.
 #[derive(Clone)]

@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn the_prices_are_feasible_and_worth_as_much_as_the_flow_costs() {
-        let mut rng = crate::methods::seeded(1);
+        let mut rng = crate::seeded(1);
         let mut transport = Transport::default();
         for _ in 0..500 {
             let [supplies, demands] = [(); 2].map(|()| {

@@ -4,6 +4,7 @@
 //! `make test` runs the ones it can.
 
 mod adaptive;
+mod added_models;
 mod analysis;
 mod anytime;
 mod benchmarks;

@@ -216,7 +216,7 @@ fn no_method_contradicts_an_optimum_of_miplib() {
         "model = 'mip'\nlimits = {{ time = 0.3 }}\n[[instances]]\ndataset = 'miplib3'\n{methods}"
     ))
     .run(0);
-    let optima: Vec<Row> = Folder::new().csv(&project("src/instance/catalogue/references.csv"));
+    let optima: Vec<Row> = Folder::new().csv(&project("src/formats/catalogue/references.csv"));
     assert_eq!(rows.len(), 4 * 18);
     for row in &rows {
         let optimum = number(optima.iter().find(|own| own["file"] == row["instance"]).unwrap(), "objective");

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::Halt;
 use super::master::{Bounds, Master};
 use super::oracle::INTEGRALITY;
-use crate::methods::linear::Domain;
-use crate::methods::{Clock, least_by, sorted_by};
+use crate::linear::Domain;
+use crate::{Clock, least_by, sorted_by};
 
 /// Candidates that one node may probe: more choose better, at two LP solves each.
 const PROBES: usize = 6;

@@ -3,8 +3,8 @@
 use super::master::in_units;
 use super::oracle::Oracle;
 use super::{Decomposition, Halt};
-use crate::methods::linear::{Program, Verdict};
-use crate::methods::{Precision, milp};
+use crate::linear::{Program, Verdict};
+use crate::{Precision, milp};
 
 /// The master's gap as a share of the run's: small enough that its bound can close the run's.
 const MASTER_GAP_SHARE: f64 = 0.1;

@@ -6,8 +6,8 @@ use std::collections::VecDeque;
 
 use super::oracle::VIOLATION;
 use super::{Halt, LinearBound};
-use crate::methods::linear::{Basis, Certificate, Domain, Highs, Program, Row, Variable, Verdict};
-use crate::methods::{Clock, Precision, TYPICAL_OBJECTIVE};
+use crate::linear::{Basis, Certificate, Domain, Highs, Program, Row, Variable, Verdict};
+use crate::{Clock, Precision, TYPICAL_OBJECTIVE};
 
 /// A row leaves the LP after this many solves in a row with slack.
 const PATIENCE: u32 = 6;

@@ -1,7 +1,8 @@
 //! The accelerations of Benders decomposition, each of which can be turned off.
 
-use crate::input::{Key, Kind, Tuned, choice, settings};
-use crate::methods::THREADS;
+use hublab_core::input::{Key, Kind, Tuned, choice, settings};
+
+use crate::THREADS;
 
 choice! {
     pub enum Variant { Accelerated = "accelerated", Classical = "classical" }

@@ -1,8 +1,8 @@
 //! Puts the master's points to the subproblems, and turns their answers into scaled rows.
 
 use super::{Accelerations, Cut, Decomposition, Effort, Halt, LinearBound, Query, Remainder};
-use crate::methods::linear::{Domain, Program, Row, TooLarge, Variable};
-use crate::methods::{Precision, Tracker, positive_or_one};
+use crate::linear::{Domain, Program, Row, TooLarge, Variable};
+use crate::{Precision, Tracker, positive_or_one};
 
 /// Ten times HiGHS's feasibility tolerance: a row violated by less might come back violated.
 pub const VIOLATION: f64 = 1e-6;

@@ -7,8 +7,8 @@ use super::oracle::Oracle;
 use super::root::{self, Prices};
 use super::tree::Tree;
 use super::{Decomposition, Halt};
-use crate::methods::Tracker;
-use crate::methods::linear::Program;
+use crate::Tracker;
+use crate::linear::Program;
 
 /// Smaller trees are not worth building the subproblems again for.
 const NODES_ALONE: usize = 24;

@@ -1,8 +1,9 @@
 //! The artificial bee colony (Karaboga 2005) of Bashiri and Yaghoubi (2017).
 
+use hublab_core::input::{Key, Kind, Range, Tuned, settings};
+
 use super::selection::Roulette;
 use super::{Encoding, Member, Metaheuristic, Workbench};
-use crate::input::{Key, Kind, Range, Tuned, settings};
 
 settings! {
     pub struct Options {

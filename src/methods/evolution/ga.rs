@@ -1,8 +1,9 @@
 //! The generational genetic algorithm with elitism of Songhori, Amalnick and Zameni (2017).
 
+use hublab_core::input::{Key, Kind, Range, Tuned, settings};
+
 use super::selection::{Breeder, SELECTION, Selection};
 use super::{CROSSOVER, Encoding, GENERATIONS, MUTATION, Member, Metaheuristic, POPULATION, Workbench};
-use crate::input::{Key, Kind, Range, Tuned, settings};
 
 settings! {
     pub struct Options {

@@ -3,10 +3,11 @@
 //! Its temperature hardly matters. A worse child only takes the worst place, from which it is seldom chosen as a parent
 //! and is soon replaced, so no good member is ever given up. With `replaces = "parent"` any member can be.
 
+use hublab_core::input::{Key, Kind, Range, Tuned, choice, settings};
+
 use super::selection::{Breeder, SELECTION, Selection};
 use super::{CROSSOVER, Encoding, GENERATIONS, MUTATION, Metaheuristic, POPULATION, Workbench, accepts};
-use crate::input::{Key, Kind, Range, Tuned, choice, settings};
-use crate::methods::least_by;
+use crate::least_by;
 
 choice! {
     pub enum Rival { Worst = "worst", Parent = "parent" }

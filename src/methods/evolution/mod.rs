@@ -7,9 +7,10 @@ pub mod permutation;
 pub mod sa;
 mod selection;
 
+use hublab_core::input::{Declared, Key, Kind, Range, Tuned};
+
 use super::budget::GENERATIONS;
 use super::{Rng, Tracker};
-use crate::input::{Declared, Key, Kind, Range, Tuned};
 
 /// An encoding's fixed price of a violation, in typical weights: heavier ends feasible more often, and lighter crosses
 /// infeasible ground more easily.

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::methods::Rng;
+use crate::Rng;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Move {

@@ -1,7 +1,8 @@
 //! Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) with geometric cooling.
 
+use hublab_core::input::{Key, Kind, Range, Tuned, settings};
+
 use super::{Encoding, Member, Metaheuristic, Workbench, accepts, relative_change};
-use crate::input::{Key, Kind, Range, Tuned, settings};
 
 settings! {
     pub struct Options {

@@ -1,10 +1,10 @@
 //! Choosing parents, and breeding a child from them.
 
+use hublab_core::input::{Key, Tuned, choice};
 use rand::RngExt;
 
 use super::{Encoding, Member, Workbench};
-use crate::input::{Key, Tuned, choice};
-use crate::methods::Rng;
+use crate::Rng;
 
 choice! {
     pub enum Selection { Roulette = "roulette", Tournament = "tournament" }

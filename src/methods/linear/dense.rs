@@ -41,7 +41,7 @@ impl Simplex {
                 .for_each(|(step, entry)| *step += coefficient * entry);
         }
         let blocking = (0..size).filter(|&row| self.direction[row] > PIVOT_TOLERANCE);
-        let Some(leaving) = crate::methods::least_by(blocking, |&row| self.values[row] / self.direction[row]) else {
+        let Some(leaving) = crate::least_by(blocking, |&row| self.values[row] / self.direction[row]) else {
             return false;
         };
         let (pivot, direction) = (self.direction[leaving], &self.direction);

@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::Row;
 use super::inverse::Inverse;
-use crate::methods::Clock;
+use crate::Clock;
 
 const PRIMAL_TOLERANCE: f64 = 1e-9;
 const DUAL_TOLERANCE: f64 = 1e-9;
@@ -150,7 +150,7 @@ impl Dual {
             let open = (0..size).filter(|&place| {
                 self.place_of[self.basis[place]] == NONBASIC && work.product[place].abs() > LEAST_PIVOT
             });
-            if let Some(place) = crate::methods::least_by(open, |&place| -work.product[place].abs()) {
+            if let Some(place) = crate::least_by(open, |&place| -work.product[place].abs()) {
                 self.inverse.replace(place, &work.product);
                 self.basis[place] = variable;
             }
@@ -311,7 +311,7 @@ mod tests {
 
     #[test]
     fn it_agrees_with_highs_as_the_bounds_change() {
-        let (mut rng, mut counts) = (crate::methods::seeded(1), [0; 2]);
+        let (mut rng, mut counts) = (crate::seeded(1), [0; 2]);
         for _ in 0..60 {
             let (mut program, size) = (Program::default(), rng.random_range(1..12));
             (0..3 * size).for_each(|_| _ = program.continuous("x", &[], f64::from(rng.random_range(-3..9))));

@@ -1,7 +1,8 @@
 //! A model's program as plain data, which can be written as MPS or LP.
 
+use hublab_core::milp::{Column, Milp};
+
 use super::Program;
-use crate::instance::milp::{Column, Milp};
 
 impl Program {
     /// With its costs times `sense`, and maximised if that is negative.

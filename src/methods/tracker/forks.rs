@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rand::RngExt;
 
 use super::{Budget, Progress, Stop, Tracker, trace};
-use crate::methods::{Rng, least_by, seeded};
+use crate::{Rng, least_by, seeded};
 
 /// What the runs of `Tracker::spread` have in common.
 pub struct Rivalry<S> {

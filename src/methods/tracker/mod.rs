@@ -6,13 +6,12 @@ mod parts;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use hublab_core::WARM_START;
+
 use super::{Budget, Clock, Progress, Stop, Team, trace};
 
 /// A smaller relative gain is rounding.
 const NOISE: f64 = 1e-11;
-
-/// What `found_by` says of a solution that `search` gave an exact method to start from.
-pub const WARM_START: &str = "warm start";
 
 #[derive(Debug, Clone)]
 pub struct Findings<S> {

@@ -1,9 +1,10 @@
 //! The rules of green-hub, read plainly.
 
+use hublab_methods::model::node::distinct;
+use hublab_methods::model::{Evaluation, Node};
+use hublab_methods::tolerated;
+
 use super::{GreenHub, Solution, hubs_of};
-use crate::methods::tolerated;
-use crate::model::node::distinct;
-use crate::model::{Evaluation, Node};
 
 /// From, to and mode.
 pub type ChosenLink = (usize, usize, usize);

@@ -1,10 +1,11 @@
 //! The data of green-hub.
 
+use hublab_core::input::{Matrix, Result};
+use hublab_core::instance::Instance;
+use hublab_methods::model::SiteRules;
+use hublab_methods::model::restate::{Restater, ordinary};
+
 use super::keys::{Keys, ModeKeys};
-use crate::input::{Matrix, Result};
-use crate::instance::Instance;
-use crate::model::SiteRules;
-use crate::model::restate::{Restater, ordinary};
 
 #[derive(Clone)]
 pub struct GreenHub {

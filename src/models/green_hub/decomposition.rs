@@ -1,5 +1,9 @@
 //! Benders: the master allocates nodes and picks modes, and each pair of nodes is a transportation subproblem.
 
+use hublab_methods::benders::{Cut, Decomposition, Effort, LinearBound, Query, Remainder, Screen};
+use hublab_methods::linear::{Program, TooLarge};
+use hublab_methods::{Clock, Tracker};
+
 use super::descent::Descent;
 use super::design::Design;
 use super::enumeration::Enumeration;
@@ -9,9 +13,6 @@ use super::optimality_cuts::PairCuts;
 use super::reduction_test::{self, ReductionTest};
 use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, hubs_of, location};
-use crate::methods::benders::{Cut, Decomposition, Effort, LinearBound, Query, Remainder, Screen};
-use crate::methods::linear::{Program, TooLarge};
-use crate::methods::{Clock, Tracker};
 
 /// The price of a violation while a rounded point is improved, in typical weights. Only a feasible result is of use.
 const REPAIR_PENALTY: f64 = 10.0;

@@ -1,8 +1,9 @@
 //! Local search: reallocate nodes, exchange them between full hubs, and move hubs within their clusters.
 
+use hublab_methods::least_by;
+
 use super::network::{Network, transfer_cost};
 use super::tables::Tables;
-use crate::methods::least_by;
 
 /// Where no bound rules hubs out, a node tries only this many of its nearest.
 const NEAREST_HUBS: usize = 4;

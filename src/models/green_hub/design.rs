@@ -8,11 +8,12 @@
 //! z_kk + z_mm − 1 ≤ Σ_v y_kmv ≤ min(z_kk, z_mm)
 //! ```
 
+use hublab_methods::linear::{Program, Row};
+use hublab_methods::{least_by, sorted_by};
+
 use super::obstacle::possible_allocations;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
-use crate::methods::linear::{Program, Row};
-use crate::methods::{least_by, sorted_by};
 
 /// Where the number of hubs is free, rounding opens those above this. More hubs are more often feasible.
 const ROUNDS_UP: f64 = 0.4;

@@ -3,6 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use hublab_core::input::{choice, settings};
+use hublab_methods::evolution::permutation::{Move, splice};
+use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
+use hublab_methods::{Price, Rng, lottery};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -10,10 +14,6 @@ use super::evaluator::{Evaluator, Modes, Priced};
 use super::search::nearest;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
-use crate::input::{choice, settings};
-use crate::methods::evolution::permutation::{Move, splice};
-use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
-use crate::methods::{Price, Rng, lottery};
 
 /// Where the number of hubs is free, a random chromosome has up to this many times √n.
 const MOST_RANDOM_HUBS: usize = 2;

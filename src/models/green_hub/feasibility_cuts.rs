@@ -10,11 +10,12 @@
 
 use std::collections::BTreeMap;
 
+use hublab_methods::benders::{Cut, Query};
+use hublab_methods::linear::Row;
+use hublab_methods::tolerated;
+
 use super::design::Design;
 use super::tables::Tables;
-use crate::methods::benders::{Cut, Query};
-use crate::methods::linear::Row;
-use crate::methods::tolerated;
 
 /// Smaller shares and violations are passed over: their cuts would be many, and hardly move the bound.
 const VIOLATED: f64 = 1e-4;

@@ -15,13 +15,14 @@
 //! The lead times are the mode and conflict cuts of `feasibility_cuts`, all written out. A plain instance has no
 //! loads, and pays W_i·rate_km for each share.
 
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::milp::Formulation;
+use hublab_methods::tolerated;
+
 use super::design::Design;
 use super::evaluator::Evaluator;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::milp::Formulation;
-use crate::methods::tolerated;
 
 /// About how many coefficients the flows have for each two nodes and a site, and the lead times for each further site.
 const FLOW_TERMS: f64 = 6.0;

@@ -1,10 +1,9 @@
 //! Seeded instances of green-hub.
 
+use hublab_core::input::{Declared, Key, Kind, Matrix, Range, Table, Value, settings};
+use hublab_methods::model::generate::{Generator, NODES, Towns, rounded};
+use hublab_methods::{Rng, lottery};
 use rand::RngExt;
-
-use crate::input::{Declared, Key, Kind, Matrix, Range, Table, Value, settings};
-use crate::methods::{Rng, lottery};
-use crate::model::generate::{Generator, NODES, Towns, rounded};
 
 const SPEED: f64 = 10.0;
 

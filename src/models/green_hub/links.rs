@@ -1,7 +1,8 @@
 //! The flow and lateness on every link, for instances where they decide a link's mode.
 
+use hublab_methods::Price;
+
 use super::tables::Tables;
-use crate::methods::Price;
 
 pub struct Links {
     nodes: usize,

@@ -12,11 +12,12 @@
 //! Under a capacity the inner sum is a continuous knapsack. Hub k goes if L exceeds the cutoff with k forced open,
 //! and z_ik if L + c_ik − λ_i does.
 
+use hublab_methods::benders::{LinearBound, Query};
+use hublab_methods::lanes::vectorised;
+use hublab_methods::{Clock, least_by, positive_or_one, sorted_by};
+
 use super::design::Design;
 use super::tables::Tables;
-use crate::methods::benders::{LinearBound, Query};
-use crate::methods::lanes::vectorised;
-use crate::methods::{Clock, least_by, positive_or_one, sorted_by};
 
 /// Subgradient steps for each hub: more eliminate more, at a pass over all allocations each.
 const STEPS: usize = 40;

@@ -1,8 +1,9 @@
 //! An allocation under search, priced incrementally: a node is lifted out, priced at other hubs and put down.
 
+use hublab_methods::Price;
+
 use super::links::{Guest, Links};
 use super::tables::Tables;
-use crate::methods::Price;
 
 const NOWHERE: usize = usize::MAX;
 

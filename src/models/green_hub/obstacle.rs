@@ -1,10 +1,11 @@
 //! Allocations that simple tests rule out, and simple reasons why an instance has no solution.
 
+use hublab_core::input::Matrix;
+use hublab_methods::lanes::lesser;
+use hublab_methods::model::figure;
+use hublab_methods::{sorted_by, tolerated};
+
 use super::GreenHub;
-use crate::input::Matrix;
-use crate::methods::lanes::lesser;
-use crate::methods::{sorted_by, tolerated};
-use crate::model::figure;
 
 /// The test of lead times takes a step for each two nodes and a site. Beyond this many it is not worth its time.
 const MOST_TIMED: usize = 125_000_000;

@@ -12,13 +12,14 @@
 //!
 //! The duals r are zero where u_k + v_m ≤ c_km, as they always are on a plain instance.
 
+use hublab_methods::benders::{CORE_SHARE, Cut, LEAST_SHARE, Query};
+use hublab_methods::lanes::lesser;
+use hublab_methods::linear::Program;
+use hublab_methods::transport::Transport;
+use hublab_methods::{groups, sorted_by};
+
 use super::design::Design;
 use super::tables::Tables;
-use crate::methods::benders::{CORE_SHARE, Cut, LEAST_SHARE, Query};
-use crate::methods::lanes::lesser;
-use crate::methods::linear::Program;
-use crate::methods::transport::Transport;
-use crate::methods::{groups, sorted_by};
 
 /// Hubs with less weight at the core point are priced by lifting alone.
 const LEAST_CORE_WEIGHT: f64 = 0.02;

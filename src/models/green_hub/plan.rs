@@ -1,7 +1,8 @@
 //! A solution of green-hub as a plan.
 
+use hublab_methods::model::{Link, Plan, Rank, Service, Site};
+
 use super::{GreenHub, Solution, check, hubs_of};
-use crate::model::{Link, Plan, Rank, Service, Site};
 
 pub fn plan(model: &GreenHub, solution: &Solution) -> Plan {
     let (hub_of, supply, demand) = (solution.hub_of(), model.flow.row_sums(), model.flow.transposed().row_sums());

@@ -4,11 +4,12 @@
 //! The optimality cut at a whole allocation needs one dual solution for each two hubs, not for each two nodes. A mix of such
 //! cuts makes the costs of `location` linear: the best solution's, a finer allocation's, and those of the relaxation's own solutions.
 
+use hublab_core::input::Matrix;
+use hublab_methods::lanes::{lower_to, vectorised};
+use hublab_methods::{Clock, groups, least_by, sorted_by};
+
 use super::location::Location;
 use super::tables::Tables;
-use crate::input::Matrix;
-use crate::methods::lanes::{lower_to, vectorised};
-use crate::methods::{Clock, groups, least_by, sorted_by};
 
 /// Subgradient steps in the first round, and in each later one.
 const STEPS: [usize; 2] = [300, 200];

@@ -1,6 +1,7 @@
 //! Iterated local search (Lourenço, Martin and Stützle 2003):
 //! open, close or swap hubs, descend, and accept by annealing's rule.
 
+use hublab_methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, least_by, lottery};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -9,7 +10,6 @@ use super::descent::Descent;
 use super::evaluator::Evaluator;
 use super::network::Network;
 use super::tables::Tables;
-use crate::methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, least_by, lottery};
 
 /// The starting temperature, as a share of the cost per hub.
 const TEMPERATURE: f64 = 0.02;

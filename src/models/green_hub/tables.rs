@@ -1,9 +1,10 @@
 //! Flat matrices that the solvers share.
 
+use hublab_core::input::Matrix;
+use hublab_methods::model::draw_sites;
+use hublab_methods::{Price, Rng, positive_or_one, tolerated};
+
 use super::GreenHub;
-use crate::input::Matrix;
-use crate::methods::{Price, Rng, positive_or_one, tolerated};
-use crate::model::draw_sites;
 
 /// Lateness is counted in whole units, so that adding and removing nodes leaves no rounding residue.
 const LATE_PAIR: f64 = 256.0;

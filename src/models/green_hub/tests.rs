@@ -1,14 +1,15 @@
 use rand::RngExt;
 
+use hublab_core::input::{Matrix, Table, Value};
+use hublab_methods::model::{Status, agree};
+use hublab_methods::seeded;
+use hublab_testing::invariance::assert_verdicts_survive_changes;
+use hublab_testing::*;
+
 use super::evaluator::Evaluator;
 use super::network::Network;
 use super::tables::Tables;
 use super::*;
-use crate::input::{Matrix, Table, Value};
-use crate::methods::seeded;
-use crate::model::invariance::assert_verdicts_survive_changes;
-use crate::model::testing::*;
-use crate::model::{Problem, Status, agree};
 
 fn random_of(nodes: usize, rng: &mut Rng) -> Table {
     let mut values = Table::new()
@@ -87,12 +88,11 @@ fn the_reduction_test_and_sparse_flows_change_no_optimum() {
         if seed % 3 == 0 {
             values.set("hub_capacity", 0.3 * total);
         }
-        let (model, method) =
-            (std::sync::Arc::new(build::<GreenHub>(values)), GreenHub::SPEC.method("benders").unwrap());
+        let (model, method) = (std::sync::Arc::new(build::<GreenHub>(values)), method_of::<GreenHub>("benders"));
         let [screened, cold, plain] =
             [("elimination", true), ("warm_start", false), ("elimination", false)].map(|(flag, is_on)| {
                 let outcome =
-                    model.clone().solve(method, &settings::<GreenHub>("benders", &Table::new().with(flag, is_on)), 1);
+                    solve(&model, method, &settings::<GreenHub>("benders", &Table::new().with(flag, is_on)), 1);
                 assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
                 outcome.objective.unwrap()
             });
@@ -112,7 +112,7 @@ fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
         ));
         let [with, without] = [true, false].map(|is_on| {
             let params = settings::<GreenHub>("benders", &Table::new().with("elimination", is_on));
-            model.clone().solve(GreenHub::SPEC.method("benders").unwrap(), &params, 1)
+            solve(&model, method_of::<GreenHub>("benders"), &params, 1)
         });
         assert!(with.status == Status::Optimal && without.status == Status::Optimal, "seed {seed}");
         assert!(agree(with.objective.unwrap(), without.objective.unwrap()), "seed {seed}");
@@ -130,7 +130,7 @@ fn stopping_at_a_limit_gives_a_part_of_the_price() {
         let tables = Tables::new(&model);
         let hub_of = tables.random_allocation(4, rng, |_, hubs, rng| hubs[rng.random_range(0..hubs.len())]);
         let whole = Evaluator::default().price(&tables, &hub_of);
-        let is_enough = |part: crate::methods::Price| part.violation > 0.0;
+        let is_enough = |part: hublab_methods::Price| part.violation > 0.0;
         match Evaluator::default().price_after(&Default::default(), &tables, &hub_of, None, is_enough) {
             Ok(price) => assert_eq!((price, 0.0), (whole, whole.violation)),
             Err(part) => {

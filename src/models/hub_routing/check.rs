@@ -1,9 +1,10 @@
 //! The rules of hub-routing, read plainly.
 
+use hublab_methods::model::Evaluation;
+use hublab_methods::model::node::distinct;
+use hublab_methods::tolerated;
+
 use super::{Data, Solution};
-use crate::methods::tolerated;
-use crate::model::Evaluation;
-use crate::model::node::distinct;
 
 /// Σ hub_cost + Σ central_cost + Σ (vehicle_cost + route_rate · length)
 /// + Σ over customers at different hubs j and k, with centrals l and q, of

@@ -1,9 +1,10 @@
 //! The data of hub-routing.
 
+use hublab_core::input::{Declared, Matrix, Result, Value};
+use hublab_core::instance::Instance;
+use hublab_methods::model::{Restater, SiteRules};
+
 use super::keys::{Keys, Layout};
-use crate::input::{Declared, Matrix, Result, Value};
-use crate::instance::Instance;
-use crate::model::{Restater, SiteRules};
 
 #[derive(Clone)]
 pub struct Data {

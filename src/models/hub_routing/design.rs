@@ -11,13 +11,14 @@
 //! Σ_l through_ijl = z_ij,   Σ_j through_ijl = under_il ≤ central_l
 //! ```
 
+use hublab_core::input::Matrix;
+use hublab_methods::clusters::{Cluster, Items};
+use hublab_methods::linear::{Program, Row};
+use hublab_routing::Tour;
+use hublab_routing::exact::Assignment;
+
 use super::network::{Network, Sites};
 use super::siting::Siting;
-use crate::input::Matrix;
-use crate::methods::clusters::{Cluster, Items};
-use crate::methods::linear::{Program, Row};
-use crate::routing::Tour;
-use crate::routing::exact::Assignment;
 
 pub struct Design<'a> {
     pub network: &'a Network,

@@ -1,16 +1,16 @@
 //! The paper's three rows: the sites, a sequence in which each hub is followed by its customers, and the routes' ends.
 
+use hublab_core::input::{choice, settings};
+use hublab_methods::evolution::permutation::{Move, splice, splice_permutation};
+use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
+use hublab_methods::{Price, Rng, lottery};
+use hublab_routing::{Tour, Upper};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Solution;
 use super::network::{Network, Sites};
 use super::trunk::Trunk;
-use crate::input::{choice, settings};
-use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
-use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
-use crate::methods::{Price, Rng, lottery};
-use crate::routing::{Tour, Upper};
 
 /// The chance that a random source ends a route at a position. It is low, since full vehicles end routes anyway.
 const ROUTE_END: f64 = 0.1;

@@ -7,13 +7,14 @@
 //! Σ_q share_ilq = under_il,   Σ_l share_ilq = Σ_m (w_im / W_i)·under_mq
 //! ```
 
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::milp::Formulation;
+use hublab_routing::exact::Service;
+
 use super::Solution;
 use super::design::Design;
 use super::network::Network;
 use super::siting::Siting;
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::milp::Formulation;
-use crate::routing::exact::Service;
 
 /// About how many coefficients there are for each two customers and a feed, and for each share or term of its rows.
 const CLUSTER_TERMS: f64 = 8.0;

@@ -1,11 +1,10 @@
 //! Seeded instances of hub-routing.
 
+use hublab_core::input::{Declared, Key, Matrix, Result, Settings, Table, Value, settings};
+use hublab_methods::Rng;
+use hublab_methods::model::generate::{Generator, NODES, Towns};
+use hublab_methods::model::keys::COUNT;
 use rand::RngExt;
-
-use crate::input::{Declared, Key, Matrix, Result, Settings, Table, Value, settings};
-use crate::methods::Rng;
-use crate::model::generate::{Generator, NODES, Towns};
-use crate::model::keys::COUNT;
 
 /// How far the regions' centres lie from the map's: two of them are three regions' widths apart.
 const REGION_DISTANCE: f64 = 150.0;

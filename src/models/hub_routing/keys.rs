@@ -1,7 +1,7 @@
 //! The keys of a hub-routing instance.
 
-use crate::input::{Key, Kind, Matrix, choice, settings};
-use crate::model::keys::*;
+use hublab_core::input::{Key, Kind, Matrix, choice, settings};
+use hublab_methods::model::keys::*;
 
 choice! {
     pub enum Layout { HierarchicalRouting = "hierarchical-routing", Hierarchical = "hierarchical", Routing = "routing" }

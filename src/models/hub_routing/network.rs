@@ -1,11 +1,12 @@
 //! The data as the solvers see it: customers, hub sites and central sites each numbered from 0.
 
+use hublab_core::arrange;
+use hublab_core::input::Matrix;
+use hublab_methods::model::Node;
+use hublab_methods::{Price, refill, tolerated};
+use hublab_routing::{Level, Tour};
+
 use super::{Data, Hub, Solution};
-use crate::input::Matrix;
-use crate::methods::{Price, refill, tolerated};
-use crate::model::Node;
-use crate::routing::{Level, Tour};
-use crate::statistics::arrange;
 
 #[derive(Clone)]
 pub struct Network {

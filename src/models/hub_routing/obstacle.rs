@@ -1,8 +1,9 @@
 //! Simple reasons why an instance has no solution.
 
+use hublab_methods::model::figure;
+use hublab_methods::{sorted_by, tolerated};
+
 use super::HubRouting;
-use crate::methods::{sorted_by, tolerated};
-use crate::model::figure;
 
 pub fn obstacle(model: &HubRouting) -> Option<String> {
     let capacities = sorted_by(model.hub_sites.iter().map(|&site| model.hub_capacity[site]), |capacity| -capacity);

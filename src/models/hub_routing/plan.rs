@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use hublab_methods::model::{Plan, Rank, Route, Service, Site};
+
 use super::check::route_lengths;
 use super::{Data, Hub, Solution};
-use crate::model::{Plan, Rank, Route, Service, Site};
 
 pub fn plan(model: &Data, solution: &Solution) -> Plan {
     let load_meaning = "A hub's load is its customers' demand, and a central's that of its hubs.";

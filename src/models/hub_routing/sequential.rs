@@ -1,11 +1,12 @@
 //! The network first, as if every customer had its own route, and then the routes within it.
 
+use hublab_core::input::Declared;
+use hublab_methods::model::Run;
+use hublab_routing as routing;
+
 use super::HubRouting;
 use super::network::Network;
 use super::trunk::Trunk;
-use crate::input::Declared;
-use crate::model::Run;
-use crate::routing;
 
 /// The share of the budget that the network gets.
 const NETWORK_SHARE: f64 = 0.5;

@@ -1,11 +1,11 @@
 //! Random sites, and random changes to them, which keep every site open that must be.
 
+use hublab_methods::model::draw_sites;
+use hublab_methods::{Rng, least_by, lottery};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::network::{Network, Sites};
-use crate::methods::{Rng, least_by, lottery};
-use crate::model::draw_sites;
 
 #[derive(Clone, Copy, PartialEq)]
 enum CentralChange {

@@ -5,8 +5,9 @@
 //! Σ_j hub_j = hubs,   Σ_l central_l = centrals,   Σ_l feed_jl = hub_j,   feed_jl ≤ central_l
 //! ```
 
+use hublab_methods::linear::{Program, Row};
+
 use super::network::{Network, Sites};
-use crate::methods::linear::{Program, Row};
 
 /// Branching settles the sites first, then the feeds, and only then anything about customers.
 const SITE_PRIORITY: u8 = 3;

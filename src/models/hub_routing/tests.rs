@@ -1,15 +1,15 @@
 use std::sync::Arc;
 
+use hublab_core::input::{Declared, Table, Value};
+use hublab_methods::model::{Status, agree};
+use hublab_methods::{Budget, Precision, benders, seeded};
+use hublab_testing::invariance::assert_verdicts_survive_changes;
+use hublab_testing::*;
 use rand::RngExt;
 
 use super::encoding::{Source, ThreeRows};
 use super::network::Sites;
 use super::*;
-use crate::input::{Declared, Table, Value};
-use crate::methods::{Budget, Precision, benders, seeded};
-use crate::model::invariance::assert_verdicts_survive_changes;
-use crate::model::testing::*;
-use crate::model::{Problem, Status, agree};
 
 fn random(rng: &mut Rng) -> Table {
     // Node 4 is a customer and a hub site, and node 6 a site of both kinds.
@@ -167,7 +167,7 @@ fn search_never_beats_a_proof_with_more_hubs() {
     for seed in 0..30 {
         let model = Arc::new(build::<HubRouting>(larger(&mut seeded(seed))));
         let solve = |name: &str, params: Table| {
-            model.clone().solve(HubRouting::SPEC.method(name).unwrap(), &settings::<HubRouting>(name, &params), seed)
+            solve(&model, method_of::<HubRouting>(name), &settings::<HubRouting>(name, &params), seed)
         };
         let proof = solve("benders", Table::new().with("warm_start", false));
         if let Some(found) = solve("search", Table::new().with("evaluations", 100_000_usize)).objective {
@@ -184,7 +184,7 @@ fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
     for seed in 0..20 {
         let model: HubRouting =
             build(random(&mut seeded(seed)).with("vehicle_capacity", 20.0).with("hub_capacity", 30.0));
-        routing::tests::assert_incremental_prices(&model.tables().level, Trunk::new(model.tables(), None), seed);
+        routing::testing::assert_incremental_prices(&model.tables().level, Trunk::new(model.tables(), None), seed);
     }
 }
 

@@ -1,11 +1,11 @@
 //! The search's upper level: hubs, centrals, and the flow between them.
 
+use hublab_methods::{Price, Rng, least_by};
+use hublab_routing::{Tour, Upper, VIOLATION_UNITS_PER_CUSTOMER};
 use rand::RngExt;
 
 use super::Solution;
 use super::network::{Network, Sites};
-use crate::methods::{Price, Rng, least_by};
-use crate::routing::{Tour, Upper, VIOLATION_UNITS_PER_CUSTOMER};
 
 /// Random changes tried on the centrals, for each hub and central site.
 const TRIES: usize = 6;
@@ -210,7 +210,7 @@ impl Upper for Trunk<'_> {
     }
 
     fn typical_weight(&self) -> f64 {
-        let mean = |rates: &crate::input::Matrix| rates.total() / rates.cells().len() as f64;
+        let mean = |rates: &hublab_core::input::Matrix| rates.total() / rates.cells().len() as f64;
         let network = self.network;
         network.flow.total() * (mean(&network.up) + mean(&network.across))
             / (VIOLATION_UNITS_PER_CUSTOMER * network.violation_unit * network.level.customers as f64)

@@ -1,9 +1,10 @@
 //! Splits a program into its master and the independent blocks that are left once the master is fixed.
 
+use hublab_methods::linear::{Row, Variable};
+
 use super::block::Block;
 use super::form::Form;
 use super::units::root;
-use crate::methods::linear::{Row, Variable};
 
 /// Beyond this many blocks that need an LP, neighbours share one, since each takes memory.
 const MOST_LPS: usize = 2048;

@@ -3,9 +3,9 @@
 //! An integer variable must lie within `ABSOLUTE` of a whole number, and then counts as that number. So no big-M row can
 //! be met by a variable that is almost zero.
 
-use crate::input::format_number;
-use crate::instance::milp::Milp;
-use crate::methods::linear::Program;
+use hublab_core::input::format_number;
+use hublab_core::milp::Milp;
+use hublab_methods::linear::Program;
 
 /// By how much a value may pass its limit.
 pub const ABSOLUTE: f64 = 1e-6;

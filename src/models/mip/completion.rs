@@ -1,10 +1,11 @@
 //! A design is a value for each of the master's variables. This prices one, by solving the blocks.
 
+use hublab_methods::linear::{Row, Variable};
+use hublab_methods::{Clock, Team};
+
 use super::block::Answer;
 use super::blocks::Split;
 use super::{Mip, Solution};
-use crate::methods::linear::{Row, Variable};
-use crate::methods::{Clock, Team};
 
 /// A master's row may be broken by this much.
 const TOLERANCE: f64 = 1e-7;
@@ -32,7 +33,7 @@ pub enum Price {
 /// `cut ≤ 0`, scaled to a largest coefficient of one.
 pub fn feasibility_row(cut: &super::block::Affine, linked: &[usize]) -> Row {
     let mut row = Row::at_most(linked.iter().copied().zip(cut.slopes.iter().copied()), -cut.constant);
-    row.scale(1.0 / crate::methods::positive_or_one(row.largest_coefficient()));
+    row.scale(1.0 / hublab_methods::positive_or_one(row.largest_coefficient()));
     row
 }
 
@@ -61,7 +62,7 @@ impl<'a> Completion<'a> {
     /// By how much the design breaks the master's rows, in their largest coefficients.
     pub fn own_violation(&self, design: &[f64]) -> f64 {
         let broken = self.split.rows.iter().map(|row| (row, row.violation(design))).filter(|own| own.1 > TOLERANCE);
-        broken.map(|(row, violation)| violation / crate::methods::positive_or_one(row.largest_coefficient())).sum()
+        broken.map(|(row, violation)| violation / hublab_methods::positive_or_one(row.largest_coefficient())).sum()
     }
 
     pub fn price(&mut self, design: &[f64]) -> Price {

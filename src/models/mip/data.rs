@@ -2,14 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use hublab_core::input::{Declared, Key, Kind, Result, Settings};
+use hublab_core::instance::Instance;
+use hublab_core::milp::{self, Column, Milp};
+use hublab_methods::linear::Program;
+use hublab_methods::model::Restater;
+
 use super::form::{self, Form};
 use super::units::Sizes;
 use super::{Solution, check};
-use crate::input::{Declared, Key, Kind, Result, Settings};
-use crate::instance::Instance;
-use crate::instance::milp::{self, Column, Milp};
-use crate::methods::linear::Program;
-use crate::model::Restater;
 
 const MANY_CONTINUOUS: usize = 10_000;
 const CONTINUOUS_FOR_AN_INTEGER: usize = 10;
@@ -104,7 +105,7 @@ pub fn fix_variables(instance: &mut Instance) -> Result<()> {
     };
     let columns = milp.columns().enumerate().map(fixed).collect::<Result<Vec<_>>>()?;
     let values = instance.values.table_mut();
-    values.extend(&milp.with_columns(&columns).into_draft().values.filtered(|key| key == milp::KEY));
+    values.set(milp::KEY, milp.with_columns(&columns).into_table());
     ["must_open", "must_close"].iter().for_each(|key| drop(values.remove(key)));
     Ok(())
 }

@@ -3,12 +3,13 @@
 //! Each variable in turn gets the value nearest its wish that propagation allows, so "choose one" and "choose p" rows stay
 //! intact. What that leaves broken is repaired. Every feasibility cut that a block gives is kept as a further row.
 
+use hublab_methods::Rng;
+use hublab_methods::linear::{Row, Variable};
+
 use super::completion::Completion;
 use super::propagation::Propagator;
 use super::repair::Repairer;
 use super::tightening::least_term;
-use crate::methods::Rng;
-use crate::methods::linear::{Row, Variable};
 
 /// Up to this many terms, bounds are propagated through the blocks too. Beyond, that takes longer than their LPs.
 const MOST_PROPAGATED: usize = 10_000;

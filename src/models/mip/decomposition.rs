@@ -2,6 +2,10 @@
 
 use std::collections::HashMap;
 
+use hublab_methods::benders::{Cut, Decomposition, Effort, Query};
+use hublab_methods::linear::{Program, Verdict};
+use hublab_methods::{Rng, Tracker, seeded, sorted_by};
+
 use super::block::{Affine, Answer, Block};
 use super::completion::{Completion, Price, feasibility_row};
 use super::decoder::Decoder;
@@ -11,9 +15,6 @@ use super::formulation::Whole;
 use super::giant::{self, Giant};
 use super::lns::Lns;
 use super::{Mip, Solution};
-use crate::methods::benders::{Cut, Decomposition, Effort, Query};
-use crate::methods::linear::{Program, Verdict};
-use crate::methods::{Rng, Tracker, seeded, sorted_by};
 
 /// Beyond this many blocks, neighbours share an estimate: more make stronger cuts, and a slower master.
 const MOST_ESTIMATES: usize = 2000;

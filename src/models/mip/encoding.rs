@@ -5,14 +5,14 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hasher};
 
+use hublab_methods::Rng;
+use hublab_methods::evolution::{Encoding, Fitness};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::completion::{Completion, Price};
 use super::decoder::Decoder;
 use super::{Mip, Solution};
-use crate::methods::Rng;
-use crate::methods::evolution::{Encoding, Fitness};
 
 /// How often a design is decoded again with the cuts that it has just given.
 const MOST_LESSONS: usize = 8;

@@ -2,12 +2,13 @@
 //!
 //! Its first variables are the file's, in order.
 
+use hublab_core::milp::Milp;
+use hublab_methods::linear::{Domain, Highs, Program, Row, Variable, Verdict};
+use hublab_methods::model::ordinary;
+use hublab_methods::positive_or_one;
+
 use super::tightening::{self, Conflict};
 use super::units::{INFINITE, Sizes, power_of_two};
-use crate::instance::milp::Milp;
-use crate::methods::linear::{Domain, Highs, Program, Row, Variable, Verdict};
-use crate::methods::positive_or_one;
-use crate::model::ordinary;
 
 /// Implied bounds can creep on for ever.
 const PASSES: usize = 6;

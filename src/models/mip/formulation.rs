@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 
+use hublab_methods::linear::Program;
+use hublab_methods::milp::Formulation;
+
 use super::completion::Completion;
 use super::{Mip, Solution};
-use crate::methods::linear::Program;
-use crate::methods::milp::Formulation;
 
 pub struct Whole<'a> {
     model: &'a Mip,

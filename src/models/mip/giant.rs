@@ -7,11 +7,12 @@
 //! η_k ≥ piece k's cut        δ + Σ_k η_k ≥ the block's cut
 //! ```
 
+use hublab_methods::benders::{Cut, Query};
+
 use super::block::{Affine, Answer, Block};
 use super::blocks::Split;
 use super::completion::feasibility_row;
 use super::form::Form;
-use crate::methods::benders::{Cut, Query};
 
 /// More pieces would slow the master more than they lift it.
 const MOST_PIECES: usize = 2000;

@@ -2,14 +2,13 @@
 //!
 //! Each step frees some of the best solution's integers and lets HiGHS search a few nodes of what is left.
 
+use hublab_methods::linear::{MipEvent, Verdict};
+use hublab_methods::{Clock, Precision, Rng, Tracker, lottery, milp, sorted_by};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::formulation::Whole;
 use super::{Mip, Solution};
-use crate::methods::linear::{MipEvent, Verdict};
-use crate::methods::{Clock, Precision, Rng, Tracker, lottery, milp, sorted_by};
-use crate::model::Model;
 
 /// Nodes for one sub-MIP at first: more solve larger neighbourhoods, but fewer of them. It grows when nothing is found.
 const FIRST_NODES: f64 = 50.0;
@@ -90,7 +89,7 @@ impl<'a> Lns<'a> {
         bounds.for_each(|(variable, bounds)| program.variables[variable] = program.variables[variable].within(bounds));
         let typical = best.as_ref().map(|best| self.model.magnitude(0.0, best)).filter(|&size| size > 0.0);
         let typical = typical.unwrap_or_else(|| 256.0 * self.model.form().cost_unit(0..program.variables.len()));
-        let precision = Precision::new(typical, crate::methods::PROOF_GAP);
+        let precision = Precision::new(typical, hublab_methods::PROOF_GAP);
         let mut highs = milp::load(&program, 1, precision);
         milp::prefer_branching(&mut highs);
         highs.set("mip_max_nodes", self.nodes as i32);

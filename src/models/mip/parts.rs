@@ -7,11 +7,12 @@
 
 use std::sync::Arc;
 
+use hublab_methods::linear::{Program, Row};
+use hublab_methods::model::{Model, Prover};
+use hublab_methods::{PROOF_GAP, Tracker, Trouble, least_by, milp};
+
 use super::units::Sizes;
 use super::{Mip, Solution, tightening, unbounded};
-use crate::methods::linear::{Program, Row};
-use crate::methods::{PROOF_GAP, Tracker, Trouble, least_by, milp};
-use crate::model::{Model, Prover};
 
 /// A row with more leverage is left out of a part.
 const MOST_LEVERAGE: f64 = 1e6;

@@ -1,7 +1,8 @@
 //! Bound propagation: what fixing one variable leaves the others, with a trail to take it back.
 
+use hublab_methods::linear::{Row, Variable};
+
 use super::tightening::{least_term, sides};
-use crate::methods::linear::{Row, Variable};
 
 const TOLERANCE: f64 = 1e-7;
 /// A continuous variable's range must shrink by this share to be worth passing on.

@@ -2,10 +2,9 @@
 //!
 //! This is the Feasibility Jump of Luteberget and Sartor (2023), with moves drawn from one broken row.
 
+use hublab_methods::Rng;
+use hublab_methods::linear::{Row, Variable};
 use rand::RngExt;
-
-use crate::methods::Rng;
-use crate::methods::linear::{Row, Variable};
 
 const TOLERANCE: f64 = 1e-7;
 /// Moves that are compared at each step: more choose better, at a pass over a column each.
@@ -79,7 +78,7 @@ impl Repairer {
                 };
                 self.by_variable[variable].iter().map(of_row).sum::<f64>()
             };
-            let best = crate::methods::least_by(moves.take(SAMPLED_MOVES).map(|own| (own, harm(&own))), |own| own.1);
+            let best = hublab_methods::least_by(moves.take(SAMPLED_MOVES).map(|own| (own, harm(&own))), |own| own.1);
             if best.is_none_or(|best| best.1 >= 0.0) {
                 broken.iter().for_each(|&row| weights[row] += 1.0);
             }

@@ -1,12 +1,12 @@
 //! The primal method: quick constructions, then Benders' roundings where the continuous part is large, then sub-MIPs.
 
+use hublab_methods::benders::{self, Accelerations, Cut, Decomposition, Effort, Query};
+use hublab_methods::evolution::Encoding;
+use hublab_methods::{Budget, PROOF_GAP, Precision, Rng, Tracker};
+
 use super::encoding::Designs;
 use super::lns::Lns;
 use super::{Mip, Solution, decomposition};
-use crate::methods::benders::{self, Accelerations, Cut, Decomposition, Effort, Query};
-use crate::methods::evolution::Encoding;
-use crate::methods::{Budget, PROOF_GAP, Precision, Rng, Tracker};
-use crate::model::Model;
 
 /// Designs that need no relaxation. They are also the exact methods' warm start.
 pub const CONSTRUCTIONS: u64 = 3;

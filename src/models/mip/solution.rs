@@ -4,10 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use hublab_core::milp::Milp;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value as Json};
-
-use crate::instance::milp::Milp;
 
 #[derive(Clone)]
 pub enum Solution {

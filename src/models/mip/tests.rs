@@ -3,15 +3,15 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
+use hublab_core::input::{Origin, Table};
+use hublab_formats::milp::lp;
+use hublab_methods::linear::{Highs, Program, Row, Verdict};
+use hublab_methods::model::{Outcome, Status};
+use hublab_methods::{Rng, seeded};
+use hublab_testing::{build, method_of, settings, tuples};
 use rand::RngExt;
 
 use super::Mip;
-use crate::input::{Origin, Table};
-use crate::instance::milp::lp;
-use crate::methods::linear::{Highs, Program, Row, Verdict};
-use crate::methods::{Rng, seeded};
-use crate::model::testing::{build, settings, tuples};
-use crate::model::{Model, Outcome, Problem, Status};
 
 const INTEGERS: usize = 4;
 /// Each integer takes its lower bound, and up to two values more.
@@ -86,13 +86,14 @@ fn model(program: &Program, money: f64, load: f64, master: Option<&str>) -> Arc<
             .unwrap();
     }
     let mut values =
-        lp::read(&(text + "general\ny_1 y_2 y_3 y_4\nend"), &Origin::default()).unwrap().into_draft().values;
+        hublab_formats::milp::draft(lp::read(&(text + "general\ny_1 y_2 y_3 y_4\nend"), &Origin::default()).unwrap())
+            .values;
     master.into_iter().for_each(|pattern| values.set("master", pattern));
     Arc::new(build(values))
 }
 
 fn solve(model: &Arc<Mip>, method: &str, params: Table) -> Outcome {
-    model.clone().solve(Mip::SPEC.method(method).unwrap(), &settings::<Mip>(method, &params), 1)
+    hublab_testing::solve(model, method_of::<Mip>(method), &settings::<Mip>(method, &params), 1)
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Bounds that the rows imply, and big-Ms cut down to them (Savelsbergh 1994).
 
+use hublab_methods::linear::{Program, Row};
+
 use super::check::{self, LAST_DIGITS};
 use super::units::{INFINITE, Sizes};
-use crate::methods::linear::{Program, Row};
 
 /// A continuous bound is loosened by only this share of the numbers involved: a big-M of 18 plus a tolerance misleads HiGHS.
 const LAST_BITS: f64 = 1e-14;

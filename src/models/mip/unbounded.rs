@@ -4,10 +4,11 @@
 
 use std::sync::Arc;
 
+use hublab_methods::linear::{Highs, Row, Verdict};
+use hublab_methods::model::{WholeInHighs, prove};
+use hublab_methods::{Budget, Tracker, milp, seeded};
+
 use super::{Mip, Solution};
-use crate::methods::linear::{Highs, Row, Verdict};
-use crate::methods::{Budget, Tracker, milp, seeded};
-use crate::model::{WholeInHighs, prove};
 
 /// In ordinary costs for a step of at most one in each variable. A smaller fall is rounding.
 const LEAST_FALL: f64 = 1e-7;
@@ -39,7 +40,7 @@ pub fn ray(model: &Mip, seconds: f64) -> Option<usize> {
     let direction = highs.values();
     let size = |row: &Row| row.terms.iter().map(|term| (term.1 * direction[term.0]).abs()).sum::<f64>();
     rows.iter().all(|row| row.violation(&direction) <= ROW_TOLERANCE * size(row) + f64::EPSILON).then_some(())?;
-    crate::methods::least_by(0..steps.len(), |&variable| steps[variable].cost * direction[variable])
+    hublab_methods::least_by(0..steps.len(), |&variable| steps[variable].cost * direction[variable])
 }
 
 /// True if there is a ray, which no method could deal with.

@@ -5,8 +5,9 @@
 
 use std::ops::RangeInclusive;
 
+use hublab_methods::linear::{Program, Row, Variable};
+
 use super::check::ABSOLUTE;
-use crate::methods::linear::{Program, Row, Variable};
 
 /// From here on, a number stands for no limit.
 pub const INFINITE: f64 = 1e20;

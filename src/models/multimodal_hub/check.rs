@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use hublab_methods::model::Evaluation;
+use hublab_methods::model::node::distinct;
+use hublab_methods::tolerated;
+
 use super::{MultimodalHub, Solution};
-use crate::methods::tolerated;
-use crate::model::Evaluation;
-use crate::model::node::distinct;
 
 /// A solution whose structure is valid.
 pub struct Structure {

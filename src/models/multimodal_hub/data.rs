@@ -1,10 +1,11 @@
 //! The data of multimodal-hub.
 
+use hublab_core::input::{Declared, Matrix, Range, Result, Value};
+use hublab_core::instance::Instance;
+use hublab_methods::model::{Restater, SiteRules};
+use hublab_methods::tolerated;
+
 use super::keys::Keys;
-use crate::input::{Declared, Matrix, Range, Result, Value};
-use crate::instance::Instance;
-use crate::methods::tolerated;
-use crate::model::{Restater, SiteRules};
 
 #[derive(Clone)]
 pub struct MultimodalHub {

@@ -2,13 +2,14 @@
 //!
 //! The cuts are the project's own, in the variables of `design`. Those on flights are in `methods::clusters`.
 
+use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, Query};
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::{least_by, sorted_by, tolerated};
+
 use super::design::Design;
 use super::network::Network;
 use super::transshipment::Transshipment;
 use super::{MultimodalHub, Solution};
-use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, Query};
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::{least_by, sorted_by, tolerated};
 
 /// Sites with less weight at the core point are left out of the flow problems.
 const LEAST_CORE_WEIGHT: f64 = 0.02;

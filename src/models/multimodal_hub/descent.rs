@@ -1,9 +1,10 @@
 //! Local search: reallocate nodes, change the hubs' roles, links and sites, and exchange nodes between full hubs.
 
+use hublab_methods::{Price, Tracker};
+
 use super::Solution;
 use super::network::Network;
 use super::slots::Slots;
-use crate::methods::{Price, Tracker};
 
 /// A smaller relative gain is rounding in the running sums.
 const NOISE: f64 = 1e-10;

@@ -20,13 +20,14 @@
 //!
 //! Each region that flies is a cluster of `methods::clusters`.
 
+use hublab_methods::clusters::{Cluster, Items};
+use hublab_methods::linear::{Domain, Program, Row};
+use hublab_methods::{sorted_by, tolerated};
+
 use super::network::access_costs;
 use super::routes::{Route, possible_routes};
 use super::slots::Slots;
 use super::{MultimodalHub, Solution};
-use crate::methods::clusters::{Cluster, Items};
-use crate::methods::linear::{Domain, Program, Row};
-use crate::methods::{sorted_by, tolerated};
 
 /// Branching settles the hubs and airports first, then which airport a ground hub feeds, and then the rest.
 const SITE_PRIORITY: u8 = 2;

@@ -1,13 +1,13 @@
 //! A genome of hubs, their airports, the optional links and the allocation. The paper has no metaheuristic.
 
+use hublab_methods::Rng;
+use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use rand::RngExt;
 
 use super::network::Network;
 use super::search::vary;
 use super::slots::Slots;
 use super::{MultimodalHub, Solution};
-use crate::methods::Rng;
-use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 
 /// The chance that a mutation moves just one node. It is high, since no descent reallocates them.
 const REALLOCATION: f64 = 0.5;

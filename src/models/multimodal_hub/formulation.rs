@@ -9,11 +9,12 @@
 //! the central region's supply + the flow that leaves the other regions ≤ central_capacity
 //! ```
 
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::milp::Formulation;
+use hublab_methods::tolerated;
+
 use super::design::Design;
 use super::{MultimodalHub, Solution};
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::milp::Formulation;
-use crate::methods::tolerated;
 
 /// About how many coefficients there are for each two nodes and a site, and for each node and two sites.
 const REGION_TERMS: f64 = 5.0;

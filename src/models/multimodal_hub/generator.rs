@@ -1,9 +1,9 @@
 //! Seeded instances of multimodal-hub.
 
-use crate::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, settings};
-use crate::methods::{Rng, least_by, sorted_by};
-use crate::model::generate::{Generator, NODES, Towns, rounded};
-use crate::model::keys::COUNT;
+use hublab_core::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, settings};
+use hublab_methods::model::generate::{Generator, NODES, Towns, rounded};
+use hublab_methods::model::keys::COUNT;
+use hublab_methods::{Rng, least_by, sorted_by};
 
 const DRIVING_SPEED: f64 = 70.0;
 const FLYING_SPEED: f64 = 700.0;

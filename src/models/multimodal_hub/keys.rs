@@ -1,8 +1,8 @@
 //! The keys of a multimodal-hub instance.
 
-use crate::input::{Key, Kind, Matrix, Range, settings};
-use crate::model::Node;
-use crate::model::keys::*;
+use hublab_core::input::{Key, Kind, Matrix, Range, settings};
+use hublab_methods::model::Node;
+use hublab_methods::model::keys::*;
 
 settings! {
     pub struct Keys {

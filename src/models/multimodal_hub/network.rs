@@ -1,9 +1,10 @@
 //! A design under search. The flows between hubs are kept up to date, so a change is priced in O(n + p²).
 
+use hublab_core::input::Matrix;
+use hublab_methods::{Price, positive_or_one, tolerated};
+
 use super::MultimodalHub;
 use super::slots::Slots;
-use crate::input::Matrix;
-use crate::methods::{Price, positive_or_one, tolerated};
 
 /// A nuisance as a share of a node's mean supply: larger punishes a slight violation more like a large one.
 const NUISANCE_SHARE: f64 = 0.02;

@@ -1,10 +1,11 @@
 //! Simple reasons why an instance has no solution.
 
+use hublab_methods::model::figure;
+use hublab_methods::{least_by, sorted_by, tolerated};
+
 use super::MultimodalHub;
 use super::design::Design;
 use super::routes::possible_routes;
-use crate::methods::{least_by, sorted_by, tolerated};
-use crate::model::figure;
 
 /// For a larger design, listing every node's routes is not worth its time.
 const LARGEST_LISTED: f64 = 1e7;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use hublab_methods::model::{Plan, Rank, Service, Site};
+
 use super::MultimodalHub;
 use super::check::Structure;
-use crate::model::{Plan, Rank, Service, Site};
 
 const LOAD_MEANING: &str = "A ground hub's load is the flow that starts at its nodes, and an airport's the flow that starts in \
                             its region. The central airport also has the flow that leaves other regions.";

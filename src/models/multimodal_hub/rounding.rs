@@ -1,12 +1,13 @@
 //! A solution from a fractional point: the likeliest hubs open in their likeliest roles, and a descent mends the rest.
 
+use hublab_methods::benders::Query;
+use hublab_methods::{Budget, Tracker, sorted_by};
+
 use super::Solution;
 use super::descent::Descent;
 use super::design::Design;
 use super::network::Network;
 use super::slots::Slots;
-use crate::methods::benders::Query;
-use crate::methods::{Budget, Tracker, sorted_by};
 
 /// The prices of a violation in turn, in typical weights, until the descent ends feasible.
 const PENALTIES: [f64; 3] = [1.0, 30.0, 1000.0];

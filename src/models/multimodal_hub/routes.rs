@@ -1,7 +1,8 @@
 //! The hubs and airports that could serve each node, after simple tests of the deadline and the capacities.
 
+use hublab_methods::tolerated;
+
 use super::MultimodalHub;
-use crate::methods::tolerated;
 
 /// Dropping routes can rule out others: more passes shrink the program further, but delay its start.
 const PRUNING_PASSES: usize = 2;

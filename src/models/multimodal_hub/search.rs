@@ -1,13 +1,13 @@
 //! Iterated local search (Lourenço, Martin and Stützle 2003):
 //! move hubs or change their roles, descend, and accept by annealing's rule.
 
+use hublab_methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, lottery};
 use rand::RngExt;
 
 use super::descent::Descent;
 use super::network::Network;
 use super::slots::Slots;
 use super::{MultimodalHub, Solution};
-use crate::methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, lottery};
 
 /// The starting temperature, as a share of the cost per hub.
 const TEMPERATURE: f64 = 0.03;

@@ -1,12 +1,12 @@
 //! The decisions that the heuristics vary: the hubs, their roles, the optional links and the allocation.
 
+use hublab_core::arrange;
+use hublab_methods::model::Node;
+use hublab_methods::{Rng, least_by};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::{Hub, MultimodalHub, Solution};
-use crate::methods::{Rng, least_by};
-use crate::model::Node;
-use crate::statistics::arrange;
 
 /// The chance that a random plan makes a ground hub of one that could be an airport.
 const GROUNDED: f64 = 0.4;

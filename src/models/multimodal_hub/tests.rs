@@ -1,13 +1,14 @@
 use rand::RngExt;
 
+use hublab_core::input::{Table, Value};
+use hublab_methods::model::agree;
+use hublab_methods::seeded;
+use hublab_testing::invariance::assert_verdicts_survive_changes;
+use hublab_testing::*;
+
 use super::network::Network;
 use super::slots::Slots;
 use super::*;
-use crate::input::{Table, Value};
-use crate::methods::seeded;
-use crate::model::agree;
-use crate::model::invariance::assert_verdicts_survive_changes;
-use crate::model::testing::*;
 
 fn random(rng: &mut Rng) -> Table {
     let mut values = Table::new()

@@ -75,7 +75,7 @@ impl Transshipment {
         self.open.clear();
         self.open.extend(0..self.balances.len());
         loop {
-            let nearest = crate::methods::least_by(0..self.open.len(), |&at| self.distances[self.open[at]])?;
+            let nearest = hublab_methods::least_by(0..self.open.len(), |&at| self.distances[self.open[at]])?;
             let from = self.open.swap_remove(nearest);
             let length = self.distances[from];
             if self.balances[from] < -DUST {

@@ -4,9 +4,10 @@
 //! r + z·σ(r) ≤ limit,   r = risk_oi + transfer_factor·risk_ij + risk_jd,   σ over the scenarios
 //! ```
 
+use hublab_core::input::Matrix;
+
 use super::data::Chance;
 use super::trip::{Layer, Trip};
-use crate::input::Matrix;
 
 /// The limit on whole paths, where it can bind.
 pub struct PathLimit {

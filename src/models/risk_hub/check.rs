@@ -1,9 +1,10 @@
 //! The rules of risk-hub, read plainly.
 
+use hublab_methods::model::Evaluation;
+use hublab_methods::model::node::distinct;
+
 use super::data::Commodity;
 use super::{Data, Solution};
-use crate::model::Evaluation;
-use crate::model::node::distinct;
 
 /// Origin, first hub, last hub and destination.
 type Path = [usize; 4];

@@ -1,12 +1,12 @@
 //! The data of risk-hub.
 
+use hublab_core::input::{Matrix, Result, Section};
+use hublab_core::instance::Instance;
+use hublab_methods::model::{Restater, SiteRules};
+use hublab_methods::tolerated;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::keys::{CommodityKeys, Keys, ScenarioKeys};
-use crate::input::{Matrix, Result, Section};
-use crate::instance::Instance;
-use crate::methods::tolerated;
-use crate::model::{Restater, SiteRules};
 
 pub const MAX_SCENARIOS: usize = 10_000;
 

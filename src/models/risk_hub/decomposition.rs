@@ -9,12 +9,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, Query, Remainder};
+use hublab_methods::linear::{Program, Row};
+use hublab_methods::{Tracker, least_by, sorted_by};
+
 use super::paths::Paths;
 use super::prices::Pricer;
 use super::{Solution, subsets};
-use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, Query, Remainder};
-use crate::methods::linear::{Program, Row};
-use crate::methods::{Tracker, least_by, sorted_by};
 
 /// A subproblem's work grows with the square of the sites in use, so the core spreads over only this many.
 const CORE_SITES: usize = 25;

@@ -1,8 +1,9 @@
 //! What the two descents share.
 
+use hublab_methods::{Tracker, sorted_by};
+
 use super::Solution;
 use super::paths::Paths;
-use crate::methods::{Tracker, sorted_by};
 
 /// By site: all sites, itself first and then the nearest.
 pub struct Nearness(Vec<Vec<usize>>);

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use hublab_methods::evolution::permutation::splice;
+use hublab_methods::evolution::{Encoding, Fitness};
+use hublab_methods::{Rng, lottery};
 use rand::RngExt;
 
 use super::Solution;
 use super::paths::Paths;
 use super::sweep::Sweep;
-use crate::methods::evolution::permutation::splice;
-use crate::methods::evolution::{Encoding, Fitness};
-use crate::methods::{Rng, lottery};
 
 /// Where the number of hubs is free, a random genome has at most this many, since pricing grows with their square.
 const MOST_RANDOM_HUBS: usize = 20;

@@ -7,10 +7,11 @@
 //! Σ_ab x_tab = 1,   Σ_{ab that has k} x_tab ≤ y_k,   Σ_k y_k = p (or ≥ 1)
 //! ```
 
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::milp::Formulation;
+
 use super::Solution;
 use super::paths::Paths;
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::milp::Formulation;
 
 /// About how many coefficients a trip has for each site, and for each two sites.
 const TERMS_PER_SITE: f64 = 6.0;

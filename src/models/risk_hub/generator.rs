@@ -1,14 +1,14 @@
 //! Seeded instances of risk-hub, after table 2 of the paper.
 
+use hublab_core::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, choice, settings};
+use hublab_core::instance::MAX_CELLS;
+use hublab_methods::Rng;
+use hublab_methods::model::generate::{Generator, NODES, rounded};
+use hublab_methods::model::keys::COUNT;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::data::MAX_SCENARIOS;
-use crate::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, choice, settings};
-use crate::instance::MAX_CELLS;
-use crate::methods::Rng;
-use crate::model::generate::{Generator, NODES, rounded};
-use crate::model::keys::COUNT;
 
 choice! {
     enum Risks { Negligible = "negligible", Binding = "binding" }

@@ -2,11 +2,12 @@
 //!
 //! With each trip's `choices`, one pass over the trips prices opening a site together with closing any one hub.
 
+use hublab_methods::{Team, Tracker, least_by};
+
 use super::Solution;
 use super::choices::{Change, Choices};
 use super::descent::{Descent, Nearness};
 use super::paths::Paths;
-use crate::methods::{Team, Tracker, least_by};
 
 /// The sites that get another look after one near them has changed.
 const NEAR_SITES: usize = 10;

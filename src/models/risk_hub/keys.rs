@@ -1,7 +1,7 @@
 //! The keys of a risk-hub instance.
 
-use crate::input::{Key, Kind, Matrix, Range, Section, settings};
-use crate::model::keys::*;
+use hublab_core::input::{Key, Kind, Matrix, Range, Section, settings};
+use hublab_methods::model::keys::*;
 
 settings! {
     pub struct Keys {

@@ -1,8 +1,9 @@
 //! Simple reasons why an instance has no solution.
 
+use hublab_methods::model::figure;
+
 use super::Data;
 use super::paths::Paths;
-use crate::model::figure;
 
 pub fn obstacle(model: &Data, paths: &Paths) -> Option<String> {
     if let Some((hub, scenario)) = model.rules.open.iter().find_map(|&hub| Some((hub, model.unsafe_scenario(hub)?))) {

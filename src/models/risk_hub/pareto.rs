@@ -6,10 +6,11 @@
 
 use std::collections::HashSet;
 
+use hublab_core::input::Declared;
+use hublab_methods::model::{HasSearch, Model};
+use hublab_methods::{Rng, Schedule, Tracker, sorted_by};
+
 use super::{RiskHub, Solution, search};
-use crate::input::Declared;
-use crate::methods::{Rng, Schedule, Tracker, sorted_by};
-use crate::model::Model;
 
 /// The most of the time that may go on finding the first point.
 const START_SHARE: f64 = 0.2;

@@ -2,14 +2,15 @@
 //!
 //! Sites are the candidates that pass the hub limit, numbered from 0.
 
+use hublab_core::input::Matrix;
+use hublab_methods::lanes::lower_to;
+use hublab_methods::linear::{Program, Row};
+use hublab_methods::model::Node;
+use hublab_methods::positive_or_one;
+
 use super::chance_constraint::{ChanceConstraint, PathLimit};
 use super::trip::{Layer, Leg, Trip};
 use super::{Data, Solution};
-use crate::input::Matrix;
-use crate::methods::lanes::lower_to;
-use crate::methods::linear::{Program, Row};
-use crate::methods::positive_or_one;
-use crate::model::Node;
 
 /// Keeps `prohibitive` above the dearest solution despite rounding.
 const MARGIN: f64 = 1.000001;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use hublab_methods::model::{Plan, Rank, Service, Site};
+
 use super::check::{check, total_risk};
 use super::{Data, Solution};
-use crate::model::{Plan, Rank, Service, Site};
 
 pub fn plan(model: &Data, solution: &Solution) -> Plan {
     let hubs = Vec::from_iter(solution.hubs.iter().map(|hub| hub.index()));

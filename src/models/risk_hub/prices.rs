@@ -9,10 +9,11 @@
 //! With whole hubs, u is the best open path's price and the v follow site by site, in closed form.
 //! With fractional hubs, or to choose a Pareto-optimal cut, a few pivots among those hubs first raise u.
 
+use hublab_methods::linear::Simplex;
+
 use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Trip;
-use crate::methods::linear::Simplex;
 
 /// For one trip. Stopping here gives a weaker cut sooner.
 const MOST_PIVOTS: usize = 200;
@@ -87,7 +88,7 @@ impl<'a> Pricer<'a> {
                 self.paths.extend(price.is_finite().then_some((a, b, price)));
             }
         }
-        let Some(&(a, b, best)) = crate::methods::least_by(&self.paths, |path| path.2) else {
+        let Some(&(a, b, best)) = hublab_methods::least_by(&self.paths, |path| path.2) else {
             self.cover(trip);
             return None;
         };

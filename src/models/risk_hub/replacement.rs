@@ -2,12 +2,13 @@
 //!
 //! Single precision only ranks the sites. Each result is priced again in full.
 
+use hublab_methods::Tracker;
+use hublab_methods::lanes::{Block, LANES, Rows, lesser, lower, vectorised};
+
 use super::Solution;
 use super::descent::{Descent, Nearness};
 use super::paths::Paths;
 use super::trip;
-use crate::methods::Tracker;
-use crate::methods::lanes::{Block, LANES, Rows, lesser, lower, vectorised};
 
 /// A smaller relative change may be rounding.
 const NOISE: f64 = 3e-7;

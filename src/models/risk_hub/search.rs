@@ -1,6 +1,8 @@
 //! Iterated local search (Lourenço, Martin and Stützle 2003):
 //! open, close or swap hubs, descend, and accept by annealing's rule.
 
+use hublab_methods::model::draw_sites;
+use hublab_methods::{Epochs, Rng, Schedule, Tracker, lottery};
 use rand::RngExt;
 
 use super::Solution;
@@ -8,8 +10,6 @@ use super::descent::{Descent, Nearness};
 use super::interchange::Interchange;
 use super::paths::Paths;
 use super::replacement::Replacement;
-use crate::methods::{Epochs, Rng, Schedule, Tracker, lottery};
-use crate::model::draw_sites;
 
 /// The starting temperature, as a share of the cost per hub.
 const TEMPERATURE: f64 = 0.02;

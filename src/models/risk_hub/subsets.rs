@@ -6,11 +6,12 @@
 //! best(S) = min(best(S ∖ a), through(a, S ∖ a)),   through(a, T + b) = min(through(a, T), price(a, b))
 //! ```
 
+use hublab_methods::Clock;
+use hublab_methods::lanes::{lesser, lower_to, vectorised};
+
 use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Trip;
-use crate::methods::Clock;
-use crate::methods::lanes::{lesser, lower_to, vectorised};
 
 /// By subset of `free`, as bits: the objective with those and the `open` sites, or infinity if a trip has no path.
 ///

@@ -2,10 +2,11 @@
 //!
 //! Each price is the same sum as in `Paths::price`, and they are added in the same order, so the two agree to the last bit.
 
+use hublab_methods::lanes::vectorised;
+
 use super::chance_constraint::ChanceConstraint;
 use super::paths::Paths;
 use super::trip::Layer;
-use crate::methods::lanes::vectorised;
 
 const LANES: usize = 8;
 type Block = [f64; LANES];

@@ -1,15 +1,15 @@
 use std::sync::Arc;
 
+use hublab_core::input::{Table, Value};
+use hublab_methods::model::agree;
+use hublab_methods::{Team, seeded};
+use hublab_testing::invariance::assert_verdicts_survive_changes;
+use hublab_testing::*;
 use rand::RngExt;
 
 use super::descent::Nearness;
 use super::interchange::Interchange;
 use super::*;
-use crate::input::{Table, Value};
-use crate::methods::{Team, seeded};
-use crate::model::invariance::assert_verdicts_survive_changes;
-use crate::model::testing::*;
-use crate::model::{Problem, agree};
 
 fn random(rng: &mut Rng) -> Table {
     let hubs = if rng.random_bool(0.5) { "any".into() } else { Value::from(rng.random_range(1..=3_usize)) };
@@ -83,8 +83,9 @@ fn the_vectorised_search_finds_the_enumerated_optimum() {
             .iter()
             .filter_map(|solution| Some(model.check(solution).ok()?.objective))
             .fold(f64::MAX, f64::min);
-        let outcome = model.solve(
-            RiskHub::SPEC.method("search").unwrap(),
+        let outcome = solve(
+            &model,
+            method_of::<RiskHub>("search"),
             &settings::<RiskHub>("search", &Table::new().with("iterations", 100.0)),
             seed,
         );
@@ -145,10 +146,11 @@ fn the_front_is_every_undominated_set_even_where_no_weighting_finds_it() {
             .iter()
             .copied()
             .filter(|point| all.iter().all(|other| other == point || other[0] > point[0] || other[1] > point[1]));
-        let mut expected = crate::methods::sorted_by(undominated, |point| point[0]);
+        let mut expected = hublab_methods::sorted_by(undominated, |point| point[0]);
         expected.dedup();
-        let outcome = model.solve(
-            RiskHub::SPEC.method("pareto").unwrap(),
+        let outcome = solve(
+            &model,
+            method_of::<RiskHub>("pareto"),
             &settings::<RiskHub>("pareto", &Table::new().with("evaluations", 1e5)),
             1,
         );
@@ -171,12 +173,12 @@ fn two_threads_prove_the_same_optimum_in_a_tree_that_repeats() {
         .with("flow", matrix(nodes, 1, 9, rng))
         .with(
             "distance",
-            crate::input::Matrix::square(nodes, |i, j| f64::from(i != j) * f64::from(rng.random_range(1..99))),
+            hublab_core::input::Matrix::square(nodes, |i, j| f64::from(i != j) * f64::from(rng.random_range(1..99))),
         )
         .with("discount", 0.5)
         .with("hub_cost", 4000.0);
     let cold = Table::new().with("warm_start", false);
-    let [alone, together] = crate::model::testing::alone_and_together(build::<RiskHub>(values), "benders", &cold);
+    let [alone, together] = hublab_testing::alone_and_together(build::<RiskHub>(values), "benders", &cold);
     assert!(together.metrics["tree_nodes"] > 24.0, "{:?}", together.metrics);
-    assert_eq!((together.status, together.objective), (crate::model::Status::Optimal, alone.objective));
+    assert_eq!((together.status, together.objective), (hublab_methods::model::Status::Optimal, alone.objective));
 }

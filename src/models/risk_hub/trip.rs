@@ -4,8 +4,9 @@
 //! price(i, j) = first(i) + middle(i, j) + last(j),   each  flow·cost + risk
 //! ```
 
+use hublab_core::input::Matrix;
+
 use super::data::{Data, Scenario};
-use crate::input::Matrix;
 
 /// The first and the last leg have a row for each node and a column for each site.
 pub struct Leg {

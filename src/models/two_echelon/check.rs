@@ -1,9 +1,10 @@
 //! The rules of two-echelon, read plainly.
 
+use hublab_methods::model::{Evaluation, Node};
+use hublab_methods::tolerated;
+
 use super::data::Echelon;
 use super::{Data, Solution};
-use crate::methods::tolerated;
-use crate::model::{Evaluation, Node};
 
 pub const KINDS: [&str; 2] = ["deliveries", "pickups"];
 

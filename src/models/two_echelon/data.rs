@@ -1,10 +1,11 @@
 //! The data of two-echelon.
 
+use hublab_core::input::{Declared, Matrix, Result};
+use hublab_core::instance::Instance;
+use hublab_methods::model::{Restater, SiteRules};
+use hublab_methods::positive_or_one;
+
 use super::keys::{Keys, Rounding};
-use crate::input::{Declared, Matrix, Result};
-use crate::instance::Instance;
-use crate::methods::positive_or_one;
-use crate::model::{Restater, SiteRules};
 
 /// One level's rules. Its vectors are by node.
 pub struct Echelon {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use hublab_methods::evolution::permutation::Move;
+use hublab_methods::{Rng, least_by, lottery};
+use hublab_routing::{Load, Tour};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::levels::Levels;
-use crate::methods::evolution::permutation::Move;
-use crate::methods::{Rng, least_by, lottery};
-use crate::routing::{Load, Tour};
 
 /// Random changes tried on the trips, for each open satellite.
 const TRIES: usize = 12;

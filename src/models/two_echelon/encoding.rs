@@ -3,16 +3,16 @@
 //! The paper does not say how first-level routes are built. Here a third part orders the satellites and names
 //! their depots, and is cut in the same greedy way.
 
+use hublab_core::input::{choice, settings};
+use hublab_methods::evolution::permutation::{Move, splice, splice_permutation};
+use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
+use hublab_methods::{Price, Rng, lottery};
+use hublab_routing::{Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, fleet_excess};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Solution;
 use super::levels::Levels;
-use crate::input::{choice, settings};
-use crate::methods::evolution::permutation::{Move, splice, splice_permutation};
-use crate::methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
-use crate::methods::{Price, Rng, lottery};
-use crate::routing::{Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, fleet_excess};
 
 /// The chance that a random chromosome opens a satellite: higher is more often feasible, but dearer.
 const OPEN: f64 = 0.6;

@@ -12,14 +12,15 @@
 //!
 //! The last line holds for pickups too.
 
+use hublab_methods::benders::{Cut, Decomposition, Query};
+use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::milp::Formulation;
+use hublab_methods::sorted_by;
+use hublab_routing::Tour;
+use hublab_routing::exact::{Arcs, Assignment, Demand, RouteCuts, Service, fewest_vehicles};
+
 use super::levels::Levels;
 use super::{Solution, rounding};
-use crate::methods::benders::{Cut, Decomposition, Query};
-use crate::methods::linear::{Program, Row, TooLarge};
-use crate::methods::milp::Formulation;
-use crate::methods::sorted_by;
-use crate::routing::Tour;
-use crate::routing::exact::{Arcs, Assignment, Demand, RouteCuts, Service, fewest_vehicles};
 
 /// Branching settles the sites first, then the satellites' depots, and then the customers and the arcs.
 const SITE_PRIORITY: u8 = 2;

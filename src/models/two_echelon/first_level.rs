@@ -1,10 +1,11 @@
 //! The search's upper level: the price of a design, kept up to date as customers come and go.
 
+use hublab_methods::{Price, Rng, Tracker};
+use hublab_routing::{Load, Opening, Terms, Tour, Upper, peak_load};
+
 use super::Solution;
 use super::design::{Design, Designer};
 use super::levels::Levels;
-use crate::methods::{Price, Rng, Tracker};
-use crate::routing::{Load, Opening, Terms, Tour, Upper, peak_load};
 
 #[derive(Clone)]
 pub struct FirstLevel<'a> {

@@ -1,10 +1,9 @@
 //! Seeded instances of two-echelon.
 
+use hublab_core::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, settings};
+use hublab_methods::Rng;
+use hublab_methods::model::generate::Generator;
 use rand::RngExt;
-
-use crate::input::{Declared, Key, Kind, Matrix, Range, Result, Settings, Table, Value, settings};
-use crate::methods::Rng;
-use crate::model::generate::Generator;
 
 settings! {
     struct Options {

@@ -1,7 +1,7 @@
 //! The keys of a two-echelon instance.
 
-use crate::input::{Key, Kind, choice, settings};
-use crate::model::keys::*;
+use hublab_core::input::{Key, Kind, choice, settings};
+use hublab_methods::model::keys::*;
 
 choice! {
     pub enum Rounding { None = "none", Ceil = "ceil", Nearest = "nearest" }

@@ -1,11 +1,12 @@
 //! Both levels as the solvers see them, and the way between their tours and solutions.
 
+use hublab_core::arrange;
+use hublab_methods::model::Node;
+use hublab_methods::{Price, groups, tolerated};
+use hublab_routing::{Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, peak_load};
+
 use super::data::Echelon;
 use super::{Data, FirstRoute, SecondRoute, Solution};
-use crate::methods::{Price, groups, tolerated};
-use crate::model::Node;
-use crate::routing::{Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, peak_load};
-use crate::statistics::arrange;
 
 /// A required site without a route violates the rules as much as this many customers too many.
 const IDLE_CUSTOMERS: f64 = 10.0;

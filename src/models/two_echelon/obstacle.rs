@@ -1,10 +1,11 @@
 //! Simple reasons why an instance has no solution.
 
+use hublab_methods::model::figure;
+use hublab_methods::tolerated;
+
 use super::TwoEchelon;
 use super::check::KINDS;
 use super::data::Echelon;
-use crate::methods::tolerated;
-use crate::model::figure;
 
 pub fn obstacle(model: &TwoEchelon) -> Option<String> {
     let (customers, has_depots) = (&model.second.stops, !model.first.facilities.is_empty());

@@ -1,9 +1,10 @@
 //! A solution of two-echelon as a plan.
 
+use hublab_methods::model::{Node, Plan, Rank, Route, Service, Site};
+use hublab_routing::{Load, peak_load};
+
 use super::data::Echelon;
 use super::{Data, Solution};
-use crate::model::{Node, Plan, Rank, Route, Service, Site};
-use crate::routing::{Load, peak_load};
 
 /// What one level's parts are called: its routes, and the costs of its sites, vehicles and driving.
 struct Words {

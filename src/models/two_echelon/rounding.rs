@@ -1,9 +1,10 @@
 //! A solution from a fractional point: the likeliest sites open, and routes are built on both levels.
 
+use hublab_methods::least_by;
+use hublab_routing::{Construction, Tour};
+
 use super::Solution;
 use super::levels::Levels;
-use crate::methods::least_by;
-use crate::routing::{Construction, Tour};
 
 /// Satellites beyond the fewest that can serve, and depots likewise, that are also tried.
 const SPARE_SITES: usize = 1;

@@ -5,13 +5,13 @@
 
 use std::collections::HashMap;
 
+use hublab_methods::transport::Transport;
+use hublab_methods::{Rng, Tracker, lottery, sorted_by};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::Solution;
 use super::levels::Levels;
-use crate::methods::transport::Transport;
-use crate::methods::{Rng, Tracker, lottery, sorted_by};
 
 /// Neighbouring customers are merged into this many points: more estimate better, and fewer sooner.
 const POINTS: usize = 100;

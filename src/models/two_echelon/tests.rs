@@ -1,16 +1,17 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use hublab_core::input::{Table, Value};
+use hublab_methods::model::agree;
+use hublab_methods::seeded;
+use hublab_routing::testing::{places_found, recombined};
+use hublab_routing::{Tour, Upper};
+use hublab_testing::invariance::assert_verdicts_survive_changes;
+use hublab_testing::*;
+
 use super::encoding::{Chromosome, TwoParts};
 use super::first_level::FirstLevel;
 use super::*;
-use crate::input::{Table, Value};
-use crate::methods::seeded;
-use crate::model::agree;
-use crate::model::invariance::assert_verdicts_survive_changes;
-use crate::model::testing::*;
-use crate::routing::tests::{places_found, recombined};
-use crate::routing::{Tour, Upper};
 
 /// Two depots or none, three satellites, and customers on the other nodes.
 fn random_of(nodes: usize, rng: &mut Rng) -> Table {
@@ -86,7 +87,7 @@ fn every_method_keeps_to_the_site_rules_and_the_route_length() {
 
 /// Few vehicles, which cost nothing, and satellites that are near every customer, so that more routes would be cheaper.
 fn short_of_vehicles(rng: &mut Rng) -> Table {
-    let distance = crate::input::Matrix::square(9, |from, to| match from.min(to) {
+    let distance = hublab_core::input::Matrix::square(9, |from, to| match from.min(to) {
         _ if from == to => 0.0,
         5.. => f64::from(rng.random_range(20..60)),
         _ => f64::from(rng.random_range(1..15)),
@@ -114,7 +115,11 @@ fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
                 .with("first_capacity", 100.0)
                 .with("depot_capacity", 200.0),
         );
-        crate::routing::tests::assert_incremental_prices(&model.tables().second, FirstLevel::new(model.tables()), seed);
+        hublab_routing::testing::assert_incremental_prices(
+            &model.tables().second,
+            FirstLevel::new(model.tables()),
+            seed,
+        );
     }
 }
 
@@ -152,7 +157,7 @@ fn the_papers_chromosome_decodes_to_its_routes() {
             .with("pickup", loads([12, 9, 11, 10, 15, 8, 9, 8, 9, 10])),
     );
     let customers = [6, 2, 7, 9, 3, 10, 4, 8, 5, 1].map(|customer| customer - 1).into();
-    let solution = TwoParts::new(model.tables(), crate::input::Declared::usual()).decode(&Chromosome {
+    let solution = TwoParts::new(model.tables(), hublab_core::input::Declared::usual()).decode(&Chromosome {
         starts: vec![0, 1, 8],
         customers,
         supply_order: vec![0, 1, 2],
@@ -168,7 +173,10 @@ fn tight(customers: usize, rng: &mut Rng) -> Table {
     Table::new()
         .with(
             "distance",
-            crate::input::Matrix::euclidean(&crate::input::Matrix::from_cells(2, vector(2 * nodes, 0, 999, rng))),
+            hublab_core::input::Matrix::euclidean(&hublab_core::input::Matrix::from_cells(
+                2,
+                vector(2 * nodes, 0, 999, rng),
+            )),
         )
         .with("customers", Value::nodes(0..customers))
         .with("satellites", Value::nodes(customers..nodes))
@@ -183,7 +191,7 @@ fn two_threads_route_as_well_as_one_and_repeat_their_result() {
     let model: TwoEchelon = build(tight(160, &mut seeded(1)));
     assert!(model.shares_search(2));
     let outcomes =
-        crate::model::testing::alone_and_together(model, "search", &Table::new().with("evaluations", 6_000_000_usize));
+        hublab_testing::alone_and_together(model, "search", &Table::new().with("evaluations", 6_000_000_usize));
     assert!(outcomes.iter().all(|outcome| outcome.metrics["recombinations"] >= 2.0));
     let [alone, together] = outcomes.map(|outcome| outcome.objective.unwrap());
     assert!(together < 1.01 * alone, "{together} against {alone}");
@@ -223,11 +231,11 @@ fn recombining_finds_the_best_choice_among_the_routes() {
 fn the_shortlist_ranks_sets_with_room_and_is_led_by_the_best_estimate() {
     for seed in 0..5 {
         let levels = levels::Levels::for_search(&build::<TwoEchelon>(tight(60, &mut seeded(seed))));
-        let tracker = &mut Tracker::new(crate::methods::Budget::default());
+        let tracker = &mut Tracker::new(hublab_methods::Budget::default());
         let sets = shortlist::draw_up(&levels, 1.0, &mut seeded(seed), tracker);
         assert!(sets.is_sorted_by_key(|set| set.1) && sets.iter().all(|set| set.0.len() >= 4));
         let mut estimator = shortlist::Estimator::new(&levels).unwrap();
-        let all = crate::model::testing::subsets(&[0, 1, 2, 3, 4, 5, 6, 7]).filter(|set| set.len() >= 4);
+        let all = hublab_testing::subsets(&[0, 1, 2, 3, 4, 5, 6, 7]).filter(|set| set.len() >= 4);
         assert_eq!(all.map(|set| estimator.estimate(&set)).reduce(f64::min), Some(sets[0].1));
     }
 }

@@ -11,7 +11,7 @@ use super::master::{Bounds, Master};
 use super::oracle::Oracle;
 use super::root::{Prices, fixings};
 use super::{Decomposition, Halt};
-use crate::methods::Tracker;
+use crate::Tracker;
 
 /// A dive reuses the LP's basis, but is not worth following further than this share of the gap above the best bound.
 const DIVE_REACH: f64 = 0.5;

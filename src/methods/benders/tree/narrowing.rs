@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{Node, Restrictions, Tree};
-use crate::methods::benders::master::Master;
-use crate::methods::benders::oracle::Oracle;
-use crate::methods::benders::root::Prices;
-use crate::methods::benders::{Decomposition, Halt};
+use crate::benders::master::Master;
+use crate::benders::oracle::Oracle;
+use crate::benders::root::Prices;
+use crate::benders::{Decomposition, Halt};
 
 /// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
 const NARROWED_SHARE: f64 = 0.7;

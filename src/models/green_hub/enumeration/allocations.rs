@@ -3,12 +3,13 @@
 //! Placing a node only adds flow to links and takes modes from them. So the bound adds what the placed nodes cost, each
 //! waiting node's least cost with them, and the `Potentials` among the waiting.
 
+use hublab_methods::{Tracker, sorted_by, tolerated};
+
 use super::potentials::{Choices, Potentials, each};
 use super::suitability::{Modes, Suitability};
-use crate::methods::{Tracker, sorted_by, tolerated};
-use crate::models::green_hub::Solution;
-use crate::models::green_hub::evaluator::Evaluator;
-use crate::models::green_hub::tables::Tables;
+use crate::Solution;
+use crate::evaluator::Evaluator;
+use crate::tables::Tables;
 
 /// Passes over the pairs before the search: more raise its bound, by ever less.
 const SWEEPS: usize = 4;
@@ -84,7 +85,7 @@ pub fn offer_best(
         capacities: modes.iter().map(|mode| tolerated(mode.capacity) * (1.0 + FLOW_SLACK)).collect(),
         potentials: Potentials::new(nodes, count),
         hub_of: vec![0; nodes],
-        ceiling: 2.0 * crate::methods::positive_or_one(cost + access + dearest * tables.total_flow),
+        ceiling: 2.0 * hublab_methods::positive_or_one(cost + access + dearest * tables.total_flow),
         totals: vec![0.0; nodes * count],
         tracker,
         steps: 0,

@@ -8,11 +8,12 @@ mod potentials;
 mod sets;
 mod suitability;
 
+use hublab_methods::Tracker;
+use hublab_methods::benders::Remainder;
+
 use super::Solution;
 use super::design::Design;
 use super::tables::Tables;
-use crate::methods::Tracker;
-use crate::methods::benders::Remainder;
 use suitability::Suitability;
 
 /// For each node that the tree has solved, trying this many more sets is cheaper than branching on.

@@ -11,7 +11,7 @@
 pub type Choices = u32;
 
 pub fn each(choices: Choices) -> impl Iterator<Item = usize> + Clone {
-    crate::methods::members(choices.into())
+    hublab_methods::members(choices.into())
 }
 
 pub struct Potentials {

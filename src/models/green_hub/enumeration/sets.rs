@@ -1,9 +1,10 @@
 //! The sets of hubs in a node of the tree, each with the least that the LP's linear bound can be for it.
 
-use crate::methods::benders::Remainder;
-use crate::methods::sorted_by;
-use crate::models::green_hub::design::Design;
-use crate::models::green_hub::tables::Tables;
+use hublab_methods::benders::Remainder;
+use hublab_methods::sorted_by;
+
+use crate::design::Design;
+use crate::tables::Tables;
 
 /// Listing more would take longer than a node's LP.
 const MOST_LISTED: f64 = 2e6;

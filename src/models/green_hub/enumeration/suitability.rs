@@ -1,6 +1,6 @@
 //! Which modes suit each pair on each link, as bits.
 
-use crate::models::green_hub::tables::Tables;
+use crate::tables::Tables;
 
 /// The lowest bit is the cleanest mode.
 pub type Modes = u8;

@@ -1,7 +1,8 @@
 //! An allocation, grouped by hub.
 
-use crate::methods::{refill, tolerated};
-use crate::models::green_hub::tables::Tables;
+use hublab_methods::{refill, tolerated};
+
+use crate::tables::Tables;
 
 #[derive(Default)]
 pub struct Clusters {

@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use super::tables::Tables;
 use super::{Link, Solution, hubs_of};
-use crate::methods::{Price, refill};
-use crate::model::Node;
 use clusters::Clusters;
+use hublab_methods::model::Node;
+use hublab_methods::{Price, refill};
 pub use star::Modes;
 use star::{Star, Way};
 

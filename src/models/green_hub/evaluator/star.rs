@@ -2,11 +2,12 @@
 //!
 //! A link's flow is summed in the same order from either end, so its price has the same bits.
 
+use hublab_core::input::Matrix;
+use hublab_methods::lanes::{lesser, lower_to, vectorised};
+use hublab_methods::{Price, refill};
+
 use super::clusters::Clusters;
-use crate::input::Matrix;
-use crate::methods::lanes::{lesser, lower_to, vectorised};
-use crate::methods::{Price, refill};
-use crate::models::green_hub::tables::Tables;
+use crate::tables::Tables;
 
 /// Each link's mode, by the ranks of its hubs.
 pub type Modes<'a> = Option<&'a dyn Fn(usize, usize) -> usize>;

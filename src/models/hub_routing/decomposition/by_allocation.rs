@@ -9,17 +9,18 @@
 //! θ_i ≥ Σ_{m<i} Σ_l (u_l·under_il + v_l·under_ml),   where u_l + v_q ≤ w_im·across_lq + w_mi·across_ql
 //! ```
 
+use hublab_methods::Tracker;
+use hublab_methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
+use hublab_methods::linear::{Program, TooLarge};
+use hublab_methods::transport::Transport;
+use hublab_routing::exact::RouteCuts;
+
 use super::enumeration;
 use super::rounding::round;
-use crate::methods::Tracker;
-use crate::methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
-use crate::methods::linear::{Program, TooLarge};
-use crate::methods::transport::Transport;
-use crate::models::hub_routing::Solution;
-use crate::models::hub_routing::design::Design;
-use crate::models::hub_routing::network::Network;
-use crate::models::hub_routing::siting::Siting;
-use crate::routing::exact::RouteCuts;
+use crate::Solution;
+use crate::design::Design;
+use crate::network::Network;
+use crate::siting::Siting;
 
 /// With more variables, the root's LP takes about as long as the best-first enumeration does to start.
 const LARGEST_QUICK_ROOT: usize = 4000;
@@ -60,7 +61,7 @@ impl Split<'_> {
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
         let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
         for m in (0..i).filter(|&m| self.design.items.mutual[(i, m)] > 0.0 && network.centrals > 1) {
-            let costs = crate::input::Matrix::square(across.rows(), |l, q| {
+            let costs = hublab_core::input::Matrix::square(across.rows(), |l, q| {
                 network.flow[(i, m)] * across[(l, q)] + network.flow[(m, i)] * across[(q, l)]
             });
             self.transport.solve_between(
@@ -141,7 +142,7 @@ impl Decomposition for Split<'_> {
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let (level, assignment) = (&self.design.network.level, &self.design.assignment);
         let alone = |customer: usize| {
-            Some(crate::routing::Tour {
+            Some(hublab_routing::Tour {
                 facility: (0..level.facilities).find(|&hub| query.point[assignment.at(customer, hub)] > 0.5)?,
                 stops: vec![customer],
             })

@@ -14,17 +14,18 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
+use hublab_methods::linear::{Program, Row};
+use hublab_methods::{Tracker, sorted_by};
+
 use super::columns::Columns;
 use super::enumeration;
 use super::multipliers::{Multiplier, Prices, multipliers};
 use super::partition::{Partition, best_partition};
 use super::restricted_master::RestrictedMaster;
-use crate::methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
-use crate::methods::linear::{Program, Row};
-use crate::methods::{Tracker, sorted_by};
-use crate::models::hub_routing::Solution;
-use crate::models::hub_routing::network::{Network, Sites};
-use crate::models::hub_routing::siting::Siting;
+use crate::Solution;
+use crate::network::{Network, Sites};
+use crate::siting::Siting;
 
 /// Only points near the core have more feeds with a share, and the largest shares give good enough prices there.
 const MOST_SHARES: usize = 48;

@@ -7,14 +7,15 @@
 //! reduced cost(D) = cost(D) − Σ_{i∈D} π_i
 //! ```
 
+use hublab_methods::{Clock, Team, least_by, sorted_by};
+use hublab_routing::Tour;
+use hublab_routing::exact::{Set, SetSums, SubsetCosts};
+
 use super::multipliers::{Multiplier, Prices};
 use super::pricing::Pricing;
 use super::traffic::Traffic;
-use crate::methods::{Clock, Team, least_by, sorted_by};
-use crate::models::hub_routing::Solution;
-use crate::models::hub_routing::network::{Network, Sites};
-use crate::routing::Tour;
-use crate::routing::exact::{Set, SetSums, SubsetCosts};
+use crate::Solution;
+use crate::network::{Network, Sites};
 
 /// Sums of loads in different orders may differ by this share.
 const LOAD_SLACK: f64 = 1e-12;

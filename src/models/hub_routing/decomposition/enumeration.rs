@@ -4,15 +4,16 @@
 //! partial design with the least bound gets its LP solved, whose duals give an `envelope_cut` on every other. If it stays the
 //! least, it gets its centrals and then its best `partition`.
 
+use hublab_methods::{Tracker, least_by};
+use hublab_routing::exact::BoundTable;
+
 use super::columns::Columns;
 use super::envelope_cut::EnvelopeCut;
 use super::partial_designs::{Brancher, PartialDesign};
 use super::partition::best_partition;
 use super::restricted_master::RestrictedMaster;
-use crate::methods::{Tracker, least_by};
-use crate::models::hub_routing::Solution;
-use crate::models::hub_routing::network::Network;
-use crate::routing::exact::BoundTable;
+use crate::Solution;
+use crate::network::Network;
 
 /// Every cut passes over all sets of hubs, and each that it leaves is tried with all centrals.
 const MOST_HUB_SETS: f64 = 2e5;

@@ -20,11 +20,12 @@ mod rounding;
 mod split_bound;
 mod traffic;
 
+use hublab_methods::Tracker;
+use hublab_methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
+use hublab_methods::linear::{Program, TooLarge};
+
 use super::Solution;
 use super::network::Network;
-use crate::methods::Tracker;
-use crate::methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
-use crate::methods::linear::{Program, TooLarge};
 
 pub enum Split<'a> {
     BySites(Box<by_sites::Split<'a>>),

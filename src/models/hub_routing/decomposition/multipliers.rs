@@ -7,12 +7,13 @@
 //! maximise  Σ_f share_f·part_f   subject to  part_f + part_g ≤ crossing_fg   for open feeds of different hubs
 //! ```
 
-use crate::input::Matrix;
-use crate::methods::least_by;
-use crate::methods::linear::Simplex;
-use crate::models::hub_routing::network::Network;
-use crate::models::hub_routing::siting::Feed;
-use crate::routing::exact::SetSums;
+use hublab_core::input::Matrix;
+use hublab_methods::least_by;
+use hublab_methods::linear::Simplex;
+use hublab_routing::exact::SetSums;
+
+use crate::network::Network;
+use crate::siting::Feed;
 
 /// What a column earns for each of its customers.
 pub type Prices = SetSums;

@@ -2,13 +2,14 @@
 //!
 //! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts.
 
+use hublab_core::input::Matrix;
+use hublab_methods::sorted_by;
+
 use super::envelope_cut::EnvelopeCut;
 use super::multipliers::{Multiplier, symmetric_multipliers};
 use super::split_bound::SplitBound;
 use super::traffic::Traffic;
-use crate::input::Matrix;
-use crate::methods::sorted_by;
-use crate::models::hub_routing::network::{Network, Sites};
+use crate::network::{Network, Sites};
 
 #[derive(Clone)]
 pub struct PartialDesign {

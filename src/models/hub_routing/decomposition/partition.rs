@@ -1,11 +1,12 @@
 //! The best partition of the customers among given hubs: a depth-first search over columns in order of excess reduced cost.
 
+use hublab_core::input::Matrix;
+use hublab_methods::{Clock, sorted_by};
+use hublab_routing::exact::{Set, members};
+
 use super::columns::Columns;
 use super::multipliers::{Multiplier, Prices};
-use crate::input::Matrix;
-use crate::methods::{Clock, sorted_by};
-use crate::models::hub_routing::network::Sites;
-use crate::routing::exact::{Set, members};
+use crate::network::Sites;
 
 /// A bound must beat the best by this share, or ties would all be searched.
 const NOISE: f64 = 1e-10;

@@ -5,12 +5,13 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use hublab_methods::lanes::{LANES, vectorised};
+use hublab_methods::{Clock, Team, positive_or_one};
+use hublab_routing::Level;
+use hublab_routing::exact::{BoundTable, RouteSearch, Routes, Set};
+
 use super::multipliers::{Multiplier, Prices};
 use super::traffic::Traffic;
-use crate::methods::lanes::{LANES, vectorised};
-use crate::methods::{Clock, Team, positive_or_one};
-use crate::routing::Level;
-use crate::routing::exact::{BoundTable, RouteSearch, Routes, Set};
 
 const BANDS: usize = 256;
 /// The sets that differ in so many of the lowest customers make a block.

@@ -6,11 +6,12 @@
 //! minimise  Σ cost_f(D)·λ_fD   subject to  Σ_{f, D∋i} λ_fD = 1,   Σ_D λ_fD = share_f
 //! ```
 
+use hublab_methods::linear::Simplex;
+use hublab_methods::{Clock, least_by};
+use hublab_routing::exact::members;
+
 use super::columns::{Column, Columns, cheapest};
 use super::multipliers::{Multiplier, Prices};
-use crate::methods::linear::Simplex;
-use crate::methods::{Clock, least_by};
-use crate::routing::exact::members;
 
 /// Stopping here gives a weaker cut sooner.
 const MOST_PIVOTS: usize = 3000;

@@ -1,10 +1,11 @@
 //! A solution from a fractional point: the likeliest sites open, and routes are built from them.
 
-use crate::methods::{least_by, sorted_by};
-use crate::models::hub_routing::Solution;
-use crate::models::hub_routing::network::{Network, Sites};
-use crate::models::hub_routing::siting::Siting;
-use crate::routing::Construction;
+use hublab_methods::{least_by, sorted_by};
+use hublab_routing::Construction;
+
+use crate::Solution;
+use crate::network::{Network, Sites};
+use crate::siting::Siting;
 
 /// `share` is a customer's at a hub.
 pub fn round(

@@ -3,11 +3,12 @@
 //! Its width is how much every rate across exceeds what the multipliers could take anyway, as in the split decomposition of
 //! Bandelt and Dress (1992). The flow across is at least that of any set of customers whose load suits both sides.
 
+use hublab_core::input::Matrix;
+use hublab_methods::{members, positive_or_one};
+use hublab_routing::exact::SetSums;
+
 use super::traffic::Traffic;
-use crate::input::Matrix;
-use crate::methods::{members, positive_or_one};
-use crate::models::hub_routing::network::Network;
-use crate::routing::exact::SetSums;
+use crate::network::Network;
 
 const BANDS: usize = 256;
 /// More hubs can be grouped in too many ways.

@@ -1,7 +1,7 @@
 //! The flow across the border of every set of customers.
 
-use crate::input::Matrix;
-use crate::routing::exact::{Set, SetSums};
+use hublab_core::input::Matrix;
+use hublab_routing::exact::{Set, SetSums};
 
 pub struct Traffic {
     pub everyone: Set,

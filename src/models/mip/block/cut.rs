@@ -7,7 +7,7 @@
 //! With c = 0, the right side may not be positive: a feasibility cut.
 
 use super::{Affine, Answer, Block, Limits, OWN};
-use crate::models::mip::one_row::{self, Item};
+use crate::one_row::{self, Item};
 
 /// A row with less slack than this is tight.
 const TIGHT: f64 = 1e-9;

@@ -8,10 +8,11 @@ mod cut;
 mod solver;
 mod warm;
 
+use hublab_methods::Clock;
+
 use super::blocks::Part;
 use super::form::Form;
 use super::one_row::{self, Item};
-use crate::methods::Clock;
 use solver::{Goal, Solver};
 
 /// No link sets this bound.
@@ -105,7 +106,7 @@ impl Block {
 
     /// The columns, with their coefficients in the first row.
     fn items(&self) -> Vec<Item> {
-        let item = |(variable, &[lower, upper]): (&crate::methods::linear::Variable, &[f64; 2])| Item {
+        let item = |(variable, &[lower, upper]): (&hublab_methods::linear::Variable, &[f64; 2])| Item {
             cost: variable.cost,
             coefficient: 0.0,
             lower,

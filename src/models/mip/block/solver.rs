@@ -1,10 +1,11 @@
 //! A block's LP, and the two elastic forms of it that make cuts where it is infeasible.
 
+use hublab_methods::linear::{Program, Row, Variable, Verdict};
+use hublab_methods::{Clock, Precision, milp};
+
 use super::Limits;
 use super::warm::Warm;
-use crate::methods::linear::{Program, Row, Variable, Verdict};
-use crate::methods::{Clock, Precision, milp};
-use crate::models::mip::blocks::Part;
+use crate::blocks::Part;
 
 /// A smaller sum of violations is rounding, of which no cut can be made.
 const LEAST_VIOLATION: f64 = 1e-7;
@@ -110,7 +111,8 @@ pub fn solve_whole(part: &Part, limits: &Limits, clock: Clock) -> Option<Option<
         part.variables.iter().zip(&limits.bounds).map(|(variable, bounds)| variable.within((bounds[0], bounds[1])));
     let rows = part.rows.iter().zip(&limits.sides).map(|(row, &[lower, upper])| Row { lower, upper, ..row.clone() });
     let program = Program { variables: variables.collect(), rows: rows.collect(), ..Program::default() };
-    let typical = crate::model::ordinary(&Vec::from_iter(program.variables.iter().map(|variable| variable.cost.abs())));
+    let typical =
+        hublab_methods::model::ordinary(&Vec::from_iter(program.variables.iter().map(|variable| variable.cost.abs())));
     let mut highs = milp::load(&program, 1, Precision::new(typical, 1e-9));
     match highs.solve(clock.remaining()) {
         Verdict::Optimal => Some(Some(highs.values())),

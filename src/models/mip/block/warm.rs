@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
+use hublab_methods::Clock;
+use hublab_methods::linear::{Dual, Ending, Highs, Row, Variable, Verdict, Workspace};
+
 use super::Limits;
-use crate::methods::Clock;
-use crate::methods::linear::{Dual, Ending, Highs, Row, Variable, Verdict, Workspace};
 
 /// The dual simplex holds its inverse in full, which pays while that has no more than this many cells for each term.
 const CELLS_FOR_A_TERM: usize = 100;

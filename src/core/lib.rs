@@ -1,0 +1,34 @@
+//! What hublab's runner and its solvers share: declared keys and errors, instances, outcomes, and the list of models.
+
+pub mod budget;
+pub mod codec;
+pub mod console;
+pub mod files;
+pub mod generate;
+pub mod input;
+pub mod instance;
+pub mod keys;
+mod method;
+pub mod milp;
+pub mod models;
+pub mod node;
+mod order;
+mod outcome;
+mod plan;
+pub mod privacy;
+mod problem;
+mod random;
+mod spec;
+pub mod trace;
+
+pub use budget::{Budget, ExactBudget, HeuristicBudget, PROOF_GAP, Stop};
+pub use generate::Generator;
+pub use method::Method;
+pub use node::Node;
+pub use order::{arrange, least_by, positive_or_one, sorted_by};
+pub use outcome::*;
+pub use plan::{Link, Plan, Rank, Route, Service, Site};
+pub use problem::Problem;
+pub use random::{Rng, seeded};
+pub use spec::Spec;
+pub use trace::Progress;

@@ -1,0 +1,177 @@
+//! Rows and columns of totals, which are no nodes. A total is dropped only if it is labelled as one, and adds up.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::LazyLock;
+
+use hublab_core::input::{Result, format_number};
+
+use super::{Cell, Records, Row, Sheet, column_key};
+use crate::nodes::{Nodes, folded};
+
+/// What spreadsheets call a total, as `column_key` spells it. A label may have other words too, as `North total` does.
+const TOTALS: &str = "total totals sum sums subtotal overall σ summe gesamt gesamtsumme gesamtergebnis insgesamt \
+    zwischensumme totaux totale totaal eindtotaal totales toplam итого итог всего сумма razem suma_końcowa ogółem \
+    celkem totalt totalsumma i_alt yhteensä összesen végösszeg σύνολο جمع مجموع المجموع الإجمالي 合计 总计 合計 總計 総計 \
+    합계 총합계";
+/// These are also the names of places, and count only alone and where they add up.
+const LONE_TOTALS: &str = "all soma suma summa somme ergebnis";
+/// More labels than this that are called totals and are too small for them are no coincidence.
+const MOST_TOWNS: usize = 8;
+
+/// A row or a column of a table.
+pub struct Line<'a> {
+    /// Where its labels are.
+    pub row: &'a Row,
+    /// Its name, or its origin and destination.
+    pub labels: Vec<&'a Cell>,
+    pub cells: Vec<&'a Cell>,
+    /// As a total it may hold means, as that of a table with positions or prices does.
+    pub may_average: bool,
+}
+
+fn is_lone_word(label: &str) -> bool {
+    LONE_TOTALS.split(' ').any(|word| word == column_key(label))
+}
+
+fn is_called_total(label: &str) -> bool {
+    static WORDS: LazyLock<HashSet<String>> = LazyLock::new(|| TOTALS.split(' ').map(folded).collect());
+    let key = column_key(&folded(label));
+    label == "∑" || is_lone_word(label) || key.split('_').chain([&*key]).any(|word| WORDS.contains(word))
+}
+
+/// Whether `total` is the sum of `parts`, as far as figures that were rounded for show can tell.
+fn is_sum(total: f64, parts: &[f64]) -> bool {
+    let decimals = |number: &f64| format_number(*number).split_once('.').map_or(0, |(_, tail)| tail.len());
+    let rounding =
+        |places: usize| if places == 0 { 0.0 } else { 0.5 * (parts.len() + 1) as f64 * 0.1_f64.powi(places as i32) };
+    let excess = (total - parts.iter().sum::<f64>()).abs() - 1e-12 * total.abs();
+    excess <= 0.0
+        || excess <= rounding(1) && excess <= rounding(parts.iter().chain([&total]).map(decimals).max().unwrap_or(0))
+}
+
+/// How the numbers of a line compare with those of others.
+#[derive(Default)]
+struct Audit {
+    /// The numbers that are sums, zeros aside.
+    sums: usize,
+    /// Those that are not, each with the true sum.
+    misses: Vec<[f64; 2]>,
+    /// Some number is less than one of its parts, which not even an outdated total is.
+    is_below_a_part: bool,
+}
+
+impl Audit {
+    fn adds_up(&self) -> bool {
+        self.sums > 0 && self.misses.is_empty()
+    }
+
+    fn of(line: &Line<'_>, parts: &[&Line<'_>]) -> Self {
+        let mut audit = Self::default();
+        // A damaged cell says nothing either way, and gets its own error when it is read.
+        let finite = |cell: &Cell| cell.number().filter(|number| number.is_finite());
+        for (at, total) in line.cells.iter().enumerate() {
+            let parts: Option<Vec<f64>> =
+                parts.iter().map(|part| part.cells[at]).filter(|it| !it.is_empty()).map(finite).collect();
+            let Some((total, parts)) = finite(total).zip(parts) else { continue };
+            let sum: f64 = parts.iter().sum();
+            if is_sum(total, &parts) {
+                audit.sums += usize::from(total != 0.0);
+            } else if !(line.may_average && (total - sum / parts.len() as f64).abs() <= 0.005 * total.abs()) {
+                audit.misses.push([total, sum]);
+                audit.is_below_a_part |= parts.iter().any(|&part| total < part);
+            }
+        }
+        audit
+    }
+}
+
+/// For each line, whether it is a total. The `towns` are nodes whatever they are called.
+fn find(sheet: &Sheet, lines: &[Line<'_>], nodes: Option<&Nodes>, towns: &[String]) -> Result<Vec<bool>> {
+    let mut called = HashMap::new();
+    let claims = Vec::from_iter(lines.iter().map(|line| {
+        // Where a name is missing, the word may stand in any column.
+        let has_gap = line.labels.iter().any(|label| label.is_empty());
+        let labels = line.labels.iter().copied().chain(line.row.cells.iter().filter(|_| has_gap));
+        let mut texts = labels.filter_map(|label| if let Cell::Text(text) = label { Some(text) } else { None });
+        let is_node =
+            |text: &String| !has_gap && (towns.contains(text) || nodes.is_some_and(|nodes| nodes.has_label(text)));
+        texts.find(|&text| *called.entry(text).or_insert_with(|| is_called_total(text)) && !is_node(text))
+    }));
+    let among = |span: &mut dyn Iterator<Item = usize>| {
+        Vec::from_iter(span.take_while(|&at| claims[at].is_none()).map(|at| &lines[at]))
+    };
+    let plain = Vec::from_iter(lines.iter().zip(&claims).filter(|own| own.1.is_none()).map(|own| own.0));
+    let mut by_label = HashMap::<_, Vec<&Line<'_>>>::new();
+    for &line in plain.iter().filter(|line| line.labels.len() > 1 && plain.len() < lines.len()) {
+        line.labels
+            .iter()
+            .enumerate()
+            .for_each(|(end, label)| by_label.entry((end, label.text())).or_default().push(line));
+    }
+    for (at, label) in claims.iter().enumerate().filter_map(|(at, claim)| Some((at, (*claim)?))) {
+        // A subtotal sums the lines that share an end with it, or those right above or below it.
+        let line = &lines[at];
+        let groups =
+            line.labels.iter().enumerate().filter_map(|(end, label)| by_label.get(&(end, label.text())).cloned());
+        let mut groups = groups.chain([among(&mut (0..at).rev()), among(&mut (at + 1..lines.len()))]);
+        if groups.any(|parts| Audit::of(line, &parts).adds_up()) {
+            continue;
+        }
+        let audit = Audit::of(line, &plain);
+        let Some(miss) = audit.misses.first() else { continue };
+        let is_town = is_lone_word(label) || (audit.is_below_a_part && audit.sums < audit.misses.len());
+        if nodes.is_none() && is_town && !towns.contains(label) && towns.len() < MOST_TOWNS {
+            return find(sheet, lines, nodes, &[towns, std::slice::from_ref(label)].concat());
+        }
+        let [total, sum] = miss.map(|number| format_number((number * 1e6).round() / 1e6));
+        let remedy = "correct or remove the totals, or rename it if it is a node";
+        return Err(sheet
+            .row_error(line.row, format!("`{label}` has the total {total}, but the cells add up to {sum}; {remedy}")));
+    }
+    Ok(claims.iter().map(Option::is_some).collect())
+}
+
+/// The `items` whose lines are no totals.
+pub fn without_totals<T: Copy>(
+    sheet: &Sheet,
+    items: &[T],
+    lines: &[Line<'_>],
+    nodes: Option<&Nodes>,
+) -> Result<Vec<T>> {
+    let is_total = find(sheet, lines, nodes, &[])?;
+    let kept = Vec::from_iter(items.iter().zip(is_total).filter(|own| !own.1).map(|own| *own.0));
+    if kept.is_empty() { Err(sheet.error("holds only totals")) } else { Ok(kept) }
+}
+
+impl<'a> Records<'a> {
+    fn lines(&self, labels: &[usize], values: &[usize], may_average: bool) -> Vec<Line<'a>> {
+        let cells = |row: &'a Row, columns: &[usize]| Vec::from_iter(columns.iter().map(|&column| row.cell(column)));
+        let labels = |row: &'a Row| if labels.is_empty() { vec![&Cell::Empty] } else { cells(row, labels) };
+        self.body.iter().map(|&row| Line { row, labels: labels(row), cells: cells(row, values), may_average }).collect()
+    }
+
+    /// For a table with a row for each node.
+    pub fn drop_summaries(&mut self, values: &[usize], nodes: Option<&Nodes>) -> Result<()> {
+        let names = self.name_column().or(self.id_column()).filter(|column| !values.contains(column));
+        self.body = without_totals(self.sheet, &self.body, &self.lines(names.as_slice(), values, true), nodes)?;
+        Ok(())
+    }
+
+    /// Drops the rows that are totals of the `values`. The `labels` are the columns that name a row.
+    pub fn drop_totals(&mut self, labels: &[usize], values: &[usize], nodes: Option<&Nodes>) -> Result<()> {
+        self.body = without_totals(self.sheet, &self.body, &self.lines(labels, values, false), nodes)?;
+        Ok(())
+    }
+
+    /// Where the rows say which nodes there are, a last one that sums the others may be a total under any name.
+    pub fn refuse_unlabelled_total(&self, values: &[usize]) -> Result<()> {
+        let lines = self.lines(&[], values, false);
+        match &lines[..] {
+            [parts @ .., last] if parts.len() > 2 && Audit::of(last, &Vec::from_iter(parts)).adds_up() => {
+                let remedy = "label it `Total` if it is their total, or move it up if it is a node";
+                Err(self.sheet.row_error(last.row, format!("this row is the sum of the others; {remedy}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Runs an exact method so that its verdict depends on no unit and no prohibitive cost, and tests that verdict.
+//!
+//! The method works on a restated instance, which is a relaxation of the real one. Its solutions are priced by the
+//! real checker, and its bounds are tested against a short search. Where a round settles nothing, the next has
+//! another scale, a higher cap or finer tolerances.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use hublab_core::input::Declared;
+
+use super::restate::Restater;
+use super::{HasFormulation, Model, agree};
+use crate::{PROOF_GAP, Precision, Relaxation, Rng, Tracker, Trouble, benders, positive_or_one};
+
+/// The most that a warm start takes of an exact method's time.
+const WARM_START_SHARE: f64 = 0.3;
+/// A cold run's witness is this many times shorter than a warm start.
+const WITNESS_BREVITY: u64 = 8;
+/// One cost may at first add this many times the objective. Less is better conditioned, but binds more often.
+const FIRST_HEADROOM: f64 = 64.0;
+const HEADROOM_GROWTH: f64 = 32.0;
+/// A round starts again once the objective is this many times larger or smaller than it assumed.
+const SCALE_DRIFT: f64 = 32.0;
+
+/// A method that can prove.
+pub trait Exact {
+    const NAME: &str;
+    const SUMMARY: &str;
+    /// The names of the figures that it reports.
+    const FIGURES: &[&str];
+
+    type Options: Declared;
+
+    fn has_warm_start(options: &Self::Options) -> bool;
+}
+
+/// An exact method on a model that has what it needs.
+pub trait Solves<M: Model>: Exact {
+    fn solve(
+        model: &M,
+        options: &Self::Options,
+        precision: Precision,
+        tracker: &mut Tracker<M::Solution>,
+    ) -> Result<(), Trouble>;
+}
+
+/// Runs until the bound is within the relative `gap`.
+pub fn prove<M: HasFormulation, E: Solves<M>>(
+    model: &Arc<M>,
+    options: &E::Options,
+    gap: f64,
+    rng: &mut Rng,
+    tracker: &mut Tracker<M::Solution>,
+) {
+    let witness = search_first(&**model, E::has_warm_start(options), rng, tracker);
+    let mut result = Err(Trouble::Unsettled);
+    let safeguards = M::capabilities().safeguards;
+    if !safeguards.as_ref().is_some_and(|own| (own.defeats_highs)(model)) {
+        result = prove_whole::<M, E>(model, options, gap, witness.clone(), tracker);
+    }
+    if result.is_err() {
+        let prover = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
+            let witness = search_first(&**part, E::has_warm_start(options), rng, tracker);
+            // The bound tells how far it came.
+            let _ = prove_whole::<M, E>(part, options, gap, witness, tracker);
+        };
+        result = safeguards.map_or(result, |own| (own.prove_in_parts)(model, witness.as_ref(), gap, prover, tracker));
+        let known = witness.as_ref().map_or(f64::INFINITY, |witness| witness.0);
+        if tracker.bound().is_some_and(|bound| bound > known && !agree(bound, known)) {
+            tracker.withdraw_bound(None);
+            adopt(witness, tracker);
+            result = Err(Trouble::Refuted);
+        }
+    }
+    if let Err(trouble) = result {
+        tracker.note(trouble.to_string());
+        if matches!(trouble, Trouble::TooLarge(_)) {
+            tracker.mark_too_large();
+        }
+    }
+}
+
+fn prove_whole<M: HasFormulation, E: Solves<M>>(
+    model: &Arc<M>,
+    options: &E::Options,
+    gap: f64,
+    mut witness: Option<(f64, M::Solution)>,
+    tracker: &mut Tracker<M::Solution>,
+) -> Result<(), Trouble> {
+    let (mut headroom, mut is_careful) = (FIRST_HEADROOM, false);
+    loop {
+        let least_known = |tracker: &Tracker<_>| {
+            witness.as_ref().map_or(f64::INFINITY, |witness| witness.0).min(tracker.best_objective())
+        };
+        let (known, trusted_bound) = (least_known(tracker), tracker.bound());
+        if known == M::LEAST_OBJECTIVE {
+            adopt(witness, tracker);
+            tracker.raise_bound(known);
+            return Ok(());
+        }
+        let solution =
+            witness.clone().filter(|witness| witness.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
+        let magnitude = solution
+            .map(|solution| {
+                M::capabilities().safeguards.map_or(known.abs(), |own| (own.magnitude)(model, known, &solution))
+            })
+            .filter(|&size| size > 0.0);
+        let typical = magnitude.unwrap_or_else(|| Restater::survey(|survey| drop(model.restate(survey))));
+        let typical = positive_or_one(typical);
+        let mut restater = Restater::new(headroom * typical);
+        let restated = model.restate(&mut restater).filter(|_| restater.has_capped || restater.has_scaled);
+        let (relaxed, checker) = (restated.as_ref().unwrap_or(model), model.clone());
+        let precision = Precision { is_careful, ..Precision::new(typical, gap) };
+        let relaxation = Relaxation {
+            price: Box::new(move |solution| checker.price(solution)),
+            scale: fit_objectives(known, typical, witness.is_some()),
+        };
+        let (result, is_out_of_scale) = tracker
+            .relax(relaxation, |tracker| (E::solve(relaxed, options, precision, tracker), tracker.is_out_of_scale()));
+
+        let is_refuted = matches!(result, Err(Trouble::Refuted))
+            || tracker.bound().is_some_and(|bound| {
+                bound > least_known(tracker) + PROOF_GAP * least_known(tracker).abs().max(precision.least_size())
+            });
+        if is_refuted || is_out_of_scale {
+            tracker.withdraw_bound(trusted_bound.filter(|&bound| bound <= least_known(tracker)));
+        }
+        // Where costs cancel to about zero, no relative gap can close.
+        let best = tracker.best_objective();
+        if best.abs() < precision.least_size()
+            && tracker.bound().is_some_and(|bound| bound >= best - PROOF_GAP * precision.least_size())
+        {
+            tracker.raise_bound(best);
+        }
+        let is_late = tracker.clock().is_up();
+        match result {
+            Err(too_large @ Trouble::TooLarge(_)) => return Err(too_large),
+            _ if is_out_of_scale && !is_late => {}
+            _ if is_refuted => {
+                adopt(witness.take(), tracker);
+                if is_careful || is_late {
+                    bound_by_duals(relaxed, precision, tracker);
+                    return Err(Trouble::Refuted);
+                }
+                is_careful = true;
+            }
+            _ if is_late || tracker.is_within(gap.max(PROOF_GAP)) => return Ok(()),
+            Ok(()) if restater.has_capped => headroom *= HEADROOM_GROWTH,
+            _ if !is_careful => is_careful = true,
+            _ => return Err(Trouble::Unsettled),
+        }
+    }
+}
+
+fn adopt<S: Clone>(witness: Option<(f64, S)>, tracker: &mut Tracker<S>) {
+    if let Some((objective, solution)) = witness {
+        tracker.crediting(Some("witness"), |tracker| tracker.offer(objective, || solution));
+    }
+}
+
+/// The objectives that a round's scale is fit for. The `known` one is always among them.
+fn fit_objectives(known: f64, typical: f64, has_witness: bool) -> RangeInclusive<f64> {
+    let least = if known >= typical / SCALE_DRIFT { typical / SCALE_DRIFT } else { known - SCALE_DRIFT * typical };
+    least..=if has_witness || known.is_finite() { f64::INFINITY } else { typical * SCALE_DRIFT }
+}
+
+/// A warm start goes to the tracker. A cold run gets a witness instead, with its objective: a solution that gives the
+/// scale and tests the verdict, and that the method never sees.
+fn search_first<M: Model>(
+    model: &M,
+    is_warm: bool,
+    rng: &mut Rng,
+    tracker: &mut Tracker<M::Solution>,
+) -> Option<(f64, M::Solution)> {
+    let search = M::capabilities().warm_start?;
+    let iterations = (search.iterations)(model);
+    if is_warm {
+        tracker.stage(iterations, WARM_START_SHARE, |stage| (search.as_team)(model, rng, stage));
+        tracker.reprice(|solution| model.price(solution));
+        tracker.report("start_objective", model.sense() * tracker.best_objective());
+        return None;
+    }
+    let (iterations, share) = (iterations.div_ceil(WITNESS_BREVITY), WARM_START_SHARE / WITNESS_BREVITY as f64);
+    let solution = tracker.aside(iterations, share, |aside| (search.alone)(model, rng, aside))?;
+    Some((model.price(&solution)?, solution))
+}
+
+/// The bound that is left when HiGHS's own are not to be trusted: the formulation's LP, recomputed from its duals.
+fn bound_by_duals<M: HasFormulation>(model: &M, precision: Precision, tracker: &mut Tracker<M::Solution>) {
+    let (clock, best) = (tracker.clock(), tracker.best_objective());
+    let program = model.formulation().ok().filter(|_| !clock.is_up()).map(|built| built.0);
+    let bound = program.and_then(|program| benders::linear_bound(program, precision, clock));
+    let least = M::LEAST_OBJECTIVE;
+    tracker.raise_bound(bound.filter(|&bound| bound <= best).unwrap_or(least).max(least));
+}

@@ -1,0 +1,103 @@
+//! Which of a setting's parameters count, and which settings are never run.
+
+use hublab_core::input::{Entry, Key, Result, Settings, Table, Value, suggestion};
+
+use crate::expression::{Datum, Expression, Role, Rows, Vocabulary};
+
+#[derive(Default)]
+pub struct Conditions {
+    /// Each parameter comes after those that its condition names.
+    only_if: Vec<(String, Expression)>,
+    forbidden: Vec<Expression>,
+}
+
+/// A setting as the one row that conditions read.
+struct Row<'a>(&'a Table);
+
+impl Rows for Row<'_> {
+    fn datum(&self, column: &str, _: usize) -> Datum {
+        self.0.get(column).map(|entry| &entry.value).into()
+    }
+}
+
+impl Conditions {
+    /// The section's own, and those of the built-in options that are `tuned`.
+    pub fn new(section: &Settings, tuned: &[Key], vocabulary: &dyn Vocabulary) -> Result<Self> {
+        let read = |entry: &Entry| Expression::parse(entry)?.checked(vocabulary, Role::Filter);
+        let built_in = |text: &str| Expression::parse(&Value::from(text).at(section.origin("tune")));
+        let (written, mut only_if) = (section.free_table("only_if")?.flattened(), Vec::new());
+        for (name, entry) in written.iter() {
+            if !vocabulary.names().contains(&name) {
+                let remedy = suggestion(name, vocabulary.names());
+                return Err(entry.origin.error(format!("`only_if` names `{name}`, which is no parameter; {remedy}")));
+            }
+            only_if.push((name.to_owned(), read(entry)?));
+        }
+        for key in tuned.iter().filter(|key| !key.only_if.is_empty() && written.get(key.name).is_none()) {
+            only_if.push((key.name.to_owned(), built_in(key.only_if)?));
+        }
+        let declared = tuned.iter().filter(|key| !key.forbidden.is_empty() && !section.has("sample"));
+        let forbidden = section.items("forbidden").iter().map(read).chain(declared.map(|key| built_in(key.forbidden)));
+        Ok(Self { only_if: in_order(only_if, section)?, forbidden: forbidden.collect::<Result<_>>()? })
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.only_if.iter().map(|own| &own.1).chain(&self.forbidden)
+    }
+
+    pub fn has_forbidden(&self) -> bool {
+        !self.forbidden.is_empty()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.only_if.is_empty() && self.forbidden.is_empty()
+    }
+
+    pub fn conditional(&self) -> impl Iterator<Item = &str> {
+        self.only_if.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// Takes the inactive parameters out of a whole setting, and returns their names.
+    pub fn deactivate(&self, values: &mut Table) -> Vec<String> {
+        let mut inactive = Vec::new();
+        for (name, condition) in &self.only_if {
+            if !holds(condition, values, &inactive) {
+                values.remove(name);
+                inactive.push(name.clone());
+            }
+        }
+        inactive
+    }
+
+    /// The first rule that forbids a whole setting.
+    pub fn objection(&self, values: &Table) -> Option<&Expression> {
+        let mut active = values.clone();
+        let inactive = self.deactivate(&mut active);
+        self.forbidden.iter().find(|rule| holds(rule, &active, &inactive))
+    }
+}
+
+/// No comparison with an inactive parameter holds, not even that it differs from a value.
+fn holds(condition: &Expression, values: &Table, inactive: &[String]) -> bool {
+    if inactive.is_empty() {
+        condition.selects(&Row(values), 0)
+    } else {
+        condition.denying(inactive).selects(&Row(values), 0)
+    }
+}
+
+fn in_order(mut waiting: Vec<(String, Expression)>, section: &Settings) -> Result<Vec<(String, Expression)>> {
+    let mut ordered = Vec::new();
+    while !waiting.is_empty() {
+        let is_ready =
+            |own: &(String, Expression)| waiting.iter().all(|other| !own.1.columns().contains(&other.0.as_str()));
+        let Some(next) = waiting.iter().position(is_ready) else {
+            let names: Vec<&str> = waiting.iter().map(|own| own.0.as_str()).collect();
+            let problem =
+                format!("the conditions of `{}` wait for each other in a circle; remove one", names.join("`, `"));
+            return Err(section.error("only_if", problem));
+        };
+        ordered.push(waiting.remove(next));
+    }
+    Ok(ordered)
+}

@@ -1,0 +1,226 @@
+//! An outside solver: how it is started, how its answer is read, and what checks that.
+
+mod maker;
+mod preparation;
+pub mod presets;
+mod programs;
+mod reading;
+mod template;
+mod view;
+mod workplace;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use hublab_core::input::{Origin, Result, Settings, Table};
+
+use super::{Limits, mebibytes, paths};
+use template::Template;
+
+pub use maker::{Maker, Views};
+pub use preparation::Builder;
+pub use programs::Programs;
+pub use reading::{Reading, compile};
+pub use view::{Blind, Seen, View, identity};
+pub use workplace::Workplace;
+
+/// The keys of a solver that a built-in method has no use for.
+pub const OWN_KEYS: [&str; 13] = [
+    "depends",
+    "capture",
+    "reports",
+    "stdin",
+    "exit_codes",
+    "statuses",
+    "build",
+    "version",
+    "version_pattern",
+    "install",
+    "input",
+    "variables",
+    "terminal",
+];
+
+/// The placeholders that always have a value. A parameter with the same name comes first.
+pub const GIVEN_PLACEHOLDERS: [&str; 8] =
+    ["seed", "solution", "scratch", "threads", "parallel", "whole_time", "sense", "format"];
+
+/// What a checker gets unless the solver's own limit is longer.
+const CHECKER_SECONDS: f64 = 30.0;
+
+/// What `{instance}` is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    /// A model's native file, or the user's own.
+    Native,
+    /// A model's MILP, or the user's in a form that every solver reads alike.
+    Milp,
+    /// Only the user's own.
+    Cnf,
+}
+
+pub struct Command {
+    pub template: Template,
+    pub stdin: Option<Template>,
+    pub folder: PathBuf,
+    pub programs: Programs,
+    pub reading: Reading,
+    pub input: Input,
+    /// A maximisation reaches it with its costs negated.
+    pub only_minimizes: bool,
+    pub has_terminal: bool,
+    /// The names of its further results.
+    pub reports: Vec<String>,
+    pub checker: Option<Checker>,
+}
+
+/// The experiment's program that checks an external problem's solutions.
+#[derive(Clone)]
+pub struct Checker {
+    pub template: Template,
+    pub folder: PathBuf,
+    time: Option<f64>,
+    memory_mib: Option<f64>,
+}
+
+fn folder_of(origin: &Origin) -> PathBuf {
+    origin.locate(".").canonicalize().unwrap_or_else(|_| origin.locate("."))
+}
+
+/// What a command sees, once its jobs have `reached` these names outside its folder.
+fn view_of(
+    programs: &Programs,
+    folder: &Path,
+    (reached, words): (&BTreeSet<String>, &[String]),
+    blind: &Blind,
+    origin: &Origin,
+) -> Result<View> {
+    let reached = reached.iter().map(|name| paths::within(folder, name));
+    View::new(
+        folder,
+        &programs.roots.iter().cloned().chain(reached).collect(),
+        &programs.copied(),
+        words,
+        blind,
+        origin,
+    )
+}
+
+impl Checker {
+    pub fn new(experiment: &Settings) -> Result<Option<Self>> {
+        let limits = experiment.section("checker_limits");
+        let (time, memory_mib) =
+            (limits.optional_number("time"), limits.table().get("memory").map(mebibytes).transpose()?);
+        let template = Template::of_command(experiment, "checker")?;
+        Ok(template.map(|template| Self { folder: folder_of(&template.origin), template, time, memory_mib }))
+    }
+
+    pub fn limits(&self, solver: &Limits) -> Limits {
+        let time = Some(self.time.unwrap_or(CHECKER_SECONDS.max(solver.time.unwrap_or(0.0))));
+        Limits { time, deadline: time, memory_mib: self.memory_mib, threads: solver.threads, is_capped: false }
+    }
+}
+
+/// Where a command's files are known from.
+pub enum Lookup<'a> {
+    /// A result folder, so that nothing is looked for on disk, and nothing is run.
+    Kept(&'a Programs),
+    Disk(&'a mut Builder),
+}
+
+impl Command {
+    /// `section` has the keys of its `preset` already.
+    pub fn new(section: &Settings, preset: Table, checker: Option<Checker>, lookup: Lookup<'_>) -> Result<Self> {
+        let template = section.require("command", Template::of_command(section, "command")?, "add it")?;
+        let reading = Reading::new(section)?;
+        let captured = reading.capture.iter().map(|(name, _)| name.clone());
+        let has_patterns = !(reading.capture.is_empty() && reading.statuses.is_empty());
+        let mut command = Self {
+            stdin: Template::of_text(section, "stdin"),
+            folder: folder_of(&template.origin),
+            programs: Programs::default(),
+            input: match section.optional_text("input") {
+                Some("milp" | "minimized") => Input::Milp,
+                Some("cnf") => Input::Cnf,
+                _ => Input::Native,
+            },
+            only_minimizes: section.optional_text("input") == Some("minimized"),
+            has_terminal: if section.has("terminal") { section.flag("terminal") } else { has_patterns },
+            reports: section.texts("reports").into_iter().chain(captured).collect(),
+            template,
+            reading,
+            checker,
+        };
+        let usual = Settings::new(preset.clone(), Origin::default()).texts("command");
+        let is_bare_preset = usual.iter().filter(|word| *word != presets::OPTIONS).eq(&command.template.words);
+        command.programs = match lookup {
+            Lookup::Kept(programs) => programs.clone(),
+            Lookup::Disk(builder) => command.prepare(section, is_bare_preset, builder).map(|mut programs| {
+                programs.preset = preset;
+                programs
+            })?,
+        };
+        Ok(command)
+    }
+
+    /// Builds the solver, asks for its version, and finds the files that it names. A bare preset reads no others.
+    fn prepare(&self, section: &Settings, is_bare_preset: bool, builder: &mut Builder) -> Result<Programs> {
+        let (folder, remedy) = (&self.folder, section.optional_text("install"));
+        let (build, checker) = (Template::of_command(section, "build")?, self.checker.as_ref());
+        let templates = [&self.template].into_iter().chain(&build).chain(checker.map(|own| &own.template));
+        templates.into_iter().try_for_each(Template::refuse_shell_words)?;
+        build.iter().try_for_each(|build| builder.build(build, folder))?;
+        programs::find_program(&self.template.words[0], folder, remedy)
+            .map_err(|why| self.template.origin.error(why))?;
+        let version = version(section, folder, remedy)?;
+        let nothing = Settings::new(Table::new(), Origin::default());
+        let checker =
+            checker.map(|own| Programs::find(&own.template, &own.folder, &nothing, Vec::new())).transpose()?;
+        let mut facts = self.reading.facts();
+        let written = ["stdin", "input", "terminal"].into_iter().filter_map(|key| Some((key, section.get(key)?)));
+        facts.extend(written.map(|(key, value)| format!("{key} {value}")));
+        facts.extend(version.iter().map(|version| format!("version {version:?}")));
+        facts.extend(checker.iter().map(|checker| format!("checker {}", checker.fingerprint("", true))));
+        let mut programs = Programs::find(&self.template, folder, section, facts)?;
+        if is_bare_preset {
+            programs.roots.clear();
+        }
+        let Programs { files, roots, .. } = checker.unwrap_or_default();
+        programs.roots.extend(roots);
+        (programs.version, programs.checker) = (version, files);
+        Ok(programs)
+    }
+
+    /// `values` are those that its placeholders may get.
+    pub fn view(&self, reached: &BTreeSet<String>, mut values: Vec<String>, blind: &Blind) -> Result<View> {
+        let checker = self.checker.iter().map(|checker| &checker.template);
+        values.extend(checker.chain([&self.template]).flat_map(|template| template.words[1..].iter().cloned()));
+        view_of(&self.programs, &self.folder, (reached, &values), blind, &self.template.origin)
+    }
+
+    /// Those that reach the solver.
+    pub fn placeholders(&self) -> impl Iterator<Item = &str> {
+        self.template.placeholders().chain(self.stdin.iter().flat_map(Template::placeholders))
+    }
+
+    pub fn uses(&self, placeholder: &str) -> bool {
+        self.placeholders().any(|name| name == placeholder)
+    }
+
+    pub fn check_placeholders(&self, known: &[&str], is_external: bool) -> Result<()> {
+        let checker = self.checker.as_ref().filter(|_| is_external).map(|checker| &checker.template);
+        [&self.template].into_iter().chain(&self.stdin).chain(checker).try_for_each(|own| own.check_placeholders(known))
+    }
+}
+
+fn version(section: &Settings, folder: &Path, remedy: Option<&str>) -> Result<Option<String>> {
+    // An empty list switches a preset's off.
+    if section.items("version").is_empty() {
+        return Ok(None);
+    }
+    let pattern = section.table().get("version_pattern");
+    let pattern =
+        pattern.map(|entry| reading::checked_pattern(&entry.value.plain(), "`version_pattern`", entry)).transpose()?;
+    let command = Template::of_command(section, "version")?;
+    command.map(|command| preparation::version(&command, pattern.as_ref(), folder, remedy)).transpose()
+}

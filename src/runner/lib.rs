@@ -1,0 +1,9 @@
+//! hublab's runner: experiments, jobs, the store, tuning, statistics and reports. It names no model and no method.
+
+pub mod experiment;
+pub mod expression;
+pub mod report;
+pub mod run;
+mod statistics;
+pub mod store;
+pub mod tuning;

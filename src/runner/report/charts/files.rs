@@ -1,0 +1,28 @@
+//! SVG to PNG and PDF, with a font of our own so that every machine gives the same picture.
+
+use hublab_core::input::{Error, Result};
+use resvg::{tiny_skia, usvg};
+
+/// About 300 dpi across a page's text.
+const PNG_ZOOM: f32 = 2.5;
+
+pub fn convert(svg: &str, format: &str) -> Result<Vec<u8>> {
+    let failed = |error: &dyn std::fmt::Display| Error::new(format!("cannot make a {format} chart: {error}"));
+    let parse = || {
+        let mut options = usvg::Options::default();
+        options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+        usvg::Tree::from_str(svg, &options).map_err(|error| failed(&error))
+    };
+    match format {
+        "svg" => Ok(svg.into()),
+        "pdf" => svg2pdf::to_pdf(&parse()?, Default::default(), Default::default()).map_err(|error| failed(&error)),
+        "png" => {
+            let tree = parse()?;
+            let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PNG_ZOOM) as u32);
+            let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it is empty"))?;
+            resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_ZOOM, PNG_ZOOM), &mut pixels.as_mut());
+            pixels.encode_png().map_err(|error| failed(&error))
+        }
+        _ => Err(failed(&"use a file that ends in .svg, .png or .pdf")),
+    }
+}

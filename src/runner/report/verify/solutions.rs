@@ -1,0 +1,121 @@
+//! Puts every stored solution through the checker.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use hublab_core::input::Result;
+use hublab_core::models::problem_of;
+use hublab_formats::{Instance, Loader};
+use rayon::prelude::*;
+
+use super::Tally;
+use crate::experiment::Subject;
+use crate::report::csv_file::Csv;
+use crate::run::Job;
+use crate::store::{Detail, FirstPlan, JobKey, Seal, Store};
+use crate::tuning::Study;
+
+/// Finds the instance behind each record.
+pub struct Instances<'a> {
+    pub store: &'a Store,
+    pub study: Option<&'a Study>,
+    jobs: HashMap<JobKey, &'a Job>,
+    /// A folder with no experiment has only its last plan, which holds for the runs that `runs.csv` lists.
+    first_plan: FirstPlan,
+    listed: HashSet<String>,
+    loader: Loader,
+}
+
+/// As `runs.csv` shows it.
+pub fn short(key: JobKey) -> String {
+    format!("{key:.12}")
+}
+
+impl<'a> Instances<'a> {
+    pub fn new(store: &'a Store, study: Option<&'a Study>, listed: Option<&Csv>) -> Self {
+        let keys = |csv: &Csv| (0..csv.rows.len()).map(|row| csv.cell(row, "key").to_owned()).collect();
+        Self {
+            store,
+            study,
+            jobs: study.iter().flat_map(|study| &study.schedule.jobs).map(|job| (job.key, job)).collect(),
+            first_plan: FirstPlan::of(store),
+            listed: listed.filter(|_| study.is_none()).map(keys).unwrap_or_default(),
+            loader: Loader::default(),
+        }
+    }
+
+    /// `None` for an external problem, and for a run of which nothing else is known.
+    pub fn digest_of(&self, key: JobKey, detail: &Detail) -> Option<String> {
+        match self.study.zip(self.jobs.get(&key)).map(|(study, job)| &study.experiment.instances[job.instance]) {
+            Some(planned) => matches!(planned.subject, Subject::Model(..)).then(|| planned.digest.clone()),
+            None => {
+                let is_planned = || self.listed.contains(&short(key)) || self.first_plan.explains(&detail.job, key);
+                let planned = || self.first_plan.instance_of(&detail.job).filter(|_| is_planned());
+                detail.instance_digest.as_ref().or_else(planned).cloned()
+            }
+        }
+    }
+
+    /// The outer error is damage, and the inner one says why the instance is not to be had.
+    pub fn load(&mut self, digest: &str) -> Result<Result<Instance, String>> {
+        if self.store.keeps(digest) {
+            return self.store.instance(digest).map(Ok);
+        }
+        let absent = "the folder does not hold the instance";
+        let index = self.study.and_then(|study| study.experiment.instances.iter().position(|own| own.digest == digest));
+        Ok(match self.study.zip(index).map(|(study, index)| study.instance(index, &mut self.loader)) {
+            Some(Ok(Some(instance))) => Ok(instance),
+            Some(Err(error)) => Err(format!("{absent}, and its source is gone or changed: {error}")),
+            _ => Err(absent.into()),
+        })
+    }
+}
+
+pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
+    let (store, mut keys) = (instances.store, instances.store.keys());
+    if !store.is_settled() {
+        keys.retain(|&key| !store.is_torn(key));
+    }
+    keys.sort_unstable();
+    let mut by_instance: BTreeMap<String, Vec<(JobKey, String)>> = BTreeMap::new();
+    for key in keys {
+        let (Some(record), Some(detail)) = (store.record(key), store.intact_detail(key)) else {
+            tally.fail(format_args!("run {}: its record was edited or damaged", short(key)));
+            continue;
+        };
+        let name = format!("{} (run {})", detail.job, short(key));
+        match instances.digest_of(key, &detail) {
+            _ if record.seal == Seal::Broken => tally.fail(format_args!("{name}: its record was edited or damaged")),
+            _ if record.outcome.objective.is_none() => {}
+            _ if !record.outcome.checked => tally.skip(
+                &name,
+                "an outside solver's value is unchecked, as it came with no solution that hublab can price",
+            ),
+            Some(digest) => by_instance.entry(digest).or_default().push((key, name)),
+            None if record.cpu_seconds.is_some() => {
+                tally.skip(&name, "the experiment's own checker passed it, and outside programs are never started");
+            }
+            None => tally.skip(&name, "the folder does not say which instance the run was on"),
+        }
+    }
+    for (digest, runs) in by_instance {
+        match instances
+            .load(&digest)
+            .and_then(|found| found.map_or_else(|why| Ok(Err(why)), |own| problem_of(&own).map(Ok)))
+        {
+            Ok(Ok(problem)) => {
+                let recheck = |(key, name): &(JobKey, String)| {
+                    let broken = store.record(*key)?.recheck(&store.detail(*key), &*problem).err()?;
+                    Some(format!("{name}: {broken}"))
+                };
+                runs.par_iter()
+                    .filter_map(recheck)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|failure| tally.fail(failure));
+                tally.solutions += runs.len();
+            }
+            Ok(Err(reason)) => runs.iter().for_each(|(_, name)| tally.skip(name, reason.as_str())),
+            Err(damage) => tally.fail(damage),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A tuning's best setting: in a sentence, and as text to paste.
+
+use hublab_core::input::Value;
+
+use super::repeat::{assignments, line};
+use crate::experiment::{Engine, Experiment};
+use crate::expression::Datum;
+use crate::tuning::{Gain, Tuning};
+
+pub fn describe(tuning: &Tuning) -> String {
+    let (name, spent) = (&tuning.name, tuning.candidates.iter().map(|candidate| candidate.runs).sum::<usize>());
+    if tuning.is_blind() {
+        return format!(
+            "{name}: none of its {spent} runs had a response ({}), so no setting is best.",
+            tuning.response
+        );
+    }
+    let confirmed = tuning.confirmation.as_ref().map(|confirmation| {
+        let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
+        let Some(([wins, ties, losses], _)) = confirmation.record else {
+            let [tuned, default] = confirmation.sides.each_ref().map(|side| Datum::from(side.signal_to_noise).readable());
+            return format!(" On {ground} its signal-to-noise ratio was {tuned} dB, against {default} dB for {baseline}.");
+        };
+        let gain = confirmation.gain.as_ref().map(gain).unwrap_or_default();
+        format!(" On {ground} it was better than {baseline} {wins} times, equal {ties} times and worse {losses} times.{gain}")
+    });
+    format!(
+        "{name}: after {spent} runs the best setting is {}.{}",
+        if tuning.best.is_empty() { "the defaults".into() } else { tuning.best.describe("") },
+        confirmed.unwrap_or_default()
+    )
+}
+
+fn gain(gain: &Gain) -> String {
+    let figure = |value: f64| Datum::from(value).readable() + if gain.is_percent { "%" } else { "" };
+    let interval = format!("95% interval {} to {}", figure(gain.interval[0]), figure(gain.interval[1]));
+    match gain.sample.1 {
+        _ if gain.has_lost_more => " No gain was shown: more of its runs failed or timed out.".into(),
+        1 => " No gain was shown: one pair of runs gives no interval.".into(),
+        _ if gain.is_shown() => format!(" It gains {} ({interval}).", figure(gain.mean)),
+        _ => format!(" No gain was shown ({interval})."),
+    }
+}
+
+fn toml_key(key: &str) -> String {
+    let is_bare = !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
+    if is_bare { key.into() } else { Value::from(key).to_string() }
+}
+
+/// A line for the experiment file, and a command with its other placeholders still to fill.
+pub fn to_paste(tuning: &Tuning, experiment: &Experiment) -> Option<String> {
+    let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name)?;
+    let setting = Some(&tuning.setting).filter(|_| tuning.is_deliberate && tuning.has_setting())?;
+    let command = match &solver.engine {
+        Engine::Method(method) => {
+            let start = ["hublab", "solve", "INSTANCE", "--method", method].map(str::to_owned);
+            [start.into(), assignments("--param", setting)].concat()
+        }
+        Engine::Command(command) => {
+            let inactive = solver.space.inactive(setting);
+            let value_of = |name: &str| setting.get(name).map_or(format!("{{{name}}}"), |entry| entry.value.plain());
+            command.template.without(&|name| inactive.iter().any(|own| own == name)).fill(&value_of)
+        }
+    };
+    let pairs = setting.iter().map(|(key, entry)| format!("{} = {}", toml_key(key), entry.value));
+    let (name, params) = (Value::from(tuning.name.as_str()), Vec::from_iter(pairs).join(", "));
+    Some(format!(
+        "# The best setting of {name}, for its [[solvers]] table:\nparams = {{ {params} }}\n# As a command:\n{}",
+        line(command)
+    ))
+}

@@ -1,0 +1,76 @@
+//! An outside solver's trace, from the values that it printed.
+
+use hublab_core::Progress;
+use hublab_core::{Outcome, agree};
+
+use super::trace_points::TracePoint;
+use crate::statistics::sorted_by;
+
+/// A longer trace keeps points only this far apart, as a ratio of their times.
+const MOST_POINTS: usize = 1000;
+const LEAST_STEP: f64 = 1.01;
+
+pub fn is_printed_as(value: f64, printed: &TracePoint<f64>) -> bool {
+    agree(value, printed.value) || (value - printed.value).abs() <= printed.slack
+}
+
+/// It ends with the outcome's own values. If the objective was never printed, it was found by `fallback` seconds.
+pub fn of(
+    outcome: &Outcome,
+    [objectives, bounds]: [&[TracePoint<f64>]; 2],
+    cutoff: f64,
+    fallback: f64,
+) -> Vec<Progress> {
+    // Where a value is printed both rounded and in full, it was found at its first mention.
+    let is_final = |printed: &TracePoint<f64>| outcome.objective.is_some_and(|own| is_printed_as(own, printed));
+    let last = objectives
+        .iter()
+        .rposition(|own| is_final(own) && own.seconds <= cutoff)
+        .or(objectives.iter().position(is_final));
+    let earlier = last.map_or_else(|| objectives.partition_point(|own| own.seconds <= fallback), |last| last + 1);
+    let found = objectives[..earlier].iter().filter(|_| outcome.objective.is_some());
+    let found = found.map(|own| (own.seconds, if is_final(own) { outcome.objective } else { Some(own.value) }, None));
+    let proved = bounds
+        .iter()
+        .filter(|own| own.seconds <= cutoff && outcome.bound.is_some())
+        .map(|own| (own.seconds, None, Some(own.value)));
+    let unprinted = outcome.objective.filter(|_| last.is_none()).map(|own| (fallback, Some(own), None));
+    let events = sorted_by(found.chain(proved).chain(unprinted), |event| event.0);
+
+    let point = |seconds, objective, bound| Progress { seconds, iteration: 0, evaluations: 0, objective, bound };
+    let mut trace: Vec<Progress> = Vec::new();
+    for &(seconds, objective, bound) in &events {
+        let before = trace.last().copied().unwrap_or(point(0.0, None, None));
+        let next = point(seconds, objective.or(before.objective), bound.or(before.bound));
+        let is_result = next.objective == outcome.objective && before.objective != outcome.objective;
+        let is_crowded =
+            events.len() > MOST_POINTS && trace.len() > 1 && seconds < LEAST_STEP * trace[trace.len() - 2].seconds;
+        let ends_here = before.objective == outcome.objective
+            && trace.len() > 1
+            && trace[trace.len() - 2].objective != outcome.objective;
+        if (next.objective, next.bound) != (before.objective, before.bound) {
+            trace.truncate(trace.len() - usize::from(is_crowded && !is_result && !ends_here));
+            trace.push(next);
+        }
+    }
+    if let Some(last) = trace.last() {
+        trace.push(point(outcome.seconds.min(cutoff).max(last.seconds), outcome.objective, outcome.bound));
+    }
+    trace
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_trace_is_thinned_and_keeps_the_time_of_the_best() {
+        let printed = |step: usize, value: f64| TracePoint { value, seconds: step as f64 / 1e4, end: step, slack: 0.0 };
+        let objectives: Vec<_> = (1..=50_000).map(|step| printed(step, 60_000.0 - step as f64)).collect();
+        let bounds: Vec<_> = (1..=90_000).map(|step| printed(step, step as f64 / 10.0)).collect();
+        let mut outcome = Outcome { objective: Some(10_000.0), bound: Some(9e3), seconds: 9.0, ..Outcome::default() };
+        outcome.trace = of(&outcome, [&objectives, &bounds], f64::INFINITY, 9.0);
+        assert!((500..3000).contains(&outcome.trace.len()), "{}", outcome.trace.len());
+        assert_eq!(outcome.seconds_to_best(), Some(5.0));
+    }
+}

@@ -1,0 +1,266 @@
+//! The content-addressed store. Each file appears whole or not at all, so any number of writers is safe.
+
+mod data;
+mod edition;
+mod key;
+mod legacy;
+mod record;
+mod seal;
+mod settling;
+mod shared_text;
+mod views;
+
+use std::fs::{File, TryLockError};
+use std::io::{BufRead, BufReader, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use hublab_core::console;
+use hublab_core::files::{create_folder, has_content, write_atomically, write_durably};
+use hublab_core::input::{Error, Result, text, warn};
+use hublab_core::privacy::without_home;
+
+use crate::experiment::Archive;
+
+pub use edition::Edition;
+pub use hublab_core::models::build;
+pub use key::JobKey;
+pub use legacy::FirstPlan;
+pub use record::{Detail, Record, Usage, lateness};
+pub use seal::Seal;
+pub use views::Listing;
+
+const ARCHIVE: &str = "experiment.json.gz";
+/// Of the layout of the files. `Code::version` says how the runs of one build were keyed.
+const FORMAT: u32 = 1;
+const FORMAT_PREFIX: &str = "hublab store ";
+
+#[derive(Debug, Clone)]
+pub struct Store {
+    root: PathBuf,
+    sealing_builds: OnceLock<Vec<String>>,
+}
+
+impl Store {
+    /// The store of the result folder `out`, which need not exist yet.
+    pub fn open(out: &Path) -> Result<Self> {
+        let root = std::path::absolute(out.join("store")).map_err(|error| Error::file(out, error))?;
+        let store = Self { root, sealing_builds: OnceLock::new() };
+        let path = store.root.join("FORMAT");
+        let marker = std::fs::read_to_string(&path).unwrap_or_default();
+        match marker.trim().strip_prefix(FORMAT_PREFIX).and_then(|version| version.parse().ok()) {
+            Some(FORMAT) => Ok(store),
+            None if marker.is_empty() => Ok(store),
+            _ => Err(Error::file(
+                &path,
+                format!(
+                    "says `{}`, and this hublab reads store format {FORMAT}; upgrade it, or use another --out",
+                    marker.trim()
+                ),
+            )),
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.root.join("runs").is_dir()
+    }
+
+    /// Makes the store ready to be written to. A folder that holds somebody else's files is refused.
+    pub fn create(&self) -> Result<()> {
+        let is_ours = self.root.join("FORMAT").exists() || self.exists() || self.has_report();
+        if let Some(entry) =
+            self.out().read_dir().into_iter().flatten().flatten().find(|entry| !is_ours && entry.path() != self.root)
+        {
+            let problem =
+                format!("holds {:?}, and is no result folder; give --out a new or empty one", entry.file_name());
+            return Err(Error::file(self.out(), problem));
+        }
+        self.drop_torn_records();
+        // Once any edition is on file, those that are not are no longer assumed.
+        self.editions().iter().rev().try_for_each(|edition| self.save_edition(edition))?;
+        if !has_content(&self.root.join("FORMAT")) {
+            write_atomically(&self.root.join(".gitignore"), b"*\n")?;
+            write_atomically(&self.root.join("FORMAT"), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())?;
+        }
+        self.save_edition(&Edition::current())?;
+        create_folder(&self.root.join("runs"))
+    }
+
+    /// As a result folder has that was published without its store.
+    fn has_report(&self) -> bool {
+        let summary = std::fs::read_to_string(self.out().join("summary.json"));
+        summary.is_ok_and(|text| text.contains(r#""build":"hublab "#))
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The result folder.
+    pub fn out(&self) -> &Path {
+        self.root.parent().unwrap_or(&self.root)
+    }
+
+    /// Waits for any other runner of this folder. The lock ends with the process, however that ends.
+    ///
+    /// It only saves doubled work, so a file system without locks is no error.
+    pub fn lock(&self, gives_up: impl Fn() -> bool) -> Option<File> {
+        let file = File::options().create(true).append(true).open(self.root.join("lock")).ok()?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            console::status(format_args!("waiting for another hublab that is using {}", self.out().display()));
+            while matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && !gives_up() {
+                std::thread::sleep(std::time::Duration::from_millis(50));
+            }
+        }
+        Some(file)
+    }
+
+    /// `None` while a runner has the folder.
+    pub fn try_lock(&self) -> Option<File> {
+        File::options().append(true).open(self.root.join("lock")).ok().filter(|file| file.try_lock().is_ok())
+    }
+
+    /// 256 subfolders keep each one small.
+    fn sharded(&self, kind: &str, name: &str) -> PathBuf {
+        let mut path = PathBuf::with_capacity(self.root.as_os_str().len() + kind.len() + name.len() + "//00/".len());
+        path.extend([&*self.root, kind.as_ref(), name.get(..2).unwrap_or("00").as_ref(), name.as_ref()]);
+        path
+    }
+
+    fn record_path(&self, key: JobKey) -> PathBuf {
+        self.sharded("runs", &format!("{key}.jsonl"))
+    }
+
+    fn read_line<T: serde::de::DeserializeOwned>(&self, key: JobKey, line: usize) -> Option<(T, Seal)> {
+        let file = File::open(self.record_path(key)).ok()?;
+        let text = BufReader::with_capacity(2048, file).lines().nth(line).and_then(Result::ok).unwrap_or_default();
+        let read = serde_json::from_str(&text).ok().map(|fields| (fields, seal::examine(key, &text)));
+        if read.is_none() && line == 0 {
+            warn(Error::file(&self.record_path(key), "this record is unreadable, so its job counts as not run"));
+        }
+        read
+    }
+
+    /// A record that a power cut left unreadable counts as absent, and one that was changed as invalid.
+    pub fn record(&self, key: JobKey) -> Option<Record> {
+        let (record, seal): (Record, _) = self.read_line(key, 0)?;
+        let mut record = Record { seal, ..record };
+        match seal {
+            Seal::Broken => record.set_aside("its checksum does not match"),
+            Seal::Absent if !self.wrote_no_seals(&record.build) => record.set_aside("its checksum is missing"),
+            _ => {}
+        }
+        Some(record)
+    }
+
+    /// `None` if it is unreadable or was changed.
+    pub fn intact_detail(&self, key: JobKey) -> Option<Detail> {
+        self.read_line(key, 1).filter(|line| line.1 != Seal::Broken).map(|line| line.0)
+    }
+
+    pub fn detail(&self, key: JobKey) -> Detail {
+        self.intact_detail(key).unwrap_or_else(|| {
+            let problem = "this record was edited or damaged, so its solution and trace are left out; delete it to run the job again";
+            warn(Error::file(&self.record_path(key), problem));
+            Detail::default()
+        })
+    }
+
+    /// Opening a folder makes an NFS client forget which files it has found missing there.
+    pub fn look_again(&self, keys: &[JobKey]) {
+        let folders: std::collections::BTreeSet<PathBuf> =
+            keys.iter().filter_map(|&key| Some(self.record_path(key).parent()?.into())).collect();
+        [self.root.join("runs")].into_iter().chain(folders).for_each(|folder| drop(folder.read_dir()));
+    }
+
+    pub fn save(&self, key: JobKey, record: &Record, detail: &Detail) -> Result<()> {
+        let lines = [serde_json::to_string(record), serde_json::to_string(detail)];
+        let sealed = lines.map(|line| seal::apply(key, &line.unwrap_or_default()) + "\n");
+        self.unsettle()?;
+        write_atomically(&self.record_path(key), sealed.concat().as_bytes())
+    }
+
+    fn decision_path(&self, key: JobKey) -> PathBuf {
+        self.sharded("decisions", &format!("{key}.json"))
+    }
+
+    /// What a tuner chose to run next.
+    pub fn decision(&self, key: JobKey) -> Option<String> {
+        std::fs::read_to_string(self.decision_path(key)).ok()
+    }
+
+    pub fn keep_decision(&self, key: JobKey, text: &str) -> Result<()> {
+        if self.decision(key).as_deref() == Some(text) {
+            Ok(())
+        } else {
+            write_atomically(&self.decision_path(key), text.as_bytes())
+        }
+    }
+
+    pub fn forget(&self, key: JobKey) -> Result<()> {
+        self.unsettle()?;
+        match std::fs::remove_file(self.record_path(key)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                Err(Error::file(&self.record_path(key), format!("cannot be removed: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn names(&self, kind: &str) -> Vec<String> {
+        let list = |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten();
+        let files = list(self.root.join(kind)).flat_map(|shard| list(shard.path()));
+        files
+            .map(|file| file.file_name().to_string_lossy().into_owned())
+            .filter(|name| !name.starts_with('.'))
+            .collect()
+    }
+
+    pub fn keys(&self) -> Vec<JobKey> {
+        self.names("runs").iter().filter_map(|name| name.strip_suffix(".jsonl")?.to_owned().try_into().ok()).collect()
+    }
+
+    /// The experiment that last ran or was reported here. Version 1 kept none.
+    pub fn archive(&self) -> Result<Option<Archive>> {
+        let path = self.root.join(ARCHIVE);
+        let Some(packed) = has_content(&path).then(|| text::read_bytes(&path)).transpose()? else { return Ok(None) };
+        let archive = data::unpack(&packed).and_then(|text| serde_json::from_slice(&text).ok());
+        archive.map(Some).ok_or_else(|| Error::file(&path, "is damaged; give `hublab report` the experiment's file"))
+    }
+
+    pub fn save_archive(&self, archive: &Archive) -> Result<()> {
+        let path = self.root.join(ARCHIVE);
+        let text = serde_json::to_string(archive).map_err(|error| Error::file(&path, error))?;
+        // An earlier release's keys depend on the paths in its archive.
+        let text = if archive.out.as_os_str().is_empty() { text } else { without_home(&text) };
+        write_durably(&path, &data::pack(text.as_bytes()))
+    }
+
+    /// Copies in the runs that this store lacks or has only damaged or as faults, and returns how many.
+    pub fn absorb(&self, other: &Store) -> Result<usize> {
+        let copy = |from: PathBuf, to: PathBuf| write_atomically(&to, &text::read_bytes(&from)?);
+        self.unsettle()?;
+        other.editions().iter().try_for_each(|edition| self.save_edition(edition))?;
+        for name in other.names("data").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
+            copy(other.sharded("data", name), self.sharded("data", name))?;
+        }
+        for kind in ["decisions", "views", "reached"] {
+            for name in other.names(kind).iter().filter(|name| !has_content(&self.sharded(kind, name))) {
+                copy(other.sharded(kind, name), self.sharded(kind, name))?;
+            }
+        }
+        for name in [ARCHIVE, legacy::FIRST_PLAN] {
+            if other.root.join(name).exists() && !has_content(&self.root.join(name)) {
+                copy(other.root.join(name), self.root.join(name))?;
+            }
+        }
+        let worth = |store: &Store, key: JobKey| {
+            let record = store.record_path(key).exists().then(|| store.record(key)).flatten()?;
+            Some((record.seal != Seal::Broken && store.intact_detail(key).is_some(), !record.outcome.status.is_fault()))
+        };
+        let is_better = |key: &JobKey| worth(other, *key) > worth(self, *key);
+        let keys: Vec<JobKey> = other.keys().into_iter().filter(is_better).collect();
+        keys.iter().try_for_each(|&key| copy(other.record_path(key), self.record_path(key)))?;
+        Ok(keys.len())
+    }
+}

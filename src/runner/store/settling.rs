@@ -1,0 +1,57 @@
+//! Whether a folder's report is known to follow from its records.
+//!
+//! A mark reaches the disk before any record or report changes, and goes once the new report has. So whatever cuts
+//! hublab short, the folder either has its report or says that it has not.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use hublab_core::files::write_durably;
+use hublab_core::input::{Error, Result};
+
+use super::{JobKey, Store};
+
+impl Store {
+    fn mark(&self) -> PathBuf {
+        self.root.join("unreported")
+    }
+
+    pub fn is_settled(&self) -> bool {
+        !self.mark().exists()
+    }
+
+    pub fn unsettle(&self) -> Result<()> {
+        if self.is_settled() { write_durably(&self.mark(), b"") } else { Ok(()) }
+    }
+
+    /// Waits until no other hublab writes or verifies the report. A file system without locks is no error.
+    pub fn lock_report(&self) -> Option<File> {
+        File::open(&self.root).ok().filter(|folder| folder.lock().is_ok())
+    }
+
+    /// One flush of the file system costs less than one for each record.
+    pub fn settle(&self) -> Result<()> {
+        let _ = File::open(&self.root).map(rustix::fs::syncfs);
+        std::fs::remove_file(self.mark())
+            .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.mark(), error)) })
+    }
+
+    /// Whether a power cut has left the record incomplete.
+    pub fn is_torn(&self, key: JobKey) -> bool {
+        let modified = |path: PathBuf| path.metadata().and_then(|file| file.modified()).ok();
+        let is_recent = modified(self.mark()).is_some_and(|since| modified(self.record_path(key)) >= Some(since));
+        is_recent
+            && std::fs::read(self.record_path(key)).is_ok_and(|bytes| {
+                !bytes.ends_with(b"\n")
+                    || bytes.contains(&0)
+                    || bytes.split_inclusive(|&byte| byte == b'\n').count() < 2
+            })
+    }
+
+    pub(super) fn drop_torn_records(&self) {
+        let keys = if self.is_settled() { Vec::new() } else { self.keys() };
+        keys.into_iter()
+            .filter(|&key| self.is_torn(key))
+            .for_each(|key| _ = std::fs::remove_file(self.record_path(key)));
+    }
+}

@@ -1,0 +1,216 @@
+//! The best setting against the defaults, on seeds that played no part in choosing it.
+
+use std::collections::BTreeMap;
+
+use hublab_core::input::{Entry, Result, Table};
+
+use super::responses::{Candidate, MISSING_PENALTY, Response};
+use super::task::Task;
+use crate::experiment::{Engine, MAX_JOBS, Solver};
+use crate::run::{Job, Scheduler, Stage};
+use crate::statistics::taguchi::Goal;
+use crate::statistics::{SignedRank, difference, differences, mean, sorted_by, student_interval, tally};
+
+const FEWEST_SEEDS: usize = 3;
+/// `tune` is confirmed by a pair of runs for so many that it spent, within `PAIRS`.
+const RUNS_FOR_PAIR: usize = 10;
+const PAIRS: [usize; 2] = [10, 50];
+/// From so many instances on, a gain's interval counts each instance once.
+const FEWEST_INSTANCES: usize = 5;
+
+pub struct Confirmation {
+    /// For the tuned setting, then the baseline.
+    pub sides: [Candidate; 2],
+    /// What the baseline is, in words.
+    pub baseline: String,
+    /// How often the tuned setting was better, equal and worse on the same instance and seed, and the test of that.
+    pub record: Option<([usize; 3], Result<SignedRank, String>)>,
+    pub gain: Option<Gain>,
+    /// Tuning never saw its instances.
+    is_held_out: bool,
+}
+
+/// By how much the tuned setting is better than the baseline.
+pub struct Gain {
+    pub mean: f64,
+    /// Not a number if there is one pair.
+    pub interval: [f64; 2],
+    /// Of the baseline's mean on each instance; otherwise in the response's own units.
+    pub is_percent: bool,
+    /// What the interval is over, and how many there are.
+    pub sample: (&'static str, usize),
+    /// The tuned setting lost more runs than the baseline.
+    pub has_lost_more: bool,
+}
+
+/// The varied options as they are when nothing varies them. One with no default takes its middle level.
+pub struct Baseline {
+    pub values: Table,
+    pub name: String,
+}
+
+/// Whether its design is confirmed without being asked.
+pub fn is_usual(solver: &Solver) -> bool {
+    solver.design.taguchi.is_some()
+        || solver.settings.flag("race")
+        || ["sample", "tune", "confirm_on"].iter().any(|key| solver.settings.has(key))
+}
+
+pub fn seed_count(scheduler: &Scheduler<'_>, solver: &Solver) -> Result<usize> {
+    let (budget, instances) =
+        (solver.settings.optional_count("tune"), scheduler.blocks(solver, Stage::Tuned, &[0]).len());
+    let usual = match budget {
+        Some(runs) => (runs / RUNS_FOR_PAIR).clamp(PAIRS[0], PAIRS[1]).div_ceil(instances.max(1)),
+        None if is_usual(solver) => solver.seeds.len().max(FEWEST_SEEDS),
+        None => 0,
+    };
+    let most = if solver.is_exact && budget.is_none() { 1 } else { usize::MAX };
+    let seeds = solver.settings.optional_count("confirm").unwrap_or(usual).min(most);
+    let jobs = 2.0 * seeds as f64 * instances as f64;
+    if jobs > MAX_JOBS as f64 {
+        let problem = format!("the confirmation makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; lower `confirm`");
+        return Err(solver.settings.error("confirm", problem));
+    }
+    Ok(seeds)
+}
+
+/// Each varied option with its middle level.
+fn middles(solver: &Solver) -> Vec<(String, Entry)> {
+    let points = solver.design.points();
+    let middle = |key: &str| {
+        let levels = points.iter().filter_map(|point| point.values.get(key));
+        let levels = sorted_by(levels, |entry| entry.value.as_number().unwrap_or(0.0));
+        (key.to_owned(), levels[(levels.len() - 1) / 2].clone())
+    };
+    let ranges = solver.space.parameters.iter().map(|own| (own.name.clone(), own.domain.at(0.5).at(&own.origin)));
+    points[0].values.keys().filter(|key| !key.starts_with("label.")).map(middle).chain(ranges).collect()
+}
+
+impl Baseline {
+    pub fn new(scheduler: &Scheduler<'_>, &Task { solver, tuned, .. }: &Task<'_>) -> Self {
+        let first =
+            scheduler.experiment.instances_of(solver).next().map(|index| &scheduler.experiment.instances[index]);
+        let plain = first.and_then(|instance| solver.setting(instance, tuned, &Table::new()).ok());
+        let known = solver.space.usual.overlaid(plain.as_ref().map_or(tuned, |setting| setting.options.table()));
+        // A method works out an absent option for itself.
+        let may_be_absent = solver.settings.has("tune") && matches!(solver.engine, Engine::Method(_));
+        let mut values = Table::new();
+        for (key, middle) in middles(solver) {
+            let own = known.get(&key).cloned().or((!may_be_absent).then_some(middle));
+            own.into_iter().for_each(|entry| values.insert(&key, entry));
+        }
+        let values = solver.space.active(&values);
+        let guessed = values.filtered(|key| known.get(key).is_none());
+        let name = match guessed.describe("") {
+            _ if guessed.is_empty() => "the defaults".into(),
+            levels if guessed == values => format!("the middle levels ({levels}; no default is known)"),
+            levels => format!("the known defaults and the middle levels of the rest ({levels})"),
+        };
+        Self { values, name }
+    }
+}
+
+impl Confirmation {
+    /// `None` while runs are missing, or if there are to be none.
+    pub fn run(
+        scheduler: &mut Scheduler<'_>,
+        task: &Task<'_>,
+        best: &Table,
+        baseline: Baseline,
+        seeds: &[u64],
+    ) -> Result<Option<Self>> {
+        let Task { solver, response, .. } = task;
+        let (blocks, sides) = (scheduler.blocks(solver, Stage::Tuned, seeds), [best, &baseline.values]);
+        let variants =
+            [Stage::Tuned, Stage::Default].into_iter().zip(sides).map(|(stage, values)| task.variant(stage, 0, values));
+        let Some(jobs) = scheduler.add(variants, &blocks)?.filter(|jobs| !jobs.is_empty()) else { return Ok(None) };
+        let values = response.comparable(scheduler, &jobs, |job| job.instance);
+        let score = |at: usize| {
+            let is_lost = response.raw(scheduler, &jobs[at]).is_none();
+            values[at].map(|value| if is_lost { f64::INFINITY } else { response.sign() * value })
+        };
+        let pairs = (0..blocks.len()).filter_map(|at| Some([score(at)?, score(at + blocks.len())?]));
+        // No single run is steadier than another.
+        let differences = (response.goal != Goal::Nominal).then(|| differences(0.0, &Vec::from_iter(pairs)));
+        let side = |job: &Job| usize::from(job.stage == Stage::Default);
+        let sides = response.candidates(scheduler, &jobs, &values, sides.into_iter().cloned(), side);
+        let test = |differences: &[f64]| {
+            SignedRank::test(differences).map_err(|reason| reason.replace("paired instances", "pairs of runs"))
+        };
+        let gain = differences.as_ref().and_then(|_| Gain::of_jobs(scheduler, response, jobs.split_at(blocks.len())));
+        Ok(sides.try_into().ok().map(|sides: [Candidate; 2]| Self {
+            gain: gain.map(|gain| Gain { has_lost_more: sides[0].missing > sides[1].missing, ..gain }),
+            sides,
+            baseline: baseline.name,
+            record: differences.map(|own| (tally(&own), test(&own))),
+            is_held_out: !solver.held_out.is_empty(),
+        }))
+    }
+
+    /// What it ran on, in words.
+    pub fn ground(&self) -> &'static str {
+        if self.is_held_out { "instances that tuning never saw" } else { "fresh seeds" }
+    }
+}
+
+impl Gain {
+    fn of_jobs(scheduler: &Scheduler<'_>, response: &Response, (tuned, default): (&[Job], &[Job])) -> Option<Self> {
+        let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
+        for (tuned, default) in tuned.iter().zip(default) {
+            let loss = |job| response.charged(scheduler, job).map_or(f64::INFINITY, |own| response.sign() * own);
+            losses.entry(tuned.instance).or_default().push([tuned, default].map(loss));
+        }
+        Self::new(losses.into_values().collect(), response.sign())
+    }
+
+    /// `losses` has each instance's pairs of the tuned setting's and the baseline's response, times `sign`.
+    fn new(mut losses: Vec<Vec<[f64; 2]>>, sign: f64) -> Option<Self> {
+        losses.retain_mut(|pairs| {
+            let worst = pairs.iter().flatten().copied().filter(|loss| loss.is_finite()).reduce(f64::max);
+            let missing = worst
+                .map_or(0.0, |worst| worst + (MISSING_PENALTY - 1.0) * if worst == 0.0 { 1.0 } else { worst.abs() });
+            pairs.iter_mut().flatten().filter(|loss| !loss.is_finite()).for_each(|loss| *loss = missing);
+            worst.is_some()
+        });
+        let is_percent = losses.iter().flatten().flatten().all(|loss| sign * loss > 0.0);
+        let gains = losses.iter().map(|pairs| {
+            let unit =
+                if is_percent { sign * mean(&Vec::from_iter(pairs.iter().map(|pair| pair[1]))) / 100.0 } else { 1.0 };
+            Vec::from_iter(pairs.iter().map(|&[tuned, default]| difference(default, tuned) / unit))
+        });
+        let (what, gains): (_, Vec<f64>) = if losses.len() >= FEWEST_INSTANCES {
+            ("instances", gains.map(|own| mean(&own)).collect())
+        } else {
+            ("pairs of runs", gains.flatten().collect())
+        };
+        let sample = (what, gains.len());
+        (!gains.is_empty()).then(|| Self {
+            mean: mean(&gains),
+            interval: student_interval(&gains),
+            is_percent,
+            sample,
+            has_lost_more: false,
+        })
+    }
+
+    pub fn is_shown(&self) -> bool {
+        self.interval[0] > 0.0 && !self.has_lost_more
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gain_is_in_percent_of_each_instance_and_counts_missing_runs() {
+        // The gains are 10, 20 and 30, and t(0.975, 2) = 4.3027.
+        let gain = Gain::new(vec![vec![[9.0, 10.0]], vec![[800.0, 1000.0], [700.0, 1000.0]]], 1.0).unwrap();
+        assert!((gain.mean - 20.0).abs() < 1e-9 && (gain.interval[1] - 44.841).abs() < 1e-3 && !gain.is_shown());
+        assert!((Gain::new(vec![vec![[-12.0, -10.0]]], -1.0).unwrap().mean - 20.0).abs() < 1e-9);
+        assert!((Gain::new(vec![vec![[f64::INFINITY, 10.0]]], 1.0).unwrap().mean + 10.0).abs() < 1e-9);
+        let signed = Gain::new(vec![vec![[-1.0, 2.0]]], 1.0).unwrap();
+        assert_eq!((signed.mean, signed.is_percent, signed.is_shown()), (3.0, false, false));
+        assert!(Gain::new(vec![vec![[f64::INFINITY; 2]]], 1.0).is_none());
+    }
+}

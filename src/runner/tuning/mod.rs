@@ -1,0 +1,129 @@
+//! Choosing a solver's best setting, and confirming it on fresh seeds.
+
+mod adaptive;
+mod confirmation;
+mod designed;
+mod effects;
+mod learner;
+mod race;
+mod responses;
+mod standing;
+mod task;
+mod tuned;
+
+use hublab_core::input::{Result, Table};
+
+use crate::experiment::Experiment;
+use crate::run::{Planner, Scheduler, Stage, Variant};
+use confirmation::Baseline;
+use responses::Response;
+use task::{Choice, Task};
+
+pub use adaptive::{Diagnostics, Experience};
+pub use confirmation::{Confirmation, Gain};
+pub use effects::Effects;
+pub use responses::Candidate;
+pub use standing::{Evidence, PENALTY, Standing};
+pub use tuned::{TUNED_FILE, tuned_text};
+
+pub struct Tuning {
+    /// The solver, or for a design on instances the set and the solver.
+    pub name: String,
+    /// The values chosen, without the fixed ones.
+    pub best: Table,
+    /// With the fixed ones; what other solvers start from.
+    pub setting: Table,
+    /// The response and its scale, in words.
+    pub response: String,
+    pub candidates: Vec<Candidate>,
+    pub effects: Option<Effects>,
+    /// Of `tune`.
+    pub experience: Option<Experience>,
+    pub confirmation: Option<Confirmation>,
+    /// It is more than a plain grid.
+    pub is_deliberate: bool,
+    /// The clock decided some run or the response, so a repeat may choose otherwise.
+    pub is_timed: bool,
+}
+
+impl Tuning {
+    /// `tune` may find that it is best to set nothing.
+    pub fn has_setting(&self) -> bool {
+        (!self.setting.is_empty() || self.experience.is_some()) && !self.is_blind()
+    }
+
+    /// It lost every run, so no setting is best.
+    pub fn is_blind(&self) -> bool {
+        self.candidates.iter().all(|candidate| candidate.missing == candidate.runs)
+    }
+
+    pub fn diagnostics(&self, experiment: &Experiment) -> Option<&Diagnostics> {
+        self.experience.as_ref()?.diagnostics(experiment)
+    }
+}
+
+/// An experiment with its result folder, whose findings are its tunings.
+pub type Study = crate::run::Study<Tuner>;
+
+pub struct Tuner;
+
+impl Planner for Tuner {
+    type Findings = Vec<Tuning>;
+
+    /// A solver that starts from another's best setting comes after all that do not.
+    fn plan(scheduler: &mut Scheduler<'_>) -> Result<Vec<Tuning>> {
+        let solvers = scheduler.experiment.solvers.iter().enumerate();
+        let (users, others): (Vec<_>, Vec<_>) = solvers.partition(|(_, solver)| solver.settings.has("tuned"));
+        let (mut tunings, out) = (Vec::new(), scheduler.store.out());
+        for (index, solver) in others.into_iter().chain(users) {
+            match tuned::starting_values(solver, &tunings, out, scheduler.borrowed())? {
+                Ok(tuned) if solver.is_tuning() => tunings.extend(tune(scheduler, index, &tuned)?),
+                Ok(tuned) => {
+                    let values = &solver.space.points[0].values;
+                    let variant = Variant { solver: index, stage: Stage::Main, point: 0, tuned: &tuned, values };
+                    scheduler.add([variant], &scheduler.blocks(solver, Stage::Main, &solver.seeds))?;
+                }
+                Err(reason) => scheduler.schedule.later.push(reason),
+            }
+        }
+        effects::analyse_instance_designs(scheduler, &mut tunings);
+        Ok(tunings)
+    }
+}
+
+/// `None` while runs are missing.
+fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Option<Tuning>> {
+    let solver = &scheduler.experiment.solvers[index];
+    let task = Task { index, solver, tuned, response: Response::new(&solver.settings, scheduler.experiment) };
+    let (baseline, confirmations) = (Baseline::new(scheduler, &task), confirmation::seed_count(scheduler, solver)?);
+    let is_forbidden = solver.space.allowed(&baseline.values).is_none();
+    if is_forbidden && confirmations > 0 && !scheduler.experiment.is_archived {
+        let remedy = "give `defaults` that it allows, or set confirm = 0";
+        let problem = format!("this forbids {}, which the best setting is confirmed against; {remedy}", baseline.name);
+        return Err(solver.settings.error("forbidden", problem));
+    }
+    let (choice, experience) = if solver.settings.has("tune") {
+        adaptive::choose(scheduler, &task, &baseline.values)?.unzip()
+    } else {
+        (designed::choose(scheduler, &task)?, None)
+    };
+    let Some(Choice { best, jobs, candidates, effects }) = choice else {
+        scheduler.schedule.later.extend((confirmations > 0).then(|| format!("{}: confirmation runs", solver.name)));
+        return Ok(None);
+    };
+    let last_seed = jobs.iter().map(|job| job.seed).chain(solver.seeds.iter().copied()).max().unwrap_or(0);
+    let seeds: Vec<u64> = (last_seed + 1..).take(if is_forbidden { 0 } else { confirmations }).collect();
+    let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&best);
+    Ok(Some(Tuning {
+        name: solver.name.clone(),
+        setting: solver.space.active(&setting).filtered(|key| !key.starts_with("label.")),
+        response: task.response.describe(&jobs, |job| job.instance),
+        confirmation: Confirmation::run(scheduler, &task, &best, baseline, &seeds)?,
+        is_deliberate: confirmation::is_usual(solver) || confirmations > 0,
+        is_timed: task.response.is_timed(scheduler, &jobs),
+        best,
+        candidates,
+        effects,
+        experience,
+    }))
+}

@@ -1,0 +1,224 @@
+//! What a design measures, made comparable across instances.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use hublab_core::Stop;
+use hublab_core::input::{Settings, Table};
+
+use super::standing::{Evidence, Standing, charge};
+use crate::experiment::{Direction, Experiment};
+use crate::run::{Job, Scheduler};
+use crate::statistics::taguchi::Goal;
+use crate::statistics::{least_by, mean, merge_ties};
+use crate::store::Record;
+
+/// A lost run with no time to charge counts as this much worse than the worst on its instance.
+pub const MISSING_PENALTY: f64 = 1.1;
+/// The least by which a setting that lost more runs stays below the others, in decibels.
+const MARGIN: f64 = 0.1;
+
+/// A setting with the summary of its runs.
+pub struct Candidate {
+    pub values: Table,
+    pub runs: usize,
+    /// Its lost runs: those that failed, found nothing or, where that flatters the response, timed out.
+    pub missing: usize,
+    pub mean: f64,
+    pub signal_to_noise: f64,
+    pub is_dropped: bool,
+}
+
+pub struct Response {
+    pub name: String,
+    pub goal: Goal,
+}
+
+impl Response {
+    pub fn new(settings: &Settings, experiment: &Experiment) -> Self {
+        let asked = settings.text("response");
+        // The gap is the objective on a scale of its own, and a gap of zero has no logarithm.
+        let name = if asked == "gap_percent" { "objective" } else { asked };
+        let is_larger = |column: &str| Direction::from(experiment.lean(column)).is_higher_better;
+        let goal = match settings.optional_text("goal") {
+            Some("nominal") => Goal::Nominal,
+            // A goal speaks of what was asked for, and a smaller gap may be a larger objective.
+            goal if goal.is_some_and(|goal| (goal == "larger") != is_larger(asked)) != is_larger(name) => Goal::Larger,
+            _ => Goal::Smaller,
+        };
+        Self { name: name.into(), goal }
+    }
+
+    /// Multiplies a response so that lower is better.
+    pub fn sign(&self) -> f64 {
+        if self.goal == Goal::Larger { -1.0 } else { 1.0 }
+    }
+
+    /// Of candidates that ran on the same blocks: the best of those that lost the fewest runs.
+    pub fn winner(&self, candidates: &[Candidate], among: &[usize]) -> usize {
+        let fewest = among.iter().map(|&at| candidates[at].missing).min();
+        let badness = |&at: &usize| {
+            let own = &candidates[at];
+            let badness = if self.goal == Goal::Nominal { -own.signal_to_noise } else { self.sign() * own.mean };
+            if badness.is_nan() { f64::INFINITY } else { badness }
+        };
+        least_by(among.iter().copied().filter(|&at| Some(candidates[at].missing) == fewest), badness).unwrap_or(0)
+    }
+
+    fn recorded(&self, record: &Record) -> Option<f64> {
+        let own = match self.name.as_str() {
+            "objective" => record.outcome.objective,
+            "seconds" => Some(record.outcome.seconds),
+            name => record.outcome.metrics.get(name).copied().or(record.cpu_seconds.filter(|_| name == "cpu_seconds")),
+        };
+        own.filter(|value| value.is_finite())
+    }
+
+    /// `None` if the run is lost.
+    pub fn raw(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
+        let (experiment, record) = (scheduler.experiment, scheduler.record(job)?);
+        let evidence = Standing::of(experiment, job, &record.outcome).evidence(experiment, job, &self.name);
+        let has_answer = record.outcome.status.has_solution() || record.outcome.status.is_proof();
+        self.recorded(record).filter(|_| has_answer && (evidence == Evidence::Exact || self.goal == Goal::Larger))
+    }
+
+    /// The response, or the time that a lost run is charged.
+    pub fn charged(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
+        self.raw(scheduler, job).or_else(|| {
+            let record = scheduler.record(job).filter(|_| self.is_time())?;
+            charge(job, &record.outcome, self.recorded(record).unwrap_or(0.0))
+        })
+    }
+
+    /// A run that has taken long enough has lost.
+    pub fn is_time(&self) -> bool {
+        self.goal == Goal::Smaller && ["seconds", "cpu_seconds"].contains(&self.name.as_str())
+    }
+
+    /// As `charged`, such that lower is better; infinite for a run that failed.
+    pub fn loss(&self, scheduler: &Scheduler<'_>, job: &Job) -> f64 {
+        let standing = scheduler.record(job).map(|record| Standing::of(scheduler.experiment, job, &record.outcome));
+        let own = self.charged(scheduler, job).filter(|_| standing != Some(Standing::Failed));
+        own.map_or(f64::INFINITY, |value| self.sign() * value)
+    }
+
+    pub fn is_timed(&self, scheduler: &Scheduler<'_>, jobs: &[Job]) -> bool {
+        self.name.contains("seconds")
+            || jobs.iter().filter_map(|job| scheduler.record(job)).any(|record| record.outcome.stop == Some(Stop::Time))
+    }
+
+    /// Each job's response as a positive number on a common scale; `None` where nothing can stand in for it.
+    pub fn comparable<B: Hash + Eq>(
+        &self,
+        scheduler: &Scheduler<'_>,
+        jobs: &[Job],
+        block: impl Fn(&Job) -> B,
+    ) -> Vec<Option<f64>> {
+        let mut blocks: HashMap<B, Vec<usize>> = HashMap::new();
+        jobs.iter().enumerate().for_each(|(index, job)| blocks.entry(block(job)).or_default().push(index));
+        let mut values = vec![None; jobs.len()];
+        for members in blocks.values() {
+            let raw: Vec<Option<f64>> = members.iter().map(|&index| self.charged(scheduler, &jobs[index])).collect();
+            members
+                .iter()
+                .zip(rescale(&raw, self.goal, blocks.len() == 1))
+                .for_each(|(&index, value)| values[index] = value);
+        }
+        values
+    }
+
+    pub fn describe<B: Eq>(&self, jobs: &[Job], block: impl Fn(&Job) -> B) -> String {
+        let scale = match self.goal {
+            _ if jobs.iter().all(|job| block(job) == block(&jobs[0])) => "",
+            Goal::Nominal => " over its instance's mean",
+            _ => " over its instance's best",
+        };
+        format!("{}{scale}, {} is better", self.name, format!("{:?}", self.goal).to_lowercase())
+    }
+
+    /// Summarises the jobs of each of `settings`, which `owner` assigns them to.
+    pub fn candidates(
+        &self,
+        scheduler: &Scheduler<'_>,
+        jobs: &[Job],
+        values: &[Option<f64>],
+        settings: impl Iterator<Item = Table>,
+        owner: impl Fn(&Job) -> usize,
+    ) -> Vec<Candidate> {
+        let mut groups: Vec<(Table, Vec<f64>, usize, usize)> =
+            settings.map(|values| (values, Vec::new(), 0, 0)).collect();
+        for (job, value) in jobs.iter().zip(values) {
+            let (_, responses, runs, missing) = &mut groups[owner(job)];
+            responses.extend(*value);
+            *runs += 1;
+            *missing += usize::from(self.raw(scheduler, job).is_none());
+        }
+        let candidate = |(values, responses, runs, missing): (Table, Vec<f64>, usize, usize)| {
+            let (mean, signal_to_noise) = (mean(&responses), self.goal.signal_to_noise(&responses));
+            Candidate { values, runs, missing, mean, signal_to_noise, is_dropped: false }
+        };
+        let mut candidates = Vec::from_iter(groups.into_iter().map(candidate));
+        demote_losers(&mut candidates);
+        candidates
+    }
+}
+
+/// Keeps the signal-to-noise ratios of settings that lost more runs below those of the settings that lost the fewest.
+fn demote_losers(candidates: &mut [Candidate]) {
+    let share = |own: &Candidate| own.missing as f64 / own.runs as f64;
+    let fewest = candidates.iter().map(share).fold(f64::NAN, f64::min);
+    let worst = |up_to: f64| {
+        let ratios = candidates.iter().filter(|own| share(own) <= up_to).map(|own| own.signal_to_noise);
+        ratios.fold(f64::NAN, f64::min) - MARGIN
+    };
+    let (below_sound, below_all) = (worst(fewest), worst(1.0) - MARGIN);
+    for own in candidates.iter_mut().filter(|own| share(own) > fewest) {
+        let ratio = own.signal_to_noise;
+        own.signal_to_noise = if ratio.is_nan() { below_all } else { ratio.min(below_sound) };
+    }
+}
+
+/// Divides by the best value, or for `Nominal` by the mean; a lone instance keeps its own units.
+///
+/// If some value is not positive, the best becomes 1 and the worst twice as bad.
+fn rescale(raw: &[Option<f64>], goal: Goal, is_alone: bool) -> Vec<Option<f64>> {
+    let mut raw = raw.to_vec();
+    merge_ties(0.0, &mut raw);
+    let found: Vec<f64> = raw.iter().flatten().copied().collect();
+    let (low, high) = found.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+    let range = if high > low { high - low } else { 1.0 };
+    let unit = if goal == Goal::Nominal {
+        mean(&found)
+    } else if goal == Goal::Larger {
+        high
+    } else {
+        low
+    };
+    let scaled = |value: f64| match goal {
+        _ if low > 0.0 => value / if is_alone { 1.0 } else { unit },
+        Goal::Larger => 1.0 / (1.0 + (high - value) / range),
+        _ => 1.0 + (value - low) / range,
+    };
+    let missing = if goal == Goal::Larger { scaled(low) / MISSING_PENALTY } else { scaled(high) * MISSING_PENALTY };
+    // Equal stand-ins for lost runs would look steady.
+    let missing = Some(missing).filter(|_| !found.is_empty() && goal != Goal::Nominal);
+    raw.iter().map(|value| value.map(scaled).or(missing)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zeros_and_missing_runs_get_finite_positive_responses() {
+        assert_eq!(rescale(&[Some(10.0), Some(20.0), None], Goal::Smaller, false), [Some(1.0), Some(2.0), Some(2.2)]);
+        assert_eq!(
+            rescale(&[Some(0.0), Some(4.0), Some(1.0)], Goal::Smaller, true),
+            [Some(1.0), Some(2.0), Some(1.25)]
+        );
+        assert_eq!(rescale(&[Some(-3.0), Some(5.0)], Goal::Larger, false), [Some(0.5), Some(1.0)]);
+        assert_eq!(rescale(&[Some(3.0), Some(5.0)], Goal::Smaller, true), [Some(3.0), Some(5.0)]);
+        assert_eq!(rescale(&[Some(-0.3), Some(-0.1 - 0.2)], Goal::Smaller, false), [Some(1.0), Some(1.0)]);
+        assert_eq!(rescale(&[None, None], Goal::Smaller, false), [None, None]);
+    }
+}
