@@ -27,7 +27,7 @@ fn no_command_replaces_a_file_that_it_reads() {
     files.iter().for_each(|(name, text)| _ = folder.write(name, text));
     std::os::unix::fs::symlink("towns.csv", folder.path("link.html")).unwrap();
     folder
-        .write("i.toml", format!("[[instances]]\nfiles = 'diet.lp'\n[[solvers]]\nmethod = 'milp'"))
+        .write("i.toml", "[[instances]]\nfiles = 'diet.lp'\n[[solvers]]\nmethod = 'milp'")
         .hublab("run i.toml")
         .exits(0);
     let key = &folder.csv("results/i/runs.csv")[0]["key"];

@@ -42,6 +42,10 @@ impl Stream {
         self.numbers.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.numbers.is_empty()
+    }
+
     pub fn peek(&self, index: usize) -> Option<f64> {
         self.numbers.get(index).copied()
     }

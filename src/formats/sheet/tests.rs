@@ -40,12 +40,10 @@ fn a_garbled_table_gives_numbers_in_range_or_an_error() {
         let Ok(sheet) = delimited::read(Path::new("t"), text.as_bytes(), Dialect::default()) else { continue };
         let request = Request { key: "cost", column: None, range: Range::NON_NEGATIVE, is_flow: false, nodes: None };
         let matrices = [true, false].map(|is_flow| matrix(&sheet, Request { is_flow, ..request }));
-        for array in matrices.into_iter().chain([vector(&sheet, request)]) {
-            if let Ok(Array { cells, labels, .. }) = array {
-                assert!(cells.cells().iter().all(|&cell| request.range.contains(cell)), "{text}");
-                assert!(labels.is_none_or(|labels| labels.len() == cells.rows()), "{text}");
-                read += 1;
-            }
+        for Array { cells, labels, .. } in matrices.into_iter().chain([vector(&sheet, request)]).flatten() {
+            assert!(cells.cells().iter().all(|&cell| request.range.contains(cell)), "{text}");
+            assert!(labels.is_none_or(|labels| labels.len() == cells.rows()), "{text}");
+            read += 1;
         }
     }
     assert!(read > 1000);

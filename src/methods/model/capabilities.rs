@@ -38,11 +38,14 @@ pub trait HasFormulation: Model {
     }
 
     /// What outside solvers get, and the solution at a point of it.
-    fn exported(&self) -> Result<(Milp, impl Fn(&[f64]) -> Self::Solution), TooLarge> {
+    fn exported(&self) -> Exported<impl Fn(&[f64]) -> Self::Solution> {
         let (program, formulation) = self.formulation()?;
         Ok((program.to_milp(self.sense()), move |point: &[f64]| formulation.decode(point)))
     }
 }
+
+/// A MILP, and what turns a point of it into a solution.
+pub type Exported<Decode> = Result<(Milp, Decode), TooLarge>;
 
 /// Gives `benders`.
 pub trait HasDecomposition: HasFormulation {

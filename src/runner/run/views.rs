@@ -36,11 +36,10 @@ fn listing(view: &View) -> Listing {
         .collect()
 }
 
-/// Each outside solver's sight, by its place, and the views under which its runs may have been made.
-pub fn survey(
-    experiment: &Experiment,
-    store: &Store,
-) -> Result<(BTreeMap<usize, Sight>, BTreeMap<usize, Vec<KnownView>>)> {
+type BySolver<T> = BTreeMap<usize, T>;
+
+/// Each outside solver's sight, and the views under which its runs may have been made.
+pub fn survey(experiment: &Experiment, store: &Store) -> Result<(BySolver<Sight>, BySolver<Vec<KnownView>>)> {
     let (mut sights, mut known) = (BTreeMap::new(), BTreeMap::new());
     let (reached, earlier, empty) = (store.reached(), store.listings(), blinded(""));
     for (index, solver) in experiment.solvers.iter().enumerate() {

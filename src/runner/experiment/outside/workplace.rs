@@ -253,7 +253,9 @@ impl Workplace {
                 Role::Folder | Role::Instance => {}
             }
         }
-        changed.iter().for_each(|path| drop(self.placed.remove(path)));
+        for path in &changed {
+            self.placed.remove(path);
+        }
         for path in &changed {
             self.keep(path, name)?;
         }

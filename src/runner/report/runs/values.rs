@@ -175,7 +175,10 @@ impl Rows for Runs<'_> {
             Note::Unselected(row) => audit.unselected.insert(row),
             Note::Several(value) => audit.several.insert(value.into()),
             Note::Averaged(value) => audit.averaged.insert(value.into()),
-            Note::Mistake(error) => return self.refuse(error),
+            Note::Mistake(error) => {
+                self.refuse(error);
+                false
+            }
             Note::TooClose => std::mem::replace(&mut audit.has_close_times, true),
         };
     }

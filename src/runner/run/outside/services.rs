@@ -1,7 +1,7 @@
 //! What the jobs of one runner share.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hublab_core::Problem;
@@ -54,8 +54,8 @@ impl<'a> Services<'a> {
         })
     }
 
-    pub(super) fn return_workplace(&self, view: &PathBuf, workplace: Workplace) {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push((view.clone(), workplace));
+    pub(super) fn return_workplace(&self, view: &Path, workplace: Workplace) {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push((view.to_owned(), workplace));
     }
 
     pub(super) fn problem(&self, digest: &str) -> Result<Arc<dyn Problem>, String> {

@@ -10,6 +10,8 @@ use serde_json::{Map, Value as Json};
 
 use super::trace_points::{self, TracePoint};
 
+type Object = Arc<Map<String, Json>>;
+
 /// The text is searched whenever this much has gathered.
 const WINDOW: usize = 1 << 20;
 /// Its end stays for the next search, so a match may span lines of this many bytes, and one line of any length.
@@ -41,9 +43,9 @@ pub struct Found {
     pub objectives: Vec<TracePoint>,
     pub bounds: Vec<TracePoint>,
     /// The last line of JSON with a result, and the last such in time.
-    pub results: Vec<TracePoint<Arc<Map<String, Json>>>>,
+    pub results: Vec<TracePoint<Object>>,
     /// The start of the last line that is not blank, and its JSON.
-    pub last_line: Option<(String, Option<Arc<Map<String, Json>>>)>,
+    pub last_line: Option<(String, Option<Object>)>,
 }
 
 pub struct Stream<'q> {

@@ -38,6 +38,9 @@ pub enum Notice {
     Last,
 }
 
+/// Gets what a child prints: 0 for its standard output or 1 for its errors, the bytes, and their time.
+type Listener<'a> = &'a mut dyn FnMut(usize, &[u8], f64);
+
 /// What a child runs under.
 #[derive(Default)]
 pub struct Terms<'a> {
@@ -45,8 +48,7 @@ pub struct Terms<'a> {
     pub notice: Notice,
     /// Called at the time limit, before any signal.
     pub at_limit: Option<&'a dyn Fn()>,
-    /// Gets what the child prints: 0 for its standard output or 1 for its errors, the bytes, and their time.
-    pub listener: Option<&'a mut dyn FnMut(usize, &[u8], f64)>,
+    pub listener: Option<Listener<'a>>,
     pub stdin: Option<File>,
     pub has_terminal: bool,
     /// Where to get cores to pin it to.
