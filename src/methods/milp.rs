@@ -102,11 +102,9 @@ pub fn run<F: Formulation>(
                 }
                 highs.add_rows(&[Row::no_good(&program.variables, &point)], |variable| variable);
             }
-            (Verdict::Optimal, None) if formulation.is_arbitrary() && is_small(program) && !precision.is_careful => {
-                if highs.mip_nodes() <= f64::from(FEW_NODES) {
-                    highs.set("mip_max_nodes", FEW_NODES);
-                    solve_again_with_care(&mut highs, tracker.clock()).then(|| offer(tracker, &highs.values()));
-                }
+            (Verdict::Optimal, None) if formulation.is_arbitrary() => {
+                has_second_opinion(&mut highs, program, precision, tracker.clock())
+                    .then(|| offer(tracker, &highs.values()));
                 return accept_bound(bound, precision, tracker);
             }
             (Verdict::Optimal | Verdict::TimeLimit, _) => return accept_bound(bound, precision, tracker),
@@ -146,6 +144,14 @@ pub fn accept_infeasibility<S: Clone>(
     let is_refuted = tracker.best_objective().is_finite()
         || (!precision.is_careful && solve_again_with_care(highs, tracker.clock()));
     if is_refuted { Err(Trouble::Refuted) } else { accept_bound(f64::INFINITY, precision, tracker) }
+}
+
+/// After an optimum that came cheaply, HiGHS solves again in another way. True if it then holds a solution.
+pub fn has_second_opinion(highs: &mut Highs, program: &Program, precision: Precision, clock: Clock) -> bool {
+    is_small(program) && !precision.is_careful && highs.mip_nodes() <= f64::from(FEW_NODES) && {
+        highs.set("mip_max_nodes", FEW_NODES);
+        solve_again_with_care(highs, clock)
+    }
 }
 
 /// True if that finds a solution. It gets about as long as the run has taken so far.

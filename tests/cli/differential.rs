@@ -1,4 +1,4 @@
-//! Small MILPs that strain a solver's tolerances, against the answers of HiGHS and SCIP. `tests/differential/` draws more.
+//! Small MILPs that strain a solver's tolerances, against the answers of HiGHS and SCIP. `src/models/mip/differential/` draws more.
 
 use crate::support::*;
 
@@ -74,4 +74,16 @@ fn highs_sees_the_small_costs_of_greenbea_without_a_solution_to_correct_it() {
     let found = Folder::new().hublab(&format!("solve {file:?} --method milp --param warm_start=false --json")).json();
     assert!(found["status"] == "optimal" && found["found_by"] == "milp", "{}", found["found_by"]);
     assert!((found["objective"].as_f64().unwrap() / -72_555_248.13 - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn an_integer_may_run_into_the_billions() {
+    let folder = Folder::new();
+    let in_its_row = "min\n -0.0001 n + 0.0001 x + 0.09 a - 0.02 b\nst\n -n + 2 x + 1e9 a >= 0\n -2 n + x + 1e10 b >= 0\n\
+                      gen\n n\nbin\n a b\nend";
+    let in_another = "min\n 6 n + m - 1e3 x - 2e3 y - b\nst\n n - 3e3 x - 3e3 y >= -3\n 3 n - 3 m + 1e3 x - 2e3 y >= 4\n\
+                      4e-3 n - 3e-3 m - x <= 4e-3\n 1e3 x + 1e3 y + 1e10 b >= -8\nbounds\n n free\n y free\ngen\n n m\nbin\n b\nend";
+    for (text, optimum) in [(in_its_row, -366_666.596_7), (in_another, -136_666_666_790.666_7)] {
+        assert_proved(folder.write("m.lp", text).path("m.lp").to_str().unwrap(), "", "optimal", Some(optimum));
+    }
 }

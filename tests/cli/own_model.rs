@@ -75,7 +75,7 @@ fn a_command_writes_each_setting_once_and_a_maximum_is_the_reference() {
          grid = { room = [6, 10] }\n[[solvers]]\nmethod = 'milp'\n[[solvers]]\nmethod = 'ga'",
     );
     let script = r#"echo >> "$HERE/calls"; printf 'max\n %s\nst\n 5 a + 6 b + 3 c <= %s\nbin\n a b c\nend' "$(cat gains.txt)" $1 > $2"#;
-    let rows = folder.write("write.sh", script).write("gains.txt", "10 a + 13 b + 8 c").run(0);
+    let rows = folder.write("calls", "").write("write.sh", script).write("gains.txt", "10 a + 13 b + 8 c").run(0);
     assert_eq!(column(&rows, "reference"), ["13", "13", "21", "21"]);
     assert!(rows.iter().all(|row| number(row, "gap_percent") >= 0.0));
     folder.hublab("run e.toml").exits(0).says("4 cached");

@@ -4,7 +4,7 @@ use super::master::in_units;
 use super::oracle::Oracle;
 use super::{Decomposition, Halt};
 use crate::linear::{Program, Verdict};
-use crate::{Precision, milp};
+use crate::{Precision, Trouble, milp};
 
 /// The master's gap as a share of the run's: small enough that its bound can close the run's.
 const MASTER_GAP_SHARE: f64 = 0.1;
@@ -38,7 +38,10 @@ pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) 
         milp::accept_bound(bound, precision, oracle.tracker).map_err(Halt::Trouble)?;
         oracle.tracker.record();
         if oracle.closes(bound) {
-            return Ok(());
+            let is_refuted = D::IS_ARBITRARY
+                && milp::has_second_opinion(&mut highs, &master, precision, oracle.tracker.clock())
+                && !oracle.closes(highs.objective() * unit * precision.unit);
+            return if is_refuted { Err(Halt::Trouble(Trouble::Refuted)) } else { Ok(()) };
         }
         oracle.may_go_on()?;
         // HiGHS takes a steep cut for met that it breaks, so adding it again would change nothing.

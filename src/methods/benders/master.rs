@@ -312,10 +312,12 @@ impl Master {
     }
 
     fn finite_bounds(&self, variable: usize) -> (f64, f64) {
-        let (lower, upper) = self.bounds[variable];
+        let ((lower, upper), own) = (self.bounds[variable], &self.variables[variable]);
+        // A cheap integer can go as far as it takes to cost that much.
+        let reach = REACH / if own.is_integer() && own.cost != 0.0 { own.cost.abs().min(1.0) } else { 1.0 };
         (
-            if lower.is_finite() { lower } else { upper.min(0.0) - REACH },
-            if upper.is_finite() { upper } else { lower.max(0.0) + REACH },
+            if lower.is_finite() { lower } else { upper.min(0.0) - reach },
+            if upper.is_finite() { upper } else { lower.max(0.0) + reach },
         )
     }
 

@@ -270,7 +270,11 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
             }
         }
         if !self.options.multi_cut && !optimality.is_empty() {
-            optimality = vec![self.single_cut(optimality)];
+            let sum = self.single_cut(&optimality);
+            // A large block may answer for its pieces alone, and their sum can hold at a design that is still underpriced.
+            if !(D::IS_ARBITRARY && self.is_integral(point)) || sum.violation(point) > VIOLATION {
+                optimality = vec![sum];
+            }
         }
         let gap = if self.is_integral(point) || self.best().is_infinite() {
             0.0
@@ -286,11 +290,11 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
     }
 
     /// The sum of the rows. Of several on one estimate, it takes the last.
-    fn single_cut(&self, mut rows: Vec<Row>) -> Row {
-        rows.reverse();
+    fn single_cut(&self, rows: &[Row]) -> Row {
+        let mut rows = Vec::from_iter(rows.iter().rev());
         rows.dedup_by_key(|row| row.terms.iter().map(|term| term.0).find(|&variable| self.is_estimate[variable]));
         let lower = rows.iter().map(|row| row.lower).sum();
-        Row::at_least(rows.into_iter().flat_map(|row| row.terms), lower)
+        Row::at_least(rows.into_iter().flat_map(|row| row.terms.iter().copied()), lower)
     }
 
     fn optimality_row(&self, estimate: usize, constant: f64, terms: Vec<(usize, f64)>) -> Row {

@@ -61,3 +61,51 @@ impl Simplex {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::super::{Highs, Program, Row, Verdict};
+    use super::*;
+
+    #[test]
+    fn its_duals_prove_the_optimum_that_highs_finds() {
+        let (mut rng, mut simplex, mut unbounded) = (crate::seeded(1), Simplex::default(), 0);
+        for _ in 0..300 {
+            let size = rng.random_range(1..8);
+            let sides = Vec::from_iter((0..size).map(|_| rng.random_range(0.5..9.0)));
+            let mut columns = Vec::from_iter((0..size).map(|row| (rng.random_range(0.0..20.0), vec![(row, 1.0)])));
+            simplex.start(sides.iter().copied().zip(columns.iter().map(|column| column.0)));
+            for _ in 0..3 * size {
+                let entries = Vec::from_iter((0..size).map(|row| (row, rng.random_range(-1.0..2.0))));
+                columns.push((rng.random_range(-3.0..9.0), entries));
+            }
+            let is_bounded = loop {
+                let priced = columns.iter().map(|(cost, entries)| {
+                    (cost - entries.iter().map(|&(row, entry)| simplex.duals[row] * entry).sum::<f64>(), entries)
+                });
+                match crate::least_by(priced, |own| own.0).filter(|own| own.0 < -1e-9) {
+                    Some((reduced_cost, entries)) if !simplex.enter(entries.clone(), reduced_cost) => break false,
+                    Some(_) => {}
+                    None => break true,
+                }
+            };
+
+            let (mut program, mut terms) = (Program::default(), vec![Vec::new(); size]);
+            for (cost, entries) in &columns {
+                let variable = program.continuous("x", &[], *cost);
+                entries.iter().for_each(|&(row, entry)| terms[row].push((variable, entry)));
+            }
+            let rows =
+                Vec::from_iter(terms.into_iter().zip(&sides).map(|(terms, &side)| Row::between(side, terms, side)));
+            let mut highs = Highs::new(&program.variables, 0.0, 1.0, false);
+            highs.add_rows(&rows, |variable| variable);
+            assert_eq!(highs.solve(10.0) == Verdict::Optimal, is_bounded);
+            let bound: f64 = sides.iter().zip(&simplex.duals).map(|(side, dual)| side * dual).sum();
+            assert!(!is_bounded || (bound - highs.objective()).abs() < 1e-6 * bound.abs().max(1.0));
+            unbounded += usize::from(!is_bounded);
+        }
+        assert!((10..200).contains(&unbounded), "{unbounded}");
+    }
+}

@@ -45,6 +45,9 @@ pub trait Solves<M: Model>: Exact {
     ) -> Result<(), Trouble>;
 }
 
+/// A solution that the method has not seen, with its objective. It gives the scale and tests the verdict.
+type Witness<S> = Option<(f64, S)>;
+
 /// Runs until the bound is within the relative `gap`.
 pub fn prove<M: HasFormulation, E: Solves<M>>(
     model: &Arc<M>,
@@ -54,26 +57,11 @@ pub fn prove<M: HasFormulation, E: Solves<M>>(
     tracker: &mut Tracker<M::Solution>,
 ) {
     let witness = search_first(&**model, E::has_warm_start(options), rng, tracker);
-    let mut result = Err(Trouble::Unsettled);
-    let safeguards = M::capabilities().safeguards;
-    if !safeguards.as_ref().is_some_and(|own| (own.defeats_highs)(model)) {
-        result = prove_whole::<M, E>(model, options, gap, witness.clone(), tracker);
-    }
-    if result.is_err() {
-        let prover = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
-            let witness = search_first(&**part, E::has_warm_start(options), rng, tracker);
-            // The bound tells how far it came.
-            let _ = prove_whole::<M, E>(part, options, gap, witness, tracker);
-        };
-        result = safeguards.map_or(result, |own| (own.prove_in_parts)(model, witness.as_ref(), gap, prover, tracker));
-        let known = witness.as_ref().map_or(f64::INFINITY, |witness| witness.0);
-        if tracker.bound().is_some_and(|bound| bound > known && !agree(bound, known)) {
-            tracker.withdraw_bound(None);
-            adopt(witness, tracker);
-            result = Err(Trouble::Refuted);
-        }
-    }
-    if let Err(trouble) = result {
+    let verdict = prove_whole::<M, E>(model, options, gap, &witness, tracker).or_else(|trouble| {
+        let in_parts = prove_in_parts::<M, E>(model, options, gap, &witness, rng, tracker).unwrap_or(Err(trouble));
+        test_bound(witness, tracker).and(in_parts)
+    });
+    if let Err(trouble) = verdict {
         tracker.note(trouble.to_string());
         if matches!(trouble, Trouble::TooLarge(_)) {
             tracker.mark_too_large();
@@ -81,37 +69,60 @@ pub fn prove<M: HasFormulation, E: Solves<M>>(
     }
 }
 
+/// `None` if the model cannot be split.
+fn prove_in_parts<M: HasFormulation, E: Solves<M>>(
+    model: &Arc<M>,
+    options: &E::Options,
+    gap: f64,
+    witness: &Witness<M::Solution>,
+    rng: &mut Rng,
+    tracker: &mut Tracker<M::Solution>,
+) -> Option<Result<(), Trouble>> {
+    let prove_part = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
+        let witness = search_first(&**part, E::has_warm_start(options), rng, tracker);
+        // The bound tells how far it came.
+        let _ = run_rounds::<M, E>(part, options, gap, witness, tracker);
+    };
+    Some((M::capabilities().safeguards?.prove_in_parts)(model, witness.as_ref(), gap, prove_part, tracker))
+}
+
 fn prove_whole<M: HasFormulation, E: Solves<M>>(
     model: &Arc<M>,
     options: &E::Options,
     gap: f64,
-    mut witness: Option<(f64, M::Solution)>,
+    witness: &Witness<M::Solution>,
+    tracker: &mut Tracker<M::Solution>,
+) -> Result<(), Trouble> {
+    if M::capabilities().safeguards.is_some_and(|own| (own.defeats_highs)(model)) {
+        return Err(Trouble::Unsettled);
+    }
+    run_rounds::<M, E>(model, options, gap, witness.clone(), tracker)
+}
+
+/// Each round restates the instance, solves that, tests the bound, and decides what the next must do differently.
+fn run_rounds<M: HasFormulation, E: Solves<M>>(
+    model: &Arc<M>,
+    options: &E::Options,
+    gap: f64,
+    mut witness: Witness<M::Solution>,
     tracker: &mut Tracker<M::Solution>,
 ) -> Result<(), Trouble> {
     let (mut headroom, mut is_careful) = (FIRST_HEADROOM, false);
     loop {
-        let least_known = |tracker: &Tracker<_>| {
-            witness.as_ref().map_or(f64::INFINITY, |witness| witness.0).min(tracker.best_objective())
-        };
-        let (known, trusted_bound) = (least_known(tracker), tracker.bound());
+        let (known, trusted_bound) = (least_known(&witness, tracker), tracker.bound());
         if known == M::LEAST_OBJECTIVE {
             adopt(witness, tracker);
             tracker.raise_bound(known);
             return Ok(());
         }
-        let solution =
-            witness.clone().filter(|witness| witness.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
-        let magnitude = solution
-            .map(|solution| {
-                M::capabilities().safeguards.map_or(known.abs(), |own| (own.magnitude)(model, known, &solution))
-            })
-            .filter(|&size| size > 0.0);
-        let typical = magnitude.unwrap_or_else(|| Restater::survey(|survey| drop(model.restate(survey))));
-        let typical = positive_or_one(typical);
+
+        let typical = typical_objective(&**model, &witness, tracker);
         let mut restater = Restater::new(headroom * typical);
         let restated = model.restate(&mut restater).filter(|_| restater.has_capped || restater.has_scaled);
-        let (relaxed, checker) = (restated.as_ref().unwrap_or(model), model.clone());
+        let relaxed = restated.as_ref().unwrap_or(model);
         let precision = Precision { is_careful, ..Precision::new(typical, gap) };
+
+        let checker = model.clone();
         let relaxation = Relaxation {
             price: Box::new(move |solution| checker.price(solution)),
             scale: fit_objectives(known, typical, witness.is_some()),
@@ -119,20 +130,14 @@ fn prove_whole<M: HasFormulation, E: Solves<M>>(
         let (result, is_out_of_scale) = tracker
             .relax(relaxation, |tracker| (E::solve(relaxed, options, precision, tracker), tracker.is_out_of_scale()));
 
+        let known = least_known(&witness, tracker);
         let is_refuted = matches!(result, Err(Trouble::Refuted))
-            || tracker.bound().is_some_and(|bound| {
-                bound > least_known(tracker) + PROOF_GAP * least_known(tracker).abs().max(precision.least_size())
-            });
+            || tracker.bound().is_some_and(|bound| bound > known + PROOF_GAP * known.abs().max(precision.least_size()));
         if is_refuted || is_out_of_scale {
-            tracker.withdraw_bound(trusted_bound.filter(|&bound| bound <= least_known(tracker)));
+            tracker.withdraw_bound(trusted_bound.filter(|&bound| bound <= known));
         }
-        // Where costs cancel to about zero, no relative gap can close.
-        let best = tracker.best_objective();
-        if best.abs() < precision.least_size()
-            && tracker.bound().is_some_and(|bound| bound >= best - PROOF_GAP * precision.least_size())
-        {
-            tracker.raise_bound(best);
-        }
+        close_gap_at_zero(precision, tracker);
+
         let is_late = tracker.clock().is_up();
         match result {
             Err(too_large @ Trouble::TooLarge(_)) => return Err(too_large),
@@ -153,7 +158,46 @@ fn prove_whole<M: HasFormulation, E: Solves<M>>(
     }
 }
 
-fn adopt<S: Clone>(witness: Option<(f64, S)>, tracker: &mut Tracker<S>) {
+fn least_known<S: Clone>(witness: &Witness<S>, tracker: &Tracker<S>) -> f64 {
+    witness.as_ref().map_or(f64::INFINITY, |witness| witness.0).min(tracker.best_objective())
+}
+
+/// The size of the best known solution's costs or, without one, of the instance's.
+fn typical_objective<M: HasFormulation>(
+    model: &M,
+    witness: &Witness<M::Solution>,
+    tracker: &Tracker<M::Solution>,
+) -> f64 {
+    let known = least_known(witness, tracker);
+    let best =
+        witness.clone().filter(|witness| witness.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
+    let size =
+        best.map(|best| M::capabilities().safeguards.map_or(known.abs(), |own| (own.magnitude)(model, known, &best)));
+    positive_or_one(
+        size.filter(|&size| size > 0.0).unwrap_or_else(|| Restater::survey(|survey| drop(model.restate(survey)))),
+    )
+}
+
+/// Where costs cancel to about zero, no relative gap can close.
+fn close_gap_at_zero<S: Clone>(precision: Precision, tracker: &mut Tracker<S>) {
+    let (best, least_size) = (tracker.best_objective(), precision.least_size());
+    if best.abs() < least_size && tracker.bound().is_some_and(|bound| bound >= best - PROOF_GAP * least_size) {
+        tracker.raise_bound(best);
+    }
+}
+
+/// Withdraws a bound that the witness beats.
+fn test_bound<S: Clone>(witness: Witness<S>, tracker: &mut Tracker<S>) -> Result<(), Trouble> {
+    let known = witness.as_ref().map_or(f64::INFINITY, |witness| witness.0);
+    if tracker.bound().is_none_or(|bound| bound <= known || agree(bound, known)) {
+        return Ok(());
+    }
+    tracker.withdraw_bound(None);
+    adopt(witness, tracker);
+    Err(Trouble::Refuted)
+}
+
+fn adopt<S: Clone>(witness: Witness<S>, tracker: &mut Tracker<S>) {
     if let Some((objective, solution)) = witness {
         tracker.crediting(Some("witness"), |tracker| tracker.offer(objective, || solution));
     }
@@ -165,14 +209,13 @@ fn fit_objectives(known: f64, typical: f64, has_witness: bool) -> RangeInclusive
     least..=if has_witness || known.is_finite() { f64::INFINITY } else { typical * SCALE_DRIFT }
 }
 
-/// A warm start goes to the tracker. A cold run gets a witness instead, with its objective: a solution that gives the
-/// scale and tests the verdict, and that the method never sees.
+/// A warm start goes to the tracker. A cold run gets a witness instead.
 fn search_first<M: Model>(
     model: &M,
     is_warm: bool,
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
-) -> Option<(f64, M::Solution)> {
+) -> Witness<M::Solution> {
     let search = M::capabilities().warm_start?;
     let iterations = (search.iterations)(model);
     if is_warm {

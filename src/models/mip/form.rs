@@ -68,7 +68,7 @@ impl Form {
                 format!("no value of `{}` meets its bounds and its rows", milp.column_names.get(column))
             }
         });
-        let (mut has_big_ms, mut assumed) = (false, Vec::new());
+        let (mut has_big_ms, mut assumed) = (!tightening::far_integers(&program, &sizes).is_empty(), Vec::new());
         for (index, row) in program.rows.iter_mut().enumerate() {
             has_big_ms |= sizes.leverages(row, &program.variables).any(|own| own.1 > BIG_LEVERAGE);
             if let [(variable, _), (_, limit)] = &mut row.terms[..]

@@ -4,10 +4,11 @@
 //! limits bound the variables, and the big-Ms shrink to that; mostly the first part, which is the whole, then has none.
 //! A row that keeps its big-M is left out. If the method's optimum breaks it, the part is split at the row's integer,
 //! as solvers branch on indicator constraints (Belotti et al. 2016). So is a part that the method fails to settle.
+//! An integer that may run into the millions is relaxed in the same way, and branched on if it comes out fractional.
 
 use std::sync::Arc;
 
-use hublab_methods::linear::{Program, Row};
+use hublab_methods::linear::{Domain, Program, Row};
 use hublab_methods::model::{Model, Prover};
 use hublab_methods::{PROOF_GAP, Tracker, Trouble, least_by, milp};
 
@@ -73,10 +74,15 @@ pub fn prove(
         };
         let left_out = tree.take_big_ms(&mut program);
         let elsewhere = open.iter().map(|other| other.bound).fold(closed.min(cutoff), f64::min);
+        let far = tightening::far_integers(&program, &tree.sizes);
+        if !far.is_empty() && left_out.is_empty() {
+            tree.solve(&program, TRIAL_SHARE, f64::NEG_INFINITY, tracker);
+        }
+        far.iter().for_each(|&variable| program.variables[variable].domain = Domain::Continuous);
         let (bound, values) = tree.solve(&program, 1.0, elsewhere, tracker);
         node.bound = node.bound.max(bound.min(cutoff));
         let is_done = is_closed(node.bound, tracker.best_objective()) || tracker.clock().is_up();
-        let split = (!is_done).then(|| tree.split(&program, &left_out, values.as_deref())).flatten();
+        let split = (!is_done).then(|| tree.split(&program, &left_out, &far, values.as_deref())).flatten();
         rescues += usize::from(split.is_some() && (left_out.is_empty() || node.limits.len() > program.variables.len()));
         match split.filter(|_| rescues <= MOST_RESCUES) {
             Some(halves) => {
@@ -157,21 +163,28 @@ impl Tree<'_> {
         (bound.unwrap_or(f64::NEG_INFINITY), best.and_then(|best| Some(best.values(&part.milp).ok()?.into_owned())))
     }
 
-    /// At the integer with the most leverage: in the row left out that `values` break most, or else in any row.
-    fn split(&self, program: &Program, left_out: &[Row], values: Option<&[f64]>) -> Option<[(usize, (f64, f64)); 2]> {
-        let variables = &program.variables;
+    /// At the integer with the most leverage in the row left out that `values` break most. Without such a row, at a `far`
+    /// integer that is fractional, or else at the one with the most leverage in any row.
+    fn split(
+        &self,
+        program: &Program,
+        left_out: &[Row],
+        far: &[usize],
+        values: Option<&[f64]>,
+    ) -> Option<[(usize, (f64, f64)); 2]> {
+        let (variables, value_of) = (&program.variables, |at: usize| values.map_or(0.0, |values| values[at]));
         let breach =
             |row: &Row| values.map_or(0.0, |own| row.violation(own) / self.sizes.ordinary_term(row, variables));
         let rows = least_by(left_out, |row| -breach(row)).map_or(&program.rows[..], std::slice::from_ref);
-        let (variable, _) = least_by(rows.iter().flat_map(|row| self.sizes.leverages(row, variables)), |own| -own.1)?;
+        let strongest = least_by(rows.iter().flat_map(|row| self.sizes.leverages(row, variables)), |own| -own.1);
+        let distance = |at: usize| (value_of(at) - value_of(at).round()).abs();
+        let fractional = least_by(far.iter().copied().filter(|&at| distance(at) > 0.0), |&at| -distance(at));
+        let variable =
+            strongest.filter(|_| !left_out.is_empty() || fractional.is_none()).map(|own| own.0).or(fractional)?;
         let (lower, upper) = (variables[variable].lower, variables[variable].upper);
-        let value = values.map_or(0.0, |values| values[variable]).max(lower).min(upper);
-        // The value ends up alone after two splits at most.
-        let last = if value > lower && (value >= upper || lower.is_infinite() || upper.is_finite()) {
-            value - 1.0
-        } else {
-            value
-        };
+        let value = value_of(variable).max(lower).min(upper);
+        // A whole value ends up alone after two splits at most.
+        let last = if value > lower && upper.is_finite() { value.ceil() - 1.0 } else { value.floor() };
         Some([(variable, (lower, last)), (variable, (last + 1.0, upper))])
     }
 }

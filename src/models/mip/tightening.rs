@@ -1,9 +1,11 @@
 //! Bounds that the rows imply, and big-Ms cut down to them (Savelsbergh 1994).
 
-use hublab_methods::linear::{Program, Row};
+use std::collections::BTreeSet;
+
+use hublab_methods::linear::{Program, Row, Variable};
 
 use super::check::{self, LAST_DIGITS};
-use super::units::{INFINITE, Sizes};
+use super::units::{INFINITE, Sizes, root};
 
 /// A continuous bound is loosened by only this share of the numbers involved: a big-M of 18 plus a tolerance misleads HiGHS.
 const LAST_BITS: f64 = 1e-14;
@@ -15,7 +17,7 @@ const WORTHWHILE: f64 = 0.01;
 /// A big-M that could shrink below this share of an ordinary term becomes one, as the rest may be rounding.
 const LEAST_EXCESS: f64 = 1e-3;
 /// A wider bound is left implied, as HiGHS counts an integer's values in 32 bits.
-const WIDEST_INTEGER: f64 = 1e8;
+const WIDEST_INTEGER: f64 = 1e7;
 
 pub enum Conflict {
     Row(usize),
@@ -124,6 +126,27 @@ fn difference(side: f64, taken: f64) -> f64 {
         size if size < WORTHWHILE * taken.abs() && steps >= 1.0 && steps.is_finite() => (rest * steps).round() / steps,
         _ => rest,
     }
+}
+
+/// The integers that may run beyond what solvers can count, in a program that has been tightened. A huge side takes the
+/// variables of its row there unless a bound stops them, and those take the variables of their other rows.
+pub fn far_integers(Program { variables, rows, .. }: &Program, sizes: &Sizes) -> Vec<usize> {
+    let far = |at: usize| WIDEST_INTEGER * if variables[at].is_integer() { 1.0 } else { sizes.ordinary[at] };
+    let is_wide = |&at: &usize| {
+        let Variable { lower, upper, .. } = variables[at];
+        lower < upper && upper.max(-lower) >= far(at)
+    };
+    let (mut parents, mut driven) = (Vec::from_iter(0..variables.len()), Vec::new());
+    for row in rows {
+        let mut group = None;
+        for &(at, coefficient) in row.terms.iter().filter(|term| is_wide(&term.0)) {
+            let own = root(&mut parents, at);
+            parents[own] = *group.get_or_insert(own);
+            driven.extend(sides(row).any(|side| side.1.abs() >= far(at) * coefficient.abs()).then_some(at));
+        }
+    }
+    let driven = BTreeSet::from_iter(driven.into_iter().map(|at| root(&mut parents, at)));
+    (0..variables.len()).filter(|&at| variables[at].is_integer() && driven.contains(&root(&mut parents, at))).collect()
 }
 
 /// Moves the terms of the fixed integers to the rows' sides, and drops the rows that they meet alone.
