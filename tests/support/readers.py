@@ -22,7 +22,23 @@ import pyomo.environ as pyomo
 import pyscipopt
 
 INF = math.inf
-NAMES = ["x", "e1", "E2", "bin", "gen", "st", "max", "name", "bound", "rhs", "flow_a", "open(1,2)", "a.b", "y#3", "Long_" * 6]
+NAMES = [
+    "x",
+    "e1",
+    "E2",
+    "bin",
+    "gen",
+    "st",
+    "max",
+    "name",
+    "bound",
+    "rhs",
+    "flow_a",
+    "open(1,2)",
+    "a.b",
+    "y#3",
+    "Long_" * 6,
+]
 BOUNDS = [(0, INF), (0, 1), (2, INF), (-3, INF), (-INF, INF), (-INF, 4), (-INF, -2), (-5, -1), (3, 3), (0, 7), (1, 6)]
 
 
@@ -38,7 +54,9 @@ class Model:
     def canonical(self) -> tuple:
         """Without the order or the names of rows, and with each side of a row by itself."""
         size = lambda value: math.copysign(INF, value) if abs(value) >= 1e20 else round(value, 9)
-        columns = {name: (size(cost), size(low), size(high), whole) for name, (cost, low, high, whole) in self.columns.items()}
+        columns = {
+            name: (size(cost), size(low), size(high), whole) for name, (cost, low, high, whole) in self.columns.items()
+        }
         sides = [
             (sorted((name, size(value)) for name, value in terms.items() if value), end, size(side))
             for low, terms, high in self.rows
@@ -51,7 +69,9 @@ class Model:
 def draw(rng: random.Random) -> Model:
     """Feasible and bounded, since rows hold each variable near a point within its bounds."""
     number = lambda: rng.choice([-1, 1]) * rng.choice([1, 2, 7, 0.25, 12.5, 300])
-    columns = {name: (number(), *rng.choice(BOUNDS), rng.random() < 0.5) for name in rng.sample(NAMES, rng.randint(2, 7))}
+    columns = {
+        name: (number(), *rng.choice(BOUNDS), rng.random() < 0.5) for name in rng.sample(NAMES, rng.randint(2, 7))
+    }
     point = {name: min(max(rng.randint(-4, 4), low), high) for name, (_, low, high, _) in columns.items()}
     rows = [(value - 9, {name: 1.0}, value + 9) for name, value in point.items()]
     for _ in range(rng.randint(1, 4)):
@@ -68,10 +88,14 @@ def finite(value: float) -> float | None:
 
 def with_pulp(model: Model) -> None:
     problem = pulp.LpProblem("m", pulp.LpMaximize if model.is_maximized else pulp.LpMinimize)
-    make = lambda name, _, low, high, whole: pulp.LpVariable(name, finite(low), finite(high), "Integer" if whole else "Continuous")
+    make = lambda name, _, low, high, whole: pulp.LpVariable(
+        name, finite(low), finite(high), "Integer" if whole else "Continuous"
+    )
     variables = {name: make(name, *column) for name, column in model.columns.items()}
     # PuLP writes no constant.
-    problem += pulp.lpSum(column[0] * variables[name] for name, column in model.columns.items()) + model.constant * make("one", 0, 1, 1, False)
+    problem += pulp.lpSum(
+        column[0] * variables[name] for name, column in model.columns.items()
+    ) + model.constant * make("one", 0, 1, 1, False)
     for low, terms, high in model.rows:
         total = pulp.lpSum(factor * variables[name] for name, factor in terms.items())
         for row in sides_of(total, low, high):
@@ -107,7 +131,9 @@ def with_pyomo(model: Model) -> None:
 def in_scip(model: Model, rename: Callable[[str], str]) -> pyscipopt.Model:
     scip = pyscipopt.Model()
     scip.hideOutput()
-    add = lambda name, cost, low, high, whole: scip.addVar(rename(name), "I" if whole else "C", finite(low), finite(high), cost)
+    add = lambda name, cost, low, high, whole: scip.addVar(
+        rename(name), "I" if whole else "C", finite(low), finite(high), cost
+    )
     variables = {name: add(name, *column) for name, column in model.columns.items()}
     for low, terms, high in model.rows:
         total = pyscipopt.quicksum(factor * variables[name] for name, factor in terms.items())
@@ -127,7 +153,9 @@ def write_source(model: Model, constant: float) -> None:
     """For CBC and GLPK to copy. Neither writes a sense in MPS, so it is a minimisation."""
     sign = -1 if model.is_maximized else 1
     columns = {name: (sign * cost, *rest) for name, (cost, *rest) in model.columns.items()}
-    in_scip(Model(columns, model.rows, sign * constant, False), lambda name: f"{name}_").writeProblem("source.mps", verbose=False)
+    in_scip(Model(columns, model.rows, sign * constant, False), lambda name: f"{name}_").writeProblem(
+        "source.mps", verbose=False
+    )
     text = Path("source.mps").read_text()
     Path("source.mps").write_text("NAME source FREE\n" + text[text.index("ROWS") :] + "\n")
 
@@ -141,7 +169,18 @@ def with_cbc(model: Model) -> None:
 
 def with_glpk(model: Model) -> None:
     write_source(model, -model.constant)
-    call("glpsol", "--freemps", "source.mps", "--check", "--wlp", "glpk.lp", "--wfreemps", "glpk.mps", "--wmps", "glpk-fixed.mps")
+    call(
+        "glpsol",
+        "--freemps",
+        "source.mps",
+        "--check",
+        "--wlp",
+        "glpk.lp",
+        "--wfreemps",
+        "glpk.mps",
+        "--wmps",
+        "glpk-fixed.mps",
+    )
 
 
 def call(*words: str) -> None:
@@ -155,10 +194,16 @@ def read_with_highs(file: str) -> Model | None:
         return None
     lp = highs.getLp()
     wholes = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False] * lp.num_col_
-    columns = dict(zip(lp.col_names_, zip(map(float, lp.col_cost_), lp.col_lower_, lp.col_upper_, wholes)))
-    rows, matrix = [(low, {}, high) for low, high in zip(lp.row_lower_, lp.row_upper_)], lp.a_matrix_
-    for name, start, end in zip(lp.col_names_, matrix.start_, matrix.start_[1:]):
-        for row, value in zip(matrix.index_[start:end], matrix.value_[start:end]):
+    columns = dict(
+        zip(
+            lp.col_names_,
+            zip(map(float, lp.col_cost_), lp.col_lower_, lp.col_upper_, wholes, strict=True),
+            strict=False,
+        )
+    )
+    rows, matrix = [(low, {}, high) for low, high in zip(lp.row_lower_, lp.row_upper_, strict=True)], lp.a_matrix_
+    for name, start, end in zip(lp.col_names_, matrix.start_[:-1], matrix.start_[1:], strict=True):
+        for row, value in zip(matrix.index_[start:end], matrix.value_[start:end], strict=True):
             rows[row][1][name] = value
     return Model(columns, rows, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize)
 
@@ -183,7 +228,9 @@ def optimum(model: Model) -> float | None:
 
 
 def judge(hublab: str, file: str, meant: float) -> str:
-    if subprocess.run([hublab, "convert", file, "--out", "read.mps"], stdout=subprocess.DEVNULL).returncode:
+    if subprocess.run(
+        [hublab, "convert", file, "--out", "read.mps"], stdout=subprocess.DEVNULL, check=False
+    ).returncode:
         return "FAILED: refused"
     own, others = read_with_scip("read.mps"), [read_with_highs(file), read_with_scip(file)]
     found = optimum(own)

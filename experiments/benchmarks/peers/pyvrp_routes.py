@@ -22,7 +22,9 @@ def main() -> None:
             for node in customers
         ],
         depots=[pyvrp.Depot(satellite - 1)],
-        vehicle_types=[pyvrp.VehicleType(data.get("vehicles", len(customers)), capacity=[round(data["second_capacity"])])],
+        vehicle_types=[
+            pyvrp.VehicleType(data.get("vehicles", len(customers)), capacity=[round(data["second_capacity"])])
+        ],
         distance_matrices=[costs],
         duration_matrices=[np.zeros_like(costs)],
     )
