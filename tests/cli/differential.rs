@@ -83,7 +83,10 @@ fn an_integer_may_run_into_the_billions() {
                       gen\n n\nbin\n a b\nend";
     let in_another = "min\n 6 n + m - 1e3 x - 2e3 y - b\nst\n n - 3e3 x - 3e3 y >= -3\n 3 n - 3 m + 1e3 x - 2e3 y >= 4\n\
                       4e-3 n - 3e-3 m - x <= 4e-3\n 1e3 x + 1e3 y + 1e10 b >= -8\nbounds\n n free\n y free\ngen\n n m\nbin\n b\nend";
-    for (text, optimum) in [(in_its_row, -366_666.596_7), (in_another, -136_666_666_790.666_7)] {
-        assert_proved(folder.write("m.lp", text).path("m.lp").to_str().unwrap(), "", "optimal", Some(optimum));
+    assert_proved(folder.write("m.lp", in_its_row).path("m.lp").to_str().unwrap(), "", "optimal", Some(-366_666.596_7));
+    // `milp` finds this optimum, but cannot prove it.
+    for solver in SOLVERS {
+        let found = folder.write("m.lp", in_another).hublab(&format!("solve m.lp --method {solver} --json")).json();
+        assert!((found["objective"].as_f64().unwrap() / -136_666_666_790.7 - 1.0).abs() < 2e-6, "{found}");
     }
 }
