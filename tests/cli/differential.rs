@@ -90,3 +90,8 @@ fn an_integer_may_run_into_the_billions() {
         assert!((found["objective"].as_f64().unwrap() / -136_666_666_790.7 - 1.0).abs() < 2e-6, "{found}");
     }
 }
+
+#[test]
+fn the_rounding_of_a_big_m_that_cancels_buys_no_better_objective() {
+    assert_proved(&model("cancelling"), "", "optimal", Some(131.0));
+}

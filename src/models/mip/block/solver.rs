@@ -95,13 +95,12 @@ impl Solver {
             return Some(relaxed);
         }
         // A point on the edge of a feasibility cut is feasible but for rounding, and needs its cost.
-        let widen = |&[lower, upper]: &[f64; 2]| [lower - 2.0 * LEAST_VIOLATION, upper + 2.0 * LEAST_VIOLATION];
-        let wider = Limits {
-            bounds: limits.bounds.clone(),
-            sides: limits.sides.iter().map(widen).collect(),
-            active: Vec::new(),
-        };
-        self.solve_for(Goal::Cost, part, &wider, clock).ok()
+        // The least margin comes first, since the solution uses all of it and so undercuts the true cost.
+        [relaxed.violation, LEAST_VIOLATION].into_iter().find_map(|margin| {
+            let sides = limits.sides.iter().map(|&[lower, upper]| [lower - 2.0 * margin, upper + 2.0 * margin]);
+            let wider = Limits { bounds: limits.bounds.clone(), sides: sides.collect(), active: Vec::new() };
+            self.solve_for(Goal::Cost, part, &wider, clock).ok()
+        })
     }
 }
 
