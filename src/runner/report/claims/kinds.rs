@@ -36,7 +36,10 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
         (.., Some(doubt)) => (Verdict::Undecided, format!("{evidence}, but {doubt}")),
         // A comparison counts such runs against their solver.
         (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), ..) => (verdict, evidence),
-        (_, 0, _) if runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict) => {
+        (_, 0, _)
+            if verdict != Verdict::Undecided
+                && runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict) =>
+        {
             (Verdict::Undecided, format!("{evidence}, but that turns on the cost of runs that failed or timed out"))
         }
         (_, 0, _) => (verdict, evidence),
