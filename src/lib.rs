@@ -39,7 +39,7 @@ pub mod model {
         Evaluation, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
     };
     pub use hublab_methods::Tracker;
-    pub use hublab_methods::benders::{Cut, Decomposition, Query};
+    pub use hublab_methods::benders::{Cut, Decomposed, Decomposition, Query};
     pub use hublab_methods::evolution::{Encoding, Fitness};
     pub use hublab_methods::linear::{Domain, Program, Row, TooLarge};
     pub use hublab_methods::milp::Formulation;

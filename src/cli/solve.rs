@@ -111,6 +111,7 @@ fn as_json(answer: &Answer) -> Json {
         "named_solution": named_solution(answer),
         "costs": answer.plan.as_ref().map(|plan| Json::from_iter(plan.costs.iter().copied())),
         "found_by": outcome.found_by,
+        "proved_by": outcome.proved_by,
         "message": outcome.message,
         "stop": outcome.stop,
         "iterations": last.map(|last| last.iteration),
@@ -129,6 +130,7 @@ fn as_text(answer: &Answer) -> String {
     lines.extend(numbers.into_iter().filter_map(|(name, value)| Some((name.into(), short(value?)))));
     lines.push(("seconds".into(), format!("{:.3}", outcome.seconds)));
     lines.extend(outcome.found_by.iter().map(|finder| ("found_by".into(), finder.to_string())));
+    lines.extend(outcome.proved_by.iter().map(|prover| ("proved_by".into(), prover.to_string())));
     lines.extend(outcome.message.iter().map(|message| ("note".into(), message.clone())));
     lines.extend(outcome.metrics.iter().map(|(name, value)| (name.clone(), short(*value))));
     for (key, field) in named.as_ref().or(outcome.solution.as_ref()).and_then(Json::as_object).into_iter().flatten() {

@@ -82,6 +82,9 @@ pub struct Outcome {
     /// The built-in method that found the solution, or the helper that did so for it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub found_by: Option<Box<str>>,
+    /// What closed most of an exact method's gap, if it ended in a proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proved_by: Option<Box<str>>,
     /// The objective is the checker's own.
     pub checked: bool,
     pub message: Option<String>,
@@ -103,6 +106,7 @@ impl Default for Outcome {
             seconds: 0.0,
             solution: None,
             found_by: None,
+            proved_by: None,
             checked: false,
             message: None,
             is_too_large: false,

@@ -37,12 +37,6 @@ pub trait Formulation {
         false
     }
 
-    /// Whether anybody may have written it. Then an optimum that came cheaply is worth a second opinion, and a point that
-    /// `decode` fails on may not be excluded by its binaries.
-    fn is_arbitrary(&self) -> bool {
-        false
-    }
-
     /// The integer variables that are one in `solution`; a variable listed twice is two.
     fn encode(&self, solution: &Self::Solution) -> Vec<usize>;
 
@@ -65,9 +59,10 @@ pub fn run<F: Formulation>(
     precision: Precision,
     tracker: &mut Tracker<F::Solution>,
 ) -> Result<(), Trouble> {
+    tracker.credit_proof("HiGHS");
     tracker.report("variables", program.variables.len() as f64);
     tracker.report("constraints", program.all_rows().count() as f64);
-    let (mut highs, unit) = load_for_proof(program, threads, precision, formulation.is_arbitrary());
+    let (mut highs, unit) = load_for_proof(program, threads, precision);
     if formulation.prefers_branching() {
         prefer_branching(&mut highs);
     }
@@ -97,12 +92,12 @@ pub fn run<F: Formulation>(
         match (verdict, rejected) {
             (Verdict::Optimal, Some(point)) => {
                 accept_bound(bound, precision, tracker)?;
-                if formulation.is_arbitrary() {
+                if program.is_arbitrary {
                     return Err(Trouble::Unsettled);
                 }
                 highs.add_rows(&[Row::no_good(&program.variables, &point)], |variable| variable);
             }
-            (Verdict::Optimal, None) if formulation.is_arbitrary() => {
+            (Verdict::Optimal, None) if program.is_arbitrary => {
                 has_second_opinion(&mut highs, program, precision, tracker.clock())
                     .then(|| offer(tracker, &highs.values()));
                 return accept_bound(bound, precision, tracker);
@@ -177,8 +172,8 @@ pub fn load(program: &Program, threads: usize, precision: Precision) -> Highs {
 }
 
 /// As `load`, with tolerances that are fine enough for an arbitrary program's numbers. Also returns the unit of its costs.
-pub fn load_for_proof(program: &Program, threads: usize, precision: Precision, is_arbitrary: bool) -> (Highs, f64) {
-    if !is_arbitrary {
+pub fn load_for_proof(program: &Program, threads: usize, precision: Precision) -> (Highs, f64) {
+    if !program.is_arbitrary {
         return (load(program, threads, precision), precision.unit);
     }
     let precision = precision.resolving(&program.variables);

@@ -1,19 +1,19 @@
 //! The textbook loop: solve the integer master, solve the subproblems, add their cuts.
 
+use super::Halt;
 use super::master::in_units;
 use super::oracle::Oracle;
-use super::{Decomposition, Halt};
 use crate::linear::{Program, Verdict};
 use crate::{Precision, Trouble, milp};
 
 /// The master's gap as a share of the run's: small enough that its bound can close the run's.
 const MASTER_GAP_SHARE: f64 = 0.1;
 
-pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) -> Result<(), Halt> {
+pub fn solve<S: Clone + Send>(mut master: Program, oracle: &mut Oracle<'_, S>) -> Result<(), Halt> {
     let precision = oracle.precision;
     in_units(&mut master, precision.unit);
     let own = Precision { unit: 1.0, gap: MASTER_GAP_SHARE * precision.gap, ..precision };
-    let (mut highs, unit) = milp::load_for_proof(&master, 1, own, D::IS_ARBITRARY);
+    let (mut highs, unit) = milp::load_for_proof(&master, 1, own);
     milp::prefer_branching(&mut highs);
     let (mut has_excluded, mut last_cuts) = (false, Vec::new());
     loop {
@@ -38,7 +38,7 @@ pub fn solve<D: Decomposition>(mut master: Program, oracle: &mut Oracle<'_, D>) 
         milp::accept_bound(bound, precision, oracle.tracker).map_err(Halt::Trouble)?;
         oracle.tracker.record();
         if oracle.closes(bound) {
-            let is_refuted = D::IS_ARBITRARY
+            let is_refuted = master.is_arbitrary
                 && milp::has_second_opinion(&mut highs, &master, precision, oracle.tracker.clock())
                 && !oracle.closes(highs.objective() * unit * precision.unit);
             return if is_refuted { Err(Halt::Trouble(Trouble::Refuted)) } else { Ok(()) };

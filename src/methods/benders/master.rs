@@ -14,7 +14,7 @@ const PATIENCE: u32 = 6;
 /// Older cuts are forgotten beyond this many coefficients, since every solve scans them.
 const POOL_TERMS: usize = 1_000_000;
 /// Stands in for a missing upper bound where rounding leaves a reduced cost just below zero. No load, time or
-/// estimate of a restated instance gets this large.
+/// θ of a restated instance gets this large.
 const REACH: f64 = 32.0 * TYPICAL_OBJECTIVE;
 /// How far below the cutoff, relatively, a recomputed bound may lie and still rule a node out.
 const CUTOFF_SLACK: f64 = 1e-8;
@@ -66,11 +66,11 @@ pub struct Pressure {
     pub rise: f64,
 }
 
-/// Expresses all costs in `unit`, which estimates count in from the start.
+/// Expresses all costs in `unit`, which the θ count in from the start.
 pub fn in_units(program: &mut Program, unit: f64) {
     program.offset /= unit;
     for variable in &mut program.variables {
-        if variable.domain == Domain::Estimate { variable.lower /= unit } else { variable.cost /= unit }
+        if variable.domain == Domain::Recourse { variable.lower /= unit } else { variable.cost /= unit }
     }
     if let Some(floor) = program.floor.take() {
         let costs = program.variables.iter().map(|variable| variable.cost).enumerate();
@@ -127,7 +127,7 @@ impl Master {
     }
 
     /// The LP of a subtree, in which the present bounds hold throughout and more is eliminated.
-    pub fn narrowed(&mut self, is_eliminated: &[bool]) -> Self {
+    pub fn restarted(&mut self, is_eliminated: &[bool]) -> Self {
         let mut copy = self.unloaded();
         for &index in &self.columns {
             let variable = &mut copy.variables[index];

@@ -9,24 +9,31 @@
 //! a·x ≤ b                     feasibility cuts, where a subproblem has no solution
 //! ```
 //!
-//! The θ are called estimates.
+//! The θ are the recourse variables. A model supplies the master and the cuts. A `heuristic`, a `reduction` test and an
+//! `enumeration` are optional parts.
 
 mod branching;
+mod enumeration;
+mod heuristic;
 mod iterative;
 mod master;
 mod options;
 mod oracle;
+mod reduction;
 mod root;
 mod rounds;
 mod tree;
 
-use super::linear::{Program, Row};
+use super::linear::{Program, Row, TooLarge};
 use super::{Clock, Precision, Team, Tracker, Trouble};
 use master::Master;
 use oracle::Oracle;
 
+pub use enumeration::{Enumeration, Remainder};
+pub use heuristic::Heuristic;
 pub use options::{Accelerations, Options};
-pub use oracle::Screen;
+pub use oracle::Search;
+pub use reduction::{LinearBound, ReductionTest};
 
 /// The core point's share in a subproblem: enough to choose among tied duals, and too little to loosen a cut.
 /// One solve then stands in for Magnanti and Wong's two, as in Sherali and Lunday (2013).
@@ -39,9 +46,9 @@ pub const LEAST_SHORTFALL: f64 = 1e-9;
 /// A row that every solution meets.
 #[derive(Debug, Clone)]
 pub enum Cut {
-    /// `estimate ≥ constant + Σ coefficient · variable`, where a variable may be another estimate.
+    /// `theta ≥ constant + Σ coefficient · variable`, where a variable may be another θ.
     Optimality {
-        estimate: usize,
+        theta: usize,
         constant: f64,
         terms: Vec<(usize, f64)>,
     },
@@ -57,14 +64,14 @@ pub struct Query<'a> {
     /// (Magnanti and Wong 1981).
     pub core: Option<&'a [f64]>,
     /// It lies between the master's point and the core.
-    pub is_inward: bool,
+    pub is_in_out: bool,
     /// Then the cuts must be tight: they price the design exactly, or exclude it.
     pub is_integral: bool,
     /// Eliminated variables are zero for good, and cuts need not hold where they are not.
     pub is_eliminated: &'a [bool],
     /// A design that is shown to cost at least this needs no exact price.
     pub cutoff: f64,
-    /// What one of an estimate costs, in `point`.
+    /// What a unit of a θ costs, in `point`.
     pub unit: f64,
     /// Subproblems may return early once this is up.
     pub clock: Clock,
@@ -84,138 +91,76 @@ impl Query<'_> {
     }
 }
 
-/// Every solution costs at least `constant + Σ costs · variable`.
-///
-/// It prices in all cuts and all rows but the lazy ones, whose structure a model can exploit better than the LP.
-pub struct LinearBound {
-    pub constant: f64,
-    pub costs: Vec<f64>,
-}
-
-/// What is left to decide in a node of the tree.
-pub struct Remainder<'a> {
-    /// A variable's lower and upper bound.
-    pub bounds: &'a dyn Fn(usize) -> (f64, f64),
-    /// From the node's LP.
-    pub linear_bound: &'a dyn Fn() -> LinearBound,
-    /// How many nodes the tree has solved. The more, the more work is worth spending to end one.
-    pub solved: usize,
-    /// The run needs no bound closer to the best solution than this share.
-    pub gap: f64,
-}
-
-/// How long to go on cutting before branching.
+/// How to cut, and when to branch instead.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct Strategy {
     /// A round at the root that closes less of the remaining gap has stalled.
     pub stall: f64,
     /// Stalls in a row after which the LP's own point is separated, and after which branching pays better than cutting.
     pub stalls: [usize; 2],
     /// How far towards the core the root and the other nodes separate: further is steadier, but cuts less deeply.
-    pub inward: [f64; 2],
+    pub in_out: [f64; 2],
     /// Rounds of cuts at the fractional points of one node below the root.
     pub node_rounds: usize,
     /// For each side of a variable that is probed before branching.
     pub probe_pivots: i32,
-    /// A smaller tree is left to the cuts alone.
-    pub least_nodes_to_exhaust: usize,
+    /// Whether one row may exclude the design just tried: it is binary, and its best solution is known.
+    pub no_good_cuts: bool,
 }
 
-impl Effort {
-    /// For many estimates, whose bound rises in a few rounds.
-    pub const USUAL: Self = Self {
-        stall: 0.02,
-        stalls: [2, 3],
-        inward: [0.5, 0.0],
-        node_rounds: 2,
-        probe_pivots: 60,
-        least_nodes_to_exhaust: 16,
-    };
+impl Strategy {
+    /// For many θ, whose bound rises in a few rounds.
+    pub const USUAL: Self =
+        Self { stall: 0.02, stalls: [2, 3], in_out: [0.5, 0.0], node_rounds: 2, probe_pivots: 60, no_good_cuts: true };
 }
 
-pub trait Decomposition: Send {
-    type Solution: Clone + Send;
-
-    /// Anybody may have written the model, so HiGHS's tolerances must follow the master's numbers.
-    const IS_ARBITRARY: bool = false;
-
-    /// Whether a subtree may count what is zero within it as eliminated. Then nothing may be remembered of what was.
-    fn can_narrow(&self) -> bool {
-        false
-    }
-
-    fn effort(&self) -> Effort {
-        Effort::USUAL
-    }
-
-    /// Before the master exists: variables that are zero in every solution within the cutoff.
-    fn screen(&mut self, _screen: &mut Screen<'_, Self::Solution>) -> Vec<usize> {
-        Vec::new()
-    }
-
-    /// About how many coefficients the master comes to hold, if that depends on what is eliminated.
-    fn size(&self, _is_eliminated: &[bool]) -> f64 {
-        0.0
-    }
-
-    /// Offers the best solution of a node in which few enough designs are left to try each. True if it did.
-    ///
-    /// It is the subproblem of logic-based Benders (Hooker and Ottosson 2003), for trees that linear cuts do not close.
-    fn exhaust(&mut self, _node: &Remainder<'_>, _tracker: &mut Tracker<Self::Solution>) -> bool {
-        false
-    }
-
-    /// A heuristic of its own, called after each node with the master's point there.
-    fn improve(&mut self, _point: &[f64], _tracker: &mut Tracker<Self::Solution>) {}
-
-    /// A feasible solution near a fractional point. It may take long, as it is asked for less often while it fails.
-    fn rounding(&mut self, _query: &Query<'_>) -> Option<(f64, Self::Solution)> {
-        None
-    }
-
-    /// Whether every variable of the design is binary, so that one row can exclude a design that has been tried.
-    fn is_binary(&self) -> bool {
-        true
-    }
-
-    /// Figures of its own, for `runs.csv`.
-    fn figures(&self) -> Vec<(&'static str, f64)> {
-        Vec::new()
-    }
-
+/// The subproblems of a model whose solutions are `S`.
+pub trait Decomposition<S>: Send {
     /// A point well inside the master's region, leaning towards `start`.
-    fn core(&self, start: Option<&Self::Solution>) -> Vec<f64>;
+    fn core(&self, start: Option<&S>) -> Vec<f64>;
 
     /// Solves the subproblems.
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>);
 
     /// A feasible solution with its objective. At an integral point it is the best with those binary variables, if
     /// there is any.
-    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Self::Solution)>;
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, S)>;
 
-    /// Binary variables that are zero in every solution of at most `cutoff`.
-    fn eliminate(&mut self, _bound: &LinearBound, _cutoff: f64, _query: &Query<'_>) -> Vec<usize> {
-        Vec::new()
+    fn strategy(&self) -> Strategy {
+        Strategy::USUAL
+    }
+
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<S>> {
+        None
+    }
+
+    fn reduction_test(&mut self) -> Option<&mut dyn ReductionTest<S>> {
+        None
+    }
+
+    fn enumeration(&mut self) -> Option<&mut dyn Enumeration<S>> {
+        None
     }
 }
 
+pub type Subproblems<'a, S> = Box<dyn Decomposition<S> + 'a>;
+/// A master with its subproblems.
+pub type Decomposed<'a, S> = Result<(Program, Subproblems<'a, S>), TooLarge>;
+
 /// `another` builds the same subproblems again, for a further thread.
-pub fn run<D: Decomposition>(
-    mut master: Program,
-    decomposition: D,
-    another: impl Fn() -> Option<D> + Sync,
+pub fn run<'a, S: Clone + Send>(
+    (mut master, subproblems): (Program, Subproblems<'a, S>),
+    another: impl Fn() -> Option<Subproblems<'a, S>> + Sync,
     options: Accelerations,
     precision: Precision,
-    tracker: &mut Tracker<D::Solution>,
+    tracker: &'a mut Tracker<S>,
 ) -> Result<(), Trouble> {
     tracker.report("variables", master.variables.len() as f64);
-    decomposition.figures().into_iter().for_each(|(name, value)| tracker.report(name, value));
-    let mut oracle = Oracle::new(decomposition, &master, options, precision, tracker);
-    if oracle.screen(&mut master)? {
-        oracle.report();
-        return Ok(());
-    }
-    let outcome = if options.single_tree {
+    master.figures.iter().for_each(|&(name, value)| tracker.report(name, value));
+    let mut oracle = Oracle::new(subproblems, &master, options, precision, tracker);
+    let outcome = if oracle.presolve(&mut master)? {
+        Ok(())
+    } else if options.single_tree {
         rounds::search(master, &mut oracle, another)
     } else {
         iterative::solve(master, &mut oracle)
@@ -226,6 +171,11 @@ pub fn run<D: Decomposition>(
         Ok(()) | Err(Halt::Stopped) => Ok(()),
     }
 }
+
+/// What `proved_by` says of a proof.
+const BY_CUTS: &str = "cuts";
+const BY_REDUCTION_TEST: &str = "reduction test";
+const BY_ENUMERATION: &str = "enumeration";
 
 /// The bound of a program's LP, recomputed from its duals.
 pub fn linear_bound(program: Program, precision: Precision, clock: Clock) -> Option<f64> {

@@ -1,6 +1,8 @@
 //! Puts the master's points to the subproblems, and turns their answers into scaled rows.
 
-use super::{Accelerations, Cut, Decomposition, Effort, Halt, LinearBound, Query, Remainder};
+use super::heuristic::LP_HEURISTIC;
+use super::{Accelerations, Cut, Decomposition, Halt, LinearBound, Query, Remainder, Strategy, Subproblems};
+use super::{BY_CUTS, BY_ENUMERATION, BY_REDUCTION_TEST};
 use crate::linear::{Domain, Program, Row, TooLarge, Variable};
 use crate::{Precision, Tracker, positive_or_one};
 
@@ -17,17 +19,14 @@ const CUTOFF_MARGIN: f64 = 1e-8;
 const WORTHWHILE: f64 = 0.01;
 /// The most fractional points between two roundings.
 const LONGEST_PAUSE: u32 = 128;
-/// Gets the credit for solutions made from fractional points.
-const LP_HEURISTIC: &str = "LP heuristic";
 
-/// What a decomposition has before the master exists.
-pub struct Screen<'a, S> {
+/// The run, as a reduction test or an enumeration sees it.
+pub struct Search<'a, S> {
     pub tracker: &'a mut Tracker<S>,
-    pub is_eliminated: &'a [bool],
-    precision: Precision,
+    pub precision: Precision,
 }
 
-impl<S: Clone> Screen<'_, S> {
+impl<S: Clone> Search<'_, S> {
     pub fn cutoff(&self) -> f64 {
         cutoff(self.tracker.best_objective(), self.precision)
     }
@@ -47,19 +46,20 @@ fn cutoff(best: f64, precision: Precision) -> f64 {
     best + CUTOFF_MARGIN * best.abs().max(precision.least_size())
 }
 
-pub struct Oracle<'a, D: Decomposition> {
-    decomposition: D,
+pub struct Oracle<'a, S> {
+    decomposition: Subproblems<'a, S>,
     pub options: Accelerations,
-    pub effort: Effort,
-    pub tracker: &'a mut Tracker<D::Solution>,
-    /// The master counts costs, and its estimates, in its unit.
+    pub strategy: Strategy,
+    pub tracker: &'a mut Tracker<S>,
+    /// The master counts costs, and its θ, in its unit.
     pub precision: Precision,
     pub is_eliminated: Vec<bool>,
     core: Vec<f64>,
     integers: Vec<usize>,
     /// By variable, at the root.
     lower: Vec<f64>,
-    is_estimate: Vec<bool>,
+    is_theta: Vec<bool>,
+    is_arbitrary: bool,
     /// How many optimality and feasibility cuts were added.
     added: [usize; 2],
     /// The fractional points to pass between roundings, and those passed since the last.
@@ -67,13 +67,13 @@ pub struct Oracle<'a, D: Decomposition> {
     paused: u32,
 }
 
-impl<'a, D: Decomposition> Oracle<'a, D> {
+impl<'a, S: Clone> Oracle<'a, S> {
     pub fn new(
-        decomposition: D,
+        decomposition: Subproblems<'a, S>,
         master: &Program,
         options: Accelerations,
         precision: Precision,
-        tracker: &'a mut Tracker<D::Solution>,
+        tracker: &'a mut Tracker<S>,
     ) -> Self {
         let variables = &master.variables;
         Self {
@@ -81,11 +81,12 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
             is_eliminated: vec![false; variables.len()],
             integers: (0..variables.len()).filter(|&index| variables[index].is_integer()).collect(),
             lower: variables.iter().map(|variable| variable.lower).collect(),
-            is_estimate: variables.iter().map(|variable| variable.domain == Domain::Estimate).collect(),
+            is_theta: variables.iter().map(|variable| variable.domain == Domain::Recourse).collect(),
+            is_arbitrary: master.is_arbitrary,
             added: [0; 2],
             pause: 0,
             paused: 0,
-            effort: decomposition.effort(),
+            strategy: decomposition.strategy(),
             decomposition,
             options,
             precision,
@@ -94,18 +95,19 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
     }
 
     /// For another thread, with its own subproblems and a fork of the tracker.
-    pub fn sibling<'b>(&self, decomposition: D, tracker: &'b mut Tracker<D::Solution>) -> Oracle<'b, D> {
+    pub fn sibling<'b>(&self, decomposition: Subproblems<'b, S>, tracker: &'b mut Tracker<S>) -> Oracle<'b, S> {
         Oracle {
             decomposition,
             tracker,
             options: self.options,
-            effort: self.effort,
+            strategy: self.strategy,
             precision: self.precision,
             is_eliminated: self.is_eliminated.clone(),
             core: self.core.clone(),
             integers: self.integers.clone(),
             lower: self.lower.clone(),
-            is_estimate: self.is_estimate.clone(),
+            is_theta: self.is_theta.clone(),
+            is_arbitrary: self.is_arbitrary,
             added: [0; 2],
             pause: self.pause,
             paused: 0,
@@ -113,24 +115,33 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
     }
 
     /// Takes over a sibling's solution and counts.
-    pub fn join(&mut self, sibling: &mut Oracle<'_, D>) {
+    pub fn join(&mut self, sibling: &mut Oracle<'_, S>) {
         self.tracker.join(sibling.tracker);
         self.added = [0, 1].map(|kind| self.added[kind] + std::mem::take(&mut sibling.added[kind]));
     }
 
-    /// Takes what the decomposition can rule out by itself out of the `master`, and says whether that settles the instance.
-    pub fn screen(&mut self, master: &mut Program) -> Result<bool, TooLarge> {
+    /// Runs the parts that need no LP, takes what they rule out from the `master`, and says whether they settle the instance.
+    pub fn presolve(&mut self, master: &mut Program) -> Result<bool, TooLarge> {
         if self.options.elimination && self.options.single_tree {
-            let is_zero = Vec::from_iter(
-                master.variables.iter().map(|own| own.is_integer() && own.lower == 0.0 && own.upper == 0.0),
-            );
-            let screen = &mut Screen { tracker: self.tracker, is_eliminated: &is_zero, precision: self.precision };
-            let gone = self.decomposition.screen(screen);
+            let search = &mut Search { tracker: self.tracker, precision: self.precision };
+            let is_zero = |own: &Variable| own.is_integer() && own.lower == 0.0 && own.upper == 0.0;
+            let (is_zero, mut gone) = (Vec::from_iter(master.variables.iter().map(is_zero)), Vec::new());
+            if let Some(test) = self.decomposition.reduction_test() {
+                search.tracker.credit_proof(BY_REDUCTION_TEST);
+                gone = test.before_root(&is_zero, search);
+            }
+            if let Some(enumeration) = self.decomposition.enumeration() {
+                let before = search.tracker.bound();
+                enumeration.before_root(search);
+                if search.tracker.bound() > before {
+                    search.tracker.credit_proof(BY_ENUMERATION);
+                }
+            }
             if !gone.is_empty() {
                 self.is_eliminated = is_zero;
-                gone.into_iter().for_each(|variable| {
-                    (self.is_eliminated[variable], master.variables[variable].upper) = (true, 0.0)
-                });
+                for variable in gone {
+                    (self.is_eliminated[variable], master.variables[variable].upper) = (true, 0.0);
+                }
                 self.core = self.decomposition.core(self.tracker.best_solution().as_ref());
             }
             let is_settled = |bound: f64| bound == f64::INFINITY || self.closes(bound);
@@ -138,11 +149,15 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
                 return Ok(true);
             }
         }
-        TooLarge::check(self.decomposition.size(&self.is_eliminated)).map(|()| false)
+        self.tracker.credit_proof(BY_CUTS);
+        let terms = self.decomposition.reduction_test().map_or(0.0, |test| test.terms_left(&self.is_eliminated));
+        TooLarge::check(terms).map(|()| false)
     }
 
-    pub fn can_narrow(&self) -> bool {
-        self.options.elimination && self.best().is_finite() && self.decomposition.can_narrow()
+    pub fn can_restart(&mut self) -> bool {
+        self.options.elimination
+            && self.best().is_finite()
+            && self.decomposition.reduction_test().is_some_and(|test| test.allows_restarts())
     }
 
     pub fn best(&self) -> f64 {
@@ -170,7 +185,12 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         if self.tracker.clock().is_up() || self.tracker.is_out_of_scale() { Err(Halt::Stopped) } else { Ok(()) }
     }
 
-    fn ask<T>(&mut self, point: &[f64], is_inward: bool, question: impl FnOnce(&mut D, &Query<'_>) -> T) -> T {
+    fn ask<T>(
+        &mut self,
+        point: &[f64],
+        is_in_out: bool,
+        question: impl FnOnce(&mut dyn Decomposition<S>, &Query<'_>) -> T,
+    ) -> T {
         let is_integral = self.is_integral(point);
         let mut point = point.to_vec();
         self.integers.iter().for_each(|&variable| {
@@ -179,11 +199,11 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         });
         let (core, cutoff) = (self.options.pareto_cuts.then_some(self.core.as_slice()), self.cutoff());
         question(
-            &mut self.decomposition,
+            &mut *self.decomposition,
             &Query {
                 point: &point,
                 core,
-                is_inward,
+                is_in_out,
                 is_integral,
                 is_eliminated: &self.is_eliminated,
                 cutoff,
@@ -196,7 +216,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
 
     /// Looks for a solution at or near `point`, and says whether it is a new best.
     pub fn try_solution(&mut self, point: &[f64]) -> bool {
-        let (found, is_integral) = (self.ask(point, false, D::solution), self.is_integral(point));
+        let (found, is_integral) = (self.ask(point, false, |own, query| own.solution(query)), self.is_integral(point));
         let is_new = self.offer(found, (!is_integral).then_some(LP_HEURISTIC));
         is_new || (!is_integral && self.try_rounding(point))
     }
@@ -206,39 +226,44 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         if self.paused <= self.pause {
             return false;
         }
-        let found = self.ask(point, false, D::rounding);
+        let found = self.ask(point, false, |own, query| own.heuristic()?.rounding(query));
         let is_new = self.offer(found, Some(LP_HEURISTIC));
         (self.pause, self.paused) = (if is_new { 0 } else { LONGEST_PAUSE.min(self.pause + 1 + self.pause / 4) }, 0);
         is_new
     }
 
-    fn offer(&mut self, found: Option<(f64, D::Solution)>, helper: Option<&'static str>) -> bool {
+    fn offer(&mut self, found: Option<(f64, S)>, helper: Option<&'static str>) -> bool {
         found.is_some_and(|(objective, solution)| {
             self.tracker.crediting(helper, |tracker| tracker.offer(objective, || solution))
         })
     }
 
     /// Whether the node now has nothing better than the best solution.
-    pub fn exhaust(
+    pub fn enumerate(
         &mut self,
         bounds: impl Fn(usize) -> (f64, f64),
         linear_bound: impl Fn() -> LinearBound,
         solved: usize,
     ) -> bool {
         let bounds = &|variable: usize| if self.is_eliminated[variable] { (0.0, 0.0) } else { bounds(variable) };
-        let node = Remainder { bounds, linear_bound: &linear_bound, solved, gap: USED_GAP * self.precision.gap };
+        let node = Remainder { bounds, linear_bound: &linear_bound, solved };
+        let search = &mut Search { tracker: self.tracker, precision: self.precision };
         self.options.elimination
-            && solved >= self.effort.least_nodes_to_exhaust
-            && self.decomposition.exhaust(&node, self.tracker)
+            && self
+                .decomposition
+                .enumeration()
+                .is_some_and(|own| solved >= own.least_nodes() && own.at_node(&node, search))
     }
 
     pub fn improve(&mut self, point: &[f64]) {
-        self.tracker.crediting(Some(LP_HEURISTIC), |tracker| self.decomposition.improve(point, tracker));
+        if let Some(heuristic) = self.decomposition.heuristic() {
+            self.tracker.crediting(Some(LP_HEURISTIC), |tracker| heuristic.improve(point, tracker));
+        }
     }
 
     /// A row that excludes just this design, if there is one.
     pub fn exclusion(&self, variables: &[Variable], point: &[f64]) -> Option<Row> {
-        self.decomposition.is_binary().then(|| Row::no_good(variables, point))
+        self.decomposition.strategy().no_good_cuts.then(|| Row::no_good(variables, point))
     }
 
     /// Moves the core point halfway to `point`, as Papadakos (2008) does.
@@ -248,22 +273,22 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
 
     /// One Benders iteration: the cuts that `point` violates by a worthwhile part of the gap above `bound`.
     ///
-    /// With `inward` above zero, the subproblems are solved that far towards the core, which damps the master's swings.
+    /// With `in_out` above zero, the subproblems are solved that far towards the core, which damps the master's swings.
     ///
     /// That is the in-out separation of Ben-Ameur and Neto (2007).
-    pub fn cuts(&mut self, point: &[f64], bound: f64, inward: f64) -> Result<Vec<Row>, Halt> {
+    pub fn cuts(&mut self, point: &[f64], bound: f64, in_out: f64) -> Result<Vec<Row>, Halt> {
         let inner: Vec<f64> =
-            point.iter().zip(&self.core).map(|(value, core)| value + inward * (core - value)).collect();
+            point.iter().zip(&self.core).map(|(value, core)| value + in_out * (core - value)).collect();
         let mut cuts = Vec::new();
-        self.ask(&inner, inward > 0.0, |decomposition, query| decomposition.separate(query, &mut cuts));
+        self.ask(&inner, in_out > 0.0, |decomposition, query| decomposition.separate(query, &mut cuts));
         self.may_go_on()?;
         self.tracker.end_iteration();
 
         let (mut optimality, mut feasibility): (Vec<Row>, Vec<Row>) = (Vec::new(), Vec::new());
         for cut in cuts {
             match cut {
-                Cut::Optimality { estimate, constant, terms } => {
-                    optimality.push(self.optimality_row(estimate, constant, terms));
+                Cut::Optimality { theta, constant, terms } => {
+                    optimality.push(self.optimality_row(theta, constant, terms));
                 }
                 Cut::Feasibility(row) => feasibility.push(self.feasibility_row(row)),
                 Cut::Failure => return Err(Halt::UNSETTLED),
@@ -272,7 +297,7 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         if !self.options.multi_cut && !optimality.is_empty() {
             let sum = self.single_cut(&optimality);
             // A large block may answer for its pieces alone, and their sum can hold at a design that is still underpriced.
-            if !(D::IS_ARBITRARY && self.is_integral(point)) || sum.violation(point) > VIOLATION {
+            if !(self.is_arbitrary && self.is_integral(point)) || sum.violation(point) > VIOLATION {
                 optimality = vec![sum];
             }
         }
@@ -289,20 +314,20 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
         Ok(optimality)
     }
 
-    /// The sum of the rows. Of several on one estimate, it takes the last.
+    /// The sum of the rows. Of several on one θ, it takes the last.
     fn single_cut(&self, rows: &[Row]) -> Row {
         let mut rows = Vec::from_iter(rows.iter().rev());
-        rows.dedup_by_key(|row| row.terms.iter().map(|term| term.0).find(|&variable| self.is_estimate[variable]));
+        rows.dedup_by_key(|row| row.terms.iter().map(|term| term.0).find(|&variable| self.is_theta[variable]));
         let lower = rows.iter().map(|row| row.lower).sum();
         Row::at_least(rows.into_iter().flat_map(|row| row.terms.iter().copied()), lower)
     }
 
-    fn optimality_row(&self, estimate: usize, constant: f64, terms: Vec<(usize, f64)>) -> Row {
+    fn optimality_row(&self, theta: usize, constant: f64, terms: Vec<(usize, f64)>) -> Row {
         let unit = self.precision.unit;
         let kept = terms.into_iter().filter(|term| !self.is_eliminated[term.0]);
         Row::at_least(
-            kept.map(|(variable, slope)| (variable, -slope / if self.is_estimate[variable] { 1.0 } else { unit }))
-                .chain([(estimate, 1.0)]),
+            kept.map(|(variable, slope)| (variable, -slope / if self.is_theta[variable] { 1.0 } else { unit }))
+                .chain([(theta, 1.0)]),
             constant / unit,
         )
     }
@@ -316,8 +341,8 @@ impl<'a, D: Decomposition> Oracle<'a, D> {
     }
 
     pub fn eliminate(&mut self, bound: &LinearBound, point: &[f64]) -> Vec<usize> {
-        let cutoff = self.cutoff();
-        self.ask(point, false, |decomposition, query| decomposition.eliminate(bound, cutoff, query))
+        self.ask(point, false, |own, query| own.reduction_test().map(|test| test.after_lp(bound, query)))
+            .unwrap_or_default()
     }
 
     pub fn report(&mut self) {

@@ -2,7 +2,7 @@
 
 use super::master::{Bounds, Master, Pressure};
 use super::oracle::Oracle;
-use super::{Decomposition, Effort, Halt, LinearBound};
+use super::{Halt, LinearBound, Strategy};
 
 /// The gap assumed until there is a solution, as a share of the bound.
 const ASSUMED_GAP: f64 = 0.1;
@@ -44,7 +44,7 @@ impl Prices {
     }
 
     /// Marks what is zero in the node that they are from as eliminated, and returns the new bounds among that.
-    pub fn eliminate_in_node<D: Decomposition>(&self, master: &Master, oracle: &mut Oracle<'_, D>) -> Vec<Bounds> {
+    pub fn eliminate_in_node<S: Clone + Send>(&self, master: &Master, oracle: &mut Oracle<'_, S>) -> Vec<Bounds> {
         let is_zero = |variable: usize| master.bounds(variable) == (0.0, 0.0);
         master.columns.iter().for_each(|&variable| oracle.is_eliminated[variable] |= is_zero(variable));
         let priced_out =
@@ -58,7 +58,7 @@ impl Prices {
     }
 
     /// Tightens the tree's bounds, which take effect at the next `Master::restrict`.
-    pub fn eliminate<D: Decomposition>(&self, master: &mut Master, oracle: &mut Oracle<'_, D>) {
+    pub fn eliminate<S: Clone + Send>(&self, master: &mut Master, oracle: &mut Oracle<'_, S>) {
         if !oracle.options.elimination || oracle.best().is_infinite() {
             return;
         }
@@ -75,10 +75,14 @@ impl Prices {
     }
 }
 
-/// `None` if the root alone settles the instance.
-pub fn solve<D: Decomposition>(master: &mut Master, oracle: &mut Oracle<'_, D>) -> Result<Option<Prices>, Halt> {
-    let Effort { stall, stalls: [stalls_inward, stalls_allowed], .. } = oracle.effort;
-    let mut inward = if oracle.options.pareto_cuts { oracle.effort.inward[0] } else { 0.0 };
+/// `None` if the root alone settles the instance. It leaves the `first` LP's value, which no cut has raised.
+pub fn solve<S: Clone + Send>(
+    master: &mut Master,
+    oracle: &mut Oracle<'_, S>,
+    first: &mut Option<f64>,
+) -> Result<Option<Prices>, Halt> {
+    let Strategy { stall, stalls: [stalls_in_out, stalls_allowed], .. } = oracle.strategy;
+    let mut in_out = if oracle.options.pareto_cuts { oracle.strategy.in_out[0] } else { 0.0 };
     let (mut previous, mut stalls) = (f64::NEG_INFINITY, 0);
     loop {
         let is_consistent = master.restrict(std::iter::empty());
@@ -87,6 +91,7 @@ pub fn solve<D: Decomposition>(master: &mut Master, oracle: &mut Oracle<'_, D>) 
             oracle.tracker.raise_bound(f64::INFINITY);
             return Ok(None);
         };
+        first.get_or_insert(value);
         let prices = Prices::of(master, value);
         oracle.try_solution(&prices.point);
         oracle.tracker.raise_bound(value);
@@ -98,18 +103,18 @@ pub fn solve<D: Decomposition>(master: &mut Master, oracle: &mut Oracle<'_, D>) 
         let gap = if oracle.best().is_finite() { oracle.best() - value } else { ASSUMED_GAP * value.abs() };
         stalls = if value - previous <= stall * gap { stalls + 1 } else { 0 };
         previous = value;
-        if stalls >= stalls_allowed && inward == 0.0 {
+        if stalls >= stalls_allowed && in_out == 0.0 {
             return Ok(Some(prices));
         }
         // Separate an inner point while that helps, and from then on the LP's own.
-        let mut cuts = if stalls < stalls_inward && inward > 0.0 {
-            oracle.cuts(&prices.point, value, inward)?
+        let mut cuts = if stalls < stalls_in_out && in_out > 0.0 {
+            oracle.cuts(&prices.point, value, in_out)?
         } else {
             Vec::new()
         };
         if cuts.is_empty() {
-            inward = 0.0;
-            cuts = oracle.cuts(&prices.point, value, inward)?;
+            in_out = 0.0;
+            cuts = oracle.cuts(&prices.point, value, in_out)?;
         }
         if cuts.is_empty() {
             return Ok(Some(prices));

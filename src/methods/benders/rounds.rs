@@ -6,7 +6,7 @@ use super::master::Master;
 use super::oracle::Oracle;
 use super::root::{self, Prices};
 use super::tree::Tree;
-use super::{Decomposition, Halt};
+use super::{BY_ENUMERATION, BY_REDUCTION_TEST, Halt, Subproblems};
 use crate::Tracker;
 use crate::linear::Program;
 
@@ -20,19 +20,24 @@ const ROUND_SHARE: f64 = 0.25;
 const LONGEST_ROUND: usize = 128;
 
 /// `another` builds the subproblems again.
-pub fn search<D: Decomposition>(
+pub fn search<'a, S: Clone + Send>(
     program: Program,
-    oracle: &mut Oracle<'_, D>,
-    another: impl Fn() -> Option<D> + Sync,
+    oracle: &mut Oracle<'_, S>,
+    another: impl Fn() -> Option<Subproblems<'a, S>> + Sync,
 ) -> Result<(), Halt> {
     let mut master = Master::new(program, &oracle.is_eliminated, oracle.precision);
-    let Some(root) = root::solve(&mut master, oracle)? else { return Ok(()) };
+    let (tested, mut without_cuts) = (oracle.tracker.bound(), None);
+    let root = root::solve(&mut master, oracle, &mut without_cuts)?;
+    if tested.zip(without_cuts).is_some_and(|(tested, first)| tested - first > oracle.best() - tested) {
+        oracle.tracker.credit_proof(BY_REDUCTION_TEST);
+    }
+    let Some(root) = root else { return Ok(()) };
     let (mut tree, team) = (Tree::new(&root, oracle.best()), oracle.tracker.team().clone());
     tree.grow(NODES_ALONE, f64::INFINITY, &root, &mut master, oracle)?;
     while team.size > 1 && !tree.is_done() && tree.open.len() < LEAST_OPEN * team.size {
         tree.grow(1, f64::INFINITY, &root, &mut master, oracle)?;
     }
-    let copies: Option<Vec<D>> = if team.size > 1 && !tree.is_done() {
+    let copies: Option<Vec<_>> = if team.size > 1 && !tree.is_done() {
         team.each(0..team.size, |_| another()).into_iter().collect()
     } else {
         None
@@ -41,19 +46,22 @@ pub fn search<D: Decomposition>(
         Some(copies) => grow_together(&mut tree, &root, &mut master, oracle, copies)?,
         None => tree.grow(usize::MAX, f64::INFINITY, &root, &mut master, oracle)?,
     }
+    if tree.work.rise_by_enumeration > tree.work.rise_by_cuts {
+        oracle.tracker.credit_proof(BY_ENUMERATION);
+    }
     oracle.tracker.raise_bound(tree.dropped);
     if tree.dropped.is_infinite() || oracle.closes(tree.dropped) { Ok(()) } else { Err(Halt::UNSETTLED) }
 }
 
-fn grow_together<D: Decomposition>(
+fn grow_together<S: Clone + Send>(
     tree: &mut Tree,
     root: &Prices,
     master: &mut Master,
-    oracle: &mut Oracle<'_, D>,
-    copies: Vec<D>,
+    oracle: &mut Oracle<'_, S>,
+    copies: Vec<Subproblems<'_, S>>,
 ) -> Result<(), Halt> {
     let team = oracle.tracker.team().clone();
-    let mut forks: Vec<Tracker<D::Solution>> = copies.iter().map(|_| oracle.tracker.fork()).collect();
+    let mut forks: Vec<Tracker<S>> = copies.iter().map(|_| oracle.tracker.fork()).collect();
     let member = |(copy, fork)| (tree.sibling(), master.duplicate(), oracle.sibling(copy, fork));
     let mut members = Vec::from_iter(copies.into_iter().zip(&mut forks).map(member));
     tree.end_dive();
@@ -64,12 +72,12 @@ fn grow_together<D: Decomposition>(
         }
         oracle.tracker.raise_bound(least.min(tree.dropped));
         oracle.may_go_on()?;
-        let count = ((ROUND_SHARE * tree.solved as f64) as usize / team.size).clamp(1, LONGEST_ROUND);
+        let count = ((ROUND_SHARE * tree.work.solved as f64) as usize / team.size).clamp(1, LONGEST_ROUND);
         for (turn, node) in std::iter::from_fn(|| tree.open.pop()).take(count * team.size).enumerate() {
             members[turn % team.size].0.open.push(node);
         }
         for (own, _, sibling) in &mut members {
-            (own.costs, own.earlier, *sibling.tracker) = (tree.costs.clone(), tree.solved, oracle.tracker.fork());
+            (own.costs, own.earlier, *sibling.tracker) = (tree.costs.clone(), tree.work.solved, oracle.tracker.fork());
         }
         let results = team.each(&mut members, |(own, master, oracle)| own.grow(count, least, root, master, oracle));
         let before = tree.costs.clone();

@@ -14,8 +14,8 @@ pub enum Domain {
     Integer {
         priority: u8,
     },
-    /// A Benders master's estimate of part of the objective.
-    Estimate,
+    /// A Benders master's θ, which stands for its subproblems' cost.
+    Recourse,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -163,8 +163,13 @@ pub struct Program {
     pub lazy_rows: Vec<Row>,
     /// A constant in the objective.
     pub offset: f64,
-    /// No solution costs less. A Benders master whose estimates or costs are not bounded below needs this.
+    /// No solution costs less. A Benders master whose θ or costs are not bounded below needs this.
     pub floor: Option<f64>,
+    /// Anybody may have written it. Then HiGHS's tolerances follow its numbers, an optimum that came cheaply gets a second
+    /// opinion, and a point that the checker rejects is not excluded by its binaries.
+    pub is_arbitrary: bool,
+    /// What its builder found out about its structure, for `runs.csv`.
+    pub figures: Vec<(&'static str, f64)>,
 }
 
 /// A program that is not worth building.
@@ -205,9 +210,9 @@ impl Program {
         self.add(family, indices, cost, f64::INFINITY, Domain::Continuous)
     }
 
-    /// A cost of at least zero that optimality cuts will raise.
-    pub fn estimate(&mut self) -> usize {
-        self.add("estimate", &[self.variables.len()], 1.0, f64::INFINITY, Domain::Estimate)
+    /// A θ: a cost of at least zero that optimality cuts will raise.
+    pub fn recourse(&mut self) -> usize {
+        self.add("theta", &[self.variables.len()], 1.0, f64::INFINITY, Domain::Estimate)
     }
 
     pub fn with_costs_times(mut self, factor: f64) -> Self {

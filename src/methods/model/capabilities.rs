@@ -8,7 +8,7 @@ use hublab_core::{Method, Plan};
 
 use super::proof::{self, Exact};
 use super::{Model, Restater, custom, exact};
-use crate::benders::Decomposition;
+use crate::benders::Decomposed;
 use crate::evolution::{Encoding, Metaheuristic, Workbench, abc::Abc, ga::Ga, ga_sa::GaSa, sa::Sa};
 use crate::linear::{Program, TooLarge};
 use crate::milp::Formulation;
@@ -50,7 +50,7 @@ pub type Exported<Decode> = Result<(Milp, Decode), TooLarge>;
 /// Gives `benders`.
 pub trait HasDecomposition: HasFormulation {
     /// The master and its subproblems.
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Self::Solution>), TooLarge>;
+    fn decomposition(&self) -> Decomposed<'_, Self::Solution>;
 
     /// Why this instance has nothing to project out, if that is so. It is then solved whole.
     fn indivisibility(&self) -> Option<&'static str> {

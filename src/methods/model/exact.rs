@@ -73,8 +73,7 @@ impl<M: HasDecomposition> Solves<M> for Benders {
                 tracker,
             );
         }
-        let (master, decomposition) = model.decomposition()?;
         let another = || model.decomposition().ok().map(|built| built.1);
-        benders::run(master, decomposition, another, options.accelerations(), precision, tracker)
+        benders::run(model.decomposition()?, another, options.accelerations(), precision, tracker)
     }
 }

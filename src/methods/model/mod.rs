@@ -1,4 +1,4 @@
-//! What a model supplies, and how a method is run on one and checked.
+//! What a model supplies, and how a method is run on one and checked. It also has every name in those traits.
 
 mod capabilities;
 mod custom;
@@ -9,17 +9,22 @@ mod site_rules;
 mod solving;
 mod tabled;
 
-use hublab_core::input::{Declared, Result};
-use hublab_core::instance::Instance;
+use hublab_core::input::Declared;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use crate::tabled;
+pub use crate::benders::Decomposed;
+pub use crate::evolution::Encoding;
+pub use crate::linear::{Program, TooLarge};
+pub use crate::milp::Formulation;
+pub use crate::{Rng, Schedule, Tracker, tabled};
 pub use capabilities::{
     Capabilities, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Prover, Run, Safeguards,
 };
 pub use custom::{Candidate, CustomMethod, Space, add_methods};
 pub use exact::Milp as WholeInHighs;
+pub use hublab_core::input::Result;
+pub use hublab_core::instance::Instance;
 pub use hublab_core::{Evaluation, Generator, Method, Node, Outcome, Status, agree, figure, generate, keys, node};
 pub use hublab_core::{Link, Plan, Rank, Route, Service, Site};
 pub use proof::prove;
@@ -71,7 +76,7 @@ pub trait Model: Sized + Send + Sync + 'static {
     }
 
     /// The rule that makes the instance impossible, if a simple test can tell.
-    fn obstacle(&self) -> Option<String> {
+    fn infeasibility(&self) -> Option<String> {
         None
     }
 

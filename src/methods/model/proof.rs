@@ -15,8 +15,8 @@ use crate::{PROOF_GAP, Precision, Relaxation, Rng, Tracker, Trouble, benders, po
 
 /// The most that a warm start takes of an exact method's time.
 const WARM_START_SHARE: f64 = 0.3;
-/// A cold run's witness is this many times shorter than a warm start.
-const WITNESS_BREVITY: u64 = 8;
+/// A cold run's search for a reference solution is this many times shorter than a warm start.
+const REFERENCE_BREVITY: u64 = 8;
 /// One cost may at first add this many times the objective. Less is better conditioned, but binds more often.
 const FIRST_HEADROOM: f64 = 64.0;
 const HEADROOM_GROWTH: f64 = 32.0;
@@ -46,7 +46,7 @@ pub trait Solves<M: Model>: Exact {
 }
 
 /// A solution that the method has not seen, with its objective. It gives the scale and tests the verdict.
-type Witness<S> = Option<(f64, S)>;
+type Reference<S> = Option<(f64, S)>;
 
 /// Runs until the bound is within the relative `gap`.
 pub fn prove<M: HasFormulation, E: Solves<M>>(
@@ -56,10 +56,10 @@ pub fn prove<M: HasFormulation, E: Solves<M>>(
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
 ) {
-    let witness = search_first(&**model, E::has_warm_start(options), rng, tracker);
-    let verdict = prove_whole::<M, E>(model, options, gap, &witness, tracker).or_else(|trouble| {
-        let in_parts = prove_in_parts::<M, E>(model, options, gap, &witness, rng, tracker).unwrap_or(Err(trouble));
-        test_bound(witness, tracker).and(in_parts)
+    let reference = search_first(&**model, E::has_warm_start(options), rng, tracker);
+    let verdict = prove_whole::<M, E>(model, options, gap, &reference, tracker).or_else(|trouble| {
+        let in_parts = prove_in_parts::<M, E>(model, options, gap, &reference, rng, tracker).unwrap_or(Err(trouble));
+        test_bound(reference, tracker).and(in_parts)
     });
     if let Err(trouble) = verdict {
         tracker.note(trouble.to_string());
@@ -74,29 +74,29 @@ fn prove_in_parts<M: HasFormulation, E: Solves<M>>(
     model: &Arc<M>,
     options: &E::Options,
     gap: f64,
-    witness: &Witness<M::Solution>,
+    reference: &Reference<M::Solution>,
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
 ) -> Option<Result<(), Trouble>> {
     let prove_part = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
-        let witness = search_first(&**part, E::has_warm_start(options), rng, tracker);
+        let reference = search_first(&**part, E::has_warm_start(options), rng, tracker);
         // The bound tells how far it came.
-        let _ = run_rounds::<M, E>(part, options, gap, witness, tracker);
+        let _ = run_rounds::<M, E>(part, options, gap, reference, tracker);
     };
-    Some((M::capabilities().safeguards?.prove_in_parts)(model, witness.as_ref(), gap, prove_part, tracker))
+    Some((M::capabilities().safeguards?.prove_in_parts)(model, reference.as_ref(), gap, prove_part, tracker))
 }
 
 fn prove_whole<M: HasFormulation, E: Solves<M>>(
     model: &Arc<M>,
     options: &E::Options,
     gap: f64,
-    witness: &Witness<M::Solution>,
+    reference: &Reference<M::Solution>,
     tracker: &mut Tracker<M::Solution>,
 ) -> Result<(), Trouble> {
     if M::capabilities().safeguards.is_some_and(|own| (own.defeats_highs)(model)) {
         return Err(Trouble::Unsettled);
     }
-    run_rounds::<M, E>(model, options, gap, witness.clone(), tracker)
+    run_rounds::<M, E>(model, options, gap, reference.clone(), tracker)
 }
 
 /// Each round restates the instance, solves that, tests the bound, and decides what the next must do differently.
@@ -104,19 +104,20 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
     model: &Arc<M>,
     options: &E::Options,
     gap: f64,
-    mut witness: Witness<M::Solution>,
+    mut reference: Reference<M::Solution>,
     tracker: &mut Tracker<M::Solution>,
 ) -> Result<(), Trouble> {
     let (mut headroom, mut is_careful) = (FIRST_HEADROOM, false);
     loop {
-        let (known, trusted_bound) = (least_known(&witness, tracker), tracker.bound());
+        let (known, trusted_bound) = (least_known(&reference, tracker), tracker.bound());
         if known == M::LEAST_OBJECTIVE {
-            adopt(witness, tracker);
+            adopt(reference, tracker);
+            tracker.credit_proof("trivial bound");
             tracker.raise_bound(known);
             return Ok(());
         }
 
-        let typical = typical_objective(&**model, &witness, tracker);
+        let typical = typical_objective(&**model, &reference, tracker);
         let mut restater = Restater::new(headroom * typical);
         let restated = model.restate(&mut restater).filter(|_| restater.has_capped || restater.has_scaled);
         let relaxed = restated.as_ref().unwrap_or(model);
@@ -125,12 +126,12 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
         let checker = model.clone();
         let relaxation = Relaxation {
             price: Box::new(move |solution| checker.price(solution)),
-            scale: fit_objectives(known, typical, witness.is_some()),
+            scale: fit_objectives(known, typical, reference.is_some()),
         };
         let (result, is_out_of_scale) = tracker
             .relax(relaxation, |tracker| (E::solve(relaxed, options, precision, tracker), tracker.is_out_of_scale()));
 
-        let known = least_known(&witness, tracker);
+        let known = least_known(&reference, tracker);
         let is_refuted = matches!(result, Err(Trouble::Refuted))
             || tracker.bound().is_some_and(|bound| bound > known + PROOF_GAP * known.abs().max(precision.least_size()));
         if is_refuted || is_out_of_scale {
@@ -143,7 +144,7 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
             Err(too_large @ Trouble::TooLarge(_)) => return Err(too_large),
             _ if is_out_of_scale && !is_late => {}
             _ if is_refuted => {
-                adopt(witness.take(), tracker);
+                adopt(reference.take(), tracker);
                 if is_careful || is_late {
                     bound_by_duals(relaxed, precision, tracker);
                     return Err(Trouble::Refuted);
@@ -158,23 +159,24 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
     }
 }
 
-fn least_known<S: Clone>(witness: &Witness<S>, tracker: &Tracker<S>) -> f64 {
-    witness.as_ref().map_or(f64::INFINITY, |witness| witness.0).min(tracker.best_objective())
+fn least_known<S: Clone>(reference: &Reference<S>, tracker: &Tracker<S>) -> f64 {
+    reference.as_ref().map_or(f64::INFINITY, |reference| reference.0).min(tracker.best_objective())
 }
 
 /// The size of the best known solution's costs or, without one, of the instance's.
 fn typical_objective<M: HasFormulation>(
     model: &M,
-    witness: &Witness<M::Solution>,
+    reference: &Reference<M::Solution>,
     tracker: &Tracker<M::Solution>,
 ) -> f64 {
-    let known = least_known(witness, tracker);
+    let known = least_known(reference, tracker);
     let best =
-        witness.clone().filter(|witness| witness.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
+        reference.clone().filter(|reference| reference.0 == known).map(|own| own.1).or_else(|| tracker.best_solution());
     let size =
         best.map(|best| M::capabilities().safeguards.map_or(known.abs(), |own| (own.magnitude)(model, known, &best)));
     positive_or_one(
-        size.filter(|&size| size > 0.0).unwrap_or_else(|| Restater::survey(|survey| drop(model.restate(survey)))),
+        size.filter(|&size| size > 0.0)
+            .unwrap_or_else(|| Restater::typical_cost(|restater| drop(model.restate(restater)))),
     )
 }
 
@@ -186,36 +188,36 @@ fn close_gap_at_zero<S: Clone>(precision: Precision, tracker: &mut Tracker<S>) {
     }
 }
 
-/// Withdraws a bound that the witness beats.
-fn test_bound<S: Clone>(witness: Witness<S>, tracker: &mut Tracker<S>) -> Result<(), Trouble> {
-    let known = witness.as_ref().map_or(f64::INFINITY, |witness| witness.0);
+/// Withdraws a bound that the reference solution beats.
+fn test_bound<S: Clone>(reference: Reference<S>, tracker: &mut Tracker<S>) -> Result<(), Trouble> {
+    let known = reference.as_ref().map_or(f64::INFINITY, |reference| reference.0);
     if tracker.bound().is_none_or(|bound| bound <= known || agree(bound, known)) {
         return Ok(());
     }
     tracker.withdraw_bound(None);
-    adopt(witness, tracker);
+    adopt(reference, tracker);
     Err(Trouble::Refuted)
 }
 
-fn adopt<S: Clone>(witness: Witness<S>, tracker: &mut Tracker<S>) {
-    if let Some((objective, solution)) = witness {
-        tracker.crediting(Some("witness"), |tracker| tracker.offer(objective, || solution));
+fn adopt<S: Clone>(reference: Reference<S>, tracker: &mut Tracker<S>) {
+    if let Some((objective, solution)) = reference {
+        tracker.crediting(Some("reference solution"), |tracker| tracker.offer(objective, || solution));
     }
 }
 
 /// The objectives that a round's scale is fit for. The `known` one is always among them.
-fn fit_objectives(known: f64, typical: f64, has_witness: bool) -> RangeInclusive<f64> {
+fn fit_objectives(known: f64, typical: f64, has_reference: bool) -> RangeInclusive<f64> {
     let least = if known >= typical / SCALE_DRIFT { typical / SCALE_DRIFT } else { known - SCALE_DRIFT * typical };
-    least..=if has_witness || known.is_finite() { f64::INFINITY } else { typical * SCALE_DRIFT }
+    least..=if has_reference || known.is_finite() { f64::INFINITY } else { typical * SCALE_DRIFT }
 }
 
-/// A warm start goes to the tracker. A cold run gets a witness instead.
+/// A warm start goes to the tracker. A cold run gets a reference solution instead.
 fn search_first<M: Model>(
     model: &M,
     is_warm: bool,
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
-) -> Witness<M::Solution> {
+) -> Reference<M::Solution> {
     let search = M::capabilities().warm_start?;
     let iterations = (search.iterations)(model);
     if is_warm {
@@ -224,7 +226,7 @@ fn search_first<M: Model>(
         tracker.report("start_objective", model.sense() * tracker.best_objective());
         return None;
     }
-    let (iterations, share) = (iterations.div_ceil(WITNESS_BREVITY), WARM_START_SHARE / WITNESS_BREVITY as f64);
+    let (iterations, share) = (iterations.div_ceil(REFERENCE_BREVITY), WARM_START_SHARE / REFERENCE_BREVITY as f64);
     let solution = tracker.aside(iterations, share, |aside| (search.alone)(model, rng, aside))?;
     Some((model.price(&solution)?, solution))
 }
@@ -235,5 +237,6 @@ fn bound_by_duals<M: HasFormulation>(model: &M, precision: Precision, tracker: &
     let program = model.formulation().ok().filter(|_| !clock.is_up()).map(|built| built.0);
     let bound = program.and_then(|program| benders::linear_bound(program, precision, clock));
     let least = M::LEAST_OBJECTIVE;
+    tracker.credit_proof("linear relaxation");
     tracker.raise_bound(bound.filter(|&bound| bound <= best).unwrap_or(least).max(least));
 }

@@ -21,7 +21,7 @@ const PROHIBITIVE_JUMP: f64 = 1024.0;
 pub struct Restater {
     /// The most that one cost may add to an objective.
     ceiling: f64,
-    /// Present in a survey.
+    /// Present while `typical_cost` adds it up.
     typical_objective: Option<f64>,
     pub has_capped: bool,
     pub has_scaled: bool,
@@ -37,7 +37,7 @@ impl Restater {
     }
 
     /// A rough size of the objective, from the costs that `restate` shows.
-    pub fn survey(restate: impl FnOnce(&mut Self)) -> f64 {
+    pub fn typical_cost(restate: impl FnOnce(&mut Self)) -> f64 {
         let mut restater = Self { typical_objective: Some(0.0), ..Self::new(f64::INFINITY) };
         restate(&mut restater);
         restater.typical_objective.unwrap_or_default()

@@ -112,9 +112,10 @@ impl<M: Model> Problem for Erased<M> {
 
 fn start<M: Model>(run: Run<'_, M>) {
     let Capabilities { runners, safeguards, .. } = M::capabilities();
-    if let Some(rule) = run.model.obstacle() {
+    if let Some(rule) = run.model.infeasibility() {
         run.tracker.note(rule);
         if run.method.is_exact {
+            run.tracker.credit_proof("infeasibility test");
             run.tracker.raise_bound(f64::INFINITY);
         }
     } else if let Some(runner) = runners.iter().find(|runner| runner.0.name == run.method.name)
@@ -152,6 +153,7 @@ fn conclude<M: Model>(model: &Erased<M>, method: Method, seconds: f64, findings:
         seconds,
         solution: findings.best.as_ref().map(|best| to_json(&best.1)),
         found_by: findings.best.as_ref().map(|_| findings.helper.unwrap_or(method.name).into()),
+        proved_by: findings.prover.filter(|_| method.is_exact && status.is_proof()).map(Into::into),
         message: findings.note,
         is_too_large: findings.is_too_large,
         stop: if is_proved { Some(Stop::Finished) } else { findings.stop.or(Some(Stop::Time)) },

@@ -20,6 +20,8 @@ pub struct Findings<S> {
     pub helper: Option<&'static str>,
     /// No solution is below this. Infinite once infeasibility is proved.
     pub bound: Option<f64>,
+    /// What closed most of the gap.
+    pub prover: Option<&'static str>,
     /// Solutions exist at every cost, however low.
     pub is_unbounded: bool,
     pub trace: Vec<Progress>,
@@ -90,6 +92,7 @@ impl<S: Clone> Tracker<S> {
             best: None,
             helper: None,
             bound: None,
+            prover: None,
             is_unbounded: false,
             trace: vec![],
             front: vec![],
@@ -310,6 +313,11 @@ impl<S: Clone> Tracker<S> {
             self.lock().bound = Some(bound);
             self.record();
         }
+    }
+
+    /// If the run ends in a proof, `prover` made it.
+    pub fn credit_proof(&mut self, prover: &'static str) {
+        self.lock().prover = Some(prover);
     }
 
     pub fn declare_unbounded(&mut self) {

@@ -61,6 +61,7 @@ impl<S: Clone> Tracker<S> {
         part.record();
         (self.best, self.iterations) = (self.real_best(), part.iterations);
         let mut findings = self.lock();
+        findings.prover = own.prover.or(findings.prover);
         if findings.statistics.iter().all(|figure| figure.0 != "variables") {
             findings.note = own.note;
         }

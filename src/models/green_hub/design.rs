@@ -11,7 +11,7 @@
 use hublab_methods::linear::{Program, Row};
 use hublab_methods::{least_by, sorted_by};
 
-use super::obstacle::possible_allocations;
+use super::infeasibility::possible_allocations;
 use super::tables::Tables;
 use super::{GreenHub, Solution};
 

@@ -11,11 +11,11 @@ mod evaluator;
 mod feasibility_cuts;
 mod formulation;
 mod generator;
+mod infeasibility;
 mod keys;
 mod links;
 mod location;
 mod network;
-mod obstacle;
 mod optimality_cuts;
 mod plan;
 mod reduction_test;
@@ -24,17 +24,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposition;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, Generator, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Model,
-    Node, Plan, Restater,
-};
-use hublab_methods::{Rng, Schedule, Tracker};
+use hublab_methods::model::*;
 use serde::{Deserialize, Serialize};
 
 pub use data::GreenHub;
@@ -70,7 +60,7 @@ fn hubs_of(hub_of: &[usize]) -> Vec<usize> {
 /// The warm start's iterations, and further ones for each site: a better start eliminates more, but delays the proof.
 const WARM_START: u64 = 100;
 const WARM_START_PER_SITE: u64 = 10;
-/// Without capacities the screening finds good hubs itself, so beyond this many sites the dearer iterations get fewer.
+/// Without capacities the reduction test finds good hubs itself, so beyond this many sites the dearer iterations get fewer.
 const MOST_UNLIMITED_SITES: usize = 300;
 
 impl Model for GreenHub {
@@ -92,8 +82,8 @@ impl Model for GreenHub {
         check::check(self, solution).map(|(evaluation, _)| evaluation)
     }
 
-    fn obstacle(&self) -> Option<String> {
-        obstacle::obstacle(self)
+    fn infeasibility(&self) -> Option<String> {
+        infeasibility::reason(self)
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -114,7 +104,7 @@ impl HasFormulation for GreenHub {
 }
 
 impl HasDecomposition for GreenHub {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
         decomposition::build(self)
     }
 }

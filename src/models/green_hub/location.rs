@@ -62,14 +62,8 @@ pub struct Location<'a> {
     gains: Vec<(f64, f64)>,
 }
 
-/// The allocations that are zero in every solution of at most `cutoff`.
-pub fn eliminate(
-    tables: &Tables<'_>,
-    design: &Design,
-    bound: &LinearBound,
-    cutoff: f64,
-    query: &Query<'_>,
-) -> Vec<usize> {
+/// The allocations that are zero in every solution within the cutoff.
+pub fn eliminate(tables: &Tables<'_>, design: &Design, bound: &LinearBound, query: &Query<'_>) -> Vec<usize> {
     let allocations = tables.nodes * tables.model.sites.len();
     let others = bound.costs.iter().zip(query.is_eliminated).skip(allocations).filter(|(_, gone)| !**gone);
     let constant = bound.constant + others.map(|(cost, _)| cost.min(0.0)).sum::<f64>();
@@ -79,7 +73,7 @@ pub fn eliminate(
             .map(|variable| bound.costs[variable])
     };
     let mut location = Location::new(tables, constant, cost);
-    location.probe(cutoff, query.clock, |hub| query.point[design.open(hub)] > SURELY_OPEN);
+    location.probe(query.cutoff, query.clock, |hub| query.point[design.open(hub)] > SURELY_OPEN);
     location.ruled_out(design, query.is_eliminated)
 }
 

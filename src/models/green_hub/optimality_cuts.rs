@@ -1,6 +1,6 @@
 //! Optimality cuts from the dual of each pair's transportation problem.
 //!
-//! Nodes are put in groups of neighbours, and the pairs between two groups share an estimate. A cut then touches
+//! Nodes are put in groups of neighbours, and the pairs between two groups share a θ. A cut then touches
 //! only those groups' allocations, which makes the master about √n times sparser than one cut for each origin.
 //!
 //! That problem is the pair's part of the path formulation of Skorin-Kapov, Skorin-Kapov and O'Kelly (1996). With its
@@ -26,7 +26,7 @@ const LEAST_CORE_WEIGHT: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 struct Block {
-    estimate: usize,
+    theta: usize,
     groups: [usize; 2],
 }
 
@@ -54,13 +54,13 @@ struct Options {
 
 impl PairCuts {
     pub fn new(tables: &Tables<'_>, program: &mut Program) -> Self {
-        // Larger groups make fewer estimates, but denser and weaker cuts.
+        // Larger groups make fewer θ, but denser and weaker cuts.
         let size = (tables.nodes as f64 * if tables.is_plain { 2.0 } else { 0.5 }).sqrt().ceil() as usize;
         let groups = groups(tables.nodes, &|from, to| tables.model.distance[(from, to)], size);
         let pairs = (0..groups.len()).flat_map(|first| (0..=first).map(move |second| [first, second]));
         let dirtiest = tables.model.modes.iter().map(|mode| mode.emission).fold(0.0, f64::max);
         Self {
-            blocks: pairs.map(|groups| Block { estimate: program.estimate(), groups }).collect(),
+            blocks: pairs.map(|groups| Block { theta: program.recourse(), groups }).collect(),
             groups,
             prohibitive: tables.model.discount * dirtiest * tables.model.distance.largest(),
         }
@@ -73,7 +73,7 @@ impl PairCuts {
             (Pricer { prohibitive: self.prohibitive, ..Pricer::default() }, slopes)
         };
         let answers = query.team.map(self.blocks.len(), scratch, |(pricer, slopes), index| {
-            let (Block { estimate, groups: [first, second] }, groups) = (self.blocks[index], &self.groups);
+            let (Block { theta, groups: [first, second] }, groups) = (self.blocks[index], &self.groups);
             if query.clock.is_up() {
                 return None;
             }
@@ -100,7 +100,7 @@ impl PairCuts {
                         .map(|(&hub, slope)| (design.allocate(node, hub), std::mem::take(slope) - base)),
                 );
             }
-            Some(Cut::Optimality { estimate, constant, terms })
+            Some(Cut::Optimality { theta, constant, terms })
         });
         cuts.extend(answers.into_iter().flatten());
     }

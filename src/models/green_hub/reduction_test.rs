@@ -19,7 +19,7 @@ const FADING: f64 = 0.6;
 /// The fine allocation has at least this many clusters, or this many for each hub.
 const FINE_CLUSTERS: [usize; 2] = [24, 3];
 
-pub struct ReductionTest<'a> {
+pub struct MixedCuts<'a> {
     tables: &'a Tables<'a>,
     pub location: Location<'a>,
     bound: f64,
@@ -27,7 +27,7 @@ pub struct ReductionTest<'a> {
     weight: f64,
 }
 
-impl<'a> ReductionTest<'a> {
+impl<'a> MixedCuts<'a> {
     pub fn new(tables: &'a Tables<'a>, is_possible: impl Fn(usize, usize) -> bool) -> Self {
         let cost = |node: usize, hub: usize| is_possible(node, hub).then(|| direct_cost(tables, node, hub));
         let mut location = Location::new(tables, 0.0, cost);

@@ -70,7 +70,7 @@ fn every_method_agrees_with_enumeration() {
 
 #[test]
 fn trying_each_set_of_hubs_finds_the_optimum() {
-    assert_exhaustion_matches_enumeration(120, |rng| random_of(6, rng), enumerate);
+    assert_root_is_enumerated(120, |rng| random_of(6, rng), enumerate);
 }
 
 #[test]

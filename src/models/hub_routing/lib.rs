@@ -20,7 +20,7 @@ mod trunk;
 
 use hublab_core::input::Result;
 use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposition;
+use hublab_methods::benders::Decomposed;
 use hublab_methods::evolution::Encoding;
 use hublab_methods::linear::{Program, TooLarge};
 use hublab_methods::milp::Formulation;
@@ -82,7 +82,7 @@ impl Model for HubRouting {
         check::check(self, solution)
     }
 
-    fn obstacle(&self) -> Option<String> {
+    fn infeasibility(&self) -> Option<String> {
         obstacle::obstacle(self)
     }
 
@@ -111,7 +111,7 @@ impl HasFormulation for HubRouting {
 }
 
 impl HasDecomposition for HubRouting {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
         decomposition::build(self.tables())
     }
 }

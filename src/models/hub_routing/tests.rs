@@ -110,7 +110,7 @@ fn the_split_for_many_customers_proves_the_same_optimum() {
     let mut feasible = 0;
     for seed in 0..60 {
         let model: HubRouting = build([random, ruled][seed as usize % 2](&mut seeded(seed)));
-        if model.obstacle().is_none() {
+        if model.infeasibility().is_none() {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
             let by_sites = proved_optimum(master, split, false);
             for elimination in [false, true] {
@@ -126,7 +126,7 @@ fn the_split_for_many_customers_proves_the_same_optimum() {
 
 #[test]
 fn enumerating_the_hubs_finds_the_optimum() {
-    assert_exhaustion_matches_enumeration(60, random, enumerate);
+    assert_root_is_enumerated(60, random, enumerate);
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn pricing_the_columns_proves_what_the_tree_does_and_stops_within_a_gap() {
             values = values.with("hubs", 4.0).with("route_rate", 8.0).with("hub_capacity", 16.0);
         }
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
-        if model.obstacle().is_none() && decomposition::enumeration::can_price_columns(model.tables()) {
+        if model.infeasibility().is_none() && decomposition::enumeration::can_price_columns(model.tables()) {
             let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
             let optimum = proved_optimum(master, split, false);
             decomposition::enumeration::solve_by_pricing(model.tables(), 0.0, &mut tracker);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use hublab_methods::benders::{Cut, Decomposition, Effort, Query};
+use hublab_methods::benders::{Cut, Decomposition, Heuristic, Query, Strategy};
 use hublab_methods::linear::{Program, Verdict};
 use hublab_methods::{Rng, Tracker, seeded, sorted_by};
 
@@ -16,8 +16,8 @@ use super::giant::{self, Giant};
 use super::lns::Lns;
 use super::{Mip, Solution};
 
-/// Beyond this many blocks, neighbours share an estimate: more make stronger cuts, and a slower master.
-const MOST_ESTIMATES: usize = 2000;
+/// Beyond this many blocks, neighbours share a θ: more make stronger cuts, and a slower master.
+const MOST_THETAS: usize = 2000;
 /// A fractional value above one of these, in turn, is rounded up.
 const THRESHOLDS: [f64; 4] = [0.5, 0.2, 0.35, 0.05];
 /// After its first tries, the heuristic prices one design for this many rounds of cuts.
@@ -32,7 +32,7 @@ const FLOOR_MARGIN: f64 = 1e-4;
 pub struct Blocks<'a> {
     completion: Completion<'a>,
     decoder: Decoder,
-    /// How many blocks share an estimate. The estimates follow the design's variables.
+    /// How many blocks share a θ. The θ follow the design's variables.
     sharing: usize,
     /// By block: its last optimality cut, which tells a hopeless design without an LP.
     last_cuts: Vec<Option<Affine>>,
@@ -76,19 +76,21 @@ fn floor(form: &Form) -> Option<f64> {
 
 pub fn build<'a>(model: &'a Mip, is_master: &[bool]) -> (Program, Blocks<'a>) {
     let (completion, form) = (Completion::new(model, is_master), model.form());
-    let (split, sharing) = (&completion.split, completion.split.blocks.len().div_ceil(MOST_ESTIMATES).max(1));
-    let mut master = Program { rows: split.rows.clone(), offset: completion.constant, ..Program::default() };
+    let (split, sharing) = (&completion.split, completion.split.blocks.len().div_ceil(MOST_THETAS).max(1));
+    let mut master =
+        Program { rows: split.rows.clone(), offset: completion.constant, is_arbitrary: true, ..Program::default() };
+    master.figures = vec![("blocks", split.found as f64), ("master_variables", completion.variables.len() as f64)];
     master.variables.extend(
         split.master.iter().zip(&completion.variables).map(|(&variable, own)| own.within(form.implied[variable])),
     );
     for blocks in split.blocks.chunks(sharing) {
-        let estimate = master.estimate();
-        master.variables[estimate].lower = blocks.iter().map(|block| block.least).sum();
+        let theta = master.recourse();
+        master.variables[theta].lower = blocks.iter().map(|block| block.least).sum();
     }
     let giant = (sharing == 1).then(|| Giant::find(form, is_master, split)).flatten();
     for (giant, piece) in giant.iter().flat_map(|giant| giant.pieces.iter().map(move |piece| (giant, piece))) {
-        let estimate = master.estimate();
-        master.variables[estimate].lower = piece.least;
+        let theta = master.recourse();
+        master.variables[theta].lower = piece.least;
         master.variables[split.master.len() + giant.index].lower = 0.0;
     }
     master.floor = form.least_objective().is_infinite().then(|| floor(form)).flatten();
@@ -150,28 +152,15 @@ impl Blocks<'_> {
     }
 }
 
-impl Decomposition for Blocks<'_> {
-    type Solution = Solution;
-
-    const IS_ARBITRARY: bool = true;
-
-    fn effort(&self) -> Effort {
-        match self.giant {
-            // One cut a round raises the bound slowly, and swings the master about.
-            Some(_) => Effort { stall: 0.001, stalls: [8, 12], inward: [0.8, 0.4], node_rounds: 1, ..Effort::USUAL },
-            None => Effort { node_rounds: 1, ..Effort::USUAL },
+impl Decomposition<Solution> for Blocks<'_> {
+    fn strategy(&self) -> Strategy {
+        let usual = Strategy { node_rounds: 1, no_good_cuts: self.is_binary && !self.is_in_doubt, ..Strategy::USUAL };
+        // One cut a round raises the bound slowly, and swings the master about.
+        if self.giant.is_some() {
+            Strategy { stall: 0.001, stalls: [8, 12], in_out: [0.8, 0.4], ..usual }
+        } else {
+            usual
         }
-    }
-
-    fn is_binary(&self) -> bool {
-        self.is_binary && !self.is_in_doubt
-    }
-
-    fn figures(&self) -> Vec<(&'static str, f64)> {
-        vec![
-            ("blocks", self.completion.split.found as f64),
-            ("master_variables", self.completion.variables.len() as f64),
-        ]
     }
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
@@ -183,9 +172,9 @@ impl Decomposition for Blocks<'_> {
             let (lower, upper) = (lower.max(near - 1.0), upper.min(near + 1.0));
             0.5 * near + 0.5 * (0.25 * lower + 0.75 * upper)
         };
-        let estimates =
+        let thetas =
             split.blocks.len().div_ceil(self.sharing) + self.giant.as_ref().map_or(0, |giant| giant.pieces.len());
-        split.master.iter().map(inner).chain(std::iter::repeat_n(0.0, estimates)).collect()
+        split.master.iter().map(inner).chain(std::iter::repeat_n(0.0, thetas)).collect()
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
@@ -199,9 +188,9 @@ impl Decomposition for Blocks<'_> {
         let blocks = if self.giant.is_none() { &mut self.completion.split.blocks[..] } else { &mut [] };
         let mut answers = query.team.share(blocks, ask).into_iter();
         let groups = self.completion.split.blocks.chunks_mut(self.sharing).zip(self.last_cuts.chunks_mut(self.sharing));
-        for (estimate, (blocks, last_cuts)) in (count..).zip(groups) {
-            let mut giant = self.giant.as_mut().filter(|giant| count + giant.index == estimate);
-            if giant.as_mut().is_some_and(|giant| giant.separate(&mut blocks[0], estimate, is_binary, query, cuts)) {
+        for (theta, (blocks, last_cuts)) in (count..).zip(groups) {
+            let mut giant = self.giant.as_mut().filter(|giant| count + giant.index == theta);
+            if giant.as_mut().is_some_and(|giant| giant.separate(&mut blocks[0], theta, is_binary, query, cuts)) {
                 continue;
             }
             let (mut constant, mut terms) = (0.0, Vec::from_iter(giant.iter().flat_map(|giant| giant.others())));
@@ -224,23 +213,9 @@ impl Decomposition for Blocks<'_> {
                 terms.extend(last_cut.iter().flat_map(|cut| giant::terms(cut, block)));
             }
             if constant.is_finite() {
-                cuts.push(Cut::Optimality { estimate, constant, terms });
+                cuts.push(Cut::Optimality { theta, constant, terms });
             }
         }
-    }
-
-    /// RINS around the master's point. It frees at most half of the integers, so it never solves the model whole.
-    fn improve(&mut self, point: &[f64], tracker: &mut Tracker<Solution>) {
-        if self.counts[0] < self.next_search || tracker.best_objective().is_infinite() {
-            return;
-        }
-        let (model, before) = (self.completion.model, tracker.best_objective());
-        let lns = self.lns.get_or_insert_with(|| Lns::new(model, MOST_FREED));
-        lns.relaxation = Some(self.completion.spread(point));
-        lns.step(&mut self.rng, tracker);
-        self.search_interval =
-            if tracker.best_objective() < before { SEARCH_INTERVAL / 4 } else { self.search_interval * 5 / 4 };
-        self.next_search = self.counts[0] + self.search_interval;
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
@@ -260,5 +235,25 @@ impl Decomposition for Blocks<'_> {
         self.is_in_doubt = decided.is_none();
         self.tried.insert(key, self.is_in_doubt);
         decided.flatten()
+    }
+
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(self)
+    }
+}
+
+impl Heuristic<Solution> for Blocks<'_> {
+    /// RINS around the master's point. It frees at most half of the integers, so it never solves the model whole.
+    fn improve(&mut self, point: &[f64], tracker: &mut Tracker<Solution>) {
+        if self.counts[0] < self.next_search || tracker.best_objective().is_infinite() {
+            return;
+        }
+        let (model, before) = (self.completion.model, tracker.best_objective());
+        let lns = self.lns.get_or_insert_with(|| Lns::new(model, MOST_FREED));
+        lns.relaxation = Some(self.completion.spread(point));
+        lns.step(&mut self.rng, tracker);
+        self.search_interval =
+            if tracker.best_objective() < before { SEARCH_INTERVAL / 4 } else { self.search_interval * 5 / 4 };
+        self.next_search = self.counts[0] + self.search_interval;
     }
 }

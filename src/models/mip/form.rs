@@ -35,12 +35,12 @@ pub struct Form {
     /// Then no proof rests on this form.
     pub has_big_ms: bool,
     /// The rule that no solution can meet, if bounds alone show one.
-    pub obstacle: Option<String>,
+    pub infeasibility: Option<String>,
 }
 
 /// The file's rows and variables, and then a switch and two rows for each semi-continuous one.
 pub fn as_written(milp: &Milp, costs: &[f64], constant: f64) -> Program {
-    let mut program = Program { offset: constant, ..Program::default() };
+    let mut program = Program { offset: constant, is_arbitrary: true, ..Program::default() };
     for (index, (column, &cost)) in milp.columns().zip(costs).enumerate() {
         let domain = if column.is_integer { Domain::Integer { priority: 0 } } else { Domain::Continuous };
         program.add("x", &[index], cost, if column.is_semi { column.upper.max(0.0) } else { column.upper }, domain);
@@ -60,7 +60,7 @@ impl Form {
     pub fn new(mut program: Program, milp: &Milp, of_whole: Option<&Sizes>) -> Self {
         let (sizes, is_part) = (of_whole.cloned().unwrap_or_else(|| Sizes::of(&program)), of_whole.is_some());
         let (mut implied, conflict) = tightening::tighten(&mut program, &sizes, PASSES);
-        let obstacle = conflict.map(|conflict| match conflict {
+        let infeasibility = conflict.map(|conflict| match conflict {
             Conflict::Row(row) => {
                 format!("row `{}` cannot be met within the bounds that the model sets", milp.row_names.get(row))
             }
@@ -83,7 +83,7 @@ impl Form {
         implied.iter_mut().zip(&scales).for_each(|(own, scale)| *own = (own.0 / scale, own.1 / scale));
         let semis = Vec::from_iter(milp.columns().zip(0..).filter(|own| own.0.is_semi && !is_part).map(|own| own.1));
         scales.truncate(scales.len() - semis.len());
-        Self { program, scales, implied, semis, assumed, has_big_ms, obstacle }
+        Self { program, scales, implied, semis, assumed, has_big_ms, infeasibility }
     }
 
     /// In the file's units, with whole integers and within the bounds.

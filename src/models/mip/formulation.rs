@@ -35,10 +35,6 @@ impl<'a> Whole<'a> {
 impl Formulation for Whole<'_> {
     type Solution = Solution;
 
-    fn is_arbitrary(&self) -> bool {
-        true
-    }
-
     fn encode(&self, solution: &Solution) -> Vec<usize> {
         let (point, variables) = (self.model.point(solution), &self.model.form().program.variables);
         (0..point.len()).filter(|&variable| variables[variable].is_integer() && point[variable] == 1.0).collect()

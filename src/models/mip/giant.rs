@@ -1,7 +1,7 @@
 //! More cuts for a block that holds most of the program, where one cut a round would say too little.
 //!
-//! Without its capacities such a block often falls into pieces, such as commodities or customers. Each piece gets an
-//! estimate η of its own, and the block's estimate δ ≥ 0 is only what it costs beyond them:
+//! Without its capacities such a block often falls into pieces, such as commodities or customers. Each piece gets a
+//! recourse variable η of its own, and the block's δ ≥ 0 is only what it costs beyond them:
 //!
 //! ```text
 //! η_k ≥ piece k's cut        δ + Σ_k η_k ≥ the block's cut
@@ -29,8 +29,8 @@ pub struct Giant {
     /// Among the blocks.
     pub index: usize,
     pub pieces: Vec<Block>,
-    /// The first piece's estimate in the master.
-    pub first_estimate: usize,
+    /// The first piece's η in the master.
+    pub first_theta: usize,
     hard_cuts: usize,
     /// Of a unit of violation.
     price: Option<f64>,
@@ -41,7 +41,7 @@ pub fn terms(cut: &Affine, block: &Block) -> Vec<(usize, f64)> {
 }
 
 impl Giant {
-    /// The master has an estimate for each block, which the pieces' follow.
+    /// The master has a θ for each block, which the pieces' follow.
     pub fn find(form: &Form, is_master: &[bool], split: &Split) -> Option<Self> {
         let all: usize = split.blocks.iter().map(|block| block.part.columns.len()).sum();
         let index =
@@ -60,12 +60,12 @@ impl Giant {
         {
             pieces.clear();
         }
-        Some(Self { index, pieces, first_estimate: split.master.len() + split.blocks.len(), hard_cuts: 0, price: None })
+        Some(Self { index, pieces, first_theta: split.master.len() + split.blocks.len(), hard_cuts: 0, price: None })
     }
 
-    /// The pieces' estimates, as terms of the block's cut.
+    /// The pieces' η, as terms of the block's cut.
     pub fn others(&self) -> impl Iterator<Item = (usize, f64)> {
-        (self.first_estimate..).take(self.pieces.len()).map(|estimate| (estimate, -1.0))
+        (self.first_theta..).take(self.pieces.len()).map(|theta| (theta, -1.0))
     }
 
     pub fn count_hard_cut(&mut self) {
@@ -76,32 +76,32 @@ impl Giant {
     pub fn separate(
         &mut self,
         block: &mut Block,
-        estimate: usize,
+        theta: usize,
         is_binary: bool,
         query: &Query<'_>,
         cuts: &mut Vec<Cut>,
     ) -> bool {
         let (mut gain, mut total, mut depth) = (0.0, 0.0, 0.0_f64);
-        for (estimate, piece) in (self.first_estimate..).zip(&mut self.pieces) {
+        for (theta, piece) in (self.first_theta..).zip(&mut self.pieces) {
             let answer = piece.solve(query.point, query.clock);
             let Some(cut) = piece.clipped_cut(query.core, is_binary) else { continue };
             if let Answer::Cost(cost) = answer {
-                (gain, total) = (gain + (cost - query.unit * query.point[estimate]).max(0.0), total + cost.abs());
-                cuts.push(Cut::Optimality { estimate, constant: cut.constant, terms: terms(&cut, piece) });
+                (gain, total) = (gain + (cost - query.unit * query.point[theta]).max(0.0), total + cost.abs());
+                cuts.push(Cut::Optimality { theta, constant: cut.constant, terms: terms(&cut, piece) });
             } else {
                 let row = feasibility_row(&cut, &piece.part.linked);
                 depth = depth.max(row.violation(query.point));
                 cuts.push(Cut::Feasibility(row));
             }
         }
-        // At a point towards the core, the estimates say nothing, and the bound must come from all the cuts there are.
-        if !query.is_inward && (gain > TELLING_GAIN * total || depth > TELLING_DEPTH) {
+        // At a point towards the core, the η say nothing, and the bound must come from all the cuts there are.
+        if !query.is_in_out && (gain > TELLING_GAIN * total || depth > TELLING_DEPTH) {
             return true;
         }
-        !query.is_integral && self.cut_softly(block, estimate, query, cuts)
+        !query.is_integral && self.cut_softly(block, theta, query, cuts)
     }
 
-    fn cut_softly(&mut self, block: &mut Block, estimate: usize, query: &Query<'_>, cuts: &mut Vec<Cut>) -> bool {
+    fn cut_softly(&mut self, block: &mut Block, theta: usize, query: &Query<'_>, cuts: &mut Vec<Cut>) -> bool {
         if self.price.is_none() && self.hard_cuts >= MOST_HARD_CUTS {
             let sides: f64 =
                 block.part.rows.iter().map(|row| if row.lower.is_finite() { row.lower } else { row.upper }.abs()).sum();
@@ -113,14 +113,13 @@ impl Giant {
             return false;
         };
         let value = cut.at(&block.part.linked, query.point);
-        let assumed =
-            query.unit * self.others().map(|own| query.point[own.0]).chain([query.point[estimate]]).sum::<f64>();
+        let assumed = query.unit * self.others().map(|own| query.point[own.0]).chain([query.point[theta]]).sum::<f64>();
         cuts.push(Cut::Optimality {
-            estimate,
+            theta,
             constant: cut.constant,
             terms: terms(&cut, block).into_iter().chain(self.others()).collect(),
         });
         // Where the master pays the price gladly, only a feasibility cut moves it.
-        violation <= 0.0 || query.is_inward || value - assumed > TELLING_GAIN * value.abs()
+        violation <= 0.0 || query.is_in_out || value - assumed > TELLING_GAIN * value.abs()
     }
 }

@@ -26,17 +26,8 @@ mod tightening;
 mod unbounded;
 mod units;
 
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
 use hublab_core::milp;
-use hublab_methods::benders::Decomposition;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, HasDecomposition, HasEncoding, HasFormulation, HasSearch, Model, Restater, Safeguards,
-};
-use hublab_methods::{Rng, Tracker};
+use hublab_methods::model::*;
 
 pub use data::Mip;
 use solution::Solution;
@@ -67,8 +58,8 @@ impl Model for Mip {
         if self.milp.is_maximized == Some(true) { -1.0 } else { 1.0 }
     }
 
-    fn obstacle(&self) -> Option<String> {
-        self.form().obstacle.clone()
+    fn infeasibility(&self) -> Option<String> {
+        self.form().infeasibility.clone()
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -97,8 +88,9 @@ impl HasFormulation for Mip {
 }
 
 impl HasDecomposition for Mip {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
-        Ok(decomposition::build(self, &self.master_flags()))
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
+        let (master, blocks) = decomposition::build(self, &self.master_flags());
+        Ok((master, Box::new(blocks)))
     }
 
     fn indivisibility(&self) -> Option<&'static str> {

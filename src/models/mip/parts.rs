@@ -48,15 +48,17 @@ fn cutoff_above(model: &Mip, objective: f64, solution: &Solution) -> f64 {
 
 pub fn prove(
     model: &Arc<Mip>,
-    witness: Option<&(f64, Solution)>,
+    reference: Option<&(f64, Solution)>,
     gap: f64,
     prover: Prover<'_, Mip>,
     tracker: &mut Tracker<Solution>,
 ) -> Result<(), Trouble> {
-    let first_cutoff = witness.map_or(f64::INFINITY, |(objective, solution)| cutoff_above(model, *objective, solution));
+    let first_cutoff =
+        reference.map_or(f64::INFINITY, |(objective, solution)| cutoff_above(model, *objective, solution));
     let whole = model.program_as_written();
     let mut tree = Tree { sizes: Arc::new(Sizes::of(&whole)), model, whole, prover, first_cutoff };
     let root = Node { bound: tracker.bound().unwrap_or(f64::NEG_INFINITY), limits: Vec::new() };
+    tracker.credit_proof("bound propagation");
     tree.look_for_cutoff(&root, tracker);
     let (mut open, mut closed, mut rescues) = (vec![root], f64::INFINITY, 0);
     let is_closed = |bound: f64, best: f64| bound >= best || bound >= best - gap.max(PROOF_GAP) * best.abs();
@@ -68,7 +70,7 @@ pub fn prove(
             break;
         }
         let cutoff = tree.cutoff(tracker);
-        let Some(mut program) = tree.narrowed(&node, cutoff, f64::INFINITY) else {
+        let Some(mut program) = tree.program_of(&node, cutoff, f64::INFINITY) else {
             closed = closed.min(cutoff);
             continue;
         };
@@ -109,15 +111,15 @@ impl Tree<'_> {
     fn look_for_cutoff(&mut self, root: &Node, tracker: &mut Tracker<Solution>) {
         let cutoff = self.cutoff(tracker);
         let has_big_ms = |mut program: Program| !self.take_big_ms(&mut program).is_empty();
-        if self.narrowed(root, cutoff, f64::INFINITY).is_some_and(has_big_ms)
-            && let Some(program) = self.narrowed(root, cutoff, TRIAL_REACH)
+        if self.program_of(root, cutoff, f64::INFINITY).is_some_and(has_big_ms)
+            && let Some(program) = self.program_of(root, cutoff, TRIAL_REACH)
         {
             self.solve(&program, TRIAL_SHARE, f64::NEG_INFINITY, tracker);
         }
     }
 
     /// The node's program, with no variable beyond `reach` ordinary values. `None` if bounds show it to be empty.
-    fn narrowed(&self, node: &Node, cutoff: f64, reach: f64) -> Option<Program> {
+    fn program_of(&self, node: &Node, cutoff: f64, reach: f64) -> Option<Program> {
         let mut program = self.whole.clone();
         for (variable, size) in program.variables.iter_mut().zip(&self.sizes.ordinary) {
             let near = 0.0_f64.max(variable.lower).min(variable.upper);
@@ -147,7 +149,7 @@ impl Tree<'_> {
         tracker: &mut Tracker<Solution>,
     ) -> (f64, Option<Vec<f64>>) {
         let (part, whole) = (Arc::new(self.model.part(program.clone(), self.sizes.clone())), self.model.clone());
-        if part.obstacle().is_some() {
+        if part.infeasibility().is_some() {
             return (f64::INFINITY, None);
         } else if unbounded::ray(&part, tracker.clock().remaining()).is_some() {
             return (f64::NEG_INFINITY, None);

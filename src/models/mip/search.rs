@@ -1,9 +1,10 @@
 //! The primal method: quick constructions, then Benders' roundings where the continuous part is large, then sub-MIPs.
 
-use hublab_methods::benders::{self, Accelerations, Cut, Decomposition, Effort, Query};
+use hublab_methods::benders::{self, Accelerations, Cut, Decomposition, Query, Strategy};
 use hublab_methods::evolution::Encoding;
 use hublab_methods::{Budget, PROOF_GAP, Precision, Rng, Tracker};
 
+use super::decomposition::Blocks;
 use super::encoding::Designs;
 use super::lns::Lns;
 use super::{Mip, Solution, decomposition};
@@ -96,25 +97,19 @@ fn follow_benders(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
     let all =
         Accelerations { single_tree: true, multi_cut: true, pareto_cuts: true, elimination: true, warm_start: true };
     let follower = Follower { improved_at: tracker.iterations(), blocks, tracker };
-    benders::run(master, follower, || None, all, precision, &mut own).is_ok() && own.is_within(PROOF_GAP)
+    benders::run((master, Box::new(follower)), || None, all, precision, &mut own).is_ok() && own.is_within(PROOF_GAP)
 }
 
 /// Passes each solution on to the search, and counts each round against its budget.
-struct Follower<'a, D> {
-    blocks: D,
+struct Follower<'a> {
+    blocks: Blocks<'a>,
     tracker: &'a mut Tracker<Solution>,
     improved_at: u64,
 }
 
-impl<D: Decomposition<Solution = Solution>> Decomposition for Follower<'_, D> {
-    type Solution = Solution;
-
-    fn effort(&self) -> Effort {
-        self.blocks.effort()
-    }
-
-    fn is_binary(&self) -> bool {
-        self.blocks.is_binary()
+impl Decomposition<Solution> for Follower<'_> {
+    fn strategy(&self) -> Strategy {
+        self.blocks.strategy()
     }
 
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {

@@ -57,11 +57,13 @@ pub fn settle(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
         &mut own,
     );
     if own.best_objective().is_finite() {
+        tracker.credit_proof("unbounded ray");
         tracker.declare_unbounded();
         tracker.note(format!(
             "the model is unbounded: its objective improves for ever as `{name}` moves; bound that variable"
         ));
     } else if own.bound() == Some(f64::INFINITY) {
+        tracker.credit_proof("HiGHS");
         tracker.raise_bound(f64::INFINITY);
     } else {
         tracker.note(format!(

@@ -2,7 +2,7 @@
 //!
 //! The cuts are the project's own, in the variables of `design`. Those on flights are in `methods::clusters`.
 
-use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, Query};
+use hublab_methods::benders::{Cut, Decomposed, Decomposition, Heuristic, LEAST_SHARE, Query};
 use hublab_methods::linear::{Program, Row, TooLarge};
 use hublab_methods::{least_by, sorted_by, tolerated};
 
@@ -19,22 +19,19 @@ const LEAST_CUT_SHARE: f64 = 1e-4;
 pub struct Pairs<'a> {
     design: Design<'a>,
     network: Network<'a>,
-    /// By node: the estimates of its flights and of its flow's trucks.
-    estimates: Vec<[usize; 2]>,
+    /// By node: the θ of its flights and of its flow's trucks.
+    thetas: Vec<[usize; 2]>,
     trucks: Transshipment,
     variables: usize,
 }
 
-pub fn build(model: &MultimodalHub) -> Result<(Program, Pairs<'_>), TooLarge> {
+pub fn build(model: &MultimodalHub) -> Decomposed<'_, Solution> {
     TooLarge::check(Design::size(model) + (model.candidates.len() as f64).powi(4))?;
     let mut program = Program::default();
     let design = Design::new(model, &mut program);
-    let estimates = (0..model.nodes).map(|_| [program.estimate(), program.estimate()]).collect();
-    let variables = program.variables.len();
-    Ok((
-        program,
-        Pairs { design, network: Network::new(model), estimates, trucks: Transshipment::default(), variables },
-    ))
+    let thetas = (0..model.nodes).map(|_| [program.recourse(), program.recourse()]).collect();
+    let (variables, trucks) = (program.variables.len(), Transshipment::default());
+    Ok((program, Box::new(Pairs { design, network: Network::new(model), thetas, trucks, variables })))
 }
 
 impl Pairs<'_> {
@@ -170,9 +167,7 @@ impl Pairs<'_> {
     }
 }
 
-impl Decomposition for Pairs<'_> {
-    type Solution = Solution;
-
+impl Decomposition<Solution> for Pairs<'_> {
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.0; self.variables];
         start.into_iter().flat_map(|start| self.design.ones(start)).for_each(|variable| core[variable] = 1.0);
@@ -182,11 +177,11 @@ impl Decomposition for Pairs<'_> {
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         let (model, (order, used)) = (self.design.model, self.prepare_trucks(query));
         for node in (0..model.nodes).take_while(|_| !query.clock.is_up()) {
-            let ([flights, trucks], mut terms) = (self.estimates[node], Vec::new());
+            let ([flights, trucks], mut terms) = (self.thetas[node], Vec::new());
             self.design.regions().for_each(|region| self.design.items.add_cut_terms(node, &region, query, &mut terms));
-            cuts.push(Cut::Optimality { estimate: flights, constant: 0.0, terms });
+            cuts.push(Cut::Optimality { theta: flights, constant: 0.0, terms });
             let terms = self.truck_terms(node, &order, used, query);
-            cuts.push(Cut::Optimality { estimate: trucks, constant: 0.0, terms });
+            cuts.push(Cut::Optimality { theta: trucks, constant: 0.0, terms });
             if model.deadline.is_finite() {
                 cuts.extend(self.deadline_cut(node, query).map(Cut::Feasibility));
             }
@@ -197,13 +192,13 @@ impl Decomposition for Pairs<'_> {
         }
     }
 
-    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        super::rounding::round(&self.design, query)
-    }
-
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         self.network.load(&query.is_integral.then(|| self.design.plan(query.point))?);
         let price = self.network.price();
         (price.violation == 0.0).then(|| (price.cost, self.network.plan.solution()))
+    }
+
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(&mut self.design)
     }
 }

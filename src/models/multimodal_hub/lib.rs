@@ -8,9 +8,9 @@ mod design;
 mod encoding;
 mod formulation;
 mod generator;
+mod infeasibility;
 mod keys;
 mod network;
-mod obstacle;
 mod plan;
 mod rounding;
 mod routes;
@@ -20,17 +20,7 @@ mod slots;
 mod tests;
 mod transshipment;
 
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposition;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, Generator, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Model,
-    Node, Plan, Restater,
-};
-use hublab_methods::{Rng, Schedule, Tracker};
+use hublab_methods::model::*;
 use serde::{Deserialize, Serialize};
 
 pub use data::MultimodalHub;
@@ -76,8 +66,8 @@ impl Model for MultimodalHub {
         check::check(self, solution)
     }
 
-    fn obstacle(&self) -> Option<String> {
-        obstacle::obstacle(self)
+    fn infeasibility(&self) -> Option<String> {
+        infeasibility::reason(self)
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -98,7 +88,7 @@ impl HasFormulation for MultimodalHub {
 }
 
 impl HasDecomposition for MultimodalHub {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
         decomposition::build(self)
     }
 }

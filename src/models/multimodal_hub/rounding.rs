@@ -1,6 +1,6 @@
 //! A solution from a fractional point: the likeliest hubs open in their likeliest roles, and a descent mends the rest.
 
-use hublab_methods::benders::Query;
+use hublab_methods::benders::{Heuristic, Query};
 use hublab_methods::{Budget, Tracker, sorted_by};
 
 use super::Solution;
@@ -12,24 +12,26 @@ use super::slots::Slots;
 /// The prices of a violation in turn, in typical weights, until the descent ends feasible.
 const PENALTIES: [f64; 3] = [1.0, 30.0, 1000.0];
 
-pub fn round(design: &Design<'_>, query: &Query<'_>) -> Option<(f64, Solution)> {
-    let (mut plan, mut network) = (nearest_plan(design, query.point), Network::new(design.model));
-    network.load(&plan);
-    let (price, typical) = (network.price(), network.typical_weight());
-    let (mut descent, mut tracker) =
-        (Descent::new(network, price, typical), Tracker::with_clock(Budget::default(), query.clock));
-    for penalty in PENALTIES {
-        descent.weight = penalty * typical;
-        descent.run(&plan, &mut tracker);
-        // Loading clears the sums' rounding residue.
-        plan.copy_from(&descent.network.plan);
-        descent.network.load(&plan);
-        let price = descent.network.price();
-        if price.violation == 0.0 {
-            return Some((price.cost, plan.solution()));
+impl Heuristic<Solution> for Design<'_> {
+    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let (mut plan, mut network) = (nearest_plan(self, query.point), Network::new(self.model));
+        network.load(&plan);
+        let (price, typical) = (network.price(), network.typical_weight());
+        let (mut descent, mut tracker) =
+            (Descent::new(network, price, typical), Tracker::with_clock(Budget::default(), query.clock));
+        for penalty in PENALTIES {
+            descent.weight = penalty * typical;
+            descent.run(&plan, &mut tracker);
+            // Loading clears the sums' rounding residue.
+            plan.copy_from(&descent.network.plan);
+            descent.network.load(&plan);
+            let price = descent.network.price();
+            if price.violation == 0.0 {
+                return Some((price.cost, plan.solution()));
+            }
         }
+        None
     }
-    None
 }
 
 fn nearest_plan(design: &Design<'_>, point: &[f64]) -> Slots {

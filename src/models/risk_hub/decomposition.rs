@@ -1,4 +1,4 @@
-//! Benders: hubs in the master, paths in the subproblems, and an estimate for each origin.
+//! Benders: hubs in the master, paths in the subproblems, and a θ for each origin.
 //!
 //! It follows Contreras, Cordeau and Laporte (2011). With y_k for an open site, and each trip's duals from `prices`:
 //!
@@ -9,9 +9,11 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, Query, Remainder};
-use hublab_methods::linear::{Program, Row};
-use hublab_methods::{Tracker, least_by, sorted_by};
+use hublab_methods::benders::{
+    Cut, Decomposed, Decomposition, Enumeration, Heuristic, LEAST_SHARE, Query, Remainder, Search,
+};
+use hublab_methods::linear::Row;
+use hublab_methods::{least_by, sorted_by};
 
 use super::paths::Paths;
 use super::prices::Pricer;
@@ -38,10 +40,10 @@ pub struct Trips<'a> {
     priced: HashSet<Vec<usize>>,
 }
 
-pub fn build(paths: &Paths) -> (Program, Trips<'_>) {
+pub fn build(paths: &Paths) -> Decomposed<'_, Solution> {
     let mut program = paths.design();
-    (0..paths.nodes).for_each(|_| _ = program.estimate());
-    (program, Trips { paths, priced: HashSet::new() })
+    (0..paths.nodes).for_each(|_| _ = program.recourse());
+    Ok((program, Box::new(Trips { paths, priced: HashSet::new() })))
 }
 
 impl Trips<'_> {
@@ -82,7 +84,7 @@ impl Trips<'_> {
                 }
             }
             let terms = order.iter().copied().zip(slopes).collect();
-            Some((Cut::Optimality { estimate: paths.sites + origin, constant, terms }, covers))
+            Some((Cut::Optimality { theta: paths.sites + origin, constant, terms }, covers))
         });
         let mut covers = BTreeSet::new();
         for (cut, own) in answers.into_iter().flatten() {
@@ -95,9 +97,7 @@ impl Trips<'_> {
     }
 }
 
-impl Decomposition for Trips<'_> {
-    type Solution = Solution;
-
+impl Decomposition<Solution> for Trips<'_> {
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let (paths, open) = (self.paths, start.map(|start| self.paths.sites_of(start)).unwrap_or_default());
         let stride = if open.is_empty() { 1 } else { paths.sites.div_ceil(CORE_SITES) };
@@ -115,26 +115,23 @@ impl Decomposition for Trips<'_> {
         self.pass(query, uses_core, cuts);
     }
 
-    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        let sites =
-            |bounds: (f64, f64)| Vec::from_iter((0..self.paths.sites).filter(|&site| (node.bounds)(site) == bounds));
-        let (open, free) = (sites((1.0, 1.0)), sites((0.0, 1.0)));
-        if free.len() > MOST_FREE_SITES {
-            return false;
-        }
-        let Some(objectives) = subsets::objectives(self.paths, &open, &free, tracker.clock()) else { return false };
-        let is_allowed =
-            |set: &usize| self.paths.hubs.is_none_or(|hubs| hubs == open.len() + set.count_ones() as usize);
-        let best = least_by((0..objectives.len()).filter(is_allowed), |&set| objectives[set]);
-        if let Some(set) = best.filter(|&set| objectives[set].is_finite()) {
-            let chosen = free.iter().enumerate().filter(|own| set >> own.0 & 1 == 1).map(|own| *own.1);
-            if let Some((objective, solution)) = self.price_once(open.into_iter().chain(chosen).collect()) {
-                tracker.offer(objective, || solution);
-            }
-        }
-        true
+    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let mut open = sorted_by(0..self.paths.sites, |&site| -query.point[site]);
+        let likely = || open.iter().filter(|&&site| query.point[site] > ROUNDS_UP).count().max(1);
+        open.truncate(self.paths.hubs.unwrap_or_else(likely));
+        self.price_once(open)
     }
 
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(self)
+    }
+
+    fn enumeration(&mut self) -> Option<&mut dyn Enumeration<Solution>> {
+        Some(self)
+    }
+}
+
+impl Heuristic<Solution> for Trips<'_> {
     /// Where the number of hubs is free, opens the likeliest site that gives a stranded trip a path, until none is left.
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let paths = Some(self.paths).filter(|paths| paths.hubs.is_none() && !paths.is_separable)?;
@@ -151,11 +148,28 @@ impl Decomposition for Trips<'_> {
         }
         self.price_once(open)
     }
+}
 
-    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        let mut open = sorted_by(0..self.paths.sites, |&site| -query.point[site]);
-        let likely = || open.iter().filter(|&&site| query.point[site] > ROUNDS_UP).count().max(1);
-        open.truncate(self.paths.hubs.unwrap_or_else(likely));
-        self.price_once(open)
+impl Enumeration<Solution> for Trips<'_> {
+    fn at_node(&mut self, node: &Remainder<'_>, search: &mut Search<'_, Solution>) -> bool {
+        let sites =
+            |bounds: (f64, f64)| Vec::from_iter((0..self.paths.sites).filter(|&site| (node.bounds)(site) == bounds));
+        let (open, free) = (sites((1.0, 1.0)), sites((0.0, 1.0)));
+        if free.len() > MOST_FREE_SITES {
+            return false;
+        }
+        let Some(objectives) = subsets::objectives(self.paths, &open, &free, search.tracker.clock()) else {
+            return false;
+        };
+        let is_allowed =
+            |set: &usize| self.paths.hubs.is_none_or(|hubs| hubs == open.len() + set.count_ones() as usize);
+        let best = least_by((0..objectives.len()).filter(is_allowed), |&set| objectives[set]);
+        if let Some(set) = best.filter(|&set| objectives[set].is_finite()) {
+            let chosen = free.iter().enumerate().filter(|own| set >> own.0 & 1 == 1).map(|own| *own.1);
+            if let Some((objective, solution)) = self.price_once(open.into_iter().chain(chosen).collect()) {
+                search.tracker.offer(objective, || solution);
+            }
+        }
+        true
     }
 }

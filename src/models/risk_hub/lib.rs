@@ -9,9 +9,9 @@ mod descent;
 mod encoding;
 mod formulation;
 mod generator;
+mod infeasibility;
 mod interchange;
 mod keys;
-mod obstacle;
 mod pareto;
 mod paths;
 mod plan;
@@ -24,17 +24,7 @@ mod sweep;
 mod tests;
 mod trip;
 
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposition;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, Generator, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Method,
-    Model, Node, Plan, Restater, tabled,
-};
-use hublab_methods::{Rng, Schedule, Tracker};
+use hublab_methods::model::*;
 use serde::{Deserialize, Serialize};
 
 use data::Data;
@@ -73,8 +63,8 @@ impl Model for RiskHub {
         check::check(self, solution, &mut |_, _, _| {})
     }
 
-    fn obstacle(&self) -> Option<String> {
-        obstacle::obstacle(self, self.tables())
+    fn infeasibility(&self) -> Option<String> {
+        infeasibility::reason(self, self.tables())
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -104,8 +94,8 @@ impl HasFormulation for RiskHub {
 }
 
 impl HasDecomposition for RiskHub {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
-        Ok(decomposition::build(self.tables()))
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
+        decomposition::build(self.tables())
     }
 }
 

@@ -65,7 +65,7 @@ fn every_method_agrees_with_enumeration() {
 
 #[test]
 fn pricing_every_subset_at_once_finds_the_optimum() {
-    assert_exhaustion_matches_enumeration(60, random, enumerate);
+    assert_root_is_enumerated(60, random, enumerate);
 }
 
 #[test]

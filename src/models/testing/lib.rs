@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use hublab_core::input::{Declared, Matrix, Origin, Settings, Table, Value, validate};
 use hublab_formats::{Draft, Instance, Loader};
-use hublab_methods::benders::{Decomposition, LinearBound, Remainder};
+use hublab_methods::benders::{LinearBound, Remainder, Search};
 use hublab_methods::model::{HasDecomposition, HasPlan, Model, Outcome, Status, agree, registered};
-use hublab_methods::{Budget, Rng, Tracker, seeded, tolerated};
+use hublab_methods::{Budget, Precision, Rng, Tracker, seeded, tolerated};
 use rand::RngExt;
 
 pub use hublab_methods::model::solve;
@@ -96,8 +96,8 @@ pub fn routings(stops: &[usize], facilities: &[usize]) -> Vec<Vec<(usize, Vec<us
     all
 }
 
-/// Given the root of the tree and no cuts, the decomposition's exhaustive subproblem finds the optimum wherever it applies.
-pub fn assert_exhaustion_matches_enumeration<M: HasDecomposition>(
+/// Given the root of the tree and no cuts, the decomposition's enumeration finds the optimum wherever it applies.
+pub fn assert_root_is_enumerated<M: HasDecomposition>(
     count: u64,
     random: fn(&mut Rng) -> Table,
     enumerate: fn(&M) -> Vec<M::Solution>,
@@ -105,7 +105,7 @@ pub fn assert_exhaustion_matches_enumeration<M: HasDecomposition>(
     let mut solved = 0;
     for seed in 0..count {
         let model = build::<M>(random(&mut seeded(seed)));
-        if model.obstacle().is_some() {
+        if model.infeasibility().is_some() {
             continue;
         }
         let ((master, mut decomposition), mut tracker) =
@@ -117,9 +117,9 @@ pub fn assert_exhaustion_matches_enumeration<M: HasDecomposition>(
                 costs: master.variables.iter().map(|own| own.cost).collect(),
             },
             solved: 100,
-            gap: 0.0,
         };
-        if decomposition.exhaust(&root, &mut tracker) {
+        let search = &mut Search { tracker: &mut tracker, precision: Precision::new(1.0, 0.0) };
+        if decomposition.enumeration().unwrap().at_node(&root, search) {
             let optimum = enumerate(&model).iter().filter_map(|solution| model.price(solution)).reduce(f64::min);
             let found = tracker.best_solution().map(|solution| model.price(&solution).unwrap());
             assert!(

@@ -12,7 +12,7 @@
 //!
 //! The last line holds for pickups too.
 
-use hublab_methods::benders::{Cut, Decomposition, Query};
+use hublab_methods::benders::{Cut, Decomposed, Decomposition, Heuristic, Query};
 use hublab_methods::linear::{Program, Row, TooLarge};
 use hublab_methods::milp::Formulation;
 use hublab_methods::sorted_by;
@@ -47,9 +47,11 @@ pub fn formulation(levels: &Levels) -> Result<(Program, Exact<'_, Service>), Too
     Ok(Exact::build(levels, |assignment, program| Service::new(&levels.second, assignment, program)))
 }
 
-pub fn decomposition(levels: &Levels) -> Result<(Program, Exact<'_, RouteCuts<'_>>), TooLarge> {
+pub fn decomposition(levels: &Levels) -> Decomposed<'_, Solution> {
     TooLarge::check(RouteCuts::size(&levels.second, 0.0) + Service::size(&levels.first))?;
-    Ok(Exact::build(levels, |assignment, program| RouteCuts::new(&levels.second, assignment, program)))
+    let (master, cuts) =
+        Exact::build(levels, |assignment, program| RouteCuts::new(&levels.second, assignment, program));
+    Ok((master, Box::new(cuts)))
 }
 
 impl<'a, R> Exact<'a, R> {
@@ -156,9 +158,7 @@ impl Formulation for Exact<'_, Service> {
     }
 }
 
-impl Decomposition for Exact<'_, RouteCuts<'_>> {
-    type Solution = Solution;
-
+impl Decomposition<Solution> for Exact<'_, RouteCuts<'_>> {
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.5 / self.satellites.len() as f64; self.variables];
@@ -178,6 +178,12 @@ impl Decomposition for Exact<'_, RouteCuts<'_>> {
         self.levels.feasible(&self.trips(query.point), &tours)
     }
 
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(self)
+    }
+}
+
+impl Heuristic<Solution> for Exact<'_, RouteCuts<'_>> {
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let likeliest = |open: &[usize]| sorted_by(0..open.len(), |&site| -query.point[open[site]]);
         let depots = self.supply.as_ref().map(|supply| likeliest(&supply.depots)).unwrap_or_default();

@@ -18,7 +18,7 @@ mod tests;
 
 use hublab_core::input::Result;
 use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposition;
+use hublab_methods::benders::Decomposed;
 use hublab_methods::evolution::Encoding;
 use hublab_methods::linear::{Program, TooLarge};
 use hublab_methods::milp::Formulation;
@@ -92,7 +92,7 @@ impl Model for TwoEchelon {
         check::check(self, solution)
     }
 
-    fn obstacle(&self) -> Option<String> {
+    fn infeasibility(&self) -> Option<String> {
         obstacle::obstacle(self)
     }
 
@@ -114,7 +114,7 @@ impl HasFormulation for TwoEchelon {
 }
 
 impl HasDecomposition for TwoEchelon {
-    fn decomposition(&self) -> Result<(Program, impl Decomposition<Solution = Solution>), TooLarge> {
+    fn decomposition(&self) -> Decomposed<'_, Solution> {
         exact::decomposition(self.tables())
     }
 }

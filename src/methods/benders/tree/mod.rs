@@ -1,16 +1,16 @@
 //! Branch and Benders cut: best bound first, with dives.
 
-mod narrowing;
+mod restart;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use super::Halt;
 use super::branching::{PseudoCosts, Side, any_split};
 use super::master::{Bounds, Master};
 use super::oracle::Oracle;
 use super::root::{Prices, fixings};
-use super::{Decomposition, Halt};
 use crate::Tracker;
 
 /// A dive reuses the LP's basis, but is not worth following further than this share of the gap above the best bound.
@@ -58,6 +58,19 @@ impl PartialEq for Node {
 
 impl Eq for Node {}
 
+/// What a tree has done.
+#[derive(Clone, Copy, Default)]
+pub struct Work {
+    /// How many nodes it has solved, and how many of those by trying every design left.
+    pub solved: usize,
+    enumerated: usize,
+    /// How many subtrees got an LP of their own.
+    restarted: usize,
+    /// How far each has raised the nodes' bounds, in all.
+    pub rise_by_cuts: f64,
+    pub rise_by_enumeration: f64,
+}
+
 /// The open nodes of a tree, or one thread's share of them.
 pub struct Tree {
     pub open: BinaryHeap<Node>,
@@ -65,11 +78,7 @@ pub struct Tree {
     pub costs: PseudoCosts,
     /// The least bound of the nodes that were dropped for being within the gap, or for defeating HiGHS.
     pub dropped: f64,
-    /// How many nodes it has solved, and how many of those by trying every design left.
-    pub solved: usize,
-    exhausted: usize,
-    /// How many subtrees got an LP of their own.
-    narrowed: usize,
+    pub work: Work,
     /// Solved before it got its share.
     pub earlier: usize,
     troubles: usize,
@@ -84,9 +93,7 @@ impl Tree {
             dive: Some(Node { bound: root.value, inherited: None, branch: None }),
             costs: PseudoCosts::default(),
             dropped: f64::INFINITY,
-            solved: 0,
-            exhausted: 0,
-            narrowed: 0,
+            work: Work::default(),
             earlier: 0,
             troubles: 0,
             eliminated_for: best,
@@ -95,15 +102,7 @@ impl Tree {
 
     /// One without nodes, for another thread.
     pub fn sibling(&self) -> Self {
-        Self {
-            open: BinaryHeap::new(),
-            dive: None,
-            costs: self.costs.clone(),
-            solved: 0,
-            exhausted: 0,
-            narrowed: 0,
-            ..*self
-        }
+        Self { open: BinaryHeap::new(), dive: None, costs: self.costs.clone(), work: Work::default(), ..*self }
     }
 
     pub fn end_dive(&mut self) {
@@ -120,16 +119,16 @@ impl Tree {
     }
 
     /// Solves up to `count` nodes, while other threads have nodes from the bound `elsewhere` up.
-    pub fn grow<D: Decomposition>(
+    pub fn grow<S: Clone + Send>(
         &mut self,
         count: usize,
         elsewhere: f64,
         root: &Prices,
         master: &mut Master,
-        oracle: &mut Oracle<'_, D>,
+        oracle: &mut Oracle<'_, S>,
     ) -> Result<(), Halt> {
-        let last = self.solved.saturating_add(count);
-        while self.solved < last {
+        let last = self.work.solved.saturating_add(count);
+        while self.work.solved < last {
             let least = self.least_bound().min(elsewhere);
             let Some(node) = self.dive.take().or_else(|| self.open.pop()) else { break };
             oracle.tracker.raise_bound(least.min(self.dropped));
@@ -151,8 +150,8 @@ impl Tree {
     }
 
     pub fn report<S: Clone>(&self, tracker: &mut Tracker<S>) {
-        tracker.report("tree_nodes", (self.earlier + self.solved) as f64);
-        for (name, count) in [("exhausted_nodes", self.exhausted), ("narrowed_nodes", self.narrowed)] {
+        tracker.report("tree_nodes", (self.earlier + self.work.solved) as f64);
+        for (name, count) in [("exhausted_nodes", self.work.enumerated), ("narrowed_nodes", self.work.restarted)] {
             if count > 0 {
                 tracker.report(name, count as f64);
             }
@@ -171,34 +170,45 @@ impl Tree {
     pub fn take_over(&mut self, other: &mut Self) {
         self.open.extend(other.open.drain());
         self.dropped = self.dropped.min(other.dropped);
-        self.solved += std::mem::take(&mut other.solved);
-        self.exhausted += std::mem::take(&mut other.exhausted);
-        self.narrowed += std::mem::take(&mut other.narrowed);
+        let (work, more) = (&mut self.work, std::mem::take(&mut other.work));
+        work.solved += more.solved;
+        work.enumerated += more.enumerated;
+        work.restarted += more.restarted;
+        work.rise_by_cuts += more.rise_by_cuts;
+        work.rise_by_enumeration += more.rise_by_enumeration;
     }
 
     /// Drops or branches a node just solved to `value`, in a tree whose bound is `least`.
-    fn split<D: Decomposition>(
+    fn split<S: Clone + Send>(
         &mut self,
         node: Node,
         value: f64,
         least: f64,
         master: &mut Master,
-        oracle: &mut Oracle<'_, D>,
+        oracle: &mut Oracle<'_, S>,
     ) -> Result<(), Halt> {
-        self.solved += 1;
+        // With no solution in hand, ending a node counts as much as its bound.
+        let rise = |from: f64, to: f64| if to.is_finite() { (to - from).max(0.0) } else { from.abs() };
+        self.work.solved += 1;
+        self.work.rise_by_cuts += rise(node.bound, value.min(oracle.best()));
         self.report(oracle.tracker);
         if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
             self.costs.record(side, value.min(oracle.best()) - node.bound);
         }
         let is_open = value.is_finite() && !oracle.closes(value);
         if is_open
-            && oracle.exhaust(|variable| master.bounds(variable), || master.linear_bound(), self.earlier + self.solved)
+            && oracle.enumerate(
+                |variable| master.bounds(variable),
+                || master.linear_bound(),
+                self.earlier + self.work.solved,
+            )
         {
-            self.exhausted += 1;
+            self.work.enumerated += 1;
+            self.work.rise_by_enumeration += rise(value, oracle.best());
             self.report(oracle.tracker);
             return Ok(());
         }
-        let node = if is_open { self.narrow(node, value, least, master, oracle)? } else { Some(node) };
+        let node = if is_open { self.restart(node, value, least, master, oracle)? } else { Some(node) };
         let Some(node) = node else { return Ok(()) };
         let halves = if value.is_infinite() || oracle.closes(value) {
             None
@@ -221,19 +231,19 @@ impl Tree {
 }
 
 /// The children of a node just solved to `value`, which inherit what its reduced costs fix.
-fn branch<D: Decomposition>(
+fn branch<S: Clone + Send>(
     node: Node,
     value: f64,
     costs: &mut PseudoCosts,
     master: &mut Master,
-    oracle: &Oracle<'_, D>,
+    oracle: &Oracle<'_, S>,
 ) -> Result<Option<[Node; 2]>, Halt> {
     let mut fixed = Vec::new();
     if oracle.options.elimination {
         let is_new = |&(variable, ..): &Bounds| master.bounds(variable).0 < master.bounds(variable).1;
         fixed.extend(fixings(&master.pressures(), oracle.cutoff() - value).filter(is_new));
     }
-    let split = costs.choose(master, value, oracle.effort.probe_pivots, oracle.cutoff(), oracle.tracker.clock())?;
+    let split = costs.choose(master, value, oracle.strategy.probe_pivots, oracle.cutoff(), oracle.tracker.clock())?;
     Ok(split.map(|split| children(Node { bound: value, ..node }, fixed, split, master)))
 }
 
@@ -249,7 +259,7 @@ fn children(node: Node, mut bounds: Vec<Bounds>, (variable, at): (usize, f64), m
 }
 
 /// The node's bound after its cuts; infinite if it holds nothing better than the best solution.
-fn solve_node<D: Decomposition>(node: &Node, master: &mut Master, oracle: &mut Oracle<'_, D>) -> Result<f64, Halt> {
+fn solve_node<S: Clone + Send>(node: &Node, master: &mut Master, oracle: &mut Oracle<'_, S>) -> Result<f64, Halt> {
     if !master.restrict(node.restrictions()) {
         return Ok(f64::INFINITY);
     }
@@ -261,12 +271,12 @@ fn solve_node<D: Decomposition>(node: &Node, master: &mut Master, oracle: &mut O
         if is_integral || rounds == 0 {
             oracle.try_solution(&master.point);
         }
-        if oracle.closes(value) || (!is_integral && rounds >= oracle.effort.node_rounds) {
+        if oracle.closes(value) || (!is_integral && rounds >= oracle.strategy.node_rounds) {
             return Ok(value);
         }
-        let inward = if is_integral || !oracle.options.pareto_cuts { 0.0 } else { oracle.effort.inward[1] };
-        let mut cuts = oracle.cuts(&master.point, value, inward)?;
-        if inward > 0.0 {
+        let in_out = if is_integral || !oracle.options.pareto_cuts { 0.0 } else { oracle.strategy.in_out[1] };
+        let mut cuts = oracle.cuts(&master.point, value, in_out)?;
+        if in_out > 0.0 {
             cuts = if cuts.is_empty() { oracle.cuts(&master.point, value, 0.0)? } else { cuts };
             oracle.move_core(&master.point);
         }

@@ -1,7 +1,8 @@
 //! Enumeration at a node of the tree: branch and bound finds the best allocation to each set of hubs that its LP leaves.
 //!
 //! One late pair or a little too much flow moves a whole link to a dirtier mode. The LP sees little of that until nearly
-//! all is decided, and a search over allocations sees it at once.
+//! all is decided, and a search over allocations sees it at once. It is the subproblem of logic-based Benders (Hooker and
+//! Ottosson 2003). The benchmark `hard-proofs` needs it: without it, its instances with lead times stay unproved after a minute.
 
 mod allocations;
 mod potentials;
@@ -20,11 +21,11 @@ use suitability::Suitability;
 const SETS_PER_NODE: usize = 200;
 
 #[derive(Default)]
-pub struct Enumeration {
+pub struct HubSets {
     suitability: Option<Suitability>,
 }
 
-impl Enumeration {
+impl HubSets {
     /// True if the node has nothing better than the best solution afterwards.
     pub fn run(
         &mut self,

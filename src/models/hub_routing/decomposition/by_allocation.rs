@@ -9,8 +9,7 @@
 //! θ_i ≥ Σ_{m<i} Σ_l (u_l·under_il + v_l·under_ml),   where u_l + v_q ≤ w_im·across_lq + w_mi·across_ql
 //! ```
 
-use hublab_methods::Tracker;
-use hublab_methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
+use hublab_methods::benders::{Cut, Decomposition, Enumeration, Heuristic, Query, Remainder, Search};
 use hublab_methods::linear::{Program, TooLarge};
 use hublab_methods::transport::Transport;
 use hublab_routing::exact::RouteCuts;
@@ -29,8 +28,8 @@ pub struct Split<'a> {
     design: Design<'a>,
     /// With one customer a route, the master prices the routes itself.
     routes: Option<RouteCuts<'a>>,
-    /// By customer: the estimates of its legs and of its flow between centrals.
-    estimates: Vec<[usize; 2]>,
+    /// By customer: the θ of its legs and of its flow between centrals.
+    thetas: Vec<[usize; 2]>,
     transport: Transport,
     variables: usize,
 }
@@ -47,9 +46,9 @@ pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
             }
         }
     }
-    let estimates = (0..level.customers).map(|_| [program.estimate(), program.estimate()]).collect();
+    let thetas = (0..level.customers).map(|_| [program.recourse(), program.recourse()]).collect();
     let variables = program.variables.len();
-    Ok((program, Split { design, routes, estimates, transport: Transport::default(), variables }))
+    Ok((program, Split { design, routes, thetas, transport: Transport::default(), variables }))
 }
 
 impl Split<'_> {
@@ -81,9 +80,7 @@ impl Split<'_> {
     }
 }
 
-impl Decomposition for Split<'_> {
-    type Solution = Solution;
-
+impl Decomposition<Solution> for Split<'_> {
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.5 / self.design.siting.feeds.len() as f64; self.variables];
@@ -93,50 +90,16 @@ impl Decomposition for Split<'_> {
         core
     }
 
-    fn effort(&self) -> Effort {
-        Effort { least_nodes_to_exhaust: 1, ..Effort::USUAL }
-    }
-
-    /// The best-first enumeration is long in starting, so a cold run first gets some solution.
-    fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
-        let Design { network, siting, .. } = &self.design;
-        if enumeration::can_price_columns(network) && !self.has_quick_root() {
-            if screen.cutoff().is_infinite() {
-                round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| screen.offer(found));
-            }
-            enumeration::solve_by_pricing(network, screen.gap(), screen.tracker);
-        }
-        Vec::new()
-    }
-
-    /// After a quick root, whose bound serves short runs, the best-first enumeration takes over.
-    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        let network = self.design.network;
-        node.solved == 1
-            && self.has_quick_root()
-            && enumeration::can_price_columns(network)
-            && enumeration::solve_by_pricing(network, node.gap, tracker).is_some()
-    }
-
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         self.routes.iter_mut().for_each(|routes| routes.separate(&self.design.assignment, query, cuts));
-        for customer in (0..self.estimates.len()).take_while(|_| !query.clock.is_up()) {
-            let ([legs, transfers], mut terms) = (self.estimates[customer], Vec::new());
+        for customer in (0..self.thetas.len()).take_while(|_| !query.clock.is_up()) {
+            let ([legs, transfers], mut terms) = (self.thetas[customer], Vec::new());
             self.design
                 .clusters()
                 .for_each(|cluster| self.design.items.add_cut_terms(customer, &cluster, query, &mut terms));
-            cuts.push(Cut::Optimality { estimate: legs, constant: 0.0, terms });
-            cuts.push(Cut::Optimality {
-                estimate: transfers,
-                constant: 0.0,
-                terms: self.transfer_terms(customer, query),
-            });
+            cuts.push(Cut::Optimality { theta: legs, constant: 0.0, terms });
+            cuts.push(Cut::Optimality { theta: transfers, constant: 0.0, terms: self.transfer_terms(customer, query) });
         }
-    }
-
-    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        let Design { network, siting, assignment, .. } = &self.design;
-        round(network, siting, query.point, |customer, hub| query.point[assignment.at(customer, hub)])
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
@@ -153,5 +116,46 @@ impl Decomposition for Split<'_> {
             None => (0..level.customers).map(alone).collect(),
         };
         self.design.network.feasible(&self.design.siting.sites(query.point), &tours?)
+    }
+
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(self)
+    }
+
+    fn enumeration(&mut self) -> Option<&mut dyn Enumeration<Solution>> {
+        Some(self)
+    }
+}
+
+impl Heuristic<Solution> for Split<'_> {
+    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        let Design { network, siting, assignment, .. } = &self.design;
+        round(network, siting, query.point, |customer, hub| query.point[assignment.at(customer, hub)])
+    }
+}
+
+impl Enumeration<Solution> for Split<'_> {
+    /// The best-first enumeration is long in starting, so a cold run first gets some solution.
+    fn before_root(&mut self, search: &mut Search<'_, Solution>) {
+        let Design { network, siting, .. } = &self.design;
+        if enumeration::can_price_columns(network) && !self.has_quick_root() {
+            if search.cutoff().is_infinite() {
+                round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| search.offer(found));
+            }
+            enumeration::solve_by_pricing(network, search.gap(), search.tracker);
+        }
+    }
+
+    /// After a quick root, whose bound serves short runs, the best-first enumeration takes over.
+    fn at_node(&mut self, node: &Remainder<'_>, search: &mut Search<'_, Solution>) -> bool {
+        let network = self.design.network;
+        node.solved == 1
+            && self.has_quick_root()
+            && enumeration::can_price_columns(network)
+            && enumeration::solve_by_pricing(network, search.gap(), search.tracker).is_some()
+    }
+
+    fn least_nodes(&self) -> usize {
+        1
     }
 }

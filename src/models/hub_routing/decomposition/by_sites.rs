@@ -14,9 +14,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use hublab_methods::benders::{Cut, Decomposition, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder};
+use hublab_methods::benders::{
+    Cut, Decomposition, Enumeration, Heuristic, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder, Search,
+};
 use hublab_methods::linear::{Program, Row};
-use hublab_methods::{Tracker, sorted_by};
+use hublab_methods::sorted_by;
 
 use super::columns::Columns;
 use super::enumeration;
@@ -35,7 +37,7 @@ pub struct Split<'a> {
     columns: Columns<'a>,
     restricted_master: RestrictedMaster,
     /// Of everything but the fixed costs. It is the master's last variable.
-    estimate: usize,
+    theta: usize,
     /// The master asks twice about a point: for a solution, and for cuts.
     last: Option<Arc<Duals>>,
     /// By the open feeds.
@@ -57,19 +59,11 @@ pub fn build(network: &Network) -> Option<(Program, Split<'_>)> {
     let (siting, total) = (Siting::new(network, &mut program), network.level.total_load()[0]);
     let capacities = network.hub_capacity.iter().map(|capacity| capacity.min(total));
     program.require(Row::at_least(siting.hubs.iter().copied().zip(capacities), total));
-    let estimate = program.estimate();
+    let theta = program.recourse();
     let restricted_master = RestrictedMaster::new(network.level.facilities);
     Some((
         program,
-        Split {
-            siting,
-            columns,
-            restricted_master,
-            estimate,
-            last: None,
-            partitions: HashMap::new(),
-            is_settled: false,
-        },
+        Split { siting, columns, restricted_master, theta, last: None, partitions: HashMap::new(), is_settled: false },
     ))
 }
 
@@ -121,13 +115,11 @@ impl Split<'_> {
     }
 }
 
-impl Decomposition for Split<'_> {
-    type Solution = Solution;
-
+impl Decomposition<Solution> for Split<'_> {
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let network = self.columns.network;
-        let mut core = vec![network.hubs as f64 / self.siting.feeds.len() as f64; self.estimate + 1];
+        let mut core = vec![network.hubs as f64 / self.siting.feeds.len() as f64; self.theta + 1];
         if let Some((sites, _)) = start.map(|start| network.parts(start)) {
             core.iter_mut().for_each(|value| *value *= 0.5);
             self.siting.ones(&sites).for_each(|variable| core[variable] += 0.5);
@@ -137,8 +129,7 @@ impl Decomposition for Split<'_> {
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
         let Some(duals) = self.duals(query) else { return };
-        let (estimate, constant, mut terms) =
-            (self.estimate, duals.prices.of(self.columns.traffic.everyone), Vec::new());
+        let (theta, constant, mut terms) = (self.theta, duals.prices.of(self.columns.traffic.everyone), Vec::new());
         let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.multipliers.iter().copied());
         let (variables, multipliers): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
         for (variable, reduced_cost) in
@@ -149,7 +140,7 @@ impl Decomposition for Split<'_> {
                 reduced_cost => terms.push((variable, reduced_cost)),
             }
         }
-        cuts.push(Cut::Optimality { estimate, constant, terms: terms.clone() });
+        cuts.push(Cut::Optimality { theta, constant, terms: terms.clone() });
 
         let Some((sites, (objective, _))) = query.is_integral.then(|| self.settle(&duals, query)).flatten() else {
             return;
@@ -162,26 +153,39 @@ impl Decomposition for Split<'_> {
             cuts.push(Cut::Feasibility(Row::choose_at_most(open, others)));
         } else if shortfall > LEAST_SHORTFALL * linear.abs() {
             terms.extend(open.map(|variable| (variable, shortfall)));
-            cuts.push(Cut::Optimality { estimate, constant: constant - shortfall * others as f64, terms });
+            cuts.push(Cut::Optimality { theta, constant: constant - shortfall * others as f64, terms });
         }
-    }
-
-    /// It settles the whole tree, reaches the gap, or uses up the time.
-    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        if !self.is_settled && enumeration::suits(self.columns.network) && self.columns.prepare(tracker.clock()) {
-            self.columns.drop_empty();
-            self.is_settled = enumeration::solve(&mut self.columns, node.gap, tracker).is_some();
-        }
-        self.is_settled
-    }
-
-    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        super::rounding::round(self.columns.network, &self.siting, query.point, |_, _| 0.0)
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let duals = query.is_integral.then(|| self.duals(query))??;
         let (sites, (_, sets)) = self.settle(&duals, query)?;
         self.columns.solution(&sites, &sets?, query.clock)
+    }
+
+    fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
+        Some(self)
+    }
+
+    fn enumeration(&mut self) -> Option<&mut dyn Enumeration<Solution>> {
+        Some(self)
+    }
+}
+
+impl Heuristic<Solution> for Split<'_> {
+    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
+        super::rounding::round(self.columns.network, &self.siting, query.point, |_, _| 0.0)
+    }
+}
+
+impl Enumeration<Solution> for Split<'_> {
+    /// It settles the whole tree, reaches the gap, or uses up the time.
+    fn at_node(&mut self, _: &Remainder<'_>, search: &mut Search<'_, Solution>) -> bool {
+        if !self.is_settled && enumeration::suits(self.columns.network) && self.columns.prepare(search.tracker.clock())
+        {
+            self.columns.drop_empty();
+            self.is_settled = enumeration::solve(&mut self.columns, search.gap(), search.tracker).is_some();
+        }
+        self.is_settled
     }
 }

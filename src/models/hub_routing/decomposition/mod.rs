@@ -20,74 +20,14 @@ mod rounding;
 mod split_bound;
 mod traffic;
 
-use hublab_methods::Tracker;
-use hublab_methods::benders::{Cut, Decomposition, Effort, Query, Remainder, Screen};
-use hublab_methods::linear::{Program, TooLarge};
+use hublab_methods::benders::Decomposed;
 
 use super::Solution;
 use super::network::Network;
 
-pub enum Split<'a> {
-    BySites(Box<by_sites::Split<'a>>),
-    ByAllocation(Box<by_allocation::Split<'a>>),
-}
-
-pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
+pub fn build(network: &Network) -> Decomposed<'_, Solution> {
     match by_sites::build(network) {
-        Some((master, split)) => Ok((master, Split::BySites(Box::new(split)))),
-        None => by_allocation::build(network).map(|(master, split)| (master, Split::ByAllocation(Box::new(split)))),
-    }
-}
-
-impl Decomposition for Split<'_> {
-    type Solution = Solution;
-
-    fn core(&self, start: Option<&Solution>) -> Vec<f64> {
-        match self {
-            Self::BySites(split) => split.core(start),
-            Self::ByAllocation(split) => split.core(start),
-        }
-    }
-
-    fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
-        match self {
-            Self::BySites(split) => split.separate(query, cuts),
-            Self::ByAllocation(split) => split.separate(query, cuts),
-        }
-    }
-
-    fn effort(&self) -> Effort {
-        match self {
-            Self::BySites(split) => split.effort(),
-            Self::ByAllocation(split) => split.effort(),
-        }
-    }
-
-    fn screen(&mut self, screen: &mut Screen<'_, Solution>) -> Vec<usize> {
-        match self {
-            Self::BySites(_) => Vec::new(),
-            Self::ByAllocation(split) => split.screen(screen),
-        }
-    }
-
-    fn exhaust(&mut self, node: &Remainder<'_>, tracker: &mut Tracker<Solution>) -> bool {
-        match self {
-            Self::BySites(split) => split.exhaust(node, tracker),
-            Self::ByAllocation(split) => split.exhaust(node, tracker),
-        }
-    }
-
-    fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        match self {
-            Self::BySites(split) => split.rounding(query),
-            Self::ByAllocation(split) => split.rounding(query),
-        }
-    }
-
-    fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        match self {
-            Self::BySites(split) => split.solution(query),
-            Self::ByAllocation(split) => split.solution(query),
-        }
+        Some((master, split)) => Ok((master, Box::new(split))),
+        None => by_allocation::build(network).map(|(master, split)| (master, Box::new(split) as _)),
     }
 }

@@ -36,11 +36,11 @@ pub struct RouteCuts<'a> {
     level: &'a Level,
     /// Without it, the linear cuts come from simple bounds, and the true costs from a MILP.
     catalogue: Option<Catalogue>,
-    /// By facility: its estimate, and its least number of vehicles.
+    /// By facility: its θ, and its least number of vehicles.
     variables: Vec<[usize; 2]>,
     solved: HashMap<(usize, Vec<usize>), (f64, Vec<Tour>)>,
-    /// With a limited fleet: the estimate of what it adds, and by assignment the best routes within it.
-    fleet_estimate: Option<usize>,
+    /// With a limited fleet: the θ of what it adds, and by assignment the best routes within it.
+    fleet_theta: Option<usize>,
     within_fleet: HashMap<Vec<Option<usize>>, Vec<Tour>>,
     pricer: Pricer,
 }
@@ -67,7 +67,7 @@ impl<'a> RouteCuts<'a> {
             }));
             program.require(Row::at_least(served().map(|serve| (serve, 1.0)).chain([(fleet, -1.0)]), 0.0));
             program.lazy_rows.extend(served().map(|serve| Row::implies(serve, fleet)));
-            variables.push([program.estimate(), fleet]);
+            variables.push([program.recourse(), fleet]);
         }
         let [delivered, picked] = level.total_load();
         program.require(Row::at_least(
@@ -80,7 +80,7 @@ impl<'a> RouteCuts<'a> {
             catalogue: Catalogue::unpriced(level, MOST_ROUTES),
             variables,
             solved: HashMap::new(),
-            fleet_estimate: level.vehicles.map(|_| program.estimate()),
+            fleet_theta: level.vehicles.map(|_| program.recourse()),
             within_fleet: HashMap::new(),
             pricer: Pricer::default(),
         }
@@ -96,7 +96,7 @@ impl<'a> RouteCuts<'a> {
             return;
         }
         for facility in 0..self.level.facilities {
-            let [estimate, fleet] = self.variables[facility];
+            let [theta, fleet] = self.variables[facility];
             let serve: Vec<usize> =
                 (0..self.level.customers).map(|customer| assignment.at(customer, facility)).collect();
             if serve.iter().all(|&variable| query.point[variable] < LEAST_SHARE) || query.clock.is_up() {
@@ -116,7 +116,7 @@ impl<'a> RouteCuts<'a> {
             } else {
                 None
             };
-            cuts.push(Cut::Optimality { estimate, constant: 0.0, terms: terms.clone() });
+            cuts.push(Cut::Optimality { theta, constant: 0.0, terms: terms.clone() });
             let shortfall = exact.map_or(0.0, |exact| exact - linear);
             if shortfall.is_infinite() {
                 let signs =
@@ -126,14 +126,14 @@ impl<'a> RouteCuts<'a> {
                 for (variable, slope) in &mut terms[..serve.len()] {
                     *slope += if query.point[*variable] > 0.5 { shortfall } else { -shortfall };
                 }
-                cuts.push(Cut::Optimality { estimate, constant: shortfall * (1.0 - customers.len() as f64), terms });
+                cuts.push(Cut::Optimality { theta, constant: shortfall * (1.0 - customers.len() as f64), terms });
             }
         }
         cuts.extend(self.fleet_cut(assignment, query));
     }
 
     fn fleet_cut(&mut self, assignment: &Assignment, query: &Query<'_>) -> Option<Cut> {
-        let (level, estimate) = (self.level, self.fleet_estimate.filter(|_| query.is_integral)?);
+        let (level, theta) = (self.level, self.fleet_theta.filter(|_| query.is_integral)?);
         let apart = self.tours_apart(assignment, query)?;
         let Some(together) = self.limited_to_fleet(&apart, query.clock) else { return Some(Cut::Failure) };
         let (chosen, others) = (assignment.ones(&apart), level.customers as f64 - 1.0);
@@ -143,7 +143,7 @@ impl<'a> RouteCuts<'a> {
         let cost = |tours: &[Tour]| tours.iter().map(|tour| level.tour_cost(tour.facility, &tour.stops)).sum::<f64>();
         let extra = cost(&together) - cost(&apart);
         let terms = chosen.map(|serve| (serve, extra)).collect();
-        (extra > 0.0).then_some(Cut::Optimality { estimate, constant: -extra * others, terms })
+        (extra > 0.0).then_some(Cut::Optimality { theta, constant: -extra * others, terms })
     }
 
     /// The best routes within the fleet that give each facility the customers of `tours`; none if there are none.

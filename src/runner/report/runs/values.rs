@@ -96,6 +96,7 @@ impl Runs<'_> {
             }
             Solved => self.is_solved(row).into(),
             FoundBy => outcome.found_by.as_deref().into(),
+            ProvedBy => outcome.proved_by.as_deref().into(),
             Stop => outcome.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
             Flag => self.comparison.flags.get(&row).or(record.caution.as_ref()).map(String::as_str).into(),
             Message => outcome.message.as_deref().into(),

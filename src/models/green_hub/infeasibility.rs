@@ -73,7 +73,7 @@ pub fn possible_allocations(model: &GreenHub) -> Vec<bool> {
     (0..model.nodes * sites).map(|at| is_possible(at / sites, at % sites)).collect()
 }
 
-pub fn obstacle(model: &GreenHub) -> Option<String> {
+pub fn reason(model: &GreenHub) -> Option<String> {
     let (supply, flow) = (model.flow.row_sums(), model.flow.total());
     let rank = |&site: &usize| {
         if model.rules.must_open(site) { f64::NEG_INFINITY } else { -model.hub_capacity[site].min(f64::MAX) }

@@ -5,7 +5,7 @@ use hublab_methods::model::figure;
 use super::Data;
 use super::paths::Paths;
 
-pub fn obstacle(model: &Data, paths: &Paths) -> Option<String> {
+pub fn reason(model: &Data, paths: &Paths) -> Option<String> {
     if let Some((hub, scenario)) = model.rules.open.iter().find_map(|&hub| Some((hub, model.unsafe_scenario(hub)?))) {
         let risk =
             model.scenarios[scenario].hub_risk[hub] + model.hub_chance.z * model.deviation(|own| own.hub_risk[hub]);

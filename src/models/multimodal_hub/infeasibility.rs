@@ -10,7 +10,7 @@ use super::routes::possible_routes;
 /// For a larger design, listing every node's routes is not worth its time.
 const LARGEST_LISTED: f64 = 1e7;
 
-pub fn obstacle(model: &MultimodalHub) -> Option<String> {
+pub fn reason(model: &MultimodalHub) -> Option<String> {
     let others = sorted_by(
         model
             .airports

@@ -1,30 +1,31 @@
-//! Subtrees in an LP of their own, whose pivots and cuts are cheaper for the columns that it lacks.
+//! Restart after reduced-cost fixing: a subtree gets an LP of its own, whose pivots and cuts are cheaper for the
+//! columns that it lacks.
 
 use std::sync::Arc;
 
 use super::{Node, Restrictions, Tree};
+use crate::benders::Halt;
 use crate::benders::master::Master;
 use crate::benders::oracle::Oracle;
 use crate::benders::root::Prices;
-use crate::benders::{Decomposition, Halt};
 
 /// A node with no more than this share of an LP's columns gets an LP of its own, unless that one is small already.
-const NARROWED_SHARE: f64 = 0.7;
-const LEAST_NARROWED: usize = 100;
+const RESTART_SHARE: f64 = 0.7;
+const LEAST_COLUMNS: usize = 100;
 /// The nodes solved in that LP before the others get their turn again.
-const NARROWED_NODES: usize = 200;
+const RESTART_NODES: usize = 200;
 
 impl Tree {
     /// Eliminates variables in a node just solved to `value`, and returns it if it is still to be branched here.
-    pub(super) fn narrow<D: Decomposition>(
+    pub(super) fn restart<S: Clone + Send>(
         &mut self,
         node: Node,
         value: f64,
         least: f64,
         master: &mut Master,
-        oracle: &mut Oracle<'_, D>,
+        oracle: &mut Oracle<'_, S>,
     ) -> Result<Option<Node>, Halt> {
-        if !oracle.can_narrow() || master.columns.len() < LEAST_NARROWED {
+        if !oracle.can_restart() || master.columns.len() < LEAST_COLUMNS {
             return Ok(Some(node));
         }
         let (prices, outer) = (Prices::of_node(master, value), oracle.is_eliminated.clone());
@@ -36,8 +37,8 @@ impl Tree {
         let node = Node { bound: value, inherited, branch: None };
         let outcome = if loses_a_choice {
             Ok(None)
-        } else if left as f64 <= NARROWED_SHARE * master.columns.len() as f64 {
-            self.grow_narrowed(node, least, &prices, master, oracle).map(|()| None)
+        } else if left as f64 <= RESTART_SHARE * master.columns.len() as f64 {
+            self.grow_restarted(node, least, &prices, master, oracle).map(|()| None)
         } else {
             Ok(Some(node))
         };
@@ -46,19 +47,19 @@ impl Tree {
     }
 
     /// Goes on below `node` in an LP without the columns that are eliminated there, and takes back the nodes left open.
-    fn grow_narrowed<D: Decomposition>(
+    fn grow_restarted<S: Clone + Send>(
         &mut self,
         node: Node,
         least: f64,
         prices: &Prices,
         master: &mut Master,
-        oracle: &mut Oracle<'_, D>,
+        oracle: &mut Oracle<'_, S>,
     ) -> Result<(), Halt> {
-        let earlier = self.earlier + self.solved;
+        let earlier = self.earlier + self.work.solved;
         let mut inner = Self { dive: Some(node), earlier, eliminated_for: oracle.best(), ..self.sibling() };
-        let outcome = inner.grow(NARROWED_NODES, least, prices, &mut master.narrowed(&oracle.is_eliminated), oracle);
+        let outcome = inner.grow(RESTART_NODES, least, prices, &mut master.restarted(&oracle.is_eliminated), oracle);
         inner.end_dive();
-        self.narrowed += 1;
+        self.work.restarted += 1;
         self.take_over(&mut inner);
         self.costs = inner.costs;
         self.report(oracle.tracker);
