@@ -29,7 +29,7 @@ pub struct Items {
     /// By item: the others, with the most flow for their size first.
     companions: Vec<Vec<usize>>,
     /// By item: half of what it sends, less half of what it receives.
-    surplus: Vec<f64>,
+    imbalance: Vec<f64>,
 }
 
 pub struct Cluster<'a> {
@@ -47,13 +47,13 @@ impl Items {
         let companions = (0..count)
             .map(|i| sorted_by((0..count).filter(|&m| mutual[(i, m)] > 0.0), |&m| -mutual[(i, m)] / sizes[m]))
             .collect();
-        let surplus = (0..count).map(|i| (0..count).map(|m| 0.5 * (flow[(i, m)] - flow[(m, i)])).sum()).collect();
-        Self { mutual, sizes, companions, surplus }
+        let imbalance = (0..count).map(|i| (0..count).map(|m| 0.5 * (flow[(i, m)] - flow[(m, i)])).sum()).collect();
+        Self { mutual, sizes, companions, imbalance }
     }
 
     /// The part of a member's cost that charging the mean of both directions leaves over.
     pub fn skew(&self, item: usize, leaving: f64, entering: f64) -> f64 {
-        self.surplus[item] * (leaving - entering)
+        self.imbalance[item] * (leaving - entering)
     }
 
     /// What fits beside the item, if that is a limit.

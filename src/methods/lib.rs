@@ -1,14 +1,15 @@
 //! The methods, each written once, and the traits that they need of a model. They know no model by name.
 
-mod annealing;
 pub mod benders;
 pub mod clusters;
 pub mod evolution;
 mod groups;
+pub mod iterated_local_search;
 pub mod lanes;
 pub mod linear;
 mod lottery;
 pub mod milp;
+pub mod min_cost_flow;
 pub mod model;
 mod penalty;
 mod precision;
@@ -16,11 +17,11 @@ mod team;
 mod tracker;
 pub mod transport;
 
-pub use annealing::{Epochs, Schedule};
 pub use groups::groups;
 pub use hublab_core::budget::{Budget, Clock, ExactBudget, HeuristicBudget, PROOF_GAP, Stop, THREADS};
 pub use hublab_core::{Progress, Rng, arrange, least_by, positive_or_one, seeded, sorted_by};
 use hublab_core::{budget, trace};
+pub use iterated_local_search::Schedule;
 pub use lottery::lottery;
 pub use penalty::{PenaltyWeight, Price};
 pub use precision::{Precision, TYPICAL_OBJECTIVE, Trouble};

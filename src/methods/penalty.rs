@@ -5,6 +5,8 @@ use std::ops::{Add, AddAssign, Sub, SubAssign};
 /// The weight's range, in typical weights, so that it can soon come back after a long stay on one side.
 const LIGHTEST: f64 = 1e-3;
 const HEAVIEST: f64 = 1e5;
+/// The share by which a running sum may be off.
+const DRIFT: f64 = 1e-6;
 
 /// An objective and a total violation, or a change in both.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -14,6 +16,12 @@ pub struct Price {
 }
 
 impl Price {
+    /// Whether two ways of pricing one solution agree, but for the rounding in running sums.
+    pub fn is_close_to(self, other: Self, scale: Self) -> bool {
+        let is_close = |one: f64, other: f64, scale: f64| (one - other).abs() <= DRIFT * (one.abs() + scale);
+        is_close(self.cost, other.cost, scale.cost) && is_close(self.violation, other.violation, scale.violation)
+    }
+
     #[inline]
     pub fn at(self, weight: f64) -> f64 {
         self.cost + weight * self.violation

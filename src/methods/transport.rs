@@ -5,10 +5,9 @@
 //! ```
 
 use super::benders::CORE_SHARE;
+use super::min_cost_flow::{DUST, MinCostFlow, Residual};
 use super::refill;
 
-/// Amounts below this count as nothing.
-const DUST: f64 = 1e-12;
 /// Every site gets this much, so that each has a tight price.
 const LEAST_WEIGHT: f64 = 1e-9;
 
@@ -19,13 +18,41 @@ pub struct Transport {
     pub source_prices: Vec<f64>,
     pub sink_prices: Vec<f64>,
     flow: Vec<f64>,
-    unmet: Vec<f64>,
-    sink_distance: Vec<f64>,
-    source_distance: Vec<f64>,
-    /// The source from which a sink was reached, and the sink from which a source was.
-    sink_parent: Vec<usize>,
-    source_parent: Vec<usize>,
-    is_settled: Vec<bool>,
+    solver: MinCostFlow,
+}
+
+/// The sources come first, and then the sinks. Costs and flows have a row for each source.
+struct Bipartite<'a> {
+    sources: usize,
+    sinks: usize,
+    costs: &'a [f64],
+    flow: &'a mut [f64],
+}
+
+impl Bipartite<'_> {
+    fn cell(&self, source: usize, sink: usize) -> usize {
+        source * self.sinks + sink - self.sources
+    }
+}
+
+impl Residual for Bipartite<'_> {
+    #[inline]
+    fn arcs(&self, from: usize, prices: &[f64], mut show: impl FnMut(usize, f64)) {
+        if from < self.sources {
+            let sinks = self.costs[from * self.sinks..][..self.sinks].iter().zip(&prices[self.sources..]);
+            (self.sources..).zip(sinks).for_each(|(to, (cost, price))| show(to, cost - prices[from] + price));
+        } else {
+            (0..self.sources).filter(|&to| self.room(from, to) > DUST).for_each(|to| show(to, 0.0));
+        }
+    }
+
+    fn room(&self, from: usize, to: usize) -> f64 {
+        if from < to { f64::INFINITY } else { self.flow[self.cell(to, from)] }
+    }
+
+    fn send(&mut self, from: usize, to: usize, amount: f64) {
+        self.flow[self.cell(from.min(to), from.max(to))] += if from < to { amount } else { -amount };
+    }
 }
 
 impl Transport {
@@ -42,92 +69,15 @@ impl Transport {
         self.solve(&supplies, &demands, costs);
     }
 
-    /// Successive shortest paths. `costs` has a row for each source; supplies and demands have the same total.
+    /// `costs` has a row for each source. The demands add up to no less than the supplies.
     pub fn solve(&mut self, supplies: &[f64], demands: &[f64], costs: &[f64]) {
-        let sinks = demands.len();
-        refill(&mut self.source_prices, supplies.len(), 0.0);
-        refill(&mut self.sink_prices, sinks, 0.0);
         refill(&mut self.flow, costs.len(), 0.0);
-        self.unmet.clear();
-        self.unmet.extend(demands);
-        for (source, &supply) in supplies.iter().enumerate() {
-            let row = &costs[source * sinks..][..sinks];
-            self.source_prices[source] =
-                row.iter().zip(&self.sink_prices).map(|(cost, price)| cost - price).fold(f64::MAX, f64::min);
-            let mut left = supply;
-            while left > DUST {
-                let Some(sink) = self.shortest_path(source, costs) else { break };
-                left -= self.augment(source, sink, left);
-            }
-        }
-    }
-
-    /// Finds the nearest sink with unmet demand, and moves the prices so that the path to it is tight.
-    fn shortest_path(&mut self, start: usize, costs: &[f64]) -> Option<usize> {
-        let sinks = self.unmet.len();
-        refill(&mut self.sink_distance, sinks, f64::INFINITY);
-        refill(&mut self.sink_parent, sinks, start);
-        refill(&mut self.is_settled, sinks, false);
-        refill(&mut self.source_distance, start + 1, f64::INFINITY);
-        self.source_parent.resize(start + 1, 0);
-        self.reach(start, 0.0, costs);
-        let (end, length) = loop {
-            let open = (0..sinks).filter(|&sink| !self.is_settled[sink]);
-            let sink = open.reduce(|a, b| if self.sink_distance[b] < self.sink_distance[a] { b } else { a })?;
-            let distance = self.sink_distance[sink];
-            if self.unmet[sink] > DUST {
-                break (sink, distance);
-            }
-            self.is_settled[sink] = true;
-            for source in 0..start {
-                if self.flow[source * sinks + sink] > DUST && self.source_distance[source].is_infinite() {
-                    self.source_parent[source] = sink;
-                    self.reach(source, distance, costs);
-                }
-            }
-        };
-        self.source_prices
-            .iter_mut()
-            .zip(&self.source_distance)
-            .for_each(|(price, distance)| *price += (length - distance).max(0.0));
-        self.sink_prices
-            .iter_mut()
-            .zip(&self.sink_distance)
-            .for_each(|(price, distance)| *price -= (length - distance).max(0.0));
-        Some(end)
-    }
-
-    fn reach(&mut self, source: usize, distance: f64, costs: &[f64]) {
-        let sinks = self.unmet.len();
-        self.source_distance[source] = distance;
-        for (sink, cost) in costs[source * sinks..][..sinks].iter().enumerate() {
-            let through = distance + cost - self.source_prices[source] - self.sink_prices[sink];
-            if through < self.sink_distance[sink] && !self.is_settled[sink] {
-                (self.sink_distance[sink], self.sink_parent[sink]) = (through, source);
-            }
-        }
-    }
-
-    /// Sends as much as the path allows, and returns that amount.
-    fn augment(&mut self, start: usize, end: usize, supply: f64) -> f64 {
-        let sinks = self.unmet.len();
-        let (sink_parent, source_parent) = (&self.sink_parent, &self.source_parent);
-        let path = || {
-            std::iter::successors(Some(end), |&sink| {
-                Some(sink_parent[sink]).filter(|&source| source != start).map(|source| source_parent[source])
-            })
-        };
-        let backward = path().skip(1).zip(path()).map(|(earlier, sink)| self.flow[sink_parent[sink] * sinks + earlier]);
-        let amount = backward.fold(supply.min(self.unmet[end]), f64::min);
-        for sink in path() {
-            let source = sink_parent[sink];
-            self.flow[source * sinks + sink] += amount;
-            if source != start {
-                self.flow[source * sinks + source_parent[source]] -= amount;
-            }
-        }
-        self.unmet[end] -= amount;
-        amount
+        let network = &mut Bipartite { sources: supplies.len(), sinks: demands.len(), costs, flow: &mut self.flow };
+        self.solver.solve(network, supplies.iter().copied().chain(demands.iter().map(|demand| -demand)));
+        let (sources, sinks) = self.solver.prices.split_at(supplies.len());
+        sources.clone_into(&mut self.source_prices);
+        self.sink_prices.clear();
+        self.sink_prices.extend(sinks.iter().map(|price| -price));
     }
 }
 

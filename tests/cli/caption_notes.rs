@@ -40,6 +40,30 @@ fn benders_alone_finds_a_solution_itself_on_every_model() {
 }
 
 #[test]
+fn a_proof_says_what_made_it() {
+    let benders = "--method benders --param elimination=false";
+    for (generator, options, prover) in [
+        ("green-hub plain --set nodes=12 --set hubs=3", benders, Some("cuts")),
+        ("green-hub plain --set nodes=12 --set hubs=3", "--method benders --param variant=classical", Some("cuts")),
+        ("green-hub plain --set nodes=12 --set hubs=3", "--method milp", Some("HiGHS")),
+        ("green-hub plain --set nodes=12 --set hubs=3", "--param evaluations=1000", None),
+        (
+            "green-hub plain --set nodes=12 --set hubs=3",
+            "--method benders --set hub_capacity=0",
+            Some("infeasibility test"),
+        ),
+        ("green-hub plain --set nodes=60 --set hubs=4", "--method benders", Some("reduction test")),
+        ("hub-routing regional --set nodes=19 --set hubs=3 --set centrals=2", "--method benders", Some("enumeration")),
+    ] {
+        let folder = Folder::new();
+        folder.hublab(&format!("generate {generator} --out i.toml")).exits(0);
+        let found = folder.hublab(&format!("solve i.toml {options} --json")).stdout;
+        let found: serde_json::Value = serde_json::from_str(&found).unwrap();
+        assert_eq!(found["proved_by"].as_str(), prover, "{generator} {options}");
+    }
+}
+
+#[test]
 fn a_reference_that_is_one_of_the_tables_own_runs_is_named() {
     let folder = canned("", &[("a", "10 20"), ("b", "11 22"), ("long", r#"{"objective":8,"bound":6} 20"#)], "");
     folder.run_with(GAPS).exits(0).says("the reference is one of these runs (a, long)");

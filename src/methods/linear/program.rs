@@ -212,7 +212,7 @@ impl Program {
 
     /// A θ: a cost of at least zero that optimality cuts will raise.
     pub fn recourse(&mut self) -> usize {
-        self.add("theta", &[self.variables.len()], 1.0, f64::INFINITY, Domain::Estimate)
+        self.add("theta", &[self.variables.len()], 1.0, f64::INFINITY, Domain::Recourse)
     }
 
     pub fn with_costs_times(mut self, factor: f64) -> Self {

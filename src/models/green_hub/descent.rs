@@ -1,7 +1,8 @@
 //! Local search: reallocate nodes, exchange them between full hubs, and move hubs within their clusters.
 
-use hublab_methods::least_by;
+use hublab_methods::{Price, least_by};
 
+use super::evaluator::Evaluator;
 use super::network::{Network, transfer_cost};
 use super::tables::Tables;
 
@@ -85,9 +86,15 @@ impl Descent {
                     std::mem::take(&mut self.may_move[hub]) && network.is_hub(hub) && self.relocate(network, hub);
             }
             if !has_moved {
+                debug_assert!(self.has_true_price(network), "the moves' changes add up to the price");
                 return;
             }
         }
+    }
+
+    fn has_true_price(&self, Network { tables, hub_of, price, .. }: &Network<'_>) -> bool {
+        let scale = Price { cost: tables.typical_weight() * tables.total_flow, violation: tables.total_flow };
+        Evaluator::default().price(tables, hub_of).is_close_to(*price, scale)
     }
 
     /// Makes the hubs that have changed the stale ones of the next pass.
@@ -155,6 +162,10 @@ impl Descent {
             }
         }
         network.put(node, best.0);
+        debug_assert!(
+            best.0 == own || (network.price.at(self.weight) - (before - here.at(self.weight) + best.1)).abs() <= noise,
+            "a move changes the price as quoted"
+        );
         if self.has_capacities && best.0 == own && blocked.0 != own && (self.is_stale[own] || self.is_stale[blocked.0])
         {
             self.exchange(network, node, blocked.0, before - noise);

@@ -60,6 +60,11 @@ impl<'a> Network<'a> {
         self.price.violation < 0.5 * self.tables.nuisance
     }
 
+    /// The price without that residue.
+    pub fn settled_price(&self) -> Price {
+        Price { violation: if self.is_feasible() { 0.0 } else { self.price.violation }, ..self.price }
+    }
+
     /// The node's flow to the hub's nodes, and from them.
     #[inline]
     pub fn flows(&self, node: usize, hub: usize) -> [f64; 2] {

@@ -1,7 +1,7 @@
-//! Iterated local search (Lourenço, Martin and Stützle 2003):
-//! open, close or swap hubs, descend, and accept by annealing's rule.
+//! The moves of the iterated local search: open, close or swap hubs, and descend.
 
-use hublab_methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, least_by, lottery};
+use hublab_methods::iterated_local_search::{self, LocalSearch};
+use hublab_methods::{PenaltyWeight, Price, Rng, Schedule, Tracker, least_by, lottery};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -11,13 +11,6 @@ use super::evaluator::Evaluator;
 use super::network::Network;
 use super::tables::Tables;
 
-/// The starting temperature, as a share of the cost per hub.
-const TEMPERATURE: f64 = 0.02;
-/// A change also shifts the costs of distant clusters a little, which is worth a full descent only within this share
-/// of the best.
-const POLISH: f64 = 1e-3;
-/// Costs that differ by a smaller share are taken for the same solution's.
-const SAME_COST: f64 = 1e-9;
 /// The penalty weight's change after an iteration: larger follows the border of feasibility sooner, but swings more.
 const PENALTY_STEP: f64 = 0.02;
 /// The first epoch has this many iterations, and one for each site.
@@ -48,68 +41,87 @@ enum Leaving {
 
 const LEAVING: [(Leaving, u32); 3] = [(Leaving::Own, 3), (Leaving::Any, 2), (Leaving::MostDispensable, 5)];
 
+struct Moves<'a> {
+    /// The candidate.
+    network: Network<'a>,
+    current: Vec<usize>,
+    descent: Descent,
+    evaluator: Evaluator,
+    losses: Vec<f64>,
+    iterations: u64,
+}
+
 pub fn run(tables: &Tables<'_>, schedule: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let mut current = random_allocation(tables, rng);
-    let mut network = Network::new(tables, &current);
-    let mut current_price = network.price;
-    let mut weight = PenaltyWeight::new(tables.typical_weight(), PENALTY_STEP);
-    let mut descent = Descent::new(tables, weight.value);
-    let mut evaluator = Evaluator::default();
-    let mut epochs = Epochs::new(tables.model.sites.len() + FIRST_EPOCH, schedule);
-    let mut losses = vec![0.0; tables.nodes];
-    loop {
-        descent.weight = weight.value;
-        descend(&mut descent, &mut network, current_price.cost, tracker);
-        offer(&mut network, &mut evaluator, tracker);
+    let (current, weight) = (random_allocation(tables, rng), PenaltyWeight::new(tables.typical_weight(), PENALTY_STEP));
+    let (network, descent) = (Network::new(tables, &current), Descent::new(tables, weight.value));
+    let (price, evaluator, losses) = (network.settled_price(), Evaluator::default(), vec![0.0; tables.nodes]);
+    let moves = Moves { network, current, descent, evaluator, losses, iterations: 0 };
+    iterated_local_search::run(
+        (moves, price),
+        weight,
+        (tables.model.sites.len() + FIRST_EPOCH, schedule),
+        rng,
+        tracker,
+    );
+}
+
+impl LocalSearch<Solution> for Moves<'_> {
+    const TEMPERATURE: f64 = 0.02;
+    const POLISH: f64 = 1e-3;
+
+    fn restart(&mut self, best: Option<Solution>, rng: &mut Rng) -> Price {
+        self.current = best.map_or_else(|| random_allocation(self.network.tables, rng), |best| best.hub_of());
+        self.network.restore(&self.current);
+        self.network.settled_price()
+    }
+
+    fn perturb(&mut self, rng: &mut Rng) {
+        self.iterations += 1;
+        if self.iterations.is_multiple_of(REFRESH) {
+            self.network = Network::new(self.network.tables, &self.current);
+        }
+        self.network.is_changed.fill(false);
+        perturb(&mut self.network, &mut self.losses, rng);
+    }
+
+    /// Around the changed hubs.
+    fn descend(&mut self, weight: f64, tracker: &mut Tracker<Solution>) -> Price {
+        self.descent.weight = weight;
+        self.descent.run(&mut self.network, &mut |network| {
+            tracker.count_evaluations(std::mem::take(&mut network.evaluations));
+            tracker.should_stop()
+        });
+        self.network.settled_price()
+    }
+
+    /// Everywhere, since a change also shifts the costs of distant clusters a little.
+    fn polish(&mut self, tracker: &mut Tracker<Solution>) -> Price {
+        self.network.is_changed.fill(true);
+        self.descend(self.descent.weight, tracker)
+    }
+
+    /// A new best is priced again from nothing, since the running sums drift.
+    fn offer(&mut self, tracker: &mut Tracker<Solution>) {
+        let Self { network, evaluator, .. } = self;
+        if network.is_feasible() && tracker.is_improvement(network.price.cost) {
+            network.price = evaluator.price(network.tables, &network.hub_of);
+            if network.price.violation == 0.0 {
+                tracker.offer(network.price.cost, || evaluator.solution(network.tables, &network.hub_of));
+            }
+        }
         tracker.count_evaluations(1);
-        if tracker.should_stop() {
-            return;
-        }
-        tracker.end_iteration();
-
-        let tolerance = epochs.tolerance(TEMPERATURE * current_price.cost / network.hubs.len() as f64, rng);
-        if network.price.at(weight.value) <= current_price.at(weight.value) + tolerance {
-            current.copy_from_slice(&network.hub_of);
-        }
-        network.restore(&current);
-        weight.observe(network.is_feasible());
-        if epochs.advance() {
-            // Every other epoch starts afresh, and the rest go on from the best.
-            let best = tracker.best_solution().filter(|_| epochs.completed % 2 == 1);
-            current = best.map_or_else(|| random_allocation(tables, rng), |best| best.hub_of());
-            network.restore(&current);
-        }
-        if tracker.iterations().is_multiple_of(REFRESH) {
-            network = Network::new(tables, &current);
-        }
-        current_price = network.price;
-        network.is_changed.fill(false);
-        perturb(&mut network, &mut losses, rng);
     }
-}
 
-/// Descends around the changed hubs, and then everywhere if that ends near the best and not back at the cost `before`.
-fn descend(descent: &mut Descent, network: &mut Network<'_>, before: f64, tracker: &mut Tracker<Solution>) {
-    let best = tracker.best_objective();
-    let mut should_stop = |network: &mut Network<'_>| {
-        tracker.count_evaluations(std::mem::take(&mut network.evaluations));
-        tracker.should_stop()
-    };
-    descent.run(network, &mut should_stop);
-    if network.price.cost < best * (1.0 + POLISH) && (network.price.cost - before).abs() > SAME_COST * before {
-        network.is_changed.fill(true);
-        descent.run(network, &mut should_stop);
-    }
-}
-
-/// A new best is priced again from nothing, since the running sums drift.
-fn offer(network: &mut Network<'_>, evaluator: &mut Evaluator, tracker: &mut Tracker<Solution>) {
-    let tables = network.tables;
-    if network.is_feasible() && tracker.is_improvement(network.price.cost) {
-        network.price = evaluator.price(tables, &network.hub_of);
-        if network.price.violation == 0.0 {
-            tracker.offer(network.price.cost, || evaluator.solution(tables, &network.hub_of));
+    fn settle(&mut self, is_accepted: bool) {
+        if is_accepted {
+            self.current.copy_from_slice(&self.network.hub_of)
+        } else {
+            self.network.restore(&self.current)
         }
+    }
+
+    fn sites(&self) -> usize {
+        self.network.hubs.len()
     }
 }
 

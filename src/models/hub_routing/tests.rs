@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use hublab_core::input::{Declared, Table, Value};
+use hublab_methods::benders::Decomposition;
 use hublab_methods::model::{Status, agree};
 use hublab_methods::{Budget, Precision, benders, seeded};
 use hublab_testing::invariance::assert_verdicts_survive_changes;
@@ -98,10 +99,10 @@ fn larger(rng: &mut Rng) -> Table {
 }
 
 /// Without `elimination`, by the tree and its cuts alone.
-fn proved_optimum(master: Program, split: impl Decomposition<Solution = Solution>, elimination: bool) -> f64 {
+fn proved_optimum(master: Program, split: impl Decomposition<Solution>, elimination: bool) -> f64 {
     let (mut tracker, params) = (Tracker::new(Budget::default()), Table::new().with("elimination", elimination));
     let options = benders::Options::read(&settings::<HubRouting>("benders", &params)).accelerations();
-    benders::run(master, split, || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
+    benders::run((master, Box::new(split)), || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
     tracker.best_objective()
 }
 

@@ -15,7 +15,7 @@ use super::decoder::Decoder;
 use super::{Mip, Solution};
 
 /// How often a design is decoded again with the cuts that it has just given.
-const MOST_LESSONS: usize = 8;
+const MOST_REDECODINGS: usize = 8;
 /// The cache starts afresh at this size.
 const MOST_CACHED: usize = 1 << 20;
 /// The range that an integer without bounds is drawn from.
@@ -97,7 +97,7 @@ impl<'a> Designs<'a> {
         if self.decoder.repairer.violation(design) == 0.0 && self.price(design).is_ok() {
             return;
         }
-        for _ in 0..MOST_LESSONS {
+        for _ in 0..MOST_REDECODINGS {
             self.free.shuffle(rng);
             self.decoder.decode(design, &[first, &self.free].concat(), rng);
             if self.decoder.repairer.violation(design) > 0.0 || self.price(design).is_ok() {

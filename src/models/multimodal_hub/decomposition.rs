@@ -4,6 +4,7 @@
 
 use hublab_methods::benders::{Cut, Decomposed, Decomposition, Heuristic, LEAST_SHARE, Query};
 use hublab_methods::linear::{Program, Row, TooLarge};
+use hublab_methods::min_cost_flow::MinCostFlow;
 use hublab_methods::{least_by, sorted_by, tolerated};
 
 use super::design::Design;
@@ -21,7 +22,7 @@ pub struct Pairs<'a> {
     network: Network<'a>,
     /// By node: the θ of its flights and of its flow's trucks.
     thetas: Vec<[usize; 2]>,
-    trucks: Transshipment,
+    solver: MinCostFlow,
     variables: usize,
 }
 
@@ -30,13 +31,13 @@ pub fn build(model: &MultimodalHub) -> Decomposed<'_, Solution> {
     let mut program = Program::default();
     let design = Design::new(model, &mut program);
     let thetas = (0..model.nodes).map(|_| [program.recourse(), program.recourse()]).collect();
-    let (variables, trucks) = (program.variables.len(), Transshipment::default());
-    Ok((program, Box::new(Pairs { design, network: Network::new(model), thetas, trucks, variables })))
+    let (variables, solver) = (program.variables.len(), MinCostFlow::default());
+    Ok((program, Box::new(Pairs { design, network: Network::new(model), thetas, solver, variables })))
 }
 
 impl Pairs<'_> {
-    /// Orders the candidates' ranks with those that the point uses first, and gives their links to the flow problem.
-    fn prepare_trucks(&mut self, query: &Query<'_>) -> (Vec<usize>, usize) {
+    /// Orders the candidates' ranks with those that the point uses first, and makes a flow problem of their links.
+    fn trucks(&self, query: &Query<'_>) -> (Vec<usize>, Transshipment) {
         let (design, model) = (&self.design, self.design.model);
         let (count, weight) =
             (model.candidates.len(), |rank: usize| query.values(design.at_hub[rank][model.candidates[rank]]));
@@ -44,14 +45,10 @@ impl Pairs<'_> {
         let order = sorted_by(0..count, |rank| if is_used(rank) { f64::MIN } else { -weight(*rank)[1] });
         let used = &order[..order.iter().filter(|rank| is_used(rank)).count()];
         let pairs = || used.iter().flat_map(|&a| used.iter().map(move |&b| (a, b)));
-        self.trucks.costs =
-            pairs().map(|(a, b)| model.truck_cost[(model.candidates[a], model.candidates[b])]).collect();
-        self.trucks.capacities =
-            pairs().map(|(a, b)| design.links[a * count + b].map_or(0.0, |link| query.nudged(link))).collect();
-        // No path that a solution needs has more than two links.
-        self.trucks.overflow = 2.0 * self.trucks.costs.iter().copied().fold(0.0, f64::max);
-        let used = used.len();
-        (order, used)
+        let costs = pairs().map(|(a, b)| model.truck_cost[(model.candidates[a], model.candidates[b])]).collect();
+        let capacities = pairs().map(|(a, b)| design.links[a * count + b].map_or(0.0, |link| query.nudged(link)));
+        let trucks = Transshipment::new(used.len(), costs, capacities.collect());
+        (order, trucks)
     }
 
     /// With π the node prices of each destination's flow problem, and e_ij = hub_ij − region_ij:
@@ -59,23 +56,26 @@ impl Pairs<'_> {
     /// ```text
     /// θ_i ≥ Σ_s w_is·(Σ_j π_j·(e_ij − e_sj) − Σ_jk max(0, π_j − π_k − truck_cost_jk)·t_jk)
     /// ```
-    fn truck_terms(&mut self, origin: usize, order: &[usize], used: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
-        let (design, model, count) = (&self.design, self.design.model, order.len());
+    fn truck_terms(
+        &mut self,
+        origin: usize,
+        order: &[usize],
+        trucks: &mut Transshipment,
+        query: &Query<'_>,
+    ) -> Vec<(usize, f64)> {
+        let (design, model, count, used) = (&self.design, self.design.model, order.len(), trucks.size);
         let cost = |a: usize, b: usize| model.truck_cost[(model.candidates[order[a]], model.candidates[order[b]])];
         let (mut terms, mut own, mut savings) = (Vec::new(), vec![0.0; count], vec![0.0; count * count]);
         for (destination, &flow) in
             model.flow.row(origin).iter().enumerate().filter(|&(node, flow)| node != origin && *flow > 0.0)
         {
-            let surplus = |rank: usize, node: usize| {
+            let balance = |rank: usize, node: usize| {
                 query.nudged(design.at_hub[rank][node]) - query.nudged(design.in_region[rank][node])
             };
-            self.trucks.balances.clear();
-            self.trucks
-                .balances
-                .extend(order[..used].iter().map(|&rank| surplus(rank, origin) - surplus(rank, destination)));
-            self.trucks.solve();
+            let balances = order[..used].iter().map(|&rank| balance(rank, origin) - balance(rank, destination));
+            trucks.solve(&mut self.solver, balances);
             // Each other site takes the price that makes links to and from it save least.
-            let (prices, overflow) = (&mut self.trucks.prices, self.trucks.overflow);
+            let (prices, overflow) = (&mut self.solver.prices, trucks.overflow);
             let (cheapest, dearest) =
                 prices.iter().fold((f64::MAX, f64::MIN), |(low, high), &price| (low.min(price), high.max(price)));
             for new in used..count {
@@ -175,13 +175,13 @@ impl Decomposition<Solution> for Pairs<'_> {
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
-        let (model, (order, used)) = (self.design.model, self.prepare_trucks(query));
+        let (model, (order, mut trucks)) = (self.design.model, self.trucks(query));
         for node in (0..model.nodes).take_while(|_| !query.clock.is_up()) {
-            let ([flights, trucks], mut terms) = (self.thetas[node], Vec::new());
+            let ([of_flights, of_trucks], mut terms) = (self.thetas[node], Vec::new());
             self.design.regions().for_each(|region| self.design.items.add_cut_terms(node, &region, query, &mut terms));
-            cuts.push(Cut::Optimality { theta: flights, constant: 0.0, terms });
-            let terms = self.truck_terms(node, &order, used, query);
-            cuts.push(Cut::Optimality { theta: trucks, constant: 0.0, terms });
+            cuts.push(Cut::Optimality { theta: of_flights, constant: 0.0, terms });
+            let terms = self.truck_terms(node, &order, &mut trucks, query);
+            cuts.push(Cut::Optimality { theta: of_trucks, constant: 0.0, terms });
             if model.deadline.is_finite() {
                 cuts.extend(self.deadline_cut(node, query).map(Cut::Feasibility));
             }

@@ -45,6 +45,14 @@ impl<'a> Descent<'a> {
             tracker.count_evaluations(std::mem::take(&mut self.evaluations));
         }
         tracker.count_evaluations(1 + std::mem::take(&mut self.evaluations));
+        debug_assert!(self.has_true_price(), "the moves' changes add up to the price");
+    }
+
+    fn has_true_price(&self) -> bool {
+        let (model, mut afresh) = (self.network.model, Network::new(self.network.model));
+        afresh.load(&self.network.plan);
+        let scale = Price { cost: afresh.typical_weight() * model.flow.total(), violation: model.flow.total() };
+        afresh.price().is_close_to(self.price, scale)
     }
 
     /// Prices the network as it now is, and keeps that price if it is lower.

@@ -1,7 +1,7 @@
-//! Iterated local search (Lourenço, Martin and Stützle 2003):
-//! move hubs or change their roles, descend, and accept by annealing's rule.
+//! The moves of the iterated local search: move hubs or change their roles, and descend.
 
-use hublab_methods::{Epochs, PenaltyWeight, Rng, Schedule, Tracker, lottery};
+use hublab_methods::iterated_local_search::{self, LocalSearch};
+use hublab_methods::{PenaltyWeight, Price, Rng, Schedule, Tracker, lottery};
 use rand::RngExt;
 
 use super::descent::Descent;
@@ -9,12 +9,6 @@ use super::network::Network;
 use super::slots::Slots;
 use super::{MultimodalHub, Solution};
 
-/// The starting temperature, as a share of the cost per hub.
-const TEMPERATURE: f64 = 0.03;
-/// Only plans within this share of the best are worth rerouting.
-const POLISH: f64 = 2e-3;
-/// Costs that differ by a smaller share are taken for the same plan's.
-const SAME_COST: f64 = 1e-9;
 /// The penalty weight's change after an iteration: larger follows the border of feasibility sooner, but swings more.
 const PENALTY_STEP: f64 = 0.03;
 /// The first epoch's iterations, and further ones for each candidate up to a limit, so that it still ends early.
@@ -49,49 +43,76 @@ const CHANGES: [(Change, u32); 5] = [
     (Change::Role, 3),
 ];
 
-pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let mut current = Slots::random(model, rng);
-    let (mut next, mut best, mut network) = (current.clone(), current.clone(), Network::new(model));
-    network.load(&current);
-    let (mut current_price, mut weight) = (network.price(), PenaltyWeight::new(network.typical_weight(), PENALTY_STEP));
-    let mut descent = Descent::new(network, current_price, weight.value);
-    let mut epochs = Epochs::new(EPOCH_PER_SITE * model.candidates.len().min(MOST_EPOCH_SITES) + FIRST_EPOCH, schedule);
-    loop {
-        descent.weight = weight.value;
-        descent.run(&next, tracker);
-        // Coming back to the current plan is common, and that one has been rerouted already.
-        let is_new = (descent.price.cost - current_price.cost).abs() > SAME_COST * current_price.cost;
-        if is_new && descent.price.violation == 0.0 && descent.price.cost < tracker.best_objective() * (1.0 + POLISH) {
-            descent.polish(tracker);
-        }
-        if descent.price.violation == 0.0 && tracker.offer(descent.price.cost, || descent.network.plan.solution()) {
-            best.copy_from(&descent.network.plan);
-        }
-        tracker.end_iteration();
-        if tracker.should_stop() {
-            return;
-        }
+struct Moves<'a> {
+    descent: Descent<'a>,
+    current: Slots,
+    /// Where the next descent starts.
+    next: Slots,
+    best: Slots,
+}
 
-        let tolerance = epochs.tolerance(TEMPERATURE * current_price.cost / model.hubs as f64, rng);
-        if descent.price.at(weight.value) <= current_price.at(weight.value) + tolerance {
-            current.copy_from(&descent.network.plan);
-            current_price = descent.price;
-        }
-        weight.observe(current_price.violation == 0.0);
-        if epochs.advance() {
-            // Every other epoch starts afresh. Loading also clears the sums' rounding residue.
-            current = if epochs.completed % 2 == 1 && tracker.best_objective().is_finite() {
-                best.clone()
-            } else {
-                Slots::random(model, rng)
-            };
-            descent.network.load(&current);
-            current_price = descent.network.price();
-        }
-        next.copy_from(&current);
+pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+    let (current, mut network) = (Slots::random(model, rng), Network::new(model));
+    network.load(&current);
+    let (price, weight) = (network.price(), PenaltyWeight::new(network.typical_weight(), PENALTY_STEP));
+    let (descent, next, best) = (Descent::new(network, price, weight.value), current.clone(), current.clone());
+    let first_epoch = EPOCH_PER_SITE * model.candidates.len().min(MOST_EPOCH_SITES) + FIRST_EPOCH;
+    iterated_local_search::run(
+        (Moves { descent, current, next, best }, price),
+        weight,
+        (first_epoch, schedule),
+        rng,
+        tracker,
+    );
+}
+
+impl LocalSearch<Solution> for Moves<'_> {
+    const TEMPERATURE: f64 = 0.03;
+    const POLISH: f64 = 2e-3;
+
+    /// Loading also clears the sums' rounding residue.
+    fn restart(&mut self, best: Option<Solution>, rng: &mut Rng) -> Price {
+        let network = &mut self.descent.network;
+        self.current = if best.is_some() { self.best.clone() } else { Slots::random(network.model, rng) };
+        network.load(&self.current);
+        network.price()
+    }
+
+    fn perturb(&mut self, rng: &mut Rng) {
+        self.next.copy_from(&self.current);
         for _ in 0..lottery(STRENGTHS, rng) {
-            vary(model, &mut next, REALLOCATION, rng);
+            vary(self.descent.network.model, &mut self.next, REALLOCATION, rng);
         }
+    }
+
+    fn descend(&mut self, weight: f64, tracker: &mut Tracker<Solution>) -> Price {
+        self.descent.weight = weight;
+        self.descent.run(&self.next, tracker);
+        self.descent.price
+    }
+
+    fn polish(&mut self, tracker: &mut Tracker<Solution>) -> Price {
+        if self.descent.price.violation == 0.0 {
+            self.descent.polish(tracker);
+        }
+        self.descent.price
+    }
+
+    fn offer(&mut self, tracker: &mut Tracker<Solution>) {
+        let Descent { price, network, .. } = &self.descent;
+        if price.violation == 0.0 && tracker.offer(price.cost, || network.plan.solution()) {
+            self.best.copy_from(&network.plan);
+        }
+    }
+
+    fn settle(&mut self, is_accepted: bool) {
+        if is_accepted {
+            self.current.copy_from(&self.descent.network.plan);
+        }
+    }
+
+    fn sites(&self) -> usize {
+        self.current.sites.len()
     }
 }
 

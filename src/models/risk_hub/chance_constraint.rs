@@ -73,6 +73,9 @@ impl<'a> ChanceConstraint<'a> {
         [forward, backward]: [f64; 2],
         limit: f64,
     ) -> f64 {
+        if forward >= limit && backward >= limit {
+            return f64::INFINITY;
+        }
         let ways =
             if forward <= backward { [(forward, a, b), (backward, b, a)] } else { [(backward, b, a), (forward, a, b)] };
         ways.into_iter()

@@ -46,7 +46,7 @@ impl Ways {
         }
         for partner in open.iter().copied().filter(|&hub| hub != site).chain([site]) {
             let (first, last) = if is_last { (partner, site) } else { (site, partner) };
-            let price = trip.first(first) + trip.middle(first, last) + trip.last(last);
+            let price = trip.price(first, last);
             if price < ways.prices[1] && constraint.admits(trip, first, last) {
                 let rank = usize::from(price >= ways.prices[0]);
                 (ways.prices[1], ways.partners[1]) = (ways.prices[0], ways.partners[0]);

@@ -27,14 +27,7 @@ pub fn build(paths: &Paths) -> Result<(Program, AllPaths<'_>), TooLarge> {
     let (mut program, mut constraint) = (paths.design(), paths.constraint());
     let trips = paths.all_trips().filter(|trip| trip.flow > 0.0 || !paths.is_separable);
     for (index, trip) in trips.enumerate() {
-        let mut price = |a: usize, b: usize, limit: f64| {
-            constraint.either_way(
-                &trip,
-                [a, b],
-                [(a, b), (b, a)].map(|(i, j)| trip.first(i) + trip.middle(i, j) + trip.last(j)),
-                limit,
-            )
-        };
+        let mut price = |a, b, limit| constraint.either_way(&trip, [a, b], [trip.price(a, b), trip.price(b, a)], limit);
         let alone: Vec<f64> = (0..paths.sites).map(|site| price(site, site, f64::INFINITY)).collect();
         let (mut all, mut through): (Vec<usize>, Vec<Vec<(usize, f64)>>) =
             (Vec::new(), (0..paths.sites).map(|site| vec![(site, -1.0)]).collect());

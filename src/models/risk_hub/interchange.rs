@@ -14,6 +14,9 @@ const NEAR_SITES: usize = 10;
 /// A smaller relative gain is rounding.
 const NOISE: f64 = 1e-10;
 
+/// The hub to close, the site to open, and the change in the total.
+type Move = (Option<usize>, Option<usize>, f64);
+
 pub struct Interchange<'a> {
     paths: &'a Paths,
     nearness: &'a Nearness,
@@ -60,6 +63,9 @@ impl<'a> Interchange<'a> {
     }
 
     pub fn adopt(&mut self, open: &[usize]) {
+        if open == self.open {
+            return;
+        }
         let before = std::mem::replace(&mut self.open, open.to_vec());
         self.update(Some(&Change {
             opened: open.iter().copied().filter(|site| !before.contains(site)).collect(),
@@ -76,15 +82,15 @@ impl<'a> Interchange<'a> {
         }
     }
 
-    /// The hub to close and the site to open: a hub that does not pay, or else the best move with the next site in the
-    /// queue, which may be to do neither. `None` once the queue is used up.
-    fn next_move(&mut self, open: &[usize], tracker: &mut Tracker<Solution>) -> Option<(Option<usize>, Option<usize>)> {
+    /// A hub that does not pay, or else the best move with the next site in the queue, which may be none. `None` once the
+    /// queue is used up.
+    fn next_move(&mut self, open: &[usize], tracker: &mut Tracker<Solution>) -> Option<Move> {
         let (is_free, noise) = (self.paths.hubs.is_none(), -NOISE * self.total);
         let paths = self.paths;
         let closable = || open.iter().copied().filter(|&hub| paths.may_close(hub));
         let spare = least_by(closable(), |&hub| self.losses[hub]);
-        if spare.is_some_and(|hub| is_free && open.len() > 1 && self.losses[hub] < noise) {
-            return Some((spare, None));
+        if let Some(hub) = spare.filter(|&hub| is_free && open.len() > 1 && self.losses[hub] < noise) {
+            return Some((spare, None, self.losses[hub]));
         }
         let site = self.queue.remove(self.queue.iter().rposition(|site| !open.contains(site))?);
         tracker.count_evaluations(open.len() as u64);
@@ -92,11 +98,11 @@ impl<'a> Interchange<'a> {
         let leaving = least_by(closable(), |&hub| self.swaps[hub]);
         let swap = leaving.map_or(f64::INFINITY, |hub| self.swaps[hub]);
         Some(if is_free && opening < swap.min(noise) {
-            (None, Some(site))
+            (None, Some(site), opening)
         } else if swap < noise {
-            (leaving, Some(site))
+            (leaving, Some(site), swap)
         } else {
-            (None, None)
+            (None, None, 0.0)
         })
     }
 
@@ -117,20 +123,24 @@ impl Descent for Interchange<'_> {
             Some(sites) => sites.iter().rev().for_each(|&site| self.disturb(site)),
             None => self.queue.extend(0..self.paths.sites),
         }
+        self.adopt(open);
         loop {
-            if *open != self.open {
-                self.adopt(open);
-            }
             if self.total < self.paths.prohibitive {
                 tracker.offer(self.total, || self.paths.solution(open));
             }
             if tracker.should_stop() {
                 return self.total;
             }
-            let Some((closed, opened)) = self.next_move(open, tracker) else { return self.total };
+            let Some((closed, opened, change)) = self.next_move(open, tracker) else { return self.total };
             open.retain(|&hub| Some(hub) != closed);
             open.extend(opened);
             closed.into_iter().chain(opened).for_each(|site| self.disturb(site));
+            let before = self.total;
+            self.adopt(open);
+            debug_assert!(
+                (self.total - (before + change)).abs() <= NOISE * (before + self.paths.prohibitive),
+                "a move changes the total as priced"
+            );
         }
     }
 }

@@ -193,8 +193,7 @@ impl Paths {
     pub fn stranded_trip(&self, open: &[usize]) -> Option<Trip<'_>> {
         let mut constraint = self.constraint();
         let mut is_path = |trip: &Trip<'_>, first: usize, last: usize| {
-            (trip.first(first) + trip.middle(first, last) + trip.last(last)).is_finite()
-                && constraint.admits(trip, first, last)
+            trip.price(first, last).is_finite() && constraint.admits(trip, first, last)
         };
         self.all_trips().find(|trip| !open.iter().any(|&first| open.iter().any(|&last| is_path(trip, first, last))))
     }

@@ -57,11 +57,7 @@ impl<'a> Pricer<'a> {
     fn price(&mut self, trip: &Trip<'_>, a: usize, b: usize, limit: f64) -> f64 {
         let (i, j) = (self.order[a], self.order[b]);
         let ways = [self.first[a] + trip.middle(i, j) + self.last[b], self.first[b] + trip.middle(j, i) + self.last[a]];
-        if ways[0] < limit || ways[1] < limit {
-            self.constraint.either_way(trip, [i, j], ways, limit)
-        } else {
-            f64::INFINITY
-        }
+        self.constraint.either_way(trip, [i, j], ways, limit)
     }
 
     /// The trip's dual, leaving its `hub_duals`. `None` if the open hubs give it no path; `hub_duals` then has the

@@ -205,6 +205,7 @@ impl Descent for Replacement<'_> {
         }
         self.keep(open, None);
         let estimate = self.total(open[0]);
+        debug_assert!((estimate - paths.price(open, &mut paths.constraint()).0).abs() <= 1e-5 * (estimate + self.unit));
         if estimate * (1.0 - NOISE) < tracker.best_objective() {
             tracker.offer(paths.price(open, &mut paths.constraint()).0, || paths.solution(open));
         }

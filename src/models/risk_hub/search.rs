@@ -1,8 +1,8 @@
-//! Iterated local search (Lourenço, Martin and Stützle 2003):
-//! open, close or swap hubs, descend, and accept by annealing's rule.
+//! The moves of the iterated local search: open, close or swap hubs, and descend.
 
+use hublab_methods::iterated_local_search::{self, LocalSearch};
 use hublab_methods::model::draw_sites;
-use hublab_methods::{Epochs, Rng, Schedule, Tracker, lottery};
+use hublab_methods::{PenaltyWeight, Price, Rng, Schedule, Tracker, lottery};
 use rand::RngExt;
 
 use super::Solution;
@@ -11,8 +11,6 @@ use super::interchange::Interchange;
 use super::paths::Paths;
 use super::replacement::Replacement;
 
-/// The starting temperature, as a share of the cost per hub.
-const TEMPERATURE: f64 = 0.02;
 /// Fewer nodes than this gain nothing from vector instructions, and keep full precision.
 const FEWEST_VECTORISED: usize = 16;
 /// The first epoch's iterations: longer cools better, but restarts later.
@@ -37,58 +35,77 @@ enum Change {
 
 const CHANGES: [(Change, u32); 3] = [(Change::Close, 1), (Change::Open, 1), (Change::Swap, 6)];
 
+/// A start is not priced, so the end of the first descent from it is always accepted.
+const UNPRICED: Price = Price { cost: f64::MAX, violation: 0.0 };
+
+struct Moves<'a> {
+    paths: &'a Paths,
+    nearness: &'a Nearness,
+    descent: Box<dyn Descent + 'a>,
+    current: Vec<usize>,
+    /// The candidate, and the sites at which it has changed.
+    open: Vec<usize>,
+    changed: Vec<usize>,
+}
+
 pub fn run(paths: &Paths, schedule: &Schedule, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let (nearness, start) = (Nearness::new(paths), random_set(paths, rng));
-    if paths.is_separable && paths.nodes >= FEWEST_VECTORISED {
-        iterate(paths, &nearness, Replacement::new(paths, &nearness), start, schedule, rng, tracker);
+    let (nearness, open) = (&Nearness::new(paths), random_set(paths, rng));
+    let descent: Box<dyn Descent> = if paths.is_separable && paths.nodes >= FEWEST_VECTORISED {
+        Box::new(Replacement::new(paths, nearness))
     } else {
-        let interchange = Interchange::new(paths, &nearness, start.clone(), tracker.team());
-        iterate(paths, &nearness, interchange, start, schedule, rng, tracker);
-    }
+        Box::new(Interchange::new(paths, nearness, open.clone(), tracker.team()))
+    };
+    let moves = Moves { paths, nearness, descent, current: open.clone(), changed: open.clone(), open };
+    // A trip without a path has a prohibitive cost, so there is no violation to weigh.
+    iterated_local_search::run((moves, UNPRICED), PenaltyWeight::new(0.0, 0.0), (FIRST_EPOCH, schedule), rng, tracker);
 }
 
 fn random_set(paths: &Paths, rng: &mut Rng) -> Vec<usize> {
     draw_sites(&paths.required, &paths.optional, paths.hubs.unwrap_or(FIRST_HUBS), rng)
 }
 
-fn iterate(
-    paths: &Paths,
-    nearness: &Nearness,
-    mut descent: impl Descent,
-    mut open: Vec<usize>,
-    schedule: &Schedule,
-    rng: &mut Rng,
-    tracker: &mut Tracker<Solution>,
-) {
-    let (mut current, mut current_total, mut changed) = (open.clone(), f64::INFINITY, open.clone());
-    let mut epochs = Epochs::new(FIRST_EPOCH, schedule);
-    loop {
-        let record = tracker.best_objective();
-        let mut total = descent.run(&mut open, Some(&changed), tracker);
-        // Only the sites near a change were priced, which will do for all but a new best.
-        if tracker.best_objective() < record || record.is_infinite() {
-            total = descent.run(&mut open, None, tracker);
+impl LocalSearch<Solution> for Moves<'_> {
+    const TEMPERATURE: f64 = 0.02;
+    /// Only a new best, by more than the rounding of single precision.
+    const POLISH: f64 = -1e-6;
+
+    fn restart(&mut self, best: Option<Solution>, rng: &mut Rng) -> Price {
+        self.current = best.map_or_else(|| random_set(self.paths, rng), |best| self.paths.sites_of(&best));
+        self.settle(false);
+        self.changed.clone_from(&self.current);
+        UNPRICED
+    }
+
+    fn perturb(&mut self, rng: &mut Rng) {
+        for _ in 0..lottery(STRENGTHS, rng) {
+            perturb(self.paths, self.nearness, &mut self.open, &mut self.changed, rng);
         }
-        tracker.end_iteration();
+    }
+
+    fn descend(&mut self, _: f64, tracker: &mut Tracker<Solution>) -> Price {
+        Price { cost: self.descent.run(&mut self.open, Some(&self.changed), tracker), violation: 0.0 }
+    }
+
+    fn polish(&mut self, tracker: &mut Tracker<Solution>) -> Price {
+        Price { cost: self.descent.run(&mut self.open, None, tracker), violation: 0.0 }
+    }
+
+    /// The descents offer what they find.
+    fn offer(&mut self, tracker: &mut Tracker<Solution>) {
         tracker.count_evaluations(1);
-        if tracker.should_stop() {
-            return;
-        }
-        if total <= current_total + epochs.tolerance(TEMPERATURE * total / open.len() as f64, rng) {
-            current.clone_from(&open);
-            current_total = total;
-        }
-        changed.clear();
-        // Every other epoch starts afresh.
-        if epochs.advance() && epochs.completed.is_multiple_of(2) {
-            (open, current_total) = (random_set(paths, rng), f64::INFINITY);
-            changed.extend(&open);
+    }
+
+    fn settle(&mut self, is_accepted: bool) {
+        if is_accepted {
+            self.current.clone_from(&self.open)
         } else {
-            open.clone_from(&current);
-            for _ in 0..lottery(STRENGTHS, rng) {
-                perturb(paths, nearness, &mut open, &mut changed, rng);
-            }
+            self.open.clone_from(&self.current)
         }
+        self.changed.clear();
+    }
+
+    fn sites(&self) -> usize {
+        self.open.len()
     }
 }
 

@@ -40,14 +40,7 @@ pub fn objectives(paths: &Paths, open: &[usize], free: &[usize], clock: Clock) -
 
 #[inline(always)]
 fn fill(trip: &Trip<'_>, open: &[usize], free: &[usize], constraint: &mut ChanceConstraint<'_>, bests: &mut [f64]) {
-    let mut price = |a: usize, b: usize, limit: f64| {
-        let ways = [(a, b), (b, a)].map(|(first, last)| trip.first(first) + trip.middle(first, last) + trip.last(last));
-        if ways[0] < limit || ways[1] < limit {
-            constraint.either_way(trip, [a, b], ways, limit)
-        } else {
-            f64::INFINITY
-        }
-    };
+    let mut price = |a, b, limit| constraint.either_way(trip, [a, b], [trip.price(a, b), trip.price(b, a)], limit);
     for (rank, &site) in free.iter().enumerate() {
         let (without, with) = bests[..2 << rank].split_at_mut(1 << rank);
         with[0] = open.iter().chain([&site]).fold(without[0], |best, &other| lesser(best, price(site, other, best)));

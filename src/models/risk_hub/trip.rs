@@ -63,6 +63,12 @@ pub struct Trip<'a> {
 }
 
 impl Trip<'_> {
+    /// With these two sites as its first and its last hub.
+    #[inline]
+    pub fn price(&self, first: usize, last: usize) -> f64 {
+        self.first(first) + self.middle(first, last) + self.last(last)
+    }
+
     #[inline]
     pub fn first(&self, site: usize) -> f64 {
         self.flow * self.layer.legs[0].cost[(self.origin, site)] + self.layer.legs[0].risk[(self.origin, site)]
