@@ -12,12 +12,8 @@ use crate::instance::Instance;
 const LARGEST_INLINE_MATRIX: usize = 4096;
 
 pub fn digest(bytes: &[u8]) -> String {
-    const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    Sha256::digest(bytes)
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .map(|digit| DIGITS[digit as usize] as char)
-        .collect()
+    let digits = Sha256::digest(bytes).into_iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 /// `keep` receives each part that is stored apart, with its digest.

@@ -76,10 +76,8 @@ impl Towns {
             let centre = rng.random_bool(2.0 / 3.0).then(|| centres[rng.random_range(0..centres.len())]);
             for (axis, extent) in [width, height].into_iter().enumerate() {
                 let unit: f64 = rng.random();
-                cells.push(rounded(
-                    extent * centre.map_or(unit, |centre| centre[axis] + 0.12 * (unit - rng.random::<f64>())),
-                    2,
-                ));
+                let share = centre.map_or(unit, |centre| centre[axis] + 0.12 * (unit - rng.random::<f64>()));
+                cells.push(rounded(extent * share, 2));
             }
         }
         let sizes = (0..count).map(|_| 1.0 / rng.random_range(0.1..1.0)).collect();

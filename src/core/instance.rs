@@ -23,7 +23,7 @@ pub const NETWORK_KEYS: &[Key] = &[
 ];
 
 /// An instance with every file read, every default filled in and every vector and matrix at full size.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Instance {
     pub model: String,
     pub nodes: usize,
@@ -48,15 +48,7 @@ impl Deref for Instance {
 impl Instance {
     /// With none of what a solver does not depend on.
     pub fn bare(model: &str, nodes: usize, values: Settings) -> Self {
-        Self {
-            model: model.into(),
-            nodes,
-            names: None,
-            degrees: None,
-            values,
-            is_present: false,
-            euclidean_scale: None,
-        }
+        Self { model: model.into(), nodes, values, ..Self::default() }
     }
 
     /// Lets these nodes open after all.

@@ -1,10 +1,14 @@
 //! A mixed-integer linear program as plain data, in its author's own names and numbers.
 
-use crate::input::{Matrix, Settings, Table, Value};
+use crate::input::{Key, Kind, Matrix, Settings, Table};
 
-/// The model that a MILP's file is an instance of, and the key that holds it.
-pub const MODEL: &str = "mip";
+/// The key under which an instance holds a user's own MILP.
 pub const KEY: &str = "program";
+
+/// Whether a model with these keys takes a user's own MILP in place of a network.
+pub fn is_taken_by(keys: &[Key]) -> bool {
+    keys.iter().any(|key| key.name == KEY && matches!(key.kind, Kind::Free(_)))
+}
 
 /// Names, a line each.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -98,7 +102,7 @@ impl Milp {
         let program = values.get(KEY)?.as_table()?;
         let value = |key: &str| Some(&program.get(key)?.value);
         let names = |key: &str| Some(Names(value(key)?.as_text()?.into()));
-        let matrix = |key: &str| if let Value::Matrix(matrix) = value(key)? { Some(matrix.clone()) } else { None };
+        let matrix = |key: &str| value(key)?.as_matrix().cloned();
         Some(Self {
             column_names: names("column_names")?,
             row_names: names("row_names")?,

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::input::{Error, Result, suggestion};
 use crate::instance::Instance;
-use crate::{Method, Problem, Spec, codec};
+use crate::{Method, Problem, Spec, codec, milp};
 
 pub static MODELS: Models = Models(OnceLock::new());
 
@@ -56,6 +56,11 @@ pub fn methods() -> Vec<Method> {
 /// The names of the figures that methods report.
 pub fn figures() -> impl Iterator<Item = &'static str> {
     MODELS.iter().flat_map(|model| &model.spec.methods).flat_map(|method| method.figures).copied()
+}
+
+/// The name of the model that an MPS or LP file is an instance of.
+pub fn for_milp_files() -> &'static str {
+    MODELS.iter().find(|model| milp::is_taken_by(model.spec.keys)).map_or("", |model| model.spec.name)
 }
 
 pub fn problem_of(instance: &Instance) -> Result<Arc<dyn Problem>> {

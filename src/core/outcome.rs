@@ -11,13 +11,14 @@ use crate::{PROOF_GAP, Progress, Stop};
 /// What `found_by` says of a solution that `search` gave an exact method to start from.
 pub const WARM_START: &str = "warm start";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Optimal,
     Feasible,
     Infeasible,
     Unbounded,
+    #[default]
     Unsolved,
     Invalid,
     Failed,
@@ -71,7 +72,7 @@ pub struct FrontPoint {
 }
 
 /// Stores keep this as JSON: a new field needs a default, and an old one keeps its meaning.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Outcome {
     pub status: Status,
@@ -95,27 +96,6 @@ pub struct Outcome {
     pub metrics: BTreeMap<String, f64>,
     pub trace: Vec<Progress>,
     pub front: Vec<FrontPoint>,
-}
-
-impl Default for Outcome {
-    fn default() -> Self {
-        Self {
-            status: Status::Unsolved,
-            objective: None,
-            bound: None,
-            seconds: 0.0,
-            solution: None,
-            found_by: None,
-            proved_by: None,
-            checked: false,
-            message: None,
-            is_too_large: false,
-            stop: None,
-            metrics: BTreeMap::new(),
-            trace: Vec::new(),
-            front: Vec::new(),
-        }
-    }
 }
 
 /// Whether two objective values are the same within the gap that proofs allow, whatever their unit.

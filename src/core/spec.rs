@@ -1,7 +1,44 @@
-//! What users see of a model.
+//! What users see of a model and of its methods.
 
-use super::{Generator, Method};
-use crate::input::{Error, Key, Result, suggestion};
+use crate::input::{Declared, Error, Key, Result, suggestion};
+use crate::{ExactBudget, Generator, HeuristicBudget};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Method {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub keys: &'static [Key],
+    /// The names of the figures that it reports.
+    pub figures: &'static [&'static str],
+    /// It can prove, runs once whatever the seeds, and takes no count as a budget.
+    pub is_exact: bool,
+    /// It works on the model's encoding.
+    pub is_encoded: bool,
+    /// It is the model's own search.
+    pub is_search: bool,
+    /// A program adds it, so its code is known only as part of that program.
+    pub is_added: bool,
+}
+
+impl Method {
+    /// A heuristic with no options.
+    pub const fn new(name: &'static str, summary: &'static str) -> Self {
+        Self {
+            name,
+            summary,
+            keys: &[],
+            figures: &[],
+            is_exact: false,
+            is_encoded: false,
+            is_search: false,
+            is_added: false,
+        }
+    }
+
+    pub fn budget_keys(&self) -> &'static [Key] {
+        if self.is_exact { ExactBudget::KEYS } else { HeuristicBudget::KEYS }
+    }
+}
 
 pub struct Spec {
     pub name: &'static str,
@@ -44,14 +81,9 @@ impl Spec {
 
     /// Every option that `method` takes on this model.
     pub fn options(&self, method: &Method) -> Vec<Key> {
-        let own = |is_taken: bool, keys: &'static [Key]| if is_taken { keys } else { &[] };
-        [
-            method.budget_keys(),
-            method.keys,
-            own(method.is_encoded, self.encoding_keys),
-            own(method.is_search, self.search_keys),
-        ]
-        .concat()
+        let encoding_keys = if method.is_encoded { self.encoding_keys } else { &[] };
+        let search_keys = if method.is_search { self.search_keys } else { &[] };
+        [method.budget_keys(), method.keys, encoding_keys, search_keys].concat()
     }
 
     /// The model's own name stands for its first generator.

@@ -25,8 +25,8 @@ impl Loader {
         model: &str,
         model_keys: &[Key],
     ) -> Result<Instance> {
-        if model == milp::MODEL {
-            return self.resolve_program(draft.values.overlaid(overrides), origin, model_keys);
+        if hublab_core::milp::is_taken_by(model_keys) {
+            return self.resolve_program(draft.values.overlaid(overrides), origin, model, model_keys);
         }
         let keys = [NETWORK_KEYS, model_keys].concat();
         if let Some(fields) = overrides.get("fields").or(draft.values.get("fields")) {
@@ -79,18 +79,19 @@ impl Loader {
     }
 
     /// A user's own program has no nodes. A native file names the program's file, whose sense it may override.
-    fn resolve_program(&mut self, given: Table, origin: &Origin, keys: &[Key]) -> Result<Instance> {
+    fn resolve_program(&mut self, given: Table, origin: &Origin, model: &str, keys: &[Key]) -> Result<Instance> {
         let named = given.get(milp::KEY).and_then(|entry| Some(entry.origin.locate(entry.value.as_text()?)));
         let values = match named {
             Some(path) => self.read_as(&path, &given)?.values.overlaid(&given.filtered(|key| key != milp::KEY)),
             None => given,
         };
         let entries = values.get(milp::KEY).and_then(|entry| entry.value.as_table()?.get("entries"));
-        if !entries.is_some_and(|own| matches!(own.value, Value::Matrix(_))) {
-            return Err(origin.error("this is no MPS or LP file, and its `program` names none; model `mip` needs one"));
+        if entries.and_then(|own| own.value.as_matrix()).is_none() {
+            let problem = "this is no MPS or LP file, and its `program` names none";
+            return Err(origin.error(format!("{problem}; model `{model}` needs one")));
         }
         let values = validate(&values.filtered(|key| !["model", "dataset", "encoding"].contains(&key)), keys, origin)?;
-        Ok(Instance::bare(milp::MODEL, 0, values))
+        Ok(Instance::bare(model, 0, values))
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use hublab_core::input::{
-    Entry, Error, Key, Kind, Matrix, Range, Result, Settings, Value, format_number, validate_with,
-};
+use hublab_core::input::{Declared, Entry, Error, Key, Kind, Matrix, Result, Settings, Value};
+use hublab_core::input::{format_number, settings, validate_with};
+use hublab_core::keys::{AMOUNT, COSTS};
 
 use super::agreement::{Measured, Targets, needs_unit};
 use super::loader::Files;
@@ -12,13 +12,16 @@ use super::nodes::Nodes;
 use super::sheet::{Array, Unit};
 use super::{MAX_CELLS, zeros};
 
-const WEIGHTED_VECTOR: &[Key] = &[
-    Key::new("weight", Kind::Number(Range::NON_NEGATIVE), "the criterion's weight").required(),
-    Key::new("values", Kind::Vector(Range::NON_NEGATIVE), "the criterion's value at each node").required(),
-];
+settings! {
+    /// One term of a weighted vector.
+    struct Criterion {
+        weight: f64 = Key::of(AMOUNT, "the criterion's weight").required(),
+        values: Vec<f64> = Key::of(COSTS, "the criterion's value at each node").required(),
+    }
+}
 
 fn is_list_of_tables(value: &Value) -> bool {
-    matches!(value, Value::List(items) if items.first().is_some_and(|item| item.value.as_table().is_some()))
+    value.tables().next().is_some()
 }
 
 /// The cells of a value as they were written; `None` if it does not say how many nodes there are.
@@ -145,8 +148,9 @@ impl<'a, 'b> Shaper<'a, 'b> {
         let mut sum = vec![0.0; self.nodes.kept];
         for Entry { value, origin } in criteria {
             let table = value.as_table().ok_or_else(|| origin.error("expected { weight = …, values = […] }"))?;
-            let parts = validate_with(table, WEIGHTED_VECTOR, origin, &mut |key, entry| self.shape(key, entry))?;
-            sum.iter_mut().zip(parts.vector("values")).for_each(|(sum, value)| *sum += parts.number("weight") * value);
+            let parts = validate_with(table, Criterion::KEYS, origin, &mut |key, entry| self.shape(key, entry))?;
+            let Criterion { weight, values } = Criterion::read(&parts);
+            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
         }
         Ok(sum.into())
     }

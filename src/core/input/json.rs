@@ -1,7 +1,7 @@
 //! Values as JSON, for result folders to keep. They come back without their origins.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 use super::{Table, Value, format_number};
 
@@ -30,11 +30,13 @@ fn from_json(json: Json) -> Value {
         Json::Array(items) => Value::list(items.into_iter().map(from_json)),
         Json::Object(fields) => match fields.get(NUMBER).and_then(|text| text.as_str()?.parse::<f64>().ok()) {
             Some(number) => number.into(),
-            None => {
-                fields.into_iter().fold(Table::new(), |table, (key, field)| table.with(&key, from_json(field))).into()
-            }
+            None => table_of(fields).into(),
         },
     }
+}
+
+fn table_of(fields: Map<String, Json>) -> Table {
+    fields.into_iter().fold(Table::new(), |table, (key, field)| table.with(&key, from_json(field)))
 }
 
 impl Serialize for Table {
@@ -45,10 +47,7 @@ impl Serialize for Table {
 
 impl<'de> Deserialize<'de> for Table {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match from_json(Json::deserialize(deserializer)?) {
-            Value::Table(table) => Ok(table),
-            _ => Err(serde::de::Error::custom("expected a table")),
-        }
+        Map::deserialize(deserializer).map(table_of)
     }
 }
 

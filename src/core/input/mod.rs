@@ -20,5 +20,4 @@ pub use matrix::Matrix;
 pub use parse::{parse_assignment, parse_toml};
 pub use settings::Settings;
 pub use validate::{unknown_key, validate, validate_value, validate_with};
-pub use value::list_position;
-pub use value::{Entry, Table, Value, format_number};
+pub use value::{Entry, Table, Value, format_number, list_position};

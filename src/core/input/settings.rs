@@ -99,12 +99,8 @@ impl Settings {
         if let Value::Vector(cells) = self.get(key)? { Some(cells) } else { None }
     }
 
-    pub fn vector(&self, key: &str) -> &[f64] {
-        declared(key, self.optional_vector(key))
-    }
-
     pub fn optional_matrix(&self, key: &str) -> Option<Matrix> {
-        if let Value::Matrix(matrix) = self.get(key)? { Some(matrix.clone()) } else { None }
+        self.get(key)?.as_matrix().cloned()
     }
 
     /// Node indices from 0, in rising order.

@@ -33,13 +33,8 @@ pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     // The size is measured first, in no memory, since the one that the file states can lie.
     let size = std::io::copy(&mut unpacking(), &mut std::io::sink()).map_err(damaged)?;
     if size > LARGEST_UNPACKED {
-        return Err(Error::file(
-            path,
-            format!(
-                "unpacks to more than the limit of {} MiB; if it is meant to, unpack it yourself",
-                LARGEST_UNPACKED >> 20
-            ),
-        ));
+        let problem = format!("unpacks to more than the limit of {} MiB", LARGEST_UNPACKED >> 20);
+        return Err(Error::file(path, format!("{problem}; if it is meant to, unpack it yourself")));
     }
     let mut bytes = Vec::with_capacity(size as usize);
     unpacking().read_to_end(&mut bytes).map_err(damaged)?;

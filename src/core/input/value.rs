@@ -59,6 +59,16 @@ impl Value {
         if let Self::Table(table) = self { Some(table) } else { None }
     }
 
+    pub fn as_matrix(&self) -> Option<&Matrix> {
+        if let Self::Matrix(matrix) = self { Some(matrix) } else { None }
+    }
+
+    /// The tables in a list; none in any other value.
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        let items = if let Self::List(items) = self { &items[..] } else { &[] };
+        items.iter().filter_map(|item| item.value.as_table())
+    }
+
     /// The value for a cell, a label or an argument: as in TOML, but text is unquoted.
     pub fn plain(&self) -> String {
         self.as_text().map_or_else(|| self.to_string(), str::to_owned)
@@ -173,6 +183,12 @@ impl Table {
 
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.iter().map(|(key, _)| key)
+    }
+
+    /// Its values, and those of the tables in its lists.
+    pub fn at_any_depth(&self) -> Vec<(&str, &Value)> {
+        let inner = self.iter().flat_map(|(_, entry)| entry.value.tables()).flat_map(Self::at_any_depth);
+        self.iter().map(|(key, entry)| (key, &entry.value)).chain(inner).collect()
     }
 
     pub fn is_empty(&self) -> bool {

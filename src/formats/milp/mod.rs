@@ -12,10 +12,11 @@ mod write;
 use std::path::Path;
 
 use hublab_core::input::{Origin, Result, Table, text};
+use hublab_core::models;
 
 use crate::Draft;
 
-pub use hublab_core::milp::{Column, KEY, MODEL, Milp, Names};
+pub use hublab_core::milp::{Column, KEY, Milp, Names};
 pub use portable::{Format, export, in_own_names, portable_names, to_mps, to_portable_mps};
 
 /// From an MPS or LP file, whatever its name.
@@ -35,10 +36,8 @@ pub fn parse(path: &Path, text: &str) -> Result<Milp> {
 
 pub fn draft(milp: Milp) -> Draft {
     let maximize = milp.is_maximized == Some(true);
-    Draft {
-        values: Table::new().with("model", MODEL).with(KEY, milp.into_table()).with("maximize", maximize),
-        ..Draft::default()
-    }
+    let values = Table::new().with("model", models::for_milp_files()).with(KEY, milp.into_table());
+    Draft { values: values.with("maximize", maximize), ..Draft::default() }
 }
 
 /// Whether `parse` is the reader for this file.

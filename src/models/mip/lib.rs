@@ -36,7 +36,7 @@ use solution::Solution;
 const MOST_CANCELLED: f64 = 1024.0;
 
 impl Model for Mip {
-    const NAME: &str = milp::MODEL;
+    const NAME: &str = "mip";
     const SUMMARY: &str = "your own mixed-integer linear program, as an MPS or LP file";
 
     type Keys = data::Keys;

@@ -9,7 +9,6 @@ use hublab_core::models::{self, Registered};
 use hublab_formats::Loader;
 use hublab_formats::catalogue::Dataset;
 use hublab_formats::codec::digest;
-use hublab_formats::milp;
 
 use super::naming::distinct_names;
 use super::outside::{Blind, Maker, Views};
@@ -107,7 +106,7 @@ impl InstanceSet {
             .map_err(|error| owner.error("model", error))?;
         let maximize =
             experiment.table().get("maximize").filter(|_| experiment.flag("maximize") && !is_external).cloned();
-        if maximize.is_some() && model.is_none_or(|model| model.spec.name != milp::MODEL) {
+        if maximize.is_some() && model.is_none_or(|model| model.spec.name != models::for_milp_files()) {
             return Err(experiment
                 .error("maximize", "the five models all minimise; `maximize` needs model = \"external\" or \"mip\""));
         }

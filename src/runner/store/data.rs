@@ -9,7 +9,7 @@ use flate2::Compression;
 use hublab_core::files::{has_content, stream_atomically, write_atomically, write_with_mode};
 use hublab_core::input::{Error, Result, text};
 use hublab_formats::native;
-use hublab_formats::{Instance, codec, milp};
+use hublab_formats::{Instance, codec};
 use sha2::{Digest, Sha256};
 
 use super::Store;
@@ -104,7 +104,8 @@ impl Store {
 
     /// Where outside solvers find the instance as a native file.
     pub fn native_path(&self, digest: &str, model: &str) -> PathBuf {
-        self.sharded("staged", &format!("{digest}.{}", if model == milp::MODEL { "mps" } else { "toml" }))
+        let ending = if model == hublab_core::models::for_milp_files() { "mps" } else { "toml" };
+        self.sharded("staged", &format!("{digest}.{ending}"))
     }
 
     pub fn stage_native(&self, digest: &str, instance: &Instance) -> Result<()> {
