@@ -67,7 +67,7 @@ pub struct Draft {
     pub values: Table,
     /// Set for a public layout, which serves any model: its family, `hub` or `routing`.
     pub layout_family: Option<&'static str>,
-    /// Keys that the file lacks or leaves in doubt, each with the error if nothing else supplies it.
+    /// Keys that the file may lack or leave in doubt, each with the error if nothing else supplies it.
     pub lacks: Vec<(&'static str, hublab_core::input::Error)>,
     /// The file's `hub_capacity` limits the flow that ends at a hub's nodes, not the flow that starts there.
     pub limits_arrivals: bool,

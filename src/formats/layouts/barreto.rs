@@ -4,26 +4,29 @@ use std::path::{Path, PathBuf};
 
 use hublab_core::input::{Error, Origin, Result, text};
 
-use super::roles::Column::{self, Capacity, Cost, Demand, Id, Point, Unused};
-use super::roles::{Role, network, with_unit_cost};
-use super::shape::Block::Rows;
-use super::{Form, Layout, ROUTING_FAMILY, Shape, Stream, draft};
+use super::blocks::Block::{self, Rows};
+use super::blocks::Role::{Customers, Satellites};
+use super::blocks::{Counts, POINT, SKIP, Values};
+use super::location_routing::{CAPACITY, COST, DEMAND, ID, network};
+use super::{Layout, Stream};
 use crate::Draft;
 
-pub const CUSTOMERS: Layout = Layout {
-    name: "Barreto's customers",
-    form: Form::Numbers {
-        shape: |stream| CUSTOMER_FILE.shape(stream),
-        read: |stream, path| read(stream, &mut DEPOT_FILE.open_beside(path, &CUSTOMER_FILE)?, path),
+pub const LAYOUTS: [Layout; 2] = [
+    Layout {
+        name: "Barreto's customers",
+        counts: |stream| CUSTOMERS.is_start_of(stream).then(|| Counts::plain(CUSTOMERS.rows(stream))),
+        blocks: CUSTOMERS.blocks,
+        read: |_, stream, path| read(stream, &mut DEPOTS.open_beside(path, &CUSTOMERS)?, path),
     },
-};
-pub const DEPOTS: Layout = Layout {
-    name: "Barreto's depots",
-    form: Form::Numbers {
-        shape: |stream| DEPOT_FILE.shape(stream),
-        read: |stream, path| read(&mut CUSTOMER_FILE.open_beside(path, &DEPOT_FILE)?, stream, path),
+    Layout {
+        name: "Barreto's depots",
+        counts: |stream| {
+            DEPOTS.is_start_of(stream).then(|| Counts { satellites: DEPOTS.rows(stream), ..Counts::plain(0) })
+        },
+        blocks: DEPOTS.blocks,
+        read: |_, stream, path| read(&mut CUSTOMERS.open_beside(path, &DEPOTS)?, stream, path),
     },
-};
+];
 
 /// One file of a pair.
 struct Half {
@@ -31,16 +34,16 @@ struct Half {
     /// What its name has in place of the other's.
     mark: &'static str,
     row: &'static str,
-    columns: &'static [Column],
+    blocks: &'static [Block<'static>],
 }
 
-const CUSTOMER_FILE: Half =
-    Half { role: "customers", mark: "Cli", row: "id x y demand", columns: &[Id, Point, Demand] };
-const DEPOT_FILE: Half = Half {
+const CUSTOMERS: Half =
+    Half { role: "customers", mark: "Cli", row: "id x y demand", blocks: &[Rows(Customers, &[ID, POINT, DEMAND])] };
+const DEPOTS: Half = Half {
     role: "depots",
     mark: "Dep",
     row: "id x y capacity opening-cost unit-cost",
-    columns: &[Id, Point, Capacity, Cost, Unused],
+    blocks: &[Rows(Satellites, &[ID, POINT, CAPACITY, COST, SKIP])],
 };
 
 impl Half {
@@ -49,9 +52,12 @@ impl Half {
     }
 
     /// With no header to count them, only whole lines make rows.
-    fn shape(&self, stream: &Stream) -> Option<Shape> {
-        let starts_rightly = stream.peek(0) == Some(1.0) && stream.line_length(0) == self.width();
-        starts_rightly.then(|| Shape(vec![Rows(stream.len().div_ceil(self.width()), self.width())]))
+    fn is_start_of(&self, stream: &Stream) -> bool {
+        stream.peek(0) == Some(1.0) && stream.line_length(0) == self.width()
+    }
+
+    fn rows(&self, stream: &Stream) -> usize {
+        stream.len().div_ceil(self.width()).max(1)
     }
 
     /// Where this half may be, if the `other` is at `path`.
@@ -82,14 +88,14 @@ impl Half {
         Stream::from_lines(text.lines().zip(1..), &Origin::file(found), &format!("expected rows of `{}`", self.row))
     }
 
-    fn read(&self, stream: &mut Stream) -> Result<Role> {
-        let rows = stream.len().div_ceil(self.width()).max(1);
-        for (start, id) in (0..rows).map(|row| (row * self.width(), row + 1)) {
+    /// The count of its rows, which must be whole and numbered.
+    fn checked_rows(&self, stream: &Stream) -> Result<usize> {
+        for (start, id) in (0..self.rows(stream)).map(|row| (row * self.width(), row + 1)) {
             if stream.line_length(start) != self.width() || stream.peek(start) != Some(id as f64) {
                 return Err(stream.error_at(start, format!("expected the row `{}` with the id {id}", self.row)));
             }
         }
-        Role::read(stream, rows, self.columns)
+        Ok(self.rows(stream))
     }
 }
 
@@ -100,14 +106,15 @@ fn counts_in_name(path: &Path) -> Option<(usize, usize)> {
 }
 
 fn read(customer_file: &mut Stream, depot_file: &mut Stream, path: &Path) -> Result<Draft> {
-    let (customers, depots) = (CUSTOMER_FILE.read(customer_file)?, DEPOT_FILE.read(depot_file)?);
-    let unit_costs = (1..=depots.ids.len()).filter_map(|row| depot_file.peek(row * DEPOT_FILE.width() - 1));
-    let found = (customers.ids.len(), depots.ids.len());
-    if let Some((n, m)) = counts_in_name(path).filter(|&named| named != found) {
-        let problem = format!("the name promises {n} customers and {m} depots, not {} and {}", found.0, found.1);
+    let (customers, satellites) = (CUSTOMERS.checked_rows(customer_file)?, DEPOTS.checked_rows(depot_file)?);
+    if let Some((n, m)) = counts_in_name(path).filter(|&named| named != (customers, satellites)) {
+        let problem = format!("the name promises {n} customers and {m} depots, not {customers} and {satellites}");
         return Err(Error::file(path, format!("{problem}; is a file cut short? If not, rename both")));
     }
+    let counts = Counts { depots: 0, satellites, customers };
+    let values = Values::new(counts).read(customer_file, CUSTOMERS.blocks)?.read(depot_file, DEPOTS.blocks)?;
+    let unit_costs = (1..=satellites).filter_map(|row| depot_file.peek(row * DEPOTS.width() - 1));
+    let values = values.into_table().with("unit_cost", unit_costs.map(f64::abs).sum::<f64>());
     let missing = Error::file(path, "Barreto's files do not hold the vehicle capacity; set `second_capacity`");
-    let values = with_unit_cost(network(Role::default(), depots, customers), unit_costs.map(f64::abs).sum());
-    Ok(Draft { lacks: vec![("second_capacity", missing)], ..draft(ROUTING_FAMILY, values) })
+    Ok(Draft { lacks: vec![("second_capacity", missing)], ..network(values, counts) })
 }

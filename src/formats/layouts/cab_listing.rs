@@ -2,10 +2,8 @@
 
 use hublab_core::input::{Matrix, Result, Table, text::ascii_digits};
 
-use super::{Form, HUB_FAMILY, Layout, Source, Stream, draft};
+use super::{HUB_FAMILY, Source, Stream, draft};
 use crate::Draft;
-
-pub const LAYOUT: Layout = Layout { name: "OR-Library's CAB", form: Form::Marked { bears_mark, read } };
 
 /// The lines after the prose, with their numbers.
 fn rows(text: &str) -> impl Iterator<Item = (String, usize)> {
@@ -16,7 +14,7 @@ fn rows(text: &str) -> impl Iterator<Item = (String, usize)> {
     lines.skip_while(move |(line, _)| !is_row(line))
 }
 
-fn bears_mark(source: &Source<'_>) -> bool {
+pub fn bears_mark(source: &Source<'_>) -> bool {
     let mut rows = rows(source.text);
     [["1", "1"], ["1", "2"]].into_iter().all(|pair| {
         rows.next()
@@ -24,20 +22,21 @@ fn bears_mark(source: &Source<'_>) -> bool {
     })
 }
 
-fn read(source: &Source<'_>) -> Result<Draft> {
+pub fn read(source: &Source<'_>) -> Result<Draft> {
     let rows: Vec<_> = rows(source.text).collect();
     let rows = rows.iter().map(|(line, number)| (line.trim().trim_end_matches(';'), *number));
     let mut stream = Stream::from_lines(rows, &source.origin, "expected rows of `i j flow distance`")?;
     let nodes = (0..).take_while(|row| stream.peek(4 * row) == Some(1.0)).count();
     let (mut flow, mut distance) = (Vec::new(), Vec::new());
     for (i, j) in (1..=nodes).flat_map(|i| (1..=nodes).map(move |j| (i, j))) {
-        if stream.amounts(2, &format!("the row of {i} and {j}"))? != [i as f64, j as f64] {
+        let mut node = || stream.amount(format_args!("the row of {i} and {j}"));
+        if [node()?, node()?] != [i as f64, j as f64] {
             return Err(stream.error(format!("expected the row of nodes {i} and {j}; list every pair in order")));
         }
         flow.push(stream.amount("a flow")?);
         distance.push(stream.amount("a distance")?);
     }
-    if !stream.is_finished() {
+    if stream.len() > 4 * nodes * nodes {
         return Err(stream.error(format!("more rows follow the last pair of {nodes} nodes; remove them")));
     }
     let [flow, distance] = [flow, distance].map(|cells| Matrix::from_cells(nodes, cells));

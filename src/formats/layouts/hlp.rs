@@ -1,12 +1,11 @@
 //! The .hlp files of the SAHLP solver: n; `ALL`; the distances; the flows; perhaps the hubs' capacities.
 
-use hublab_core::input::{Result, text::ascii_digits};
+use hublab_core::input::{Range, Result, text::ascii_digits};
 
-use super::hubs::{CAPACITIES, DISTANCE, FLOW};
-use super::{Form, HUB_FAMILY, Layout, Source, Stream, draft, fields};
-use crate::Draft;
-
-pub const LAYOUT: Layout = Layout { name: ".hlp", form: Form::Marked { bears_mark, read } };
+use super::blocks::{Counts, Shape};
+use super::hubs::{CAPACITIES, DISTANCES, FLOWS};
+use super::{HUB_FAMILY, Source, Stream, draft};
+use crate::{Draft, MAX_NODES};
 
 fn words(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let lines = text.lines().zip(1..).filter(|(line, _)| !line.trim_start().starts_with('#'));
@@ -18,7 +17,7 @@ fn line_of_open(text: &str) -> Option<usize> {
     text.lines().zip(1..).find(|(line, _)| is_open(line)).map(|(_, number)| number)
 }
 
-fn bears_mark(source: &Source<'_>) -> bool {
+pub fn bears_mark(source: &Source<'_>) -> bool {
     let mut start = words(source.text);
     let (Some((first, line)), Some((second, next_line))) = (start.next(), start.next()) else { return false };
     let Ok(nodes) = ascii_digits(first).parse::<u16>().map(usize::from) else { return false };
@@ -32,13 +31,11 @@ fn bears_mark(source: &Source<'_>) -> bool {
     has_all || line_of_open(source.text).is_some() || has_lists()
 }
 
-fn read(source: &Source<'_>) -> Result<Draft> {
+pub fn read(source: &Source<'_>) -> Result<Draft> {
     let text = ascii_digits(source.text);
     let refuse = |line: usize, what: &str| {
-        source
-            .origin
-            .at_line(line)
-            .error(format!("the file has {what}, which the model lacks; it is not solved without it"))
+        let problem = format!("the file has {what}, which the model lacks; it is not solved without it");
+        source.origin.at_line(line).error(problem)
     };
     if let Some((_, line)) = words(&text).nth(1).filter(|(word, _)| !word.eq_ignore_ascii_case("ALL")) {
         return Err(refuse(line, "a list of allowed hubs and allocations in place of `ALL`"));
@@ -48,7 +45,7 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     }
     let numbers = words(&text).take(1).chain(words(&text).skip(2));
     let mut stream = Stream::from_lines(numbers, &source.origin, "only numbers follow `ALL`")?;
-    let nodes = stream.size()?;
+    let nodes = stream.take("the number of nodes", Range::new(1.0, MAX_NODES as f64))? as usize;
     let (found, due) = (stream.len() - 1, 2 * nodes * nodes);
     if found != due && found != due + nodes {
         return Err(source.origin.error(format!(
@@ -58,6 +55,7 @@ fn read(source: &Source<'_>) -> Result<Draft> {
         )));
     }
     let limits_arrivals = found > due;
-    let values = fields::read(&mut stream, &[DISTANCE, FLOW, CAPACITIES][..2 + usize::from(limits_arrivals)], nodes)?;
+    let blocks = &[DISTANCES, FLOWS, CAPACITIES][..2 + usize::from(limits_arrivals)];
+    let values = Shape { blocks, counts: Counts::plain(nodes) }.read(&mut stream)?;
     Ok(Draft { limits_arrivals, ..draft(HUB_FAMILY, values) })
 }

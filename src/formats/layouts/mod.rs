@@ -1,18 +1,14 @@
-//! Instance files in every known layout, a file for each, told apart by their content.
+//! Instance files in every known layout, told apart by their content.
 
-mod akca;
 mod barreto;
+mod blocks;
 mod cab_listing;
 mod fields;
 mod hlp;
 mod hubs;
-mod nguyen;
-mod prodhon;
+mod location_routing;
 mod recognise;
-mod roles;
 mod schneider;
-mod shape;
-mod sterle;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -26,9 +22,8 @@ use encoding_rs::Encoding;
 use hublab_core::input::{Origin, Result, Table, parse_toml, text};
 use regex::Regex;
 
-use super::milp::{self};
-use super::{Draft, sheet};
-use shape::Shape;
+use super::{Draft, milp, sheet};
+use blocks::{Block, Counts, Shape};
 
 pub use fields::read_fields;
 pub use stream::Stream;
@@ -39,58 +34,37 @@ const ROUTING_FAMILY: &str = "routing";
 const KNOWN: &str = "native TOML, MPS, LP, AP, CAB, .hlp, a network workbook, Prodhon, Prodhon-2E, Nguyen, Sterle, Akca, \
     Barreto's pairs, Schneider's JSON and TSPLIB";
 
-/// The first layout whose mark a file bears reads it. A file with no mark is judged against all the others at once.
-const LAYOUTS: &[Layout] = &[
-    MILP,
-    schneider::LAYOUT,
-    tsplib::LAYOUT,
-    NATIVE,
-    hlp::LAYOUT,
-    cab_listing::LAYOUT,
-    prodhon::ONE_LEVEL,
-    prodhon::TWO_LEVELS,
-    prodhon::TWO_LEVELS_SHORT,
-    nguyen::LAYOUT,
-    sterle::LAYOUT,
-    akca::LAYOUT,
-    barreto::CUSTOMERS,
-    barreto::DEPOTS,
+/// A layout that is known by its words: its name, whether a file bears its mark, and its reader.
+type Marked = (&'static str, fn(&Source<'_>) -> bool, fn(&Source<'_>) -> Result<Draft>);
+
+/// The first whose mark a file bears reads it.
+const MARKED: [Marked; 6] = [
+    ("MPS or LP", |it| milp::bears_mark(it.path, it.text), |it| milp::parse(it.path, it.text).map(milp::draft)),
+    ("Schneider's JSON", |it| it.text.trim_start().starts_with('{'), schneider::read),
+    ("TSPLIB", tsplib::bears_mark, tsplib::read),
+    ("native TOML", has_assignment, |it| Ok(Draft { values: parse_toml(it.text, &it.origin)?, ..Draft::default() })),
+    (".hlp", hlp::bears_mark, hlp::read),
+    ("OR-Library's CAB", cab_listing::bears_mark, cab_listing::read),
 ];
 
-fn layouts() -> impl Iterator<Item = &'static Layout> {
-    LAYOUTS.iter().chain(&hubs::LAYOUTS)
-}
+/// A file with no mark is judged against all of these at once.
+const BARE: [&[Layout]; 3] = [&location_routing::LAYOUTS, &barreto::LAYOUTS, &hubs::LAYOUTS];
 
-const MILP: Layout = Layout {
-    name: "MPS or LP",
-    form: Form::Marked {
-        bears_mark: |source| milp::bears_mark(source.path, source.text),
-        read: |source| Ok(milp::draft(milp::parse(source.path, source.text)?)),
-    },
-};
-
-const NATIVE: Layout = Layout {
-    name: "native TOML",
-    form: Form::Marked {
-        bears_mark: |source| {
-            static ASSIGNMENT: LazyLock<Regex> =
-                LazyLock::new(|| Regex::new(r#"(?m-u)^\s*[\w."'-]+\s*="#).expect("a valid pattern"));
-            ASSIGNMENT.is_match(source.text)
-        },
-        read: |source| Ok(Draft { values: parse_toml(source.text, &source.origin)?, ..Draft::default() }),
-    },
-};
-
+/// A layout of bare numbers, known by the shape that its start promises.
 struct Layout {
     name: &'static str,
-    form: Form,
+    /// `None` if the start does not fit.
+    counts: fn(&Stream) -> Option<Counts>,
+    blocks: &'static [Block<'static>],
+    read: Reader,
 }
 
-enum Form {
-    /// Known by its words.
-    Marked { bears_mark: fn(&Source<'_>) -> bool, read: fn(&Source<'_>) -> Result<Draft> },
-    /// Bare numbers, known by the shape that their start promises. `shape` is `None` if the start does not fit.
-    Numbers { shape: fn(&Stream) -> Option<Shape>, read: fn(&mut Stream, &Path) -> Result<Draft> },
+type Reader = fn(Shape<'_>, &mut Stream, &Path) -> Result<Draft>;
+
+fn has_assignment(source: &Source<'_>) -> bool {
+    static ASSIGNMENT: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"(?m-u)^\s*[\w."'-]+\s*="#).expect("a valid pattern"));
+    ASSIGNMENT.is_match(source.text)
 }
 
 /// A text file.

@@ -1,16 +1,12 @@
 //! The JSON layout of Schneider and Löffler (2019).
 
-use hublab_core::input::{Origin, Range, Result, format_number};
+use hublab_core::input::{Key, Origin, Range, Result};
 use serde_json::{Map, Value as Json};
 
-use super::roles::{Role, network};
-use super::{Form, Layout, ROUTING_FAMILY, Source, draft};
+use super::Source;
+use super::blocks::{Counts, POINT, Values};
+use super::location_routing::{CAPACITY, COST, DEMAND, ID, network};
 use crate::Draft;
-
-pub const LAYOUT: Layout = Layout {
-    name: "Schneider's JSON",
-    form: Form::Marked { bears_mark: |source| source.text.trim_start().starts_with('{'), read },
-};
 
 /// An object whose keys are taken one by one.
 struct Object<'a> {
@@ -37,51 +33,53 @@ impl Object<'_> {
 
     /// Any text that is left is a label; anything else may be a constraint.
     fn finish(self) -> Result<()> {
-        match self.fields.iter().find(|(key, value)| !value.is_string() && !["name", "type"].contains(&key.as_str())) {
-            Some((key, _)) => Err(self
-                .origin
-                .error(format!("{} has `{key}`, which the model lacks; remove it to solve without it", self.place))),
-            None => Ok(()),
-        }
+        let is_label = |key: &str, value: &Json| value.is_string() || ["name", "type"].contains(&key);
+        let Some((key, _)) = self.fields.iter().find(|(key, value)| !is_label(key, value)) else { return Ok(()) };
+        let problem = format!("{} has `{key}`, which the model lacks", self.place);
+        Err(self.origin.error(format!("{problem}; remove it to solve without it")))
     }
 
-    /// The nodes listed under `key`, in the order of their indices.
-    fn role(&mut self, key: &str, amount: &str, cost: Option<&str>) -> Result<Role> {
+    /// The objects listed under `key` with their indices, in that order.
+    fn nodes(&mut self, key: &str) -> Result<Vec<(f64, Self)>> {
         let items: Vec<Map<String, Json>> = serde_json::from_value(self.take(key)?)
             .map_err(|_| self.origin.error(format!("`{key}` must be a list of objects")))?;
         let mut nodes = Vec::new();
         for (fields, entry) in items.into_iter().zip(1..) {
             let mut node = Object { fields, place: format!("entry {entry} of `{key}`"), origin: self.origin };
-            let (index, amount) =
-                (node.number("index", Range::NON_NEGATIVE)?, node.number(amount, Range::NON_NEGATIVE)?);
-            let point = [node.number("x", Range::ANY)?, node.number("y", Range::ANY)?];
-            nodes.push((index, point, amount, cost.map(|cost| node.number(cost, Range::NON_NEGATIVE)).transpose()?));
-            node.finish()?;
+            nodes.push((node.number("index", Range::NON_NEGATIVE)?, node));
         }
         nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some(pair) = nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(self.origin.error(format!("two `{key}` have the index {}; give each its own", pair[0].0)));
+        match nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => {
+                Err(self.origin.error(format!("two `{key}` have the index {}; give each its own", pair[0].0)))
+            }
+            None => Ok(nodes),
         }
-        Ok(Role {
-            ids: nodes.iter().map(|node| format_number(node.0)).collect(),
-            points: nodes.iter().flat_map(|node| node.1).collect(),
-            amounts: nodes.iter().map(|node| node.2).collect(),
-            costs: nodes.iter().filter_map(|node| node.3).collect(),
-        })
     }
 }
 
-fn read(source: &Source<'_>) -> Result<Draft> {
+pub fn read(source: &Source<'_>) -> Result<Draft> {
     let origin = &source.origin;
     let fields = serde_json::from_str(source.text)
         .map_err(|error| origin.at_line(error.line()).error(format!("not valid JSON: {error}")))?;
     let mut file = Object { fields, place: "the file".into(), origin };
-    let customers = file.role("customers", "demand", None)?;
-    let values = network(Role::default(), file.role("depots", "capacity", Some("costs"))?, customers)
+    let (customers, depots) = (file.nodes("customers")?, file.nodes("depots")?);
+    let counts = Counts { depots: 0, satellites: depots.len(), customers: customers.len() };
+    let mut values = Values::new(counts);
+    for (node, (index, mut object)) in depots.into_iter().chain(customers).enumerate() {
+        let amounts: &[(&str, Key)] =
+            if node < counts.satellites { &[("capacity", CAPACITY), ("costs", COST)] } else { &[("demand", DEMAND)] };
+        for (name, key) in amounts {
+            values.cells(key)[node] = object.number(name, Range::NON_NEGATIVE)?;
+        }
+        values.cells(&ID)[node] = index;
+        values.cells(&POINT)[2 * node] = object.number("x", Range::ANY)?;
+        values.cells(&POINT)[2 * node + 1] = object.number("y", Range::ANY)?;
+        object.finish()?;
+    }
+    let values = (values.into_table().with("second_scale", 100.0).with("rounding", "ceil"))
         .with("second_capacity", file.number("vehicle_capacity", Range::NON_NEGATIVE)?)
-        .with("second_vehicle_cost", file.number("vehicle_costs", Range::NON_NEGATIVE)?)
-        .with("second_scale", 100.0)
-        .with("rounding", "ceil");
+        .with("second_vehicle_cost", file.number("vehicle_costs", Range::NON_NEGATIVE)?);
     file.finish()?;
-    Ok(draft(ROUTING_FAMILY, values))
+    Ok(network(values, counts))
 }

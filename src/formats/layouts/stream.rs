@@ -1,5 +1,7 @@
 //! A file as a stream of numbers, whatever its line ends, tabs and blank lines.
 
+use std::fmt::Display;
+
 use hublab_core::input::{Error, Origin, Range, Result, format_number, text::ascii_digits};
 
 use super::KNOWN;
@@ -38,12 +40,8 @@ impl Stream {
         Ok(stream)
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.numbers.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.numbers.is_empty()
     }
 
     pub fn peek(&self, index: usize) -> Option<f64> {
@@ -69,15 +67,15 @@ impl Stream {
     }
 
     /// An error at the number last taken.
-    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+    pub fn error(&self, message: impl Display) -> Error {
         self.error_at(self.next.saturating_sub(1), message)
     }
 
-    pub fn error_at(&self, index: usize, message: impl std::fmt::Display) -> Error {
+    pub fn error_at(&self, index: usize, message: impl Display) -> Error {
         self.origin.at_line(self.lines.get(index).copied().unwrap_or(0)).error(message)
     }
 
-    pub fn take(&mut self, what: &str, range: Range) -> Result<f64> {
+    pub fn take(&mut self, what: impl Display, range: Range) -> Result<f64> {
         let number = self
             .peek(self.next)
             .ok_or_else(|| self.error(format!("the numbers end before {what}; is the file cut short?")))?;
@@ -88,21 +86,8 @@ impl Stream {
         Ok(number)
     }
 
-    pub fn amount(&mut self, what: &str) -> Result<f64> {
+    pub fn amount(&mut self, what: impl Display) -> Result<f64> {
         self.take(what, Range::NON_NEGATIVE)
-    }
-
-    pub fn size(&mut self) -> Result<usize> {
-        Ok(self.take("the number of nodes", Range::new(1.0, MAX_NODES as f64))? as usize)
-    }
-
-    pub fn amounts(&mut self, count: usize, what: &str) -> Result<Vec<f64>> {
-        (0..count).map(|_| self.amount(what)).collect()
-    }
-
-    /// x and y of each of `count` points.
-    pub fn points(&mut self, count: usize) -> Result<Vec<f64>> {
-        (0..2 * count).map(|_| self.take("a coordinate", Range::ANY)).collect()
     }
 
     pub fn skip(&mut self, count: usize) {
@@ -112,9 +97,5 @@ impl Stream {
     pub fn rewound(&mut self) -> &mut Self {
         self.next = 0;
         self
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.next >= self.len()
     }
 }

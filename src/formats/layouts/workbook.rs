@@ -8,24 +8,18 @@ use super::{HUB_FAMILY, draft};
 use crate::Draft;
 use crate::sheet::{Workbook, column_key, has_word};
 
-/// Each key, and the words that its sheet's name contains.
-const SHEETS: [(&str, &str); 4] =
-    [("distance", "distance"), ("flow", "flow"), ("time", "time"), ("hub_cost", "hub_cost")];
-
 pub fn read(path: &Path, bytes: Vec<u8>) -> Result<Draft> {
     let names = Workbook::open(path, bytes)?.names();
     let file = path.file_name().unwrap_or_default().to_string_lossy();
     let remedy = "write a TOML instance that names its sheets, as in flow = \"book.xlsx#Sheet\"";
     let mut values = Table::new();
-    for (key, words) in SHEETS {
-        match names.iter().filter(|name| column_key(name).contains(words)).collect::<Vec<_>>().as_slice() {
+    for key in ["distance", "flow", "time", "hub_cost"] {
+        match names.iter().filter(|name| column_key(name).contains(key)).collect::<Vec<_>>().as_slice() {
             [sheet] => values.set(key, format!("{file}#{sheet}")),
             [] if key == "time" || key == "hub_cost" => {}
             found => {
-                return Err(Error::file(
-                    path,
-                    format!("has {} sheets with `{words}` in their name, not one; {remedy}", found.len()),
-                ));
+                let problem = format!("has {} sheets with `{key}` in their name, not one", found.len());
+                return Err(Error::file(path, format!("{problem}; {remedy}")));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use hublab_core::input::{Error, Matrix, Range, Result, format_number};
 
+use super::distances::Distances;
 use super::file::{File, Ids};
 
 /// LKH-3's files mark "no deadline" with at least this.
@@ -12,6 +13,10 @@ const LENGTH_LIMITS: [&str; 3] = ["DISTANCE", TRAVEL_LIMIT, "VEHICLES_MAX_DURATI
 /// In the mixed problems, MVRPB and VRPMPD, deliveries and pickups come in any order, as in VRPSPD.
 const TYPES: [&str; 6] = ["CVRP", "ACVRP", "DCVRP", "VRPSPD", "MVRPB", "VRPMPD"];
 pub const VISITS: &str = "PICKUP_AND_DELIVERY_SECTION";
+/// Beside the limits. Service times matter only to those and to windows.
+const KNOWN: &str = "NAME COMMENT DIMENSION CAPACITY EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE SCALE VEHICLES \
+    DISPLAY_DATA_TYPE SERVICE_TIME EDGE_WEIGHT_SECTION NODE_COORD_SECTION DISPLAY_DATA_SECTION DEMAND_SECTION \
+    PICKUP_AND_DELIVERY_SECTION DEPOT_SECTION SERVICE_TIME_SECTION";
 
 fn refusal(file: &File<'_>, key: &str, constraint: &str) -> Error {
     file.error(key, format!("the file has {constraint}, which the model lacks; it is not solved without it"))
@@ -20,17 +25,7 @@ fn refusal(file: &File<'_>, key: &str, constraint: &str) -> Error {
 pub fn refuse_unknown(file: &File<'_>) -> Result<()> {
     for (key, part) in &file.parts {
         let constraint = match key.as_str() {
-            "NAME" | "COMMENT" | "DIMENSION" | "CAPACITY" | "EDGE_WEIGHT_TYPE" | "EDGE_WEIGHT_FORMAT"
-            | "NODE_COORD_TYPE" | "DISPLAY_DATA_TYPE" | "SCALE" | "VEHICLES" => continue,
-            "EDGE_WEIGHT_SECTION"
-            | "NODE_COORD_SECTION"
-            | "DISPLAY_DATA_SECTION"
-            | "DEMAND_SECTION"
-            | VISITS
-            | "DEPOT_SECTION" => continue,
-            // Service times matter only to windows and length limits.
-            "SERVICE_TIME" | "SERVICE_TIME_SECTION" => continue,
-            key if LENGTH_LIMITS.contains(&key) => continue,
+            key if KNOWN.split(' ').chain(LENGTH_LIMITS).any(|known| known == key) => continue,
             "TYPE" if TYPES.contains(&part.value.to_uppercase().as_str()) => continue,
             "TIME_WINDOW_SECTION" => format!("time windows ({key})"),
             "TYPE" if part.value.ends_with("TW") => format!("time windows (TYPE : {})", part.value),
@@ -51,13 +46,12 @@ pub struct Routes<'a> {
     pub capacity: f64,
     /// The rows of `VISITS`.
     pub visits: Option<&'a Matrix>,
-    pub longest_arcs: &'a dyn Fn() -> Vec<f64>,
+    pub distances: &'a Distances,
 }
 
 impl Routes<'_> {
     fn service_times(&self, file: &File<'_>) -> Result<Vec<f64>> {
-        let everywhere =
-            file.has("SERVICE_TIME").then(|| file.number("SERVICE_TIME", Range::NON_NEGATIVE)).transpose()?;
+        let everywhere = file.optional_number("SERVICE_TIME", Range::NON_NEGATIVE)?;
         let section = "SERVICE_TIME_SECTION";
         let listed = file.has(section).then(|| file.rows(section, self.ids, 1, Range::NON_NEGATIVE)).transpose()?;
         let time = |node: usize| {
@@ -71,7 +65,8 @@ impl Routes<'_> {
 
     /// No route takes longer than the most stops that fit in a vehicle, each left by its longest arc.
     fn longest(&self, service_times: &[f64]) -> f64 {
-        let times = Vec::from_iter((self.longest_arcs)().iter().zip(service_times).map(|(arc, service)| arc + service));
+        let arcs = self.distances.longest_arcs();
+        let times = Vec::from_iter(arcs.iter().zip(service_times).map(|(arc, service)| arc + service));
         let rising = |value: &dyn Fn(usize) -> f64| {
             let mut values: Vec<f64> = (0..times.len()).filter(|node| !self.depots.contains(node)).map(value).collect();
             values.sort_by(f64::total_cmp);
@@ -101,16 +96,14 @@ impl Routes<'_> {
             if self.depots.iter().any(|&depot| times[depot] > 0.0) {
                 return Err(refusal(file, key, &format!("{named} with a service time at a depot")));
             }
-            binding = match binding {
-                Some((_, others)) if others != times => {
-                    return Err(refusal(
-                        file,
-                        key,
-                        &format!("{named} beside another that counts service times differently"),
-                    ));
-                }
-                other => Some((other.map_or(limit, |other| other.0.min(limit)), times)),
-            };
+            if binding.as_ref().is_some_and(|(_, others)| *others != times) {
+                return Err(refusal(
+                    file,
+                    key,
+                    &format!("{named} beside another that counts service times differently"),
+                ));
+            }
+            binding = Some((binding.map_or(limit, |other| other.0.min(limit)), times));
         }
         Ok(binding)
     }
@@ -122,15 +115,8 @@ impl Routes<'_> {
         let is_open =
             nodes.clone().all(|node| latest(node) == latest(0)) && (latest(0) == 0.0 || latest(0) >= NO_DEADLINE);
         let horizon = if is_open { 0.0 } else { self.longest(&self.service_times(file)?) };
-        match nodes.find(|&node| earliest(node) > 0.0 || latest(node) < horizon) {
-            Some(node) => Err(file.error(
-                VISITS,
-                format!(
-                    "node {} has a time window, and the model lacks time windows; it is not solved without them",
-                    self.ids.names[node]
-                ),
-            )),
-            None => Ok(()),
-        }
+        let Some(node) = nodes.find(|&node| earliest(node) > 0.0 || latest(node) < horizon) else { return Ok(()) };
+        let problem = format!("node {} has a time window, and the model lacks time windows", self.ids.names[node]);
+        Err(file.error(VISITS, format!("{problem}; it is not solved without them")))
     }
 }

@@ -15,7 +15,7 @@ impl Distances {
     pub fn read(file: &File<'_>, ids: &Ids) -> Result<Self> {
         let points = |key: &str| file.rows(key, ids, 2, Range::ANY);
         // LKH-3 works in whole multiples of 1/SCALE, which leaves the unit as it is.
-        let scale = if file.has("SCALE") { file.number("SCALE", Range::new(1.0, 1e12))? } else { 1.0 };
+        let scale = file.optional_number("SCALE", Range::new(1.0, 1e12))?.unwrap_or(1.0);
         let (rounding, round): (_, fn(f64) -> f64) = match file.value("EDGE_WEIGHT_TYPE")?.to_uppercase().as_str() {
             "EUC_2D" => (Some("nearest"), f64::round),
             "CEIL_2D" => (Some("ceil"), f64::ceil),
@@ -26,10 +26,8 @@ impl Distances {
                 return Ok(Self { points: key.map(points).transpose()?, matrix, rounding: None });
             }
             other => {
-                return Err(file.error(
-                    "EDGE_WEIGHT_TYPE",
-                    format!("{other} distances are not supported; use EUC_2D, CEIL_2D, EXACT_2D or EXPLICIT"),
-                ));
+                let remedy = "use EUC_2D, CEIL_2D, EXACT_2D or EXPLICIT";
+                return Err(file.error("EDGE_WEIGHT_TYPE", format!("{other} distances are not supported; {remedy}")));
             }
         };
         let points = points("NODE_COORD_SECTION")?;

@@ -57,22 +57,20 @@ impl<'a> File<'a> {
 
     pub fn number(&self, key: &str, range: Range) -> Result<f64> {
         let value = self.value(key)?;
-        value
-            .parse()
-            .ok()
-            .filter(|&number| range.contains(number))
-            .ok_or_else(|| self.error(key, format!("{key} must be a number {range}, not `{value}`")))
+        let number = value.parse().ok().filter(|&number| range.contains(number));
+        number.ok_or_else(|| self.error(key, format!("{key} must be a number {range}, not `{value}`")))
+    }
+
+    pub fn optional_number(&self, key: &str, range: Range) -> Result<Option<f64>> {
+        self.has(key).then(|| self.number(key, range)).transpose()
     }
 
     /// A section's words, which must be `count`.
     fn words(&self, key: &str, count: usize) -> Result<&[(&'a str, usize)]> {
         self.value(key)?;
-        match self.parts[key].words.as_slice() {
-            words if words.len() == count => Ok(words),
-            words => {
-                Err(self.error(key, format!("{key} has {} numbers, but DIMENSION calls for {count}", words.len())))
-            }
-        }
+        let words = &self.parts[key].words;
+        let problem = || format!("{key} has {} numbers, but DIMENSION calls for {count}", words.len());
+        if words.len() == count { Ok(words) } else { Err(self.error(key, problem())) }
     }
 
     fn stream(&self, key: &str, words: &[(&str, usize)]) -> Result<Stream> {

@@ -6,15 +6,13 @@ mod file;
 
 use hublab_core::input::{Matrix, Range, Result, Table, Value};
 
-use super::{Form, Layout, ROUTING_FAMILY, Source, draft};
+use super::{ROUTING_FAMILY, Source, draft};
 use crate::{Draft, MAX_NODES};
 use constraints::{Routes, VISITS};
 use distances::Distances;
 use file::{File, Ids};
 
-pub const LAYOUT: Layout = Layout { name: "TSPLIB", form: Form::Marked { bears_mark, read } };
-
-fn bears_mark(source: &Source<'_>) -> bool {
+pub fn bears_mark(source: &Source<'_>) -> bool {
     let is_size =
         |line: &str| line.split_once(':').is_some_and(|(key, _)| key.trim().eq_ignore_ascii_case("DIMENSION"));
     source.text.lines().take(40).any(is_size)
@@ -23,10 +21,8 @@ fn bears_mark(source: &Source<'_>) -> bool {
 /// The routes of a CVRPLIB `.sol` file, which numbers customers from 1. `None` if the text is not one.
 pub fn solution_routes(text: &str) -> Option<Vec<Vec<usize>>> {
     let routes = text.lines().filter_map(|line| line.trim().strip_prefix("Route")?.split_once(':'));
-    let routes: Option<Vec<Vec<usize>>> = routes
-        .map(|(_, stops)| stops.split_whitespace().map(|stop| stop.parse::<u32>().ok().map(|s| s as usize)).collect())
-        .collect();
-    routes.filter(|routes| !routes.is_empty())
+    let stops = |list: &str| list.split_whitespace().map(|stop| Some(stop.parse::<u32>().ok()? as usize)).collect();
+    routes.map(|(_, list)| stops(list)).collect::<Option<Vec<_>>>().filter(|routes| !routes.is_empty())
 }
 
 /// The first node, unless the file lists them.
@@ -41,13 +37,12 @@ fn depots(file: &File<'_>, ids: &Ids) -> Result<Vec<usize>> {
     depots.sort_unstable();
     depots.dedup();
     if depots.is_empty() {
-        Err(file.error(KEY, format!("{KEY} lists no depot; is the file cut short?")))
-    } else {
-        Ok(depots)
+        return Err(file.error(KEY, format!("{KEY} lists no depot; is the file cut short?")));
     }
+    Ok(depots)
 }
 
-fn read(source: &Source<'_>) -> Result<Draft> {
+pub fn read(source: &Source<'_>) -> Result<Draft> {
     let file = File::split(source.text, &source.origin)?;
     let nodes = file.number("DIMENSION", Range::new(2.0, MAX_NODES as f64))? as usize;
     constraints::refuse_unknown(&file)?;
@@ -62,8 +57,7 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     let loads = Matrix::from_fn(nodes, 2, |node, part| if part < width { rows[(node, width - 1 - part)] } else { 0.0 });
     let (depots, capacity) = (depots(&file, &ids)?, file.number("CAPACITY", Range::NON_NEGATIVE)?);
     let distances = Distances::read(&file, &ids)?;
-    let longest_arcs = &|| distances.longest_arcs();
-    let routes = Routes { ids: &ids, depots: &depots, loads: &loads, capacity, visits, longest_arcs };
+    let routes = Routes { ids: &ids, depots: &depots, loads: &loads, capacity, visits, distances: &distances };
     let length_limit = routes.length_limit(&file)?;
     routes.refuse_binding_windows(&file)?;
 
@@ -77,8 +71,8 @@ fn read(source: &Source<'_>) -> Result<Draft> {
         .with("delivery", load(0))
         .with("pickup", load(1))
         .with("second_capacity", capacity);
-    if file.has("VEHICLES") {
-        values.set("vehicles", file.number("VEHICLES", Range::at_least(1.0))?);
+    if let Some(vehicles) = file.optional_number("VEHICLES", Range::at_least(1.0))? {
+        values.set("vehicles", vehicles);
     }
     if let Some((limit, times)) = length_limit {
         values.set("route_length", limit);
@@ -94,14 +88,11 @@ fn read(source: &Source<'_>) -> Result<Draft> {
     let comment = file.value("COMMENT").ok().and_then(|comment| comment.parse().ok());
     let mut figures = distances.points.iter().flat_map(Matrix::cells).chain(&comment);
     match distances.rounding {
-        Some("nearest") if figures.any(|figure: &f64| figure.fract() != 0.0) => lacks.push((
-            "rounding",
-            file.error(
-                "EDGE_WEIGHT_TYPE",
-                "EUC_2D rounds each distance, but files with fractions are mostly published unrounded; \
-                 set rounding = \"none\" or \"nearest\"",
-            ),
-        )),
+        Some("nearest") if figures.any(|figure: &f64| figure.fract() != 0.0) => {
+            let doubt = "EUC_2D rounds each distance, but files with fractions are mostly published unrounded; \
+                set rounding = \"none\" or \"nearest\"";
+            lacks.push(("rounding", file.error("EDGE_WEIGHT_TYPE", doubt)));
+        }
         Some(rounding) => values.set("rounding", rounding),
         None => {}
     }
