@@ -54,4 +54,5 @@ mod tuning;
 mod unwrapped;
 mod verdicts;
 mod verifying;
+mod workbooks;
 mod working_folders;

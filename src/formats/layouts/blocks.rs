@@ -154,7 +154,8 @@ impl Values {
     }
 
     pub fn read(mut self, stream: &mut Stream, blocks: &[Block<'_>]) -> Result<Self> {
-        for (records, keys) in blocks.iter().map(|block| block.records(self.counts)) {
+        for block in blocks {
+            let (records, keys) = block.records(self.counts);
             for (record, &(key, width)) in records.flat_map(|record| keys.iter().map(move |key| (record, key))) {
                 let start = if is_single(key) { 0 } else { record * width };
                 for cell in &mut self.cells(key)[start..start + width] {

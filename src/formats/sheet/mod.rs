@@ -3,7 +3,6 @@
 mod cells;
 mod columns;
 mod delimited;
-mod formula;
 mod matrix;
 mod number;
 mod pairs;

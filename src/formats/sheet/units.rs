@@ -1,6 +1,10 @@
-//! Currency signs and units of measure, around a number or in a heading.
+//! Currency signs and units of measure, around a number, in a heading or in a number format.
 
 use std::fmt;
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 /// Spellings, what they measure, and their size in that quantity's smallest unit here.
 const MEASURES: &[(&str, &str, f64)] = &[
@@ -109,12 +113,8 @@ impl Unit {
         let is_word = is_listed(CURRENCY_WORDS, &word) && !is_listed("FR KR RP RS", text);
         if is_sign || is_word || text == "Ft" {
             let same = SAME_CURRENCIES.iter().find(|names| is_listed(names, &word));
-            return Some(Self::new(
-                Class::Money,
-                text,
-                same.and_then(|names| names.split(' ').next()).unwrap_or(&word),
-                1.0,
-            ));
+            let name = same.and_then(|names| names.split(' ').next()).unwrap_or(&word);
+            return Some(Self::new(Class::Money, text, name, 1.0));
         }
         // A capital after a number is a multiplier, a compass point or part of a name.
         let is_capital = text.chars().count() == 1 && text != word;
@@ -172,6 +172,27 @@ impl Unit {
         };
         let mut stated = endings.filter_map(|ending| Self::of_caption(&ending).map(|unit| (ending, unit)));
         (title, stated.find(is_stated).map(|own| own.1))
+    }
+
+    /// The unit that a number format such as `[$€-2] #,##0` or `0 "km"` shows (ECMA-376, 18.8.31).
+    pub fn of_format(id: u32, code: &str) -> Option<Rc<Self>> {
+        static PART: LazyLock<Regex> = LazyLock::new(|| {
+            let literal = r#"\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)"#;
+            Regex::new(&format!(r"{literal}|(?i:general)|\[[^\]]*\]|[_*].|[0#?](?:[,.]*[0#?])*|([^,])|(,)"))
+                .expect("a valid pattern")
+        });
+        // These built-in formats need not be written out.
+        let code = if matches!((id, code), (5..=8 | 42 | 44, "" | "General")) { "$0" } else { code };
+        let parts: Vec<_> = PART.captures_iter(code.split(';').next()?).collect();
+        let literals = parts.iter().filter_map(|part| (1..=4).find_map(|group| part.get(group)));
+        let has_comma_after_digits = parts.iter().any(|part| part.get(5).is_some());
+        Self::shown(&literals.map(|literal| literal.as_str()).collect::<String>(), has_comma_after_digits)
+    }
+
+    /// The unit in the `text` that a format puts round a number. If it `is_divided` for show, its multiple is show too.
+    pub fn shown(text: &str, is_divided: bool) -> Option<Rc<Self>> {
+        let unit = Self::of_caption(text).or_else(|| Self::parse(text))?;
+        Some(Rc::new(if is_divided { unit.plain() } else { unit }))
     }
 
     /// Without its multiple.

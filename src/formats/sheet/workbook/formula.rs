@@ -1,22 +1,12 @@
 //! Computes the plain formulas of a workbook that no spreadsheet program has opened: arithmetic, references and sums.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
-use super::Cell;
-
-/// A row and a column, from 0.
-pub type Place = (u32, u32);
+use super::{Cell, Grid, Place};
 
 /// Longer chains of references and brackets are left to a spreadsheet program, and so are circles.
 const DEEPEST: usize = 64;
 const MOST_STEPS: usize = 20_000_000;
-
-/// A sheet's stored values, and the formulas that lack one.
-#[derive(Default)]
-pub struct Grid {
-    pub values: BTreeMap<Place, Cell>,
-    pub formulas: BTreeMap<Place, String>,
-}
 
 pub struct Calculator<'a> {
     /// Opens a sheet by its name in lower case.
@@ -215,6 +205,7 @@ mod tests {
             ["towns", "my rents"].contains(&sheet).then(|| Grid {
                 values: numbers.map(|(place, number)| (place, Cell::Number(number))).into(),
                 formulas: formulas.map(|(place, formula)| (place, formula.to_owned())).into(),
+                units: Vec::new(),
             })
         };
         Calculator::new(&mut open).value("towns", (0, 1))?.number()

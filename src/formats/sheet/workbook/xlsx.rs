@@ -1,0 +1,52 @@
+//! An xlsx sheet, cell by cell, so that a stray cell far away takes no memory.
+
+use std::io::{Cursor, Read};
+
+use calamine::{Reader, Style, Xlsx};
+
+use super::{Attempt, Grid, Unit, cell};
+
+pub struct Book {
+    sheets: Xlsx<Cursor<Vec<u8>>>,
+    /// It asks to be computed when opened, as those that scripts write do. Their formulas are stored as 0.
+    pub awaits_computing: bool,
+}
+
+fn awaits_computing(bytes: &[u8]) -> Option<bool> {
+    const LONGEST_READ: u64 = 64 << 20;
+    let (mut archive, mut settings) = (zip::ZipArchive::new(Cursor::new(bytes)).ok()?, String::new());
+    archive.by_name("xl/workbook.xml").ok()?.take(LONGEST_READ).read_to_string(&mut settings).ok()?;
+    let value = settings.split_once("fullCalcOnLoad")?.1.trim_start_matches([' ', '=', '"', '\'']);
+    Some(value.starts_with(['1', 't']))
+}
+
+impl Book {
+    pub fn open(bytes: Vec<u8>) -> Attempt<Self> {
+        Ok(Self { awaits_computing: awaits_computing(&bytes) == Some(true), sheets: Xlsx::new(Cursor::new(bytes))? })
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.sheets.sheet_names()
+    }
+
+    pub fn grid(&mut self, name: &str) -> Attempt<Grid> {
+        let (mut reader, mut values, mut grid) =
+            (self.sheets.worksheet_cells_reader(name)?, Vec::new(), Grid::default());
+        let unit = |style: &Style| {
+            let format = style.number_format.as_ref()?;
+            Unit::of_format(format.format_id.unwrap_or(0), &format.format_code)
+        };
+        let units = Vec::from_iter(reader.styles().iter().map(unit));
+        while let Some((found, style)) = reader.next_cell_with_style_id()? {
+            values.push((found.get_position(), cell(found.get_value().clone().into())));
+            grid.units.extend(units.get(style).cloned().flatten().map(|unit| (found.get_position(), unit)));
+        }
+        drop(reader);
+        let mut reader = self.sheets.worksheet_cells_reader(name)?;
+        while let Ok(Some(found)) = reader.next_formula() {
+            let formula = found.get_value();
+            grid.formulas.extend((!formula.is_empty()).then(|| (found.get_position(), formula.clone())));
+        }
+        Ok(Grid { values: values.into_iter().filter(|own| !own.1.is_empty()).collect(), ..grid })
+    }
+}
