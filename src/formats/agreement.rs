@@ -1,6 +1,6 @@
 //! One unit for all the keys that are added or compared, such as demands and capacities.
 
-use hublab_core::input::{Origin, Result, Table, Value};
+use hublab_core::input::{Origin, Result, Table};
 
 use super::sheet::Unit;
 
@@ -34,16 +34,6 @@ pub fn needs_unit(number: f64) -> bool {
     number != 0.0 && number.is_finite()
 }
 
-/// The keys of single numbers that need a unit, at any depth.
-fn numbers(table: &Table) -> Vec<&str> {
-    let nested = table.iter().flat_map(|(key, entry)| match &entry.value {
-        Value::Number(number) if needs_unit(*number) => vec![key],
-        Value::List(items) => items.iter().filter_map(|item| item.value.as_table()).flat_map(numbers).collect(),
-        _ => Vec::new(),
-    });
-    nested.collect()
-}
-
 /// What must be converted for the `values` to agree. The bare numbers are in the `declared` units.
 pub fn targets(arrays: &[Measured], values: &Table, declared: &[Unit]) -> Result<Targets> {
     let mut targets = Vec::new();
@@ -52,8 +42,9 @@ pub fn targets(arrays: &[Measured], values: &Table, declared: &[Unit]) -> Result
         let stated = Vec::from_iter(members().flat_map(|array| array.units.iter().map(move |unit| (array, unit))));
         let Some(&(leader, first)) = stated.first() else { continue };
         let odd = stated.iter().find(|(_, unit)| !unit.is_same(first));
-        let bare = members().filter(|array| array.units.is_empty()).map(|array| array.key).next();
-        let bare = bare.or(numbers(values).into_iter().find(|key| family(key, values) == own));
+        let bare_arrays = members().filter(|array| array.units.is_empty()).map(|array| array.key);
+        let numbers = values.at_any_depth().into_iter().filter(|(_, value)| value.as_number().is_some_and(needs_unit));
+        let bare = bare_arrays.chain(numbers.map(|(key, _)| key)).find(|key| family(key, values) == own);
         let suits =
             |unit: &&Unit| first.convert(1.0, unit).is_some() || unit.is_money() && first.is_money() && own == Some(0);
         let (target, doubt) = match (declared.iter().find(suits), odd) {
@@ -75,9 +66,8 @@ pub fn targets(arrays: &[Measured], values: &Table, declared: &[Unit]) -> Result
             return Err(array.origin.error(format!("{problem}; give them one unit or currency")));
         }
         if let Some(doubt) = doubt {
-            return Err(leader
-                .origin
-                .error(format!("{doubt}; state the unit of bare numbers, as in units = [\"{target}\"]")));
+            let remedy = format!("state the unit of bare numbers, as in units = [\"{target}\"]");
+            return Err(leader.origin.error(format!("{doubt}; {remedy}")));
         }
         targets.extend(stated.iter().map(|(array, _)| (array.key, target.clone())));
     }

@@ -39,16 +39,8 @@ fn write(instance: &Instance, values: Table) -> String {
     text
 }
 
-fn tables_of(value: &Value) -> Vec<&Table> {
-    if let Value::List(items) = value {
-        items.iter().filter_map(|item| item.value.as_table()).collect()
-    } else {
-        vec![]
-    }
-}
-
 fn write_table(text: &mut String, table: &Table, prefix: &str) {
-    for (key, entry) in table.iter().filter(|(_, entry)| tables_of(&entry.value).is_empty()) {
+    for (key, entry) in table.iter().filter(|(_, entry)| entry.value.tables().next().is_none()) {
         let _ = match &entry.value {
             Value::Matrix(matrix) => {
                 let rows = (0..matrix.rows()).map(|row| format!("  {},\n", Value::Vector(matrix.row(row).into())));
@@ -58,7 +50,7 @@ fn write_table(text: &mut String, table: &Table, prefix: &str) {
         };
     }
     for (key, entry) in table.iter() {
-        for inner in tables_of(&entry.value) {
+        for inner in entry.value.tables() {
             let _ = writeln!(text, "\n[[{prefix}{key}]]");
             write_table(text, inner, &format!("{prefix}{key}."));
         }

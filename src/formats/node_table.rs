@@ -1,28 +1,18 @@
 //! A table with a row for each node: its name, its ids, its position and any of the model's vectors.
 
-use hublab_core::input::{Entry, Key, Kind, Matrix, Range, Result, Table, Value};
+use hublab_core::input::{Entry, Key, Kind, Matrix, Range, Result, Table};
+use hublab_core::models::MODELS;
 
 use super::nodes::Nodes;
 use super::sheet::{Records, Sheet, Unit, column_key, has_word};
 
 pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
-/// Titles that end in one of these describe a place, and are no key of any model.
-const DESCRIPTIONS: &str = "id code zip postcode phone address population inhabitants area elevation altitude year since \
-    opened founded date region district zone staff employees rank rating score note notes remark remarks comment comments";
+/// A title made of these alone describes a place. No rule without words can tell `Population` from `Fixkosten`.
+const DESCRIPTIONS: &str = "id code zip postcode postal phone address population inhabitants area elevation altitude year \
+    since opened founded date region district zone staff employees rank rating score note notes remark remarks comment \
+    comments town city site total number of";
 const COSTS: &str = "cost costs rent price fee lease rate";
-/// One table may serve several models, and have a column for each.
-const VECTORS: [&str; 9] = [
-    "hub_cost",
-    "hub_capacity",
-    "central_cost",
-    "demand",
-    "delivery",
-    "pickup",
-    "satellite_cost",
-    "satellite_capacity",
-    "service_time",
-];
 
 /// The nodes. Each key that has a column, and that `data` lacks, is set to the table's `file`.
 pub fn read(sheet: &Sheet, file: &Entry, keys: &[Key], data: &mut Table, ignored: &[String]) -> Result<Nodes> {
@@ -30,7 +20,7 @@ pub fn read(sheet: &Sheet, file: &Entry, keys: &[Key], data: &mut Table, ignored
     if records.header.is_none() {
         return Err(sheet.error("a node table needs a header row, such as `name,x,y,demand`"));
     }
-    let vectors = Vec::from_iter(keys.iter().filter(|key| matches!(key.kind, Kind::Vector(_))).map(|key| key.name));
+    let vectors = Vec::from_iter(keys.iter().filter(|key| is_vector(key)).map(|key| key.name));
     let (position, mut used) = (records.position()?, Vec::new());
     for &key in &vectors {
         let Some(column) = records.column(&[key])? else { continue };
@@ -79,29 +69,25 @@ pub fn read(sheet: &Sheet, file: &Entry, keys: &[Key], data: &mut Table, ignored
 /// Why a column of numbers that no key reads may be one of the `missing` vectors, and the lines that settle it.
 fn doubt(title: &str, file: &Entry, missing: &[&str], data: &Table, ignored: &[String]) -> Option<String> {
     let (name, plain_name) = (column_key(title), column_key(title.split(['(', '[']).next()?));
-    let last = plain_name.rsplit('_').next()?;
-    let is_cost = has_word(last, COSTS) || Unit::split_title(title).1.is_some_and(|unit| unit.is_money());
-    let alike = missing.iter().find(|key| key.ends_with(if is_cost { "cost" } else { last }));
-    let is_idle = (alike.is_none() && (is_cost || VECTORS.contains(&&*plain_name)))
-        || (!is_cost && has_word(last, DESCRIPTIONS))
+    let is_cost = has_word(&plain_name, COSTS) || Unit::split_title(title).1.is_some_and(|unit| unit.is_money());
+    let is_alike = |kind: &str| has_word(&plain_name, kind) || (is_cost && kind == "cost");
+    let alike = missing.iter().find(|key| key.rsplit('_').next().is_some_and(is_alike));
+    // One table may serve several models, and have a column for each.
+    let is_key = MODELS.iter().flat_map(|model| model.spec.keys).any(|key| key.name == plain_name && is_vector(key));
+    let is_description = plain_name.split('_').all(|word| has_word(word, DESCRIPTIONS));
+    let mut columns_read = data.at_any_depth().into_iter().filter_map(|(_, file)| file.as_text()?.rsplit_once('#'));
+    let is_idle = (alike.is_none() && (is_cost || is_key || is_description))
         || data.get(&plain_name).is_some()
         || ignored.iter().any(|other| column_key(other) == name)
-        || names_column(data, &[&name, &plain_name]);
+        || columns_read.any(|(_, title)| [&name, &plain_name].contains(&&column_key(title)));
     let (key, file) = (alike.or(missing.first()).filter(|_| !is_idle)?, file.value.plain());
     Some(format!(
         "no key reads the column `{title}`; name it in one, as in {key} = \"{file}#{title}\", or set ignore = [\"{title}\"]"
     ))
 }
 
-/// Whether some key, at any depth, reads a column with one of these titles.
-fn names_column(table: &Table, titles: &[&str]) -> bool {
-    table.iter().any(|(_, entry)| match &entry.value {
-        Value::Text(file) => file.rsplit_once('#').is_some_and(|(_, title)| titles.contains(&&*column_key(title))),
-        Value::List(items) => {
-            items.iter().filter_map(|item| item.value.as_table()).any(|inner| names_column(inner, titles))
-        }
-        _ => false,
-    })
+fn is_vector(key: &Key) -> bool {
+    matches!(key.kind, Kind::Vector(_))
 }
 
 /// Kilometres between points given as longitude and latitude, by the haversine formula.

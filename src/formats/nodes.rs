@@ -59,11 +59,8 @@ impl Nodes {
         let mut nodes = Self::unnamed(labels.len());
         if !labels.iter().zip(1_usize..).all(|(label, position)| label.text.parse() == Ok(position)) {
             nodes.names = Some(labels.iter().map(|label| label.text.clone()).collect());
-            if let Some((_, label)) =
-                labels.iter().enumerate().find(|(node, label)| !nodes.add_label(&label.text, *node))
-            {
-                return Err(label.repeated());
-            }
+            let repeated = labels.iter().enumerate().find(|(node, label)| !nodes.add_label(&label.text, *node));
+            repeated.map_or(Ok(()), |(_, label)| Err(label.repeated()))?;
         }
         Ok(nodes)
     }

@@ -7,10 +7,8 @@ use super::loader::{Files, stated_encoding};
 use super::nodes::{Label, Nodes};
 use super::shapes::{Shaper, read_array};
 use super::sheet::{Array, Dialect, Unit};
-use super::{
-    Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS, agreement, hub_conventions, layouts, milp,
-    node_table, present, scale,
-};
+use super::{Draft, Instance, Loader, MAX_NODES, NETWORK_KEYS, READING_KEYS};
+use super::{agreement, hub_conventions, layouts, milp, node_table, present, scale};
 
 /// Parts of the names of what a published file may state, and a model may not drop unasked.
 const BINDING: [&str; 5] = ["capacit", "cost", "route_length", "vehicles", "depot_demand"];
@@ -36,8 +34,11 @@ impl Loader {
         }
         let is_reversed =
             draft.limits_arrivals && is_among("hub_capacity", &keys) && overrides.get("hub_capacity").is_none();
-        let (merged, dataset) = merge(draft, overrides, model, &keys)?;
-        let mut data = merged.filtered(|name| !is_among(name, READING_KEYS));
+        let named = overrides.get("dataset").or(draft.values.get("dataset"));
+        let dataset = named.map(|it| Dataset::named(&it.value.plain()).map_err(|e| it.origin.error(e))).transpose()?;
+        let merged = merge(draft, dataset, overrides, model, &keys)?;
+        let factors = merged.filtered(scale::is_factor);
+        let mut data = merged.filtered(|name| !is_among(name, READING_KEYS) && !scale::is_factor(name));
         if let Some((name, entry)) = data.iter().find(|(name, _)| !is_among(name, &keys)) {
             return Err(unknown_key(name, &entry.origin, keys.iter().chain(READING_KEYS).map(|key| key.name)));
         }
@@ -65,8 +66,8 @@ impl Loader {
         let targets = agreement::targets(&measured, values.table(), &declared_units(&reading)?)?;
         let mut values = if targets.is_empty() { values } else { shape(targets)?.0 };
         let mut euclidean_scale = set_distances(&mut values, reading.number("distance_scale"));
-        if let Some(factors) = reading.table().get("scale") {
-            scale::apply(values.table_mut(), factors, &nodes)?;
+        if !factors.is_empty() {
+            scale::apply(values.table_mut(), &factors, &nodes)?;
             values = validate(values.table(), &keys, origin)?;
             euclidean_scale = None;
         }
@@ -106,32 +107,20 @@ fn declared_units(reading: &Settings) -> Result<Vec<Unit>> {
 }
 
 /// The data set's conventions, under the file's values, under the overrides.
-fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(Table, Option<&'static Dataset>)> {
+fn merge(draft: Draft, dataset: Option<&Dataset>, overrides: &Table, model: &str, keys: &[Key]) -> Result<Table> {
     let is_known = |name: &str| is_among(name, keys) || is_among(name, READING_KEYS);
-    let named = overrides.get("dataset").or(draft.values.get("dataset"));
-    let dataset =
-        named.map(|entry| Dataset::named(&entry.value.plain()).map_err(|e| entry.origin.error(e))).transpose()?;
+    // A convention that rescales the set's own values must leave a user's replacement alone.
+    let holds = |key: &str| is_known(key) && overrides.get(key).is_none();
+    let conventions = dataset.map(|set| set.conventions(model)).unwrap_or_default();
     let (mut merged, is_layout) = (Table::new(), draft.layout_family.is_some());
-    for (path, entry) in dataset.map(|set| set.conventions(model)).unwrap_or_default().iter() {
-        // A convention that rescales the set's own values must leave a user's replacement alone.
-        let key = path.trim_start_matches("scale.");
-        if is_known(key) && overrides.get(key).is_none() {
-            merged.insert_path(path, entry.clone())?;
-        }
-    }
-    merged.extend(&draft.values.filtered(|name| !is_layout || is_known(name)));
+    overlay(&mut merged, &conventions.filtered(|path| holds(path.trim_start_matches("scale."))))?;
+    overlay(&mut merged, &draft.values.filtered(|name| !is_layout || is_known(name)))?;
     if is_layout
         && merged.get("names").is_some_and(|ids| overrides.get("node_table").is_some() || counts_from_one(&ids.value))
     {
         merged.remove("names");
     }
-    for (path, entry) in overrides.iter() {
-        match merged.get_mut("scale").filter(|_| path.starts_with("scale.")) {
-            // Factors stay flat, so that a whole vector and one of its entries can both have one.
-            Some(factors) => scale::add(factors, path, entry)?,
-            None => merged.insert_path(path, entry.clone())?,
-        }
-    }
+    overlay(&mut merged, overrides)?;
     let ignored = validate(&merged.filtered(|key| key == "ignore"), READING_KEYS, &Origin::default())?.texts("ignore");
     let is_dropped = |name: &str| is_layout && !is_known(name) && BINDING.iter().any(|part| name.contains(part));
     let dropped = draft.values.filtered(is_dropped);
@@ -146,8 +135,15 @@ fn merge(draft: Draft, overrides: &Table, model: &str, keys: &[Key]) -> Result<(
     }
     match draft.lacks.into_iter().find(|(key, _)| is_known(key) && merged.get(key).is_none()) {
         Some((_, error)) => Err(error),
-        None => Ok((merged, dataset)),
+        None => Ok(merged),
     }
+}
+
+/// Sets each dotted path of the `layer`. Factors keep their paths as their keys.
+fn overlay(table: &mut Table, layer: &Table) -> Result<()> {
+    table.extend(&layer.filtered(scale::is_factor).flattened());
+    let mut others = layer.iter().filter(|(path, _)| !scale::is_factor(path));
+    others.try_for_each(|(path, entry)| table.insert_path(path, entry.clone()))
 }
 
 /// Such ids say nothing, and leave the naming to other files.

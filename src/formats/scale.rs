@@ -1,31 +1,26 @@
 //! `scale.KEY = factor`: sensitivity studies without copies of the data.
 
-use hublab_core::input::{Entry, Key, Kind, Range, Result, Table, Value, list_position, suggestion, validate_value};
+use hublab_core::input::{Key, Kind, Range, Result, Table, Value, list_position, suggestion, validate_value};
 
 use super::nodes::Nodes;
 
 const FACTOR: Key = Key::new("scale", Kind::Number(Range::NON_NEGATIVE), "");
 
-fn not_a_table(factors: &Entry) -> hublab_core::input::Error {
-    factors.origin.error("`scale` must be a table of factors, such as `scale.hub_cost = 1.2`")
-}
-
-/// Adds or replaces the factor at `path`, which starts with `scale.`.
-pub fn add(factors: &mut Entry, path: &str, factor: &Entry) -> Result<()> {
-    let mut flat = factors.value.as_table().ok_or_else(|| not_a_table(factors))?.flattened();
-    flat.insert(path.trim_start_matches("scale."), factor.clone());
-    factors.value = flat.into();
-    Ok(())
-}
-
-pub fn apply(values: &mut Table, factors: &Entry, nodes: &Nodes) -> Result<()> {
-    for (path, entry) in factors.value.as_table().ok_or_else(|| not_a_table(factors))?.flattened().iter() {
+/// The `factors` have dotted keys, so that a whole vector and one of its entries can both have one.
+pub fn apply(values: &mut Table, factors: &Table, nodes: &Nodes) -> Result<()> {
+    for (path, entry) in factors.iter().filter(|(_, entry)| entry.value.as_table().is_none()) {
+        let Some(steps) = path.strip_prefix("scale.") else {
+            return Err(entry.origin.error("`scale` must be a table of factors, such as `scale.hub_cost = 1.2`"));
+        };
         let factor = validate_value(&FACTOR, entry)?.as_number().unwrap_or(1.0);
-        let steps: Vec<&str> = path.split('.').collect();
-        scale_in(values, &steps, factor, nodes)
-            .map_err(|problem| entry.origin.error(format!("`scale.{path}`: {problem}")))?;
+        scale_in(values, &Vec::from_iter(steps.split('.')), factor, nodes)
+            .map_err(|problem| entry.origin.error(format!("`{path}`: {problem}")))?;
     }
     Ok(())
+}
+
+pub fn is_factor(path: &str) -> bool {
+    path == "scale" || path.starts_with("scale.")
 }
 
 fn scale_in(table: &mut Table, steps: &[&str], factor: f64, nodes: &Nodes) -> Result<(), String> {

@@ -41,14 +41,14 @@ pub fn read_array(key: &Key, entry: &Entry, files: &mut Files<'_>, nodes: Option
         let (row, column) = (at / cells.columns() + 1, at % cells.columns() + 1);
         let place = if is_vector { format!("entry {row}") } else { format!("row {row}, column {column}") };
         let cell = format_number(cells.cells()[at]);
-        return Err(refusal(key, entry, row - 1, format!("has {cell} at {place}; use a number {range}")));
+        return Err(refusal(key, entry, Some(row - 1), format!("has {cell} at {place}; use a number {range}")));
     }
     Ok(Some(Array { cells, labels: None, is_partial: false, units: Vec::new() }))
 }
 
 /// An error that names the key and its file, at the `row` if the value is written out.
-fn refusal(key: &Key, entry: &Entry, row: usize, problem: String) -> Error {
-    let item = if let Value::List(items) = &entry.value { items.get(row) } else { None };
+fn refusal(key: &Key, entry: &Entry, row: Option<usize>, problem: String) -> Error {
+    let item = if let (Value::List(items), Some(row)) = (&entry.value, row) { items.get(row) } else { None };
     let file = entry.value.as_text().map(|file| format!(" in {file}")).unwrap_or_default();
     item.filter(|item| item.origin.is_known()).unwrap_or(entry).origin.error(format!("`{}`{file} {problem}", key.name))
 }
@@ -135,11 +135,8 @@ impl<'a, 'b> Shaper<'a, 'b> {
         }
         sites.sort_unstable();
         if let Some(pair) = sites.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(list.origin.error(format!(
-                "`{}` lists node {} twice; remove one",
-                key.name,
-                self.nodes.label(pair[0])
-            )));
+            let node = self.nodes.label(pair[0]);
+            return Err(list.origin.error(format!("`{}` lists node {node} twice; remove one", key.name)));
         }
         Ok(sites.into_iter().filter(|&site| site < self.nodes.kept).collect())
     }
@@ -165,12 +162,8 @@ impl<'a, 'b> Shaper<'a, 'b> {
         let matrix = self.cells(key, entry)?;
         if let Some(node) = (0..size).find(|&node| matches!(key.kind, Kind::Distances) && matrix[(node, node)] != 0.0) {
             let (value, name) = (format_number(matrix[(node, node)]), self.nodes.label(node));
-            return Err(refusal(
-                key,
-                entry,
-                node,
-                format!("is {value} from node {name} to itself; the diagonal must be zero"),
-            ));
+            let problem = format!("is {value} from node {name} to itself; the diagonal must be zero");
+            return Err(refusal(key, entry, Some(node), problem));
         }
         match key.kind {
             Kind::Flows => Ok(match self.reading.flag("normalize_flow").then(|| matrix.total()) {
@@ -179,12 +172,8 @@ impl<'a, 'b> Shaper<'a, 'b> {
             }),
             _ if self.reading.flag("keep_zeros") => Ok(matrix),
             _ => zeros::settled(matrix, key.kind, entry.value.as_text().is_some(), self.nodes).map_err(|doubt| {
-                refusal(
-                    key,
-                    entry,
-                    usize::MAX,
-                    format!("{doubt}; fill in the zeros, or set keep_zeros = true if they are meant"),
-                )
+                let remedy = "fill in the zeros, or set keep_zeros = true if they are meant";
+                refusal(key, entry, None, format!("{doubt}; {remedy}"))
             }),
         }
     }
@@ -193,29 +182,28 @@ impl<'a, 'b> Shaper<'a, 'b> {
     fn cells(&mut self, key: &Key, entry: &Entry) -> Result<Matrix> {
         let (&Nodes { total, kept, .. }, range) = (self.nodes, key.kind.range());
         let (width, array) = (key.kind.width(kept), read_array(key, entry, self.files, Some(self.nodes))?);
-        let (cells, mut units) = match (array, &entry.value) {
-            (Some(Array { cells, labels: Some(labels), units, .. }), _) => {
+        let mut units = array.as_ref().map(|array| array.units.clone()).unwrap_or_default();
+        let cells = match (array, &entry.value) {
+            (Some(Array { cells, labels: Some(labels), .. }), _) => {
                 let rows = self.nodes.order(&labels)?;
-                (Matrix::from_fn(kept, width, |row, column| cells[(rows[row], column)]), units)
+                Matrix::from_fn(kept, width, |row, column| cells[(rows[row], column)])
             }
-            (Some(Array { cells, units, .. }), _) => match (cells.rows(), cells.columns()) {
-                size if size == (kept, width) => (cells, units),
-                size if size == (total, key.kind.width(total)) => {
-                    (Matrix::from_fn(kept, width, |i, j| cells[(i, j)]), units)
-                }
+            (Some(Array { cells, .. }), _) => match (cells.rows(), cells.columns()) {
+                size if size == (kept, width) => cells,
+                size if size == (total, key.kind.width(total)) => Matrix::from_fn(kept, width, |i, j| cells[(i, j)]),
                 (rows, columns) => {
                     let size = if width == 1 { rows.to_string() } else { format!("{rows} × {columns}") };
                     let problem = format!("has {size} entries, but there are {total} nodes; give each node one");
-                    return Err(refusal(key, entry, usize::MAX, problem));
+                    return Err(refusal(key, entry, None, problem));
                 }
             },
             (None, &Value::Number(number)) if range.contains(number) => {
                 let is_hollow = matches!(key.kind, Kind::Distances);
                 let fill = || Matrix::from_fn(kept, width, |i, j| if is_hollow && i == j { 0.0 } else { number });
-                (self.constants.entry((number.to_bits(), width, is_hollow)).or_insert_with(fill).clone(), Vec::new())
+                self.constants.entry((number.to_bits(), width, is_hollow)).or_insert_with(fill).clone()
             }
             (None, number @ Value::Number(_)) => {
-                return Err(refusal(key, entry, 0, format!("is {number}; use a number {range}")));
+                return Err(refusal(key, entry, None, format!("is {number}; use a number {range}")));
             }
             (None, _) => return Err(wrong_kind(key, entry)),
         };

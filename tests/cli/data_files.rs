@@ -130,6 +130,13 @@ fn values_can_be_set_and_scaled_by_path() {
 }
 
 #[test]
+fn a_files_own_factors_leave_those_of_its_data_set() {
+    let keys = "model = 'multimodal-hub'\ndataset = 'tr81'\nnodes = 6\ndistance = 1\nflow = 1\ntime = 120\nhubs = 1";
+    let text = format!("{keys}\ncandidates = [6]\nscale.flow = 3");
+    Folder::new().write("i.toml", text).hublab("convert i.toml").says("[3, 3, 3,").says("\ntime = [\n  [0, 2, 2,");
+}
+
+#[test]
 fn each_routing_layout_is_told_by_its_content() {
     // One facility at the origin and one customer 5 away, behind a depot 10 away where there is one.
     let layouts = [

@@ -366,6 +366,10 @@ fn a_column_of_numbers_in_the_node_table_is_read_or_asked_about() {
     for columns in [["Population", "70", "80", "90"], ["Manager", "Ann", "Bo", "Cy"], ["hub_cost", "7", "8", "9"]] {
         assert!(routes(columns, &keys("satellite_cost = 5")).exits(0).warnings().is_empty());
     }
+    for title in ["Rent per year", "Throughput per year", "Capacity rating"] {
+        routes([title, "70", "80", "90"], &keys("")).exits(2).says(&format!("no key reads the column `{title}`"));
+    }
+    routes(["Pickup rate", "7", "8", "9"], &keys("satellite_cost = 5")).exits(2).says("as in pickup = ");
 }
 
 #[test]

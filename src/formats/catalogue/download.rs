@@ -1,7 +1,7 @@
 //! One download, through the user's proxy and with their certificates, and again when the server asks for patience.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use hublab_core::console;
 use hublab_core::input::{Error, Result, text};
@@ -70,66 +70,55 @@ impl From<Error> for Failure {
     }
 }
 
-pub struct Downloader {
-    agent: Agent,
+pub fn agent() -> Result<Agent> {
+    // It builds far sooner than the default provider, and what it lacks is of no use for public files with checksums.
+    // A second call finds it installed.
+    #[allow(deprecated)]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    let configuration = Agent::config_builder().timeout_global(Some(TIME_LIMIT)).http_status_as_error(false);
+    Ok(configuration.tls_config(TlsConfig::builder().root_certs(roots()?).build()).build().into())
 }
 
-impl Downloader {
-    pub fn new() -> Result<Self> {
-        // It builds far sooner than the default provider, and what it lacks is of no use for public files with checksums.
-        // A second call finds it installed.
-        #[allow(deprecated)]
-        let _ = rustls::crypto::ring::default_provider().install_default();
-        let configuration = Agent::config_builder().timeout_global(Some(TIME_LIMIT)).http_status_as_error(false);
-        Ok(Self { agent: configuration.tls_config(TlsConfig::builder().root_certs(roots()?).build()).build().into() })
-    }
-
-    pub fn get(&self, url: &str) -> Result<Vec<u8>, Failure> {
-        let failed = |cause: &dyn std::fmt::Display| {
-            let is_trust = cause.to_string().contains("certificate");
-            let remedy = if is_trust {
-                "if your site has certificates of its own, name them in SSL_CERT_FILE"
-            } else {
-                "run the command again to continue"
-            };
-            Error::new(format!("{url}: the download failed ({cause}); {remedy}"))
+pub fn download(agent: &Agent, url: &str) -> Result<Vec<u8>, Failure> {
+    let failed = |cause: &dyn std::fmt::Display| {
+        let is_trust = cause.to_string().contains("certificate");
+        let remedy = if is_trust {
+            "if your site has certificates of its own, name them in SSL_CERT_FILE"
+        } else {
+            "run the command again to continue"
         };
-        let proxy = proxy_for(&url.parse().map_err(|error| failed(&error))?).map_err(Failure::Proxy)?;
-        let ((variable, proxy), mut retries) = (proxy.unzip(), 0);
-        let unanswered = |error| match &variable {
-            Some(name) => Failure::Proxy(failed(&format_args!("through the proxy in {name}: {error}"))),
-            None => failed(&error).into(),
-        };
-        loop {
-            let response = self.agent.get(url).config().proxy(proxy.clone()).build().call().map_err(unanswered)?;
-            let status = response.status();
-            if status.is_success() {
-                let body = response.into_body().into_with_config().limit(LARGEST_DOWNLOAD).read_to_vec();
-                return Ok(body.map_err(|error| failed(&error))?);
-            }
-            let asked = response.headers().get("retry-after").and_then(|value| seconds_until(value.to_str().ok()?));
-            let seconds = asked.unwrap_or(1 << retries);
-            if !BUSY.contains(&status.as_u16()) || retries == MOST_RETRIES || seconds > LONGEST_WAIT_SECONDS {
-                return Err(failed(&format_args!("the server says {status}")).into());
-            }
-            console::status(format_args!("{url}: the server says {status}; trying again in {seconds} s"));
-            std::thread::sleep(Duration::from_secs(seconds));
-            retries += 1;
+        Error::new(format!("{url}: the download failed ({cause}); {remedy}"))
+    };
+    let proxy = proxy_for(&url.parse().map_err(|error| failed(&error))?).map_err(Failure::Proxy)?;
+    let ((variable, proxy), mut retries) = (proxy.unzip(), 0);
+    let unanswered = |error| match &variable {
+        Some(name) => Failure::Proxy(failed(&format_args!("through the proxy in {name}: {error}"))),
+        None => failed(&error).into(),
+    };
+    loop {
+        let response = agent.get(url).config().proxy(proxy.clone()).build().call().map_err(unanswered)?;
+        let status = response.status();
+        if status.is_success() {
+            let body = response.into_body().into_with_config().limit(LARGEST_DOWNLOAD).read_to_vec();
+            return Ok(body.map_err(|error| failed(&error))?);
         }
+        let asked = response.headers().get("retry-after").and_then(|value| seconds_until(value.to_str().ok()?));
+        let seconds = asked.unwrap_or(1 << retries);
+        if !BUSY.contains(&status.as_u16()) || retries == MOST_RETRIES || seconds > LONGEST_WAIT_SECONDS {
+            return Err(failed(&format_args!("the server says {status}")).into());
+        }
+        console::status(format_args!("{url}: the server says {status}; trying again in {seconds} s"));
+        std::thread::sleep(Duration::from_secs(seconds));
+        retries += 1;
     }
 }
 
 /// `Retry-After` is a number of seconds or a date.
 fn seconds_until(retry_after: &str) -> Option<u64> {
-    let date = || {
-        Some(
-            httpdate::parse_http_date(retry_after)
-                .ok()?
-                .duration_since(std::time::SystemTime::now())
-                .map_or(0, |left| left.as_secs() + 1),
-        )
-    };
-    retry_after.trim().parse().ok().or_else(date)
+    retry_after.trim().parse().ok().or_else(|| {
+        let date = httpdate::parse_http_date(retry_after).ok()?;
+        Some(date.duration_since(SystemTime::now()).map_or(0, |left| left.as_secs() + 1))
+    })
 }
 
 #[cfg(test)]

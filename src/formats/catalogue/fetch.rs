@@ -6,7 +6,7 @@ use std::path::Path;
 use hublab_core::files::write_atomically;
 use hublab_core::input::{Error, Result};
 
-use super::download::{Downloader, Failure, LARGEST_DOWNLOAD};
+use super::download::{Failure, LARGEST_DOWNLOAD, agent, download};
 use super::{Dataset, Source};
 use crate::codec::digest;
 
@@ -31,7 +31,7 @@ impl Condition {
 ///
 /// A `mirror` serves `SET/FILE`, as the data folder holds them, and each archive as `SET/ARCHIVE`.
 pub fn fetch(set: &Dataset, mirror: Option<&str>, done: &dyn Fn(&str)) -> Result<(), Failure> {
-    let downloader = Downloader::new()?;
+    let agent = agent()?;
     for source in &set.sources {
         let mut archive = None;
         for (file, checksum) in &source.files {
@@ -39,12 +39,12 @@ pub fn fetch(set: &Dataset, mirror: Option<&str>, done: &dyn Fn(&str)) -> Result
             if Condition::of(&path, checksum) != Condition::Intact {
                 let url = address(set, source, file, mirror);
                 let bytes = if source.url.ends_with(".zip") {
-                    let bytes = archive.take().map_or_else(|| downloader.get(&url), Ok)?;
+                    let bytes = archive.take().map_or_else(|| download(&agent, &url), Ok)?;
                     let member = format!("{}{}", source.prefix, source.remote.get(file).unwrap_or(file));
                     unzip(archive.insert(bytes), &member)
                         .map_err(|error| Error::new(format!("{url}: cannot extract {member}: {error}")))?
                 } else {
-                    downloader.get(&url)?
+                    download(&agent, &url)?
                 };
                 let found = digest(&bytes);
                 if found != *checksum {

@@ -2,7 +2,6 @@
 
 mod download;
 mod fetch;
-mod references;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -45,6 +44,24 @@ pub struct Source {
     prefix: String,
 }
 
+/// A published or enumerated objective value, with its source in `references.csv`. Only reports see it.
+#[derive(Debug, Deserialize)]
+pub struct Reference {
+    dataset: String,
+    pub file: String,
+    pub model: String,
+    /// What the instance sets beyond its data set's conventions, as TOML with `;` between keys.
+    params: String,
+    pub objective: f64,
+}
+
+impl Reference {
+    pub fn params(&self) -> Table {
+        parse_toml(&self.params.replace(';', "\n"), &Origin::named("reference values", Path::new("")))
+            .expect("valid parameters")
+    }
+}
+
 #[derive(Deserialize)]
 struct Catalogue {
     sets: Vec<Dataset>,
@@ -66,12 +83,8 @@ impl Dataset {
     }
 
     pub fn named(name: &str) -> Result<&'static Dataset> {
-        let unknown = || {
-            Error::new(format!(
-                "unknown data set `{name}`; {}",
-                suggestion(name, Self::all().iter().map(|set| &set.name))
-            ))
-        };
+        let remedy = || suggestion(name, Self::all().iter().map(|set| &set.name));
+        let unknown = || Error::new(format!("unknown data set `{name}`; {}", remedy()));
         Self::all().iter().find(|set| set.name == name).ok_or_else(unknown)
     }
 
@@ -94,6 +107,14 @@ impl Dataset {
         let origin = Origin::named(format!("dataset `{}`", self.name), Path::new(""));
         let is_excepted = |key: &str| self.exceptions.get(model).is_some_and(|keys| keys.iter().any(|own| own == key));
         parse_toml(&self.conventions, &origin).expect("valid conventions").flattened().filtered(|key| !is_excepted(key))
+    }
+
+    pub fn references(&self, model: &str, file: &str) -> Vec<&'static Reference> {
+        static ALL: LazyLock<Vec<Reference>> = LazyLock::new(|| {
+            let mut reader = csv::Reader::from_reader(include_str!("references.csv").as_bytes());
+            reader.deserialize().collect::<Result<_, _>>().expect("valid reference values")
+        });
+        ALL.iter().filter(|row| row.dataset == self.name && row.model == model && row.file == file).collect()
     }
 
     pub fn missing(&self, file: &str) -> Error {

@@ -188,10 +188,8 @@ impl<'t> Reader<'t> {
         // Columns 73 to 80 of a punched card held its number.
         for (start, end) in FIXED_FIELDS.into_iter().chain([(72, 72)]) {
             let (Some(""), Some(field)) = (part(done, start), part(start, end)) else {
-                return Err(
-                    "a name or a number runs out of its field of fixed MPS; shorten it, or use no spaces in names"
-                        .into(),
-                );
+                let problem = "a name or a number runs out of its field of fixed MPS";
+                return Err(format!("{problem}; shorten it, or use no spaces in names"));
             };
             if start > 4 && self.is_comment(field) {
                 break;

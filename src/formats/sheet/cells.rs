@@ -33,11 +33,8 @@ impl Parts {
         let sign = if text[..start].contains('-') { "-" } else { "" };
         // `9.000,-` is a whole amount.
         let after = rest[digits.len()..].trim_start_matches(",-").trim_start_matches(".-");
-        Some(Self {
-            before: text[..start].replacen('-', "", 1),
-            digits: format!("{sign}{digits}"),
-            after: after.into(),
-        })
+        let (before, digits) = (text[..start].replacen('-', "", 1), format!("{sign}{digits}"));
+        Some(Self { before, digits, after: after.into() })
     }
 
     fn unit(&self) -> Option<Unit> {

@@ -23,7 +23,7 @@ pub struct Position {
 }
 
 impl Records<'_> {
-    fn all(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
+    pub(super) fn all(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
         self.columns.iter().copied().filter(|&column| holds(column)).collect()
     }
 
@@ -36,11 +36,8 @@ impl Records<'_> {
                 [] => {}
                 [column] => return Ok(Some(column)),
                 [first, second, ..] => {
-                    let problem = format!(
-                        "cannot tell which column is meant, `{}` or `{}`",
-                        self.title(first),
-                        self.title(second)
-                    );
+                    let [first, second] = [first, second].map(|column| self.title(column));
+                    let problem = format!("cannot tell which column is meant, `{first}` or `{second}`");
                     return Err(self.sheet.error(format!("{problem}; rename one")));
                 }
             }
@@ -134,14 +131,11 @@ impl Records<'_> {
     /// The column of values: the one asked for, the one titled `key`, or the only one that it can be.
     pub(super) fn choose_column(&self, asked: Option<&str>, key: &str, labels: &[usize]) -> Result<usize> {
         let titles = |columns: &[usize]| Vec::from_iter(columns.iter().map(|&column| self.title(column)));
-        match (self.column(&[asked.unwrap_or(key)])?, asked) {
-            (Some(column), _) => return Ok(column),
-            (None, Some(title)) => {
-                return Err(self
-                    .sheet
-                    .error(format!("has no column `{title}`; {}", suggestion(title, titles(&self.columns)))));
-            }
-            (None, None) => {}
+        if let Some(column) = self.column(&[asked.unwrap_or(key)])? {
+            return Ok(column);
+        } else if let Some(title) = asked {
+            let remedy = suggestion(title, titles(&self.columns));
+            return Err(self.sheet.error(format!("has no column `{title}`; {remedy}")));
         }
         let problem = format!("cannot tell which column is `{key}`");
         match self.candidates(labels)[..] {

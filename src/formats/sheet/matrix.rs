@@ -3,9 +3,7 @@
 use hublab_core::input::Result;
 
 use super::pairs::Ends;
-use super::quantities::Place;
 use super::square::{Numbering, Square, ends_in};
-use super::totals::{Line, without_totals};
 use super::{Array, Cell, Label, Records, Request, Row, Sheet, Unit, counts_up};
 use crate::MAX_NODES;
 use crate::nodes::folded;
@@ -48,8 +46,15 @@ struct Placement<'a> {
     /// Of the rows and of the columns.
     labels: Option<[Vec<Label>; 2]>,
     size: usize,
-    /// Each cell, with its indices among those rows and columns.
-    cells: Vec<(Place<'a>, [usize; 2])>,
+    cells: Vec<Spot<'a>>,
+}
+
+/// A cell, and the origin and destination that it stands for.
+#[derive(Clone, Copy)]
+struct Spot<'a> {
+    row: &'a Row,
+    column: usize,
+    pair: [usize; 2],
 }
 
 fn same(a: &Label, b: &Label) -> bool {
@@ -86,14 +91,10 @@ impl<'a> Frame<'a> {
             records.columns.truncate(kept);
         }
         let (top, first) = (records.body[0], records.columns.first().copied().unwrap_or(0));
+        let counts_across = || counts_up(records.columns.iter().map(|&column| top.cell(column)));
         let (has_id_row, has_id_column) = match records.body.len() as isize - records.columns.len() as isize {
             _ if has_numeric_labels(&records, request) => (true, true),
-            1 => (
-                records.header.is_none()
-                    && records.body.len() > 2
-                    && counts_up(records.columns.iter().map(|&column| top.cell(column))),
-                false,
-            ),
+            1 => (records.header.is_none() && records.body.len() > 2 && counts_across(), false),
             -1 => (false, counts_up(records.cells(first)) && (records.header.is_some() || records.body.len() > 2)),
             _ => (false, false),
         };
@@ -112,30 +113,19 @@ impl<'a> Frame<'a> {
         if has_id_row {
             records.header.get_or_insert(records.body.remove(0));
         }
-        let shift = records
-            .header
-            .filter(|_| names.is_some())
-            .map_or(0, |row| usize::from(row.cells.len() + 1 == last && row.filled().count() == records.columns.len()));
+        let lacks_corner = |row: &Row| row.cells.len() + 1 == last && row.filled().count() == records.columns.len();
+        let shift = usize::from(names.is_some() && records.header.is_some_and(lacks_corner));
         Self { records, names, shift, corner: if shift == 0 && names.is_some() { corner } else { String::new() } }
     }
 
     /// Returns whether there were any.
     fn drop_totals(&mut self, request: Request<'_>) -> Result<bool> {
-        let (records, shift) = (&mut self.records, self.shift);
+        let records = &mut self.records;
         let (columns, before) = (records.columns.clone(), records.body.len() + records.columns.len());
         if let Some(names) = self.names {
             records.drop_totals(&[names], &columns, request.nodes)?;
         }
-        if let Some(row) = records.header.filter(|_| !columns.is_empty()) {
-            let line = |&at: &usize| Line {
-                row,
-                labels: vec![row.cell(at - shift)],
-                cells: records.cells(at).collect(),
-                may_average: false,
-            };
-            records.columns =
-                without_totals(records.sheet, &columns, &Vec::from_iter(columns.iter().map(line)), request.nodes)?;
-        }
+        records.drop_total_columns(self.shift, request.nodes)?;
         if request.nodes.is_none() && request.is_flow {
             records.refuse_unlabelled_total(&records.columns)?;
         }
@@ -173,32 +163,25 @@ impl<'a> Frame<'a> {
         let (size, first) = (body.len() + usize::from(lacks_a_row), usize::from(lacks_a_row && is_lower));
         let name = |row: &&Row| sheet.label(row, self.names.or(row.cells.iter().position(is_name))?).ok();
         let down = Vec::from_iter(body.iter().filter_map(name));
-        let above = sheet
-            .rows
-            .iter()
-            .rfind(|row| row.line < body[0].line)
-            .filter(|row| row.filled().count() == 1 && first == 1);
+        let above = sheet.rows.iter().rfind(|row| row.line < body[0].line);
+        let above = above.filter(|row| row.filled().count() == 1 && first == 1 && self.names.is_none());
         let names = match self.across()? {
             Some(across) if across.len() == size && across[first..].iter().zip(&down).all(|(a, b)| same(a, b)) => {
                 Some(across)
             }
             Some(_) => return Ok(None),
             None if down.is_empty() => None,
-            None => Some(
-                above.filter(|_| self.names.is_none()).and_then(|row| name(&row)).into_iter().chain(down).collect(),
-            ),
+            None => Some(above.iter().filter_map(name).chain(down).collect()),
         };
-        let cells = runs.iter().zip(body).zip(first..).flat_map(|((run, &row), from)| {
-            run.iter()
-                .zip(if is_lower { 0 } else { size - run.len() }..)
-                .map(move |(&column, to)| ((row, column), [from, to]))
-        });
-        let is_named = names.as_ref().is_none_or(|names| names.len() == size);
-        Ok(is_named.then(|| Placement {
-            labels: names.map(|names| [names.clone(), names]),
-            size,
-            cells: cells.collect(),
-        }))
+        if names.as_ref().is_some_and(|names| names.len() != size) {
+            return Ok(None);
+        }
+        let mut cells = Vec::new();
+        for ((run, &row), from) in runs.iter().zip(body).zip(first..) {
+            let start = if is_lower { 0 } else { size - run.len() };
+            cells.extend(run.iter().zip(start..).map(|(&column, to)| Spot { row, column, pair: [from, to] }));
+        }
+        Ok(Some(Placement { labels: names.map(|names| [names.clone(), names]), size, cells }))
     }
 
     fn as_grid(&self) -> Result<Placement<'a>> {
@@ -218,66 +201,49 @@ impl<'a> Frame<'a> {
             // Names on one side hold for both, whether the other side is numbered or bare.
             (down, across) => down.into_iter().chain(across).max_by_key(|it| is_named(it)).map(|it| [it.clone(), it]),
         };
-        let cells = body
-            .iter()
-            .enumerate()
-            .flat_map(|(from, &row)| columns.iter().enumerate().map(move |(to, &at)| ((row, at), [from, to])));
+        let cells = body.iter().enumerate().flat_map(|(from, &row)| {
+            columns.iter().enumerate().map(move |(to, &column)| Spot { row, column, pair: [from, to] })
+        });
         if body.len().max(columns.len()) > MAX_NODES || columns.is_empty() {
             return Err(sheet.error(format!("expected a square matrix of 1 to {MAX_NODES} nodes")));
         }
         Ok(Placement { labels, size: body.len(), cells: cells.collect() })
     }
 
-    fn read(
-        &self,
-        Placement { labels, size, mut cells }: Placement<'a>,
-        request: Request<'_>,
-        is_sparse: bool,
-    ) -> Result<Array> {
+    fn read(&self, placement: Placement<'a>, request: Request<'_>, is_sparse: bool) -> Result<Array> {
+        let Placement { labels, size, mut cells } = placement;
         let (sheet, mut numbering) = (self.records.sheet, Numbering::new(request.nodes));
         if let Some([down, across]) = &labels {
             // Half of a table below the diagonal has no row for its first node.
             let lacks_first = !request.is_flow && !down.iter().any(|label| same(label, &across[0]));
             across.iter().filter(|_| lacks_first).try_for_each(|label| numbering.node(label).map(drop))?;
             let [down, across] = [numbering.distinct(down)?, numbering.distinct(across)?];
-            cells.iter_mut().for_each(|(_, pair)| *pair = [down[pair[0]], across[pair[1]]]);
+            cells.iter_mut().for_each(|Spot { pair, .. }| *pair = [down[pair[0]], across[pair[1]]]);
         }
         let mut square = if labels.is_some() { numbering.square() } else { Square::new(size) };
-        let is_filled = |((row, column), [from, to]): &&(Place<'_>, [usize; 2])| {
-            !(row.cell(*column).is_empty() || from == to && row.cell(*column).is_crossed_out())
+        let is_filled = |&&Spot { row, column, pair: [from, to] }: &&Spot<'_>| {
+            !(row.cell(column).is_empty() || from == to && row.cell(column).is_crossed_out())
         };
-        let (places, pairs): (Vec<_>, Vec<_>) = cells.iter().filter(is_filled).copied().unzip();
+        let (places, pairs): (Vec<_>, Vec<_>) =
+            cells.iter().filter(is_filled).map(|it| ((it.row, it.column), it.pair)).unzip();
         let unit = Unit::split_title(&self.corner).1;
         let (numbers, units) = sheet.quantities(&places, |_| unit.as_ref(), request.range)?;
         for ([from, to], number) in pairs.into_iter().zip(numbers) {
             square.entry(from, to).into_iter().for_each(|cell| *cell = number);
         }
         if ends_in(&self.corner).first() == Some(&1) && square.is_directed(request) {
-            let remedy = "put the origins in the rows, and write `from/to` there";
-            return Err(
-                sheet.error(format!("the corner `{}` may say that the rows are destinations; {remedy}", self.corner))
-            );
+            let problem = format!("the corner `{}` may say that the rows are destinations", self.corner);
+            return Err(sheet.error(format!("{problem}; put the origins in the rows, and write `from/to` there")));
         }
         square.finish(request, is_sparse, units).map_err(|[from, to]| {
             // In half a table, the cell to fill is the one among its numbers.
-            let is_gap = |&&((row, column), pair): &&(Place<'_>, _)| {
-                pair == [to, from] && !request.is_flow && column < row.cells.len()
+            let is_gap = |it: &&Spot<'_>| !request.is_flow && it.row.cells.get(it.column).is_some_and(Cell::is_empty);
+            let find = |pair: [usize; 2]| cells.iter().find(|it| it.pair == pair);
+            let Some(&Spot { row, column, .. }) = find([to, from]).filter(is_gap).or(find([from, to])) else {
+                let pair = numbering.pair_name([from, to]);
+                return sheet.error(format!("{pair} is missing; give each node a row and a column"));
             };
-            match cells
-                .iter()
-                .find(is_gap)
-                .filter(|own| own.0.0.cell(own.0.1).is_empty())
-                .or(cells.iter().find(|own| own.1 == [from, to]))
-            {
-                Some(&((row, column), _)) => {
-                    sheet.number(row, column, request.range).err().unwrap_or_else(|| sheet.error("a cell is missing"))
-                }
-                None => sheet.error(format!(
-                    "`{}` to `{}` is missing; give each node a row and a column",
-                    numbering.name(from),
-                    numbering.name(to)
-                )),
-            }
+            sheet.number(row, column, request.range).err().unwrap_or_else(|| sheet.error("a cell is missing"))
         })
     }
 }

@@ -22,17 +22,11 @@ fn parse(text: &str, mark: char, other_mark: char) -> Option<f64> {
     let separators = [other_mark, ' ', '\'', '’'];
     if !text.contains(separators) {
         // `Nan` and `Infinity` are more likely places than numbers; as text they are refused where a number is due.
-        let is_word = text.starts_with(|c: char| c.is_alphabetic())
-            && !text.eq_ignore_ascii_case("inf")
-            && text != "NaN"
-            && text != "nan";
-        return if is_word {
-            None
-        } else if mark == '.' {
-            text.parse().ok()
-        } else {
-            text.replace(mark, ".").parse().ok()
-        };
+        let is_special = text.eq_ignore_ascii_case("inf") || text == "NaN" || text == "nan";
+        if text.starts_with(char::is_alphabetic) && !is_special {
+            return None;
+        }
+        return if mark == '.' { text.parse().ok() } else { text.replace(mark, ".").parse().ok() };
     }
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, "0"));
     let mut groups = whole.trim_start_matches(['-', '+']).split(separators);

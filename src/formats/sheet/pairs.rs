@@ -15,8 +15,7 @@ pub struct Ends {
 impl Ends {
     /// `None` if the records are no such list.
     pub fn find(records: &Records<'_>, request: Request<'_>) -> Option<Self> {
-        let (body, columns) =
-            (&records.body, Vec::from_iter(records.columns.iter().copied().filter(|&at| at < records.width)));
+        let (body, columns) = (&records.body, records.all(|column| column < records.width));
         let end = |column: usize| {
             let ends = ends_in(&records.title(column));
             ends.first().copied().filter(|first| ends.iter().all(|end| end == first))
@@ -24,12 +23,9 @@ impl Ends {
         let titled = |wanted: usize| {
             let is_short = |column: usize| !column_key(&records.title(column)).contains('_');
             let tests: [&dyn Fn(usize) -> bool; 3] = [&|_| true, &|column| records.is_text_column(column), &is_short];
-            let only = |test: &dyn Fn(usize) -> bool| {
-                <[usize; 1]>::try_from(Vec::from_iter(
-                    columns.iter().copied().filter(|&at| end(at) == Some(wanted) && test(at)),
-                ))
-            };
-            tests.into_iter().find_map(|test| Some(only(test).ok()?[0]))
+            let is_end = |at: usize| at < records.width && end(at) == Some(wanted);
+            let mut passing = tests.into_iter().map(|test| records.all(|at| is_end(at) && test(at)));
+            passing.find(|columns| columns.len() == 1).map(|only| only[0])
         };
         // The titles of a matrix may be any words, but they label its rows too, or are as many as those.
         let labels_rows =
@@ -41,14 +37,13 @@ impl Ends {
         // The last line may be a total.
         let is_whole =
             |at: usize| records.cells(at).take(body.len() - 1).all(|it| it.number().is_some_and(|n| n.fract() == 0.0));
-        let [first, second] =
-            match (&Vec::from_iter(columns.iter().copied().filter(|&at| records.is_text_column(at)))[..], &columns[..])
-            {
-                (&[first, second, ..], [_, _, _]) => [first, second],
-                (&[first, second], [_, _, _, ..]) if !is_matrix() => [first, second],
-                (_, &[first, second, _]) if body.len() > 4 && is_whole(first) && is_whole(second) => [first, second],
-                _ => return None,
-            };
+        let texts = records.all(|at| at < records.width && records.is_text_column(at));
+        let [first, second] = match (&texts[..], &columns[..]) {
+            (&[first, second, ..], [_, _, _]) => [first, second],
+            (&[first, second], [_, _, _, ..]) if !is_matrix() => [first, second],
+            (_, &[first, second, _]) if body.len() > 4 && is_whole(first) && is_whole(second) => [first, second],
+            _ => return None,
+        };
         let is_reversed = end(first) == Some(1) || end(second) == Some(0);
         let is_unclear = records.header.is_some() && end(first) == end(second);
         Some(Self { columns: if is_reversed { [second, first] } else { [first, second] }, is_unclear })
@@ -71,17 +66,15 @@ impl Ends {
             pairs.push([numbering.node(&sheet.label(row, ends[0])?)?, numbering.node(&sheet.label(row, ends[1])?)?]);
         }
         let mut square = numbering.square();
-        let named = |[from, to]: [usize; 2]| format!("`{}` to `{}`", numbering.name(from), numbering.name(to));
+        let named = |pair| numbering.pair_name(pair);
         for ((pair, amount), row) in pairs.into_iter().zip(amounts).zip(&records.body) {
             match square.entry(pair[0], pair[1]) {
                 Some(cell) if cell.is_nan() => *cell = amount,
                 Some(sum) if request.is_flow => *sum += amount,
                 Some(&mut earlier) if earlier != amount => {
                     let [earlier, amount] = [earlier, amount].map(format_number);
-                    return Err(sheet.row_error(
-                        row,
-                        format!("{} is listed twice, as {earlier} and {amount}; keep one", named(pair)),
-                    ));
+                    let problem = format!("{} is listed twice, as {earlier} and {amount}; keep one", named(pair));
+                    return Err(sheet.row_error(row, problem));
                 }
                 _ => {}
             }

@@ -61,8 +61,9 @@ impl<'a> Numbering<'a> {
         labels.iter().map(once).collect()
     }
 
-    pub fn name(&self, node: usize) -> String {
-        self.nodes.map_or_else(|| self.labels[node].text.clone(), |nodes| nodes.label(node))
+    pub fn pair_name(&self, pair: [usize; 2]) -> String {
+        let name = |node: usize| self.nodes.map_or_else(|| self.labels[node].text.clone(), |nodes| nodes.label(node));
+        format!("`{}` to `{}`", name(pair[0]), name(pair[1]))
     }
 
     /// Call it once every label has its number.

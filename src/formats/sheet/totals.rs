@@ -19,14 +19,14 @@ const LONE_TOTALS: &str = "all soma suma summa somme ergebnis";
 const MOST_TOWNS: usize = 8;
 
 /// A row or a column of a table.
-pub struct Line<'a> {
+struct Line<'a> {
     /// Where its labels are.
-    pub row: &'a Row,
+    row: &'a Row,
     /// Its name, or its origin and destination.
-    pub labels: Vec<&'a Cell>,
-    pub cells: Vec<&'a Cell>,
+    labels: Vec<&'a Cell>,
+    cells: Vec<&'a Cell>,
     /// As a total it may hold means, as that of a table with positions or prices does.
-    pub may_average: bool,
+    may_average: bool,
 }
 
 fn is_lone_word(label: &str) -> bool {
@@ -103,10 +103,9 @@ fn find(sheet: &Sheet, lines: &[Line<'_>], nodes: Option<&Nodes>, towns: &[Strin
     let plain = Vec::from_iter(lines.iter().zip(&claims).filter(|own| own.1.is_none()).map(|own| own.0));
     let mut by_label = HashMap::<_, Vec<&Line<'_>>>::new();
     for &line in plain.iter().filter(|line| line.labels.len() > 1 && plain.len() < lines.len()) {
-        line.labels
-            .iter()
-            .enumerate()
-            .for_each(|(end, label)| by_label.entry((end, label.text())).or_default().push(line));
+        for (end, label) in line.labels.iter().enumerate() {
+            by_label.entry((end, label.text())).or_default().push(line);
+        }
     }
     for (at, label) in claims.iter().enumerate().filter_map(|(at, claim)| Some((at, (*claim)?))) {
         // A subtotal sums the lines that share an end with it, or those right above or below it.
@@ -132,12 +131,7 @@ fn find(sheet: &Sheet, lines: &[Line<'_>], nodes: Option<&Nodes>, towns: &[Strin
 }
 
 /// The `items` whose lines are no totals.
-pub fn without_totals<T: Copy>(
-    sheet: &Sheet,
-    items: &[T],
-    lines: &[Line<'_>],
-    nodes: Option<&Nodes>,
-) -> Result<Vec<T>> {
+fn without_totals<T: Copy>(sheet: &Sheet, items: &[T], lines: &[Line<'_>], nodes: Option<&Nodes>) -> Result<Vec<T>> {
     let is_total = find(sheet, lines, nodes, &[])?;
     let kept = Vec::from_iter(items.iter().zip(is_total).filter(|own| !own.1).map(|own| *own.0));
     if kept.is_empty() { Err(sheet.error("holds only totals")) } else { Ok(kept) }
@@ -160,6 +154,20 @@ impl<'a> Records<'a> {
     /// Drops the rows that are totals of the `values`. The `labels` are the columns that name a row.
     pub fn drop_totals(&mut self, labels: &[usize], values: &[usize], nodes: Option<&Nodes>) -> Result<()> {
         self.body = without_totals(self.sheet, &self.body, &self.lines(labels, values, false), nodes)?;
+        Ok(())
+    }
+
+    /// Drops the columns that are totals, by their titles in a header that is `shift` cells short.
+    pub fn drop_total_columns(&mut self, shift: usize, nodes: Option<&Nodes>) -> Result<()> {
+        let Some(row) = self.header.filter(|_| !self.columns.is_empty()) else { return Ok(()) };
+        let line = |&at: &usize| Line {
+            row,
+            labels: vec![row.cell(at - shift)],
+            cells: self.cells(at).collect(),
+            may_average: false,
+        };
+        self.columns =
+            without_totals(self.sheet, &self.columns, &Vec::from_iter(self.columns.iter().map(line)), nodes)?;
         Ok(())
     }
 

@@ -2,12 +2,11 @@
 
 use hublab_core::input::{Matrix, Result};
 
-use super::totals::{Line, without_totals};
-use super::{Array, Cell, Records, Request, Sheet};
+use super::{Array, Records, Request, Sheet, Unit};
 
 pub fn vector(sheet: &Sheet, request: Request<'_>) -> Result<Array> {
     let Request { key, column, range, nodes, .. } = request;
-    let records = Records::new(sheet)?;
+    let mut records = Records::new(sheet)?;
     let is_stream = sheet.is_plain_text && records.header.is_none() && records.row_labels()?.is_none();
     let is_one_row = records.body.len() == 1 && records.column(&[key])?.is_none();
     if column.is_some() || !(is_stream || is_one_row) {
@@ -16,29 +15,15 @@ pub fn vector(sheet: &Sheet, request: Request<'_>) -> Result<Array> {
         return by_rows(records, &[chosen], request, true);
     }
     // A single row may start with its own title.
-    let (row, mut columns) = (records.body[0], records.columns.clone());
-    columns.drain(..usize::from(is_one_row && row.cell(columns[0]).is_text()));
-    let header = records.header.filter(|header| header.cells.len() == row.cells.len() && header.filled().count() > 1);
-    if let Some(header) = header {
-        let line = |&at: &usize| Line {
-            row: header,
-            labels: vec![header.cell(at)],
-            cells: vec![row.cell(at)],
-            may_average: false,
-        };
-        columns = without_totals(sheet, &columns, &Vec::from_iter(columns.iter().map(line)), nodes)?;
-    }
-    let places = records
-        .body
-        .iter()
-        .flat_map(|&row| columns.iter().filter(|&&at| at < row.cells.len()).map(move |&at| (row, at)));
-    let unit = row
-        .filled()
-        .next()
-        .filter(|cell| cell.is_text())
-        .map(Cell::text)
-        .and_then(|title| super::Unit::split_title(&title).1);
-    let (cells, units) = sheet.quantities(&Vec::from_iter(places), |_| unit.as_ref(), range)?;
+    let row = records.body[0];
+    records.columns.drain(..usize::from(is_one_row && row.cell(records.columns[0]).is_text()));
+    records.header.take_if(|header| header.cells.len() != row.cells.len() || header.filled().count() <= 1);
+    records.drop_total_columns(0, nodes)?;
+    let Records { header, body, columns, .. } = records;
+    let places = body.iter().flat_map(|&row| columns.iter().map(move |&column| (row, column)));
+    let places = Vec::from_iter(places.filter(|(row, column)| *column < row.cells.len()));
+    let unit = row.filled().next().filter(|cell| cell.is_text()).and_then(|title| Unit::split_title(&title.text()).1);
+    let (cells, units) = sheet.quantities(&places, |_| unit.as_ref(), range)?;
     let labels = header.map(|header| columns.iter().map(|&at| sheet.label(header, at)).collect()).transpose()?;
     Ok(Array { cells: Matrix::from_cells(1, cells), labels, is_partial: false, units })
 }
@@ -47,9 +32,8 @@ pub fn points(sheet: &Sheet, request: Request<'_>) -> Result<Array> {
     let records = Records::new(sheet)?;
     let columns = match records.position()? {
         Some(position) if position.is_geographic => {
-            return Err(
-                sheet.error("latitudes and longitudes are not plane coordinates; name this file as `node_table`")
-            );
+            let problem = "latitudes and longitudes are not plane coordinates; name this file as `node_table`";
+            return Err(sheet.error(problem));
         }
         Some(position) => position.columns.to_vec(),
         None if records.columns.len() == 2 => records.columns.clone(),

@@ -69,19 +69,19 @@ struct Reader<'r, 't> {
     capped: Option<usize>,
 }
 
-/// Narrows `sides` by `… relation value`.
-fn narrow(sides: &mut [f64; 2], relation: Ordering, value: f64) {
-    sides[0] = if relation.is_ge() { limit(value) } else { sides[0] };
-    sides[1] = if relation.is_le() { limit(value) } else { sides[1] };
-}
+/// `… relation value`.
+type Side = Option<(Ordering, f64)>;
 
-fn check_directions(name: &str, left: Option<(Ordering, f64)>, right: Option<(Ordering, f64)>) -> Problem {
-    match left.zip(right) {
-        Some(((left, _), (right, _))) if left.is_eq() || left != right.reverse() => {
-            Err(format!("the two relations of `{name}` must point the same way, as in `1 <= x <= 5`"))
-        }
-        _ => Ok(()),
+/// The `sides` of the row or the variable `name`, after what stands to its left and its right, less a `constant`.
+fn narrowed(mut sides: [f64; 2], name: &str, left: Side, right: Side, constant: f64) -> Problem<[f64; 2]> {
+    if left.zip(right).is_some_and(|((left, _), (right, _))| left.is_eq() || left != right.reverse()) {
+        return Err(format!("the two relations of `{name}` must point the same way, as in `1 <= x <= 5`"));
     }
+    for (relation, value) in left.into_iter().chain(right) {
+        sides[0] = if relation.is_ge() { limit(value - constant) } else { sides[0] };
+        sides[1] = if relation.is_le() { limit(value - constant) } else { sides[1] };
+    }
+    Ok(sides)
 }
 
 impl<'t> Reader<'_, 't> {
@@ -121,7 +121,7 @@ impl<'t> Reader<'_, 't> {
     }
 
     /// `value relation`, if that comes next, as it bears on what follows.
-    fn left_side(&mut self) -> Option<(Ordering, f64)> {
+    fn left_side(&mut self) -> Side {
         let start = self.at;
         let side = self.value().ok().and_then(|value| Some((self.relation()?.reverse(), value)));
         // `0 <= 5` is a whole row without terms.
@@ -191,10 +191,7 @@ impl<'t> Reader<'_, 't> {
         if goes_on || (left.is_none() && right.is_none()) {
             return Err(format!("row `{name}` must be a sum, then <=, >= or =, and then one number"));
         }
-        check_directions(&name, left, right)?;
-        let mut sides = [f64::NEG_INFINITY, f64::INFINITY];
-        left.into_iter().chain(right).for_each(|(relation, value)| narrow(&mut sides, relation, value - constant));
-        let row = self.builder.row(&name, sides);
+        let row = self.builder.row(&name, narrowed([f64::NEG_INFINITY, f64::INFINITY], &name, left, right, constant)?);
         terms.into_iter().for_each(|(column, coefficient)| self.builder.add(row, column, coefficient));
         Ok(())
     }
@@ -202,14 +199,12 @@ impl<'t> Reader<'_, 't> {
     fn bound(&mut self) -> Problem {
         let left = self.left_side();
         let name = self.name().ok_or("expected a bound such as `0 <= x <= 5` or `x free`")?;
-        let is_free = self
-            .take(|token| matches!(token, Token::Name(word) if word.eq_ignore_ascii_case("free")).then_some(()))
-            .is_some();
+        let is_free = matches!(self.peek(), Some(Token::Name(word)) if word.eq_ignore_ascii_case("free"));
+        self.at += usize::from(is_free);
         let right = self.relation().map(|relation| self.value().map(|value| (relation, value))).transpose()?;
         if !is_free && left.is_none() && right.is_none() {
             return Err(format!("`{name}` has no bound here; write one, as in `{name} <= 5`"));
         }
-        check_directions(name, left, right)?;
         let index = self.builder.column(name);
         let column = &mut self.builder.columns[index];
         // CBC writes `x <= 5` and then `x free` for a variable that has only an upper bound.
@@ -219,9 +214,8 @@ impl<'t> Reader<'_, 't> {
             self.at -= 1;
             return Err(format!("`{name}` is free, but has a bound above; keep one of the two lines"));
         }
-        let mut sides = [if is_free { f64::NEG_INFINITY } else { column.lower }, column.upper];
-        left.into_iter().chain(right).for_each(|(relation, value)| narrow(&mut sides, relation, value));
-        [column.lower, column.upper] = sides;
+        let lower = if is_free { f64::NEG_INFINITY } else { column.lower };
+        [column.lower, column.upper] = narrowed([lower, column.upper], name, left, right, 0.0)?;
         Ok(())
     }
 

@@ -116,10 +116,10 @@ fn next(text: &str, has_signs_in_names: bool) -> Result<(Token<'_>, &str), Strin
                     (Token::Number(f64::INFINITY), name.len())
                 }
                 (_, "") => (Token::Name(name), name.len()),
-                (_, digits) => (
-                    Token::Number(digits.parse().map_err(|_| format!("`{digits:.40}` is not a number"))?),
-                    digits.len(),
-                ),
+                (_, digits) => {
+                    let number = digits.parse().map_err(|_| format!("`{digits:.40}` is not a number"))?;
+                    (Token::Number(number), digits.len())
+                }
             }
         }
     };
