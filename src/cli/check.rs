@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use hublab_core::console;
 use hublab_core::input::{Origin, Result, format_number, text};
-use hublab_core::{Outcome, agree};
-use hublab_formats::Instance;
+use hublab_core::{Outcome, agree, console};
 use hublab_formats::layouts::solution_routes;
-use hublab_formats::naming;
+use hublab_formats::{Instance, naming};
 use serde_json::{Value as Json, json};
 
 use super::Verdict;
@@ -55,10 +53,9 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
         console::output(fields);
     } else if let Some(objective) = outcome.objective {
         console::output(format_args!("valid\nobjective {}", format_number(objective)));
-        outcome
-            .metrics
-            .iter()
-            .for_each(|(name, value)| console::output(format_args!("{name} {}", format_number(*value))));
+        for (name, value) in &outcome.metrics {
+            console::output(format_args!("{name} {}", format_number(*value)));
+        }
     } else {
         console::output(format_args!("invalid: {}", outcome.message.unwrap_or_default()));
     }

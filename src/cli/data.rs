@@ -27,20 +27,20 @@ pub enum Command {
 }
 
 pub fn execute(command: &Command) -> Result<Verdict> {
-    let chosen = |names: &[String]| match names {
-        [] => Ok(Dataset::all().iter().collect()),
-        names => names.iter().map(|name| Dataset::named(name)).collect::<Result<Vec<_>>>(),
+    let sets = match command {
+        Command::List => return Ok(list()),
+        Command::Fetch { sets, .. } | Command::Verify { sets } => sets,
     };
+    let named = sets.iter().map(|name| Dataset::named(name)).collect::<Result<Vec<_>>>()?;
+    let mut is_fault = false;
     // Every set is tried, even after one fails.
-    let each = |sets: Vec<&Dataset>, succeeds: &dyn Fn(&Dataset) -> Result<bool>| {
-        let outcomes = sets.into_iter().map(succeeds).collect::<Result<Vec<_>>>();
-        outcomes.map(|outcomes| Verdict::fault_if(outcomes.contains(&false)))
-    };
-    Ok(match command {
-        Command::List => list(),
-        Command::Fetch { sets, mirror } => each(chosen(sets)?, &|set| fetch(set, mirror.as_deref()))?,
-        Command::Verify { sets } => each(chosen(sets)?, &|set| Ok(verify(set)))?,
-    })
+    for set in if named.is_empty() { Dataset::all().iter().collect() } else { named } {
+        is_fault |= !match command {
+            Command::Fetch { mirror, .. } => fetch(set, mirror.as_deref())?,
+            _ => verify(set),
+        };
+    }
+    Ok(Verdict::fault_if(is_fault))
 }
 
 fn list() -> Verdict {
@@ -54,8 +54,7 @@ fn list() -> Verdict {
 }
 
 fn fetch(set: &Dataset, mirror: Option<&str>) -> Result<bool> {
-    let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {msg}").expect("a valid template");
     let bar = ProgressBar::new(set.files().count() as u64).with_style(style).with_prefix(set.name.clone());
     let outcome = catalogue::fetch(set, mirror, &|file| {
         bar.set_message(file.to_owned());
@@ -71,22 +70,19 @@ fn fetch(set: &Dataset, mirror: Option<&str>) -> Result<bool> {
 }
 
 fn verify(set: &Dataset) -> bool {
-    let having = |condition| {
-        set.files()
-            .filter(|(file, sum)| Condition::of(&set.folder().join(file), sum) == condition)
-            .map(|(file, _)| file.as_str())
-            .collect::<Vec<_>>()
-    };
-    let (missing, changed) = (having(Condition::Missing), having(Condition::Changed));
-    let is_intact = missing.is_empty() && changed.is_empty();
+    let mut is_intact = true;
+    for (condition, state) in [(Condition::Missing, "missing"), (Condition::Changed, "changed")] {
+        let files = set.files().filter(|(file, sum)| Condition::of(&set.folder().join(file), sum) == condition);
+        let files = match Vec::from_iter(files.map(|(file, _)| file.as_str())) {
+            files if files.is_empty() => continue,
+            files if files.len() > 5 => format!("{} files", files.len()),
+            files => files.join(", "),
+        };
+        console::output(format_args!("{0}: {state}: {files}; run `hublab data fetch {0}`", set.name));
+        is_intact = false;
+    }
     if is_intact {
         console::output(format_args!("{}: all {} files match their checksums", set.name, set.files().count()));
-    }
-    for (files, state) in
-        [(missing, "missing"), (changed, "changed")].into_iter().filter(|(files, _)| !files.is_empty())
-    {
-        let files = if files.len() > 5 { format!("{} files", files.len()) } else { files.join(", ") };
-        console::output(format_args!("{0}: {state}: {files}; run `hublab data fetch {0}`", set.name));
     }
     is_intact
 }

@@ -6,7 +6,7 @@ use hublab_core::arrange;
 use hublab_core::input::{Error, Result};
 use hublab_core::privacy::with_home;
 use hublab_formats::Loader;
-use hublab_runner::experiment::{Builder, Experiment, Sources, name_of};
+use hublab_runner::experiment::{Builder, Experiment, Solver, Sources, name_of};
 use hublab_runner::store::Store;
 use hublab_runner::tuning::Study;
 
@@ -41,11 +41,8 @@ impl ExperimentArguments {
         if are_folders && (self.out.is_some() || !self.profile.is_empty()) {
             return Err(Error::new("a result folder has its own place and profile; leave out --out and --profile"));
         }
-        let (folders, loaded) = if are_folders {
-            (self.experiments.clone(), Vec::new())
-        } else {
-            (Vec::new(), self.read(Builder::default())?)
-        };
+        let loaded = if are_folders { Vec::new() } else { self.read(Builder::default())? };
+        let folders = if are_folders { self.experiments.clone() } else { Vec::new() };
         let restored = folders.into_iter().map(|folder| Ok((Study::restore(&folder)?, folder)));
         Ok(restored.chain(loaded.into_iter().map(|(experiment, out)| Ok((Some(Study::open(experiment, &out)?), out)))))
     }
@@ -63,35 +60,20 @@ impl ExperimentArguments {
                 Some(out) => out.join(name_of(path)),
                 None => default_folder(path),
             };
+            let (shown, is_default) = (out.display(), self.out.is_none() || self.experiments.len() > 1);
             if let Some((other, _)) = loaded.iter().find(|other| other.1 == out) {
-                return Err(Error::file(
-                    path,
-                    format!(
-                        "would share {} with {}; rename one, or run them apart",
-                        out.display(),
-                        other.path.display()
-                    ),
-                ));
-            }
-            if let Some(other) =
-                (self.out.is_none() || self.experiments.len() > 1).then(|| owner_of(&out, path)).flatten()
-            {
-                let problem = format!(
-                    "{} has the results of {}; rename this file, or pass --out",
-                    out.display(),
-                    other.display()
-                );
+                let problem =
+                    format!("would share {shown} with {}; rename one, or run them apart", other.path.display());
+                return Err(Error::file(path, problem));
+            } else if is_default && let Some(other) = owner_of(&out, path) {
+                let problem =
+                    format!("{shown} has the results of {}; rename this file, or pass --out", other.display());
                 return Err(Error::file(path, problem));
             }
             loaded.push((Experiment::load(path, &self.profile, Sources::new(), &mut loader, &mut builder)?, out));
         }
-        let borrows = |experiment: &Experiment| {
-            experiment
-                .solvers
-                .iter()
-                .any(|solver| solver.settings.optional_text("tuned").is_some_and(|name| name.contains('#')))
-        };
-        arrange(&mut loaded, |(experiment, _)| borrows(experiment));
+        let borrows = |solver: &Solver| solver.settings.optional_text("tuned").is_some_and(|name| name.contains('#'));
+        arrange(&mut loaded, |(experiment, _)| experiment.solvers.iter().any(borrows));
         Ok(loaded)
     }
 }

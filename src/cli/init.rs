@@ -43,18 +43,14 @@ pub fn execute(arguments: &Arguments, shipped: Option<Shipped>) -> Result<Verdic
         (shipped.iter().copied().filter(is_needed).collect(), format!("experiments/{what}/*.toml"))
     } else {
         let known: std::collections::BTreeSet<&str> = shipped.iter().filter_map(|file| collection(file.0)).collect();
-        return Err(Error::new(format!(
-            "no shipped experiments are named `{what}`, and it does not end in .toml; {}",
-            suggestion(what, known)
-        )));
+        let problem = format!("no shipped experiments are named `{what}`, and it does not end in .toml");
+        return Err(Error::new(format!("{problem}; {}", suggestion(what, known))));
     };
     let is_edited =
         |(name, text): &&(&str, &str)| std::fs::read(root.join(name)).is_ok_and(|bytes| bytes != text.as_bytes());
     if let Some((name, _)) = files.iter().find(is_edited) {
-        return Err(Error::file(
-            &root.join(name),
-            "exists already and is left as it is; move it, or pass another name or --out",
-        ));
+        let problem = "exists already and is left as it is; move it, or pass another name or --out";
+        return Err(Error::file(&root.join(name), problem));
     }
     for (name, text) in files {
         write_output(&root.join(name), text.as_bytes())?;

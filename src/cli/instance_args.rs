@@ -1,4 +1,4 @@
-//! The arguments that name one instance, and where a command's text goes.
+//! The arguments that name one instance.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,12 +6,9 @@ use std::sync::Arc;
 use hublab_core::Problem;
 use hublab_core::input::{Result, Table, parse_assignment};
 use hublab_core::models::{self, Registered};
-use hublab_core::{console, files};
 use hublab_formats::catalogue::Dataset;
 use hublab_formats::{Instance, Loader};
 use hublab_runner::experiment::{Recipe, Source};
-
-use super::Verdict;
 
 #[derive(clap::Args)]
 pub struct InstanceArguments {
@@ -63,27 +60,7 @@ impl InstanceArguments {
                 path = Some(set.folder().join(file)).filter(|path| path.exists()).ok_or_else(|| set.missing(file))?;
             }
         }
-        Loaded::new(&Recipe {
-            source: Source::File(path),
-            model: self.model.as_deref().map(models::named).transpose()?,
-            params,
-        })
-    }
-}
-
-#[derive(clap::Args)]
-pub struct Destination {
-    /// The file to write; standard output if absent
-    #[arg(long, short, value_name = "FILE")]
-    pub out: Option<PathBuf>,
-}
-
-impl Destination {
-    pub fn write(&self, text: &str) -> Result<Verdict> {
-        match &self.out {
-            Some(path) => files::write_output(path, text.as_bytes())?,
-            None => console::output(text.trim_end()),
-        }
-        Ok(Verdict::Success)
+        let model = self.model.as_deref().map(models::named).transpose()?;
+        Loaded::new(&Recipe { source: Source::File(path), model, params })
     }
 }

@@ -1,16 +1,16 @@
 //! `hublab list`, whose Markdown form is the reference page.
 
-use hublab_core::console;
-use hublab_core::input::Declared;
-use hublab_core::input::{Error, Fallback, Key, Kind, Result, Tuned, suggestion};
+use hublab_core::input::{Declared, Error, Fallback, Key, Kind, Result, Tuned, suggestion};
 use hublab_core::models::{self, MODELS};
-use hublab_core::{ExactBudget, HeuristicBudget};
-use hublab_core::{Method, Spec};
+use hublab_core::{ExactBudget, HeuristicBudget, Method, Spec, console};
 use hublab_formats::{NETWORK_KEYS, READING_KEYS};
 use hublab_runner::experiment::keys::EXPERIMENT;
 use hublab_runner::experiment::{PRESETS, RESULT_COLUMNS};
 
 use super::Verdict;
+
+/// The parts of the reference, in their order.
+const PARTS: [&str; 6] = ["experiment", "columns", "methods", "presets", "instance", "models"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,95 +28,68 @@ struct Page {
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let mut page = Page { text: String::new(), is_markdown: arguments.markdown };
-    let methods = || models::methods().into_iter();
-    match arguments.topic.as_deref() {
-        None => page.overview(methods()),
-        Some("all") => {
-            page.text += if page.is_markdown {
-                "# Reference\n\nEvery key, as `hublab list all --markdown` prints it.\n"
-            } else {
-                ""
-            };
-            page.experiment();
-            page.columns();
-            page.methods(methods());
-            page.presets();
-            page.instance();
-            MODELS.iter().for_each(|model| page.model(&model.spec));
-        }
-        Some("models") => MODELS.iter().for_each(|model| page.model(&model.spec)),
-        Some("methods" | "options") => page.methods(methods()),
-        Some("instance") => page.instance(),
-        Some("experiment") => page.experiment(),
-        Some("columns") => page.columns(),
-        Some("presets") => page.presets(),
-        Some(name) if PRESETS.iter().any(|preset| preset.0 == name) => {
-            let texts = PRESETS.iter().filter(|preset| preset.0 == name);
-            page.text.extend(texts.map(|(_, text)| format!("[[solvers]]\npreset = \"{name}\"\n{text}")));
-        }
-        Some(name) => match (models::named(name), methods().find(|method| method.name == name)) {
-            (Ok(model), _) => page.model(&model.spec),
-            (_, Some(method)) => {
-                page.keys(&format!("Method {name}"), method.summary, &[method.budget_keys(), method.keys].concat())
-            }
-            _ => {
-                let topics = MODELS.iter().map(|model| model.spec.name).chain(methods().map(|method| method.name));
-                return Err(Error::new(format!(
-                    "unknown topic `{name}`; {}",
-                    suggestion(
-                        name,
-                        topics.chain(PRESETS.map(|preset| preset.0)).chain([
-                            "models",
-                            "methods",
-                            "presets",
-                            "instance",
-                            "experiment",
-                            "columns",
-                            "all"
-                        ])
-                    )
-                )));
-            }
-        },
+    match &arguments.topic {
+        Some(topic) => page.topic(topic)?,
+        None => page.overview(),
     }
     console::output(page.text.trim());
     Ok(Verdict::Success)
 }
 
 impl Page {
+    fn topic(&mut self, topic: &str) -> Result<()> {
+        match topic {
+            "all" => {
+                if self.is_markdown {
+                    self.text += "# Reference\n\nEvery key, as `hublab list all --markdown` prints it.\n";
+                }
+                PARTS.iter().try_for_each(|part| self.topic(part))?;
+            }
+            "experiment" => self.experiment(),
+            "columns" => self.columns(),
+            "methods" | "options" => self.methods(),
+            "presets" => self.presets(),
+            "instance" => self.keys("Every instance", "", &[NETWORK_KEYS, READING_KEYS].concat()),
+            "models" => MODELS.iter().for_each(|model| self.model(&model.spec)),
+            name => self.named(name)?,
+        }
+        Ok(())
+    }
+
+    fn named(&mut self, name: &str) -> Result<()> {
+        let methods = models::methods();
+        if let Some((_, text)) = PRESETS.iter().find(|preset| preset.0 == name) {
+            self.text += &format!("[[solvers]]\npreset = \"{name}\"\n{text}");
+        } else if let Ok(model) = models::named(name) {
+            self.model(&model.spec);
+        } else if let Some(method) = methods.iter().find(|method| method.name == name) {
+            self.keys(&format!("Method {name}"), method.summary, &[method.budget_keys(), method.keys].concat());
+        } else {
+            let names = MODELS.iter().map(|model| model.spec.name).chain(methods.iter().map(|method| method.name));
+            let topics = names.chain(PRESETS.map(|preset| preset.0)).chain(PARTS).chain(["all"]);
+            return Err(Error::new(format!("unknown topic `{name}`; {}", suggestion(name, topics))));
+        }
+        Ok(())
+    }
+
+    /// A row has a name, its meaning, and any details.
     fn section(&mut self, title: &str, summary: &str, titles: &[&str], rows: Vec<Vec<String>>) {
-        let summary = if summary.is_empty() {
-            String::new()
-        } else {
-            format!("{}{}.\n", summary[..1].to_uppercase(), &summary[1..])
-        };
-        if self.is_markdown {
-            let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-            self.text += &format!("\n## {title}\n{}{summary}", if summary.is_empty() { "" } else { "\n" });
-            if !rows.is_empty() {
-                self.text += &format!(
-                    "\n{}{}",
-                    line(titles.iter().map(|&title| title.into()).collect()),
-                    line(vec!["---".into(); titles.len()])
-                );
-            }
-            self.text.extend(
-                rows.into_iter()
-                    .map(|row| line([format!("`{}`", row[0])].into_iter().chain(row[1..].iter().cloned()).collect())),
-            );
-        } else {
-            let width = rows.iter().map(|row| row[0].len()).max().unwrap_or(0);
-            self.text += &format!("\n{title}\n{summary}");
-            for row in rows {
-                let details: Vec<&str> =
-                    row[2..].iter().map(String::as_str).filter(|detail| !detail.is_empty()).collect();
-                self.text += &format!(
-                    "  {:width$}  {}{}\n",
-                    row[0],
-                    row[1],
-                    if details.is_empty() { String::new() } else { format!(" [{}]", details.join("; ")) }
-                );
-            }
+        let (mark, gap) = if self.is_markdown { ("## ", "\n") } else { ("", "") };
+        self.text += &format!("\n{mark}{title}\n");
+        if let Some(first) = summary.chars().next() {
+            self.text += &format!("{gap}{}{}.\n", first.to_uppercase(), &summary[first.len_utf8()..]);
+        }
+        if self.is_markdown && !rows.is_empty() {
+            self.text += &format!("\n| {} |\n|{}\n", titles.join(" | "), " --- |".repeat(titles.len()));
+        }
+        let width = rows.iter().map(|row| row[0].len()).max().unwrap_or(0);
+        for row in rows {
+            let details = Vec::from_iter(row[2..].iter().map(String::as_str).filter(|detail| !detail.is_empty()));
+            self.text += &match (self.is_markdown, details.is_empty()) {
+                (true, _) => format!("| `{}` | {} |\n", row[0], row[1..].join(" | ")),
+                (false, true) => format!("  {:width$}  {}\n", row[0], row[1]),
+                (false, false) => format!("  {:width$}  {} [{}]\n", row[0], row[1], details.join("; ")),
+            };
         }
     }
 
@@ -125,49 +98,37 @@ impl Page {
     }
 
     fn key_rows(&self, prefix: &str, keys: &[Key]) -> Vec<Vec<String>> {
-        let rows_of = |key: &Key| {
-            let default = key
-                .default_value()
-                .map(|value| if self.is_markdown { format!("`{value}`") } else { format!("default {value}") });
-            let default =
-                default.unwrap_or_else(|| if key.fallback == Fallback::Required { "required" } else { "" }.into());
-            let name = format!("{prefix}{}", key.name);
-            let inner = match key.kind {
-                Kind::Table(inner) | Kind::Tables(inner) if !["exact", "heuristic"].contains(&key.name) => {
-                    self.key_rows(&format!("{name}."), inner)
-                }
-                _ => Vec::new(),
+        let mut rows = Vec::new();
+        for key in keys {
+            let tuned = match key.tuned {
+                Tuned::Never => String::new(),
+                Tuned::Choices => "; `tune` tries each".into(),
+                Tuned::Linear(low, high) | Tuned::Log(low, high) => format!("; `tune` tries {low} to {high}"),
             };
-            [
-                vec![vec![
-                    name,
-                    key.help.to_owned() + &tuned_over(key),
-                    key.kind.to_string().replace(" to 1e15", "").replace(", up", ""),
-                    default,
-                ]],
-                inner,
-            ]
-            .concat()
-        };
-        keys.iter().flat_map(rows_of).collect()
+            let default = match key.default_value() {
+                Some(value) if self.is_markdown => format!("`{value}`"),
+                Some(value) => format!("default {value}"),
+                None => if key.fallback == Fallback::Required { "required" } else { "" }.into(),
+            };
+            let takes = key.kind.to_string().replace(" to 1e15", "").replace(", up", "");
+            rows.push(vec![format!("{prefix}{}", key.name), key.help.to_owned() + &tuned, takes, default]);
+            if let Kind::Table(inner) | Kind::Tables(inner) = key.kind
+                && !["exact", "heuristic"].contains(&key.name)
+            {
+                rows.extend(self.key_rows(&format!("{prefix}{}.", key.name), inner));
+            }
+        }
+        rows
     }
 
-    fn overview(&mut self, methods: impl Iterator<Item = Method>) {
-        self.section(
-            "Models",
-            "",
-            &["Model", "Summary"],
-            MODELS.iter().map(|model| vec![model.spec.name.into(), model.spec.summary.into()]).collect(),
-        );
-        let options = |method: &Method| {
-            method.keys.iter().chain(method.budget_keys()).map(|key| key.name).collect::<Vec<_>>().join(", ")
+    fn overview(&mut self) {
+        let rows = MODELS.iter().map(|model| vec![model.spec.name.into(), model.spec.summary.into()]);
+        self.section("Models", "", &["Model", "Summary"], rows.collect());
+        let row = |method: &Method| {
+            let options = Vec::from_iter(method.keys.iter().chain(method.budget_keys()).map(|key| key.name));
+            vec![method.name.into(), method.summary.into(), options.join(", ")]
         };
-        self.section(
-            "Methods",
-            "",
-            &["Method", "Summary", "Options"],
-            methods.map(|method| vec![method.name.into(), method.summary.into(), options(&method)]).collect(),
-        );
+        self.section("Methods", "", &["Method", "Summary", "Options"], models::methods().iter().map(row).collect());
         self.presets();
         self.text += "\nFor details: hublab list MODEL | METHOD | PRESET | instance | experiment | columns | all\n";
     }
@@ -197,45 +158,27 @@ impl Page {
         self.section("Columns", summary, &["Column", "Meaning", "Shown"], RESULT_COLUMNS.iter().map(row).collect());
     }
 
-    fn methods(&mut self, methods: impl Iterator<Item = Method>) {
+    fn methods(&mut self) {
         self.keys("Budgets of exact methods", "", ExactBudget::KEYS);
         self.keys("Budgets of heuristics", "the first to run out stops the run", HeuristicBudget::KEYS);
-        methods.for_each(|method| self.keys(&format!("Method {}", method.name), method.summary, method.keys));
-    }
-
-    fn instance(&mut self) {
-        self.keys("Every instance", "", &[NETWORK_KEYS, READING_KEYS].concat());
+        for method in models::methods() {
+            self.keys(&format!("Method {}", method.name), method.summary, method.keys);
+        }
     }
 
     fn model(&mut self, spec: &Spec) {
-        self.keys(
-            &format!("Model {}", spec.name),
-            &match spec.paper {
-                "" => spec.summary.into(),
-                paper => format!("{}, after {paper}. Runs also report `{}`", spec.summary, spec.metrics.join("`, `")),
-            },
-            spec.keys,
-        );
-        if !spec.search_keys.is_empty() {
-            self.keys(&format!("Options of search on {}", spec.name), "", spec.search_keys);
+        let summary = match spec.paper {
+            "" => spec.summary.into(),
+            paper => format!("{}, after {paper}. Runs also report `{}`", spec.summary, spec.metrics.join("`, `")),
+        };
+        self.keys(&format!("Model {}", spec.name), &summary, spec.keys);
+        for (methods, keys) in [("search", spec.search_keys), ("ga, sa, ga-sa and abc", spec.encoding_keys)] {
+            if !keys.is_empty() {
+                self.keys(&format!("Options of {methods} on {}", spec.name), "", keys);
+            }
         }
-        if !spec.encoding_keys.is_empty() {
-            self.keys(&format!("Options of ga, sa, ga-sa and abc on {}", spec.name), "", spec.encoding_keys);
+        for own in spec.generators {
+            self.keys(&format!("Generator {} of {}", own.name, spec.name), own.summary, &own.options());
         }
-        spec.generators.iter().for_each(|generator| {
-            self.keys(
-                &format!("Generator {} of {}", generator.name, spec.name),
-                generator.summary,
-                &generator.options(),
-            )
-        });
-    }
-}
-
-fn tuned_over(key: &Key) -> String {
-    match key.tuned {
-        Tuned::Never => String::new(),
-        Tuned::Choices => "; `tune` tries each".into(),
-        Tuned::Linear(low, high) | Tuned::Log(low, high) => format!("; `tune` tries {low} to {high}"),
     }
 }

@@ -1,13 +1,11 @@
 //! The commands: arguments in, text out.
 
 mod check;
-mod convert;
 mod data;
 mod experiment_args;
-mod export;
-mod generate;
 mod init;
 mod instance_args;
+mod instance_files;
 mod list;
 mod plan;
 mod plan_files;
@@ -77,11 +75,11 @@ enum Command {
     /// Check a solution against a model's rules
     Check(check::Arguments),
     /// Write a seeded instance as a native file
-    Generate(generate::Arguments),
+    Generate(instance_files::Generate),
     /// Write any readable instance as a native file
-    Convert(convert::Arguments),
+    Convert(instance_files::Convert),
     /// Write an instance's MILP as MPS or LP
-    Export(export::Arguments),
+    Export(instance_files::Export),
     /// List, fetch or verify the public data sets
     #[command(subcommand)]
     Data(data::Command),
@@ -94,7 +92,7 @@ enum Command {
     #[command(hide = true)]
     Worker { request: String },
     #[command(hide = true)]
-    Janitor { prefix: String },
+    Watchdog { prefix: String },
     #[command(hide = true)]
     SlurmTask { out: PathBuf, batch: String, task: usize },
     #[command(hide = true)]
@@ -136,9 +134,9 @@ impl Command {
             Self::Cancel(submitted) => submitted.cancel(),
             Self::Solve(arguments) => solve::execute(&arguments).map(exit_at_once),
             Self::Check(arguments) => check::execute(&arguments),
-            Self::Generate(arguments) => generate::execute(&arguments),
-            Self::Convert(arguments) => convert::execute(&arguments),
-            Self::Export(arguments) => export::execute(&arguments),
+            Self::Generate(arguments) => instance_files::generate(&arguments),
+            Self::Convert(arguments) => instance_files::convert(&arguments),
+            Self::Export(arguments) => instance_files::export(&arguments),
             Self::Data(command) => data::execute(&command),
             Self::List(arguments) => list::execute(&arguments),
             Self::Schema => print(&format_args!("{:#}", hublab_runner::experiment::schema::schema())),
@@ -148,8 +146,8 @@ impl Command {
                 print(&String::from_utf8_lossy(&script))
             }
             Self::Worker { request } => print(&serde_json::json!(worker::serve(&request)?)).map(exit_at_once),
-            Self::Janitor { prefix } => {
-                process::janitor::serve(&prefix);
+            Self::Watchdog { prefix } => {
+                process::watchdog::serve(&prefix);
                 Ok(Verdict::Success)
             }
             Self::SlurmTask { out, batch, task } => slurm::run_task(&out, &batch, task).map(|()| Verdict::Success),
@@ -159,7 +157,7 @@ impl Command {
 }
 
 fn workers(asked: Option<NonZeroUsize>) -> usize {
-    asked.map_or_else(hublab_runner::run::process::physical_cores, usize::from)
+    asked.map_or_else(process::physical_cores, usize::from)
 }
 
 /// A solver that overran its time may still be running, and HiGHS's destructors must not run under it.

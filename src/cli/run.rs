@@ -86,9 +86,7 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
         verdict = verdict.max(ending);
         if verdict == Verdict::Interrupted {
             let tasks = if is_local { "" } else { " Submitted tasks go on; `hublab cancel` ends them." };
-            console::status(format_args!(
-                "interrupted. Finished runs are kept, and the same command continues.{tasks}"
-            ));
+            console::status(format!("interrupted. Finished runs are kept, and the same command continues.{tasks}"));
             break;
         }
     }

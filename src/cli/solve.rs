@@ -73,10 +73,8 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
 
 fn load_present(arguments: &Arguments, free: &Loaded, table: &Path) -> Result<Loaded> {
     if free.instance.nodes == 0 {
-        return Err(Error::file(
-            table,
-            "this model has no sites; use `must_open` and `must_close` in place of --present",
-        ));
+        let problem = "this model has no sites; use `must_open` and `must_close` in place of --present";
+        return Err(Error::file(table, problem));
     }
     let origin = Origin::named("--present", Path::new(""));
     arguments.instance.load_with(&Table::new().with("present", table.to_string_lossy().into_owned()).placed_at(&origin))
@@ -90,13 +88,11 @@ fn named_solution(answer: &Answer) -> Option<Json> {
 fn with_names(solution: &Json, names: &[String]) -> Json {
     match solution {
         Json::Array(items) => items.iter().map(|item| with_names(item, names)).collect(),
-        Json::Object(fields) => {
-            Json::Object(fields.iter().map(|(key, field)| (key.clone(), with_names(field, names))).collect())
+        Json::Object(fields) => fields.iter().map(|(key, field)| (key, with_names(field, names))).collect(),
+        other => {
+            let name = other.as_u64().and_then(|node| names.get((node as usize).checked_sub(1)?));
+            name.map_or_else(|| other.clone(), |name| json!(name))
         }
-        other => other
-            .as_u64()
-            .and_then(|node| names.get((node as usize).checked_sub(1)?))
-            .map_or_else(|| other.clone(), |name| json!(name)),
     }
 }
 

@@ -44,6 +44,14 @@ fn a_solver_that_runs_on_is_held_to_the_solution_that_it_had_at_the_limit() {
 }
 
 #[test]
+fn an_interrupt_while_the_solution_at_the_limit_is_checked_leaves_no_invalid_run() {
+    let script = r#"trap '' TERM; echo 9 > "$1"; echo cost 9; sleep 2; echo x > "$1""#;
+    let folder = checked("limits = { time = 1, grace = 30 }", script, "");
+    folder.edit("e.toml", "exit 1; }", "exit 1; }; kill -INT $PPID; sleep 60").hublab("run e.toml").exits(130);
+    assert!(folder.find("results/e/store/runs/*/*").is_empty());
+}
+
+#[test]
 fn a_value_whose_solution_was_never_written_is_unchecked_and_no_reference() {
     let script = r#"[ $2 = quick ] && echo 9 > "$1" && echo cost 9 && exit; echo cost 2; sleep 60"#;
     let rows = checked("limits = { time = 1 }", script, "grid = { case = ['quick', 'stopped'] }").run(0);

@@ -2,6 +2,7 @@
 //!
 //! Stores keep these types as JSON: a new field needs a default, and an old one keeps its meaning.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::outputs::KeptJoins;
 use super::outside::Programs;
 use super::{Engine, Experiment, InstanceSet, Planned, Point, Sources, Subject, Watched};
+use crate::disk::absolute;
 
 #[derive(Default, Clone, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,20 +31,13 @@ pub struct Archive {
     pub programs: BTreeMap<usize, Programs>,
     pub joins: KeptJoins,
     pub borrowed: Borrowed,
-    /// The edition of the build that wrote this, whose runs come first.
-    pub edition: String,
+    /// The id of the build that wrote this, whose runs come first.
+    #[serde(rename = "edition")]
+    pub build: String,
     /// Where the result folder was.
     pub out: PathBuf,
     /// The fields whose names are the user's, if the experiment has them too.
-    #[serde(default = "yielded_at_first")]
     pub yielded: Vec<String>,
-}
-
-/// The release that added these fields left their names to users.
-fn yielded_at_first() -> Vec<String> {
-    let names = "cpu_seconds version exit_code solved primal_integral isolation time_limit charged_seconds found_by \
-                 primal_gap_percent reference_gap_percent";
-    names.split(' ').map(str::to_owned).collect()
 }
 
 /// What scheduling reads from outside the result folder.
@@ -89,16 +84,12 @@ struct KeptInstance {
     names: Option<usize>,
 }
 
-fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.into())
-}
-
 impl Borrowed {
     /// The file as it was when first asked for.
     pub fn file(&mut self, path: &Path) -> Result<&Watched> {
         Ok(match self.files.entry(absolute(path)) {
-            std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::btree_map::Entry::Vacant(place) => place.insert(Watched::new(path)?),
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Watched::new(path)?),
         })
     }
 
@@ -108,7 +99,7 @@ impl Borrowed {
 }
 
 impl Archive {
-    pub fn new(experiment: &Experiment, mut borrowed: Borrowed, edition: String, out: &Path) -> Result<Self> {
+    pub fn new(experiment: &Experiment, mut borrowed: Borrowed, build: String, out: &Path) -> Result<Self> {
         let (mut names, mut places) = (Vec::new(), HashMap::new());
         let mut instances = Vec::new();
         for planned in &experiment.instances {
@@ -140,7 +131,7 @@ impl Archive {
             programs: programs.collect(),
             joins: joins.collect(),
             borrowed,
-            edition,
+            build,
             out: absolute(out),
             yielded: experiment.yielded.clone(),
         })
@@ -173,9 +164,7 @@ impl Archive {
                 names: kept.names.and_then(|place| names.get(place).cloned()),
             })
         };
-        Some(self.instances.iter().map(restore).collect::<Result<Vec<_>>>()?)
-            .filter(|all| !all.is_empty())
-            .ok_or_else(damaged)
+        if self.instances.is_empty() { Err(damaged()) } else { self.instances.iter().map(restore).collect() }
     }
 }
 

@@ -1,5 +1,6 @@
 //! A file as it was when the jobs were planned.
 
+use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -8,6 +9,8 @@ use hublab_core::input::{Result, text};
 use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
+use crate::disk::absolute;
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Watched {
     pub path: PathBuf,
@@ -15,29 +18,24 @@ pub struct Watched {
     stamp: Option<(u64, SystemTime)>,
 }
 
-fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
-    path.metadata().and_then(|metadata| Ok((metadata.len(), metadata.modified()?))).ok()
+fn stamp(file: &Metadata) -> Option<(u64, SystemTime)> {
+    Some((file.len(), file.modified().ok()?))
 }
 
 impl Watched {
     pub fn new(path: &Path) -> Result<Self> {
-        Ok(Self {
-            stamp: stamp(path),
-            digest: digest(&text::read_bytes(path)?),
-            path: std::path::absolute(path).unwrap_or_else(|_| path.into()),
-        })
+        let stamp = path.metadata().ok().as_ref().and_then(stamp);
+        Ok(Self { stamp, digest: digest(&text::read_bytes(path)?), path: absolute(path) })
     }
 
     pub fn size(&self) -> u64 {
         self.stamp.map_or(0, |stamp| stamp.0)
     }
 
-    /// Any write alters this, even one that is undone.
-    pub fn changed_at(&self) -> Option<(u64, i64, i64)> {
-        self.path.metadata().ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()))
-    }
-
-    pub fn is_unchanged(&self) -> bool {
-        stamp(&self.path) == self.stamp || std::fs::read(&self.path).is_ok_and(|bytes| digest(&bytes) == self.digest)
+    /// `None` if its content has changed. Any write alters the version, even one that is undone.
+    pub fn version(&self) -> Option<(u64, i64, i64)> {
+        let file = self.path.metadata().ok()?;
+        let is_same = stamp(&file) == self.stamp || digest(&std::fs::read(&self.path).ok()?) == self.digest;
+        is_same.then(|| (file.ino(), file.ctime(), file.ctime_nsec()))
     }
 }

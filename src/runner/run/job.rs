@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use hublab_core::input::Value;
 
-use crate::experiment::{Column, Experiment, Owner, Setting};
+use crate::experiment::{Column, Experiment, Field, Owner, Setting};
 use crate::expression::{Datum, Rows};
 use crate::store::JobKey;
 
 /// The seconds that a solver is told when it has no limit. GLPK takes no more.
 const NO_LIMIT: f64 = 2e6;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stage {
     Main,
     /// The two sides of a confirmation.
@@ -44,12 +44,8 @@ impl Job {
     }
 
     pub fn label(&self, experiment: &Experiment) -> String {
-        format!(
-            "{}, {}, seed {}",
-            experiment.instances[self.instance].label(),
-            self.setting_label(experiment),
-            self.seed
-        )
+        let (instance, setting) = (experiment.instances[self.instance].label(), self.setting_label(experiment));
+        format!("{instance}, {setting}, seed {}", self.seed)
     }
 
     /// The solver's or the instance's parameter of this name.
@@ -76,45 +72,45 @@ impl Job {
     /// A placeholder's value, other than a file's path.
     pub fn value_of(&self, experiment: &Experiment, name: &str) -> String {
         let (instance, time) = (&experiment.instances[self.instance], self.setting.limits.time.unwrap_or(NO_LIMIT));
-        self.parameter(experiment, name).map_or_else(
-            || match name {
-                "seed" => self.seed.to_string(),
-                "threads" => self.setting.limits.threads.to_string(),
-                "parallel" => Some(self.setting.limits.threads).filter(|&count| count > 1).unwrap_or(0).to_string(),
-                "time" | "whole_time" => time.ceil().to_string(),
-                "sense" => if instance.is_maximized { "max" } else { "min" }.into(),
-                "format" => if instance.is_raw_lp { "lp" } else { "freemps" }.into(),
-                _ => format!("{{{name}}}"),
-            },
-            Value::plain,
-        )
+        let threads = self.setting.limits.threads;
+        match (name, self.parameter(experiment, name)) {
+            (_, Some(value)) => value.plain(),
+            ("seed", _) => self.seed.to_string(),
+            ("threads", _) => threads.to_string(),
+            ("parallel", _) => if threads > 1 { threads } else { 0 }.to_string(),
+            ("time" | "whole_time", _) => time.ceil().to_string(),
+            ("sense", _) => if instance.is_maximized { "max" } else { "min" }.into(),
+            ("format", _) => instance.format(None).into(),
+            _ => format!("{{{name}}}"),
+        }
     }
 
-    /// A column that the plan alone decides. `param` is the experiment's column of that name, if it has one.
-    pub fn datum(&self, experiment: &Experiment, column: &str, param: Option<&Column>) -> Option<Datum> {
+    /// Empty unless the plan alone decides it.
+    pub fn field(&self, experiment: &Experiment, field: Field) -> Datum {
         let instance = &experiment.instances[self.instance];
-        Some(match column {
-            "instance" => instance.name.as_str().into(),
-            "model" => instance.model_name().into(),
-            "solver" => self.solver_name(experiment).into(),
-            "method" => experiment.solvers[self.solver].method_name().into(),
-            "seed" => (self.seed as f64).into(),
-            "settings" => self.setting.options.table().describe("").into(),
-            "key" => format!("{:.12}", self.key).into(),
-            "set" => experiment.sets[instance.set].name.as_str().into(),
-            "instance_label" => instance.label().into(),
-            "setting" => self.setting_label(experiment).into(),
-            "supplied" => instance.supplied.into(),
-            _ => {
-                let Column { key, owner, .. } = param?;
-                let tables = if *owner == Owner::Instance {
-                    [&instance.params, &instance.scalars]
-                } else {
-                    [&self.setting.given, self.setting.options.table()]
-                };
-                tables.into_iter().find_map(|table| Some(&table.get(key)?.value)).into()
-            }
-        })
+        match field {
+            Field::Instance => instance.name.as_str().into(),
+            Field::Model => instance.model_name().into(),
+            Field::Solver => self.solver_name(experiment).into(),
+            Field::Method => experiment.solvers[self.solver].method_name().into(),
+            Field::Seed => (self.seed as f64).into(),
+            Field::Settings => self.setting.options.table().describe("").into(),
+            Field::Key => format!("{:.12}", self.key).into(),
+            Field::Set => experiment.sets[instance.set].name.as_str().into(),
+            Field::InstanceLabel => instance.label().into(),
+            Field::Setting => self.setting_label(experiment).into(),
+            Field::Supplied => instance.supplied.into(),
+            _ => Datum::default(),
+        }
+    }
+
+    pub fn param(&self, experiment: &Experiment, Column { key, owner, .. }: &Column) -> Datum {
+        let instance = &experiment.instances[self.instance];
+        let tables = match owner {
+            Owner::Instance => [&instance.params, &instance.scalars],
+            _ => [&self.setting.given, self.setting.options.table()],
+        };
+        tables.into_iter().find_map(|table| Some(&table.get(key)?.value)).into()
     }
 }
 
@@ -123,7 +119,10 @@ pub struct Jobs<'a>(pub &'a Experiment, pub &'a [Job]);
 
 impl Rows for Jobs<'_> {
     fn datum(&self, column: &str, row: usize) -> Datum {
-        let param = self.0.columns.iter().find(|param| param.name == column);
-        self.1[row].datum(self.0, column, param).unwrap_or_default()
+        let (experiment, job) = (self.0, &self.1[row]);
+        match experiment.columns.iter().find(|param| param.name == column) {
+            Some(param) => job.param(experiment, param),
+            None => Field::named(column).map(|field| job.field(experiment, field)).unwrap_or_default(),
+        }
     }
 }

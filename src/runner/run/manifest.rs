@@ -1,48 +1,34 @@
-//! What the last run planned, kept only to explain why a job is not cached.
+//! Explains why a job is not cached, from what the last run planned.
 
-use std::collections::BTreeMap;
+use std::collections::HashSet;
+use std::sync::Arc;
 
-use hublab_core::files::write_atomically;
 use hublab_core::input::Result;
-use serde::{Deserialize, Serialize};
 
 use super::{Job, Planner, Study};
-use crate::store::{FirstPlan, Store};
-
-const FILE: &str = "plan.json";
-
-#[derive(Default, Serialize, Deserialize)]
-pub struct Manifest {
-    /// Each instance's digest, by its label.
-    instances: BTreeMap<String, String>,
-    /// Each setting's digest, fingerprint and options, by its model and label.
-    settings: BTreeMap<String, [String; 3]>,
-}
+use crate::disk::write_json;
+use crate::experiment::Setting;
+use crate::store::Manifest;
 
 fn setting_name(study: &Study<impl Planner>, job: &Job) -> String {
     format!("{} {}", study.experiment.instances[job.instance].model_name(), job.setting_label(&study.experiment))
 }
 
-impl Manifest {
-    pub fn load(store: &Store) -> Self {
-        let bytes = std::fs::read(store.root().join(FILE)).unwrap_or_default();
-        serde_json::from_slice(&bytes).unwrap_or_else(|_| {
-            let FirstPlan { instances, settings } = FirstPlan::of(store);
-            Self { instances, settings }
-        })
-    }
+/// The options that only the first of two descriptions has.
+fn only_in(one: &str, other: &str) -> String {
+    Vec::from_iter(one.split(' ').filter(|pair| !other.split(' ').any(|same| same == *pair))).join(" ")
+}
 
+impl Manifest {
     pub fn save(study: &Study<impl Planner>) -> Result<()> {
-        let instances =
-            study.experiment.instances.iter().map(|instance| (instance.label(), instance.digest.clone())).collect();
-        let (mut manifest, mut seen) =
-            (Self { instances, settings: BTreeMap::new() }, std::collections::HashSet::new());
-        for job in study.schedule.jobs.iter().filter(|job| seen.insert(std::sync::Arc::as_ptr(&job.setting))) {
-            let parts =
-                [job.setting.digest.clone(), job.setting.fingerprint.clone(), job.setting.options.table().describe("")];
+        let (mut manifest, mut seen) = (Self::default(), HashSet::new());
+        manifest.instances.extend(study.experiment.instances.iter().map(|own| (own.label(), own.digest.clone())));
+        for job in study.schedule.jobs.iter().filter(|job| seen.insert(Arc::as_ptr(&job.setting))) {
+            let Setting { digest, fingerprint, options, .. } = &*job.setting;
+            let parts = [digest.clone(), fingerprint.clone(), options.table().describe("")];
             manifest.settings.insert(setting_name(study, job), parts);
         }
-        write_atomically(&study.store.root().join(FILE), &serde_json::to_vec(&manifest).unwrap_or_default())
+        write_json(&study.store.manifest_path(), &manifest)
     }
 
     /// Why a job has no record.
@@ -60,12 +46,6 @@ impl Manifest {
             }
             (_, Some([digest, _, old])) if *digest != job.setting.digest => {
                 let new = job.setting.options.table().describe("");
-                let only_in = |one: &str, other: &str| {
-                    one.split(' ')
-                        .filter(|pair| !other.split(' ').any(|same| same == *pair))
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                };
                 match (only_in(old, &new).as_str(), only_in(&new, old).as_str()) {
                     ("", "") => "the limits changed".into(),
                     ("", added) => format!("the settings gained {added}"),

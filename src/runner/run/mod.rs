@@ -1,9 +1,7 @@
 //! Jobs: their keys, and running them here or on a cluster.
 
-mod executor;
+mod attempt;
 mod job;
-mod keeping;
-mod lateness;
 mod manifest;
 mod outside;
 mod pool;
@@ -11,16 +9,15 @@ pub mod process;
 mod progress;
 mod schedule;
 pub mod slurm;
+mod spec;
 mod staging;
 mod study;
-mod ticket;
 mod views;
 pub mod worker;
-mod worker_pool;
 
+pub use crate::store::Manifest;
 pub use job::{Job, Jobs, Stage};
-pub use manifest::Manifest;
 pub use pool::{run_locally, run_tickets};
 pub use schedule::{Planner, Scheduler, Trial, Variant};
+pub use spec::Ticket;
 pub use study::Study;
-pub use ticket::Ticket;

@@ -1,72 +1,34 @@
-//! Runs an experiment's jobs on this machine.
+//! Runs jobs on this machine, with a pool of worker threads.
 
 use std::collections::{HashSet, VecDeque};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::channel;
+use std::sync::{Condvar, Mutex, PoisonError};
 
-use hublab_core::input::Result;
+use hublab_core::input::{Error, Result};
 
-use super::executor::Executor;
+use super::attempt::Executor;
 use super::process::{is_interrupted, physical_cores};
-use super::progress::{Progress, weight};
-use super::ticket::Ticket;
-use super::worker_pool::{Source, work_through};
-use super::{Job, Planner, Study};
+use super::progress::Progress;
+use super::{Job, Planner, Study, Ticket};
 use crate::store::{JobKey, Store};
 
-/// A study's jobs, with those that become known while others run.
-struct Agenda<'a, P: Planner> {
-    study: &'a mut Study<P>,
-    progress: &'a Progress,
-    waiting: VecDeque<Job>,
-    /// No job is started twice, even if it leaves no record.
-    taken: HashSet<JobKey>,
-    /// By instance and solver.
-    staged: HashSet<(usize, usize)>,
-    awaited: Vec<HashSet<JobKey>>,
-}
-
-impl<P: Planner> Agenda<'_, P> {
-    fn take(&mut self, mut jobs: Vec<Job>) -> Result<()> {
-        jobs.retain(|job| self.taken.insert(job.key));
-        let unstaged: Vec<Job> =
-            jobs.iter().filter(|job| self.staged.insert((job.instance, job.solver))).cloned().collect();
-        self.study.stage(&unstaged)?;
-        self.awaited = self.study.schedule.awaited.iter().map(|keys| keys.iter().copied().collect()).collect();
-        // Long jobs go first, so that the workers finish together.
-        let length = |job: &Job| job.setting.limits.time.unwrap_or(f64::INFINITY);
-        jobs.sort_by(|a, b| length(b).total_cmp(&length(a)));
-        self.progress.add(jobs.len(), jobs.iter().map(|job| weight(job.setting.limits.time)).sum());
-        self.waiting.extend(jobs);
-        Ok(())
-    }
-}
-
-impl<P: Planner> Source for Agenda<'_, P> {
-    fn next(&mut self) -> Option<Ticket> {
-        self.waiting.pop_front().map(|job| self.study.ticket(&job))
-    }
-
-    fn finish(&mut self, key: JobKey) -> Result<()> {
-        let completed = self.awaited.iter_mut().filter_map(|keys| keys.remove(&key).then_some(keys.is_empty()));
-        if completed.fold(false, |any, is_complete| any | is_complete) && !is_interrupted() {
-            self.study.refresh()?;
-            self.take(self.study.pending().cloned().collect())?;
-        }
-        Ok(())
-    }
-}
+/// Jobs handed out ahead, so that workers go on while a tuner thinks.
+const AHEAD: usize = 1000;
 
 /// Runs what is missing, and what follows from that, on `workers` child processes at a time.
 pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()> {
+    let (store, pins) = (study.store.clone(), study.experiment.settings.flag("pin"));
     while study.pending().next().is_some() {
-        let jobs = Vec::from_iter(study.pending().cloned());
-        let (store, progress) = (study.store.clone(), Progress::new(&study.experiment.name));
-        let pins = study.experiment.settings.flag("pin") && workers <= physical_cores();
-        let executor = Executor::new(&store, 0.0, pins)?;
-        let (waiting, taken, staged, awaited) = Default::default();
-        let mut agenda = Agenda { study, progress: &progress, waiting, taken, staged, awaited };
-        agenda.take(jobs)?;
-        work_through(&mut agenda, &executor, workers, &progress)?;
-        drop(agenda);
+        let (progress, mut backlog) = (Progress::new(&study.experiment.name), Backlog::default());
+        backlog.refill(study, &progress)?;
+        run_all(&store, workers, pins, &progress, |finished| {
+            if finished.is_some_and(|key| backlog.ends_round(key)) {
+                study.refresh()?;
+                backlog.refill(study, &progress)?;
+            }
+            Ok(backlog.waiting.pop_front().map(|job| study.spec(&job)))
+        })?;
         if !study.catch_up(&study.view_ids())? || is_interrupted() {
             break;
         }
@@ -74,15 +36,106 @@ pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()
     Ok(())
 }
 
-impl Source for std::slice::Iter<'_, Ticket> {
-    fn next(&mut self) -> Option<Ticket> {
-        Iterator::next(self).cloned()
+/// Runs jobs that belong to no experiment. `name` labels their progress.
+pub fn run_tickets(store: &Store, specs: &[Ticket], workers: usize, name: &str) -> Result<()> {
+    let (progress, mut waiting) = (Progress::new(name), specs.iter());
+    progress.add(specs.iter().map(|spec| &spec.limits));
+    run_all(store, workers, true, &progress, |_| Ok(waiting.next().cloned()))
+}
+
+/// A study's jobs, with those that become known while others run.
+#[derive(Default)]
+struct Backlog {
+    waiting: VecDeque<Job>,
+    /// No job is started twice, even if it leaves no record.
+    taken: HashSet<JobKey>,
+    /// By instance and solver.
+    staged: HashSet<(usize, usize)>,
+    /// The unfinished jobs of each round of tuning.
+    rounds: Vec<HashSet<JobKey>>,
+}
+
+impl Backlog {
+    fn refill(&mut self, study: &Study<impl Planner>, progress: &Progress) -> Result<()> {
+        let mut jobs = Vec::from_iter(study.pending().filter(|job| self.taken.insert(job.key)).cloned());
+        study.stage(jobs.iter().filter(|job| self.staged.insert((job.instance, job.solver))))?;
+        self.rounds = study.schedule.awaited.iter().map(|keys| keys.iter().copied().collect()).collect();
+        // Long jobs go first, so that the workers finish together.
+        let length = |job: &Job| job.setting.limits.time.unwrap_or(f64::INFINITY);
+        jobs.sort_by(|a, b| length(b).total_cmp(&length(a)));
+        progress.add(jobs.iter().map(|job| &job.setting.limits));
+        self.waiting.extend(jobs);
+        Ok(())
+    }
+
+    fn ends_round(&mut self, finished: JobKey) -> bool {
+        self.rounds.iter_mut().any(|round| round.remove(&finished) && round.is_empty())
     }
 }
 
-/// Runs jobs that belong to no experiment. `name` labels their progress.
-pub fn run_tickets(store: &Store, tickets: &[Ticket], workers: usize, name: &str) -> Result<()> {
-    let progress = Progress::new(name);
-    progress.add(tickets.len(), tickets.iter().map(|ticket| weight(ticket.limits.time)).sum());
-    work_through(&mut tickets.iter(), &Executor::new(store, 0.0, workers <= physical_cores())?, workers, &progress)
+/// Runs until `next` has no job and none is under way. It is told of each job that has got its record.
+fn run_all(
+    store: &Store,
+    workers: usize,
+    pins: bool,
+    progress: &Progress,
+    mut next: impl FnMut(Option<JobKey>) -> Result<Option<Ticket>>,
+) -> Result<()> {
+    let executor = Executor::new(store, 0.0, pins && workers <= physical_cores())?;
+    let ((hand_out, specs), (report, reports)) = (channel::<Ticket>(), channel());
+    let (specs, has_failed) = (Mutex::new(specs), AtomicBool::new(false));
+    let cores = Semaphore { size: workers.max(physical_cores()), ..Semaphore::default() };
+    let is_over = || is_interrupted() || has_failed.load(Ordering::Relaxed);
+    let work = || {
+        while let Some(spec) = specs.lock().ok().and_then(|specs| specs.recv().ok()) {
+            let record = cores.with(spec.limits.threads, || if is_over() { Ok(None) } else { spec.execute(&executor) });
+            if let Ok(Some(record)) = &record {
+                progress.finish_job(&spec.label, &spec.limits, record);
+            }
+            drop(report.send(record.map(|record| record.and(Some(spec.key)))));
+        }
+    };
+    std::thread::scope(|scope| {
+        let (hand_out, mut under_way, mut threads, mut finished) = (hand_out, 0, 0, None);
+        let mut lead = || loop {
+            while under_way < workers + AHEAD && !is_over() {
+                let Some(spec) = next(finished.take())? else { break };
+                under_way += usize::from(hand_out.send(spec).is_ok());
+                if threads < workers.min(under_way) {
+                    std::thread::Builder::new().spawn_scoped(scope, work).map_err(Error::new)?;
+                    threads += 1;
+                }
+            }
+            if under_way == 0 {
+                return Ok(());
+            }
+            under_way -= 1;
+            finished = reports.recv().map_err(Error::new)??;
+        };
+        // If one record cannot be stored, neither can the rest.
+        lead().inspect_err(|_: &Error| has_failed.store(true, Ordering::Relaxed))
+    })
+}
+
+/// Keeps the threads of the running jobs within the machine's cores.
+#[derive(Default)]
+struct Semaphore {
+    size: usize,
+    /// Held while a job waits, so that small jobs cannot keep a large one out.
+    turn: Mutex<()>,
+    used: Mutex<usize>,
+    freed: Condvar,
+}
+
+impl Semaphore {
+    fn with<T>(&self, threads: usize, work: impl FnOnce() -> T) -> T {
+        let (threads, used) = (threads.min(self.size), || self.used.lock().unwrap_or_else(PoisonError::into_inner));
+        let (turn, is_full) = (self.turn.lock(), |used: &mut usize| *used + threads > self.size);
+        *self.freed.wait_while(used(), is_full).unwrap_or_else(PoisonError::into_inner) += threads;
+        drop(turn);
+        let result = work();
+        *used() -= threads;
+        self.freed.notify_all();
+        result
+    }
 }

@@ -31,7 +31,8 @@ pub struct Knowledge {
     /// Boxed, so that the map's spare room costs little.
     pub records: HashMap<JobKey, Box<Record>>,
     pub borrowed: Borrowed,
-    /// The builds whose runs count. A job is the first one's, unless only a later one has run it.
+    /// Of this build, or of the one that archived the experiment; then of all others that ran here. A job is the first
+    /// one's, unless only a later one has run it.
     pub codes: Vec<Code>,
     /// Whether the runs of other builds and of outgrown views count.
     pub inherits: bool,
@@ -55,7 +56,7 @@ pub struct Scheduler<'a> {
 }
 
 /// A solver, a stage, a point and a model.
-type Place = (usize, u8, usize, &'static str);
+type Place = (usize, Stage, usize, &'static str);
 
 /// One setting of a solver, before it meets a model.
 #[derive(Clone, Copy)]
@@ -83,31 +84,26 @@ pub trait Planner: Sync {
     fn plan(scheduler: &mut Scheduler<'_>) -> Result<Self::Findings>;
 }
 
-pub fn build<P: Planner>(
-    experiment: &Experiment,
-    store: &Store,
-    known: &mut Knowledge,
-) -> Result<(Schedule, P::Findings)> {
-    let mut scheduler = Scheduler {
-        experiment,
-        store,
-        known,
-        schedule: Schedule::default(),
-        settings: HashMap::new(),
-        placeholders: HashMap::new(),
-    };
-    let findings = P::plan(&mut scheduler)?;
-    if scheduler.schedule.later.is_empty() {
-        scheduler.schedule.awaited = Vec::new();
+impl Knowledge {
+    pub fn schedule<P: Planner>(&mut self, experiment: &Experiment, store: &Store) -> Result<(Schedule, P::Findings)> {
+        let (schedule, settings, placeholders) = Default::default();
+        let mut scheduler = Scheduler { experiment, store, known: self, schedule, settings, placeholders };
+        let (findings, mut schedule) = (P::plan(&mut scheduler)?, scheduler.schedule);
+        if schedule.later.is_empty() {
+            schedule.awaited = Vec::new();
+        }
+        schedule.jobs.sort_by_key(|job| (job.instance, job.solver, job.stage, job.point));
+        Ok((schedule, findings))
     }
-    scheduler.schedule.jobs.sort_by_key(|job| (job.instance, job.solver, job.stage, job.point));
-    Ok((scheduler.schedule, findings))
+
+    /// The views that the keys of this code cover. A built-in method has none.
+    fn views(&self, solver: usize, code: &Code) -> &[KnownView] {
+        self.borrowed.views.get(&solver).filter(|_| code.version >= Code::VERSION_OF_VIEWS).map_or(&[], Vec::as_slice)
+    }
 }
 
-/// The key of a job in a view.
-fn under(job: &Job, code: &Code, view: Option<&KnownView>) -> JobKey {
-    view.filter(|_| code.version >= Code::VERSION_OF_VIEWS)
-        .map_or(job.key, |view| JobKey::new(&[&job.key.to_string(), &view.id]))
+fn key_in_view(key: JobKey, view: Option<&KnownView>) -> JobKey {
+    view.map_or(key, |view| JobKey::new(&[&key.to_string(), &view.id]))
 }
 
 impl Scheduler<'_> {
@@ -142,11 +138,8 @@ impl Scheduler<'_> {
         variants: impl IntoIterator<Item = Variant<'v>>,
         blocks: &[(usize, u64)],
     ) -> Result<Option<Vec<Job>>> {
-        self.add_trials(
-            variants
-                .into_iter()
-                .flat_map(|variant| blocks.iter().map(move |&block| Trial { variant, block, cap: None })),
-        )
+        let trials = |variant| blocks.iter().map(move |&block| Trial { variant, block, cap: None });
+        self.add_trials(variants.into_iter().flat_map(trials))
     }
 
     /// As `add`.
@@ -179,75 +172,66 @@ impl Scheduler<'_> {
             settings = settings.iter().map(|setting| Arc::new(setting.capped(cap))).collect();
         }
         let Variant { solver, stage, point, .. } = variant;
-        let job = |setting: &Arc<Setting>, key, is_inherited| Job {
-            instance,
-            solver,
-            stage,
-            point,
-            setting: setting.clone(),
-            seed,
-            key,
-            is_inherited,
-        };
-        let base = self.keyed(job(&settings[0], JobKey::default(), false))?;
-        let own = Job { key: under(&base, &self.known.codes[0], self.views(solver).first()), ..base.clone() };
-        let Knowledge { inheritable, records, .. } = &*self.known;
-        if inheritable.is_empty() || inheritable.contains(&own.key) || records.contains_key(&own.key) {
-            return Ok(own);
+        let (setting, key) = (settings[0].clone(), JobKey::default());
+        let mut job = Job { instance, solver, stage, point, setting, seed, key, is_inherited: false };
+        job.key = self.key(&job)?;
+        let known = &*self.known;
+        let key = key_in_view(job.key, known.views(solver, &known.codes[0]).first());
+        if known.inheritable.is_empty() || known.inheritable.contains(&key) || known.records.contains_key(&key) {
+            return Ok(Job { key, ..job });
         }
-        let others = settings[1..].iter().map(|setting| self.keyed(job(setting, JobKey::default(), true)));
-        let bases = [Ok(base)].into_iter().chain(others).collect::<Result<Vec<Job>>>()?;
-        match self.earlier_run(&bases) {
-            Ok(earlier) if !earlier.is_inherited || self.store.record(own.key).is_none() => return Ok(earlier),
-            Err(Some(name)) => drop(self.known.changed_inputs.insert(own.key, name)),
+        let mut versions = vec![job.clone()];
+        for setting in &settings[1..] {
+            let other = Job { setting: setting.clone(), is_inherited: true, ..job.clone() };
+            versions.push(Job { key: self.key(&other)?, ..other });
+        }
+        match self.earlier_run(&versions) {
+            Ok(earlier) if !earlier.is_inherited || self.store.record(key).is_none() => return Ok(earlier),
+            Err(Some(name)) => drop(self.known.changed_inputs.insert(key, name)),
             _ => {}
         }
-        Ok(own)
+        Ok(Job { key, ..job })
     }
 
     /// A stored run of the job, given as each of the codes has it. The error may name a file that made one stale.
-    fn earlier_run(&self, bases: &[Job]) -> Result<Job, Option<String>> {
+    fn earlier_run(&self, versions: &[Job]) -> Result<Job, Option<String>> {
         let (known, mut stale) = (&*self.known, None);
-        for (base, code) in bases.iter().zip(&known.codes) {
-            let views = if code.version >= Code::VERSION_OF_VIEWS { self.views(base.solver) } else { &[] };
+        for (job, code) in versions.iter().zip(&known.codes) {
+            let views = known.views(job.solver, code);
             for view in (0..views.len().max(1)).map(|place| views.get(place)) {
-                let (key, is_outgrown) = (under(base, code, view), view.is_some_and(|view| view.is_outgrown));
+                let (key, is_outgrown) = (key_in_view(job.key, view), view.is_some_and(|view| view.is_outgrown));
                 if !known.inheritable.contains(&key) || (is_outgrown && !known.inherits) {
                     continue;
                 }
-                let changed =
-                    view.filter(|view| !view.changed.is_empty()).and_then(|view| match known.records.get(&key) {
-                        Some(record) => views::changed_input(record, view),
-                        None => views::changed_input(&self.store.record(key)?, view),
-                    });
-                if changed.is_none() {
-                    return Ok(Job { key, is_inherited: base.is_inherited || is_outgrown, ..base.clone() });
+                let changed_input = |view| match known.records.get(&key) {
+                    Some(record) => views::changed_input(record, view),
+                    None => views::changed_input(&self.store.record(key)?, view),
+                };
+                match view.filter(|view| !view.changed.is_empty()).and_then(changed_input) {
+                    None => return Ok(Job { key, is_inherited: job.is_inherited || is_outgrown, ..job.clone() }),
+                    changed => stale = stale.or(changed),
                 }
-                stale = stale.or(changed);
             }
         }
         Err(stale)
     }
 
-    fn views(&self, solver: usize) -> &[KnownView] {
-        self.known.borrowed.views.get(&solver).map_or(&[], Vec::as_slice)
-    }
-
     fn settings_of(&mut self, variant: &Variant<'_>, instance: usize) -> Result<Arc<[Arc<Setting>]>> {
         let (solver, planned) = (&self.experiment.solvers[variant.solver], &self.experiment.instances[instance]);
-        let place = (variant.solver, variant.stage as u8, variant.point, planned.model_name());
+        let place = (variant.solver, variant.stage, variant.point, planned.model_name());
         if !self.settings.contains_key(&place) {
             let under = |code: &Code| solver.setting_under(code, planned, variant.tuned, variant.values).map(Arc::new);
-            self.settings.insert(place, self.known.codes.iter().map(under).collect::<Result<_>>()?);
+            let codes = if self.known.inherits { &self.known.codes } else { &self.known.codes[..1] };
+            self.settings.insert(place, codes.iter().map(under).collect::<Result<_>>()?);
         }
         Ok(self.settings[&place].clone())
     }
 
-    /// The job with its key.
-    fn keyed(&mut self, job: Job) -> Result<Job> {
+    /// Without its view.
+    fn key(&mut self, job: &Job) -> Result<JobKey> {
         let (solver, planned) = (&self.experiment.solvers[job.solver], &self.experiment.instances[job.instance]);
         let key = JobKey::new(&[&planned.digest, &job.setting.digest, &job.seed.to_string()]);
-        let Engine::Command(command) = &solver.engine else { return Ok(Job { key, ..job }) };
+        let Engine::Command(command) = &solver.engine else { return Ok(key) };
         // A command also sees what its placeholders show of the instance.
         let mut seen = vec![key.to_string()];
         let names = self.placeholders.entry((job.solver, planned.is_external())).or_insert_with(|| {
@@ -260,6 +244,6 @@ impl Scheduler<'_> {
                 None => job.value_of(self.experiment, name),
             });
         }
-        Ok(Job { key: JobKey::new(&seen.iter().map(String::as_str).collect::<Vec<_>>()), ..job })
+        Ok(JobKey::new(&Vec::from_iter(seen.iter().map(String::as_str))))
     }
 }

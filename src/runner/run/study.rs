@@ -1,21 +1,26 @@
 //! An experiment together with its result folder.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hublab_core::Problem;
-use hublab_core::input::{Error, Result};
-use hublab_core::models;
-use hublab_formats::{Instance, Loader};
+use hublab_core::input::{Error, Result, text};
+use hublab_core::{Problem, models};
+use hublab_formats::catalogue::Dataset;
+use hublab_formats::{Instance, Loader, codec};
 
-use super::schedule::{self, Knowledge, Planner, Schedule};
-use super::views::{self, Sight};
+use super::schedule::{Knowledge, Planner, Schedule};
+use super::views::{self, SolverView};
 use super::{Job, Jobs};
+use crate::disk::absolute;
 use crate::experiment::{Archive, Code, Experiment, Planned, Subject, Watched};
 use crate::expression::Expression;
 use crate::statistics::arrange;
-use crate::store::{Edition, JobKey, Record, Seal, Store};
+use crate::store::{Build, Record, Store};
+
+/// A larger file is kept as its name and checksum.
+const LARGEST_KEPT_FILE: u64 = 16 << 20;
 
 pub struct Study<P: Planner> {
     pub experiment: Experiment,
@@ -29,20 +34,24 @@ pub struct Study<P: Planner> {
     pub is_archived: bool,
     /// The experiment as the result folder kept it.
     kept: Option<Archive>,
-    /// Of this build first, or of the one that archived the experiment; then of all others that ran here.
-    codes: Vec<Code>,
     known: Knowledge,
     /// By the place of each outside solver. An archived experiment has none.
-    pub(super) sights: BTreeMap<usize, Sight>,
+    pub(super) views: BTreeMap<usize, SolverView>,
     /// What those include outside the experiment's folder.
     reached: BTreeSet<String>,
+}
+
+/// Public data is not ours to pass on, and anybody can fetch it.
+fn is_public(file: &Watched) -> bool {
+    Dataset::path_of(&file.digest).is_some()
+        || Dataset::all().iter().any(|set| file.path.starts_with(absolute(&set.folder())))
 }
 
 impl<P: Planner> Study<P> {
     /// With every build's runs. Writes nothing.
     pub fn open(experiment: Experiment, out: &Path) -> Result<Self> {
         let store = Store::open(out)?;
-        let others = store.editions().into_iter().map(|edition| edition.code).filter(|code| code != Code::current());
+        let others = store.builds().into_iter().map(|build| build.code).filter(|code| code != Code::current());
         let codes = [Code::current().clone()].into_iter().chain(others).collect();
         Self::new(experiment, out, store, codes, None)
     }
@@ -51,40 +60,27 @@ impl<P: Planner> Study<P> {
     pub fn restore(out: &Path) -> Result<Option<Self>> {
         let store = Store::open(out)?;
         let Some(archive) = store.archive()? else { return Ok(None) };
-        let mut editions = store.editions();
-        arrange(&mut editions, |edition| edition.id() != archive.edition);
-        let codes = editions.into_iter().chain([Edition::current()]).map(|edition| edition.code).collect();
+        let mut builds = store.builds();
+        arrange(&mut builds, |build| build.id != archive.build);
+        let codes = builds.into_iter().chain([Build::current()]).map(|build| build.code).collect();
         Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive)).map(Some)
     }
 
     fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {
-        let mut study = Self {
-            experiment,
-            out: out.to_owned(),
-            store,
-            schedule: Schedule::default(),
-            findings: Default::default(),
-            filter: None,
-            is_archived: kept.is_some(),
-            known: Knowledge {
-                codes: codes.clone(),
-                inherits: true,
-                borrowed: kept.as_ref().map(|kept| kept.borrowed.clone()).unwrap_or_default(),
-                ..Knowledge::default()
-            },
-            codes,
-            kept,
-            sights: BTreeMap::new(),
-            reached: BTreeSet::new(),
-        };
-        study.look_round().map(|()| study)
+        let borrowed = kept.as_ref().map(|kept| kept.borrowed.clone()).unwrap_or_default();
+        let known = Knowledge { codes, inherits: true, borrowed, ..Knowledge::default() };
+        let (out, is_archived) = (out.to_owned(), kept.is_some());
+        let (schedule, findings, filter, views, reached) = Default::default();
+        let mut study =
+            Self { experiment, out, store, schedule, findings, filter, is_archived, kept, known, views, reached };
+        study.rescan().map(|()| study)
     }
 
     /// Finds what each command sees now, and so which stored runs stand.
-    fn look_round(&mut self) -> Result<()> {
+    fn rescan(&mut self) -> Result<()> {
         if !self.is_archived {
-            self.reached = self.store.reached();
-            (self.sights, self.known.borrowed.views) = views::survey(&self.experiment, &self.store)?;
+            (self.reached, self.views) = (self.store.reached(), views::scan(&self.experiment, &self.store)?);
+            self.known.borrowed.views = self.views.iter().map(|(&solver, own)| (solver, own.history.clone())).collect();
         }
         if self.has_earlier_runs() {
             self.known.inheritable = self.store.keys().into_iter().collect();
@@ -93,12 +89,12 @@ impl<P: Planner> Study<P> {
     }
 
     fn has_earlier_runs(&self) -> bool {
-        self.codes.iter().any(|code| *code != self.codes[0])
-            || self.known.borrowed.views.values().any(|all| all.len() > 1)
+        let Knowledge { codes, borrowed, .. } = &self.known;
+        codes.iter().any(|code| *code != codes[0]) || borrowed.views.values().any(|all| all.len() > 1)
     }
 
     pub(super) fn view_ids(&self) -> Vec<String> {
-        self.sights.values().map(|sight| sight.id().into()).collect()
+        self.views.values().map(|own| own.view.id.clone()).collect()
     }
 
     /// For when jobs have ended that ran under these views. Returns whether the views have grown.
@@ -106,10 +102,10 @@ impl<P: Planner> Study<P> {
     /// A file that came meanwhile is their output, as when one writes to an absolute path. A job that used something
     /// outside the experiment's folder left no record, and is due again with that in its view.
     pub(super) fn catch_up(&mut self, ids: &[String]) -> Result<bool> {
-        let (later, _) = views::survey(&self.experiment, &self.store)?;
+        let later = views::scan(&self.experiment, &self.store)?;
         ids.iter().zip(later.values()).try_for_each(|(id, later)| later.add_names_to(id, &self.store))?;
         let has_grown = self.store.reached() != self.reached;
-        if has_grown || ids != self.view_ids() { self.look_round() } else { self.refresh() }.map(|()| has_grown)
+        if has_grown || ids != self.view_ids() { self.rescan() } else { self.refresh() }.map(|()| has_grown)
     }
 
     pub(super) fn changed_input(&self, job: &Job) -> Option<&String> {
@@ -118,50 +114,30 @@ impl<P: Planner> Study<P> {
 
     /// A file that was added after some of the solver's runs.
     pub fn newcomer(&self, solver: usize) -> Option<&String> {
-        self.sights.get(&solver)?.newcomer.as_ref()
+        self.views.get(&solver)?.added_file.as_ref()
     }
 
     /// Reads new records, and schedules what follows from them.
     pub fn refresh(&mut self) -> Result<()> {
-        loop {
-            self.schedule = Schedule::default();
-            (self.schedule, self.findings) = schedule::build::<P>(&self.experiment, &self.store, &mut self.known)?;
-            for job in &self.schedule.jobs {
-                self.known
-                    .records
-                    .entry(job.key)
-                    .and_modify(|record| record.doubt_if_unsealed(job.setting.limits.time));
-            }
-            if !self.set_aside_mispriced() {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Puts the solution of each checked record that has no seal through the checker again. True if any fails.
-    fn set_aside_mispriced(&mut self) -> bool {
-        let unsealed: Vec<&Job> =
-            self.schedule.jobs.iter().filter(|job| self.record(job).is_some_and(Record::needs_recheck)).collect();
-        let (mut verdicts, mut loader) = (Vec::new(), Loader::default());
-        for jobs in unsealed.chunk_by(|a, b| a.instance == b.instance) {
-            let Ok(Some(problem)) = self.problem(jobs[0].instance, &mut loader) else { continue };
-            for (job, record) in jobs.iter().filter_map(|job| Some((job, self.record(job)?))) {
-                verdicts.push((job.key, record.recheck(&self.store.detail(job.key), &*problem)));
+        // The old schedule goes first, so that two never fill the memory together.
+        self.schedule = Schedule::default();
+        (self.schedule, self.findings) = self.known.schedule::<P>(&self.experiment, &self.store)?;
+        let (mut records, mut loader) = (std::mem::take(&mut self.known.records), Loader::default());
+        let mut has_set_aside = false;
+        for jobs in self.schedule.jobs.chunk_by(|a, b| a.instance == b.instance) {
+            let problem = LazyCell::new(|| self.problem(jobs[0].instance, &mut loader).ok().flatten());
+            for job in jobs {
+                let Some(record) = records.get_mut(&job.key) else { continue };
+                has_set_aside |= self.store.review(job.key, record, job.setting.limits.time, || problem.as_deref());
             }
         }
-        for (key, verdict) in &verdicts {
-            self.known.records.entry(*key).and_modify(|record| match verdict {
-                Ok(()) => record.seal = Seal::Intact,
-                Err(reason) => record.set_aside(reason),
-            });
-        }
-        verdicts.iter().any(|verdict| verdict.1.is_err())
+        self.known.records = records;
+        if has_set_aside { self.refresh() } else { Ok(()) }
     }
 
     /// Whether the runs of other builds, and those from before a file was added, stand in for jobs that have not run.
     pub fn inherit(&mut self, inherits: bool) -> Result<()> {
         let was = std::mem::replace(&mut self.known.inherits, inherits);
-        self.known.codes = self.codes[..if inherits { self.codes.len() } else { 1 }].to_vec();
         if was == inherits || !self.has_earlier_runs() { Ok(()) } else { self.refresh() }
     }
 
@@ -199,7 +175,7 @@ impl<P: Planner> Study<P> {
     pub fn forget_faults(&mut self) -> Result<()> {
         let is_fault = |record: &Record| record.outcome.status.is_fault();
         let faults = self.selected().filter(|job| self.record(job).is_some_and(is_fault));
-        for (key, is_inherited) in faults.map(|job| (job.key, job.is_inherited)).collect::<Vec<(JobKey, bool)>>() {
+        for (key, is_inherited) in faults.map(|job| (job.key, job.is_inherited)).collect::<Vec<_>>() {
             if !is_inherited {
                 self.store.forget(key)?;
             }
@@ -223,8 +199,30 @@ impl<P: Planner> Study<P> {
     }
 
     pub fn archive(&self) -> Result<Archive> {
-        let new = || Archive::new(&self.experiment, self.known.borrowed.clone(), Edition::current().id(), &self.out);
+        let new = || Archive::new(&self.experiment, self.known.borrowed.clone(), Build::current().id, &self.out);
         self.kept.clone().map_or_else(new, Ok)
+    }
+
+    /// Saves each instance that the store lacks, and the resolved experiment unless the folder's report is another's.
+    pub fn keep_experiment(&self) -> Result<()> {
+        self.store.create()?;
+        let (archive, mut seen, mut loader) = (self.archive()?, HashSet::new(), Loader::default());
+        for (index, planned) in self.experiment.instances.iter().enumerate() {
+            let file = planned.file().and_then(|path| archive.borrowed.known_file(path));
+            let own_file = file.filter(|_| planned.is_external());
+            let digest = own_file.map_or(&planned.digest, |file| &file.digest);
+            let is_left_out = || file.is_some_and(|file| file.size() > LARGEST_KEPT_FILE || is_public(file));
+            if !seen.insert(digest) || self.store.keeps(digest) || is_left_out() {
+                continue;
+            } else if let Some(file) = own_file {
+                let bytes = text::read_bytes(&file.path)?;
+                self.store.keep(&codec::digest(&bytes), &bytes)?;
+            } else if let Some(instance) = self.instance(index, &mut loader)? {
+                self.store.keep_instance(&instance)?;
+            }
+        }
+        let is_reported = self.store.archive().is_ok_and(|old| old.is_some()) && self.out.join("runs.csv").exists();
+        if is_reported { Ok(()) } else { self.store.save_archive(&archive) }
     }
 
     /// Reads an instance again. `None` for an external problem.

@@ -6,9 +6,8 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
-use hublab_core::files::{has_content, stream_atomically, write_atomically, write_with_mode};
+use hublab_core::files::{has_content, stream_atomically, write_atomically};
 use hublab_core::input::{Error, Result, text};
-use hublab_formats::native;
 use hublab_formats::{Instance, codec};
 use sha2::{Digest, Sha256};
 
@@ -86,44 +85,25 @@ impl Store {
             .ok_or_else(|| Error::file(&path, "is damaged; delete it, and give `hublab report` the experiment's file"))
     }
 
+    /// A file that jobs read.
+    pub fn staged(&self, name: &str) -> PathBuf {
+        self.sharded("staged", name)
+    }
+
     /// Workers read this copy, so that editing a file cannot change a job that is waiting.
     pub fn stage_instance(&self, instance: &Instance) -> Result<()> {
         save_parts(instance, |digest, part| {
-            let path = self.sharded("staged", digest);
+            let path = self.staged(digest);
             if std::fs::read(&path).is_ok_and(|old| old == part) { Ok(()) } else { write_atomically(&path, part) }
         })
     }
 
     pub fn instance(&self, digest: &str) -> Result<Instance> {
         let fetch = |digest: &str| {
-            let staged = std::fs::read(self.sharded("staged", digest)).ok();
+            let staged = std::fs::read(self.staged(digest)).ok();
             staged.filter(|bytes| codec::digest(bytes) == digest).map_or_else(|| self.kept(digest), Ok)
         };
         Instance::from_content(codec::decode(&fetch(digest)?, &fetch)?)
-    }
-
-    /// Where outside solvers find the instance as a native file.
-    pub fn native_path(&self, digest: &str, model: &str) -> PathBuf {
-        let ending = if model == hublab_core::models::for_milp_files() { "mps" } else { "toml" };
-        self.sharded("staged", &format!("{digest}.{ending}"))
-    }
-
-    pub fn stage_native(&self, digest: &str, instance: &Instance) -> Result<()> {
-        // One file serves every instance with this data, whatever its nodes are called.
-        let text = native::to_toml(&Instance::from_content(instance.content())?);
-        write_with_mode(&self.native_path(digest, &instance.model), text.as_bytes(), 0o444)
-    }
-
-    /// Where outside solvers find the instance as a MILP, as this build writes it.
-    pub fn milp_path(&self, digest: &str, is_negated: bool) -> PathBuf {
-        self.sharded(
-            "staged",
-            &format!(
-                "{digest}-{}{}.mps",
-                &codec::digest(super::build().as_bytes())[..8],
-                if is_negated { "-negated" } else { "" }
-            ),
-        )
     }
 
     /// For when no job is running or waiting.

@@ -1,15 +1,16 @@
 //! The content-addressed store. Each file appears whole or not at all, so any number of writers is safe.
 
+mod builds;
 mod data;
-mod edition;
+mod dirty;
 mod key;
 mod legacy;
 mod record;
 mod seal;
-mod settling;
 mod shared_text;
 mod views;
 
+use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -18,15 +19,15 @@ use std::sync::OnceLock;
 use hublab_core::console;
 use hublab_core::files::{create_folder, has_content, write_atomically, write_durably};
 use hublab_core::input::{Error, Result, text, warn};
-use hublab_core::privacy::without_home;
 
+use crate::disk::{entries, read_json};
 use crate::experiment::Archive;
 
-pub use edition::Edition;
+pub use builds::Build;
 pub use hublab_core::models::build;
 pub use key::JobKey;
 pub use legacy::FirstPlan;
-pub use record::{Detail, Record, Usage, lateness};
+pub use record::{Detail, Manifest, Record, Usage, lateness};
 pub use seal::Seal;
 pub use views::Listing;
 
@@ -41,24 +42,23 @@ pub struct Store {
     sealing_builds: OnceLock<Vec<String>>,
 }
 
+impl Manifest {
+    /// Empty if nothing has run.
+    pub fn load(store: &Store) -> Self {
+        read_json(&store.manifest_path()).unwrap_or_else(|_| FirstPlan::of(store).0)
+    }
+}
+
 impl Store {
     /// The store of the result folder `out`, which need not exist yet.
     pub fn open(out: &Path) -> Result<Self> {
         let root = std::path::absolute(out.join("store")).map_err(|error| Error::file(out, error))?;
-        let store = Self { root, sealing_builds: OnceLock::new() };
-        let path = store.root.join("FORMAT");
-        let marker = std::fs::read_to_string(&path).unwrap_or_default();
-        match marker.trim().strip_prefix(FORMAT_PREFIX).and_then(|version| version.parse().ok()) {
-            Some(FORMAT) => Ok(store),
-            None if marker.is_empty() => Ok(store),
-            _ => Err(Error::file(
-                &path,
-                format!(
-                    "says `{}`, and this hublab reads store format {FORMAT}; upgrade it, or use another --out",
-                    marker.trim()
-                ),
-            )),
+        let marker = std::fs::read_to_string(root.join("FORMAT")).unwrap_or_default();
+        if !marker.is_empty() && marker.trim() != format!("{FORMAT_PREFIX}{FORMAT}") {
+            let problem = format!("says `{}`, and this hublab reads store format {FORMAT}", marker.trim());
+            return Err(Error::file(&root.join("FORMAT"), problem + "; upgrade it, or use another --out"));
         }
+        Ok(Self { root, sealing_builds: OnceLock::new() })
     }
 
     pub fn exists(&self) -> bool {
@@ -68,21 +68,19 @@ impl Store {
     /// Makes the store ready to be written to. A folder that holds somebody else's files is refused.
     pub fn create(&self) -> Result<()> {
         let is_ours = self.root.join("FORMAT").exists() || self.exists() || self.has_report();
-        if let Some(entry) =
-            self.out().read_dir().into_iter().flatten().flatten().find(|entry| !is_ours && entry.path() != self.root)
-        {
-            let problem =
-                format!("holds {:?}, and is no result folder; give --out a new or empty one", entry.file_name());
+        let mut files = self.out().read_dir().into_iter().flatten().flatten();
+        if let Some(name) = files.find(|file| !is_ours && file.path() != self.root).map(|file| file.file_name()) {
+            let problem = format!("holds {name:?}, and is no result folder; give --out a new or empty one");
             return Err(Error::file(self.out(), problem));
         }
         self.drop_torn_records();
-        // Once any edition is on file, those that are not are no longer assumed.
-        self.editions().iter().rev().try_for_each(|edition| self.save_edition(edition))?;
+        // Once any build is on file, those that are not are no longer assumed.
+        self.builds().iter().rev().try_for_each(|build| self.save_build(build))?;
         if !has_content(&self.root.join("FORMAT")) {
             write_atomically(&self.root.join(".gitignore"), b"*\n")?;
             write_atomically(&self.root.join("FORMAT"), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())?;
         }
-        self.save_edition(&Edition::current())?;
+        self.save_build(&Build::current())?;
         create_folder(&self.root.join("runs"))
     }
 
@@ -127,6 +125,10 @@ impl Store {
         path
     }
 
+    pub fn manifest_path(&self) -> PathBuf {
+        self.root.join("plan.json")
+    }
+
     fn record_path(&self, key: JobKey) -> PathBuf {
         self.sharded("runs", &format!("{key}.jsonl"))
     }
@@ -168,9 +170,8 @@ impl Store {
 
     /// Opening a folder makes an NFS client forget which files it has found missing there.
     pub fn look_again(&self, keys: &[JobKey]) {
-        let folders: std::collections::BTreeSet<PathBuf> =
-            keys.iter().filter_map(|&key| Some(self.record_path(key).parent()?.into())).collect();
-        [self.root.join("runs")].into_iter().chain(folders).for_each(|folder| drop(folder.read_dir()));
+        let folders = BTreeSet::from_iter(keys.iter().filter_map(|&key| Some(self.record_path(key).parent()?.into())));
+        [self.root.join("runs")].into_iter().chain(folders).for_each(|folder: PathBuf| drop(folder.read_dir()));
     }
 
     pub fn save(&self, key: JobKey, record: &Record, detail: &Detail) -> Result<()> {
@@ -190,11 +191,8 @@ impl Store {
     }
 
     pub fn keep_decision(&self, key: JobKey, text: &str) -> Result<()> {
-        if self.decision(key).as_deref() == Some(text) {
-            Ok(())
-        } else {
-            write_atomically(&self.decision_path(key), text.as_bytes())
-        }
+        let is_kept = self.decision(key).as_deref() == Some(text);
+        if is_kept { Ok(()) } else { write_atomically(&self.decision_path(key), text.as_bytes()) }
     }
 
     pub fn forget(&self, key: JobKey) -> Result<()> {
@@ -208,12 +206,9 @@ impl Store {
     }
 
     fn names(&self, kind: &str) -> Vec<String> {
-        let list = |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten();
-        let files = list(self.root.join(kind)).flat_map(|shard| list(shard.path()));
-        files
-            .map(|file| file.file_name().to_string_lossy().into_owned())
-            .filter(|name| !name.starts_with('.'))
-            .collect()
+        let files = entries(&self.root.join(kind)).flat_map(|shard| entries(&shard));
+        let names = files.filter_map(|file| Some(file.file_name()?.to_str()?.to_owned()));
+        names.filter(|name| !name.starts_with('.')).collect()
     }
 
     pub fn keys(&self) -> Vec<JobKey> {
@@ -225,22 +220,21 @@ impl Store {
         let path = self.root.join(ARCHIVE);
         let Some(packed) = has_content(&path).then(|| text::read_bytes(&path)).transpose()? else { return Ok(None) };
         let archive = data::unpack(&packed).and_then(|text| serde_json::from_slice(&text).ok());
-        archive.map(Some).ok_or_else(|| Error::file(&path, "is damaged; give `hublab report` the experiment's file"))
+        let damaged = || Error::file(&path, "is damaged; give `hublab report` the experiment's file");
+        archive.map(Archive::upgraded).map(Some).ok_or_else(damaged)
     }
 
     pub fn save_archive(&self, archive: &Archive) -> Result<()> {
         let path = self.root.join(ARCHIVE);
         let text = serde_json::to_string(archive).map_err(|error| Error::file(&path, error))?;
-        // An earlier release's keys depend on the paths in its archive.
-        let text = if archive.out.as_os_str().is_empty() { text } else { without_home(&text) };
-        write_durably(&path, &data::pack(text.as_bytes()))
+        write_durably(&path, &data::pack(archive.published(text).as_bytes()))
     }
 
     /// Copies in the runs that this store lacks or has only damaged or as faults, and returns how many.
     pub fn absorb(&self, other: &Store) -> Result<usize> {
         let copy = |from: PathBuf, to: PathBuf| write_atomically(&to, &text::read_bytes(&from)?);
         self.unsettle()?;
-        other.editions().iter().try_for_each(|edition| self.save_edition(edition))?;
+        other.builds().iter().try_for_each(|build| self.save_build(build))?;
         for name in other.names("data").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
             copy(other.sharded("data", name), self.sharded("data", name))?;
         }

@@ -1,14 +1,13 @@
-//! A finished job as the store keeps it.
+//! A finished job, and the plan that it was part of, as the store keeps them.
 //!
 //! These types are the store's format: a new field needs a default, and an old one keeps its name and meaning.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use hublab_core::Progress;
 use hublab_core::generate::rounded;
 use hublab_core::models::build;
-use hublab_core::{FrontPoint, Outcome, Problem, Status, agree};
+use hublab_core::{FrontPoint, Outcome, Problem, Progress, Status, agree};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
@@ -83,17 +82,22 @@ pub struct Detail {
     pub log: String,
 }
 
-fn machine() -> &'static str {
-    static MACHINE: LazyLock<String> = LazyLock::new(|| {
-        let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-        let processor = info
-            .lines()
-            .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
-            .map_or("unknown processor", |pair| pair.1.trim());
-        format!("{processor} ({} {})", std::env::consts::OS, std::env::consts::ARCH)
-    });
-    &MACHINE
+/// What the last run planned.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Manifest {
+    /// Each instance's digest, by its label.
+    pub(crate) instances: BTreeMap<String, String>,
+    /// Each setting's digest, fingerprint and options, by its model and label.
+    pub(crate) settings: BTreeMap<String, [String; 3]>,
 }
+
+static MACHINE: LazyLock<String> = LazyLock::new(|| {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let line = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    let processor = line.map_or("unknown processor", |pair| pair.1.trim());
+    format!("{processor} ({} {})", std::env::consts::OS, std::env::consts::ARCH)
+});
 
 /// When an answer came and why to doubt it, if that was too late.
 ///
@@ -126,8 +130,8 @@ impl Record {
             has_cgroup: usage.has_cgroup,
             iterations: last.map(|last| last.iteration),
             evaluations: last.map(|last| last.evaluations),
-            build: build().into(),
-            machine: machine().into(),
+            build: build().to_owned().into(),
+            machine: MACHINE.clone().into(),
             memory_mib: usage.memory_mib,
             outcome,
             ..Self::default()

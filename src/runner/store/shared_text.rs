@@ -3,40 +3,30 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::ops::Deref;
-use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(from = "String", into = "String")]
-pub struct SharedText(Arc<str>);
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct SharedText(&'static str);
 
 thread_local! {
-    /// One for each thread, so that those that read records never wait for each other.
-    static KNOWN: RefCell<BTreeSet<Arc<str>>> = RefCell::default();
-}
-
-impl From<&str> for SharedText {
-    fn from(text: &str) -> Self {
-        Self(KNOWN.with_borrow_mut(|known| {
-            known.get(text).cloned().unwrap_or_else(|| {
-                let new = Arc::<str>::from(text);
-                known.insert(new.clone());
-                new
-            })
-        }))
-    }
+    /// One for each thread, so that those that read records never wait for each other. Its texts are never freed.
+    static KNOWN: RefCell<BTreeSet<&'static str>> = RefCell::default();
 }
 
 impl From<String> for SharedText {
     fn from(text: String) -> Self {
-        text.as_str().into()
+        KNOWN.with_borrow_mut(|known| {
+            let shared = known.get(&*text).copied().unwrap_or_else(|| text.leak());
+            known.insert(shared);
+            Self(shared)
+        })
     }
 }
 
-impl From<SharedText> for String {
-    fn from(text: SharedText) -> Self {
-        text.0.as_ref().into()
+impl<'de> Deserialize<'de> for SharedText {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        String::deserialize(source).map(Self::from)
     }
 }
 
@@ -44,7 +34,7 @@ impl Deref for SharedText {
     type Target = str;
 
     fn deref(&self) -> &str {
-        &self.0
+        self.0
     }
 }
 
@@ -56,7 +46,7 @@ mod tests {
     fn equal_texts_are_read_into_one_place_and_written_as_they_were() {
         let json = r#"["a \"b\"","c","a \"b\""]"#;
         let texts: Vec<SharedText> = serde_json::from_str(json).unwrap();
-        assert!(Arc::ptr_eq(&texts[0].0, &texts[2].0));
+        assert!(std::ptr::eq(texts[0].0, texts[2].0));
         assert_eq!(serde_json::to_string(&texts).unwrap(), json);
     }
 }

@@ -1,28 +1,29 @@
 //! An outside solver: how it is started, how its answer is read, and what checks that.
 
-mod maker;
+pub mod export;
+mod instance_command;
 mod preparation;
 pub mod presets;
 mod programs;
 mod reading;
 mod template;
 mod view;
-mod workplace;
+mod working_folder;
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hublab_core::input::{Origin, Result, Settings, Table};
 
-use super::{Limits, mebibytes, paths};
+use super::{Limits, mebibytes};
 use template::Template;
 
-pub use maker::{Maker, Views};
+pub use instance_command::{Maker, Views};
 pub use preparation::Builder;
 pub use programs::Programs;
 pub use reading::{Reading, compile};
-pub use view::{Blind, Seen, View, identity};
-pub use workplace::Workplace;
+pub use view::{Blind, View, ViewEntry, identity};
+pub use working_folder::WorkingFolder;
 
 /// The keys of a solver that a built-in method has no use for.
 pub const OWN_KEYS: [&str; 13] = [
@@ -87,25 +88,6 @@ fn folder_of(origin: &Origin) -> PathBuf {
     origin.locate(".").canonicalize().unwrap_or_else(|_| origin.locate("."))
 }
 
-/// What a command sees, once its jobs have `reached` these names outside its folder.
-fn view_of(
-    programs: &Programs,
-    folder: &Path,
-    (reached, words): (&BTreeSet<String>, &[String]),
-    blind: &Blind,
-    origin: &Origin,
-) -> Result<View> {
-    let reached = reached.iter().map(|name| paths::within(folder, name));
-    View::new(
-        folder,
-        &programs.roots.iter().cloned().chain(reached).collect(),
-        &programs.copied(),
-        words,
-        blind,
-        origin,
-    )
-}
-
 impl Checker {
     pub fn new(experiment: &Settings) -> Result<Option<Self>> {
         let limits = experiment.section("checker_limits");
@@ -151,20 +133,15 @@ impl Command {
             reading,
             checker,
         };
-        let usual = Settings::new(preset.clone(), Origin::default()).texts("command");
-        let is_bare_preset = usual.iter().filter(|word| *word != presets::OPTIONS).eq(&command.template.words);
         command.programs = match lookup {
             Lookup::Kept(programs) => programs.clone(),
-            Lookup::Disk(builder) => command.prepare(section, is_bare_preset, builder).map(|mut programs| {
-                programs.preset = preset;
-                programs
-            })?,
+            Lookup::Disk(builder) => command.prepare(section, preset, builder)?,
         };
         Ok(command)
     }
 
-    /// Builds the solver, asks for its version, and finds the files that it names. A bare preset reads no others.
-    fn prepare(&self, section: &Settings, is_bare_preset: bool, builder: &mut Builder) -> Result<Programs> {
+    /// Builds the solver, asks for its version, and finds the files that it names.
+    fn prepare(&self, section: &Settings, preset: Table, builder: &mut Builder) -> Result<Programs> {
         let (folder, remedy) = (&self.folder, section.optional_text("install"));
         let (build, checker) = (Template::of_command(section, "build")?, self.checker.as_ref());
         let templates = [&self.template].into_iter().chain(&build).chain(checker.map(|own| &own.template));
@@ -172,7 +149,7 @@ impl Command {
         build.iter().try_for_each(|build| builder.build(build, folder))?;
         programs::find_program(&self.template.words[0], folder, remedy)
             .map_err(|why| self.template.origin.error(why))?;
-        let version = version(section, folder, remedy)?;
+        let version = preparation::version(section, folder, remedy)?;
         let nothing = Settings::new(Table::new(), Origin::default());
         let checker =
             checker.map(|own| Programs::find(&own.template, &own.folder, &nothing, Vec::new())).transpose()?;
@@ -182,12 +159,13 @@ impl Command {
         facts.extend(version.iter().map(|version| format!("version {version:?}")));
         facts.extend(checker.iter().map(|checker| format!("checker {}", checker.fingerprint("", true))));
         let mut programs = Programs::find(&self.template, folder, section, facts)?;
-        if is_bare_preset {
+        // A bare preset reads no other files.
+        if presets::command_of(&preset).iter().filter(|word| *word != presets::OPTIONS).eq(&self.template.words) {
             programs.roots.clear();
         }
         let Programs { files, roots, .. } = checker.unwrap_or_default();
         programs.roots.extend(roots);
-        (programs.version, programs.checker) = (version, files);
+        (programs.version, programs.checker, programs.preset) = (version, files, preset);
         Ok(programs)
     }
 
@@ -195,7 +173,7 @@ impl Command {
     pub fn view(&self, reached: &BTreeSet<String>, mut values: Vec<String>, blind: &Blind) -> Result<View> {
         let checker = self.checker.iter().map(|checker| &checker.template);
         values.extend(checker.chain([&self.template]).flat_map(|template| template.words[1..].iter().cloned()));
-        view_of(&self.programs, &self.folder, (reached, &values), blind, &self.template.origin)
+        View::new(&self.programs, &self.folder, reached, &values, blind).map_err(|why| self.template.origin.error(why))
     }
 
     /// Those that reach the solver.
@@ -211,16 +189,4 @@ impl Command {
         let checker = self.checker.as_ref().filter(|_| is_external).map(|checker| &checker.template);
         [&self.template].into_iter().chain(&self.stdin).chain(checker).try_for_each(|own| own.check_placeholders(known))
     }
-}
-
-fn version(section: &Settings, folder: &Path, remedy: Option<&str>) -> Result<Option<String>> {
-    // An empty list switches a preset's off.
-    if section.items("version").is_empty() {
-        return Ok(None);
-    }
-    let pattern = section.table().get("version_pattern");
-    let pattern =
-        pattern.map(|entry| reading::checked_pattern(&entry.value.plain(), "`version_pattern`", entry)).transpose()?;
-    let command = Template::of_command(section, "version")?;
-    command.map(|command| preparation::version(&command, pattern.as_ref(), folder, remedy)).transpose()
 }

@@ -8,11 +8,11 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use hublab_core::console;
-use hublab_core::input::Result;
+use hublab_core::input::{Result, Settings};
 use hublab_core::privacy::{scrub, with_home};
-use regex::Regex;
 
 use super::programs::find_program;
+use super::reading::checked_pattern;
 use super::template::Template;
 use crate::experiment::paths;
 
@@ -56,14 +56,19 @@ pub fn run_to_end(command: Command) -> Result<(), String> {
     output_of(command, Duration::MAX, None).map(drop)
 }
 
-/// What `pattern` finds in the command's output, or else its first line. `remedy` says how to get the solver.
-pub fn version(command: &Template, pattern: Option<&Regex>, folder: &Path, remedy: Option<&str>) -> Result<String> {
+/// What `version_pattern` finds in the output of `version`, or else its first line. `remedy` says how to get the solver.
+pub fn version(section: &Settings, folder: &Path, remedy: Option<&str>) -> Result<Option<String>> {
+    // An empty list switches a preset's off.
+    let is_on = !section.items("version").is_empty();
+    let Some(command) = (if is_on { Template::of_command(section, "version")? } else { None }) else { return Ok(None) };
+    let pattern = section.table().get("version_pattern");
+    let pattern = pattern.map(|entry| checked_pattern(&entry.value.plain(), "`version_pattern`", entry)).transpose()?;
     let output = in_place(&command.words, folder, remedy).and_then(|call| output_of(call, VERSION_PATIENCE, remedy));
     let output =
         output.map_err(|problem| command.origin.error(format!("the solver's `version` command failed: {problem}")))?;
     let matched = pattern.and_then(|pattern| Some(pattern.captures(&output)?.iter().flatten().last()?.as_str()));
     let line = matched.or_else(|| output.lines().find(|line| !line.trim().is_empty())).unwrap_or_default();
-    Ok(scrub(line.trim()).chars().take(LONGEST_VERSION).collect())
+    Ok(Some(scrub(line.trim()).chars().take(LONGEST_VERSION).collect()))
 }
 
 /// Standard output, then standard error.

@@ -53,19 +53,18 @@ fn on_path(name: &str) -> Option<PathBuf> {
 /// `remedy` says how to get a program that is not there.
 pub fn find_program(name: &str, folder: &Path, remedy: Option<&str>) -> Result<PathBuf, String> {
     let beside = paths::within(folder, name);
-    match if name.contains('/') { is_executable(&beside).then(|| beside.clone()) } else { on_path(name) } {
-        Some(path) => Ok(path),
-        None if is_executable(&beside) => {
-            Err(format!("program `{name}` is not on PATH; write `./{name}` for the one beside the experiment"))
+    let found = if name.contains('/') { is_executable(&beside).then(|| beside.clone()) } else { on_path(name) };
+    found.ok_or_else(|| {
+        if is_executable(&beside) {
+            format!("program `{name}` is not on PATH; write `./{name}` for the one beside the experiment")
+        } else if beside.is_file() {
+            format!("`{name}` is not executable; run `chmod +x` on it, or put its interpreter first")
+        } else if name.contains(' ') {
+            format!("program `{name}` was not found; no shell is used, so list each argument apart")
+        } else {
+            format!("program `{name}` was not found; {}", remedy.unwrap_or("install it, or give its path"))
         }
-        None if beside.is_file() => {
-            Err(format!("`{name}` is not executable; run `chmod +x` on it, or put its interpreter first"))
-        }
-        None if name.contains(' ') => {
-            Err(format!("program `{name}` was not found; no shell is used, so list each argument apart"))
-        }
-        None => Err(format!("program `{name}` was not found; {}", remedy.unwrap_or("install it, or give its path"))),
-    }
+    })
 }
 
 /// What a command in `folder` must see to use the file that `word` names, since a program reads what lies round it.
@@ -95,9 +94,8 @@ impl Programs {
                 files.push(Watched::new(&path)?);
                 identity.push(format!("file {}", files[files.len() - 1].digest));
             } else if index == 1 && is_script(&path) && !argument.contains(['{', ' ', '=']) {
-                return Err(
-                    origin.error(format!("script `{argument}` was not found in {}; check the path", folder.display()))
-                );
+                let problem = format!("script `{argument}` was not found in {}; check the path", folder.display());
+                return Err(origin.error(problem));
             } else {
                 identity.push(argument.clone());
             }
@@ -125,12 +123,9 @@ impl Programs {
 
     /// The files that a job gets copies of. Any other program is run where it is installed.
     pub fn copied(&self) -> Vec<PathBuf> {
-        let own = |files: &[Watched]| {
-            let is_near = |path: &&PathBuf| self.roots.iter().any(|root| path.starts_with(root));
-            let program = files.iter().take(1).map(|file| &file.path).filter(is_near);
-            Vec::from_iter(program.chain(files.iter().skip(1).map(|file| &file.path)).cloned())
-        };
-        [own(&self.files), own(&self.checker)].concat()
+        let files = [&self.files, &self.checker].into_iter().flat_map(|files| files.iter().enumerate());
+        let is_near = |file: &Watched| self.roots.iter().any(|root| file.path.starts_with(root));
+        files.filter(|(place, file)| *place > 0 || is_near(file)).map(|(_, file)| file.path.clone()).collect()
     }
 
     /// Changes with the solver's code. `own` stands for the code of hublab's that reads and checks its results.

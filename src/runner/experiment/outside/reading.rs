@@ -1,5 +1,8 @@
 //! How an outside solver's output and exit code are read.
 
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use hublab_core::Status;
 use hublab_core::input::{Entry, Result, Settings, suggestion};
 use regex::{Regex, RegexBuilder};
@@ -16,13 +19,18 @@ pub struct Reading {
     pub variables: Option<String>,
 }
 
-/// In every pattern, `^` and `$` match at each line.
-pub fn compile(pattern: &str) -> Result<Regex, regex::Error> {
-    RegexBuilder::new(pattern).multi_line(true).crlf(true).build()
+/// In every pattern, `^` and `$` match at each line. Each is compiled once.
+pub fn compile(pattern: &str) -> Result<Arc<Regex>, regex::Error> {
+    static KNOWN: Mutex<BTreeMap<String, Arc<Regex>>> = Mutex::new(BTreeMap::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if !known.contains_key(pattern) {
+        known.insert(pattern.into(), RegexBuilder::new(pattern).multi_line(true).crlf(true).build()?.into());
+    }
+    Ok(known[pattern].clone())
 }
 
 /// `subject` names the pattern in an error.
-pub fn checked_pattern(pattern: &str, subject: &str, entry: &Entry) -> Result<Regex> {
+pub fn checked_pattern(pattern: &str, subject: &str, entry: &Entry) -> Result<Arc<Regex>> {
     compile(pattern)
         .map_err(|error| entry.origin.error(format!("{subject} is not a valid regular expression: {error}")))
 }
@@ -38,9 +46,8 @@ fn capture((name, entry): (&str, &Entry)) -> Result<(String, String)> {
     let pattern = entry.value.plain();
     let regex = checked_pattern(&pattern, &format!("the pattern for `{name}`"), entry)?;
     if regex.captures_len() != 2 && regex.static_captures_len() != Some(2) {
-        return Err(entry.origin.error(format!(
-            "the pattern for `{name}` needs exactly one group, as in 'cost: (\\S+)', or one in each of its alternatives"
-        )));
+        let needs = r"exactly one group, as in 'cost: (\S+)', or one in each of its alternatives";
+        return Err(entry.origin.error(format!("the pattern for `{name}` needs {needs}")));
     }
     Ok((name.to_owned(), pattern))
 }
@@ -51,10 +58,8 @@ fn status_pattern((pattern, entry): (&str, &Entry)) -> Result<(String, Status)> 
 }
 
 fn exit_code((code, entry): (&str, &Entry)) -> Result<(i32, Status)> {
-    let wrong = |_| {
-        entry.origin.error(format!("`{code}` is no exit code; write a number from 0 to 255, as in 10 = \"feasible\""))
-    };
-    Ok((code.parse::<u8>().map_err(wrong)?.into(), status(entry)?))
+    let wrong = format!("`{code}` is no exit code; write a number from 0 to 255, as in 10 = \"feasible\"");
+    Ok((code.parse::<u8>().map_err(|_| entry.origin.error(wrong))?.into(), status(entry)?))
 }
 
 fn variables(entry: &Entry) -> Result<String> {
@@ -62,9 +67,8 @@ fn variables(entry: &Entry) -> Result<String> {
     let regex = checked_pattern(&pattern, "`variables`", entry)?;
     let has = |group: &str| regex.capture_names().any(|name| name == Some(group));
     if !has("value") || !(has("name") || has("column")) {
-        return Err(entry
-            .origin
-            .error("`variables` needs the groups `(?<value>…)`, and `(?<name>…)` or `(?<column>…)`"));
+        let groups = "`(?<value>…)`, and `(?<name>…)` or `(?<column>…)`";
+        return Err(entry.origin.error(format!("`variables` needs the groups {groups}")));
     }
     Ok(pattern)
 }

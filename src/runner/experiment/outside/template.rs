@@ -58,8 +58,7 @@ impl Template {
     }
 
     pub fn placeholders(&self) -> impl Iterator<Item = &str> {
-        let arguments = self.words.iter().skip(usize::from(self.is_command));
-        arguments.flat_map(|word| names_in(word))
+        self.words.iter().skip(usize::from(self.is_command)).flat_map(|word| names_in(word))
     }
 
     pub fn check_placeholders(&self, known: &[&str]) -> Result<()> {
@@ -109,10 +108,7 @@ impl Template {
             (escaped, None) => escaped.map_or(&found[0], |text| text.as_str()).to_owned(),
         };
         let (program, arguments) = self.words.split_at(usize::from(self.is_command));
-        program
-            .iter()
-            .cloned()
-            .chain(arguments.iter().map(|word| PLACEHOLDER.replace_all(word, fill).into_owned()))
-            .collect()
+        let arguments = arguments.iter().map(|word| PLACEHOLDER.replace_all(word, fill).into_owned());
+        program.iter().cloned().chain(arguments).collect()
     }
 }

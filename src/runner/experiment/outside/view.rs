@@ -1,17 +1,18 @@
 //! The files that a command can see, each with its digest: the experiment's folder, and what it reaches outside that.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::fs::{DirEntry, Metadata};
+use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use glob::Pattern;
-use hublab_core::input::{Origin, Result, Settings};
+use hublab_core::input::{Result, Settings};
 use hublab_core::privacy::without_home;
 use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
-use super::programs::is_executable;
+use super::programs::{Programs, is_executable};
+use crate::disk::entries;
 use crate::experiment::paths;
 
 /// Where the files that jobs leave are kept, beside the experiment.
@@ -27,7 +28,7 @@ const MOST_COPIED: Size = Size { files: 1000, bytes: 64 << 20 };
 const MOST_SEEN: Size = Size { files: 200_000, bytes: 1 << 30 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Seen {
+pub enum ViewEntry {
     Folder,
     /// With the digest of its content.
     Copy(String),
@@ -43,7 +44,7 @@ pub struct View {
     pub id: String,
     pub folder: PathBuf,
     /// By absolute path.
-    pub entries: BTreeMap<PathBuf, Seen>,
+    pub entries: BTreeMap<PathBuf, ViewEntry>,
     /// The files that a command names by absolute paths, and so uses in place, each with the digest of its size and date.
     pub originals: BTreeMap<PathBuf, String>,
     /// The same digest for each program on `PATH` that is not the system's. Nothing shows which of them a job starts.
@@ -88,10 +89,10 @@ impl Size {
         self.files += 1;
         self.bytes += if file.len() > LARGEST_COPIED { 0 } else { file.len() };
     }
-}
 
-fn listing(folder: &Path) -> Vec<DirEntry> {
-    folder.read_dir().into_iter().flatten().flatten().filter(|entry| entry.file_name().to_str().is_some()).collect()
+    fn exceeds(self, most: Self) -> bool {
+        self.files > most.files || self.bytes > most.bytes
+    }
 }
 
 /// Every file at or under `path`, but for Python's caches and what lies behind a link to a folder.
@@ -103,11 +104,17 @@ fn files_under(path: &Path) -> impl Iterator<Item = (PathBuf, Metadata)> {
             if !facts.is_dir() {
                 return Some((path, facts));
             }
-            let inner = listing(&path).into_iter().filter(|entry| entry.file_name() != "__pycache__");
+            let inner = path.read_dir().into_iter().flatten().flatten();
+            let inner = inner.filter(|entry| entry.file_name().to_str().is_some_and(|name| name != "__pycache__"));
             waiting.extend(inner.filter_map(|entry| Some((entry.path(), entry.metadata().ok()?))));
         }
     })
     .take(MOST_SEEN.files + 1)
+}
+
+/// Whether it is a link to a file that a job left.
+pub fn is_left(path: &Path) -> bool {
+    path.read_link().is_ok_and(|target| target.iter().any(|part| part == LEFT_FILES))
 }
 
 fn is_result_folder(path: &Path) -> bool {
@@ -115,53 +122,48 @@ fn is_result_folder(path: &Path) -> bool {
 }
 
 impl View {
-    /// `roots` are seen whole, and `named` files even if they are ignored or withheld. `words` are the command's.
+    /// What a command with these `words` sees, once its jobs have `reached` these names outside its folder.
     pub fn new(
+        programs: &Programs,
         folder: &Path,
-        roots: &BTreeSet<PathBuf>,
-        named: &[PathBuf],
+        reached: &BTreeSet<String>,
         words: &[String],
         blind: &Blind,
-        origin: &Origin,
-    ) -> Result<Self> {
-        let view = Self { folder: folder.into(), ..Self::default() };
+    ) -> Result<Self, String> {
         let patterns = blind.ignored.iter().map(String::as_str).chain(NEVER_SEEN);
         let ignored = patterns.filter_map(|pattern| Pattern::new(pattern).ok()).collect();
-        let mut survey = Survey { view, blind, ignored, size: Size::default() };
-        for root in roots {
-            if folder.starts_with(root) { survey.enter(root) } else { survey.add(root) }
+        let view = Self { folder: folder.into(), ..Self::default() };
+        let mut scan = Scan { view, blind, ignored, size: Size::default() };
+        let (mut roots, named) = (programs.roots.clone(), programs.copied());
+        roots.extend(reached.iter().map(|name| paths::within(folder, name)));
+        for root in &roots {
+            if folder.starts_with(root) { scan.enter(root) } else { scan.add(root) }
         }
-        let absolute = words.iter().filter_map(|word| word.rsplit('=').next()).filter(|word| word.starts_with('/'));
-        let is_data = |path: &PathBuf| path.is_file() && !named.contains(path) && !survey.ignores(path);
-        let originals = Vec::from_iter(absolute.map(|word| paths::within(folder, word)).filter(is_data));
-        let search_path = std::env::var_os("PATH").filter(|_| !roots.is_empty()).unwrap_or_default();
-        let is_own =
-            |folder: &PathBuf| folder.is_absolute() && !SYSTEM_FOLDERS.iter().any(|own| folder.starts_with(own));
-        let programs = Vec::from_iter(std::env::split_paths(&search_path).filter(is_own).flat_map(|own| listing(&own)));
-        for path in
-            programs.iter().rev().map(DirEntry::path).filter(|path| is_executable(path) && !path.ends_with("hublab"))
-        {
-            if !survey.ignores(&path) {
-                survey.view.installed.insert(format!("{} on PATH", paths::file_name(&path)), survey.view.stamps(&path));
-            }
-        }
-        let Survey { mut view, size, .. } = survey;
-        view.originals = originals.into_iter().map(|path| (path.clone(), view.stamps(&path))).collect();
-        if size.files > MOST_SEEN.files || size.bytes > MOST_SEEN.bytes {
-            return Err(origin.error(format!(
+        if scan.size.exceeds(MOST_SEEN) {
+            return Err(format!(
                 "each job gets a copy of {}, which is past the limit of 200,000 files, or 1 GiB of small ones; give the \
                  experiment a folder of its own, or add `ignore = \"*\"` at its top and list what the command reads in `depends`",
                 folder.display()
-            )));
+            ));
         }
-        for path in named {
-            if view.entries.get(path).is_none_or(|seen| *seen == Seen::Withheld) && view.link_to(path).is_none() {
+        let absolute = words.iter().filter_map(|word| word.rsplit('=').next()).filter(|word| word.starts_with('/'));
+        for path in absolute.map(|word| paths::within(folder, word)) {
+            if path.is_file() && !named.contains(&path) && !scan.ignores(&path) {
+                scan.view.originals.insert(path.clone(), scan.view.stamps(&path));
+            }
+        }
+        if !roots.is_empty() {
+            scan.add_installed();
+        }
+        // What a command names is seen even if it is ignored or withheld.
+        let mut view = scan.view;
+        for path in &named {
+            if view.entries.get(path).is_none_or(|seen| *seen == ViewEntry::Withheld) && view.link_to(path).is_none() {
                 view.entries.extend(view.of_file(path).map(|seen| (path.clone(), seen)));
             }
         }
-        view.id =
-            format!("{:.16}", digest(format!("{:?}{:?}", Vec::from_iter(view.digests()), view.installed).as_bytes()));
-        Ok(view)
+        let content = format!("{:?}{:?}", Vec::from_iter(view.digests()), view.installed);
+        Ok(Self { id: format!("{:.16}", digest(content.as_bytes())), ..view })
     }
 
     /// As a command in the experiment's folder names it.
@@ -174,25 +176,25 @@ impl View {
         let originals =
             self.originals.iter().map(|(path, stamps)| (without_home(&path.to_string_lossy()), stamps.as_str()));
         originals.chain(self.entries.iter().filter_map(|(path, seen)| match seen {
-            Seen::Copy(digest) | Seen::Link(digest) => Some((self.name(path), digest.as_str())),
-            Seen::Folder | Seen::Withheld => None,
+            ViewEntry::Copy(digest) | ViewEntry::Link(digest) => Some((self.name(path), digest.as_str())),
+            ViewEntry::Folder | ViewEntry::Withheld => None,
         }))
     }
 
     /// The linked entry that `path` is or lies in.
     pub fn link_to<'p>(&self, path: &'p Path) -> Option<&'p Path> {
-        path.ancestors().find(|own| matches!(self.entries.get(*own), Some(Seen::Link(_))))
+        path.ancestors().find(|own| matches!(self.entries.get(*own), Some(ViewEntry::Link(_))))
     }
 
     /// Where each withheld file is, by its identity.
     pub fn withheld(&self) -> HashMap<(u64, u64), PathBuf> {
-        let paths = self.entries.iter().filter(|entry| *entry.1 == Seen::Withheld).map(|entry| entry.0);
+        let paths = self.entries.iter().filter(|entry| *entry.1 == ViewEntry::Withheld).map(|entry| entry.0);
         paths.filter_map(|path| Some((identity(&path.metadata().ok()?), path.clone()))).collect()
     }
 
     /// The digest that a linked entry has now.
     pub fn stamps(&self, path: &Path) -> String {
-        let files = files_under(path).filter(|(file, _)| self.entries.get(file) != Some(&Seen::Withheld));
+        let files = files_under(path).filter(|(file, _)| self.entries.get(file) != Some(&ViewEntry::Withheld));
         let stamp = |(file, facts): (PathBuf, Metadata)| {
             (file.strip_prefix(path).map(PathBuf::from).ok(), facts.len(), facts.mtime(), facts.mtime_nsec())
         };
@@ -200,47 +202,60 @@ impl View {
     }
 
     /// A link stays one, since a program finds its libraries and its environment from its real place.
-    fn of_file(&self, path: &Path) -> Option<Seen> {
+    fn of_file(&self, path: &Path) -> Option<ViewEntry> {
         if path.is_symlink() || path.metadata().ok()?.len() > LARGEST_COPIED {
-            return Some(Seen::Link(self.stamps(path)));
+            return Some(ViewEntry::Link(self.stamps(path)));
         }
-        Some(Seen::Copy(digest(&std::fs::read(path).ok()?)))
+        Some(ViewEntry::Copy(digest(&std::fs::read(path).ok()?)))
     }
 }
 
-struct Survey<'a> {
+struct Scan<'a> {
     view: View,
     blind: &'a Blind,
     ignored: Vec<Pattern>,
     size: Size,
 }
 
-impl Survey<'_> {
+impl Scan<'_> {
     fn ignores(&self, path: &Path) -> bool {
         let names = [paths::file_name(path), self.view.name(path)];
         self.ignored.iter().any(|pattern| names.iter().any(|name| pattern.matches(name)))
     }
 
+    /// Of two programs with one name, the first on `PATH` counts.
+    fn add_installed(&mut self) {
+        let search_path = std::env::var_os("PATH").unwrap_or_default();
+        let is_own =
+            |folder: &PathBuf| folder.is_absolute() && !SYSTEM_FOLDERS.iter().any(|own| folder.starts_with(own));
+        for path in std::env::split_paths(&search_path).filter(is_own).flat_map(|folder| entries(&folder)) {
+            if is_executable(&path) && !path.ends_with("hublab") && !self.ignores(&path) {
+                let stamps = self.view.stamps(&path);
+                self.view.installed.entry(format!("{} on PATH", paths::file_name(&path))).or_insert(stamps);
+            }
+        }
+    }
+
     fn enter(&mut self, folder: &Path) {
-        self.view.entries.insert(folder.into(), Seen::Folder);
-        for path in listing(folder).iter().map(DirEntry::path) {
+        self.view.entries.insert(folder.into(), ViewEntry::Folder);
+        for path in Vec::from_iter(entries(folder)) {
             if !self.ignores(&path) {
                 self.add(&path);
             } else if path.is_dir() && !NEVER_SEEN.iter().any(|name| path.ends_with(name)) {
                 // A job may write there.
-                self.view.entries.insert(path, Seen::Folder);
+                self.view.entries.insert(path, ViewEntry::Folder);
             }
         }
     }
 
     fn add(&mut self, path: &Path) {
-        let is_left = || path.read_link().is_ok_and(|target| target.iter().any(|part| part == LEFT_FILES));
-        let is_full = self.size.files > MOST_SEEN.files || self.size.bytes > MOST_SEEN.bytes;
-        let Some(facts) = path.metadata().ok().filter(|_| !is_full && !is_left()) else { return };
+        let Some(facts) = path.metadata().ok().filter(|_| !self.size.exceeds(MOST_SEEN) && !is_left(path)) else {
+            return;
+        };
         if facts.is_dir() && !is_result_folder(path) {
             self.add_folder(path);
         } else if self.blind.withheld.contains(&identity(&facts)) {
-            self.view.entries.insert(path.into(), Seen::Withheld);
+            self.view.entries.insert(path.into(), ViewEntry::Withheld);
         } else if facts.is_file() {
             self.size.add(&facts);
             self.view.entries.extend(self.view.of_file(path).map(|seen| (path.into(), seen)));
@@ -248,8 +263,7 @@ impl Survey<'_> {
     }
 
     fn add_folder(&mut self, path: &Path) {
-        let holds_results = listing(path).iter().any(|entry| is_result_folder(&entry.path()));
-        if holds_results || self.view.folder.starts_with(path) {
+        if entries(path).any(|inner| is_result_folder(&inner)) || self.view.folder.starts_with(path) {
             return self.enter(path);
         }
         let (withheld, others): (Vec<_>, Vec<_>) =
@@ -257,11 +271,11 @@ impl Survey<'_> {
         let mut size = Size::default();
         others.iter().for_each(|(_, facts)| size.add(facts));
         let is_installed = paths::file_name(path).starts_with('.') || path.join("pyvenv.cfg").exists();
-        if !(is_installed || path.is_symlink() || size.files > MOST_COPIED.files || size.bytes > MOST_COPIED.bytes) {
+        if !(is_installed || path.is_symlink() || size.exceeds(MOST_COPIED)) {
             return self.enter(path);
         }
         self.size.files += size.files;
-        self.view.entries.extend(withheld.into_iter().map(|(path, _)| (path, Seen::Withheld)));
-        self.view.entries.insert(path.into(), Seen::Link(self.view.stamps(path)));
+        self.view.entries.extend(withheld.into_iter().map(|(path, _)| (path, ViewEntry::Withheld)));
+        self.view.entries.insert(path.into(), ViewEntry::Link(self.view.stamps(path)));
     }
 }

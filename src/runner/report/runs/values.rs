@@ -25,8 +25,8 @@ impl Runs<'_> {
     pub(super) fn recorded(&self, source: Source<'_>, row: usize) -> Datum {
         let (Run { job, record }, experiment) = (&self[row], &self.study.experiment);
         let datum = match source {
-            Source::Param(param) => return job.datum(experiment, &param.name, Some(param)).into(),
-            Source::Field(field) if field.is_planned() => return job.datum(experiment, field.name(), None).into(),
+            Source::Param(param) => return job.param(experiment, param),
+            Source::Field(field) if field.is_planned() => return job.field(experiment, field),
             Source::Field(field) => self.field(field, row),
             Source::Figure(name) => record.outcome.metrics.get(name).copied().into(),
             Source::Solution(path) => self.solution_part(path, row),

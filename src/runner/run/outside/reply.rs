@@ -1,12 +1,11 @@
 //! Reads what an outside solver claims from its output and its exit code.
 
-use hublab_core::Stop;
-use hublab_core::{Outcome, Status, agree};
+use hublab_core::{Outcome, Status, Stop, agree};
 use serde_json::{Map, Value as Json};
 
 use super::stream::Found;
 use super::trace_points::{TracePoint, is_none, is_result, last_in_time};
-use crate::experiment::{Limits, Reading, usual_grace};
+use crate::experiment::{Reading, usual_grace};
 use crate::run::process::{Ending, Finished};
 
 /// The gap at which most solvers stop by default, with a margin for their ways of measuring it.
@@ -16,7 +15,12 @@ const FINE_PRINT: f64 = 1e-6;
 const MOST_FIGURES: usize = 100;
 /// What a solver prints this soon after its limit is its answer to SIGTERM.
 pub const REACTION_SECONDS: f64 = 0.05;
+const NO_OBJECTIVE: &str =
+    "the output has no `objective`; print it in the last line's JSON, or check the `capture` pattern";
+const NO_STATUS: &str =
+    "the solver gave no objective, and nothing in `statuses` or `exit_codes` fits its run; see its log";
 
+#[derive(Default)]
 pub struct Reply {
     pub outcome: Outcome,
     /// Whether anything gave the status, which otherwise follows from the objective.
@@ -28,6 +32,8 @@ pub struct Reply {
     pub bounds: Vec<TracePoint<f64>>,
     /// What it printed after this moment was not in time.
     pub cutoff: f64,
+    /// The limit ended it, or it ran on beyond its grace.
+    pub is_cut_short: bool,
 }
 
 /// A finished job, and how to read it.
@@ -35,7 +41,6 @@ pub struct Evidence<'a> {
     pub finished: &'a Finished,
     pub outputs: &'a [Found; 2],
     pub reading: &'a Reading,
-    pub limits: &'a Limits,
     pub sense: f64,
     /// It left a solution file that can be checked, so it need print nothing.
     pub has_solution_file: bool,
@@ -51,18 +56,17 @@ impl Evidence<'_> {
         let is_late = |limit: &f64| {
             self.finished.ending == Ending::Overran || self.finished.seconds > limit + usual_grace(*limit)
         };
-        self.limits.time.filter(is_late).map_or(f64::INFINITY, |limit| limit + REACTION_SECONDS)
+        self.finished.limits.time.filter(is_late).map_or(f64::INFINITY, |limit| limit + REACTION_SECONDS)
     }
 
-    pub fn has_reached_limit(&self) -> bool {
-        self.finished.was_stopped() || self.limits.time.is_some_and(|limit| self.finished.seconds >= limit)
+    fn has_reached_limit(&self) -> bool {
+        self.finished.was_stopped() || self.finished.limits.time.is_some_and(|limit| self.finished.seconds >= limit)
     }
 
     /// The JSON of the last line; at the limit, that of the last result in time.
-    fn fields(&self) -> Result<Map<String, Json>, String> {
+    fn fields(&self, cutoff: f64, is_cut_short: bool) -> Result<Map<String, Json>, String> {
         let Found { results, last_line: last, .. } = &self.outputs[0];
-        let is_cut_short = self.finished.was_stopped() || self.cutoff().is_finite();
-        let in_time = last_in_time(results, self.cutoff()).filter(|_| is_cut_short).map(|own| &own.value);
+        let in_time = last_in_time(results, cutoff).filter(|_| is_cut_short).map(|own| &own.value);
         match (in_time.or(last.as_ref().and_then(|line| line.1.as_ref())), last) {
             (Some(object), _) => Ok(Map::clone(object)),
             _ if !self.reading.is_json() || self.has_solution_file => Ok(Map::new()),
@@ -76,10 +80,8 @@ impl Evidence<'_> {
     }
 
     fn overrun(&self) -> String {
-        let limit = self.limits.time.unwrap_or_default();
-        self.finished
-            .failure(self.limits)
-            .unwrap_or_else(|| format!("the job overran its time limit of {limit} s, and gave no result"))
+        let limit = self.finished.limits.time.unwrap_or_default();
+        self.finished.failure().unwrap_or(format!("the job overran its time limit of {limit} s, and gave no result"))
     }
 
     /// What the patterns or else the exit code say, with the words to show for it. A failure outweighs all.
@@ -87,7 +89,7 @@ impl Evidence<'_> {
         let last = self.outputs.iter().filter_map(|output| output.status.clone());
         let matched = last.max_by(|a, b| a.seconds.total_cmp(&b.seconds).then(a.end.cmp(&b.end))).map(|found| {
             // CBC, for one, calls a problem infeasible when its time runs out in presolve.
-            let is_late = self.limits.time.is_some_and(|limit| found.seconds > limit);
+            let is_late = self.finished.limits.time.is_some_and(|limit| found.seconds > limit);
             match found.value {
                 (status, line) if is_late && status.is_proof() => {
                     (Status::Unsolved, format!("after the time limit: {line}"))
@@ -97,7 +99,7 @@ impl Evidence<'_> {
         });
         let listed = self.reading.exit_codes.iter().find(|listed| Some(listed.0) == self.finished.exit_code());
         let coded = listed.map(|(code, status)| (*status, format!("exit code {code}")));
-        match self.finished.failure(self.limits) {
+        match self.finished.failure() {
             Some(failure) if coded.is_none() && !self.finished.was_stopped() => Err(failure),
             _ if coded.as_ref().is_some_and(|coded| coded.0.is_fault()) => Ok(coded),
             _ => Ok(matched.or(coded)),
@@ -105,7 +107,9 @@ impl Evidence<'_> {
     }
 
     pub fn read(&self) -> Result<Reply, String> {
-        let (told, cutoff, mut fields) = (self.told_status()?, self.cutoff(), self.fields()?);
+        let (told, cutoff) = (self.told_status()?, self.cutoff());
+        let is_cut_short = self.finished.was_stopped() || cutoff.is_finite();
+        let mut fields = self.fields(cutoff, is_cut_short)?;
         let (mut objectives, mut bounds) = (numbers(&self.outputs[0].objectives), numbers(&self.outputs[0].bounds));
         for (index, (name, _)) in self.reading.capture.iter().enumerate() {
             let all = self.outputs.iter().map(|output| &output.captured[index]).find(|all| !all.is_empty());
@@ -123,20 +127,15 @@ impl Evidence<'_> {
             fields.remove("bound");
         }
         if !is_result(&fields) && told.is_none() && !self.has_solution_file {
-            match (self.has_reached_limit(), self.reading.is_json()) {
-                (true, false) => {}
-                (true, true) if self.finished.was_stopped() => return Err(self.overrun()),
-                _ if self.reading.statuses.is_empty() && self.reading.exit_codes.is_empty() => {
-                    return Err("the output has no `objective`; print it in the last line's JSON, or check the `capture` pattern".into());
-                }
-                _ => return Err(
-                    "the solver gave no objective, and nothing in `statuses` or `exit_codes` fits its run; see its log"
-                        .into(),
-                ),
+            let has_statuses = !(self.reading.statuses.is_empty() && self.reading.exit_codes.is_empty());
+            if self.reading.is_json() && self.finished.was_stopped() {
+                return Err(self.overrun());
+            } else if self.reading.is_json() || !self.has_reached_limit() {
+                return Err(if has_statuses { NO_STATUS } else { NO_OBJECTIVE }.into());
             }
         }
         let has_none = fields.get("objective").is_some_and(is_none) && !self.has_solution_file;
-        let mut reply = Reply { objectives, bounds, cutoff, ..claims(fields, self.finished.seconds)? };
+        let mut reply = Reply { objectives, bounds, cutoff, is_cut_short, ..claims(fields, self.finished.seconds)? };
         if let Some(told) = told {
             self.heed(told, &mut reply)?;
         }
@@ -164,9 +163,8 @@ impl Evidence<'_> {
                 outcome.status = Status::Unsolved;
             }
             Status::Infeasible if has_result => {
-                outcome.invalidate(format!(
-                    "the solver says `infeasible` ({words}), but gives an objective; check the `capture` pattern"
-                ));
+                let remedy = "check the `capture` pattern";
+                outcome.invalidate(format!("the solver says `infeasible` ({words}), but gives an objective; {remedy}"));
             }
             Status::Infeasible | Status::Unbounded => {
                 (outcome.objective, outcome.bound, outcome.solution) = (None, None, None)
@@ -191,27 +189,36 @@ impl Reply {
     fn doubt_wide_gap(&mut self) {
         let slack: f64 = [&self.objectives, &self.bounds].iter().filter_map(|all| Some(all.last()?.slack)).sum();
         let outcome = &mut self.outcome;
-        let is_wide = |(objective, bound): &(f64, f64)| {
-            (objective - bound).abs() > WIDEST_PROOF * objective.abs() + 2.0 * slack + 1e-6
-        };
-        if let Some((_, bound)) =
-            outcome.objective.zip(outcome.bound).filter(is_wide).filter(|_| outcome.status == Status::Optimal)
+        if let Outcome { status: Status::Optimal, objective: Some(objective), bound: Some(bound), .. } = *outcome
+            && (objective - bound).abs() > WIDEST_PROOF * objective.abs() + 2.0 * slack + 1e-6
         {
-            (outcome.status, outcome.message) =
-                (Status::Feasible, Some(format!("the solver says `optimal`, but its bound is only {bound}")));
+            outcome.status = Status::Feasible;
+            outcome.message = Some(format!("the solver says `optimal`, but its bound is only {bound}"));
         }
+    }
+
+    /// A status in a solver's own words vouches for nothing, so its objective counts only if the checker has passed its
+    /// solution. Returns a caution if a value was set aside.
+    pub fn heed_own_status(&mut self) -> Option<String> {
+        let outcome = &mut self.outcome;
+        let status = self.own_status.as_ref().filter(|_| !outcome.status.is_fault())?;
+        outcome.message = Some(format!("the solver's own status: {status}"));
+        outcome.bound = outcome.bound.filter(|_| outcome.checked);
+        if outcome.checked || outcome.status == Status::Unsolved {
+            return None;
+        }
+        outcome.status = Status::Unsolved;
+        outcome.metrics.extend(outcome.objective.take().map(|objective| ("claimed_objective".into(), objective)));
+        let remedy = "print `optimal`, `feasible`, `infeasible`, `unsolved` or `failed`";
+        Some(format!("unknown status `{status}`: its objective does not count; {remedy}"))
     }
 }
 
 fn claims(mut fields: Map<String, Json>, seconds: f64) -> Result<Reply, String> {
     let mut take = |key: &str| fields.remove(key).filter(|value| !value.is_null());
     let mut number = |key: &str| {
-        take(key)
-            .filter(|value| !is_none(value))
-            .map(|value| {
-                value.as_f64().ok_or_else(|| format!("`{key}` must be a number, not {:.80}", value.to_string()))
-            })
-            .transpose()
+        let wrong = |value: &Json| format!("`{key}` must be a number, not {:.80}", value.to_string());
+        take(key).filter(|own| !is_none(own)).map(|own| own.as_f64().ok_or_else(|| wrong(&own))).transpose()
     };
     let (objective, bound, own_seconds) = (number("objective")?, number("bound")?, number("seconds").ok().flatten());
     let solution = take("solution");
@@ -234,23 +241,5 @@ fn claims(mut fields: Map<String, Json>, seconds: f64) -> Result<Reply, String> 
     }
     let figures = fields.into_iter().filter_map(|(name, value)| Some((name, value.as_f64()?))).take(MOST_FIGURES);
     outcome.metrics = figures.chain(own_seconds.map(|seconds| ("reported_seconds".into(), seconds))).collect();
-    Ok(Reply { outcome, has_status, own_status, objectives: Vec::new(), bounds: Vec::new(), cutoff: f64::INFINITY })
-}
-
-/// A status in a solver's own words vouches for nothing, so its objective counts only if the checker has passed its
-/// solution. Returns a caution if a value was set aside.
-pub fn heed_own_status(outcome: &mut Outcome, status: &str) -> Option<String> {
-    if outcome.status.is_fault() {
-        return None;
-    }
-    outcome.message = Some(format!("the solver's own status: {status}"));
-    outcome.bound = outcome.bound.filter(|_| outcome.checked);
-    if outcome.checked || outcome.status == Status::Unsolved {
-        return None;
-    }
-    outcome.status = Status::Unsolved;
-    outcome.metrics.extend(outcome.objective.take().map(|objective| ("claimed_objective".into(), objective)));
-    Some(format!(
-        "unknown status `{status}`: its objective does not count; print `optimal`, `feasible`, `infeasible`, `unsolved` or `failed`"
-    ))
+    Ok(Reply { outcome, has_status, own_status, ..Reply::default() })
 }

@@ -8,7 +8,8 @@ use hublab_core::Status;
 use regex::Regex;
 use serde_json::{Map, Value as Json};
 
-use super::trace_points::{self, TracePoint};
+use super::trace_points::{self, TracePoint, add_latest, add_point};
+use crate::experiment::{Reading, compile};
 
 type Object = Arc<Map<String, Json>>;
 
@@ -22,20 +23,10 @@ const LONGEST_LINES: [usize; 2] = [16 << 20, 1 << 30];
 /// Colours and cursor movements, which a program may print to a terminal.
 static ESCAPE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1b\[[0-9;?]*[A-Za-z]").expect("a valid pattern"));
 
-/// What to look for.
-pub struct Query {
-    pub captures: Vec<(String, Arc<Regex>)>,
-    pub statuses: Vec<(Arc<Regex>, Status)>,
-    /// What a plain group's number is multiplied by, and that of a `minimized` one.
-    pub signs: [f64; 2],
-    /// What comes later is not in time, unless the solver ends within its grace.
-    pub cutoff: f64,
-}
-
 /// What was found. Long series are thinned.
 #[derive(Default)]
 pub struct Found {
-    /// For each of the query's captures.
+    /// For each `capture` pattern.
     pub captured: Vec<Vec<TracePoint>>,
     /// The last match of any status, with its line.
     pub status: Option<TracePoint<(Status, String)>>,
@@ -48,8 +39,23 @@ pub struct Found {
     pub last_line: Option<(String, Option<Object>)>,
 }
 
-pub struct Stream<'q> {
-    query: &'q Query,
+#[derive(Clone, Copy)]
+enum Target {
+    /// Only the latest value is kept unless it is traced.
+    Capture {
+        is_traced: bool,
+    },
+    Status(Status),
+}
+
+#[derive(Default)]
+pub struct Stream {
+    /// Each with what it finds, and where its last match ended.
+    patterns: Vec<(Arc<Regex>, Target, usize)>,
+    /// What a plain group's number is multiplied by, and that of a `minimized` one.
+    signs: [f64; 2],
+    /// What comes later is not in time, unless the solver ends within its grace.
+    cutoff: f64,
     /// The line that is being printed.
     partial: Vec<u8>,
     text: String,
@@ -57,20 +63,20 @@ pub struct Stream<'q> {
     passed: usize,
     /// How much text there was at each moment.
     arrivals: Vec<(usize, f64)>,
-    /// Where each pattern's last match ended: first the captures', then the statuses'.
-    resumes: Vec<usize>,
     latest: f64,
     /// Gets all the text, for a checker.
     pub copy: Option<std::io::Result<File>>,
     found: Found,
 }
 
-impl<'q> Stream<'q> {
-    pub fn new(query: &'q Query) -> Self {
-        let found = Found { captured: vec![Vec::new(); query.captures.len()], ..Found::default() };
-        let ((partial, text, arrivals), resumes) =
-            (Default::default(), vec![0; query.captures.len() + query.statuses.len()]);
-        Self { query, partial, text, passed: 0, arrivals, resumes, latest: 0.0, copy: None, found }
+impl Stream {
+    pub fn new(reading: &Reading, signs: [f64; 2], cutoff: f64) -> Result<Self, regex::Error> {
+        let capture = |name: &str| Target::Capture { is_traced: ["objective", "bound"].contains(&name) };
+        let captures = reading.capture.iter().map(|(name, pattern)| (pattern, capture(name)));
+        let statuses = reading.statuses.iter().map(|(pattern, status)| (pattern, Target::Status(*status)));
+        let patterns = captures.chain(statuses).map(|(pattern, target)| compile(pattern).map(|own| (own, target, 0)));
+        let found = Found { captured: vec![Vec::new(); reading.capture.len()], ..Found::default() };
+        Ok(Self { patterns: patterns.collect::<Result<_, _>>()?, signs, cutoff, found, ..Self::default() })
     }
 
     /// A line arrives with its last byte.
@@ -100,10 +106,11 @@ impl<'q> Stream<'q> {
         self.text += &if lines.contains('\x1b') { ESCAPE.replace_all(&lines, "") } else { lines.as_ref().into() };
         self.partial.clear();
         self.arrivals.push((self.passed + self.text.len(), self.latest));
-        self.copy = self
-            .copy
-            .take()
-            .map(|file| file.and_then(|mut file| file.write_all(&self.text.as_bytes()[start..]).map(|()| file)));
+        if let Some(Ok(file)) = &mut self.copy
+            && let Err(error) = file.write_all(&self.text.as_bytes()[start..])
+        {
+            self.copy = Some(Err(error));
+        }
     }
 
     /// If the job `was_cut_off`, its last line counts only if it is whole. `postscript` is read as if it came last.
@@ -122,31 +129,30 @@ impl<'q> Stream<'q> {
 
     /// Takes in all that starts before `limit`, and forgets the text up to there.
     fn search(&mut self, limit: usize) {
-        let Self { query, text, passed, arrivals, resumes, found, .. } = self;
+        let Self { patterns, signs, cutoff, text, passed, arrivals, found, .. } = self;
         let point = |end: usize| {
             let (end, first) = (*passed + end, arrivals.partition_point(|arrival| arrival.0 < *passed + end));
             TracePoint { value: (), seconds: arrivals.get(first).map_or(0.0, |arrival| arrival.1), end, slack: 0.0 }
         };
-        let patterns = query.captures.iter().map(|own| &own.1).chain(query.statuses.iter().map(|own| &own.0));
-        for (index, (pattern, resume)) in patterns.zip(resumes).enumerate() {
+        for (index, (pattern, target, resume)) in patterns.iter_mut().enumerate() {
             let mut start = resume.saturating_sub(*passed);
-            while let Some(whole) =
-                (start < limit).then(|| pattern.find_at(text, start)).flatten().filter(|own| own.start() < limit)
-            {
-                if let Some((name, _)) = query.captures.get(index) {
-                    let groups = pattern.captures_at(text, whole.start());
-                    if let Some((value, end, slack)) =
-                        groups.and_then(|groups| trace_points::value(&groups, query.signs))
-                    {
-                        let is_traced = ["objective", "bound"].contains(&name.as_str());
-                        let add = if is_traced { trace_points::add_point } else { trace_points::add_latest };
-                        add(&mut found.captured[index], TracePoint { slack, ..point(end).with(value) }, query.cutoff);
+            while start < limit {
+                let Some(whole) = pattern.find_at(text, start).filter(|own| own.start() < limit) else { break };
+                match *target {
+                    Target::Capture { is_traced } => {
+                        let groups = pattern.captures_at(text, whole.start());
+                        if let Some((value, end, slack)) = groups.and_then(|own| trace_points::value(&own, *signs)) {
+                            let add = if is_traced { add_point } else { add_latest };
+                            add(&mut found.captured[index], TracePoint { slack, ..point(end).with(value) }, *cutoff);
+                        }
                     }
-                } else if found.status.as_ref().is_none_or(|last| last.end <= *passed + whole.end()) {
-                    let line = text[text[..whole.start()].rfind('\n').map_or(0, |end| end + 1)..].lines().next();
-                    let status = query.statuses[index - query.captures.len()].1;
-                    found.status =
-                        Some(point(whole.end()).with((status, format!("{:.200}", line.unwrap_or_default().trim()))));
+                    Target::Status(_) if found.status.as_ref().is_some_and(|last| last.end > *passed + whole.end()) => {
+                    }
+                    Target::Status(status) => {
+                        let line = text[text[..whole.start()].rfind('\n').map_or(0, |end| end + 1)..].lines().next();
+                        let line = format!("{:.200}", line.unwrap_or_default().trim());
+                        found.status = Some(point(whole.end()).with((status, line)));
+                    }
                 }
                 // An empty match must not hold the search in place.
                 start = whole.end()
@@ -160,13 +166,12 @@ impl<'q> Stream<'q> {
             let (line, object) = (line.trim(), trace_points::object(line.trim()).map(Arc::new));
             if let Some(object) = &object {
                 for (name, series) in [("objective", &mut found.objectives), ("bound", &mut found.bounds)] {
-                    let value = object.get(name).filter(|value| value.is_number()).cloned();
-                    value
-                        .into_iter()
-                        .for_each(|value| trace_points::add_point(series, point(end).with(value), query.cutoff));
+                    if let Some(value @ Json::Number(_)) = object.get(name) {
+                        add_point(series, point(end).with(value.clone()), *cutoff);
+                    }
                 }
                 if trace_points::is_result(object) {
-                    trace_points::add_latest(&mut found.results, point(end).with(object.clone()), query.cutoff);
+                    add_latest(&mut found.results, point(end).with(object.clone()), *cutoff);
                 }
             }
             last = if line.is_empty() { last } else { Some((line, object)) };
@@ -181,17 +186,15 @@ impl<'q> Stream<'q> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::compile;
 
-    fn query(pattern: &str) -> Query {
-        let captures = vec![("objective".into(), compile(pattern).unwrap().into())];
-        Query { captures, statuses: Vec::new(), signs: [1.0; 2], cutoff: f64::INFINITY }
+    fn stream(pattern: &str) -> Stream {
+        let reading = Reading { capture: vec![("objective".into(), pattern.into())], ..Reading::default() };
+        Stream::new(&reading, [1.0; 2], f64::INFINITY).unwrap()
     }
 
     #[test]
     fn a_line_has_the_time_of_its_end_and_no_colours() {
-        let query = query(r"cost (\S+)");
-        let mut stream = Stream::new(&query);
+        let mut stream = stream(r"cost (\S+)");
         for (bytes, seconds) in [("cost 9\nco", 0.1), ("st \x1b[1", 0.2), ("m75\x1b[0m\n", 0.3), ("cost 4", 0.4)] {
             stream.hear(bytes.as_bytes(), seconds);
         }
@@ -202,8 +205,7 @@ mod tests {
 
     #[test]
     fn a_match_over_two_lines_is_found_once_wherever_the_window_ends() {
-        let query = query(r"^best\n(\d+)$");
-        let (mut stream, filler) = (Stream::new(&query), "-".repeat(6000));
+        let (mut stream, filler) = (stream(r"^best\n(\d+)$"), "-".repeat(6000));
         for step in 0..900 {
             let text = format!("{}\nbest\n{step}\n", &filler[step..]);
             text.as_bytes().chunks(4093).for_each(|bytes| stream.hear(bytes, step as f64));

@@ -1,7 +1,6 @@
 //! An outside solver's trace, from the values that it printed.
 
-use hublab_core::Progress;
-use hublab_core::{Outcome, agree};
+use hublab_core::{Outcome, Progress, agree};
 
 use super::trace_points::TracePoint;
 use crate::statistics::sorted_by;
@@ -23,17 +22,13 @@ pub fn of(
 ) -> Vec<Progress> {
     // Where a value is printed both rounded and in full, it was found at its first mention.
     let is_final = |printed: &TracePoint<f64>| outcome.objective.is_some_and(|own| is_printed_as(own, printed));
-    let last = objectives
-        .iter()
-        .rposition(|own| is_final(own) && own.seconds <= cutoff)
-        .or(objectives.iter().position(is_final));
+    let last = objectives.iter().rposition(|own| is_final(own) && own.seconds <= cutoff);
+    let last = last.or(objectives.iter().position(is_final));
     let earlier = last.map_or_else(|| objectives.partition_point(|own| own.seconds <= fallback), |last| last + 1);
     let found = objectives[..earlier].iter().filter(|_| outcome.objective.is_some());
     let found = found.map(|own| (own.seconds, if is_final(own) { outcome.objective } else { Some(own.value) }, None));
-    let proved = bounds
-        .iter()
-        .filter(|own| own.seconds <= cutoff && outcome.bound.is_some())
-        .map(|own| (own.seconds, None, Some(own.value)));
+    let proved = bounds.iter().filter(|own| own.seconds <= cutoff && outcome.bound.is_some());
+    let proved = proved.map(|own| (own.seconds, None, Some(own.value)));
     let unprinted = outcome.objective.filter(|_| last.is_none()).map(|own| (fallback, Some(own), None));
     let events = sorted_by(found.chain(proved).chain(unprinted), |event| event.0);
 
@@ -42,14 +37,13 @@ pub fn of(
     for &(seconds, objective, bound) in &events {
         let before = trace.last().copied().unwrap_or(point(0.0, None, None));
         let next = point(seconds, objective.or(before.objective), bound.or(before.bound));
-        let is_result = next.objective == outcome.objective && before.objective != outcome.objective;
-        let is_crowded =
-            events.len() > MOST_POINTS && trace.len() > 1 && seconds < LEAST_STEP * trace[trace.len() - 2].seconds;
-        let ends_here = before.objective == outcome.objective
-            && trace.len() > 1
-            && trace[trace.len() - 2].objective != outcome.objective;
+        // A crowded point gives way to the next, unless the outcome's objective first shows in either.
+        let is_best = |point: &Progress| point.objective == outcome.objective;
+        let gives_way = matches!(&trace[..], [.., older, _] if events.len() > MOST_POINTS
+            && seconds < LEAST_STEP * older.seconds
+            && if is_best(&before) { is_best(older) } else { !is_best(&next) });
         if (next.objective, next.bound) != (before.objective, before.bound) {
-            trace.truncate(trace.len() - usize::from(is_crowded && !is_result && !ends_here));
+            trace.truncate(trace.len() - usize::from(gives_way));
             trace.push(next);
         }
     }

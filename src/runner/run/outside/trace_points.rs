@@ -1,12 +1,9 @@
 //! The values in a solver's output, and when they came.
 
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 use serde_json::{Map, Value as Json};
-
-use crate::experiment::compile;
 
 /// A group with this name holds the value of a minimisation, whichever way the instance goes.
 const MINIMIZED: &str = "minimized";
@@ -15,20 +12,6 @@ const INFINITY: f64 = 1e20;
 /// A longer series keeps points only this far apart, as a ratio of their times.
 const MOST_POINTS: usize = 10_000;
 const LEAST_STEP: f64 = 1.001;
-
-/// Compiles each pattern once.
-#[derive(Default)]
-pub struct Patterns(Mutex<HashMap<String, Arc<Regex>>>);
-
-impl Patterns {
-    pub fn get(&self, pattern: &str) -> Result<Arc<Regex>, String> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if !known.contains_key(pattern) {
-            known.insert(pattern.into(), compile(pattern).map_err(|error| error.to_string())?.into());
-        }
-        Ok(known[pattern].clone())
-    }
-}
 
 #[derive(Clone)]
 pub struct TracePoint<T = Json> {

@@ -20,6 +20,7 @@ pub enum Ending {
 }
 
 pub struct Finished {
+    pub limits: Limits,
     pub ending: Ending,
     pub stdout: Output,
     pub stderr: Output,
@@ -37,51 +38,32 @@ impl Finished {
         self.ending == Ending::Overran || (self.was_signalled && matches!(self.ending, Ending::Exited(_)))
     }
 
-    /// Whether a signal ended it, perhaps in the middle of a line.
-    pub fn was_cut_off(&self) -> bool {
-        self.was_stopped() && self.exit_code() != Some(0)
-    }
-
     pub fn exit_code(&self) -> Option<i32> {
         if let Ending::Exited(status) = self.ending { status.code() } else { None }
     }
 
     /// Why the job gave no result; `None` if it exited well.
-    pub fn failure(&self, limits: &Limits) -> Option<String> {
+    pub fn failure(&self) -> Option<String> {
+        let Limits { time, deadline, memory_mib, .. } = self.limits;
+        let overran = || format!("overran its time limit of {} s, and gave no result", time.unwrap_or(0.0));
         let cause = match self.ending {
             Ending::Exited(status) if status.success() => return None,
-            Ending::Exited(_) if self.was_signalled => {
-                format!(
-                    "overran its time limit of {} s, and gave no result when it got SIGTERM",
-                    limits.time.unwrap_or(0.0)
-                )
-            }
+            Ending::Exited(_) if self.was_signalled => overran() + " when it got SIGTERM",
             Ending::Exited(status) if status.signal() == Some(Signal::KILL.as_raw()) => {
                 "was killed from outside, perhaps because the machine ran out of memory".into()
             }
             Ending::Exited(status) => format!("ended with {status}"),
-            Ending::Overran => format!(
-                "overran its time limit of {} s, and gave no result within {:.2} s",
-                limits.time.unwrap_or(0.0),
-                limits.deadline.unwrap_or(0.0)
-            ),
-            Ending::OutOfMemory => format!("exceeded its memory limit of {} MiB", limits.memory_mib.unwrap_or(0.0)),
-            Ending::Paused => "was paused each time that it ran, so its time is unknown".into(),
-            Ending::Interrupted => "was interrupted".into(),
+            Ending::Overran => format!("{} within {:.2} s", overran(), deadline.unwrap_or(0.0)),
+            Ending::OutOfMemory => format!("exceeded its memory limit of {} MiB", memory_mib.unwrap_or(0.0)),
+            Ending::Paused | Ending::Interrupted => "was interrupted".into(),
         };
-        Some(
-            self.stderr
-                .last_line()
-                .map_or_else(|| format!("the job {cause}"), |line| format!("the job {cause}: {line:.300}")),
-        )
+        let last_words = self.stderr.last_line().map(|line| format!(": {line:.300}"));
+        Some(format!("the job {cause}{}", last_words.unwrap_or_default()))
     }
 
-    pub fn log(&self) -> String {
-        let parts = [("standard output", &self.stdout), ("standard error", &self.stderr)];
-        parts
-            .iter()
-            .filter(|part| part.1.total > 0)
-            .map(|(name, output)| format!("--- {name} ---\n{}\n", output.excerpt().trim_end()))
-            .collect()
+    /// `whose` stands before the name of each output.
+    pub fn log(&self, whose: &str) -> String {
+        let printed = [("output", &self.stdout), ("error", &self.stderr)].into_iter().filter(|part| part.1.total > 0);
+        printed.map(|(name, text)| format!("--- {whose}standard {name} ---\n{}\n", text.excerpt().trim_end())).collect()
     }
 }

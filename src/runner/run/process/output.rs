@@ -5,11 +5,31 @@ use std::io::{ErrorKind, Read};
 use std::os::fd::OwnedFd;
 
 use rustix::event::{PollFd, PollFlags};
+use rustix::fs::{Mode, OFlags};
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{OptionalActions, Winsize, tcgetattr, tcsetattr, tcsetwinsize};
 
 /// A pipe's largest size.
 const LARGEST_READ: usize = 1 << 20;
 /// Of each end, in a log.
 const LOGGED: usize = 16 << 10;
+/// Wide enough that no program wraps its lines.
+const TERMINAL_SIZE: Winsize = Winsize { ws_row: 1000, ws_col: 1000, ws_xpixel: 0, ws_ypixel: 0 };
+
+/// The end to read and the end for the job. On a terminal, a program prints each line at once; into a pipe, in blocks.
+pub fn open_terminal() -> rustix::io::Result<(OwnedFd, OwnedFd)> {
+    let own = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
+    grantpt(&own)?;
+    unlockpt(&own)?;
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let jobs = rustix::fs::open(ptsname(&own, Vec::new())?, flags, Mode::empty())?;
+    // In raw mode the bytes pass unchanged.
+    let mut mode = tcgetattr(&jobs)?;
+    mode.make_raw();
+    tcsetattr(&jobs, OptionalActions::Now, &mode)?;
+    tcsetwinsize(&jobs, TERMINAL_SIZE)?;
+    Ok((own, jobs))
+}
 
 /// One pipe or terminal.
 pub struct Output {

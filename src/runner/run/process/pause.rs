@@ -1,33 +1,16 @@
 //! Notices when a job's clock ran while the job or its supervisor stood still, as after Ctrl-Z.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Signal, WaitIdOptions};
+use rustix::process::WaitIdOptions;
 
-use super::reaping::{has_changed, take_change};
-
-static CONTINUATIONS: AtomicUsize = AtomicUsize::new(0);
+use super::children::{has_changed, take_change};
+use super::signals::continuations;
 
 /// A supervisor that is this long between two looks at its job may have been stopped.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 /// Without a signal, this long a gap means that the machine or the container was frozen.
 const SHORTEST_FREEZE: Duration = Duration::from_secs(5);
-
-pub fn count_continuations() {
-    let count = || _ = CONTINUATIONS.fetch_add(1, Ordering::SeqCst);
-    // SAFETY: the handler only touches an atomic.
-    let _ = unsafe { signal_hook::low_level::register(Signal::CONT.as_raw(), count) };
-}
-
-/// How often this process was stopped and continued since `count_continuations`.
-pub fn continuations() -> usize {
-    CONTINUATIONS.load(Ordering::SeqCst)
-}
-
-pub fn was_paused() -> bool {
-    continuations() > 0
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pause {

@@ -1,41 +1,39 @@
 //! Runs one child to its end, or ends it.
 
 use std::fs::File;
+use std::io::ErrorKind;
 use std::os::unix::process::CommandExt;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::event::{Timespec, poll};
 use rustix::process::{Signal, WaitIdOptions};
 
-use super::family::Family;
-use super::finished::{Ending, Finished};
-use super::gauge::Gauge;
-use super::linux::census;
+use super::children::{self, has_changed, reap, reap_killed};
 use super::linux::cgroup::Cgroup;
-use super::output::Output;
-use super::pause::{Pause, PauseWatch, continuations};
-use super::reaping::{has_changed, reap, reap_killed};
-use super::{Cores, Janitor, is_interrupted, signals, terminal};
+use super::linux::statistics;
+use super::output::{Output, open_terminal};
+use super::pause::{Pause, PauseWatch};
+use super::signals::{continuations, is_interrupted};
+use super::tree::ProcessTree;
+use super::{Cores, Ending, Finished, Watchdog};
 use crate::experiment::Limits;
 use crate::store::Usage;
 
 const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
-/// A shorter job is not worth a last count of its processes.
-const SHORTEST_COUNTED: f64 = 0.05;
-
+/// A shorter job is not worth a last scan of its processes.
+const SHORTEST_SCANNED: f64 = 0.05;
 /// How long before its deadline a job that knows its limit is asked to stop.
 const LAST_CALL: f64 = 0.1;
 
-/// Whether a job gets SIGTERM.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub enum Notice {
+/// When a job gets SIGTERM.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Sigterm {
     #[default]
     Never,
-    /// At its time limit.
-    Always,
+    AtLimit,
     /// It knows its limit, so it is left to stop by itself until its grace is nearly over, and then only if it catches it.
-    Last,
+    BeforeDeadline,
 }
 
 /// Gets what a child prints: 0 for its standard output or 1 for its errors, the bytes, and their time.
@@ -43,155 +41,142 @@ type Listener<'a> = &'a mut dyn FnMut(usize, &[u8], f64);
 
 /// What a child runs under.
 #[derive(Default)]
-pub struct Terms<'a> {
+pub struct Options<'a> {
     pub limits: Limits,
-    pub notice: Notice,
+    pub sigterm: Sigterm,
     /// Called at the time limit, before any signal.
     pub at_limit: Option<&'a dyn Fn()>,
     pub listener: Option<Listener<'a>>,
     pub stdin: Option<File>,
     pub has_terminal: bool,
-    /// Where to get cores to pin it to.
-    pub cores: Option<&'a Cores>,
     /// A pause is taken out of its time, and does not end it.
     pub bears_pauses: bool,
 }
 
 /// A running child.
-struct Watch {
-    leader: i32,
+struct Running<'a> {
+    options: Options<'a>,
     outputs: [Output; 2],
-    gauge: Gauge,
+    tree: ProcessTree,
     pauses: PauseWatch,
     seconds: f64,
     was_signalled: bool,
 }
 
-/// The child leads a process group of its own, which is killed when it ends.
-pub fn supervise(mut command: Command, mut terms: Terms<'_>, janitor: &Janitor) -> std::io::Result<Finished> {
-    let (mark, limits) = (janitor.new_mark(), terms.limits);
-    let (terminal, stdout) = terms.has_terminal.then(terminal::open).and_then(Result::ok).unzip();
+/// A program that was copied just now is busy until every process that was forked meanwhile has started its own.
+fn spawn(command: &mut Command) -> std::io::Result<(Instant, Child)> {
+    let mut tries = 0..1000;
+    loop {
+        match (Instant::now(), command.spawn()) {
+            (_, Err(error)) if error.kind() == ErrorKind::ExecutableFileBusy && tries.next().is_some() => {}
+            (started, child) => return Ok((started, child?)),
+        }
+    }
+}
+
+/// The child leads a process group of its own, which is killed when it ends. It is pinned if `cores` has enough.
+pub fn supervise(
+    mut command: Command,
+    mut options: Options<'_>,
+    watchdog: &Watchdog,
+    cores: Option<&Cores>,
+) -> std::io::Result<Finished> {
+    let (mark, limits) = (watchdog.new_mark(), options.limits);
+    let (terminal, stdout) = options.has_terminal.then(open_terminal).and_then(Result::ok).unzip();
     if terminal.is_some() {
         command.envs([("TERM", "dumb"), ("NO_COLOR", "1"), ("PAGER", "cat")]);
     }
     command
-        .env(census::MARK, &mark)
-        .stdin(terms.stdin.take().map_or_else(Stdio::null, Stdio::from))
+        .env(statistics::MARK, &mark)
+        .stdin(options.stdin.take().map_or_else(Stdio::null, Stdio::from))
         .stdout(stdout.map_or_else(Stdio::piped, Stdio::from))
         .stderr(Stdio::piped())
         .process_group(0);
-    let cgroup = limits.memory_mib.and_then(|size| Cgroup::new(&mark, size));
-    cgroup.iter().for_each(|cgroup| cgroup.admit(&mut command));
-    let lease = terms.cores.and_then(|cores| cores.lease(limits.threads));
-    let continuations = continuations();
-    // A program that was copied just now is busy until every process that was forked meanwhile has started its own.
-    let mut start = || {
-        let tries = std::iter::repeat_with(|| (Instant::now(), command.spawn())).enumerate();
-        let is_busy = |error: &std::io::Error| error.kind() == std::io::ErrorKind::ExecutableFileBusy;
-        let mut tries = tries.skip_while(|(count, own)| *count < 1000 && own.1.as_ref().is_err_and(is_busy));
-        tries.next().expect("an endless series").1
-    };
-    let ((started, child), is_pinned) = match &lease {
-        Some(lease) => lease.pinned(start),
-        None => (start(), false),
+    let cgroup = limits.memory_mib.and_then(|size| Cgroup::new(&mark, size, &mut command));
+    let (lease, continuations) = (cores.and_then(|cores| cores.lease(limits.threads)), continuations());
+    let (spawned, is_pinned) = match &lease {
+        Some(lease) => lease.pinned(|| spawn(&mut command)),
+        None => (spawn(&mut command), false),
     };
     // It holds the job's end of the terminal, which must close when the job ends.
     drop(command);
-    let mut child = child?;
+    let (started, mut child) = spawned?;
     let leader = child.id() as i32;
-    janitor.tell(leader);
+    watchdog.tell(leader);
     let stdout = terminal.or(child.stdout.take().map(Into::into));
-    let mut watch = Watch {
-        leader,
-        outputs: [Output::new(stdout), Output::new(child.stderr.take().map(Into::into))],
-        gauge: Gauge::new(leader, Family::new(leader, mark.clone()), limits.memory_mib),
+    let mut running = Running {
+        options,
+        outputs: [stdout, child.stderr.take().map(Into::into)].map(Output::new),
+        tree: ProcessTree::new(leader, mark.clone()),
         pauses: PauseWatch::new(leader, started, continuations),
         seconds: 0.0,
         was_signalled: false,
     };
-    let breach = watch.until_end(&mut terms, started);
-    let (status, mut usage) = watch.end_all(janitor);
-    watch.drain(&mut terms);
-    if breach.is_some() || watch.outputs.iter().any(Output::is_open) {
-        census::kill_marked(&mark);
+    let breach = running.watch(started);
+    let (status, usage) = running.kill_and_reap(watchdog);
+    running.drain();
+    if breach.is_some() || running.outputs.iter().any(Output::is_open) {
+        statistics::kill_marked(&mark);
     }
-    (usage.is_pinned, usage.has_cgroup) = (is_pinned, cgroup.is_some());
-    let is_over = |used: Option<f64>, limit: Option<f64>| used.zip(limit).is_some_and(|(used, limit)| used > limit);
+    let usage = Usage { is_pinned, has_cgroup: cgroup.is_some(), ..usage };
+    let Running { outputs: [stdout, stderr], seconds, was_signalled, pauses, .. } = running;
     let ending = match breach {
         Some(breach @ (Ending::Interrupted | Ending::Paused)) => breach,
         _ if cgroup.is_some_and(|cgroup| cgroup.ran_out()) => Ending::OutOfMemory,
         Some(breach) => breach,
-        None if is_over(Some(watch.seconds), limits.deadline) => Ending::Overran,
-        None if is_over(usage.memory_mib, limits.memory_mib) => Ending::OutOfMemory,
+        None if limits.deadline.is_some_and(|deadline| seconds > deadline) => Ending::Overran,
+        None if limits.memory_mib.is_some() && usage.memory_mib > limits.memory_mib => Ending::OutOfMemory,
         None => Ending::Exited(status),
     };
-    let Watch { outputs: [stdout, stderr], seconds, was_signalled, pauses, .. } = watch;
-    Ok(Finished { ending, stdout, stderr, seconds, was_signalled, was_paused: pauses.lost() > 0.0, usage })
+    Ok(Finished { limits, ending, stdout, stderr, seconds, was_signalled, was_paused: pauses.lost() > 0.0, usage })
 }
 
-impl Watch {
+impl Running<'_> {
     /// Returns why the child has to be ended, unless it has exited.
-    fn until_end(&mut self, terms: &mut Terms<'_>, started: Instant) -> Option<Ending> {
-        let mut limit = terms.limits.time;
-        let mut notice = limit.zip(terms.limits.deadline).and_then(|(limit, deadline)| match terms.notice {
-            Notice::Never => None,
-            Notice::Always => Some(limit),
-            Notice::Last => Some((deadline - LAST_CALL).max(limit.midpoint(deadline))),
+    fn watch(&mut self, started: Instant) -> Option<Ending> {
+        let Options { limits, sigterm, bears_pauses, .. } = self.options;
+        let mut limit = limits.time;
+        let mut sigterm_at = limit.zip(limits.deadline).and_then(|(limit, deadline)| match sigterm {
+            Sigterm::Never => None,
+            Sigterm::AtLimit => Some(limit),
+            Sigterm::BeforeDeadline => Some((deadline - LAST_CALL).max(limit.midpoint(deadline))),
         });
         loop {
             self.wait_briefly(started);
-            let has_exited = has_changed(self.leader, WaitIdOptions::EXITED) != Some(false);
+            let has_exited = has_changed(self.tree.leader, WaitIdOptions::EXITED) != Some(false);
             let now = started.elapsed().as_secs_f64();
-            if self.gauge.family.is_stopped() {
-                self.gauge.family.recount();
-            }
-            let pause = self.pauses.look(self.gauge.family.is_stopped());
-            self.seconds = (now - if terms.bears_pauses { self.pauses.lost() } else { 0.0 }).max(self.seconds);
-            let seconds = self.seconds;
-            self.drain(terms);
-            let is_overdue = terms.limits.deadline.is_some_and(|deadline| seconds > deadline);
+            let pause = self.pauses.look(self.tree.is_stopped() && self.tree.scan().is_stopped());
+            let seconds = self.seconds.max(now - if bears_pauses { self.pauses.lost() } else { 0.0 });
+            self.seconds = seconds;
+            self.drain();
+            let is_overdue = limits.deadline.is_some_and(|deadline| seconds > deadline);
             let is_due = limit.is_some_and(|limit| seconds >= limit);
-            if !terms.bears_pauses
-                && pause.is_some_and(|pause| pause == Pause::Job || has_exited || is_due || is_overdue)
-            {
+            if !bears_pauses && pause.is_some_and(|pause| pause == Pause::Job || has_exited || is_due || is_overdue) {
                 return Some(Ending::Paused);
-            } else if has_exited && !self.is_winding_up() {
+            } else if has_exited && !(self.was_signalled && self.tree.scan().is_alive()) {
+                // SIGTERM ends a wrapper at once, while the solver behind it may still have its answer to give.
                 return None;
             } else if is_interrupted() {
                 return Some(Ending::Interrupted);
             } else if is_due {
                 limit = None;
-                terms.at_limit.inspect(|at_limit| at_limit());
-            } else if notice.take_if(|notice| seconds >= *notice).is_some() {
-                self.give_notice(terms.notice);
+                self.options.at_limit.inspect(|at_limit| at_limit());
+            } else if sigterm_at.take_if(|moment| seconds >= *moment).is_some() {
+                self.was_signalled = self.tree.scan().catches(Signal::TERM) || sigterm == Sigterm::AtLimit;
+                if self.was_signalled {
+                    self.tree.signal(Signal::TERM);
+                }
             } else if is_overdue {
                 return Some(Ending::Overran);
-            } else if self.gauge.is_over_limit(seconds) {
+            } else if self.tree.exceeds(limits.memory_mib, seconds) {
                 return Some(Ending::OutOfMemory);
             }
         }
     }
 
-    fn drain(&mut self, terms: &mut Terms<'_>) {
+    fn drain(&mut self) {
         for (index, output) in self.outputs.iter_mut().enumerate() {
-            output.drain(|bytes| terms.listener.iter_mut().for_each(|hear| hear(index, bytes, self.seconds)));
-        }
-    }
-
-    fn give_notice(&mut self, notice: Notice) {
-        let family = &mut self.gauge.family;
-        family.recount();
-        self.was_signalled = notice == Notice::Always || family.catches(Signal::TERM);
-        if self.was_signalled {
-            family.signal(Signal::TERM);
-        }
-    }
-
-    /// SIGTERM ends a wrapper at once, while the solver behind it may still have its answer to give.
-    fn is_winding_up(&mut self) -> bool {
-        self.was_signalled && {
-            self.gauge.family.recount();
-            self.gauge.family.is_alive()
+            output.drain(|bytes| self.options.listener.iter_mut().for_each(|hear| hear(index, bytes, self.seconds)));
         }
     }
 
@@ -204,26 +189,23 @@ impl Watch {
         }
     }
 
-    /// Kills and reaps all the job's processes.
-    fn end_all(&mut self, janitor: &Janitor) -> (ExitStatus, Usage) {
-        let family = &mut self.gauge.family;
-        if self.seconds >= SHORTEST_COUNTED {
-            family.recount();
+    fn kill_and_reap(&mut self, watchdog: &Watchdog) -> (ExitStatus, Usage) {
+        let (leader, tree) = (self.tree.leader, &mut self.tree);
+        if self.seconds >= SHORTEST_SCANNED {
+            tree.scan();
         }
         // The leader is not yet reaped, so its id cannot have passed to another process.
-        let strays: Vec<i32> = family.strays_now().filter(|&stray| stray != self.leader).collect();
-        family.signal(Signal::KILL);
-        signals::send(self.leader, Signal::KILL);
-        janitor.tell(-self.leader);
-        let leader = reap(self.leader);
-        let orphans = reap_killed(-self.leader);
-        strays.into_iter().for_each(|stray| _ = reap_killed(stray));
+        let strays = tree.signal(Signal::KILL);
+        children::signal(leader, Signal::KILL);
+        watchdog.tell(-leader);
+        let (reaped, orphans) = (reap(leader), reap_killed(-leader));
+        strays.into_iter().filter(|&stray| stray != leader).for_each(|stray| _ = reap_killed(stray));
         let usage = Usage {
-            memory_mib: Some(leader.peak_mib().max(self.gauge.peak)).filter(|&peak| peak > 0.0),
-            cpu_seconds: Some(leader.cpu_seconds + orphans + family.stray_cpu_seconds()),
-            waited_seconds: family.waited_seconds(),
+            memory_mib: Some(reaped.peak_mib().max(tree.peak_mib)).filter(|&peak| peak > 0.0),
+            cpu_seconds: Some(reaped.cpu_seconds + orphans + tree.stray_cpu_seconds()),
+            waited_seconds: tree.waited_seconds(),
             ..Usage::default()
         };
-        (leader.status, usage)
+        (reaped.status, usage)
     }
 }

@@ -6,13 +6,14 @@
 use std::path::{Path, PathBuf};
 
 use hublab_core::files::write_atomically;
-use hublab_core::input::{Error, Origin, Result, Settings, parse_toml, validate};
+use hublab_core::input::{Error, Origin, Result, parse_toml, validate};
 use hublab_formats::Loader;
 use serde::{Deserialize, Serialize};
 
-use super::batch::{Batch, follow_up_script, read_json, write_json};
+use super::batch::{Batch, follow_up_script, slurm_path};
 use super::queue::Queue;
 use super::submit::{Submitter, quoted};
+use crate::disk::{absolute, read_json, write_json};
 use crate::experiment::keys::SLURM;
 use crate::experiment::{Builder, Experiment, Sources};
 use crate::run::process::is_interrupted;
@@ -29,12 +30,9 @@ pub struct Order {
     site: String,
     program: PathBuf,
     /// What `--where` and `--keep` said.
-    #[serde(default)]
     restriction: Option<String>,
-    #[serde(default)]
     inherits: bool,
     /// What its outside solvers saw.
-    #[serde(default)]
     views: Vec<String>,
 }
 
@@ -44,14 +42,14 @@ pub fn withdraw_order(store: &Store) {
 }
 
 impl Order {
-    pub fn new(study: &Study<impl Planner>, site: &Settings, submitter: &Submitter<'_, impl Planner>) -> Self {
+    pub fn new(Submitter { study, site, program, .. }: &Submitter<'_, impl Planner>) -> Self {
         let Experiment { path, sources, profiles, .. } = &study.experiment;
         Self {
-            experiment: std::path::absolute(path).unwrap_or_else(|_| path.clone()),
+            experiment: absolute(path),
             sources: sources.clone(),
             profiles: profiles.clone(),
             site: site.table().iter().map(|(key, entry)| format!("{key} = {}\n", entry.value)).collect(),
-            program: submitter.program.clone(),
+            program: program.clone(),
             restriction: study.restriction().map(str::to_owned),
             inherits: study.inherits(),
             views: study.view_ids(),
@@ -63,11 +61,11 @@ impl Order {
     }
 
     pub fn load(store: &Store) -> Option<Self> {
-        read_json(store.root().join("slurm/order.json")).ok()
+        read_json(&slurm_path(store, "order.json")).ok()
     }
 
     pub fn save(&self, store: &Store) -> Result<()> {
-        write_json(store.root().join("slurm/order.json"), self)?;
+        write_json(&slurm_path(store, "order.json"), self)?;
         let script = format!("exec {} slurm-follow-up {}\n", quoted(&self.program), quoted(store.out()));
         write_atomically(&follow_up_script(store), script.as_bytes())
     }
@@ -79,30 +77,24 @@ pub fn continue_order<P: Planner, T>(out: &Path, report: impl FnOnce(&Study<P>) 
     let _lock = store.lock(is_interrupted);
     let order =
         Order::load(&store).ok_or_else(|| Error::file(out, "has no order for a cluster; use `hublab report`"))?;
-    let experiment = Experiment::load(
-        &order.experiment,
-        &order.profiles,
-        order.sources.clone(),
-        &mut Loader::default(),
-        &mut Builder::default(),
-    )?;
+    let (loader, builder) = (&mut Loader::default(), &mut Builder::default());
+    let experiment = Experiment::load(&order.experiment, &order.profiles, order.sources.clone(), loader, builder)?;
     let mut study = Study::open(experiment, out)?;
     study.restrict(order.restriction.as_deref())?;
     study.inherit(order.inherits)?;
     study.catch_up(&order.views)?;
-    let submitted = Batch::all_jobs(&store, Some(&order.id()));
+    let submitted = Batch::jobs_of_order(&store, Some(&order.id()));
     let awaited = study.pending().map(|job| job.key).filter(|key| submitted.contains(key)).collect();
     super::wait::for_records(&store, awaited);
     study.refresh()?;
-    let mut next = Vec::from_iter(study.pending().cloned());
-    next.retain(|job| !submitted.contains(&job.key));
     // Without a later stage, an unknown job means that a data file was edited, which is no request to run it.
     let has_stages = study.experiment.solvers.iter().any(|solver| solver.is_tuning()) || !store.reached().is_empty();
-    if has_stages && !next.is_empty() {
-        let queued = Queue::read(&store)?.jobs();
+    let mut next = Vec::from_iter(study.pending().filter(|job| has_stages && !submitted.contains(&job.key)).cloned());
+    if !next.is_empty() {
+        let queued = Queue::read(&store)?.jobs;
         next.retain(|job| !queued.contains(&job.key));
     }
-    if has_stages && !next.is_empty() {
+    if !next.is_empty() {
         let site = validate(&parse_toml(&order.site, &Origin::default())?, SLURM, &Origin::default())?;
         let submitter = Submitter::new(&study, &site, false)?;
         submitter.submit_follow_up(&[submitter.submit(&next, &order.id())?.0])?;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::time::{Duration, Instant};
 
-use hublab_core::input::Result;
+use hublab_core::input::{Error, Result};
 
 use super::batch::Batch;
 use super::commands::call;
@@ -13,7 +13,7 @@ use crate::store::{JobKey, Store};
 /// The reasons of a task that only waits for its turn.
 const ORDINARY_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Dependency", "JobArrayTaskLimit"];
 /// How long a task that is completing gets to show whether it ends or is requeued.
-const SETTLING: Duration = Duration::from_secs(10);
+const COMPLETION: Duration = Duration::from_secs(10);
 
 /// The states of a task that has ended. After any other, such as `COMPLETING`, it may still be requeued.
 const ENDED: [&str; 9] =
@@ -35,80 +35,65 @@ pub struct Task {
 }
 
 pub struct Queue {
-    /// Those that may still run something.
+    /// Those that may still run something, and their jobs.
     pub tasks: Vec<Task>,
-    /// The jobs of the tasks that ended well, and of those that did not, as far as Slurm remembers.
-    pub completed: HashSet<JobKey>,
-    pub broken_off: HashSet<JobKey>,
+    pub jobs: HashSet<JobKey>,
+    /// As far as Slurm remembers, every task that had one of these jobs ended well, and so wrote its record.
+    pub recorded: HashSet<JobKey>,
+}
+
+/// The tasks of these batches, which were sent to the same clusters.
+fn list(clusters: Option<&str>, batches: &[Batch]) -> Result<Vec<Task>> {
+    let names = format!("--name={}", Vec::from_iter(batches.iter().map(|batch| &*batch.name)).join(","));
+    let arguments = ["--noheader", "--array", "--all", "--states=all", "--format=%j|%F|%K|%T|%r", &names];
+    let unknown = |error: Error| error.within("the state of the submitted tasks is unknown");
+    let listing = call("squeue", clusters, &arguments).map_err(unknown)?;
+    let (mut cluster, mut contents, mut tasks) = (clusters, BTreeMap::new(), Vec::new());
+    for line in listing.lines() {
+        cluster = line.strip_prefix("CLUSTER: ").map(str::trim).or(cluster);
+        let [name, id, index, state, reason] = Vec::from_iter(line.trim().splitn(5, '|'))[..] else { continue };
+        let Some(batch) = batches.iter().find(|batch| batch.name == name) else { continue };
+        let contents = contents.entry(name).or_insert_with(|| batch.contents()).as_ref().map_err(Error::clone)?;
+        // The tasks that were cancelled before they started stand in one line, with no index.
+        let jobs = index.parse().ok().and_then(|index: usize| contents.tasks.get(index).cloned()).unwrap_or_default();
+        let array = Array { id: id.into(), cluster: cluster.map(String::from) };
+        tasks.push(Task { array, state: state.to_lowercase(), reason: reason.into(), jobs });
+    }
+    Ok(tasks)
 }
 
 impl Queue {
     /// A controller that does not answer is an error, never an empty queue.
     pub fn read(store: &Store) -> Result<Self> {
-        let mut by_cluster: BTreeMap<Option<String>, Vec<String>> = BTreeMap::new();
-        Batch::names(store)
-            .into_iter()
-            .filter(|name| Batch::script_path(store, name).exists())
-            .for_each(|name| by_cluster.entry(Batch::clusters(store, &name)).or_default().push(name));
-        let (mut tasks, mut batches) = (Vec::new(), BTreeMap::new());
-        for (cluster, names) in
-            by_cluster.iter().flat_map(|(cluster, names)| names.chunks(500).map(move |names| (cluster, names)))
-        {
-            let names = format!("--name={}", names.join(","));
-            let arguments = ["--noheader", "--array", "--all", "--states=all", "--format=%j|%F|%K|%T|%r", &names];
-            let listing = call("squeue", cluster.as_deref(), &arguments)
-                .map_err(|error| error.within("the state of the submitted tasks is unknown"))?;
-            let mut cluster = cluster.clone();
-            for line in listing.lines() {
-                cluster = line.strip_prefix("CLUSTER: ").map(|name| name.trim().to_owned()).or(cluster);
-                let [name, id, index, state, reason] = line.trim().splitn(5, '|').collect::<Vec<_>>()[..] else {
-                    continue;
-                };
-                if !batches.contains_key(name) {
-                    batches.insert(name.to_owned(), Batch::load(store, name)?);
-                }
-                // The tasks that were cancelled before they started stand in one line, with no index.
-                let jobs = index.parse().ok().and_then(|index: usize| batches[name].tasks.get(index).cloned());
-                tasks.push(Task {
-                    array: Array { id: id.into(), cluster: cluster.clone() },
-                    state: state.to_lowercase(),
-                    reason: reason.into(),
-                    jobs: jobs.unwrap_or_default(),
-                });
-            }
+        let mut by_clusters: BTreeMap<Option<String>, Vec<Batch>> = BTreeMap::new();
+        for batch in Batch::all(store).filter(|batch| batch.script().exists()) {
+            by_clusters.entry(batch.clusters()).or_default().push(batch);
         }
-        let (ended, tasks): (Vec<Task>, _) = tasks.into_iter().partition(|task| ENDED.contains(&task.state.as_str()));
-        let jobs_of = |is_well: bool| {
-            let own = ended.iter().filter(|task| (task.state == "completed") == is_well);
-            own.flat_map(|task| task.jobs.iter().copied()).collect()
-        };
-        Ok(Self { tasks, completed: jobs_of(true), broken_off: jobs_of(false) })
+        let mut all = Vec::new();
+        for (clusters, batches) in &by_clusters {
+            batches.chunks(500).try_for_each(|some| list(clusters.as_deref(), some).map(|tasks| all.extend(tasks)))?;
+        }
+        let (ended, tasks): (Vec<Task>, _) = all.into_iter().partition(|task| ENDED.contains(&task.state.as_str()));
+        let (completed, broken_off): (Vec<Task>, _) = ended.into_iter().partition(|task| task.state == "completed");
+        let jobs = |tasks: &[Task]| HashSet::from_iter(tasks.iter().flat_map(|task| task.jobs.iter().copied()));
+        Ok(Self { jobs: jobs(&tasks), tasks, recorded: &jobs(&completed) - &jobs(&broken_off) })
     }
 
     /// Waits a while for the tasks that are completing to show whether they end or are requeued.
-    pub fn read_settled(store: &Store) -> Result<Self> {
+    pub fn read_when_completed(store: &Store) -> Result<Self> {
         let started = Instant::now();
         loop {
             let queue = Self::read(store)?;
-            let is_unsettled = queue.tasks.iter().any(|task| task.state == "completing" && !task.jobs.is_empty());
-            if !is_unsettled || started.elapsed() > SETTLING || !sleep(0.5) {
+            let is_completing = queue.tasks.iter().any(|task| task.state == "completing" && !task.jobs.is_empty());
+            if !is_completing || started.elapsed() > COMPLETION || !sleep(0.5) {
                 return Ok(queue);
             }
         }
     }
 
-    pub fn jobs(&self) -> HashSet<JobKey> {
-        self.tasks.iter().flat_map(|task| task.jobs.iter().copied()).collect()
-    }
-
     pub fn arrays(&self) -> Vec<Array> {
-        Vec::from_iter(
-            self.tasks
-                .iter()
-                .filter(|task| !task.jobs.is_empty())
-                .map(|task| task.array.clone())
-                .collect::<BTreeSet<_>>(),
-        )
+        let arrays = self.tasks.iter().filter(|task| !task.jobs.is_empty()).map(|task| task.array.clone());
+        BTreeSet::from_iter(arrays).into_iter().collect()
     }
 
     pub fn has_follow_up(&self) -> bool {
@@ -142,10 +127,8 @@ impl Queue {
             let reason = if task.state == "pending" { format!(" ({})", task.reason) } else { String::new() };
             *counts.entry((&task.array.id, kind, &task.state, reason)).or_insert(0) += 1;
         }
-        counts
-            .into_iter()
-            .map(|((array, kind, state, reason), count)| format!("Slurm job {array}: {count} {kind} {state}{reason}"))
-            .collect()
+        let line = |((array, kind, state, reason), count)| format!("Slurm job {array}: {count} {kind} {state}{reason}");
+        counts.into_iter().map(line).collect()
     }
 
     /// Dependent jobs go first, or the end of their arrays would start them.

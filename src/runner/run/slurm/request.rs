@@ -1,11 +1,14 @@
-//! What to ask of a cluster: the user's own options, and the resources that they leave open.
+//! What to ask of a cluster: the site's and the user's options, and the resources that they leave open.
 
-use hublab_core::input::{Result, Settings};
+use std::path::{Path, PathBuf};
+
+use hublab_core::input::{Origin, Result, Settings, Table, parse_toml, text, validate};
 use hublab_core::privacy::with_home;
 
 use super::commands::call;
+use crate::experiment::keys::SLURM;
 use crate::experiment::mebibytes;
-use crate::run::ticket::Ticket;
+use crate::run::Ticket;
 
 /// Slurm's default, for a dry run on a machine without it.
 const USUAL_ARRAY_SIZE: usize = 1001;
@@ -37,6 +40,23 @@ pub struct Request<'a> {
 
 fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+/// The experiment's settings over those of a site file: the one `named`, else `HUBLAB_SITE`, else `hublab/slurm.toml`
+/// in the user's configuration if it exists.
+pub fn site_settings(named: Option<&Path>, experiment: &Table) -> Result<Settings> {
+    let path_in = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let configuration = path_in("XDG_CONFIG_HOME").or_else(|| Some(std::env::home_dir()?.join(".config")));
+    let usual = configuration.map(|folder| folder.join("hublab/slurm.toml")).filter(|path| path.is_file());
+    let site = match named.map(Path::to_owned).or(path_in("HUBLAB_SITE")).or(usual) {
+        Some(path) => parse_toml(&text::read(&path)?, &Origin::file(&path))?,
+        None => Table::new(),
+    };
+    // The keys may stand under a [slurm] heading, as in an experiment.
+    let inner = site.get("slurm").and_then(|entry| entry.value.as_table());
+    let site = inner.map_or(site.clone(), |inner| site.filtered(|key| key != "slurm").overlaid(inner));
+    let settings = validate(&site.overlaid(experiment), SLURM, &Origin::default())?;
+    settings.table().get("memory").map(mebibytes).transpose().map(|_| settings)
 }
 
 /// Removes an option in any of its spellings, and returns its last value.
@@ -76,12 +96,10 @@ impl<'a> Request<'a> {
         let clusters = take(&mut options, "--clusters", Some("-M")).or_else(|| take(&mut options, "--cluster", None));
         let clusters = clusters.or_else(|| variable("SBATCH_CLUSTERS")).or_else(|| variable("SLURM_CLUSTERS"));
         let mut request = Self { site, options, clusters, most_tasks: 0, most_minutes: f64::INFINITY };
-        if let Some((name, _)) =
-            MEMORY_OPTIONS[1..].iter().find(|(name, _)| site.has("memory") && request.given(name, None).is_some())
-        {
-            return Err(
-                site.error("memory", format!("`memory` and {name} in `options` exclude each other; remove one"))
-            );
+        let rival = MEMORY_OPTIONS[1..].iter().find(|(name, _)| request.given(name, None).is_some());
+        if let Some((name, _)) = rival.filter(|_| site.has("memory")) {
+            let problem = format!("`memory` and {name} in `options` exclude each other; remove one");
+            return Err(site.error("memory", problem));
         }
         let mut configuration = String::new();
         // `scontrol` takes one cluster at a time, and Slurm may choose any.
@@ -105,10 +123,9 @@ impl<'a> Request<'a> {
     fn partition_minutes(&self) -> Option<f64> {
         let named = self.given("--partition", Some("-p")).or(self.site.optional_text("partition").map(str::to_owned));
         let named = named.or_else(|| variable("SBATCH_PARTITION"));
-        let is_asked = |name: &str| {
-            named
-                .as_ref()
-                .map_or(name.ends_with('*'), |all| all.split(',').any(|own| own == name.trim_end_matches('*')))
+        let is_asked = |name: &str| match &named {
+            Some(all) => all.split(',').any(|own| own == name.trim_end_matches('*')),
+            None => name.ends_with('*'),
         };
         let listing = call("sinfo", self.clusters.as_deref(), &["--noheader", "--all", "--format=%P|%l"]).ok()?;
         let limits = listing.lines().filter_map(|line| line.trim().split_once('|')).filter(|line| is_asked(line.0));
@@ -116,24 +133,22 @@ impl<'a> Request<'a> {
     }
 
     /// The option for memory, unless the user's own options have one.
-    fn memory(&self, tickets: &[&Ticket]) -> Option<String> {
+    fn memory(&self, specs: &[&Ticket]) -> Option<String> {
         if MEMORY_OPTIONS.iter().any(|(name, _)| self.given(name, None).is_some()) {
             return None;
         }
         let in_mib = |size: f64| format!("--mem={}M", size.ceil());
         let stated = self.site.table().get("memory").and_then(|entry| mebibytes(entry).ok()).map(in_mib);
         let inherited = || MEMORY_OPTIONS.iter().find_map(|(name, own)| Some(format!("{name}={}", variable(own)?)));
-        let largest =
-            || tickets.iter().map(|ticket| ticket.limits.memory_mib).reduce(|a, b| Some(a?.max(b?))).flatten();
+        let largest = || specs.iter().map(|spec| spec.limits.memory_mib).reduce(|a, b| Some(a?.max(b?))).flatten();
         stated.or_else(inherited).or_else(|| largest().map(|size| in_mib(size + SPARE_MIB)))
     }
 
     /// Always a number, since some sites refuse a job without one and others give it a few minutes.
     fn minutes(&self, tasks: &[Vec<Ticket>]) -> String {
-        let worst =
-            |tickets: &Vec<Ticket>| tickets.iter().map(|ticket| Some(ticket.longest()? + 1.0)).sum::<Option<f64>>();
+        let worst = |specs: &Vec<Ticket>| specs.iter().map(|spec| Some(spec.longest()? + 1.0)).sum::<Option<f64>>();
         let longest = tasks.iter().map(worst).try_fold(0.0, |longest: f64, seconds| Some(longest.max(seconds?)));
-        let own_times = |tickets: &Vec<Ticket>| tickets.iter().filter_map(|ticket| ticket.limits.time).sum::<f64>();
+        let own_times = |specs: &Vec<Ticket>| specs.iter().filter_map(|spec| spec.limits.time).sum::<f64>();
         let least = (tasks.iter().map(own_times).fold(0.0, f64::max) / 60.0).ceil();
         let wanted = match longest {
             _ if tasks.is_empty() => REPORT_MINUTES,
@@ -150,12 +165,11 @@ impl<'a> Request<'a> {
 
     /// For these `tasks`, of which the report's job has none. The user's own options come after ours, so that they win.
     pub fn options(&self, tasks: &[Vec<Ticket>]) -> Vec<String> {
-        let tickets: Vec<&Ticket> = tasks.iter().flatten().collect();
-        let named = ["partition", "account"]
-            .iter()
-            .filter_map(|key| Some(format!("--{key}={}", self.site.optional_text(key)?)));
-        let mut options: Vec<String> = named.chain(self.memory(&tickets)).collect();
-        let threads = tickets.iter().map(|ticket| ticket.limits.threads).max().unwrap_or(1);
+        let specs: Vec<&Ticket> = tasks.iter().flatten().collect();
+        let named = |key| Some(format!("--{key}={}", self.site.optional_text(key)?));
+        let mut options =
+            Vec::from_iter([named("partition"), named("account"), self.memory(&specs)].into_iter().flatten());
+        let threads = specs.iter().map(|spec| spec.limits.threads).max().unwrap_or(1);
         options.extend(self.given("--cpus-per-gpu", None).is_none().then(|| format!("--cpus-per-task={threads}")));
         // Slurm counts each hardware thread as a CPU, and a local job has a physical core for each of its threads.
         let is_left_open = CORE_OPTIONS.iter().all(|(long, short)| self.given(long, *short).is_none());

@@ -27,6 +27,10 @@ pub fn keys_of(section: &Settings) -> Result<Table> {
     Ok(validate(&written, SOLVERS, &Origin::default())?.table().filtered(|key| written.get(key).is_some()))
 }
 
+pub fn command_of(preset: &Table) -> Vec<String> {
+    Settings::new(preset.clone(), Origin::default()).texts("command")
+}
+
 /// The section with the preset's keys under its own, and with `program` and `options` put into its commands.
 ///
 /// Tables of patterns merge, unless the section's is empty. The preset's limits are left out: they lie under the experiment's.
@@ -44,9 +48,8 @@ pub fn apply(section: &Settings, preset: &Table) -> Result<Settings> {
     if section.has("preset") {
         complete_commands(&mut merged, section, preset)?;
     } else if let Some(key) = ["program", "options"].into_iter().find(|key| section.has(key)) {
-        return Err(
-            section.error(key, format!("`{key}` changes a preset's command; add `preset`, or put it in `command`"))
-        );
+        let problem = format!("`{key}` changes a preset's command; add `preset`, or put it in `command`");
+        return Err(section.error(key, problem));
     }
     Ok(merged)
 }
@@ -56,15 +59,14 @@ fn complete_commands(merged: &mut Settings, section: &Settings, preset: &Table) 
     match command.iter().position(|word| word == OPTIONS) {
         Some(place) => drop(command.splice(place..=place, section.texts("options"))),
         None if section.has("options") => {
-            return Err(
-                section.error("options", format!("the command has no \"{OPTIONS}\" to take these; add that word"))
-            );
+            let problem = format!("the command has no \"{OPTIONS}\" to take these; add that word");
+            return Err(section.error("options", problem));
         }
         None => {}
     }
     section.optional_text("program").into_iter().zip(command.first_mut()).for_each(|(own, first)| *first = own.into());
     // The version must be that of the program that runs.
-    let usual = Settings::new(preset.clone(), Origin::default()).texts("command").into_iter().next();
+    let usual = command_of(preset).into_iter().next();
     if let Some(program) = command.first().filter(|_| !section.has("version")) {
         version.iter_mut().filter(|word| Some(&**word) == usual.as_ref()).for_each(|word| *word = program.clone());
     }

@@ -7,12 +7,13 @@ use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use rustix::process::Signal;
 
-use crate::run::process::signals;
+use crate::disk::entries;
+use crate::run::process::children;
 
 const MOUNT: &str = "/sys/fs/cgroup";
 /// Where the runner itself goes, since a group that has limited groups within it can hold no process.
@@ -68,7 +69,7 @@ fn remove(folder: &Path) {
         if fs::remove_dir(folder).is_ok() || !folder.exists() {
             return;
         }
-        members(folder).into_iter().for_each(|id| signals::send(id, Signal::KILL));
+        members(folder).into_iter().for_each(|id| children::signal(id, Signal::KILL));
         std::thread::sleep(Duration::from_millis(2));
     }
 }
@@ -79,39 +80,29 @@ pub fn prepare() {
 
 /// The groups of the jobs whose marks start with `prefix`.
 pub fn remove_all(prefix: &str) {
-    let groups = PARENT.iter().flat_map(|parent| parent.read_dir()).flatten().flatten();
     let start = format!("hublab-{prefix}");
-    groups
-        .filter(|group| group.file_name().to_string_lossy().starts_with(&start))
-        .for_each(|group| remove(&group.path()));
+    let is_own = |group: &PathBuf| group.file_name().is_some_and(|name| name.to_string_lossy().starts_with(&start));
+    PARENT.iter().flat_map(|parent| entries(parent)).filter(is_own).for_each(|group| remove(&group));
 }
 
-pub struct Cgroup {
-    folder: PathBuf,
-    entrance: Option<Arc<File>>,
-}
+/// Its folder.
+pub struct Cgroup(PathBuf);
 
 impl Cgroup {
-    /// `None` where the machine does not allow one.
-    pub fn new(mark: &str, memory_mib: f64) -> Option<Self> {
+    /// The command's process enters the group before it becomes the program. `None` where the machine allows no group.
+    pub fn new(mark: &str, memory_mib: f64, command: &mut Command) -> Option<Self> {
         let folder = PARENT.as_ref()?.join(format!("hublab-{mark}"));
-        fs::create_dir(&folder).ok()?;
-        let entrance = File::options().write(true).open(folder.join("cgroup.procs")).ok().map(Arc::new);
-        let group = Self { folder, entrance };
-        set(&group.folder, "memory.max", &format!("{:.0}", memory_mib * 1048576.0))?;
-        set(&group.folder, "memory.swap.max", "0");
-        group.entrance.is_some().then_some(group)
-    }
-
-    /// The command's process enters the group before it becomes the program.
-    pub fn admit(&self, command: &mut Command) {
-        let Some(entrance) = self.entrance.clone() else { return };
+        let group = fs::create_dir(&folder).map(|()| Self(folder)).ok()?;
+        let entrance = File::options().write(true).open(group.0.join("cgroup.procs")).ok()?;
+        set(&group.0, "memory.max", &format!("{:.0}", memory_mib * 1048576.0))?;
+        set(&group.0, "memory.swap.max", "0");
         // SAFETY: between fork and exec, this makes one system call, and neither allocates nor takes a lock.
         unsafe { command.pre_exec(move || Ok(rustix::io::write(&entrance, b"0").map(drop)?)) };
+        Some(group)
     }
 
     pub fn ran_out(&self) -> bool {
-        has_hit_limit(&fs::read_to_string(self.folder.join("memory.events")).unwrap_or_default())
+        has_hit_limit(&fs::read_to_string(self.0.join("memory.events")).unwrap_or_default())
     }
 }
 
@@ -124,7 +115,7 @@ fn has_hit_limit(events: &str) -> bool {
 
 impl Drop for Cgroup {
     fn drop(&mut self) {
-        remove(&self.folder);
+        remove(&self.0);
     }
 }
 

@@ -1,8 +1,8 @@
 //! What only Linux has: `/proc`, control groups, and a say in which cores a thread runs on and who adopts an orphan.
 
-pub mod affinity;
-pub mod census;
 pub mod cgroup;
+pub mod cores;
+pub mod statistics;
 
 use std::path::{Path, PathBuf};
 

@@ -1,6 +1,6 @@
 //! Whether a folder's report is known to follow from its records.
 //!
-//! A mark reaches the disk before any record or report changes, and goes once the new report has. So whatever cuts
+//! A dirty flag reaches the disk before any record or report changes, and goes once the new report has. So whatever cuts
 //! hublab short, the folder either has its report or says that it has not.
 
 use std::fs::File;
@@ -12,16 +12,16 @@ use hublab_core::input::{Error, Result};
 use super::{JobKey, Store};
 
 impl Store {
-    fn mark(&self) -> PathBuf {
+    fn flag(&self) -> PathBuf {
         self.root.join("unreported")
     }
 
     pub fn is_settled(&self) -> bool {
-        !self.mark().exists()
+        !self.flag().exists()
     }
 
     pub fn unsettle(&self) -> Result<()> {
-        if self.is_settled() { write_durably(&self.mark(), b"") } else { Ok(()) }
+        if self.is_settled() { write_durably(&self.flag(), b"") } else { Ok(()) }
     }
 
     /// Waits until no other hublab writes or verifies the report. A file system without locks is no error.
@@ -32,26 +32,21 @@ impl Store {
     /// One flush of the file system costs less than one for each record.
     pub fn settle(&self) -> Result<()> {
         let _ = File::open(&self.root).map(rustix::fs::syncfs);
-        std::fs::remove_file(self.mark())
-            .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.mark(), error)) })
+        std::fs::remove_file(self.flag())
+            .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.flag(), error)) })
     }
 
     /// Whether a power cut has left the record incomplete.
     pub fn is_torn(&self, key: JobKey) -> bool {
         let modified = |path: PathBuf| path.metadata().and_then(|file| file.modified()).ok();
-        let is_recent = modified(self.mark()).is_some_and(|since| modified(self.record_path(key)) >= Some(since));
-        is_recent
-            && std::fs::read(self.record_path(key)).is_ok_and(|bytes| {
-                !bytes.ends_with(b"\n")
-                    || bytes.contains(&0)
-                    || bytes.split_inclusive(|&byte| byte == b'\n').count() < 2
-            })
+        let is_recent = modified(self.flag()).is_some_and(|since| modified(self.record_path(key)) >= Some(since));
+        let lines = |bytes: &[u8]| bytes.split_inclusive(|&byte| byte == b'\n').count();
+        let is_whole = |bytes: &[u8]| bytes.ends_with(b"\n") && !bytes.contains(&0) && lines(bytes) >= 2;
+        is_recent && std::fs::read(self.record_path(key)).is_ok_and(|bytes| !is_whole(&bytes))
     }
 
     pub(super) fn drop_torn_records(&self) {
         let keys = if self.is_settled() { Vec::new() } else { self.keys() };
-        keys.into_iter()
-            .filter(|&key| self.is_torn(key))
-            .for_each(|key| _ = std::fs::remove_file(self.record_path(key)));
+        keys.iter().filter(|&&key| self.is_torn(key)).for_each(|&key| _ = std::fs::remove_file(self.record_path(key)));
     }
 }

@@ -1,16 +1,28 @@
-//! Waiting for children, and what they used. rustix has no `wait4` or `getrusage`, so those two come from libc.
+//! Signalling children and waiting for them. rustix has no `wait4` or `getrusage`, so those two come from libc.
 
 use std::io::ErrorKind;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
-use rustix::process::{WaitId, WaitIdOptions, waitid};
-
-use super::signals::pid;
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
 
 /// How long killed processes get to go, so that their processor time can be counted.
 const REAPING_TIME: Duration = Duration::from_secs(2);
+
+/// The kernel takes 0 and −1 to mean many processes, and no job is `init`.
+fn pid(id: i32) -> Option<Pid> {
+    (id > 1).then(|| Pid::from_raw(id)).flatten()
+}
+
+/// The process may have ended already.
+pub fn signal(process: i32, signal: Signal) {
+    let _ = pid(process).map(|process| kill_process(process, signal));
+}
+
+pub fn signal_group(group: i32, signal: Signal) {
+    let _ = pid(group).map(|group| kill_process_group(group, signal));
+}
 
 #[derive(Default)]
 pub struct Reaped {

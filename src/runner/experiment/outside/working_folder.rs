@@ -3,22 +3,22 @@
 //! Every entry's access time is set to zero beforehand, so afterwards the file system itself says what the job read.
 
 use std::collections::BTreeMap;
-use std::fs::{self, Metadata};
-use std::io;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
+use std::{fs, io};
 
 use hublab_core::files::write_atomically;
 use hublab_core::privacy::{with_home, without_home};
 use hublab_formats::codec::digest;
-use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, utimensat};
+use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, Stat, Timespec, Timestamps, lstat, open, statat, utimensat};
 use tempfile::TempDir;
 
-use super::view::{LARGEST_COPIED, LEFT_FILES, Seen, View};
+use super::view::{LARGEST_COPIED, LEFT_FILES, View, ViewEntry, is_left};
+use crate::disk::entries;
 use crate::experiment::{Watched, paths};
 
 /// How far up `..` leads, and the most entries that each of those folders shows.
@@ -26,12 +26,15 @@ const LEVELS_ABOVE: usize = 3;
 const MOST_NEIGHBOURS: usize = 200;
 /// A large linked folder is looked through again only after this many times as long as that took.
 const PATIENCE: u32 = 10;
+/// The date of what has none of its own.
+const LONG_AGO: Timespec = Timespec { tv_sec: 1, tv_nsec: 0 };
+const SAME_DATE: Timespec = Timespec { tv_sec: 0, tv_nsec: rustix::fs::UTIME_OMIT };
 
 /// An entry as a job is to find it.
 struct Placed {
     role: Role,
-    /// What any change to it alters.
-    state: (u64, u64, u32, i64, i64),
+    /// `None` for a folder that has yet to be dated.
+    state: Option<Stat>,
     /// When a link's target was last compared with the view, and until when that holds.
     trusted_until: Option<Instant>,
 }
@@ -50,7 +53,7 @@ enum Role {
 
 /// What a job did with its files.
 #[derive(Default)]
-pub struct Visit {
+pub struct Accesses {
     /// The names of the view's files that it read.
     pub read: Vec<String>,
     /// One of those that was not as the view says.
@@ -59,8 +62,8 @@ pub struct Visit {
     pub reached: Vec<String>,
 }
 
-pub struct Workplace {
-    pub view: Arc<View>,
+pub struct WorkingFolder {
+    view: Arc<View>,
     root: TempDir,
     /// By the path of the original.
     placed: BTreeMap<PathBuf, Placed>,
@@ -70,43 +73,40 @@ pub struct Workplace {
     originals: Vec<String>,
 }
 
-fn state(facts: &Metadata) -> (u64, u64, u32, i64, i64) {
-    (facts.ino(), if facts.is_dir() { 0 } else { facts.len() }, facts.mode(), facts.mtime(), facts.mtime_nsec())
+fn is_folder(facts: &Stat) -> bool {
+    FileType::from_raw_mode(facts.st_mode).is_dir()
+}
+
+fn is_untouched(then: &Stat, now: &Stat) -> bool {
+    let state = |own: &Stat| (own.st_ino, own.st_mode, own.st_mtime, own.st_mtime_nsec);
+    state(then) == state(now) && (is_folder(now) || then.st_size == now.st_size)
 }
 
 /// Marks a file or a link as never read, and dates it.
-fn reset(path: &Path, modified: (i64, i64)) -> io::Result<Metadata> {
-    let [last_access, last_modification] = [(0, 0), modified].map(|(tv_sec, tv_nsec)| Timespec { tv_sec, tv_nsec });
-    utimensat(CWD, path, &Timestamps { last_access, last_modification }, AtFlags::SYMLINK_NOFOLLOW)?;
-    path.symlink_metadata()
+fn reset(path: &Path, last_modification: Timespec) -> io::Result<Stat> {
+    let times = Timestamps { last_access: Timespec::default(), last_modification };
+    Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW).and_then(|()| lstat(path))?)
 }
 
-impl Workplace {
+impl WorkingFolder {
     pub fn new(view: Arc<View>, root: TempDir) -> io::Result<Self> {
         let probe = root.path().join(".probe");
-        fs::write(&probe, "x").and_then(|()| reset(&probe, (1, 0))).and_then(|_| fs::read(&probe))?;
+        fs::write(&probe, "x").and_then(|()| reset(&probe, LONG_AGO)).and_then(|_| fs::read(&probe))?;
         let shows_reads = probe.metadata()?.atime() != 0;
         let mut own = Self { view: view.clone(), root, placed: BTreeMap::new(), shows_reads, originals: Vec::new() };
         let above = view.folder.ancestors().take(LEVELS_ABOVE + 1).filter(|folder| folder.parent().is_some());
         above.chain([&*view.folder]).try_for_each(|folder| own.place_folder(folder))?;
         view.entries.keys().try_for_each(|path| own.place(path))?;
         // `..` leads to links, so that a job can find what is there, and shows that it did.
-        let is_unsurveyed = |(path, placed): &(&PathBuf, &Placed)| {
-            shows_reads
-                && placed.role == Role::Folder
-                && !view.entries.contains_key(*path)
-                && !path.starts_with(&view.folder)
-        };
-        let unsurveyed = Vec::from_iter(own.placed.iter().filter(is_unsurveyed).map(|entry| entry.0.clone()));
-        for folder in unsurveyed {
-            let entries = folder.read_dir().into_iter().flatten().flatten().take(MOST_NEIGHBOURS);
-            for path in entries.map(|entry| entry.path()).filter(|path| path.to_str().is_some()) {
-                if !own.placed.contains_key(&path) && symlink(&path, own.path(&path)).is_ok() {
-                    own.note(&path, Role::Neighbour, (1, 0))?;
-                }
+        let is_unscanned = |folder: &&PathBuf| !view.entries.contains_key(*folder) && !folder.starts_with(&view.folder);
+        let folders = own.placed.iter().filter(|own| shows_reads && own.1.role == Role::Folder).map(|own| own.0);
+        let neighbours = folders.filter(is_unscanned).flat_map(|folder| entries(folder).take(MOST_NEIGHBOURS));
+        for path in Vec::from_iter(neighbours) {
+            if !own.placed.contains_key(&path) && symlink(&path, own.path(&path)).is_ok() {
+                own.note(&path, Role::Neighbour, LONG_AGO)?;
             }
         }
-        own.settle_folders().map(|()| own)
+        own.date_folders().map(|()| own)
     }
 
     /// Where the job finds this file or folder.
@@ -136,66 +136,64 @@ impl Workplace {
         command
     }
 
-    /// A job's output, with the paths that it would have printed in the experiment's folder.
-    pub fn without_root(&self, text: &str) -> String {
-        text.replace(&*self.root.path().to_string_lossy(), "")
+    /// What stands before each original path.
+    pub fn root(&self) -> String {
+        self.root.path().to_string_lossy().into_owned()
     }
 
-    fn note(&mut self, path: &Path, role: Role, modified: (i64, i64)) -> io::Result<()> {
-        let state = state(&reset(&self.path(path), modified)?);
+    fn note(&mut self, path: &Path, role: Role, modified: Timespec) -> io::Result<()> {
+        let state = Some(reset(&self.path(path), modified)?);
         self.placed.insert(path.into(), Placed { role, state, trusted_until: None });
         Ok(())
     }
 
     fn place_folder(&mut self, path: &Path) -> io::Result<()> {
         fs::create_dir_all(self.path(path))?;
-        self.placed.insert(path.into(), Placed { role: Role::Folder, state: Default::default(), trusted_until: None });
+        self.placed.insert(path.into(), Placed { role: Role::Folder, state: None, trusted_until: None });
         Ok(())
     }
 
     /// A folder's date then shows whether a job made or removed anything in it.
-    fn settle_folders(&mut self) -> io::Result<()> {
-        let is_unsettled = |own: &Placed| own.role == Role::Folder && own.state == Default::default();
-        let unsettled = Vec::from_iter(self.placed.iter().filter(|own| is_unsettled(own.1)).map(|own| own.0.clone()));
-        unsettled.iter().try_for_each(|path| self.note(path, Role::Folder, (1, 0)))
+    fn date_folders(&mut self) -> io::Result<()> {
+        let undated = Vec::from_iter(self.placed.iter().filter(|own| own.1.state.is_none()).map(|own| own.0.clone()));
+        undated.iter().try_for_each(|path| self.note(path, Role::Folder, LONG_AGO))
     }
 
     fn place(&mut self, path: &Path) -> io::Result<()> {
         match self.view.entries.get(path).cloned() {
-            Some(Seen::Folder) => self.place_folder(path),
-            Some(Seen::Copy(digest)) => self.place_file(path, Some(&digest), Role::Keyed),
-            Some(Seen::Link(_)) => self.place_file(path, None, Role::Keyed),
-            Some(Seen::Withheld) | None => Ok(()),
+            Some(ViewEntry::Folder) => self.place_folder(path),
+            Some(ViewEntry::Copy(digest)) => self.place_file(path, Some(&digest), Role::Keyed),
+            Some(ViewEntry::Link(_)) => self.place_file(path, None, Role::Keyed),
+            Some(ViewEntry::Withheld) | None => Ok(()),
         }
     }
 
     /// A copy that should have this digest, or else a link.
     fn place_file(&mut self, path: &Path, expected: Option<&str>, role: Role) -> io::Result<()> {
         let (own, parent) = (self.path(path), path.parent().unwrap_or(path));
-        if self.placed.contains_key(parent) {
-            self.placed.entry(parent.into()).and_modify(|folder| folder.state = Default::default());
-        } else {
-            self.place_folder(parent)?;
+        match self.placed.get_mut(parent) {
+            Some(folder) => folder.state = None,
+            None => self.place_folder(parent)?,
         }
         let Some(expected) = expected else {
-            return symlink(path, own).and_then(|()| self.note(path, role, (1, 0)));
+            return symlink(path, own).and_then(|()| self.note(path, role, LONG_AGO));
         };
         let (bytes, facts) = (fs::read(path).unwrap_or_default(), path.metadata().ok());
         fs::write(&own, &bytes)?;
         facts.iter().try_for_each(|facts| fs::set_permissions(&own, facts.permissions()))?;
-        let modified = facts.map_or((1, 0), |facts| (facts.mtime().max(1), facts.mtime_nsec()));
-        self.note(path, if digest(&bytes) == expected { role } else { Role::Outdated }, modified)
+        let date = |facts: fs::Metadata| Timespec { tv_sec: facts.mtime().max(1), tv_nsec: facts.mtime_nsec() as _ };
+        self.note(path, if digest(&bytes) == expected { role } else { Role::Outdated }, facts.map_or(LONG_AGO, date))
     }
 
     /// Makes the folder ready for a job on this instance, which the view withholds or does not have.
     pub fn admit(&mut self, instance: Option<&Watched>) -> io::Result<()> {
         let is_withheld = |file: &&Watched| {
-            self.view.entries.get(&file.path) == Some(&Seen::Withheld) && self.view.link_to(&file.path).is_none()
+            self.view.entries.get(&file.path) == Some(&ViewEntry::Withheld) && self.view.link_to(&file.path).is_none()
         };
         let instance = instance.filter(is_withheld);
         self.originals = self.view.originals.keys().map(|path| self.view.stamps(path)).collect();
         let is_instance = |(path, own): &(&PathBuf, &Placed)| {
-            own.role != Role::Folder && self.view.entries.get(*path) == Some(&Seen::Withheld)
+            own.role != Role::Folder && self.view.entries.get(*path) == Some(&ViewEntry::Withheld)
         };
         let last = self.placed.iter().find(is_instance).map(|own| own.0.clone());
         if last.as_ref() != instance.map(|file| &file.path) {
@@ -208,38 +206,43 @@ impl Workplace {
                 self.place_file(&file.path, expected, Role::Instance)?;
             }
         }
-        self.settle_folders()
+        self.date_folders()
     }
 
     /// Says what the job read, keeps what it wrote under this `name`, and puts all back as it was.
-    pub fn clear(&mut self, name: &str) -> io::Result<Visit> {
-        let (mut visit, mut changed, mut folders) = (Visit::default(), Vec::new(), Vec::new());
+    pub fn clear(&mut self, name: &str) -> io::Result<Accesses> {
+        let (mut accesses, mut changed, mut folders) = (Accesses::default(), Vec::new(), Vec::new());
         let (root, view) = (self.root.path(), &self.view);
         // One that changed while the job ran is its output.
-        for ((path, keyed), found) in
-            view.originals.iter().zip(&self.originals).filter(|((path, _), found)| view.stamps(path) == **found)
-        {
-            visit.read.push(without_home(&path.to_string_lossy()));
-            visit.outdated = visit.outdated.or((keyed != found).then(|| path.clone()));
+        for ((path, keyed), found) in view.originals.iter().zip(&self.originals) {
+            if view.stamps(path) == *found {
+                accesses.read.push(without_home(&path.to_string_lossy()));
+                accesses.outdated = accesses.outdated.or((keyed != found).then(|| path.clone()));
+            }
         }
+        let own = |path: &Path| root.join(path.strip_prefix("/").unwrap_or(path));
+        // Asking an open folder about its entries saves the kernel a walk down each one's whole path.
+        let (mut opened, mut handle) = (None, None);
         for (path, placed) in &mut self.placed {
-            let own = root.join(path.strip_prefix("/").unwrap_or(path));
-            let facts = own.symlink_metadata().ok();
-            let is_changed = facts.as_ref().is_none_or(|facts| state(facts) != placed.state);
+            let (folder, name) = path.parent().zip(path.file_name()).unwrap_or((path, ".".as_ref()));
+            if opened.replace(folder) != Some(folder) {
+                handle = open(own(folder), OFlags::PATH | OFlags::CLOEXEC, Mode::empty()).ok();
+            }
+            let facts = handle.as_ref().and_then(|folder| statat(folder, name, AtFlags::SYMLINK_NOFOLLOW).ok());
+            let is_changed = !placed.state.zip(facts).is_some_and(|(then, now)| is_untouched(&then, &now));
             if placed.role == Role::Folder {
                 // A link in a folder's place would lead all that follows to files that are not the job's.
-                facts.filter(|facts| !facts.is_dir()).map_or(Ok(()), |_| fs::remove_file(&own))?;
+                facts.filter(|facts| !is_folder(facts)).map_or(Ok(()), |_| fs::remove_file(own(path)))?;
                 folders.extend(is_changed.then(|| path.clone()));
                 continue;
-            }
-            if is_changed {
+            } else if is_changed {
                 changed.push(path.clone());
-            } else if self.shows_reads && facts.is_some_and(|facts| facts.atime() == 0) {
+            } else if self.shows_reads && facts.is_some_and(|facts| facts.st_atime == 0) {
                 continue;
             } else {
-                reset(&own, (placed.state.3, placed.state.4))?;
+                reset(&own(path), SAME_DATE)?;
             }
-            if let Some(Seen::Link(stamps)) = view.entries.get(path)
+            if let Some(ViewEntry::Link(stamps)) = view.entries.get(path)
                 && placed.trusted_until.is_none_or(|end| end < Instant::now())
             {
                 let started = Instant::now();
@@ -247,16 +250,14 @@ impl Workplace {
                 placed.trusted_until = Some(started + PATIENCE * started.elapsed());
             }
             match placed.role {
-                Role::Keyed => visit.read.push(view.name(path)),
-                Role::Outdated => visit.outdated = Some(path.clone()),
-                Role::Neighbour => visit.reached.push(view.name(path)),
+                Role::Keyed => accesses.read.push(view.name(path)),
+                Role::Outdated => accesses.outdated = Some(path.clone()),
+                Role::Neighbour => accesses.reached.push(view.name(path)),
                 Role::Folder | Role::Instance => {}
             }
         }
         for path in &changed {
             self.placed.remove(path);
-        }
-        for path in &changed {
             self.keep(path, name)?;
         }
         for folder in &folders {
@@ -269,7 +270,7 @@ impl Workplace {
             }
         }
         changed.iter().try_for_each(|path| self.place(path))?;
-        Ok(visit)
+        Ok(accesses)
     }
 
     /// Moves what a job left at `path` among its own files, and links it where it would have been, if nothing of the user's is.
@@ -290,7 +291,7 @@ impl Workplace {
             let kept = left.join(name).join(self.view.name(path).replace("../", "up/"));
             fs::create_dir_all(kept.parent().unwrap_or(&left))?;
             fs::rename(&own, &kept).or_else(|_| fs::copy(&own, &kept).map(drop))?;
-            if path.read_link().is_ok_and(|target| target.iter().any(|part| part == LEFT_FILES)) {
+            if is_left(path) {
                 let _ = fs::remove_file(path);
             }
             let _ = symlink(paths::relative(&kept, path.parent().unwrap_or(path)), path);

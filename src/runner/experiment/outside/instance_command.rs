@@ -11,7 +11,8 @@ use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
-use super::{Blind, Programs, View, Workplace, folder_of, preparation};
+use super::{Blind, Programs, View, WorkingFolder, folder_of, preparation};
+use crate::disk::{read_json, write_json};
 
 const CACHE: &str = ".hublab-cache";
 const OUT: &str = "out";
@@ -25,6 +26,15 @@ struct Inputs {
     reached: BTreeSet<String>,
     /// Of the file that it wrote.
     size: u64,
+}
+
+impl Inputs {
+    /// Whether no file is new, and each that was read is as it was.
+    fn are_in(&self, view: &View) -> bool {
+        let now = BTreeMap::from_iter(view.digests());
+        now.keys().all(|name| self.seen.contains_key(name))
+            && self.seen.iter().all(|(name, read)| read.is_none() || read.as_deref() == now.get(name).copied())
+    }
 }
 
 pub struct Maker {
@@ -41,9 +51,8 @@ impl Maker {
     pub fn new(section: &Settings, is_archived: bool) -> Result<Option<Self>> {
         let Some(template) = Template::of_command(section, "command")? else { return Ok(None) };
         if template.placeholders().all(|name| name != OUT) {
-            return Err(template
-                .origin
-                .error("the command is not told where to write the instance; add `{out}` to it"));
+            let problem = "the command is not told where to write the instance; add `{out}` to it";
+            return Err(template.origin.error(problem));
         }
         let (folder, mut programs) = (folder_of(&template.origin), Programs::default());
         if !is_archived {
@@ -67,28 +76,19 @@ impl Maker {
         let name = digest(format!("{} {:?}", self.programs.fingerprint("", true), words(Path::new(""))).as_bytes());
         let cache = self.folder.join(CACHE);
         let [file, record] = ["mps", "json"].map(|ending| cache.join(format!("{name:.24}.{ending}")));
-        let recorded = std::fs::read(&record).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        let mut inputs: Inputs = recorded.unwrap_or_default();
+        let mut inputs: Inputs = read_json(&record).unwrap_or_default();
         let mut is_made = file.metadata().is_ok_and(|file| file.len() > 0 && file.len() == inputs.size);
         let failed =
             |problem: String| self.template.origin.error(format!("instance {label} was not written: {problem}"));
         let given_paths = Vec::from_iter(words(Path::new("")).into_iter().filter(|word| word.contains('/')));
         loop {
-            let sight = (inputs.reached.clone(), given_paths.clone());
-            if !views.contains_key(&sight) {
-                let view =
-                    super::view_of(&self.programs, &self.folder, (&sight.0, &sight.1), blind, &self.template.origin)?;
-                views.insert(sight.clone(), view.into());
+            let id = (inputs.reached.clone(), given_paths.clone());
+            if !views.contains_key(&id) {
+                let view = View::new(&self.programs, &self.folder, &id.0, &id.1, blind);
+                views.insert(id.clone(), view.map_err(|why| self.template.origin.error(why))?.into());
             }
-            let view = views[&sight].clone();
-            let digests = BTreeMap::from_iter(view.digests());
-            let is_as_read = |(name, read): (&String, &Option<String>)| {
-                read.is_none() || read.as_deref() == digests.get(name).copied()
-            };
-            if is_made
-                && digests.keys().all(|name| inputs.seen.contains_key(name))
-                && inputs.seen.iter().all(is_as_read)
-            {
+            let view = &views[&id];
+            if is_made && inputs.are_in(view) {
                 return Ok(file);
             }
             if !console::is_quiet() {
@@ -97,29 +97,28 @@ impl Maker {
             write_atomically(&cache.join(".gitignore"), b"*\n")?;
             let partial = tempfile::tempdir_in(&cache).map_err(|error| Error::file(&cache, error))?;
             let out = partial.path().join("instance.mps");
-            let place = tempfile::tempdir().and_then(|root| Workplace::new(view.clone(), root));
+            let place = tempfile::tempdir().and_then(|root| WorkingFolder::new(view.clone(), root));
             let place = place.and_then(|mut place| place.admit(None).map(|()| place));
             let mut place = place.map_err(|error| failed(format!("its working folder cannot be made: {error}")))?;
             let ran = preparation::run_to_end(place.command(&self.programs.files, &words(&out), &self.folder));
-            let visit = place.clear(&name[..12]).map_err(|error| failed(error.to_string()))?;
-            if visit.reached.iter().any(|name| !inputs.reached.contains(name)) {
+            let accesses = place.clear(&name[..12]).map_err(|error| failed(error.to_string()))?;
+            if accesses.reached.iter().any(|name| !inputs.reached.contains(name)) {
                 is_made = false;
-                inputs.reached.extend(visit.reached);
+                inputs.reached.extend(accesses.reached);
                 continue;
             }
-            ran.map_err(|problem| failed(place.without_root(&problem)))?;
-            if let Some(path) = visit.outdated {
+            ran.map_err(|problem| failed(problem.replace(&place.root(), "")))?;
+            if let Some(path) = accesses.outdated {
                 return Err(failed(format!("{} changed meanwhile; run again, or add it to `ignore`", path.display())));
             }
             let _ = std::fs::remove_file(&record);
-            inputs.size = out
-                .metadata()
-                .and_then(|made| std::fs::rename(&out, &file).map(|()| made.len()))
-                .map_err(|_| failed("the command left no file at `{out}`; make it write there".into()))?;
+            let size = out.metadata().and_then(|made| std::fs::rename(&out, &file).map(|()| made.len()));
+            inputs.size =
+                size.map_err(|_| failed("the command left no file at `{out}`; make it write there".into()))?;
             let if_read =
-                |(name, digest): (String, &str)| (name.clone(), visit.read.contains(&name).then(|| digest.into()));
+                |(name, digest): (String, &str)| (name.clone(), accesses.read.contains(&name).then(|| digest.into()));
             inputs.seen = view.digests().map(if_read).collect();
-            return write_atomically(&record, &serde_json::to_vec(&inputs).unwrap_or_default()).map(|()| file);
+            return write_json(&record, &inputs).map(|()| file);
         }
     }
 }

@@ -13,13 +13,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use hublab_core::input::{Error, Result};
 use rustix::process::Signal;
 
-use super::linux::{adopt_orphans, census, cgroup, own_program};
-use super::signals;
+use super::children;
+use super::linux::{adopt_orphans, cgroup, own_program, statistics};
+use crate::disk::absolute;
 
 /// Jobs between two searches for ended daemons.
 const SWEEP_INTERVAL: u64 = 512;
 
-pub struct Janitor {
+pub struct Watchdog {
     child: Child,
     /// Starts the mark of each of this runner's jobs, and of no other process.
     prefix: String,
@@ -27,24 +28,19 @@ pub struct Janitor {
 }
 
 fn private_root(prefix: &str) -> PathBuf {
-    let root = std::env::temp_dir().join(format!("hublab-{prefix}jobs"));
-    std::path::absolute(&root).unwrap_or(root)
+    absolute(&std::env::temp_dir().join(format!("hublab-{prefix}jobs")))
 }
 
-impl Janitor {
+impl Watchdog {
     pub fn start() -> Result<Self> {
         adopt_orphans();
         // Before this process has children in its cgroup.
         cgroup::prepare();
-        let prefix =
-            format!("{}-{}-", std::process::id(), std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let prefix = format!("{}-{}-", std::process::id(), now.as_nanos());
         let mut command = Command::new(own_program());
-        command
-            .args(["janitor", &prefix])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .process_group(0);
+        command.args(["watchdog", &prefix]).process_group(0);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
         let child = command.spawn().map_err(|error| Error::new(format!("cannot start a child process: {error}")))?;
         Ok(Self { child, prefix, jobs: AtomicU64::new(0) })
     }
@@ -52,7 +48,7 @@ impl Janitor {
     pub(super) fn new_mark(&self) -> String {
         let count = self.jobs.fetch_add(1, Ordering::Relaxed) + 1;
         if count.is_multiple_of(SWEEP_INTERVAL) {
-            census::reap_daemons();
+            statistics::reap_daemons();
         }
         format!("{}{count}.", self.prefix)
     }
@@ -72,23 +68,23 @@ impl Janitor {
     }
 }
 
-impl Drop for Janitor {
+impl Drop for Watchdog {
     fn drop(&mut self) {
         // Waiting closes the pipe first.
         let _ = self.child.wait();
     }
 }
 
-/// The janitor's own side.
+/// The watchdog's own side.
 pub fn serve(prefix: &str) {
     super::catch_interrupts();
     let mut groups = HashSet::new();
     for group in std::io::stdin().lock().lines().map_while(|line| line.ok()?.parse::<i32>().ok()) {
         let _ = if group > 0 { groups.insert(group) } else { groups.remove(&group.saturating_neg()) };
     }
-    groups.into_iter().for_each(|group| signals::send_to_group(group, Signal::KILL));
+    groups.into_iter().for_each(|group| children::signal_group(group, Signal::KILL));
     if prefix.ends_with('-') && !prefix.contains('/') {
-        census::kill_marked(prefix);
+        statistics::kill_marked(prefix);
         cgroup::remove_all(prefix);
         let _ = std::fs::remove_dir_all(private_root(prefix));
     }
