@@ -40,12 +40,50 @@ fn it_finds_the_best_setting_and_says_what_it_learnt() {
     // From 11.1 to 5.1.
     let gain = &table("gain")[0];
     assert!((number(gain, "gain") - 54.0).abs() < 1.5 && number(gain, "low") > 50.0 && gain["shown"] == "yes");
-    assert!((number(table("progress").last().unwrap(), "estimate") / (5.1 * 500.5) - 1.0).abs() < 0.03);
+    // The best runs reach about 5.0.
+    assert!((0.0..5.0).contains(&number(table("progress").last().unwrap(), "estimated_gap_percent")));
+    assert!((100.0..140.0).contains(&number(&table("path")[0], "estimated_gap_percent")));
     assert_eq!(folder.find("results/e/charts/mine-*.svg").len(), 4);
 
     let pasted = ended.stdout.lines().find(|line| line.starts_with("params = ")).unwrap();
     let fixed = bowl(1).split("sample =").next().unwrap().to_owned() + pasted;
     assert_eq!(folder.write("e.toml", fixed).run(0)[0]["settings"], tuned[0]["settings"]);
+}
+
+#[test]
+fn no_figure_depends_on_the_unit_of_an_instance() {
+    // The second bowl dips below zero.
+    for floor in ["(5 + ", "(-1 + "] {
+        let [small, large] = ["1000", "1000000"].map(|scale| {
+            let sizes =
+                bowl(60).replace("[1, 1000]", &format!("[1, {scale}]")).replace("5, 6]", &format!("5, {scale}]"));
+            let folder = Folder::with(&sizes.replace("(5 + ", floor));
+            folder.run(0);
+            folder
+        });
+        for name in ["settings", "progress", "importance", "path", "confirmation", "gain"] {
+            let [one, other] = [&small, &large].map(|folder| folder.csv(&format!("results/e/tables/mine-{name}.csv")));
+            assert_eq!(one.len(), other.len(), "{name}");
+            for (one, other) in one.iter().zip(&other) {
+                for (title, cell) in one {
+                    let is_close = cell.parse().is_ok_and(|own: f64| (own - number(other, title)).abs() < 1e-6);
+                    assert!(is_close || *cell == other[title], "{name}, {title}: {cell} against {}", other[title]);
+                }
+            }
+        }
+        for name in ["progress", "importance", "effects", "path"] {
+            let file = format!("results/e/charts/mine-{name}.svg");
+            assert_eq!(small.read(&file), large.read(&file), "{name}");
+        }
+        assert!(small.read("results/e/tables/mine-path.md").contains("Estimated gap (%)"));
+    }
+}
+
+#[test]
+fn on_one_instance_an_estimate_is_the_response_itself() {
+    let folder = Folder::with(&bowl(60).replace("[1, 1000]", "[1000]"));
+    folder.run(0);
+    assert!((number(&folder.csv("results/e/tables/mine-settings.csv")[0], "estimate") / 5100.0 - 1.0).abs() < 0.1);
 }
 
 #[test]

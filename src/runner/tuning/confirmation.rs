@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use hublab_core::input::{Entry, Result, Table};
+use hublab_core::positive_or_one;
 
 use super::responses::{Candidate, MISSING_PENALTY, Response};
 use super::task::Task;
@@ -35,8 +36,10 @@ pub struct Gain {
     pub mean: f64,
     /// Not a number if there is one pair.
     pub interval: [f64; 2],
-    /// Of the baseline's mean on each instance; otherwise in the response's own units.
+    /// Otherwise there is one instance, whose responses are not all positive, and it is in their units.
     pub is_percent: bool,
+    /// Every response is above zero.
+    pub is_positive: bool,
     /// What the interval is over, and how many there are.
     pub sample: (&'static str, usize),
     /// The tuned setting lost more runs than the baseline.
@@ -153,6 +156,16 @@ impl Confirmation {
     }
 }
 
+/// What an instance's gains are a share of: the baseline's mean, or if its runs reach zero, the farthest from that.
+fn size(pairs: &[[f64; 2]]) -> f64 {
+    let losses = || pairs.iter().flatten();
+    if losses().all(|&loss| loss > 0.0) || losses().all(|&loss| loss < 0.0) {
+        mean(&Vec::from_iter(pairs.iter().map(|pair| pair[1]))).abs()
+    } else {
+        positive_or_one(losses().map(|loss| loss.abs()).fold(0.0, f64::max))
+    }
+}
+
 impl Gain {
     fn of_jobs(scheduler: &Scheduler<'_>, response: &Response, (tuned, default): (&[Job], &[Job])) -> Option<Self> {
         let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
@@ -172,10 +185,10 @@ impl Gain {
             pairs.iter_mut().flatten().filter(|loss| !loss.is_finite()).for_each(|loss| *loss = missing);
             worst.is_some()
         });
-        let is_percent = losses.iter().flatten().flatten().all(|loss| sign * loss > 0.0);
+        let is_positive = losses.iter().flatten().flatten().all(|loss| sign * loss > 0.0);
+        let is_percent = is_positive || losses.len() > 1;
         let gains = losses.iter().map(|pairs| {
-            let unit =
-                if is_percent { sign * mean(&Vec::from_iter(pairs.iter().map(|pair| pair[1]))) / 100.0 } else { 1.0 };
+            let unit = if is_percent { size(pairs) / 100.0 } else { 1.0 };
             Vec::from_iter(pairs.iter().map(|&[tuned, default]| difference(default, tuned) / unit))
         });
         let (what, gains): (_, Vec<f64>) = if losses.len() >= FEWEST_INSTANCES {
@@ -188,6 +201,7 @@ impl Gain {
             mean: mean(&gains),
             interval: student_interval(&gains),
             is_percent,
+            is_positive,
             sample,
             has_lost_more: false,
         })

@@ -41,7 +41,11 @@ pub fn main_effects(effects: &Effects) -> Figure {
 
 /// Each with the end of its name, and its caption.
 pub fn figures(diagnostics: &Diagnostics) -> [(&'static str, &'static str, Figure); 4] {
-    let label = format!("estimated mean {}", diagnostics.response);
+    let label = if diagnostics.is_relative {
+        format!("estimated mean gap to the best {} (%)", diagnostics.response)
+    } else {
+        format!("estimated mean {}", diagnostics.response)
+    };
     let (defaults, winner) = (diagnostics.path[0].estimate, diagnostics.path[diagnostics.path.len() - 1].estimate);
     let series = |name: &str, style: usize, marks: Vec<Mark>| Series { name: name.into(), style, marks };
     let figure = |x: Axis, y: &str, series: Vec<Series>| Figure { x, y: Axis::named(y), series, ..Figure::default() };

@@ -180,6 +180,9 @@ fn gain(name: &str, confirmation: &Confirmation, gain: &Gain) -> Grid {
         confirmation.ground()
     );
     let mut grid = Grid::new(name, &caption, &["gain", "low", "high", "unit", "shown"]);
+    if gain.is_percent && !gain.is_positive {
+        grid.add_to_caption("Where an instance's responses reach zero, its gain is a share of the largest in size.");
+    }
     let words = [if gain.is_percent { "percent" } else { "response" }, if gain.is_shown() { "yes" } else { "no" }];
     grid.push(
         [gain.mean, gain.interval[0], gain.interval[1]].map(Datum::from).into_iter().chain(words.map(Datum::from)),

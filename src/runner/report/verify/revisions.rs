@@ -1,10 +1,11 @@
 //! The figures that an earlier release worked out by a rule that has since been corrected.
 
-use crate::experiment::{ClaimKind, TableSpec};
+use crate::experiment::{ClaimKind, Experiment, TableSpec};
 use crate::expression::Expression;
 use crate::report::escape::file_name;
 use crate::report::runs::Runs;
 use crate::report::{RUNS_FILE, Report};
+use crate::tuning::Tuning;
 
 pub const REVISED: &str =
     "another build worked it out by a rule that has been corrected; `hublab report` writes it again";
@@ -26,6 +27,15 @@ pub fn of_claim(runs: &Runs<'_>, claim: usize) -> bool {
     })
 }
 
+/// These figures used to be means over instances in the response's own units.
+fn used_to_pool_instances(tuning: &Tuning, experiment: &Experiment, table: &str, column: &str) -> bool {
+    if table.ends_with("-gain") {
+        return tuning.confirmation.iter().flat_map(|own| &own.gain).any(|gain| gain.is_percent && !gain.is_positive);
+    }
+    (column.ends_with("estimate") || column == "share_of_gain_percent")
+        && tuning.diagnostics(experiment).is_some_and(|own| own.is_relative)
+}
+
 /// `expected` is what the records give now.
 pub fn of_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usize, &str), expected: &str) -> bool {
     let experiment = &runs.study.experiment;
@@ -39,6 +49,7 @@ pub fn of_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usi
         let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name);
         let sides = tuning.confirmation.iter().flat_map(|own| &own.sides);
         return tuning.candidates.iter().chain(sides).any(|own| own.missing > 0)
+            || used_to_pool_instances(tuning, experiment, table, column)
             || (column == "comparison" && expected.is_empty())
             || (table.ends_with("-importance") && solver.is_some_and(|own| own.space.conditions.has_forbidden()));
     }

@@ -1,11 +1,14 @@
-//! What the model of all runs says of the parameters. Every figure is its estimate of the mean response over the instances.
+//! What the model of all runs says of the parameters.
+//!
+//! On one instance, an estimate is the mean response. On several, it is the mean of the gaps to each instance's best run,
+//! in percent, so that no instance counts for more because its numbers are larger.
 
 use hublab_core::input::{Table, Value};
 use rand::RngExt;
 
 use super::region::{contains, place_of, share_of, value_at, values_at};
 use crate::experiment::Space;
-use crate::statistics::{Rng, least_by, seeded, sorted_by};
+use crate::statistics::{Rng, least_by, mean, seeded, sorted_by, ties};
 use crate::tuning::learner::{Beliefs, Heat, INACTIVE, Place, Region, Surrogate};
 
 /// Random settings for the importances, and values along a range for an effect.
@@ -30,6 +33,8 @@ pub struct Evidence {
 
 pub struct Diagnostics {
     pub response: String,
+    /// There are several instances, so the estimates are gaps.
+    pub is_relative: bool,
     /// Runs spent, the favourite then, and its estimate now.
     pub progress: Vec<(usize, Table, f64)>,
     /// The tried settings' places among the candidates, with their estimates. The best is first.
@@ -60,12 +65,25 @@ struct Reader<'a> {
     space: &'a Space,
     model: Surrogate,
     sign: f64,
+    /// By instance: the best and the worst result.
+    ranges: Vec<[f64; 2]>,
     rng: Rng,
+}
+
+/// Where the results reach zero, a share of the best means nothing, so the gap is a share of their range.
+fn gap_percent(result: f64, [best, worst]: [f64; 2]) -> f64 {
+    let size = if best > 0.0 || worst < 0.0 { best.abs() } else { worst - best };
+    if ties(best, worst) { 0.0 } else { 100.0 * (result - best) / size }
 }
 
 impl Reader<'_> {
     fn estimate(&self, place: &Place) -> f64 {
-        self.sign * self.model.result(self.model.mean(place))
+        let results = self.model.results(place);
+        if let [result] = results[..] {
+            return self.sign * result;
+        }
+        let known = results.into_iter().zip(&self.ranges).filter(|(result, _)| result.is_finite());
+        mean(&Vec::from_iter(known.map(|(result, &range)| gap_percent(result, range))))
     }
 
     /// `from` with one parameter at `share`. Any that this turns on take their values from the first of `models` that has them.
@@ -169,7 +187,12 @@ impl Diagnostics {
     pub fn new(space: &Space, evidence: &Evidence) -> Option<Self> {
         evidence.heats.iter().flat_map(Heat::runs).find(|run| run.1.is_finite())?;
         let model = Surrogate::fit(&evidence.heats, evidence.instances, &space.is_ordered(), &evidence.beliefs, 0)?;
-        let mut reader = Reader { space, model, sign: evidence.sign, rng: seeded(0) };
+        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; evidence.instances];
+        for (instance, result) in evidence.heats.iter().flat_map(Heat::runs).filter(|run| run.1.is_finite()) {
+            let [best, worst] = ranges[instance];
+            ranges[instance] = [best.min(result), worst.max(result)];
+        }
+        let mut reader = Reader { space, model, sign: evidence.sign, ranges, rng: seeded(0) };
         let [defaults, winner] = evidence.ends.each_ref().map(|values| place_of(space, values));
         let places = evidence.settings.iter().map(|values| place_of(space, values));
         let ranked = sorted_by(places.enumerate(), |(_, place)| reader.model.mean(place));
@@ -186,6 +209,7 @@ impl Diagnostics {
             |(runs, values): &(usize, Table)| (*runs, values.clone(), reader.estimate(&place_of(space, values)));
         Some(Self {
             response: evidence.response.clone(),
+            is_relative: evidence.instances > 1,
             progress: evidence.favourites.iter().map(rated).collect(),
             ranking: ranked.iter().map(|(point, place)| (*point, reader.estimate(place))).collect(),
             influences,

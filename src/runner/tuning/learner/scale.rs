@@ -83,9 +83,8 @@ impl Scale {
         }
     }
 
-    /// The mean result over the instances that a score stands for.
-    pub fn result(&self, score: f64) -> f64 {
-        let results = self.centres.iter().zip(&self.units).map(|(centre, unit)| centre + unit * score.sinh());
-        mean(&Vec::from_iter(results.filter(|result| result.is_finite())))
+    /// The result on each instance that a score stands for.
+    pub fn results(&self, score: f64) -> Vec<f64> {
+        self.centres.iter().zip(&self.units).map(|(centre, unit)| centre + unit * score.sinh()).collect()
     }
 }

@@ -212,9 +212,9 @@ impl Surrogate {
         dot(&self.covariances(place), &self.weights)
     }
 
-    /// The mean result over the instances that a mean stands for.
-    pub fn result(&self, mean: f64) -> f64 {
-        self.scale.result(self.seen.norm.0 + self.seen.norm.1 * mean)
+    /// The expected result on each instance. NaN where no run had one.
+    pub fn results(&self, place: &Place) -> Vec<f64> {
+        self.scale.results(self.seen.norm.0 + self.seen.norm.1 * self.mean(place))
     }
 
     pub fn forecast(&self, place: Place) -> Forecast {

@@ -81,5 +81,5 @@ fn a_score_depends_on_no_unit_and_a_crash_is_the_worst() {
     let scores = [3.0, 4.5, 7.0, f64::INFINITY].map(|result| [scale.score(0, result), scale.score(1, 1e6 * result)]);
     assert!(scores.iter().all(|own| (own[0] - own[1]).abs() < 1e-9), "{scores:?}");
     assert!(scores.is_sorted_by(|a, b| a[0] < b[0]) && scores[1][0] == 0.0 && scores[3][0].is_finite(), "{scores:?}");
-    assert!((scale.result(scores[0][0]) / (3.0 * 500_000.5) - 1.0).abs() < 1e-9);
+    assert!(scale.results(scores[0][0]).iter().zip([3.0, 3e6]).all(|(own, result)| (own / result - 1.0).abs() < 1e-9));
 }
