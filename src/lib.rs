@@ -36,7 +36,7 @@ pub mod model {
     pub use hublab_core::input::{Error, Key, Kind, Matrix, Range, Result};
     pub use hublab_core::instance::Instance;
     pub use hublab_core::{
-        Evaluation, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
+        Evaluation, Figure, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
     };
     pub use hublab_methods::Tracker;
     pub use hublab_methods::benders::{Cut, Decomposed, Decomposition, Query};

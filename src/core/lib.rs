@@ -26,7 +26,7 @@ pub use order::{arrange, least_by, positive_or_one, sorted_by};
 pub use outcome::*;
 pub use plan::{Link, Plan, Rank, Route, Service, Site};
 pub use problem::Problem;
-pub use spec::{Method, Spec};
+pub use spec::{Figure, Method, Spec};
 pub use trace::Progress;
 
 /// The only source of randomness: one for each job, seeded by it.

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::input::{Error, Result, suggestion};
 use crate::instance::Instance;
-use crate::{Method, Problem, Spec, codec, milp};
+use crate::{Figure, Method, Problem, Spec, codec, milp};
 
 pub static MODELS: Models = Models(OnceLock::new());
 
@@ -53,9 +53,13 @@ pub fn methods() -> Vec<Method> {
     methods
 }
 
-/// The names of the figures that methods report.
-pub fn figures() -> impl Iterator<Item = &'static str> {
+/// The figures that methods report.
+pub fn figures() -> impl Iterator<Item = (&'static str, Figure)> {
     MODELS.iter().flat_map(|model| &model.spec.methods).flat_map(|method| method.figures).copied()
+}
+
+pub fn figure(name: &str) -> Option<Figure> {
+    figures().find(|figure| figure.0 == name).map(|figure| figure.1)
 }
 
 /// The name of the model that an MPS or LP file is an instance of.

@@ -8,8 +8,8 @@ pub struct Method {
     pub name: &'static str,
     pub summary: &'static str,
     pub keys: &'static [Key],
-    /// The names of the figures that it reports.
-    pub figures: &'static [&'static str],
+    /// The figures that it reports, by name.
+    pub figures: &'static [(&'static str, Figure)],
     /// It can prove, runs once whatever the seeds, and takes no count as a budget.
     pub is_exact: bool,
     /// It works on the model's encoding.
@@ -18,6 +18,18 @@ pub struct Method {
     pub is_search: bool,
     /// A program adds it, so its code is known only as part of that program.
     pub is_added: bool,
+}
+
+/// What a figure of a method means to an analysis.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Figure {
+    Number,
+    /// What the run spent, which a crash or a time-out makes look small.
+    Effort,
+    /// A value of the objective.
+    Objective,
+    /// 1 or 0.
+    Condition,
 }
 
 impl Method {

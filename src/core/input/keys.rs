@@ -15,6 +15,8 @@ pub struct Key {
     pub only_if: &'static str,
     /// The values that are not worth tuning over, as an expression. Empty for none.
     pub forbidden: &'static str,
+    /// It only tells a method how to go about an instance, whose optimum it leaves as it is.
+    pub is_hint: bool,
 }
 
 /// What `tune` tries for an option, unless the experiment has a `sample`.
@@ -112,7 +114,8 @@ impl fmt::Display for Range {
 impl Key {
     /// An optional key with no default.
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, fallback: Fallback::Absent, help, tuned: Tuned::Never, only_if: "", forbidden: "" }
+        let (fallback, tuned) = (Fallback::Absent, Tuned::Never);
+        Self { name, kind, fallback, help, tuned, only_if: "", forbidden: "", is_hint: false }
     }
 
     pub const fn tuned(self, tuned: Tuned) -> Self {
@@ -125,6 +128,10 @@ impl Key {
 
     pub const fn forbidden(self, forbidden: &'static str) -> Self {
         Self { forbidden, ..self }
+    }
+
+    pub const fn hint(self) -> Self {
+        Self { is_hint: true, ..self }
     }
 
     pub const fn required(self) -> Self {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hublab_core::input::{Declared, Key, Settings};
 use hublab_core::milp::Milp;
-use hublab_core::{Method, Plan};
+use hublab_core::{Figure, Method, Plan};
 
 use super::proof::{self, Exact};
 use super::{Model, Restater, custom, exact};
@@ -63,7 +63,7 @@ pub trait HasSearch: Model {
     /// What `search` takes on this model; `()` for nothing.
     type Options: Declared + Sync;
     /// The names of the figures that it reports.
-    const FIGURES: &[&str] = &[];
+    const FIGURES: &[(&str, Figure)] = &[];
 
     /// Offers solutions to the tracker until that says to stop.
     fn search(&self, options: &Self::Options, rng: &mut Rng, tracker: &mut Tracker<Self::Solution>);

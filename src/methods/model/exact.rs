@@ -1,7 +1,7 @@
 //! The two exact methods, on any model.
 
 use super::proof::{Exact, Solves};
-use super::{HasDecomposition, HasFormulation};
+use super::{Figure, HasDecomposition, HasFormulation};
 use crate::{Precision, Tracker, Trouble, benders, milp};
 
 pub struct Milp;
@@ -9,7 +9,12 @@ pub struct Milp;
 impl Exact for Milp {
     const NAME: &str = "milp";
     const SUMMARY: &str = "the whole formulation in HiGHS";
-    const FIGURES: &[&str] = &["variables", "constraints", "tree_nodes", "start_objective"];
+    const FIGURES: &[(&str, Figure)] = &[
+        ("variables", Figure::Number),
+        ("constraints", Figure::Number),
+        ("tree_nodes", Figure::Effort),
+        ("start_objective", Figure::Objective),
+    ];
 
     type Options = milp::Options;
 
@@ -35,18 +40,18 @@ pub struct Benders;
 impl Exact for Benders {
     const NAME: &str = "benders";
     const SUMMARY: &str = "a master and subproblems, with optimality and feasibility cuts";
-    const FIGURES: &[&str] = &[
-        "variables",
-        "constraints",
-        "blocks",
-        "master_variables",
-        "tree_nodes",
-        "exhausted_nodes",
-        "narrowed_nodes",
-        "optimality_cuts",
-        "feasibility_cuts",
-        "listing_cuts",
-        "start_objective",
+    const FIGURES: &[(&str, Figure)] = &[
+        ("variables", Figure::Number),
+        ("constraints", Figure::Number),
+        ("blocks", Figure::Number),
+        ("master_variables", Figure::Number),
+        ("tree_nodes", Figure::Effort),
+        ("exhausted_nodes", Figure::Number),
+        ("narrowed_nodes", Figure::Number),
+        ("optimality_cuts", Figure::Effort),
+        ("feasibility_cuts", Figure::Effort),
+        ("listing_cuts", Figure::Number),
+        ("start_objective", Figure::Objective),
     ];
 
     type Options = benders::Options;

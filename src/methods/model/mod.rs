@@ -25,7 +25,9 @@ pub use custom::{Candidate, CustomMethod, Space, add_methods};
 pub use exact::Milp as WholeInHighs;
 pub use hublab_core::input::Result;
 pub use hublab_core::instance::Instance;
-pub use hublab_core::{Evaluation, Generator, Method, Node, Outcome, Status, agree, figure, generate, keys, node};
+pub use hublab_core::{
+    Evaluation, Figure, Generator, Method, Node, Outcome, Status, agree, figure, generate, keys, node,
+};
 pub use hublab_core::{Link, Plan, Rank, Route, Service, Site};
 pub use proof::prove;
 pub use restate::{Restater, ordinary};

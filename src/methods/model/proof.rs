@@ -10,7 +10,7 @@ use std::sync::Arc;
 use hublab_core::input::Declared;
 
 use super::restate::Restater;
-use super::{HasFormulation, Model, agree};
+use super::{Figure, HasFormulation, Model, agree};
 use crate::{PROOF_GAP, Precision, Relaxation, Rng, Tracker, Trouble, benders, positive_or_one};
 
 /// The most that a warm start takes of an exact method's time.
@@ -28,7 +28,7 @@ pub trait Exact {
     const NAME: &str;
     const SUMMARY: &str;
     /// The names of the figures that it reports.
-    const FIGURES: &[&str];
+    const FIGURES: &[(&str, Figure)];
 
     type Options: Declared;
 

@@ -18,6 +18,7 @@ mod siting;
 mod tests;
 mod trunk;
 
+use hublab_core::Figure;
 use hublab_core::input::Result;
 use hublab_core::instance::Instance;
 use hublab_methods::benders::Decomposed;
@@ -126,7 +127,7 @@ impl HasEncoding for HubRouting {
 
 impl HasSearch for HubRouting {
     type Options = routing::Options;
-    const FIGURES: &[&str] = &["recombinations"];
+    const FIGURES: &[(&str, Figure)] = &[("recombinations", Figure::Number)];
 
     fn search(&self, options: &routing::Options, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
         routing::search(&self.tables().level, Trunk::new(self.tables(), None), options, rng, tracker);

@@ -32,7 +32,8 @@ impl Declared for Keys {
             "master",
             Kind::Texts,
             "the variables of Benders' master, with `*` and `?` as wildcards; the integers if absent",
-        ),
+        )
+        .hint(),
         Key::new("must_open", Kind::Texts, "variables that must be at least 1, with the same wildcards"),
         Key::new("must_close", Kind::Texts, "variables that must be 0"),
     ];

@@ -69,15 +69,13 @@ impl Model for RiskHub {
 
     fn capabilities() -> Capabilities<Self> {
         let summary = "risk-hub only: the hub sets that no other beats on both cost and risk; it stops early once it has priced every set";
-        Capabilities::default()
-            .formulation()
-            .decomposition()
-            .encoding()
-            .search()
-            .plan()
-            .method(Method { figures: &["front_points", "front_is_exact"], ..Method::new("pareto", summary) }, |run| {
-                pareto::run(run.model, run.rng, run.tracker)
-            })
+        Capabilities::default().formulation().decomposition().encoding().search().plan().method(
+            Method {
+                figures: &[("front_points", Figure::Number), ("front_is_exact", Figure::Condition)],
+                ..Method::new("pareto", summary)
+            },
+            |run| pareto::run(run.model, run.rng, run.tracker),
+        )
     }
 }
 

@@ -16,6 +16,7 @@ mod shortlist;
 #[cfg(test)]
 mod tests;
 
+use hublab_core::Figure;
 use hublab_core::input::Result;
 use hublab_core::instance::Instance;
 use hublab_methods::benders::Decomposed;
@@ -129,7 +130,7 @@ impl HasEncoding for TwoEchelon {
 
 impl HasSearch for TwoEchelon {
     type Options = hublab_routing::Options;
-    const FIGURES: &[&str] = &["recombinations"];
+    const FIGURES: &[(&str, Figure)] = &[("recombinations", Figure::Number)];
 
     fn search(&self, options: &hublab_routing::Options, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
         let levels = levels::Levels::for_search(self);

@@ -129,7 +129,7 @@ impl<'a> Names<'a> {
         let all = metrics
             .copied()
             .chain(self.reports().map(String::as_str))
-            .chain(models::figures().map(|name| -> &str { name }));
+            .chain(models::figures().map(|figure| -> &str { figure.0 }));
         all.filter(|name| seen.insert(*name)).collect()
     }
 

@@ -1,6 +1,7 @@
 //! Which way is better for each value. Tables, tests, claims, charts and tuning all ask here.
 
 use hublab_core::input::Settings;
+use hublab_core::{Figure, models};
 
 use super::{Experiment, Field};
 use crate::expression::{Expression, Lean};
@@ -69,7 +70,7 @@ impl Experiment {
             Some(Seconds | SecondsToBest | GapPercent | SuppliedGapPercent | BoundGapPercent) => Lean::Down,
             Some(other) => self.lean_of_figure(other.name()),
             None if self.columns.iter().any(|param| param.name == column) => Lean::Level,
-            None if column == "start_objective" => objective,
+            None if models::figure(column) == Some(Figure::Objective) => objective,
             None => self.lean_of_figure(column.strip_prefix("result_").unwrap_or(column)),
         }
     }

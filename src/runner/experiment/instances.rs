@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hublab_core::input::{Entry, Result, Settings, Table, Value};
-use hublab_core::models::{self, Registered};
+use hublab_core::models::{self, MODELS, Registered};
 use hublab_formats::Loader;
 use hublab_formats::catalogue::Dataset;
 use hublab_formats::codec::digest;
@@ -106,9 +106,13 @@ impl InstanceSet {
             .map_err(|error| owner.error("model", error))?;
         let maximize =
             experiment.table().get("maximize").filter(|_| experiment.flag("maximize") && !is_external).cloned();
-        if maximize.is_some() && model.is_none_or(|model| model.spec.name != models::for_milp_files()) {
-            return Err(experiment
-                .error("maximize", "the five models all minimise; `maximize` needs model = \"external\" or \"mip\""));
+        let can_maximize = |model: &&Registered| model.spec.keys.iter().any(|key| key.name == "maximize");
+        if maximize.is_some() && model.filter(can_maximize).is_none() {
+            let able = [EXTERNAL].into_iter().chain(MODELS.iter().filter(can_maximize).map(|model| model.spec.name));
+            let able = Vec::from_iter(able).join("\" or \"");
+            return Err(
+                experiment.error("maximize", format!("`maximize` needs model = \"{able}\"; the others minimise"))
+            );
         }
         let maker = Maker::new(settings, is_archived)?;
         if let Some(key) =
@@ -367,7 +371,7 @@ fn read(set: &InstanceSet, file: Option<&PathBuf>, params: &Table, loader: &mut 
     let digest = instance.digest();
     Ok(Read {
         subject: Subject::Model(model, recipe),
-        problem: problem_digest(&instance).unwrap_or_else(|| digest.clone()),
+        problem: problem_digest(model, &instance).unwrap_or_else(|| digest.clone()),
         digest,
         scalars: instance
             .table()

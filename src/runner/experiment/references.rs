@@ -11,13 +11,11 @@ use hublab_formats::{Instance, Loader};
 
 use super::{Recipe, Source};
 
-/// The keys of an instance that only tell a method how to split it.
-const SPLITTING_KEYS: [&str; 1] = ["master"];
-
-/// The digest that the instance would have without those keys; `None` if it has none.
-pub fn problem_digest(instance: &Instance) -> Option<String> {
-    SPLITTING_KEYS.iter().find_map(|key| instance.get(key))?;
-    let content = instance.content().as_table()?.filtered(|key| !SPLITTING_KEYS.contains(&key));
+/// The digest that the instance would have without its hints to methods; `None` if it has none.
+pub fn problem_digest(model: &Registered, instance: &Instance) -> Option<String> {
+    let hints = Vec::from_iter(model.spec.keys.iter().filter(|key| key.is_hint).map(|key| key.name));
+    hints.iter().find_map(|key| instance.get(key))?;
+    let content = instance.content().as_table()?.filtered(|key| !hints.contains(&key));
     Some(digest(&encode(&content.into(), &mut |_, _| {})))
 }
 

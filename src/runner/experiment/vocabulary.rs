@@ -1,8 +1,8 @@
 //! The type of each column of an experiment's results, and the values that its plan allows.
 
-use hublab_core::Status;
 use hublab_core::input::{Kind, Settings, Table};
 use hublab_core::models::{self, MODELS};
+use hublab_core::{Figure, Status};
 
 use super::Domain::Interval;
 use super::{Column, Field, InstanceSet, Names, Owner, Planned, Solver, Subject, document};
@@ -85,7 +85,7 @@ impl Plan<'_> {
 
     fn is_built_in(&self, column: &str) -> bool {
         let has_metric = |instance: &Planned| matches!(instance.subject, Subject::Model(model, _) if model.spec.metrics.contains(&column));
-        models::figures().any(|name| name == column) || self.instances.iter().any(has_metric)
+        models::figure(column).is_some() || self.instances.iter().any(has_metric)
     }
 }
 
@@ -114,7 +114,7 @@ impl Vocabulary for Terms<'_> {
         }
         let Some(field) = plan.names.field(column) else {
             return Domain::any(match column {
-                "front_is_exact" => Type::Condition,
+                _ if models::figure(column) == Some(Figure::Condition) => Type::Condition,
                 _ if plan.is_built_in(column) => Type::Number,
                 _ => Type::Open,
             });

@@ -1,7 +1,6 @@
 //! A crash or a time-out is never fast, steady or cheap. Designs, the tuner, claims, tests, charts and tables all ask here.
 
-use hublab_core::Outcome;
-use hublab_core::Stop;
+use hublab_core::{Figure, Outcome, Stop, models};
 
 use crate::experiment::{Experiment, Limits};
 use crate::run::Job;
@@ -12,9 +11,8 @@ const NEARLY: f64 = 0.9;
 pub const PENALTY: f64 = 2.0;
 
 const TIMES: [&str; 2] = ["seconds", "cpu_seconds"];
-/// What else a run spends.
-const EFFORTS: [&str; 6] =
-    ["memory_mib", "iterations_used", "evaluations_used", "tree_nodes", "optimality_cuts", "feasibility_cuts"];
+/// What else every run spends.
+const EFFORTS: [&str; 3] = ["memory_mib", "iterations_used", "evaluations_used"];
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,10 +70,11 @@ impl Standing {
         // Nobody says whether an outside solver's figure is an effort, so it is taken for one.
         let is_reported = experiment.solvers[job.solver].figures().any(|name| name == column);
         let is_time = TIMES.contains(&column) || (is_reported && column.ends_with("seconds"));
+        let is_effort = EFFORTS.contains(&column) || models::figure(column) == Some(Figure::Effort);
         match self {
-            Self::Failed if is_time || EFFORTS.contains(&column) => Evidence::Void,
+            Self::Failed if is_time || is_effort => Evidence::Void,
             _ if is_time => Evidence::Censored,
-            Self::Failed | Self::TimedOut if is_reported || EFFORTS.contains(&column) => Evidence::Censored,
+            Self::Failed | Self::TimedOut if is_reported || is_effort => Evidence::Censored,
             _ => Evidence::Exact,
         }
     }
