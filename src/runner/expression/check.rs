@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use hublab_core::input::suggestion;
+use hublab_core::input::{Result, suggestion};
 
-use super::{AGGREGATES, Datum, Form, Node};
+use super::{AGGREGATES, Datum, Expression, Form};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Type {
@@ -17,6 +17,7 @@ pub enum Type {
 }
 
 /// What is known of a column before anything runs.
+#[derive(Clone)]
 pub struct Domain {
     pub kind: Type,
     /// All that it can be, if the plan decides that.
@@ -45,7 +46,14 @@ impl Domain {
             (false, true) => Type::Number,
             (false, false) => Type::Text,
         };
-        Self { kind, values: Some(values), is_label: false, is_partial: false }
+        Self { values: Some(values), ..Self::any(kind) }
+    }
+
+    /// Of each column, from the values that it is seen to have.
+    pub fn of_each<'a>(cells: impl IntoIterator<Item = (&'a str, Datum)>) -> BTreeMap<&'a str, Self> {
+        let mut columns = BTreeMap::<_, Vec<Datum>>::new();
+        cells.into_iter().for_each(|(column, value)| columns.entry(column).or_default().push(value));
+        columns.into_iter().map(|(column, values)| (column, Self::of(values))).collect()
     }
 }
 
@@ -56,14 +64,13 @@ pub trait Vocabulary {
     fn domain(&self, column: &str) -> Domain;
 }
 
-/// Each column with the values that it was seen to have.
-impl Vocabulary for BTreeMap<String, Vec<Datum>> {
+impl Vocabulary for BTreeMap<&str, Domain> {
     fn names(&self) -> Vec<&str> {
-        self.keys().map(String::as_str).collect()
+        self.keys().copied().collect()
     }
 
     fn domain(&self, column: &str) -> Domain {
-        Domain::of(self.get(column).into_iter().flatten().cloned())
+        self.get(column).cloned().unwrap_or(Domain::any(Type::Open))
     }
 }
 
@@ -82,53 +89,59 @@ pub enum Role {
     Claim,
 }
 
-pub struct Checker<'a> {
+impl Expression {
+    /// Refuses what cannot fill `role`, and settles what `min`, `max` and `count` mean, which depends on types.
+    pub fn checked(mut self, vocabulary: &dyn Vocabulary, role: Role) -> Result<Self> {
+        let known = vocabulary.names();
+        let covers = |name: &str, column: &str| name == column || (name.ends_with('.') && column.starts_with(name));
+        if let Some(column) = self.columns().into_iter().find(|column| !known.iter().any(|name| covers(name, column))) {
+            let remedy = suggestion(column, known);
+            return Err(self.origin.error(format!("unknown column `{column}` in `{}`; {remedy}", self.text)));
+        }
+        let mut checker = Checker { vocabulary, objection: None, doubt: None, is_guarded: false };
+        let outcome = checker.check(&mut self, role);
+        let error = |problem: String| self.origin.error(format!("in `{}`: {problem}", self.text));
+        outcome.map_err(error)?;
+        Ok(Self { doubt: checker.doubt, objection: checker.objection.map(error), ..self })
+    }
+}
+
+struct Checker<'a> {
     vocabulary: &'a dyn Vocabulary,
     /// The first thing that can be evaluated, but cannot be what was meant.
-    pub objection: Option<String>,
+    objection: Option<String>,
     /// The first comparison with a value that does not exist, if it could pass for a finding about the runs.
-    pub doubt: Option<String>,
-    /// It found a `min` or `max` of two numbers.
-    pub chose_between: bool,
+    doubt: Option<String>,
     /// Inside the condition of an aggregate that has no value if no run meets it.
     is_guarded: bool,
 }
 
 type Checked<T> = Result<T, String>;
 
-fn is_switch(node: &Node) -> bool {
+fn is_switch(node: &Expression) -> bool {
     node.constant().and_then(Datum::truth).is_some()
 }
 
 /// A number of runs, which `not`, `and`, `or` and `if` can only mean as "there are any".
-fn is_tally(node: &Node) -> bool {
-    match &node.form {
-        Form::Apply("count", _) => true,
-        Form::Apply("sum", arguments) => arguments.first().is_some_and(|summed| {
-            matches!(summed.column(), Some("hit" | "solved"))
-                || matches!(
-                    summed.form,
-                    Form::Apply("==" | "!=" | "<" | "<=" | ">" | ">=" | "in" | "and" | "or" | "not", _)
-                )
-        }),
-        _ => false,
-    }
+fn is_tally(node: &Expression) -> bool {
+    let is_counted = |summed: &Expression| summed.is_test() || matches!(summed.column(), Some("hit" | "solved"));
+    node.function() == "count" || (node.function() == "sum" && is_counted(&node.arguments()[0]))
 }
 
-fn as_condition(node: &Node, kind: Type) -> Checked<()> {
+fn as_condition(node: &Expression, kind: Type) -> Checked<()> {
+    let Expression { text, .. } = node;
     match kind {
         Type::Number if !is_switch(node) => {
-            Err(format!("`{0}` is a number, and a condition is needed; compare it, as in `{0} > 0`", node.text))
+            Err(format!("`{text}` is a number, and a condition is needed; compare it, as in `{text} > 0`"))
         }
-        Type::Text => Err(format!(
-            "`{}` is text, and a condition is needed; compare with `==`, or with `in ['a', 'b']`",
-            node.text
-        )),
+        Type::Text => {
+            Err(format!("`{text}` is text, and a condition is needed; compare with `==`, or with `in ['a', 'b']`"))
+        }
         _ => Ok(()),
     }
 }
 
-fn as_number(node: &Node, kind: Type) -> Checked<()> {
+fn as_number(node: &Expression, kind: Type) -> Checked<()> {
     if kind == Type::Text {
         return Err(format!("`{}` is text, and a number is needed; `only` and `count` take text", node.text));
     }
@@ -136,10 +149,11 @@ fn as_number(node: &Node, kind: Type) -> Checked<()> {
 }
 
 /// On one run, counting a column asks whether the run has it. No other aggregate means anything there.
-fn as_of_run(node: &Node) -> Checked<()> {
-    let is_presence = |part: &Node| {
-        matches!(&part.form, Form::Apply("count", arguments) if arguments.first().is_some_and(|first| first.column().is_some())
-            && !arguments.iter().flat_map(Node::parts).any(Node::is_aggregate))
+fn as_of_run(node: &Expression) -> Checked<()> {
+    let is_presence = |part: &Expression| {
+        part.function() == "count"
+            && part.arguments().first().is_some_and(|first| first.column().is_some())
+            && !part.parts()[1..].iter().any(|inner| inner.is_aggregate())
     };
     match node.parts().into_iter().find(|part| part.is_aggregate() && !is_presence(part)) {
         Some(part) => Err(format!(
@@ -151,13 +165,8 @@ fn as_of_run(node: &Node) -> Checked<()> {
     }
 }
 
-impl<'a> Checker<'a> {
-    pub fn new(vocabulary: &'a dyn Vocabulary) -> Self {
-        Self { vocabulary, objection: None, doubt: None, chose_between: false, is_guarded: false }
-    }
-
-    /// Also settles what `min`, `max` and `count` mean, which depends on their arguments' types.
-    pub fn check(&mut self, root: &mut Node, role: Role) -> Checked<()> {
+impl Checker<'_> {
+    fn check(&mut self, root: &mut Expression, role: Role) -> Checked<()> {
         let is_of_run = matches!(role, Role::Filter | Role::Key);
         let kind = self.infer(root, is_of_run)?;
         match as_of_run(root) {
@@ -173,7 +182,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn infer(&mut self, node: &mut Node, is_of_run: bool) -> Checked<Type> {
+    fn infer(&mut self, node: &mut Expression, is_of_run: bool) -> Checked<Type> {
         let (name, arguments) = match &mut node.form {
             Form::Constant(Datum::Empty) => return Ok(Type::Open),
             Form::Constant(Datum::Number(_)) => return Ok(Type::Number),
@@ -195,15 +204,14 @@ impl<'a> Checker<'a> {
         };
         for (argument, kind) in arguments.iter_mut().zip(&mut kinds).take(tested) {
             if *kind == Type::Number && is_tally(argument) {
-                let zero = Node { text: "0".into(), form: Form::Constant(0.0.into()) };
-                (argument.form, *kind) = (Form::Apply(">", vec![argument.clone(), zero]), Type::Condition);
+                (argument.form, *kind) =
+                    (Form::Apply(">", vec![argument.clone(), Expression::fixed("0")]), Type::Condition);
             }
         }
         // On one run there is nothing to sum up, so a second argument of no known type is no condition either.
         let is_pair = matches!(kinds[..], [_, second] if second == Type::Number || (second == Type::Open && is_of_run));
         if matches!(*name, "min" | "max") && is_pair {
             *name = if *name == "min" { "least" } else { "greatest" };
-            self.chose_between = true;
         }
         if AGGREGATES.contains(name) {
             self.aggregate(name, arguments, &kinds, is_of_run)
@@ -212,26 +220,28 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn aggregate(&mut self, name: &str, arguments: &mut Vec<Node>, kinds: &[Type], is_of_run: bool) -> Checked<Type> {
+    fn aggregate(
+        &mut self,
+        name: &str,
+        arguments: &mut Vec<Expression>,
+        kinds: &[Type],
+        is_of_run: bool,
+    ) -> Checked<Type> {
         let Some(&kind) = kinds.first() else { return Ok(Type::Number) };
         arguments.iter().try_for_each(as_of_run)?;
-        match arguments.get(1).zip(kinds.get(1)) {
-            Some((condition, Type::Number)) => {
-                return Err(format!(
-                    "the second argument of `{name}` is a condition on the runs, and `{}` is a number; \
-                     compare it, or remove it",
-                    condition.text
-                ));
+        if let (Some(condition), Some(&own)) = (arguments.get(1), kinds.get(1)) {
+            if own == Type::Number {
+                let problem = format!("the second argument of `{name}` is a condition on the runs");
+                return Err(format!("{problem}, and `{}` is a number; compare it, or remove it", condition.text));
             }
-            Some((condition, &own)) => as_condition(condition, own)?,
-            None => {}
+            as_condition(condition, own)?;
         }
         match name {
             // Only the runs where the condition is true are counted.
             "count" if kind == Type::Condition && !is_of_run => {
                 let value = arguments[0].clone();
                 let condition = match arguments.drain(1..).next() {
-                    Some(given) => Node { text: given.text.clone(), form: Form::Apply("and", vec![value, given]) },
+                    Some(given) => Expression { form: Form::Apply("and", vec![value, given.clone()]), ..given },
                     None => value,
                 };
                 arguments.push(condition);
@@ -246,7 +256,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn function(&mut self, name: &str, arguments: &[Node], kinds: &[Type]) -> Checked<Type> {
+    fn function(&mut self, name: &str, arguments: &[Expression], kinds: &[Type]) -> Checked<Type> {
         let typed = || arguments.iter().zip(kinds.iter().copied());
         match name {
             "or" | "and" | "not" => typed().try_for_each(|(node, kind)| as_condition(node, kind))?,
@@ -258,30 +268,12 @@ impl<'a> Checker<'a> {
             "at" => return Ok(kinds[0]),
             "contains" => _ = self.look_up(&arguments[0], &arguments[1], Datum::has_words),
             "==" | "!=" | "in" | "<" | "<=" | ">" | ">=" => {
-                let first = &arguments[0];
-                for (other, kind) in typed().skip(1) {
-                    // Under another profile, a parameter may have values of another type.
-                    let is_planned = matches!(name, "==" | "!=" | "in")
-                        && (self.look_up(first, other, Datum::equals) || self.look_up(other, first, Datum::equals));
-                    if first.is_test() && kind == Type::Number && other.constant().is_none() {
-                        return Err(format!(
-                            "`{}` is a condition, and `{}` a number; join comparisons with `and`",
-                            first.text, other.text
-                        ));
-                    }
-                    let sides = [kinds[0], kind];
-                    let is_mixed = (sides[0] == Type::Text) != (sides[1] == Type::Text) && !sides.contains(&Type::Open);
-                    if is_mixed && !is_planned {
-                        return Err(format!(
-                            "of `{}` and `{}` only one is text, so they do not compare; add or remove quotes",
-                            first.text, other.text
-                        ));
-                    }
-                }
+                let first = (&arguments[0], kinds[0]);
+                typed().skip(1).try_for_each(|other| self.comparison(name, first, other))?;
             }
             _ => {
                 typed().try_for_each(|(node, kind)| as_number(node, kind))?;
-                let digits = arguments.get(1).and_then(Node::constant).and_then(Datum::number);
+                let digits = arguments.get(1).and_then(Expression::plain_number);
                 if name == "round" && digits.is_some_and(|digits| digits.fract() != 0.0) {
                     return Err(format!("`round` takes a whole number of digits, not {}", arguments[1].text));
                 }
@@ -296,8 +288,30 @@ impl<'a> Checker<'a> {
         Ok(Type::Condition)
     }
 
+    fn comparison(
+        &mut self,
+        name: &str,
+        (a, of_a): (&Expression, Type),
+        (b, of_b): (&Expression, Type),
+    ) -> Checked<()> {
+        // Under another profile, a parameter may have values of another type.
+        let is_planned = matches!(name, "==" | "!=" | "in")
+            && (self.look_up(a, b, Datum::equals) || self.look_up(b, a, Datum::equals));
+        let is_mixed = (of_a == Type::Text) != (of_b == Type::Text) && ![of_a, of_b].contains(&Type::Open);
+        if a.is_test() && of_b == Type::Number && b.constant().is_none() {
+            Err(format!("`{}` is a condition, and `{}` a number; join comparisons with `and`", a.text, b.text))
+        } else if is_mixed && !is_planned {
+            Err(format!(
+                "of `{}` and `{}` only one is text, so they do not compare; add or remove quotes",
+                a.text, b.text
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Objects to a constant that matches none of a column's values. False if those are not known.
-    fn look_up(&mut self, node: &Node, constant: &Node, matches: fn(&Datum, &Datum) -> bool) -> bool {
+    fn look_up(&mut self, node: &Expression, constant: &Expression, matches: fn(&Datum, &Datum) -> bool) -> bool {
         let Some((column, wanted)) = node.source_column().zip(constant.constant()) else { return false };
         let Domain { kind, values: Some(values), is_label, is_partial } = self.vocabulary.domain(column) else {
             return false;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use hublab_core::input::{Value, format_number};
+use hublab_core::input::{Entry, Value, format_number};
 
 use crate::statistics::ties_at;
 
@@ -128,6 +128,12 @@ impl From<String> for Datum {
 impl From<&Value> for Datum {
     fn from(value: &Value) -> Self {
         value.as_number().filter(|number| number.is_finite()).map_or_else(|| value.plain().into(), Self::Number)
+    }
+}
+
+impl From<&Entry> for Datum {
+    fn from(entry: &Entry) -> Self {
+        Self::from(&entry.value)
     }
 }
 

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use hublab_core::agree;
-use hublab_core::input::{Error, Origin};
+use hublab_core::input::Error;
 
-use super::{AGGREGATES, Datum, Form, Node};
+use super::{Datum, Expression, Form, Term};
 use crate::statistics::{difference, mean, merge_ties, quantile, shifted_geometric_mean, standard_deviation};
 
 /// What expressions read.
@@ -49,7 +49,7 @@ pub enum Note<'a> {
 }
 
 #[derive(Clone)]
-pub enum Found {
+enum Found {
     One(Datum),
     Several(Vec<Datum>),
     /// It is about no runs. This spreads to all that depends on it, even to `!=` and `not`.
@@ -58,7 +58,7 @@ pub enum Found {
 
 impl Found {
     /// The different values, without the empty one.
-    pub fn distinct(values: impl IntoIterator<Item = Datum>) -> Self {
+    fn distinct(values: impl IntoIterator<Item = Datum>) -> Self {
         let (mut seen, mut different) = (HashSet::new(), Vec::new());
         for value in values {
             if !value.is_empty() && different.last() != Some(&value) && seen.insert(value.to_string()) {
@@ -73,7 +73,7 @@ impl Found {
     }
 
     /// Several values are listed as text.
-    pub fn shown(self) -> Datum {
+    fn shown(self) -> Datum {
         match self {
             Self::One(datum) => datum,
             Self::Several(values) => values.iter().map(Datum::to_string).collect::<Vec<_>>().join(" / ").into(),
@@ -82,34 +82,96 @@ impl Found {
     }
 }
 
+impl Expression {
+    /// Where the rows have several values, these are listed as text.
+    pub fn evaluate(&self, source: &dyn Rows, rows: &[usize]) -> Datum {
+        let evaluator = Evaluator::new(source, rows, None);
+        if let [row] = *rows {
+            return evaluator.at(self, row).shown();
+        }
+        let values = evaluator.each(self).into_iter().map(Found::shown).collect();
+        if self.is_by_run() { evaluator.distinct(self, rows, values) } else { Found::distinct(values) }.shown()
+    }
+
+    pub fn selects(&self, source: &dyn Rows, row: usize) -> bool {
+        Evaluator::new(source, &[], None).selects(self, row) == Some(true)
+    }
+
+    /// As `selects`, if every test of one of the `denied` columns is false.
+    pub fn selects_without(&self, denied: &[String], source: &dyn Rows, row: usize) -> bool {
+        let mut sides = self.arguments().iter().map(|side| side.selects_without(denied, source, row));
+        match self.function() {
+            "and" => sides.all(|holds| holds),
+            "or" => sides.any(|holds| holds),
+            "not" => sides.all(|holds| !holds),
+            _ => denied.iter().all(|column| !self.columns().contains(&column.as_str())) && self.selects(source, row),
+        }
+    }
+
+    /// The number of each row that has one; at most one if it is not by run.
+    pub fn numbers(&self, source: &dyn Rows, rows: &[usize]) -> Vec<f64> {
+        let evaluator = Evaluator::new(source, rows, None);
+        let found = evaluator.each(self);
+        if found.iter().any(|found| matches!(found, Found::Several(_))) {
+            source.note(Note::Several(&self.text));
+        }
+        let values = found.into_iter().map(Found::shown);
+        if self.is_by_run() {
+            evaluator.numbers(self, rows, values)
+        } else {
+            values.filter_map(|value| value.quantity()).collect()
+        }
+    }
+
+    /// One number for the group: the mean, if each run has its own.
+    pub fn number(&self, source: &dyn Rows, rows: &[usize]) -> Option<f64> {
+        let numbers = self.numbers(source, rows);
+        if numbers.iter().any(|&number| number != numbers[0]) {
+            source.note(Note::Averaged(&self.text));
+        }
+        Datum::from(mean(&numbers)).number()
+    }
+
+    /// Whether it holds, for each row if it is by run; `None` where there is no value to tell by.
+    ///
+    /// Two measured times within `resolution` seconds have no order.
+    pub fn truths(&self, source: &dyn Rows, rows: &[usize], resolution: f64) -> Vec<Option<bool>> {
+        let evaluator = Evaluator::new(source, rows, Some(resolution));
+        evaluator.each(self).iter().map(|found| evaluator.truth(self, found)).collect()
+    }
+
+    /// The parts that its comparisons turn on, with their values.
+    pub fn operands(&self, source: &dyn Rows, rows: &[usize]) -> Vec<(Term, Datum)> {
+        let (mut found, mut open): (Vec<&Self>, _) = (Vec::new(), vec![self]);
+        while let Some(part) = open.pop() {
+            if part.is_test() {
+                open.extend(part.arguments().iter().rev());
+            } else if part.constant().is_none() && found.iter().all(|earlier| earlier.text != part.text) {
+                found.push(part);
+            }
+        }
+        found.into_iter().map(|part| (part.described(), part.evaluate(source, rows))).collect()
+    }
+}
+
 /// Evaluates columns on one row at a time, and aggregates on the whole group.
-pub struct Evaluator<'a> {
+struct Evaluator<'a> {
     source: &'a dyn Rows,
-    origin: &'a Origin,
     group: &'a [usize],
-    /// A test on a number that a row lacks is unknown. Otherwise it is false, as a filter needs.
-    is_strict: bool,
-    /// Measured times that differ by fewer seconds have no order.
-    resolution: f64,
+    /// A filter takes a test on a number that a row lacks for false. To a claim it is unknown, and so is the order of
+    /// measured times that differ by fewer seconds than this.
+    claim: Option<f64>,
     /// They are the same for every row.
-    aggregates: RefCell<Vec<(*const Node, Found)>>,
+    aggregates: RefCell<Vec<(*const Expression, Found)>>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(source: &'a dyn Rows, origin: &'a Origin, group: &'a [usize]) -> Self {
-        Self { source, origin, group, is_strict: false, resolution: 0.0, aggregates: RefCell::default() }
-    }
-
-    pub fn strict(self) -> Self {
-        Self { is_strict: true, ..self }
-    }
-
-    pub fn resolving(self, resolution: f64) -> Self {
-        Self { resolution, ..self }
+    fn new(source: &'a dyn Rows, group: &'a [usize], claim: Option<f64>) -> Self {
+        Self { source, group, claim, aggregates: RefCell::default() }
     }
 
     /// The value on each row of the group; just one if it names no column outside an aggregate.
-    pub fn each(&self, node: &Node) -> Vec<Found> {
+    fn each(&self, node: &Expression) -> Vec<Found> {
         if node.is_by_run() {
             self.group.iter().map(|&row| self.at(node, row)).collect()
         } else {
@@ -117,60 +179,52 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn whole(&self, node: &Node) -> Datum {
-        if let [row] = *self.group {
-            return self.at(node, row).shown();
-        }
-        let values = self.each(node).into_iter().map(Found::shown).collect();
-        if node.is_by_run() { self.distinct(node, self.group, values) } else { Found::distinct(values) }.shown()
-    }
-
-    fn distinct(&self, node: &Node, rows: &[usize], values: Vec<Datum>) -> Found {
+    fn distinct(&self, node: &Expression, rows: &[usize], values: Vec<Datum>) -> Found {
         // An empty text, such as no message, is an answer; a number that only some runs have is not.
         if values.iter().any(|value| value.number().is_some()) {
             let lacking = rows.iter().zip(&values).filter(|(_, value)| value.is_empty());
-            lacking.for_each(|(&row, _)| self.source.note(Note::Skipped(row, &node.term(None).words)));
+            lacking.for_each(|(&row, _)| self.source.note(Note::Skipped(row, &node.phrase())));
         }
         Found::distinct(values)
     }
 
     /// The numbers among the rows' `values`.
-    pub fn numbers(&self, node: &Node, rows: &[usize], values: impl Iterator<Item = Datum>) -> Vec<f64> {
+    fn numbers(&self, node: &Expression, rows: &[usize], values: impl Iterator<Item = Datum>) -> Vec<f64> {
         let number = |(&row, value): (&usize, Datum)| {
             if value.quantity().is_none() {
-                self.source.note(Note::Skipped(row, &node.term(None).words));
+                self.source.note(Note::Skipped(row, &node.phrase()));
             }
             value.quantity()
         };
         rows.iter().zip(values).filter_map(number).collect()
     }
 
-    fn on_row(&self, node: &Node, row: usize) -> Datum {
-        Evaluator::new(self.source, self.origin, &[row]).at(node, row).shown()
+    fn on_row(&self, node: &Expression, row: usize) -> Datum {
+        Evaluator::new(self.source, &[row], None).at(node, row).shown()
     }
 
     /// Whether the row meets the condition; `None` if that turns out to be no condition.
-    pub fn selects(&self, condition: &Node, row: usize) -> Option<bool> {
+    fn selects(&self, condition: &Expression, row: usize) -> Option<bool> {
         let value = self.on_row(condition, row);
         let is_selected = if value.is_empty() { false } else { self.truth(condition, &Found::One(value))? };
-        let strictly = || Evaluator::new(self.source, self.origin, &[row]).strict().at(condition, row).shown();
+        let strictly = || Evaluator::new(self.source, &[row], Some(0.0)).at(condition, row).shown();
         if !is_selected && self.source.is_missing(row) && strictly().is_empty() {
             self.source.note(Note::Unselected(row));
         }
         Some(is_selected)
     }
 
-    pub fn truth(&self, node: &Node, found: &Found) -> Option<bool> {
+    fn truth(&self, node: &Expression, found: &Found) -> Option<bool> {
         match found {
             Found::Unknown => None,
-            Found::One(Datum::Empty) => (!self.is_strict).then_some(false),
+            Found::One(Datum::Empty) => self.claim.is_none().then_some(false),
             Found::Several(_) => {
                 self.source.note(Note::Several(&node.text));
                 None
             }
             // What a solver reports has no type until it has run.
             Found::One(datum) => datum.truth().or_else(|| {
-                self.source.note(Note::Mistake(self.origin.error(format!(
+                self.source.note(Note::Mistake(node.origin.error(format!(
                     "`{}` stands as a condition, but has values other than 0 and 1; compare it with something, \
                      or use `least` or `greatest` to choose between two numbers",
                     node.text
@@ -180,19 +234,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn at(&self, node: &Node, row: usize) -> Found {
+    fn at(&self, node: &Expression, row: usize) -> Found {
         let (name, arguments) = match &node.form {
             Form::Constant(datum) => return Found::One(datum.clone()),
             Form::Column(column) => return Found::One(self.source.datum(column, row)),
             Form::Apply(name, arguments) => (*name, arguments),
         };
         if name == "at" {
-            let (column, seconds) = (arguments[0].column(), arguments[1].constant().and_then(Datum::number));
-            return Found::One(
-                column.zip(seconds).map(|(own, seconds)| self.source.datum_at(own, row, seconds)).into(),
-            );
+            let traced = arguments[0].column().zip(arguments[1].plain_number());
+            return Found::One(traced.map(|(column, seconds)| self.source.datum_at(column, row, seconds)).into());
         }
-        if AGGREGATES.contains(&name) {
+        if node.is_aggregate() {
             let known =
                 self.aggregates.borrow().iter().find(|known| std::ptr::eq(known.0, node)).map(|known| known.1.clone());
             return known.unwrap_or_else(|| {
@@ -211,26 +263,27 @@ impl<'a> Evaluator<'a> {
             }
             "not" => answer(truth(0).map(|holds| !holds)),
             "if" => truth(0).map(|holds| found[if holds { 1 } else { 2 }].clone()),
-            _ => self.operate(node, name, arguments, &found),
+            _ => self.operate(node, &found),
         }
         .unwrap_or(Found::Unknown)
     }
 
-    fn operate(&self, node: &Node, name: &str, arguments: &[Node], found: &[Found]) -> Option<Found> {
+    fn operate(&self, node: &Expression, found: &[Found]) -> Option<Found> {
+        let (name, arguments) = (node.function(), node.arguments());
         let mut values: Vec<Datum> = found.iter().cloned().map(Found::shown).collect();
         let is_equality = matches!(name, "==" | "!=" | "in");
         let asks_if_empty = is_equality && arguments.iter().any(|node| node.constant().is_some_and(Datum::is_empty));
-        let lacks_number = self.is_strict
+        let lacks_number = self.claim.is_some()
             && is_equality
             && values.iter().any(Datum::is_empty)
             && !values.iter().any(|value| matches!(value, Datum::Text(_)));
         if !asks_if_empty && (lacks_number || found.iter().any(|found| matches!(found, Found::Unknown))) {
             return None;
         }
-        let is_close = |(a, b): (f64, f64)| (a - b).abs() < self.resolution;
+        let is_close = |(a, b): (f64, f64)| self.claim.is_some_and(|resolution| (a - b).abs() < resolution);
         if matches!(name, "<" | "<=" | ">" | ">=")
             && values[0].number().zip(values[1].number()).is_some_and(is_close)
-            && arguments.iter().all(Node::is_measured_time)
+            && arguments.iter().all(Expression::is_measured_time)
         {
             self.source.note(Note::TooClose);
             return None;
@@ -241,11 +294,11 @@ impl<'a> Evaluator<'a> {
         });
         // `==` and `contains` can be asked of a list itself. The rest need all its values to give one answer.
         let Some((at, list)) = lists.next().filter(|_| !matches!(name, "==" | "contains")) else {
-            return Some(Found::One(apply(name, &values, node)));
+            return Some(Found::One(apply(node, &values)));
         };
         let answers = Found::distinct(list.iter().map(|value| {
             values[at] = value.clone();
-            apply(name, &values, node)
+            apply(node, &values)
         }));
         if lists.next().is_none() && matches!(answers, Found::One(_)) {
             return Some(answers);
@@ -254,7 +307,7 @@ impl<'a> Evaluator<'a> {
         None
     }
 
-    fn aggregate(&self, name: &str, arguments: &[Node]) -> Option<Found> {
+    fn aggregate(&self, name: &str, arguments: &[Expression]) -> Option<Found> {
         let Some(value) = arguments.first() else { return Some(Found::One(self.group.len().into())) };
         let mut rows = Vec::with_capacity(self.group.len());
         for &row in self.group {
@@ -264,7 +317,7 @@ impl<'a> Evaluator<'a> {
         }
         let values = || rows.iter().map(|&row| self.on_row(value, row));
         let numbers = || Some(self.numbers(value, &rows, values())).filter(|numbers| !numbers.is_empty());
-        let own_number = arguments.get(2).and_then(Node::constant).and_then(Datum::number).unwrap_or(0.0);
+        let own_number = arguments.get(2).and_then(Expression::plain_number).unwrap_or(0.0);
         Some(Found::One(match name {
             "count" => values().filter(|value| !value.is_empty()).count().into(),
             _ if rows.is_empty() => return None,
@@ -295,14 +348,14 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn apply(name: &str, values: &[Datum], node: &Node) -> Datum {
+fn apply(node: &Expression, values: &[Datum]) -> Datum {
     let order = |other: &Datum| values[0].compare(other, node.scale());
     let equals = |other: &Datum| order(other) == Some(Ordering::Equal);
     let numbers = |combine: fn(f64, f64) -> Datum| {
         values[0].quantity().zip(values.get(1).map_or(Some(0.0), Datum::quantity)).map(|(a, b)| combine(a, b)).into()
     };
     let ordered = |holds: fn(Ordering) -> bool| order(&values[1]).filter(|_| !values[0].is_empty()).map(holds).into();
-    match name {
+    match node.function() {
         "==" | "in" => values[1..].iter().any(equals).into(),
         "!=" => (!equals(&values[1])).into(),
         "<" => ordered(Ordering::is_lt),

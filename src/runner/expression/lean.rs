@@ -1,6 +1,6 @@
 //! Which way an expression moves as the runs get better, worked out from its columns.
 
-use super::{Datum, Form, Node};
+use super::{Datum, Expression, Form};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lean {
@@ -30,7 +30,7 @@ impl Lean {
     }
 }
 
-impl Node {
+impl Expression {
     /// Columns that multiply or divide are taken to be positive.
     pub fn lean(&self, of_column: &dyn Fn(&str) -> Lean) -> Lean {
         let (name, arguments) = match &self.form {
@@ -52,7 +52,7 @@ impl Node {
             "par" => Lean::Down,
             "negate" | "not" => lean(0).reversed_if(true),
             // A distance is best at zero.
-            "abs" if matches!(arguments[0].form, Form::Apply("-", _)) && lean(0) != Lean::Level => Lean::Down,
+            "abs" if arguments[0].function() == "-" && lean(0) != Lean::Level => Lean::Down,
             "abs" => lean(0),
             "+" | "and" | "or" | "least" | "greatest" => lean(0).with(lean(1)),
             "-" | ">" | ">=" => lean(0).with(lean(1).reversed_if(true)),
@@ -80,20 +80,16 @@ impl Node {
     }
 
     fn is_negative(&self) -> bool {
-        match &self.form {
-            Form::Constant(datum) => datum.number().is_some_and(|number| number < 0.0),
-            Form::Apply("negate", inner) => !inner[0].is_negative(),
-            Form::Apply("*" | "/", sides) => sides[0].is_negative() != sides[1].is_negative(),
-            Form::Apply("-", sides) => {
-                let [a, b] = [0, 1].map(|at| sides[at].constant().and_then(Datum::number));
-                a.zip(b).is_some_and(|(a, b)| a < b)
-            }
-            _ => false,
+        match (self.function(), self.arguments()) {
+            ("negate", [inner]) => !inner.is_negative(),
+            ("*" | "/", [a, b]) => a.is_negative() != b.is_negative(),
+            ("-", [a, b]) => a.plain_number().zip(b.plain_number()).is_some_and(|(a, b)| a < b),
+            _ => self.plain_number().is_some_and(|number| number < 0.0),
         }
     }
 
     /// Whether it is good for this column to equal `other`.
-    fn lean_of_being(&self, other: &Node) -> Option<Lean> {
+    fn lean_of_being(&self, other: &Expression) -> Option<Lean> {
         let text = other.constant().map(Datum::to_string).unwrap_or_default();
         Some(match (self.source_column()?, text.as_str(), other.constant().and_then(Datum::truth)) {
             ("status", "optimal" | "feasible", _) | ("checked", "checked", _) | ("stop", "finished" | "target", _) => {

@@ -1,8 +1,8 @@
 //! Expressions by precedence climbing.
 
-use hublab_core::input::suggestion;
+use hublab_core::input::{Origin, suggestion};
 
-use super::{AGGREGATES, Datum, Form, Node, TRACED};
+use super::{AGGREGATES, Datum, Expression, Form};
 
 /// This also bounds how deep parsing and evaluation recurse.
 const LONGEST: usize = 1000;
@@ -26,17 +26,20 @@ const FUNCTIONS: [(&str, usize, usize); 14] = [
     ("least", 2, 2),
     ("greatest", 2, 2),
 ];
+/// The columns that `at` can read from a run's trace.
+const TRACED: [&str; 6] = ["objective", "gap_percent", "primal_gap_percent", "hit", "solved", "primal_integral"];
 
-/// The expression, and the name after `as`.
-pub fn parse(text: &str) -> Result<(Node, Option<String>), String> {
+pub fn parse(text: &str, origin: &Origin) -> Result<Expression, String> {
     if text.len() > LONGEST {
         return Err(format!("it is too long; the limit is {LONGEST} characters"));
     }
-    let mut parser = Parser { rest: text };
+    let mut parser = Parser { rest: text, origin };
     let root = parser.binary(0)?;
     match parser.rest.trim() {
-        "" => Ok((root, None)),
-        _ if parser.take("as") && !parser.rest.trim().is_empty() => Ok((root, Some(parser.rest.trim().into()))),
+        "" => Ok(root),
+        _ if parser.take("as") && !parser.rest.trim().is_empty() => {
+            Ok(Expression { name: parser.rest.trim().into(), ..root })
+        }
         rest if rest.starts_with('=') => Err("compare with `==`, not `=`".into()),
         rest => Err(format!("unexpected `{rest}`; put text in quotes, and a column with an odd name in backticks")),
     }
@@ -44,6 +47,7 @@ pub fn parse(text: &str) -> Result<(Node, Option<String>), String> {
 
 struct Parser<'a> {
     rest: &'a str,
+    origin: &'a Origin,
 }
 
 fn is_word_part(c: char) -> bool {
@@ -51,9 +55,9 @@ fn is_word_part(c: char) -> bool {
 }
 
 /// `a < b == hit` is no chain, but asks about the first comparison.
-fn is_chain(operators: [&str; 2], last: &Node) -> bool {
+fn is_chain(operators: [&str; 2], last: &Expression) -> bool {
     operators.iter().all(|operator| operator.starts_with(['<', '>']))
-        || (operators == ["=="; 2] && last.constant().and_then(Datum::number).is_some())
+        || (operators == ["=="; 2] && last.plain_number().is_some())
 }
 
 impl<'a> Parser<'a> {
@@ -63,11 +67,11 @@ impl<'a> Parser<'a> {
         after.inspect(|after| self.rest = after).is_some()
     }
 
-    fn node(&self, start: &str, form: Form) -> Node {
-        Node { text: start[..start.len() - self.rest.len()].trim().into(), form }
+    fn node(&self, start: &str, form: Form) -> Expression {
+        Expression::new(start[..start.len() - self.rest.len()].trim(), form, self.origin)
     }
 
-    fn binary(&mut self, level: usize) -> Result<Node, String> {
+    fn binary(&mut self, level: usize) -> Result<Expression, String> {
         let start = self.rest;
         let Some(operators) = OPERATORS.get(level) else { return self.atom() };
         if level == 2 && self.take("not") {
@@ -75,7 +79,7 @@ impl<'a> Parser<'a> {
             return Ok(self.node(start, Form::Apply("not", vec![inner])));
         }
         let mut left = self.binary(level + 1)?;
-        let mut previous: Option<(&str, Node)> = None;
+        let mut previous: Option<(&str, Expression)> = None;
         while let Some(&operator) = operators.iter().find(|operator| self.take(operator)) {
             let mut arguments = vec![left];
             if operator != "in" {
@@ -90,11 +94,9 @@ impl<'a> Parser<'a> {
                 // `a < b < c` means `a < b and b < c`.
                 Some((earlier, middle)) if arguments.get(1).is_some_and(|last| is_chain([earlier, operator], last)) => {
                     // The middle is repeated, so chains within chains would double at each depth.
-                    if middle.parts().iter().any(|part| matches!(part.form, Form::Apply("and", _))) {
-                        return Err(format!(
-                            "`{}` is too much for the middle of two comparisons; join them with `and`",
-                            middle.text
-                        ));
+                    if middle.parts().iter().any(|part| part.function() == "and") {
+                        let problem = "is too much for the middle of two comparisons; join them with `and`";
+                        return Err(format!("`{}` {problem}", middle.text));
                     }
                     let first = std::mem::replace(&mut arguments[0], middle);
                     let second = self.node(start, Form::Apply(operator, arguments));
@@ -106,7 +108,7 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
-    fn list(&mut self, closer: &str) -> Result<Vec<Node>, String> {
+    fn list(&mut self, closer: &str) -> Result<Vec<Expression>, String> {
         let mut items = Vec::new();
         while !self.take(closer) {
             if !items.is_empty() && !self.take(",") {
@@ -123,14 +125,15 @@ impl<'a> Parser<'a> {
         Ok(text)
     }
 
-    fn atom(&mut self) -> Result<Node, String> {
+    fn atom(&mut self) -> Result<Expression, String> {
         let start = self.rest;
         let form = if self.take("(") {
-            let [inner] = <[Node; 1]>::try_from(self.list(")")?).map_err(|_| "expected one value in the brackets")?;
+            let [inner] =
+                <[Expression; 1]>::try_from(self.list(")")?).map_err(|_| "expected one value in the brackets")?;
             inner.form
         } else if self.take("-") {
             let inner = self.atom()?;
-            match inner.constant().and_then(Datum::number) {
+            match inner.plain_number() {
                 Some(number) => Form::Constant((-number).into()),
                 None => Form::Apply("negate", vec![inner]),
             }
@@ -148,22 +151,16 @@ impl<'a> Parser<'a> {
         let text = self.rest.trim_start();
         let is_number = text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
         let is_exponent_sign = |at: usize, c: char| is_number && "+-".contains(c) && text[..at].ends_with(['e', 'E']);
-        let end = text
-            .char_indices()
-            .find(|&(at, c)| !is_word_part(c) && !is_exponent_sign(at, c))
-            .map_or(text.len(), |(at, _)| at);
+        let end = text.char_indices().find(|&(at, c)| !is_word_part(c) && !is_exponent_sign(at, c));
         let word;
-        (word, self.rest) = text.split_at(end);
+        (word, self.rest) = text.split_at(end.map_or(text.len(), |(at, _)| at));
         match word {
             "" => Err(format!("expected a value before `{text}`")),
             "true" | "false" => Ok(Form::Constant(word.into())),
-            _ if is_number => Ok(Form::Constant(
-                word.parse::<f64>()
-                    .ok()
-                    .filter(|number| number.is_finite())
-                    .ok_or_else(|| format!("`{word}` is not a number"))?
-                    .into(),
-            )),
+            _ if is_number => match Datum::parse(word) {
+                Datum::Text(_) => Err(format!("`{word}` is not a number")),
+                number => Ok(Form::Constant(number)),
+            },
             _ if self.take("(") => self.call(word),
             _ => Ok(Form::Column(word.into())),
         }
@@ -173,49 +170,38 @@ impl<'a> Parser<'a> {
         let known = || FUNCTIONS.into_iter().chain(AGGREGATES.map(|name| (name, usize::from(name != "count"), 2)));
         let unknown = || format!("unknown function `{name}`; {}", suggestion(name, known().map(|function| function.0)));
         let (name, fewest, most) = known().find(|function| function.0 == name).ok_or_else(unknown)?;
-        let arguments = self.list(")")?;
+        let mut arguments = self.list(")")?;
         if !(fewest..=most).contains(&arguments.len()) {
             let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
             return Err(format!("`{name}` takes {count} arguments, not {}", arguments.len()));
         }
-        if name == "at" {
-            check_at(&arguments[0], &arguments[1])?;
+        if name == "at" && arguments[0].column().is_none_or(|own| !TRACED.contains(&own.trim_start_matches("run_"))) {
+            let value = &arguments[0].text;
+            return Err(format!("a trace does not hold `{value}`; `at` takes one of {}", TRACED.join(", ")));
         }
-        Ok(Form::Apply(name, with_number_last(name, arguments)?))
+        self.place_number(name, &mut arguments)?;
+        Ok(Form::Apply(name, arguments))
     }
-}
 
-fn check_at(value: &Node, time: &Node) -> Result<(), String> {
-    if !value.column().is_some_and(|column| TRACED.contains(&column.trim_start_matches("run_"))) {
-        return Err(format!("a trace does not hold `{}`; `at` takes one of {}", value.text, TRACED.join(", ")));
+    /// Checks the plain number that some functions take. An aggregate then has its value first and its condition second.
+    fn place_number(&self, name: &str, arguments: &mut Vec<Expression>) -> Result<(), String> {
+        let (place, range, wanted) = match name {
+            "at" => (1, f64::MIN_POSITIVE..=f64::MAX, "seconds above 0, as in `at(gap_percent, 0.5)`"),
+            "sgm" => (1, 0.0..=f64::MAX, "a shift of 0 or more, as in `sgm(seconds, 10)`"),
+            "quantile" => (1, 0.0..=1.0, "a share from 0 to 1, as in `quantile(seconds, 0.9)`"),
+            "par" => (0, 1.0..=f64::MAX, "a factor of at least 1, as in `par(2)`"),
+            _ => return Ok(()),
+        };
+        let Some(number) = arguments[place].plain_number().filter(|number| range.contains(number)) else {
+            return Err(format!("`{name}` needs {wanted}: a plain number, not `{}`", arguments[place].text));
+        };
+        if name == "par" {
+            let time = parse(&format!("if(run_solved, seconds, {number:e} * run_time_limit)"), self.origin)?;
+            arguments[0] = Expression::new("time limit", time.form, self.origin);
+        } else if name != "at" {
+            arguments.resize(3, Expression::fixed("true"));
+            arguments.swap(1, 2);
+        }
+        Ok(())
     }
-    match time.constant().and_then(Datum::number) {
-        Some(seconds) if seconds > 0.0 => Ok(()),
-        _ => Err(format!(
-            "`at` needs seconds above 0, as in `at(gap_percent, 0.5)`: a plain number, not `{}`",
-            time.text
-        )),
-    }
-}
-
-/// An aggregate's arguments as its value, its condition and then its number, if it takes one.
-fn with_number_last(name: &str, mut arguments: Vec<Node>) -> Result<Vec<Node>, String> {
-    let (place, range, wanted) = match name {
-        "sgm" => (1, 0.0..=f64::MAX, "a shift of 0 or more, as in `sgm(seconds, 10)`"),
-        "quantile" => (1, 0.0..=1.0, "a share from 0 to 1, as in `quantile(seconds, 0.9)`"),
-        "par" => (0, 1.0..=f64::MAX, "a factor of at least 1, as in `par(2)`"),
-        _ => return Ok(arguments),
-    };
-    let given = arguments.remove(place);
-    let number = given.constant().and_then(Datum::number).filter(|number| range.contains(number));
-    let number = number.ok_or_else(|| format!("`{name}` needs {wanted}: a plain number, not `{}`", given.text))?;
-    if name == "par" {
-        let (time, _) = parse(&format!("if(run_solved, seconds, {number:e} * run_time_limit)"))?;
-        arguments.insert(0, Node { text: "time limit".into(), ..time });
-    } else {
-        arguments
-            .extend((arguments.len() == 1).then(|| Node { text: "true".into(), form: Form::Constant("true".into()) }));
-        arguments.push(given);
-    }
-    Ok(arguments)
 }

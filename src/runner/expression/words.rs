@@ -1,6 +1,6 @@
 //! Columns and expressions in words, for headings, axes and evidence.
 
-use super::{Datum, Form, Node};
+use super::{Datum, Expression, Form};
 
 /// A quantity's name for people.
 #[derive(Debug, Clone, Default)]
@@ -54,10 +54,8 @@ impl Term {
         let ending = ENDINGS.iter().find_map(|&(ending, noun, unit)| Some((name.strip_suffix(ending)?, noun, unit)));
         let (stem, noun, unit) = ending.unwrap_or((name, "", ""));
         let word = |word: &str| if ACRONYMS.contains(&word) { word.to_uppercase() } else { word.into() };
-        Self {
-            words: Vec::from_iter(stem.replace("ga_sa", "ga-sa").split(['_', '.']).map(word)).join(" ") + noun,
-            unit,
-        }
+        let words = Vec::from_iter(stem.replace("ga_sa", "ga-sa").split(['_', '.']).map(word));
+        Self { words: words.join(" ") + noun, unit }
     }
 
     /// As on an axis: "mean gap (%)".
@@ -82,45 +80,45 @@ pub fn capitalised(text: &str) -> String {
     letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
 }
 
-impl Node {
-    /// `name` is what followed `as`.
-    pub(super) fn term(&self, name: Option<&str>) -> Term {
-        match name {
-            Some(name) if !is_identifier(name) => Term::of_name(name),
-            Some(name) => {
-                let own = Term::of_name(name);
-                Term { unit: if own.unit.is_empty() { self.unit() } else { own.unit }, ..own }
-            }
-            None => Term { words: self.phrase(), unit: self.unit() },
+impl Expression {
+    /// By its name, if it was given one.
+    pub fn term(&self) -> Term {
+        if self.name == self.text {
+            return self.described();
         }
+        let own = Term::of_name(&self.name);
+        if own.unit.is_empty() && is_identifier(&self.name) { Term { unit: self.unit(), ..own } } else { own }
+    }
+
+    pub(super) fn described(&self) -> Term {
+        Term { words: self.phrase(), unit: self.unit() }
     }
 
     pub(super) fn unit(&self) -> &'static str {
-        match &self.form {
-            Form::Column(column) => Term::of_name(column).unit,
-            Form::Apply("par", _) => "s",
-            Form::Apply("count" | "common", _) => "",
-            Form::Apply(name, arguments)
-                if self.is_aggregate() || ["at", "abs", "round", "least", "greatest", "+", "-"].contains(name) =>
-            {
-                arguments[0].unit()
-            }
-            _ => "",
+        match self.function() {
+            "par" => "s",
+            "count" | "common" => "",
+            "at" | "abs" | "round" | "least" | "greatest" | "+" | "-" => self.arguments()[0].unit(),
+            _ if self.is_aggregate() => self.arguments()[0].unit(),
+            _ => self.column().map_or("", |column| Term::of_name(column).unit),
         }
     }
 
-    fn phrase(&self) -> String {
+    pub(super) fn phrase(&self) -> String {
         let (name, arguments) = match &self.form {
             Form::Constant(datum) if datum.is_empty() => return "nothing".into(),
             Form::Constant(datum) => return datum.to_string(),
             Form::Column(column) => return Term::of_name(column).words,
             Form::Apply(name, arguments) => (*name, arguments),
         };
-        let part = |at: usize| match &arguments[at].form {
-            Form::Apply("+" | "-" | "*" | "/", _) if !self.is_test() => format!("({})", arguments[at].phrase()),
-            Form::Apply("and" | "or", _) if name == "not" => format!("({})", arguments[at].phrase()),
-            Form::Apply("or", _) if name == "and" => format!("({})", arguments[at].phrase()),
-            _ => arguments[at].phrase(),
+        let part = |at: usize| {
+            let needs_brackets = match arguments[at].function() {
+                "+" | "-" | "*" | "/" => !self.is_test(),
+                "and" => name == "not",
+                "or" => name == "not" || name == "and",
+                _ => false,
+            };
+            if needs_brackets { format!("({})", arguments[at].phrase()) } else { arguments[at].phrase() }
         };
         let between = |words: &str| format!("{} {words} {}", part(0), part(1));
         let listed = |from: usize| Vec::from_iter((from..arguments.len()).map(part)).join(", ");
@@ -174,8 +172,8 @@ impl Node {
         let Some(condition) = self.arguments().get(1).filter(|own| own.constant().is_none()) else {
             return String::new();
         };
-        match (&condition.form, condition.arguments()) {
-            (Form::Apply("==", _), [key, name]) if matches!(key.column(), Some("solver" | "method" | "setting")) => {
+        match (condition.function(), condition.arguments()) {
+            ("==", [key, name]) if matches!(key.column(), Some("solver" | "method" | "setting")) => {
                 format!(" of {}", name.phrase())
             }
             _ => format!(" where {}", condition.phrase()),
