@@ -2,16 +2,16 @@
 //!
 //! A field keeps its name. A user's param or figure of that name gets `instance_`, `solver_` or `result_` before it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use hublab_core::input::{Table, Value};
 use hublab_core::models;
 
 use super::fields::{FIELD_PREFIX, Field};
-use super::{Planned, Solver, Subject};
+use super::{Experiment, Planned, Solver, Subject};
 use crate::statistics::arrange;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Owner {
     Instance,
     Solver,
@@ -28,57 +28,51 @@ pub struct Column {
     pub is_varied: bool,
 }
 
-#[derive(Default)]
-struct Finder {
-    columns: Vec<Column>,
-    /// Each key's column, and its first fixed value.
-    seen: HashMap<(Owner, String), (usize, Option<Value>)>,
-}
-
-impl Finder {
-    /// `is_given` values make a column varied by differing; defaults do not.
-    fn add(&mut self, owner: Owner, values: &Table, is_varied: bool, is_given: bool) {
-        for (key, entry) in values.iter().filter(|(key, _)| *key != "reference") {
-            let (index, first) = self.seen.entry((owner, key.into())).or_insert_with(|| {
-                self.columns.push(Column {
-                    name: key.trim_start_matches("label.").into(),
-                    key: key.into(),
-                    owner,
-                    is_varied: false,
-                });
-                (self.columns.len() - 1, None)
-            });
-            self.columns[*index].is_varied |=
-                is_varied || (is_given && *first.get_or_insert_with(|| entry.value.clone()) != entry.value);
-        }
-    }
+/// How a value comes to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Given {
+    Varied,
+    /// It makes its column varied if another fixed value differs.
+    Fixed,
+    ByDefault,
 }
 
 /// The `yielded` fields give their names up, as they did when an old result folder was written.
 pub fn find(instances: &[Planned], solvers: &[Solver], yielded: &[String]) -> Vec<Column> {
-    let mut finder = Finder::default();
+    // Each with its first fixed value.
+    let mut found: Vec<(Column, Option<Value>)> = Vec::new();
+    let mut add = |owner: Owner, values: &Table, given: Given| {
+        for (key, entry) in values.iter().filter(|(key, _)| *key != "reference") {
+            let place = found.iter().position(|(own, _)| own.owner == owner && own.key == key).unwrap_or_else(|| {
+                let name = key.trim_start_matches("label.").into();
+                found.push((Column { name, key: key.into(), owner, is_varied: false }, None));
+                found.len() - 1
+            });
+            let (column, first) = &mut found[place];
+            let differs = given == Given::Fixed && *first.get_or_insert_with(|| entry.value.clone()) != entry.value;
+            column.is_varied |= given == Given::Varied || differs;
+        }
+    };
     for instance in instances {
-        finder.add(Owner::Instance, &instance.point.values, true, false);
-        finder.add(Owner::Instance, &instance.params, false, true);
+        add(Owner::Instance, &instance.point.values, Given::Varied);
+        add(Owner::Instance, &instance.params, Given::Fixed);
     }
     for solver in solvers {
-        solver.probes().iter().for_each(|point| finder.add(Owner::Solver, &point.values, true, false));
-        finder.add(Owner::Solver, &solver.space.defaults.overlaid(&solver.design.params), false, true);
+        solver.probes().iter().for_each(|point| add(Owner::Solver, &point.values, Given::Varied));
+        add(Owner::Solver, &solver.space.defaults.overlaid(&solver.design.params), Given::Fixed);
     }
-    instances.iter().for_each(|instance| finder.add(Owner::Instance, &instance.scalars, false, false));
+    instances.iter().for_each(|instance| add(Owner::Instance, &instance.scalars, Given::ByDefault));
     for solver in solvers {
         let first = instances.iter().find(|instance| solver.runs_on(instance));
-        let options = first.and_then(|instance| solver.setting(instance, &Table::new(), &Table::new()).ok());
-        options.into_iter().for_each(|setting| finder.add(Owner::Solver, setting.options.table(), false, false));
+        add(Owner::Solver, &first.map(|instance| solver.plain_options(instance)).unwrap_or_default(), Given::ByDefault);
     }
-    let mut columns = finder.columns;
-    arrange(&mut columns, |column| !column.is_varied);
-    for index in 0..columns.len() {
-        let name = &columns[index].name;
-        if is_taken(name, &columns[..index], yielded) {
-            columns[index].name =
-                format!("{}_{name}", if columns[index].owner == Owner::Instance { "instance" } else { "solver" });
+    arrange(&mut found, |(column, _)| !column.is_varied);
+    let mut columns = Vec::new();
+    for (mut column, _) in found {
+        if is_taken(&column.name, &columns, yielded) {
+            column.name.insert_str(0, if column.owner == Owner::Instance { "instance_" } else { "solver_" });
         }
+        columns.push(column);
     }
     columns
 }
@@ -87,57 +81,47 @@ fn is_taken(name: &str, params: &[Column], yielded: &[String]) -> bool {
     (Field::named(name).is_some() && yielded.iter().all(|own| own != name)) || params.iter().any(|own| own.name == name)
 }
 
-/// What an experiment's names stand for.
-#[derive(Clone, Copy)]
-pub struct Names<'a> {
-    pub params: &'a [Column],
-    pub solvers: &'a [Solver],
-    pub yielded: &'a [String],
-}
-
-impl<'a> Names<'a> {
+impl Experiment {
     /// The column of a figure that runs report.
-    pub fn of_figure(self, figure: &str) -> String {
-        if is_taken(figure, self.params, self.yielded) { format!("result_{figure}") } else { figure.into() }
+    pub fn of_figure(&self, figure: &str) -> String {
+        if is_taken(figure, &self.columns, &self.yielded) { format!("result_{figure}") } else { figure.into() }
     }
 
-    fn reports(self) -> impl Iterator<Item = &'a String> {
-        self.solvers.iter().flat_map(Solver::figures)
+    fn reports(&self) -> impl Iterator<Item = &str> {
+        self.solvers.iter().flat_map(Solver::figures).map(String::as_str)
     }
 
-    pub fn field(self, name: &str) -> Option<Field> {
-        let is_users = self.params.iter().any(|own| own.name == name)
+    pub fn field(&self, name: &str) -> Option<Field> {
+        let is_users = self.columns.iter().any(|own| own.name == name)
             || self.reports().any(|own| own == name && self.of_figure(own) == name);
         Field::named(name.strip_prefix(FIELD_PREFIX).unwrap_or(name)).filter(|_| !is_users)
     }
 
     /// The user's column that a field's bare name might be meant for. A generator's `seed` is never meant.
-    pub fn namesake(self, name: &str) -> Option<String> {
+    pub(super) fn namesake(&self, name: &str) -> Option<String> {
         Field::named(name).filter(|&field| field != Field::Seed)?;
-        let param = self.params.iter().find(|own| own.key.trim_start_matches("label.") == name);
-        param
-            .map(|own| own.name.clone())
-            .or_else(|| self.reports().find(|own| *own == name).map(|own| self.of_figure(own)))
+        let param = self.columns.iter().find(|own| own.key.trim_start_matches("label.") == name);
+        param.map(|own| own.name.clone()).or(self.reports().any(|own| own == name).then(|| self.of_figure(name)))
     }
 
-    /// Those that a design may have as its response: the figures of the models, the outside solvers and the methods.
-    pub fn figures(self, instances: &[Planned]) -> Vec<&'a str> {
-        let metrics = instances.iter().flat_map(|instance| {
-            if let Subject::Model(model, _) = instance.subject { model.spec.metrics } else { &[] }
-        });
+    /// The figures that the models' checkers report.
+    pub(super) fn metrics(&self) -> impl Iterator<Item = &str> {
+        let of = |own: &Planned| if let Subject::Model(model, _) = own.subject { model.spec.metrics } else { &[] };
+        self.instances.iter().flat_map(of).copied()
+    }
+
+    /// Those of the models, the outside solvers and the methods.
+    pub(super) fn figures(&self) -> Vec<&str> {
+        let all = self.metrics().chain(self.reports()).chain(models::figures().map(|figure| -> &str { figure.0 }));
         let mut seen = HashSet::new();
-        let all = metrics
-            .copied()
-            .chain(self.reports().map(String::as_str))
-            .chain(models::figures().map(|figure| -> &str { figure.0 }));
         all.filter(|name| seen.insert(*name)).collect()
     }
 
-    pub fn all(self, instances: &[Planned]) -> Vec<String> {
+    pub(super) fn column_names(&self) -> Vec<String> {
         let fields = || Field::ALL.iter().map(|field| field.name());
-        let names = (self.params.iter().map(|column| column.name.clone()))
+        let names = (self.columns.iter().map(|column| column.name.clone()))
             .chain(fields().map(str::to_owned))
-            .chain(self.figures(instances).into_iter().map(|figure| self.of_figure(figure)))
+            .chain(self.figures().into_iter().map(|figure| self.of_figure(figure)))
             .chain(fields().filter(|name| !name.ends_with('.')).map(|name| format!("{FIELD_PREFIX}{name}")));
         let mut seen = HashSet::new();
         names.filter(|name| seen.insert(name.clone())).collect()

@@ -1,8 +1,10 @@
 //! Which of a setting's parameters count, and which settings are never run.
 
+use std::collections::BTreeMap;
+
 use hublab_core::input::{Entry, Key, Result, Settings, Table, Value, suggestion};
 
-use crate::expression::{Datum, Expression, Role, Rows, Vocabulary};
+use crate::expression::{Datum, Domain, Expression, Role, Rows, Type};
 
 #[derive(Default)]
 pub struct Conditions {
@@ -11,24 +13,28 @@ pub struct Conditions {
     forbidden: Vec<Expression>,
 }
 
-/// A setting as the one row that conditions read.
-struct Row<'a>(&'a Table);
-
-impl Rows for Row<'_> {
+/// A setting is the one row that conditions read.
+impl Rows for Table {
     fn datum(&self, column: &str, _: usize) -> Datum {
-        self.0.get(column).map(|entry| &entry.value).into()
+        self.get(column).into()
     }
 }
 
 impl Conditions {
     /// The section's own, and those of the built-in options that are `tuned`.
-    pub fn new(section: &Settings, tuned: &[Key], vocabulary: &dyn Vocabulary) -> Result<Self> {
-        let read = |entry: &Entry| Expression::parse(entry)?.checked(vocabulary, Role::Filter);
+    pub fn new(section: &Settings, tuned: &[Key], known: BTreeMap<&str, Domain>) -> Result<Self> {
+        let written = section.free_table("only_if")?.flattened();
+        let parsed = written.iter().map(|(_, entry)| Expression::parse(entry)).collect::<Result<Vec<_>>>()?;
+        // A tuned setting brings parameters that are not known yet.
+        let brought =
+            written.keys().chain(parsed.iter().flat_map(Expression::columns)).filter(|_| section.has("tuned"));
+        let known = BTreeMap::from_iter(known.into_iter().chain(brought.map(|name| (name, Domain::any(Type::Open)))));
+        let read = |entry: &Entry| Expression::parse(entry)?.checked(&known, Role::Filter);
         let built_in = |text: &str| Expression::parse(&Value::from(text).at(section.origin("tune")));
-        let (written, mut only_if) = (section.free_table("only_if")?.flattened(), Vec::new());
+        let mut only_if = Vec::new();
         for (name, entry) in written.iter() {
-            if !vocabulary.names().contains(&name) {
-                let remedy = suggestion(name, vocabulary.names());
+            if !known.contains_key(name) {
+                let remedy = suggestion(name, known.keys());
                 return Err(entry.origin.error(format!("`only_if` names `{name}`, which is no parameter; {remedy}")));
             }
             only_if.push((name.to_owned(), read(entry)?));
@@ -57,32 +63,20 @@ impl Conditions {
         self.only_if.iter().map(|(name, _)| name.as_str())
     }
 
-    /// Takes the inactive parameters out of a whole setting, and returns their names.
-    pub fn deactivate(&self, values: &mut Table) -> Vec<String> {
+    /// Those that do not count in a whole setting. No comparison with one holds, not even that it differs from a value.
+    pub fn inactive(&self, values: &Table) -> Vec<String> {
         let mut inactive = Vec::new();
         for (name, condition) in &self.only_if {
-            if !holds(condition, values, &inactive) {
-                values.remove(name);
+            if !condition.selects_without(&inactive, values, 0) {
                 inactive.push(name.clone());
             }
         }
         inactive
     }
 
-    /// The first rule that forbids a whole setting.
-    pub fn objection(&self, values: &Table) -> Option<&Expression> {
-        let mut active = values.clone();
-        let inactive = self.deactivate(&mut active);
-        self.forbidden.iter().find(|rule| holds(rule, &active, &inactive))
-    }
-}
-
-/// No comparison with an inactive parameter holds, not even that it differs from a value.
-fn holds(condition: &Expression, values: &Table, inactive: &[String]) -> bool {
-    if inactive.is_empty() {
-        condition.selects(&Row(values), 0)
-    } else {
-        condition.denying(inactive).selects(&Row(values), 0)
+    pub fn forbid(&self, values: &Table) -> bool {
+        let inactive = self.inactive(values);
+        self.forbidden.iter().any(|rule| rule.selects_without(&inactive, values, 0))
     }
 }
 

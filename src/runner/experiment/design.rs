@@ -1,17 +1,20 @@
 //! The values that a solver or an instance set varies: cases × grid × a Taguchi design or a sample.
 
-use hublab_core::input::{Entry, Key, Result, Settings, Table, Value};
+use hublab_core::input::{Entry, Key, Origin, Result, Settings, Table, Value};
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_JOBS, sample, too_many_jobs};
+use super::sample::{self, Parameter};
+use super::{MAX_JOBS, too_many_jobs};
 use crate::statistics::arrays;
 
 pub struct Design {
     /// With dotted keys, as all tables here.
     pub params: Table,
-    pub cases: Vec<Table>,
+    cases: Vec<Table>,
     grid: Vec<Factor>,
     pub taguchi: Option<Taguchi>,
+    /// What `sample` lists.
+    pub sampled: Vec<Parameter>,
     /// The runs of the Taguchi design or the sample.
     runs: Vec<Table>,
 }
@@ -39,20 +42,19 @@ pub struct Point {
 }
 
 fn factors(section: &Settings, key: &str, fewest: usize) -> Result<Vec<Factor>> {
-    let factor = |(name, entry): (&str, &Entry)| match &entry.value {
-        Value::List(levels) if levels.len() >= fewest => {
-            let repeated = (0..levels.len().min(100)).find(|&index| levels[..index].contains(&levels[index]));
-            match repeated {
-                Some(index) => Err(entry
-                    .origin
-                    .error(format!("`{key}.{name}` lists {} twice; remove one", levels[index].value.brief()))),
-                None => Ok(Factor { name: name.into(), levels: levels.clone() }),
-            }
+    let factor = |(name, entry): (&str, &Entry)| {
+        let wrong = |problem: String| Err(entry.origin.error(format!("`{key}.{name}` {problem}")));
+        let levels = if let Value::List(levels) = &entry.value { levels.clone() } else { Vec::new() };
+        if levels.len() < fewest {
+            let given = entry.value.brief();
+            return wrong(format!(
+                "must list at least {fewest} value(s), not {given}; a fixed value belongs in `params`"
+            ));
         }
-        other => Err(entry.origin.error(format!(
-            "`{key}.{name}` must list at least {fewest} value(s), not {}; a fixed value belongs in `params`",
-            other.brief()
-        ))),
+        match (0..levels.len().min(100)).find(|&index| levels[..index].contains(&levels[index])) {
+            Some(index) => wrong(format!("lists {} twice; remove one", levels[index].value.brief())),
+            None => Ok(Factor { name: name.into(), levels }),
+        }
     };
     section.free_table(key)?.flattened().iter().map(factor).collect()
 }
@@ -65,28 +67,26 @@ impl Taguchi {
             return named.map_or(Ok(None), |_| Err(section.error("array", "`array` needs factors; add `taguchi`")));
         }
         let levels: Vec<usize> = factors.iter().map(|factor| factor.levels.len()).collect();
-        let allowed: Vec<&str> =
-            arrays::NAMES.iter().copied().filter(|name| named.is_none_or(|named| named == *name)).collect();
+        let allowed = Vec::from_iter(arrays::NAMES.iter().copied().filter(|name| named.is_none_or(|own| own == *name)));
         let (array, rows) = arrays::choose(&levels, &allowed).ok_or_else(|| {
-            let remedy = arrays::choose(&levels, arrays::NAMES)
-                .map_or("use fewer levels or factors, or a `sample`".into(), |(name, _)| format!("use {name}"));
-            section.error(
-                "taguchi",
-                format!(
-                    "factors with {levels:?} levels do not fit {}; {remedy}",
-                    named.unwrap_or("any standard array")
-                ),
-            )
+            let fitting = arrays::choose(&levels, arrays::NAMES);
+            let remedy = fitting.map_or("fewer levels or factors, or a `sample`", |(name, _)| name);
+            let array = named.unwrap_or("any standard array");
+            section.error("taguchi", format!("factors with {levels:?} levels do not fit {array}; use {remedy}"))
         })?;
         Ok(Some(Self { array, factors, rows }))
     }
 
+    /// Of each row.
+    pub fn settings(&self) -> impl Iterator<Item = Table> {
+        self.rows.iter().map(|row| self.values(row))
+    }
+
     pub fn values(&self, levels: &[usize]) -> Table {
         let mut values = Table::new();
-        self.factors
-            .iter()
-            .zip(levels)
-            .for_each(|(factor, &level)| values.insert(&factor.name, factor.levels[level].clone()));
+        for (factor, &level) in self.factors.iter().zip(levels) {
+            values.insert(&factor.name, factor.levels[level].clone());
+        }
         values
     }
 }
@@ -94,32 +94,21 @@ impl Taguchi {
 impl Design {
     /// `options` tell a sample which values are integers.
     pub fn new(section: &Settings, options: &[Key]) -> Result<Self> {
-        let taguchi = Taguchi::new(section)?;
-        let runs = match (&taguchi, section.has("sample")) {
-            (Some(_), true) => {
-                return Err(
-                    section.error("sample", "`sample` and `taguchi` are two designs; keep one, or use two solvers")
-                );
-            }
-            (Some(taguchi), false) => taguchi.rows.iter().map(|row| taguchi.values(row)).collect(),
-            (None, true) if !section.has("tune") => sample::draw(section, options, &|_| false)?,
-            (None, _) => vec![Table::new()],
+        let (taguchi, sampled) = (Taguchi::new(section)?, sample::parameters(section, options)?);
+        if taguchi.is_some() && section.has("sample") {
+            return Err(section.error("sample", "`sample` and `taguchi` are two designs; keep one, or use two solvers"));
+        }
+        let runs = match &taguchi {
+            Some(taguchi) => taguchi.settings().collect(),
+            None if section.has("sample") && !section.has("tune") => sample::draw(section, &sampled, &|_| false)?,
+            None => vec![Table::new()],
         };
-        let design = Self {
-            params: section.free_table("params")?.flattened(),
-            cases: cases(section)?,
-            grid: factors(section, "grid", 1)?,
-            taguchi,
-            runs,
-        };
-        let in_grid = |name: &str| design.grid.iter().any(|factor| factor.name == name);
-        let in_cases = |name: &str| design.cases.iter().any(|case| case.get(name).is_some());
-        let twice = design.runs[0].keys().find(|name| in_grid(name) || in_cases(name)).or(design
-            .grid
-            .iter()
-            .map(|factor| factor.name.as_str())
-            .find(|name| in_cases(name)));
-        match twice {
+        let (params, cases) = (section.free_table("params")?.flattened(), cases(section)?);
+        let design = Self { params, cases, grid: factors(section, "grid", 1)?, taguchi, sampled, runs };
+        let in_grid = Vec::from_iter(design.grid.iter().map(|factor| factor.name.as_str()));
+        let in_cases = |name: &&str| design.cases.iter().any(|case| case.get(name).is_some());
+        let twice = design.runs[0].keys().find(|name| in_grid.contains(name) || in_cases(name));
+        match twice.or(in_grid.iter().copied().find(in_cases)) {
             Some(name) => Err(section.error("grid", format!("`{name}` is varied in two ways; keep one"))),
             None if design.size() > MAX_JOBS as f64 => Err(section.error("grid", too_many_jobs(design.size()))),
             None => Ok(design),
@@ -127,11 +116,11 @@ impl Design {
     }
 
     /// Draws its sample again, without the runs that are forbidden in every combination of a case and the grid.
-    pub fn avoid(&mut self, section: &Settings, options: &[Key], is_forbidden: &dyn Fn(&Table) -> bool) -> Result<()> {
+    pub fn avoid(&mut self, section: &Settings, is_forbidden: &dyn Fn(&Table) -> bool) -> Result<()> {
         if section.has("sample") && !section.has("tune") {
             let strata = self.strata(&self.cases);
             let is_lost = |run: &Table| strata.iter().all(|stratum| is_forbidden(&stratum.overlaid(run)));
-            self.runs = sample::draw(section, options, &is_lost)?;
+            self.runs = sample::draw(section, &self.sampled, &is_lost)?;
         }
         Ok(())
     }
@@ -158,20 +147,17 @@ impl Design {
     }
 
     pub fn points_of(&self, cases: &[Table]) -> Vec<Point> {
-        let strata = self.strata(cases);
-        let point =
-            |stratum: usize, run: usize| Point { values: strata[stratum].overlaid(&self.runs[run]), run, stratum };
-        (0..strata.len())
-            .flat_map(|stratum| (0..self.runs.len()).map(move |run| (stratum, run)))
-            .map(|(stratum, run)| point(stratum, run))
-            .collect()
+        let mut points = Vec::new();
+        for (stratum, fixed) in self.strata(cases).iter().enumerate() {
+            let runs = self.runs.iter().enumerate();
+            points.extend(runs.map(|(run, values)| Point { values: fixed.overlaid(values), run, stratum }));
+        }
+        points
     }
 }
 
 fn cases(section: &Settings) -> Result<Vec<Table>> {
-    let wrong = |origin: &hublab_core::input::Origin| {
-        origin.error("`cases` must list tables, as in cases = [{ hubs = 2 }, { hubs = 3 }]")
-    };
+    let wrong = |origin: &Origin| origin.error("`cases` must list tables, as in cases = [{ hubs = 2 }, { hubs = 3 }]");
     match section.get("cases") {
         None => Ok(vec![Table::new()]),
         Some(Value::Text(text)) if text == "published" && section.has("dataset") => Ok(vec![Table::new()]),

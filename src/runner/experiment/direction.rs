@@ -58,16 +58,14 @@ impl Experiment {
             _ => Lean::Unknown,
         };
         use Field::*;
-        match self.names().field(column) {
+        match self.field(column) {
             Some(Objective) => objective,
             Some(Bound) => objective.reversed_if(true),
             Some(Hit | Solved) => Lean::Up,
-            Some(MemoryMib | PrimalIntegral) => Lean::Down,
-            Some(
-                Reference | Supplied | Seed | Instance | InstanceLabel | Set | Model | Solver | Method | Setting
-                | TimeLimit,
-            ) => Lean::Level,
-            Some(Seconds | SecondsToBest | GapPercent | SuppliedGapPercent | BoundGapPercent) => Lean::Down,
+            Some(Seconds | SecondsToBest | MemoryMib | PrimalIntegral) => Lean::Down,
+            Some(GapPercent | SuppliedGapPercent | BoundGapPercent) => Lean::Down,
+            Some(Reference | TimeLimit) => Lean::Level,
+            Some(field) if field.is_planned() => Lean::Level,
             Some(other) => self.lean_of_figure(other.name()),
             None if self.columns.iter().any(|param| param.name == column) => Lean::Level,
             None if models::figure(column) == Some(Figure::Objective) => objective,
@@ -77,11 +75,8 @@ impl Experiment {
 
     /// A figure that some design tunes for has that design's `goal`.
     fn lean_of_figure(&self, figure: &str) -> Lean {
-        let designs =
-            self.solvers.iter().map(|solver| &solver.settings).chain(self.sets.iter().map(|set| &set.settings));
-        let goal =
-            designs.filter(|design| design.text("response") == figure).find_map(|design| design.optional_text("goal"));
-        match goal {
+        let mut designs = self.designs().filter(|design| design.text("response") == figure);
+        match designs.find_map(|design| design.optional_text("goal")) {
             Some("larger") => Lean::Up,
             Some("smaller") => Lean::Down,
             _ if figure.starts_with("seconds") || figure.ends_with("_seconds") || figure.ends_with("gap_percent") => {

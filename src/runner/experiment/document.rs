@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use hublab_core::input::{
-    Entry, Key, Kind, Origin, Result, Settings, Table, Value, parse_toml, suggestion, text, validate, validate_value,
+    Entry, Key, Kind, Origin, Result, Settings, Table, Value, parse_toml, suggestion, text, validate,
 };
 use hublab_core::privacy;
 
@@ -27,19 +27,12 @@ pub fn read(path: &Path, profiles: &[String], sources: &mut Sources) -> Result<(
         None => Table::new(),
     };
     let unknown = |name: &str| {
-        format!(
-            "unknown profile `{name}`; {}",
-            if known.is_empty() { format!("add [profiles.{name}]") } else { suggestion(name, known.keys()) }
-        )
+        let remedy = if known.is_empty() { format!("add [profiles.{name}]") } else { suggestion(name, known.keys()) };
+        format!("unknown profile `{name}`; {remedy}")
     };
-    for section in ["instances", "solvers", "tables", "charts", "claims"].iter().flat_map(|key| declared.sections(key))
-    {
-        if let Some(key) = ["when", "unless"]
-            .into_iter()
-            .find(|key| section.optional_text(key).is_some_and(|name| known.get(name).is_none()))
-        {
-            return Err(section.error(key, unknown(section.text(key))));
-        }
+    let sections = ["instances", "solvers", "tables", "charts", "claims"].map(|key| declared.sections(key)).concat();
+    for entry in sections.iter().flat_map(|section| ["when", "unless"].map(|key| section.table().get(key))).flatten() {
+        known.get(&entry.value.plain()).ok_or_else(|| entry.origin.error(unknown(&entry.value.plain())))?;
     }
     // A mistake in a profile shows even when that profile is not in use.
     for (_, profile) in known.iter() {
@@ -54,9 +47,29 @@ pub fn read(path: &Path, profiles: &[String], sources: &mut Sources) -> Result<(
     Ok((validate(&table, EXPERIMENT, &origin)?, slurm))
 }
 
-pub fn is_active(section: &Settings, profiles: &[String]) -> bool {
-    let is_on = |key: &str| section.optional_text(key).map(|name| profiles.iter().any(|profile| profile == name));
-    is_on("when") != Some(false) && is_on("unless") != Some(true)
+/// The tables under `key` that these profiles use, and those that they do not.
+pub fn sections(experiment: &Settings, key: &str, profiles: &[String]) -> (Vec<Settings>, Vec<Settings>) {
+    experiment.sections(key).into_iter().partition(|section| {
+        let is_on = |key: &str| section.optional_text(key).map(|name| profiles.iter().any(|profile| profile == name));
+        is_on("when") != Some(false) && is_on("unless") != Some(true)
+    })
+}
+
+/// The one value under `key`, or each of its list.
+pub fn entries<'a>(table: &'a Table, key: &str) -> &'a [Entry] {
+    match table.get(key) {
+        Some(Entry { value: Value::List(items), .. }) => items,
+        single => single.map_or(&[], std::slice::from_ref),
+    }
+}
+
+/// Refuses a name under `key` that no `thing` has.
+pub fn check_known(section: &Settings, key: &str, thing: &str, known: &[impl AsRef<str>]) -> Result<()> {
+    let mut names = entries(section.table(), key).iter().map(|entry| entry.value.plain());
+    match names.find(|name| known.iter().all(|own| own.as_ref() != name)) {
+        Some(name) => Err(section.error(key, format!("no {thing} is named `{name}`; {}", suggestion(&name, known)))),
+        None => Ok(()),
+    }
 }
 
 fn read_with_includes(path: &Path, sources: &mut Sources, depth: usize) -> Result<Table> {
@@ -75,16 +88,13 @@ fn read_with_includes(path: &Path, sources: &mut Sources, depth: usize) -> Resul
     }
     let own = parse_toml(&sources[&absolute], &Origin::file(path))?;
     let mut table = Table::new();
-    if let Some(include) = own.get("include") {
+    for include in entries(&own, "include") {
+        let Some(name) = include.value.as_text() else { continue };
         if depth == DEEPEST_INCLUDE {
             return Err(include.origin.error("these files include each other; remove one `include`"));
         }
-        let names =
-            if let Value::List(items) = &include.value { items.as_slice() } else { std::slice::from_ref(include) };
-        for name in names.iter().filter_map(|name| name.value.as_text()) {
-            let included = read_with_includes(&include.origin.locate(name), sources, depth + 1);
-            merge(&mut table, &included.map_err(|error| include.origin.error(error))?);
-        }
+        let included = read_with_includes(&include.origin.locate(name), sources, depth + 1);
+        merge(&mut table, &included.map_err(|error| include.origin.error(error))?);
     }
     merge(&mut table, &own);
     Ok(table)
@@ -104,20 +114,15 @@ fn merge(under: &mut Table, over: &Table) {
 }
 
 fn apply(table: &mut Table, profile: &Entry) -> Result<()> {
-    let mut changes = profile
-        .value
-        .as_table()
-        .ok_or_else(|| profile.origin.error("a profile must be a table; write it as [profiles.NAME]"))?
-        .clone();
+    let no_table = || profile.origin.error("a profile must be a table; write it as [profiles.NAME]");
+    let mut changes = profile.value.as_table().ok_or_else(no_table)?.clone();
     // Limits may also stand directly in the profile.
     for key in SHARED_LIMITS {
         changes.remove(key.name).map_or(Ok(()), |entry| changes.insert_path(&format!("limits.{}", key.name), entry))?;
     }
-    let budgets = changes.remove("limits");
-    let budgets =
-        budgets.map(|entry| validate_value(&Key::new("limits", Kind::Table(SHARED_LIMITS), ""), &entry)).transpose()?;
-    let budgets =
-        Settings::new(budgets.and_then(|value| value.as_table().cloned()).unwrap_or_default(), profile.origin.clone());
+    let declared = [Key::new("limits", Kind::Table(SHARED_LIMITS), "")];
+    let budgets = validate(&changes.filtered(|key| key == "limits"), &declared, &profile.origin)?.section("limits");
+    changes.remove("limits");
     if let Some(Value::List(solvers)) = table.get_mut("solvers").map(|entry| &mut entry.value) {
         for entry in solvers {
             let Value::Table(solver) = &mut entry.value else { continue };

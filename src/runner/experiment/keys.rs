@@ -16,18 +16,31 @@ const fn count(name: &'static str, min: f64, help: &'static str) -> Key {
     Key::new(name, Kind::Integer(Range::at_least(min)), help)
 }
 
+const fn number(name: &'static str, min: f64, max: f64, help: &'static str) -> Key {
+    Key::new(name, Kind::Number(Range::new(min, max)), help)
+}
+
+const fn flag(name: &'static str, help: &'static str) -> Key {
+    Key::new(name, Kind::Flag, help)
+}
+
+const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Key {
+    Key::new(name, Kind::Choice(choices), help)
+}
+
 const fn free(name: &'static str, takes: &'static str, help: &'static str) -> Key {
     Key::new(name, Kind::Free(takes), help)
 }
 
-const TIME: Key = Key::new("time", Kind::Number(Range::new(0.001, 1e8)), "seconds for one run");
+pub const TIME: Key = number("time", 0.001, 1e8, "seconds for one run");
 const EVALUATIONS: Key = count("evaluations", 1.0, "solutions or moves that a heuristic may price");
 const ITERATIONS: Key = count("iterations", 1.0, "turns of a heuristic's main loop");
 const MEMORY: Key =
     free("memory", "a number of MiB, or text such as \"2 GiB\"", "resident memory of a run and all its processes");
-const GRACE: Key = Key::new(
+const GRACE: Key = number(
     "grace",
-    Kind::Number(Range::new(0.0, 1e8)),
+    0.0,
+    1e8,
     "seconds past `time` before a run is killed; for an outside solver 0.25 plus 2%, and for a MILP preset 2",
 );
 
@@ -48,21 +61,19 @@ const PARAMS: Key = free("params", "a table", "fixed values");
 const GRID: Key = free("grid", "a table of lists", "every combination of these values");
 const CASES: Key = free("cases", "a list of tables", "chosen combinations; `label.NAME` in one adds a column");
 const TAGUCHI: Key = free("taguchi", "a table of lists", "factors and their levels, run on an orthogonal array");
-const ARRAY: Key =
-    Key::new("array", Kind::Choice(arrays::NAMES), "the orthogonal array; the smallest that fits if absent");
+const ARRAY: Key = choice("array", arrays::NAMES, "the orthogonal array; the smallest that fits if absent");
 const RESPONSE: Key =
     text("response", "what a design optimises: `objective`, `seconds`, `cpu_seconds` or a reported figure")
         .or_text("objective");
-const GOAL: Key = Key::new(
+const GOAL: Key = choice(
     "goal",
-    Kind::Choice(&["smaller", "larger", "nominal"]),
+    &["smaller", "larger", "nominal"],
     "the kind of signal-to-noise ratio; by default the objective's direction",
 );
-const BETTER: Key = Key::new(
-    "better",
-    Kind::Choice(&["lower", "higher"]),
-    "which way the compared value is better; by default as its columns are",
-);
+const BETTER: Key =
+    choice("better", &["lower", "higher"], "which way the compared value is better; by default as its columns are");
+const DEPENDS: Key =
+    texts("depends", "files, folders or globs that the command reads by an absolute path, or that `ignore` hides");
 const WHEN: Key = text("when", "used only under this profile");
 const UNLESS: Key = text("unless", "left out under this profile");
 const WHERE: Key = text("where", "keeps the runs for which this expression holds");
@@ -77,7 +88,7 @@ pub const INSTANCES: &[Key] = &[
         "command",
         "a program that writes the instance to `{out}`, once for each setting; its placeholders name the params",
     ),
-    texts("depends", "files, folders or globs that the command reads by an absolute path, or that `ignore` hides"),
+    DEPENDS,
     text("dataset", "a public data set, with its conventions and reference values"),
     PARAMS,
     GRID,
@@ -115,16 +126,16 @@ pub const SOLVERS: &[Key] = &[
     text("version_pattern", "picks the version from that command's output"),
     text("install", "how to get the program, shown if it is missing"),
     text("stdin", "a file for the command to read, such as `{instance}`"),
-    Key::new(
+    choice(
         "input",
-        Kind::Choice(&["native", "milp", "minimized", "cnf"]),
+        &["native", "milp", "minimized", "cnf"],
         "what `{instance}` is: a native file or your own, if absent; MPS, also of a built-in model; the same, with a maximisation's costs negated; only your own",
     ),
-    Key::new("terminal", Kind::Flag, "the command prints to a terminal, so line by line; on if it has patterns"),
+    flag("terminal", "the command prints to a terminal, so line by line; on if it has patterns"),
     free("exit_codes", "a table of statuses", "what exit codes mean; any other but 0 is a failure"),
     free("statuses", "a table of statuses", "what patterns in the output mean; the last match wins"),
     text("variables", "the pattern of a MILP's `name` or `column`, and `value`, in `{solution}`"),
-    texts("depends", "files, folders or globs that the command reads by an absolute path, or that `ignore` hides"),
+    DEPENDS,
     free(
         "capture",
         "a table of patterns",
@@ -158,8 +169,7 @@ pub const SOLVERS: &[Key] = &[
         "`[low, high]`, `{ min, max, log, integer }` or a list of choices to draw from",
     ),
     count("samples", 1.0, "how many settings to draw").or(20.0),
-    Key::new("sampling", Kind::Choice(&["latin", "random"]), "a Latin hypercube, or independent draws")
-        .or_text("latin"),
+    choice("sampling", &["latin", "random"], "a Latin hypercube, or independent draws").or_text("latin"),
     count("sample_seed", 0.0, "the same seed draws the same settings").or(1.0),
     Key::new(
         "tune",
@@ -172,9 +182,9 @@ pub const SOLVERS: &[Key] = &[
         "settings in a round of `tune`, of which two run at a time; more keep more workers busy, but learn less often",
     )
     .or(12.0),
-    Key::new("race", Kind::Flag, "drops settings once they are significantly worse").or_flag(false),
+    flag("race", "drops settings once they are significantly worse").or_flag(false),
     count("race_first", 5.0, "instance and seed pairs before the first test").or(5.0),
-    Key::new("race_alpha", Kind::Number(Range::new(1e-6, 0.5)), "the tests' significance level").or(0.05),
+    number("race_alpha", 1e-6, 0.5, "the tests' significance level").or(0.05),
     count("race_budget", 1.0, "the most runs in the race"),
     RESPONSE,
     GOAL,
@@ -190,9 +200,9 @@ pub const SOLVERS: &[Key] = &[
 
 pub const TABLES: &[Key] = &[
     NAME,
-    Key::new(
+    choice(
         "kind",
-        Kind::Choice(&["pivot", "gaps", "tests", "levels", "summary"]),
+        &["pivot", "gaps", "tests", "levels", "summary"],
         "your own values; a standard gap table; significance tests; tuned settings; or solved counts and times",
     )
     .or_text("pivot"),
@@ -206,8 +216,7 @@ pub const TABLES: &[Key] = &[
     texts("values", "expressions, each with an optional `as NAME`"),
     free("headings", "a table of texts", "by a column's name, its heading on pages; by default the name in words"),
     BETTER,
-    Key::new("shift", Kind::Number(Range::NON_NEGATIVE), "the seconds that a `summary` shifts its geometric mean by")
-        .or(1.0),
+    number("shift", 0.0, Range::LARGEST, "the seconds that a `summary` shifts its geometric mean by").or(1.0),
     texts("means", "adds a row of means for each value of these row columns, and one for all; `[]` adds only that"),
     text("join", "a CSV whose other columns are added where its key columns match"),
     texts("join_on", "the key columns; by default those of `rows` that the file has"),
@@ -218,9 +227,9 @@ pub const TABLES: &[Key] = &[
 
 pub const CHARTS: &[Key] = &[
     NAME,
-    Key::new(
+    choice(
         "kind",
-        Kind::Choice(&[
+        &[
             "line",
             "bar",
             "box",
@@ -233,13 +242,13 @@ pub const CHARTS: &[Key] = &[
             "network",
             "cactus",
             "versus",
-        ]),
+        ],
         "what to draw",
     )
     .or_text("line"),
     text("title", "drawn above the chart"),
     text("caption", "shown with the chart"),
-    Key::new("featured", Kind::Choice(&["group", "index"]), "`hublab index` shows it for its group, or opens with it"),
+    choice("featured", &["group", "index"], "`hublab index` shows it for its group, or opens with it"),
     WHERE,
     text("x", "an expression; for `convergence`, `seconds`, `iteration` or `evaluations`"),
     texts("y", "an expression; several make a series each"),
@@ -247,43 +256,29 @@ pub const CHARTS: &[Key] = &[
     texts("solvers", "the two solvers of a `versus`, for x and y; needed if there are more"),
     BETTER,
     texts("series", "the columns whose values make a series"),
-    Key::new("spread", Kind::Choice(&["range", "sd", "none"]), "the band around a line of means or medians")
-        .or_text("range"),
-    Key::new(
-        "target",
-        Kind::Number(Range::NON_NEGATIVE),
-        "the gap in percent that counts as reached, for `target` and `profile`",
-    )
-    .or(0.0),
+    choice("spread", &["range", "sd", "none"], "the band around a line of means or medians").or_text("range"),
+    number("target", 0.0, Range::LARGEST, "the gap in percent that counts as reached, for `target` and `profile`")
+        .or(0.0),
     text("x_label", "the expression if absent"),
     text("y_label", "the expression if absent"),
-    Key::new("x_log", Kind::Flag, "a logarithmic x axis"),
-    Key::new("y_log", Kind::Flag, "a logarithmic y axis"),
+    flag("x_log", "a logarithmic x axis"),
+    flag("y_log", "a logarithmic y axis"),
     WHEN,
     UNLESS,
 ];
 
 pub const CLAIMS: &[Key] = &[
     text("statement", "the claim in words").required(),
-    Key::new("required", Kind::Flag, "the run fails unless it holds").or_flag(false),
+    flag("required", "the run fails unless it holds").or_flag(false),
     WHERE,
     texts("for_each", "it must hold in each group of these columns"),
-    Key::new(
-        "share",
-        Kind::Number(Range::UNIT),
-        "the least share of the groups in which it must hold; 0 means in at least one",
-    )
-    .or(1.0),
+    number("share", 0.0, 1.0, "the least share of the groups in which it must hold; 0 means in at least one").or(1.0),
     texts(
         "across",
         "tests it apart for each value of these columns, such as `stand_in`, and says on how many it holds",
     ),
-    Key::new(
-        "resolution",
-        Kind::Number(Range::NON_NEGATIVE),
-        "measured times that differ by fewer seconds decide nothing",
-    )
-    .or(crate::statistics::TIME_RESOLUTION),
+    number("resolution", 0.0, Range::LARGEST, "measured times that differ by fewer seconds decide nothing")
+        .or(crate::statistics::TIME_RESOLUTION),
     text("holds", "an expression that must be true"),
     text(
         "value",
@@ -292,15 +287,15 @@ pub const CLAIMS: &[Key] = &[
     BETTER,
     text("falls_with", "the value falls as this column grows"),
     text("rises_with", "the value rises as this column grows"),
-    Key::new(
+    choice(
         "trend",
-        Kind::Choice(&["monotone", "diminishing", "levels-off", "overall"]),
+        &["monotone", "diminishing", "levels-off", "overall"],
         "never the other way; by less each time; flat at the end; or by rank correlation",
     )
     .or_text("monotone"),
     texts("never_worse", "two solvers: the first is at least as good on every instance"),
     texts("beats", "two solvers: the first is better by Wilcoxon's signed-rank test"),
-    Key::new("alpha", Kind::Number(Range::new(1e-9, 0.5)), "the significance level of `beats`").or(0.05),
+    number("alpha", 1e-9, 0.5, "the significance level of `beats`").or(0.05),
     WHEN,
     UNLESS,
 ];
@@ -323,12 +318,8 @@ pub const EXPERIMENT: &[Key] = &[
     texts("notes", "remarks for the report and the index"),
     texts("assumptions", "each choice that the sources left open, with its reason; listed apart from the notes"),
     text("model", "a model, or `external` for any other problem; if absent, each instance's own"),
-    Key::new(
-        "maximize",
-        Kind::Flag,
-        "higher objectives are better; for `external`, and for `mip` whatever its files say",
-    )
-    .or_flag(false),
+    flag("maximize", "higher objectives are better; for `external`, and for `mip` whatever its files say")
+        .or_flag(false),
     texts(
         "checker",
         "for `external`: a command that rejects `{solution}` by a non-zero exit, or prints its objective last",
@@ -341,8 +332,7 @@ pub const EXPERIMENT: &[Key] = &[
         ]),
         "the checker's own limits",
     ),
-    Key::new("pin", Kind::Flag, "keeps each local job to physical cores of its own, where there are enough")
-        .or_flag(true),
+    flag("pin", "keeps each local job to physical cores of its own, where there are enough").or_flag(true),
     texts("ignore", "files, folders or globs beside the experiment that no outside program sees"),
     SEEDS.or(1.0),
     Key::new("limits", Kind::Table(SHARED_LIMITS), "limits for each run"),

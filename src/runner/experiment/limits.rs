@@ -37,13 +37,8 @@ pub fn is_exact(method: Option<&str>) -> bool {
 
 /// The shared limits with those for the method's class laid over them. An outside solver has no method.
 pub fn for_method(shared: &Settings, method: Option<&str>) -> Table {
-    let mut limits = Table::new();
-    LIMITS
-        .iter()
-        .filter_map(|key| Some((key.name, shared.table().get(key.name)?)))
-        .for_each(|(key, entry)| limits.insert(key, entry.clone()));
-    limits.extend(shared.section(if is_exact(method) { "exact" } else { "heuristic" }).table());
-    limits
+    let for_all = shared.table().filtered(|name| LIMITS.iter().any(|key| key.name == name));
+    for_all.overlaid(shared.section(if is_exact(method) { "exact" } else { "heuristic" }).table())
 }
 
 pub fn mebibytes(entry: &Entry) -> Result<f64> {
@@ -55,11 +50,8 @@ pub fn mebibytes(entry: &Entry) -> Result<f64> {
         Some(number.trim().parse::<f64>().ok()? * 1024f64.powi(power as i32 - 1))
     };
     let size = if let Value::Text(text) = &entry.value { with_unit(text) } else { entry.value.as_number() };
-    let wrong = || {
-        entry.origin.error(format!(
-            "`memory` must be a number of MiB from 1 to 1e8, or text such as \"2 GiB\", not {}",
-            entry.value.brief()
-        ))
-    };
-    size.filter(|size| (1.0..=1e8).contains(size)).ok_or_else(wrong)
+    size.filter(|size| (1.0..=1e8).contains(size)).ok_or_else(|| {
+        let wanted = "a number of MiB from 1 to 1e8, or text such as \"2 GiB\"";
+        entry.origin.error(format!("`memory` must be {wanted}, not {}", entry.value.brief()))
+    })
 }

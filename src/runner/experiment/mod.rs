@@ -1,6 +1,7 @@
 //! An experiment file to a validated plan.
 
 mod archive;
+mod checks;
 mod code;
 mod columns;
 mod conditions;
@@ -30,14 +31,14 @@ mod watched;
 
 use std::path::{Path, PathBuf};
 
-use hublab_core::input::{Origin, Result, Settings, Table, Value, suggestion};
+use hublab_core::input::{Origin, Result, Settings, Table, Value};
 use hublab_formats::Loader;
 
 use crate::expression::{Expression, Role};
 
 pub use archive::{Archive, Borrowed, KnownView};
 pub use code::Code;
-pub use columns::{Column, Names, Owner};
+pub use columns::{Column, Owner};
 pub use design::{Design, Point, Taguchi};
 pub use direction::Direction;
 pub use document::Sources;
@@ -50,10 +51,10 @@ pub use outside::presets::PRESETS;
 pub use outside::{Blind, Builder, Command, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity};
 pub use outside_table::OutsideTable;
 pub use recipe::{Recipe, Source};
-pub use sample::Domain;
+pub use sample::{Domain, Parameter};
 pub use setting::Setting;
 pub use solvers::{Engine, Solver};
-pub use space::{Parameter, Space};
+pub use space::Space;
 pub use watched::Watched;
 
 pub const MAX_JOBS: usize = 2_000_000;
@@ -117,29 +118,20 @@ impl Experiment {
         archive: Option<&Archive>,
     ) -> Result<Self> {
         let (settings, slurm) = document::read(path, profiles, &mut sources)?;
-        let sections = |key: &str| {
-            settings
-                .sections(key)
-                .into_iter()
-                .filter(|section| document::is_active(section, profiles))
-                .collect::<Vec<_>>()
-        };
+        let sections = |key: &str| document::sections(&settings, key, profiles).0;
         if let Some(key) = ["instances", "solvers"].into_iter().find(|key| sections(key).is_empty()) {
             return Err(settings.error(key, format!("the experiment has no {key}; add a [[{key}]] table")));
         }
-        let sets = sections("instances")
-            .iter()
-            .map(|section| InstanceSet::new(section, &settings, archive.is_some()))
-            .collect::<Result<Vec<_>>>()?;
+        let set = |section: &Settings| InstanceSet::new(section, &settings, archive.is_some());
+        let sets = sections("instances").iter().map(set).collect::<Result<Vec<_>>>()?;
         if settings.has("checker") && sets.iter().all(|set| !set.is_external) {
-            return Err(settings.error(
-                "checker",
-                "the built-in models have checkers of their own; `checker` needs model = \"external\"",
-            ));
+            let problem = "the built-in models have checkers of their own; `checker` needs model = \"external\"";
+            return Err(settings.error("checker", problem));
         }
+        document::check_known(&settings, "chart_formats", "chart format", &["svg", "png", "pdf"])?;
         let kept = archive.map(|archive| &archive.programs);
         let mut solvers = solvers::read(&sections("solvers"), &settings, &sets, kept, builder)?;
-        check_size(&settings, &sets, &solvers)?;
+        checks::size(&settings, &sets, &solvers)?;
         let blind = Blind::new(&settings)?;
         let mut instances =
             archive.map_or_else(|| instances::plan(&sets, &blind, loader), |archive| archive.instances(&sets))?;
@@ -150,68 +142,44 @@ impl Experiment {
         solvers.iter_mut().try_for_each(|solver| solver.settle(&sets, &instances))?;
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 
-        let blind = blind.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files)));
         let yielded = archive.map(|archive| archive.yielded.clone()).unwrap_or_default();
-        let columns = columns::find(&instances, &solvers, &yielded);
-        let plan = vocabulary::Plan {
-            settings: &settings,
-            profiles,
-            sets: &sets,
-            instances: &instances,
-            solvers: &solvers,
-            names: Names { params: &columns, solvers: &solvers, yielded: &yielded },
-        };
-        let (tables, charts, claims) =
-            outputs::read(&sections, &vocabulary::Terms::new(plan), archive.map(|archive| &archive.joins))?;
-        if let Some(format) =
-            settings.texts("chart_formats").iter().find(|format| !["svg", "png", "pdf"].contains(&format.as_str()))
-        {
-            return Err(settings.error(
-                "chart_formats",
-                format!("unknown chart format `{format}`; {}", suggestion(format, ["png", "pdf"])),
-            ));
-        }
-        let (name, path, profiles) = (name_of(path), path.to_owned(), profiles.to_vec());
-        Ok(Self {
-            name,
-            path,
-            profiles,
+        let mut experiment = Self {
+            name: name_of(path),
+            path: path.to_owned(),
+            profiles: profiles.to_vec(),
+            blind: blind.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files))),
+            columns: columns::find(&instances, &solvers, &yielded),
             sources,
             settings,
             slurm,
-            blind,
             sets,
             instances,
             solvers,
-            columns,
             yielded,
-            tables,
-            charts,
-            claims,
+            tables: Vec::new(),
+            charts: Vec::new(),
+            claims: Vec::new(),
             is_archived: archive.is_some(),
-        })
+        };
+        if archive.is_none() {
+            checks::designs(&experiment)?;
+        }
+        (experiment.tables, experiment.charts, experiment.claims) =
+            outputs::read(&experiment, archive.map(|archive| &archive.joins))?;
+        Ok(experiment)
     }
 
     /// A condition on jobs, which may name only what is known before they run.
     pub fn job_filter(&self, text: &str) -> Result<Expression> {
-        let Self { settings, profiles, sets, instances, solvers, .. } = self;
-        let terms = vocabulary::Terms::new(vocabulary::Plan {
-            settings,
-            profiles,
-            sets,
-            instances,
-            solvers,
-            names: self.names(),
-        });
         let origin = Origin::named("--where", Path::new(""));
-        let filter = Expression::parse(&Value::from(text).at(&origin))?.checked(&terms, Role::Filter)?;
+        let filter = Expression::parse(&Value::from(text).at(&origin))?;
+        let filter = filter.checked(&vocabulary::Terms::new(self), Role::Filter)?;
         filter.objection.clone().map_or(Ok(()), Err)?;
-        let result = filter.columns().into_iter().find(|column| !self.is_planned(column)).map(str::to_owned);
-        result.map_or(Ok(filter), |column| {
-            Err(origin.error(format!(
-                "`{column}` is known only after a job has run; choose by `instance`, `solver`, `seed` or a parameter"
-            )))
-        })
+        if let Some(column) = filter.columns().into_iter().find(|column| !self.is_planned(column)) {
+            let remedy = "choose by `instance`, `solver`, `seed` or a parameter";
+            return Err(origin.error(format!("`{column}` is known only after a job has run; {remedy}")));
+        }
+        Ok(filter)
     }
 
     /// Whether the plan alone decides the column.
@@ -219,8 +187,9 @@ impl Experiment {
         Field::named(column).is_some_and(Field::is_planned) || self.columns.iter().any(|param| param.name == column)
     }
 
-    pub fn names(&self) -> Names<'_> {
-        Names { params: &self.columns, solvers: &self.solvers, yielded: &self.yielded }
+    /// The sections that may have a design.
+    fn designs(&self) -> impl Iterator<Item = &Settings> {
+        self.solvers.iter().map(|solver| &solver.settings).chain(self.sets.iter().map(|set| &set.settings))
     }
 
     pub fn title(&self) -> &str {
@@ -238,21 +207,7 @@ impl Experiment {
     }
 }
 
-/// Refuses too many jobs before any is made.
-fn check_size(settings: &Settings, sets: &[InstanceSet], solvers: &[Solver]) -> Result<()> {
-    let jobs_of = |solver: &Solver| {
-        let instances: f64 = solver.sets.iter().map(|&set| sets[set].size()).sum();
-        solver.settings.optional_number("tune").unwrap_or(instances * solver.design.size() * solver.seeds.len() as f64)
-    };
-    let jobs = solvers.iter().map(jobs_of).sum::<f64>().max(sets.iter().map(InstanceSet::size).sum());
-    if jobs > MAX_JOBS as f64 {
-        return Err(settings.error("solvers", too_many_jobs(jobs)));
-    }
-    Ok(())
-}
-
 fn too_many_jobs(jobs: f64) -> String {
-    format!(
-        "this makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; use smaller grids, or a `taguchi` or `sample` design"
-    )
+    let remedy = "use smaller grids, or a `taguchi` or `sample` design";
+    format!("this makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; {remedy}")
 }

@@ -40,16 +40,14 @@ fn full_name(instance: &Planned, is_written: bool) -> String {
 }
 
 fn value_column(table: &OutsideTable) -> Result<usize> {
-    match (&table.columns_named(&["objective"])[..], &table.columns_named(&VALUE_TITLES)[..]) {
-        (&[only], _) | ([], &[only]) => Ok(only),
-        _ => Err(table.error(
-            0,
-            format!(
-                "one of the columns ({}) must be `objective`, as in the header `instance,objective`",
-                table.header().join(", ")
-            ),
-        )),
+    if let (&[only], _) | ([], &[only]) =
+        (&table.columns_named(&["objective"])[..], &table.columns_named(&VALUE_TITLES)[..])
+    {
+        return Ok(only);
     }
+    let titles = table.header().join(", ");
+    Err(table
+        .error(0, format!("one of the columns ({titles}) must be `objective`, as in the header `instance,objective`")))
 }
 
 /// Gives the instances their sets' values, except those that have a `reference` of their own.
@@ -79,7 +77,7 @@ fn supply_set(entry: &Entry, instances: &mut [Planned], is_written: bool) -> Res
     let datum = |own: &Planned, key: &str| match own.params.get(key).or(own.params.get(&format!("label.{key}"))) {
         _ if key == "instance" => full_name(own, is_written).into(),
         None if key == "model" => own.model_name().into(),
-        param => Datum::from(param.or(own.scalars.get(key)).map(|entry| &entry.value)),
+        param => Datum::from(param.or(own.scalars.get(key))),
     };
     let keys =
         Vec::from_iter(instances.iter().map(|own| Vec::from_iter(table.keys.iter().map(|key| datum(own, &key.0)))));

@@ -17,43 +17,44 @@ const RANGE_KEYS: &[Key] = &[
 /// A forbidden draw is made again at most this often.
 const MOST_DRAWS: usize = 1000;
 
+/// One that a sample or `tune` varies.
+#[derive(Clone)]
+pub struct Parameter {
+    pub name: String,
+    pub domain: Domain,
+    /// A built-in number that its method works out for itself if it is absent.
+    pub is_optional: bool,
+    pub origin: Origin,
+}
+
 /// The values that a sampled parameter can take.
+#[derive(Clone)]
 pub enum Domain {
     Choices(Vec<Entry>),
     Interval { min: f64, max: f64, is_log: bool, is_integer: bool },
 }
 
 impl Domain {
-    pub fn new(name: &str, entry: &Entry, options: &[Key]) -> Result<Self> {
-        let is_integer = options.iter().any(|key| key.name == name && matches!(key.kind, Kind::Integer(_)));
+    fn new(name: &str, entry: &Entry, options: &[Key]) -> Result<Self> {
+        let wrong = |problem: &str| Err(entry.origin.error(format!("`sample.{name}` {problem}")));
         let range = match &entry.value {
             Value::Table(table) => table.clone(),
             Value::List(ends) if ends.len() == 2 && ends.iter().all(|end| end.value.as_number().is_some()) => {
-                Table::new()
-                    .with("min", ends[0].value.clone())
-                    .with("max", ends[1].value.clone())
-                    .placed_at(&entry.origin)
+                Table::new().with("min", ends[0].value.clone()).with("max", ends[1].value.clone())
             }
             Value::List(choices) if !choices.is_empty() => return Ok(Self::Choices(choices.clone())),
-            _ => {
-                return Err(entry
-                    .origin
-                    .error(format!("`sample.{name}` must be [low, high], {{ min, max }} or a list of choices")));
-            }
+            _ => return wrong("must be [low, high], { min, max } or a list of choices"),
         };
-        let range = validate(&range, RANGE_KEYS, &entry.origin)?;
+        let range = validate(&range.placed_at(&entry.origin), RANGE_KEYS, &entry.origin)?;
         let (min, max, is_log) = (range.number("min"), range.number("max"), range.flag("log"));
         if min >= max || (is_log && min <= 0.0) {
-            return Err(entry
-                .origin
-                .error(format!("`sample.{name}` needs a low end below its high end, and above zero for `log`")));
+            return wrong("needs a low end below its high end, and above zero for `log`");
         }
-        let is_integer = is_integer || range.flag("integer");
+        let is_integer =
+            range.flag("integer") || options.iter().any(|key| key.name == name && matches!(key.kind, Kind::Integer(_)));
         let (min, max) = if is_integer { (min.ceil(), max.floor()) } else { (min, max) };
         if min > max {
-            return Err(entry
-                .origin
-                .error(format!("`sample.{name}` is an integer, but its range holds none; widen it")));
+            return wrong("is an integer, but its range holds none; widen it");
         }
         Ok(Self::Interval { min, max, is_log, is_integer })
     }
@@ -123,38 +124,43 @@ impl Domain {
     }
 }
 
+/// What `sample` lists. The `options` tell which are integers.
+pub fn parameters(section: &Settings, options: &[Key]) -> Result<Vec<Parameter>> {
+    let parameter = |(name, entry)| {
+        let domain = Domain::new(name, entry, options)?;
+        Ok(Parameter { name: name.into(), domain, is_optional: false, origin: entry.origin.clone() })
+    };
+    section.free_table("sample")?.iter().map(parameter).collect()
+}
+
 /// A point that `is_forbidden` gives way to an independent draw.
-pub fn draw(section: &Settings, options: &[Key], is_forbidden: &dyn Fn(&Table) -> bool) -> Result<Vec<Table>> {
+pub fn draw(section: &Settings, parameters: &[Parameter], is_forbidden: &dyn Fn(&Table) -> bool) -> Result<Vec<Table>> {
     let count = section.count("samples");
     if count > MAX_JOBS {
         return Err(section.error("samples", too_many_jobs(count as f64)));
     }
-    let (ranges, mut points) = (section.free_table("sample")?, vec![Table::new(); count]);
-    let mut domains = Vec::new();
-    for (name, entry) in ranges.iter() {
-        let domain = Domain::new(name, entry, options)?;
+    let (mut points, mut streams) = (vec![Table::new(); count], Vec::new());
+    for Parameter { name, domain, origin, .. } in parameters {
         // Each key has its own stream, so that reordering or adding keys changes no other's draws.
-        let mut rng =
-            seeded(name.bytes().fold(section.count("sample_seed") as u64, |hash, byte| {
-                hash.wrapping_mul(257).wrapping_add(byte.into())
-            }));
+        let mix = |hash: u64, byte: u8| hash.wrapping_mul(257).wrapping_add(byte.into());
+        let mut rng = seeded(name.bytes().fold(section.count("sample_seed") as u64, mix));
         let mut strata: Vec<usize> = (0..count).collect();
         strata.shuffle(&mut rng);
         for (point, stratum) in points.iter_mut().zip(strata) {
             let unit: f64 = rng.random();
             let share = if section.text("sampling") == "latin" { (stratum as f64 + unit) / count as f64 } else { unit };
-            point.insert(name, domain.at(share).at(&entry.origin));
+            point.insert(name, domain.at(share).at(origin));
         }
-        domains.push((name, &entry.origin, domain, rng));
+        streams.push(rng);
     }
     for point in &mut points {
         for _ in 0..MOST_DRAWS {
             if !is_forbidden(point) {
                 break;
             }
-            domains
-                .iter_mut()
-                .for_each(|(name, origin, domain, rng)| point.insert(name, domain.at(rng.random()).at(origin)));
+            for (Parameter { name, domain, origin, .. }, rng) in parameters.iter().zip(&mut streams) {
+                point.insert(name, domain.at(rng.random()).at(origin));
+            }
         }
         if is_forbidden(point) {
             break;

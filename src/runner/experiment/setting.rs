@@ -1,13 +1,12 @@
 //! One setting of a solver, as validated for one model.
 
-use hublab_core::Budget;
-use hublab_core::Method;
-use hublab_core::input::{Result, Settings, Table, validate};
+use hublab_core::input::{Result, Settings, Table, validate, validate_value};
 use hublab_core::models::Registered;
+use hublab_core::{Budget, Method};
 use hublab_formats::codec;
 
 use super::instances::without_labels;
-use super::{Code, Engine, Input, Limits, Planned, Solver, Subject, limits, mebibytes};
+use super::{Code, Engine, Input, Limits, Planned, Solver, Subject, keys, limits, mebibytes};
 
 #[derive(Clone)]
 pub struct Setting {
@@ -43,6 +42,11 @@ impl Solver {
         self.setting_under(Code::current(), instance, tuned, varied)
     }
 
+    /// Its options where nothing is tuned or varied; none if that is no valid setting.
+    pub(super) fn plain_options(&self, instance: &Planned) -> Table {
+        self.setting(instance, &Table::new(), &Table::new()).map(|own| own.options.into_table()).unwrap_or_default()
+    }
+
     /// The setting as the build with this `code` had it.
     pub fn setting_under(&self, code: &Code, instance: &Planned, tuned: &Table, varied: &Table) -> Result<Setting> {
         let mut given = self.space.defaults.overlaid(tuned).overlaid(&self.design.params).overlaid(varied);
@@ -59,27 +63,17 @@ impl Solver {
                 (options, code.fingerprint(model.spec.name, &method), time, time.map(|time| 0.1 * time + 10.0))
             }
             (Engine::Method(_), Subject::External(_)) => {
-                return Err(self
-                    .settings
-                    .error("method", "built-in methods cannot solve an external problem; use `command`"));
+                let problem = "built-in methods cannot solve an external problem; use `command`";
+                return Err(self.settings.error("method", problem));
             }
             (Engine::Command(command), Subject::Model(..)) if command.input == Input::Cnf => {
-                return Err(self.settings.error(
-                    "preset",
-                    format!(
-                        "`{}` reads CNF files, which no built-in model has; use model = \"external\", or `instances`",
-                        self.name
-                    ),
-                ));
+                let problem = format!("`{}` reads CNF files, which no built-in model has", self.name);
+                return Err(self.settings.error("preset", problem + "; use model = \"external\", or `instances`"));
             }
             (Engine::Command(command), _) => {
                 memory_mib.into_iter().for_each(|size| limits.set("memory", size));
                 let options = Settings::new(limits.overlaid(&without_labels(&given)), Default::default());
-                options
-                    .table()
-                    .get("time")
-                    .map(|entry| hublab_core::input::validate_value(&super::keys::LIMITS[0], entry))
-                    .transpose()?;
+                options.table().get("time").map(|entry| validate_value(&keys::TIME, entry)).transpose()?;
                 let time = options.optional_number("time");
                 let is_first_version = code.version < Code::VERSION_OF_SEALS;
                 let traces = if is_first_version || command.reading.is_json() { "" } else { "traces" };
@@ -95,15 +89,8 @@ impl Solver {
             .with("options", options.table().clone())
             .with("limits", vec![memory_mib.unwrap_or(-1.0), grace.unwrap_or(-1.0)])
             .with("fingerprint", fingerprint.as_str());
-        Ok(Setting {
-            given,
-            varied: varied.clone(),
-            inactive,
-            options,
-            limits,
-            fingerprint,
-            digest: codec::digest(&codec::encode(&content.into(), &mut |_, _| {})),
-        })
+        let digest = codec::digest(&codec::encode(&content.into(), &mut |_, _| {}));
+        Ok(Setting { given, varied: varied.clone(), inactive, options, limits, fingerprint, digest })
     }
 
     fn method_options(

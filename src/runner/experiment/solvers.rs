@@ -1,11 +1,12 @@
 //! The solvers of an experiment.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use hublab_core::input::{Key, Result, Settings, Table, Value, suggestion};
 use hublab_core::models::MODELS;
 
-use super::instances::without_labels;
+use super::document::check_known;
+use super::instances::{self, without_labels};
 use super::outside::{self, Builder, Checker, Lookup, Programs, presets};
 use super::{
     Command, Design, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, Watched, limits, paths, too_many_jobs,
@@ -30,7 +31,7 @@ pub struct Solver {
     pub sets: Vec<usize>,
     /// Those of them that only the confirmation sees.
     pub held_out: Vec<usize>,
-    /// Its `where`, on the instances of those sets.
+    /// Its `where`, on the instances of those sets. Known once they are.
     filter: Option<Expression>,
     pub(super) limits: Table,
 }
@@ -48,48 +49,38 @@ pub fn read(
         let (engine, name) = Engine::new(section, checker.clone(), lookup)?;
         let solver = Solver::new(section, experiment, sets, engine, name)?;
         if solvers.iter().any(|other| other.name == solver.name) {
-            return Err(
-                section.error("name", format!("two solvers are named `{}`; give one a `name` of its own", solver.name))
-            );
+            let problem = format!("two solvers are named `{}`; give one a `name` of its own", solver.name);
+            return Err(section.error("name", problem));
         }
         solvers.push(solver);
     }
-    for solver in &solvers {
-        // A chain of tuned solvers would have to wait in turn, and could be a circle.
-        let sources = || {
-            solvers
-                .iter()
-                .filter(|other| other.is_tuning() && !other.settings.has("tuned"))
-                .map(|other| other.name.as_str())
-        };
-        if let Some(name) = solver
-            .settings
-            .optional_text("tuned")
-            .filter(|name| !name.contains('#') && !sources().any(|other| other == *name))
-        {
-            return Err(solver
-                .settings
-                .error("tuned", format!("no solver `{name}` here tunes anything; {}", suggestion(name, sources()))));
+    // A chain of tuned solvers would have to wait in turn, and could be a circle.
+    let sources = solvers.iter().filter(|solver| solver.is_tuning() && !solver.settings.has("tuned"));
+    let sources = Vec::from_iter(sources.map(|solver| solver.name.as_str()));
+    for section in sections {
+        if let Some(name) = section.optional_text("tuned").filter(|own| !own.contains('#') && !sources.contains(own)) {
+            let remedy = suggestion(name, sources);
+            return Err(section.error("tuned", format!("no solver `{name}` here tunes anything; {remedy}")));
         }
     }
     Ok(solvers)
 }
 
+/// Those that the method has on any model.
+pub fn options_of(method: &str) -> Vec<Key> {
+    MODELS.iter().filter_map(|model| Some(model.spec.options(&model.spec.method(method).ok()?))).flatten().collect()
+}
+
 fn named_sets(section: &Settings, key: &str, sets: &[InstanceSet]) -> Result<Vec<usize>> {
+    check_known(section, key, "instance set", &Vec::from_iter(sets.iter().map(|set| &set.name)))?;
     let names = section.texts(key);
-    if let Some(name) = names.iter().find(|name| sets.iter().all(|set| set.name != **name)) {
-        let remedy = suggestion(name, sets.iter().map(|set| &set.name));
-        return Err(section.error(key, format!("no instance set is named `{name}`; {remedy}")));
-    }
     Ok((0..sets.len()).filter(|&set| names.contains(&sets[set].name)).collect())
 }
 
 fn seeds(owner: &Settings) -> Result<Vec<u64>> {
     let whole = |value: &Value| {
-        value
-            .as_number()
-            .filter(|number| number.fract() == 0.0 && (0.0..=1e15).contains(number))
-            .map(|number| number as u64)
+        let number = value.as_number().filter(|number| number.fract() == 0.0 && (0.0..=1e15).contains(number));
+        number.map(|number| number as u64)
     };
     let seeds: Option<Vec<u64>> = match owner.get("seeds") {
         Some(Value::List(items)) => items.iter().map(|item| whole(&item.value)).collect(),
@@ -98,11 +89,8 @@ fn seeds(owner: &Settings) -> Result<Vec<u64>> {
             count => count.map(|count| (1..=count).collect()),
         },
     };
-    let is_valid = |seeds: &Vec<u64>| {
-        !seeds.is_empty() && seeds.iter().collect::<std::collections::HashSet<_>>().len() == seeds.len()
-    };
     seeds
-        .filter(is_valid)
+        .filter(|seeds| !seeds.is_empty() && HashSet::<&u64>::from_iter(seeds).len() == seeds.len())
         .ok_or_else(|| owner.error("seeds", "`seeds` must be a positive count, or a list of different whole numbers"))
 }
 
@@ -149,11 +137,6 @@ impl Solver {
         let method = section.optional_text("method");
         let (wanted, held_out) = (named_sets(section, "instances", sets)?, named_sets(section, "confirm_on", sets)?);
         let is_wanted = |set: &usize| wanted.is_empty() || wanted.contains(set) || held_out.contains(set);
-        let options: Vec<Key> = MODELS
-            .iter()
-            .filter_map(|model| Some(model.spec.options(&model.spec.method(method?).ok()?)))
-            .flatten()
-            .collect();
         let is_exact = limits::is_exact(method);
         let seeds = seeds(if section.has("seeds") { section } else { experiment })?;
         let preset = if let Engine::Command(command) = &engine { command.programs.preset.get("limits") } else { None };
@@ -162,13 +145,13 @@ impl Solver {
             name: section.optional_text("name").map_or(default_name, str::to_owned),
             settings: section.clone(),
             engine,
-            design: Design::new(section, &options)?,
+            design: Design::new(section, &method.map(options_of).unwrap_or_default())?,
             seeds: if is_exact { vec![1] } else { seeds },
             is_exact,
             space: Space::default(),
             sets: (0..sets.len()).filter(is_wanted).collect(),
             held_out,
-            filter: section.table().get("where").map(Expression::parse).transpose()?,
+            filter: None,
             limits: preset_limits
                 .overlaid(&limits::for_method(&experiment.section("limits"), method))
                 .overlaid(section.section("limits").table()),
@@ -214,19 +197,23 @@ impl Solver {
     }
 
     pub fn runs_on(&self, instance: &Planned) -> bool {
-        self.sets.contains(&instance.set) && self.filter.as_ref().is_none_or(|filter| instance.meets(filter))
+        self.sets.contains(&instance.set) && self.filter.as_ref().is_none_or(|filter| filter.selects(instance, 0))
+    }
+
+    /// An instance of each set and model that it runs on.
+    pub(super) fn specimens<'a>(&self, instances: &'a [Planned]) -> Vec<&'a Planned> {
+        let mut own: Vec<&Planned> = instances.iter().filter(|instance| self.runs_on(instance)).collect();
+        own.dedup_by_key(|instance| (instance.set, instance.model_name()));
+        own
     }
 
     /// Works out its space, and validates it on every model that it will meet.
     pub fn settle(&mut self, sets: &[InstanceSet], instances: &[Planned]) -> Result<()> {
-        let mut own: Vec<&Planned> = instances.iter().filter(|instance| self.runs_on(instance)).collect();
-        if let Some(filter) = self.filter.clone() {
-            filter.check_applied(&super::instances::known_values(instances))?;
-            if own.is_empty() {
-                return Err(self.settings.error("where", "this leaves the solver no instances; check `instances` too"));
-            }
-        }
-        own.dedup_by_key(|instance| (instance.set, instance.model_name()));
+        self.filter = instances::filter(&self.settings, instances)?;
+        let own = self.specimens(instances);
+        let Some(first) = own.first() else {
+            return Err(self.settings.error("where", "this leaves the solver no instances; check `instances` too"));
+        };
         let options_on = |instance: &&Planned| match instance.subject {
             Subject::Model(model, _) => model.spec.method(self.method_name()).ok().map(|own| model.spec.options(&own)),
             Subject::External(_) => None,
@@ -236,7 +223,7 @@ impl Solver {
             shared
         });
         // An unknown method is the first thing to mend.
-        if let (None, Engine::Method(_), Some(first)) = (&shared, &self.engine, own.first()) {
+        if let (None, Engine::Method(_)) = (&shared, &self.engine) {
             self.setting(first, &Table::new(), &Table::new())?;
         }
         self.space = Space::new(&self.settings, &mut self.design, &shared.unwrap_or_default())?;
@@ -245,7 +232,7 @@ impl Solver {
 
     /// Settings that show every parameter that it varies.
     pub fn probes(&self) -> Vec<Point> {
-        self.space.probes(&self.design)
+        self.space.probes().unwrap_or_else(|| self.design.points())
     }
 
     fn check(&self, sets: &[InstanceSet], own: &[&Planned]) -> Result<()> {

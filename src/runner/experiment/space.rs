@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use hublab_core::input::{Key, Kind, Origin, Result, Settings, Table};
+use hublab_core::input::{Key, Kind, Result, Settings, Table};
 
 use super::conditions::Conditions;
-use super::sample::Domain;
+use super::sample::{Domain, Parameter};
 use super::{Design, Point};
-use crate::expression::{self, Datum, Type, Vocabulary};
+use crate::expression::{self, Datum, Type};
 
 #[derive(Default)]
 pub struct Space {
@@ -22,76 +22,31 @@ pub struct Space {
     pub points: Vec<Point>,
 }
 
-pub struct Parameter {
-    pub name: String,
-    pub domain: Domain,
-    /// A built-in number that its method works out for itself if it is absent.
-    pub is_optional: bool,
-    pub origin: Origin,
-}
-
-/// Each parameter with the values that it is known to take. `None` for a range of numbers.
-struct Names(BTreeMap<String, Option<Vec<Datum>>>);
-
-impl Vocabulary for Names {
-    fn names(&self) -> Vec<&str> {
-        self.0.keys().map(String::as_str).collect()
-    }
-
-    fn domain(&self, column: &str) -> expression::Domain {
-        match self.0.get(column) {
-            Some(Some(values)) => expression::Domain::of(values.iter().cloned()),
-            _ => expression::Domain::any(Type::Number),
-        }
-    }
-}
-
-impl Names {
-    fn new(tables: &[&Table], sampled: &[Parameter], options: &[Key]) -> Self {
-        let mut names: BTreeMap<String, Option<Vec<Datum>>> = BTreeMap::new();
-        let mut add = |name: &str, value: Datum| {
-            names.entry(name.into()).or_insert(Some(Vec::new())).iter_mut().for_each(|own| own.push(value.clone()))
-        };
-        tables.iter().flat_map(|table| table.iter()).for_each(|(name, entry)| add(name, (&entry.value).into()));
-        for key in options {
-            let choices = match key.kind {
-                Kind::Choice(choices) => choices,
-                Kind::Flag => &["true", "false"],
-                _ => &[],
-            };
-            choices.iter().map(|&choice| choice.into()).chain([Datum::Empty]).for_each(|value| add(key.name, value));
-        }
-        sampled.iter().for_each(|own| own.domain.levels(2).iter().for_each(|value| add(&own.name, value.into())));
-        let ranges = sampled.iter().filter(|own| matches!(own.domain, Domain::Interval { .. }));
-        names.extend(ranges.map(|own| (own.name.clone(), None)));
-        Self(names)
-    }
-}
-
-/// What `sample` lists, or else what the `options` declare and `params` leaves open.
-fn parameters(section: &Settings, options: &[Key], params: &Table, usual: &Table) -> Result<Vec<Parameter>> {
-    if section.has("sample") {
-        let parameter = |(name, entry)| {
-            let domain = Domain::new(name, entry, options)?;
-            Ok(Parameter { name: name.into(), domain, is_optional: false, origin: entry.origin.clone() })
-        };
-        return section.free_table("sample")?.iter().map(parameter).collect();
-    }
-    let origin = section.origin("tune");
-    let declared = |key: &Key| {
-        let is_optional = usual.get(key.name).is_none() && !matches!(key.kind, Kind::Flag);
-        Some(Parameter {
-            name: key.name.into(),
-            domain: Domain::of_option(key, origin)?,
-            is_optional,
-            origin: origin.clone(),
-        })
+/// The values that an option is declared to have, unless it is a number.
+pub fn choices(option: &Key) -> impl Iterator<Item = Datum> + use<> {
+    let names = match option.kind {
+        Kind::Choice(choices) => choices,
+        Kind::Flag => &["true", "false"],
+        _ => &[],
     };
-    Ok(options
-        .iter()
-        .filter(|key| section.has("tune") && params.get(key.name).is_none())
-        .filter_map(declared)
-        .collect())
+    names.iter().map(|&name| name.into())
+}
+
+/// Each parameter that conditions may name, with the values that it is known to take.
+fn vocabulary<'a>(
+    tables: impl Iterator<Item = &'a Table>,
+    sampled: &'a [Parameter],
+    options: &[Key],
+) -> BTreeMap<&'a str, expression::Domain> {
+    let mut cells = Vec::from_iter(tables.flat_map(Table::iter).map(|(name, entry)| (name, entry.into())));
+    cells.extend(options.iter().flat_map(|key| choices(key).chain([Datum::Empty]).map(|value| (key.name, value))));
+    for Parameter { name, domain, .. } in sampled {
+        cells.extend(domain.levels(2).iter().map(|value| (name.as_str(), value.into())));
+    }
+    let mut known = expression::Domain::of_each(cells);
+    let ranges = sampled.iter().filter(|own| matches!(own.domain, Domain::Interval { .. }));
+    known.extend(ranges.map(|own| (own.name.as_str(), expression::Domain::any(Type::Number))));
+    known
 }
 
 impl Space {
@@ -101,38 +56,33 @@ impl Space {
         let declared = options.iter().filter_map(|key| Some((key.name, key.default_value()?)));
         let declared = declared.fold(Table::new(), |table, (name, value)| table.with(name, value));
         let usual = declared.placed_at(section.origin("method")).overlaid(&defaults).overlaid(&design.params);
-        let mut parameters = parameters(section, options, &design.params, &usual)?;
+        // Without a `sample`, `tune` searches what the options declare and `params` leaves open.
+        let of_option = |key: &Key| {
+            let origin = section.origin("tune").clone();
+            let is_optional = usual.get(key.name).is_none() && !matches!(key.kind, Kind::Flag);
+            Some(Parameter { name: key.name.into(), domain: Domain::of_option(key, &origin)?, is_optional, origin })
+        };
+        let open = options.iter().filter(|key| section.has("tune") && design.params.get(key.name).is_none());
+        let sampled = if section.has("sample") { design.sampled.clone() } else { open.filter_map(of_option).collect() };
         let points = design.points();
-        let tables: Vec<&Table> = points.iter().map(|point| &point.values).chain([&usual]).collect();
-        let mut names = Names::new(&tables, &parameters, options);
-        // A tuned setting brings parameters that are not known yet.
-        if section.has("tuned") {
-            for (name, entry) in section.free_table("only_if")?.flattened().iter() {
-                let condition = expression::Expression::parse(entry)?;
-                condition
-                    .columns()
-                    .into_iter()
-                    .chain([name])
-                    .for_each(|own| _ = names.0.insert(own.into(), Some(Vec::new())));
-            }
-        }
-        parameters.retain(|_| section.has("tune"));
+        let known = vocabulary(points.iter().map(|point| &point.values).chain([&usual]), &sampled, options);
+        let parameters = if section.has("tune") { sampled.clone() } else { Vec::new() };
         if section.has("tune") && parameters.is_empty() {
             let remedy = "add ranges, as in sample = { rate = [0.1, 0.9] }, for options that `params` does not fix";
             return Err(section.error("tune", format!("there is nothing to tune; {remedy}")));
         }
         let tuned =
             Vec::from_iter(options.iter().filter(|key| parameters.iter().any(|own| own.name == key.name)).copied());
-        let conditions = Conditions::new(section, &tuned, &names)?;
+        let conditions = Conditions::new(section, &tuned, known)?;
         let mut space = Self { defaults, usual, conditions, parameters, points };
         if !space.conditions.is_empty() && space.parameters.is_empty() {
-            space.restrict(section, design, options)?;
+            space.restrict(section, design)?;
         }
         Ok(space)
     }
 
-    fn restrict(&mut self, section: &Settings, design: &mut Design, options: &[Key]) -> Result<()> {
-        design.avoid(section, options, &|values| self.allowed(values).is_none())?;
+    fn restrict(&mut self, section: &Settings, design: &mut Design) -> Result<()> {
+        design.avoid(section, &|values| self.allowed(values).is_none())?;
         let (all, mut seen) = (design.points(), HashSet::new());
         let allowed = all.iter().filter_map(|point| Some(Point { values: self.allowed(&point.values)?, ..*point }));
         // An orthogonal array needs each of its rows, even where two are one job.
@@ -146,9 +96,8 @@ impl Space {
 
     /// The varied `values` without the inactive ones; `None` if they are forbidden.
     pub fn allowed(&self, values: &Table) -> Option<Table> {
-        let is_allowed =
-            self.conditions.is_empty() || self.conditions.objection(&self.usual.overlaid(values)).is_none();
-        is_allowed.then(|| self.active(values))
+        let is_forbidden = self.conditions.has_forbidden() && self.conditions.forbid(&self.usual.overlaid(values));
+        (!is_forbidden).then(|| self.active(values))
     }
 
     pub fn active(&self, values: &Table) -> Table {
@@ -157,15 +106,11 @@ impl Space {
     }
 
     pub fn inactive(&self, values: &Table) -> Vec<String> {
-        if self.conditions.is_empty() {
-            Vec::new()
-        } else {
-            self.conditions.deactivate(&mut self.usual.overlaid(values))
-        }
+        if self.conditions.is_empty() { Vec::new() } else { self.conditions.inactive(&self.usual.overlaid(values)) }
     }
 
-    /// Settings that between them have every varied value, or each end of its range. Conditions are not applied.
-    pub fn probes(&self, design: &Design) -> Vec<Point> {
+    /// For `tune`, settings that between them have every choice and each end of a range. Conditions are not applied.
+    pub fn probes(&self) -> Option<Vec<Point>> {
         let levels: Vec<_> = self.parameters.iter().map(|parameter| parameter.domain.levels(2)).collect();
         let probe = |turn: usize| {
             let mut values = Table::new();
@@ -174,6 +119,6 @@ impl Space {
             }
             Point { values, ..Point::default() }
         };
-        levels.iter().map(Vec::len).max().map_or_else(|| design.points(), |most| (0..most).map(probe).collect())
+        levels.iter().map(Vec::len).max().map(|most| (0..most).map(probe).collect())
     }
 }

@@ -28,11 +28,12 @@ pub struct Sources<'a> {
 impl<'a> Sources<'a> {
     /// `figures` are those that any run reports.
     pub fn new(experiment: &'a Experiment, figures: &BTreeSet<&'a str>) -> Self {
-        let (names, prefixed) = (experiment.names(), |field: Field| format!("{FIELD_PREFIX}{}", field.name()));
-        let figures = Vec::from_iter(figures.iter().map(|&figure| (names.of_figure(figure), Source::Figure(figure))));
+        let prefixed = |field: Field| format!("{FIELD_PREFIX}{}", field.name());
+        let figures =
+            Vec::from_iter(figures.iter().map(|&figure| (experiment.of_figure(figure), Source::Figure(figure))));
         let fields = Field::ALL.iter().flat_map(|&field| [field.name().into(), prefixed(field)]);
         let by_name = HashMap::from_iter(
-            (fields.filter_map(|name: String| Some((name.clone(), Source::Field(names.field(&name)?)))))
+            (fields.filter_map(|name: String| Some((name.clone(), Source::Field(experiment.field(&name)?)))))
                 .chain(figures.iter().cloned())
                 .chain(experiment.columns.iter().map(|param| (param.name.clone(), Source::Param(param)))),
         );
