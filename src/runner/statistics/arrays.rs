@@ -1,5 +1,6 @@
 //! Taguchi's standard orthogonal arrays, and the choice of one for a set of factors.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::arrange;
@@ -103,7 +104,7 @@ pub fn choose(levels: &[usize], names: &[&'static str]) -> Option<(&'static str,
 fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Array> {
     let size = |column: usize| array.iter().map(|row| row[column] + 1).max().unwrap_or(0);
     let mut factors: Vec<usize> = (0..levels.len()).collect();
-    arrange(&mut factors, |&factor| std::cmp::Reverse(levels[factor]));
+    arrange(&mut factors, |&factor| Reverse(levels[factor]));
     let mut taken: Vec<usize> = Vec::new();
     for &factor in &factors {
         let fits = |column: &usize| {
@@ -112,17 +113,11 @@ fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Array
         };
         // Among the narrowest columns, the one that tells most runs apart, so that few factors never repeat a run.
         let distinct = |column: usize| {
-            array
-                .iter()
-                .map(|row| taken.iter().chain([&column]).map(|&c| row[c]).collect::<Vec<_>>())
-                .collect::<HashSet<_>>()
-                .len()
+            let run = |row: &Vec<usize>| Vec::from_iter(taken.iter().chain([&column]).map(|&own| row[own]));
+            array.iter().map(run).collect::<HashSet<_>>().len()
         };
-        taken.push(
-            (0..array[0].len())
-                .filter(fits)
-                .min_by_key(|&column| (size(column), std::cmp::Reverse(distinct(column))))?,
-        );
+        let best = (0..array[0].len()).filter(fits).min_by_key(|&column| (size(column), Reverse(distinct(column))));
+        taken.push(best?);
     }
     // Factors of one size take their columns in the array's own order.
     let mut columns = vec![0; levels.len()];
@@ -131,12 +126,8 @@ fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Array
         own.sort_unstable();
         alike.iter().zip(own).for_each(|(&factor, column)| columns[factor] = column);
     }
-    Some(
-        array
-            .iter()
-            .map(|row| columns.iter().zip(levels).map(|(&column, count)| row[column] % count).collect())
-            .collect(),
-    )
+    let run = |row: &Vec<usize>| columns.iter().zip(levels).map(|(&column, count)| row[column] % count).collect();
+    Some(array.iter().map(run).collect())
 }
 
 #[cfg(test)]

@@ -81,13 +81,8 @@ impl Anova {
 
     /// The additive model's response at these levels.
     pub fn predict(&self, levels: &[usize]) -> f64 {
-        self.grand_mean
-            + self
-                .effects
-                .iter()
-                .zip(levels)
-                .map(|(effect, &level)| effect.level_means[level] - self.grand_mean)
-                .sum::<f64>()
+        let gains = self.effects.iter().zip(levels).map(|(effect, &level)| effect.level_means[level] - self.grand_mean);
+        self.grand_mean + gains.sum::<f64>()
     }
 }
 

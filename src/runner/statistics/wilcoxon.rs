@@ -38,21 +38,14 @@ impl SignedRank {
             });
         }
         let ranks = ranks(&signed.iter().map(|difference| difference.abs()).collect::<Vec<_>>());
-        let statistic = ranks
-            .iter()
-            .zip(&signed)
-            .filter(|(_, difference)| **difference > 0.0)
-            .fold(0.0, |sum, (rank, _)| sum + rank);
+        let positive = ranks.iter().zip(&signed).filter(|(_, difference)| **difference > 0.0);
+        let statistic = positive.fold(0.0, |sum, (rank, _)| sum + rank);
         let total: f64 = ranks.iter().sum();
         let smaller = statistic.min(total - statistic);
         let tail =
             if ranks.len() <= LARGEST_EXACT { exact_tail(&ranks, smaller) } else { normal_tail(&ranks, smaller) };
-        Ok(Self {
-            statistic,
-            p: (2.0 * tail).min(1.0),
-            effect: 2.0 * statistic / total - 1.0,
-            least_p: least_p(signed.len()),
-        })
+        let effect = 2.0 * statistic / total - 1.0;
+        Ok(Self { statistic, p: (2.0 * tail).min(1.0), effect, least_p: least_p(signed.len()) })
     }
 }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use hublab_core::input::{Entry, Result, Table};
 use hublab_core::positive_or_one;
 
-use super::responses::{Candidate, MISSING_PENALTY, Response};
-use super::task::Task;
+use super::Task;
+use super::responses::{Candidate, MISSING_PENALTY, Observation};
 use crate::experiment::{Engine, MAX_JOBS, Solver};
 use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
@@ -90,7 +90,7 @@ fn middles(solver: &Solver) -> Vec<(String, Entry)> {
 }
 
 impl Baseline {
-    pub fn new(scheduler: &Scheduler<'_>, &Task { solver, tuned, .. }: &Task<'_>) -> Self {
+    pub(super) fn new(scheduler: &Scheduler<'_>, &Task { solver, tuned, .. }: &Task<'_>) -> Self {
         let first =
             scheduler.experiment.instances_of(solver).next().map(|index| &scheduler.experiment.instances[index]);
         let plain = first.and_then(|instance| solver.setting(instance, tuned, &Table::new()).ok());
@@ -115,7 +115,7 @@ impl Baseline {
 
 impl Confirmation {
     /// `None` while runs are missing, or if there are to be none.
-    pub fn run(
+    pub(super) fn run(
         scheduler: &mut Scheduler<'_>,
         task: &Task<'_>,
         best: &Table,
@@ -127,20 +127,24 @@ impl Confirmation {
         let variants =
             [Stage::Tuned, Stage::Default].into_iter().zip(sides).map(|(stage, values)| task.variant(stage, 0, values));
         let Some(jobs) = scheduler.add(variants, &blocks)?.filter(|jobs| !jobs.is_empty()) else { return Ok(None) };
-        let values = response.comparable(scheduler, &jobs, |job| job.instance);
-        let score = |at: usize| {
-            let is_lost = response.raw(scheduler, &jobs[at]).is_none();
-            values[at].map(|value| if is_lost { f64::INFINITY } else { response.sign() * value })
+        let measured = response.measure(scheduler, &jobs, |job| job.instance);
+        let score = |run: &Observation<'_>| {
+            run.value.map(|own| if run.is_lost { f64::INFINITY } else { response.sign() * own })
         };
-        let pairs = (0..blocks.len()).filter_map(|at| Some([score(at)?, score(at + blocks.len())?]));
+        let (tuned, default) = measured.runs.split_at(blocks.len());
+        let pairs = tuned.iter().zip(default).filter_map(|(tuned, default)| Some([score(tuned)?, score(default)?]));
         // No single run is steadier than another.
         let differences = (response.goal != Goal::Nominal).then(|| differences(0.0, &Vec::from_iter(pairs)));
-        let side = |job: &Job| usize::from(job.stage == Stage::Default);
-        let sides = response.candidates(scheduler, &jobs, &values, sides.into_iter().cloned(), side);
+        let sides = measured.candidates(sides.into_iter().cloned(), |job| usize::from(job.stage == Stage::Default));
         let test = |differences: &[f64]| {
             SignedRank::test(differences).map_err(|reason| reason.replace("paired instances", "pairs of runs"))
         };
-        let gain = differences.as_ref().and_then(|_| Gain::of_jobs(scheduler, response, jobs.split_at(blocks.len())));
+        let loss = |job: &Job| response.charged(scheduler, job).map_or(f64::INFINITY, |own| response.sign() * own);
+        let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
+        for (tuned, default) in jobs.iter().zip(&jobs[blocks.len()..]) {
+            losses.entry(tuned.instance).or_default().push([tuned, default].map(loss));
+        }
+        let gain = differences.as_ref().and_then(|_| Gain::new(losses.into_values().collect(), response.sign()));
         Ok(sides.try_into().ok().map(|sides: [Candidate; 2]| Self {
             gain: gain.map(|gain| Gain { has_lost_more: sides[0].missing > sides[1].missing, ..gain }),
             sides,
@@ -167,15 +171,6 @@ fn size(pairs: &[[f64; 2]]) -> f64 {
 }
 
 impl Gain {
-    fn of_jobs(scheduler: &Scheduler<'_>, response: &Response, (tuned, default): (&[Job], &[Job])) -> Option<Self> {
-        let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
-        for (tuned, default) in tuned.iter().zip(default) {
-            let loss = |job| response.charged(scheduler, job).map_or(f64::INFINITY, |own| response.sign() * own);
-            losses.entry(tuned.instance).or_default().push([tuned, default].map(loss));
-        }
-        Self::new(losses.into_values().collect(), response.sign())
-    }
-
     /// `losses` has each instance's pairs of the tuned setting's and the baseline's response, times `sign`.
     fn new(mut losses: Vec<Vec<[f64; 2]>>, sign: f64) -> Option<Self> {
         losses.retain_mut(|pairs| {
@@ -196,15 +191,9 @@ impl Gain {
         } else {
             ("pairs of runs", gains.flatten().collect())
         };
-        let sample = (what, gains.len());
-        (!gains.is_empty()).then(|| Self {
-            mean: mean(&gains),
-            interval: student_interval(&gains),
-            is_percent,
-            is_positive,
-            sample,
-            has_lost_more: false,
-        })
+        let (sample, interval) = ((what, gains.len()), student_interval(&gains));
+        let gain = Self { mean: mean(&gains), interval, is_percent, is_positive, sample, has_lost_more: false };
+        (!gains.is_empty()).then_some(gain)
     }
 
     pub fn is_shown(&self) -> bool {
@@ -226,5 +215,8 @@ mod tests {
         let signed = Gain::new(vec![vec![[-1.0, 2.0]]], 1.0).unwrap();
         assert_eq!((signed.mean, signed.is_percent, signed.is_shown()), (3.0, false, false));
         assert!(Gain::new(vec![vec![[f64::INFINITY; 2]]], 1.0).is_none());
+        // Gains of 150% of the largest size, of 20% of a negative mean, and of nothing.
+        let mixed = Gain::new(vec![vec![[-1.0, 2.0]], vec![[-1200.0, -1000.0]], vec![[0.0, 0.0]]], 1.0).unwrap();
+        assert!(mixed.is_percent && (mixed.mean - 170.0 / 3.0).abs() < 1e-9);
     }
 }

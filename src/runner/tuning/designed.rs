@@ -1,42 +1,79 @@
 //! The best of a design's settings, which are all known before the first run.
 
+use std::collections::BTreeMap;
+
 use hublab_core::input::Result;
 
 use super::effects::Effects;
-use super::race;
-use super::task::{Choice, Task};
-use crate::run::{Scheduler, Stage};
+use super::responses::{Candidate, Response};
+use super::{Task, Tuning, race};
+use crate::run::{Job, Scheduler, Stage};
+use crate::statistics::least_by;
+use crate::statistics::taguchi::Goal;
 
 /// `None` while runs are missing.
-pub fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Option<Choice>> {
+pub(super) fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Option<Tuning>> {
     let Task { solver, response, .. } = task;
-    let (points, blocks) = (&solver.space.points, scheduler.blocks(solver, Stage::Main, &solver.seeds));
-    let (variant, is_race) =
-        (|point: usize| task.variant(Stage::Main, point, &points[point].values), solver.settings.flag("race"));
+    let (points, is_race) = (&solver.space.points, solver.settings.flag("race"));
     let finished = if is_race {
-        race::run(scheduler, &solver.settings, response, points.len(), &variant, &blocks)?
+        race::run(scheduler, task)?
     } else {
-        scheduler.add((0..points.len()).map(variant), &blocks)?.map(|jobs| (jobs, (0..points.len()).collect()))
+        let variants = points.iter().enumerate().map(|(point, own)| task.variant(Stage::Main, point, &own.values));
+        let jobs = scheduler.add(variants, &scheduler.blocks(solver, Stage::Main, &solver.seeds))?;
+        jobs.map(|jobs| (jobs, (0..points.len()).collect()))
     };
     let Some((jobs, survivors)) = finished else {
         scheduler.schedule.later.extend(is_race.then(|| format!("{}: the rest of its race", solver.name)));
         return Ok(None);
     };
 
-    let (values, settings) =
-        (response.comparable(scheduler, &jobs, |job| job.instance), points.iter().map(|point| point.values.clone()));
-    let mut candidates = response.candidates(scheduler, &jobs, &values, settings, |job| job.point);
+    let measured = response.measure(scheduler, &jobs, |job| job.instance);
+    let mut candidates = measured.candidates(points.iter().map(|point| point.values.clone()), |job| job.point);
     for (point, candidate) in candidates.iter_mut().enumerate() {
         candidate.is_dropped = survivors.binary_search(&point).is_err();
     }
-    let winner = response.winner(&candidates, &survivors);
-    let effects = solver.design.taguchi.as_ref().filter(|_| !is_race).and_then(|taguchi| {
-        let rows = taguchi.rows.iter().map(|row| taguchi.values(row));
-        Effects::new(taguchi, &response.candidates(scheduler, &jobs, &values, rows, |job| points[job.point].run))
-    });
+    let winner = winner(response, &candidates);
+    let taguchi = solver.design.taguchi.as_ref().filter(|_| !is_race);
+    let effects =
+        taguchi.and_then(|own| Effects::new(own, &measured.candidates(own.settings(), |job| points[job.point].run)));
     // The best levels may be forbidden together, or be a row that lost runs.
-    let (fewest, winner) = (candidates[winner].missing, &points[winner].values);
-    let predicted = (effects.as_ref().and_then(|effects| solver.space.allowed(&winner.overlaid(&effects.best))))
-        .filter(|values| candidates.iter().all(|own| own.values != *values || own.missing <= fewest));
-    Ok(Some(Choice { best: predicted.unwrap_or_else(|| winner.clone()), jobs, candidates, effects }))
+    let predicted = (effects.as_ref().and_then(|effects| solver.space.allowed(&winner.values.overlaid(&effects.best))))
+        .filter(|values| candidates.iter().all(|own| own.values != *values || own.missing <= winner.missing));
+    let best = predicted.unwrap_or_else(|| winner.values.clone());
+    Ok(Some(Tuning { effects, ..Tuning::new(measured, candidates, best) }))
+}
+
+/// Of the candidates that ran on all blocks: the best of those that lost the fewest runs.
+fn winner<'a>(response: &Response, candidates: &'a [Candidate]) -> &'a Candidate {
+    let survivors = || candidates.iter().filter(|own| !own.is_dropped);
+    let fewest = survivors().map(|own| own.missing).min();
+    let badness = |own: &&Candidate| {
+        let badness = if response.goal == Goal::Nominal { -own.signal_to_noise } else { response.sign() * own.mean };
+        if badness.is_nan() { f64::INFINITY } else { badness }
+    };
+    least_by(survivors().filter(|own| Some(own.missing) == fewest), badness).unwrap_or(&candidates[0])
+}
+
+/// A Taguchi design on an instance set is analysed for each solver apart, once all its runs are in.
+pub fn of_instance_sets(scheduler: &Scheduler<'_>) -> Vec<Tuning> {
+    let experiment = scheduler.experiment;
+    let instance = |job: &Job| &experiment.instances[job.instance];
+    let is_designed =
+        |job: &&Job| job.stage == Stage::Main && experiment.sets[instance(job).set].design.taguchi.is_some();
+    let mut groups: BTreeMap<(usize, usize), Vec<Job>> = BTreeMap::new();
+    for job in scheduler.schedule.jobs.iter().filter(is_designed) {
+        groups.entry((instance(job).set, job.solver)).or_default().push(job.clone());
+    }
+    let analyse = |((set, solver), jobs): ((usize, usize), Vec<Job>)| {
+        let (set, solver) = (&experiment.sets[set], &experiment.solvers[solver]);
+        let taguchi = set.design.taguchi.as_ref().filter(|_| jobs.iter().all(|job| scheduler.record(job).is_some()))?;
+        let block = |job: &Job| (instance(job).source, instance(job).point.stratum);
+        let measured = Response::new(&set.settings, experiment).measure(scheduler, &jobs, block);
+        let candidates = measured.candidates(taguchi.settings(), |job| instance(job).point.run);
+        let effects = Effects::new(taguchi, &candidates);
+        let best = effects.as_ref().map(|effects| effects.best.clone()).unwrap_or_default();
+        let name = format!("{}-{}", set.name, solver.name);
+        Some(Tuning { name, effects, is_deliberate: true, ..Tuning::new(measured, candidates, best) })
+    };
+    groups.into_iter().filter_map(analyse).collect()
 }

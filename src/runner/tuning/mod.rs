@@ -8,16 +8,14 @@ mod learner;
 mod race;
 mod responses;
 mod standing;
-mod task;
 mod tuned;
 
 use hublab_core::input::{Result, Table};
 
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Solver};
 use crate::run::{Planner, Scheduler, Stage, Variant};
 use confirmation::Baseline;
-use responses::Response;
-use task::{Choice, Task};
+use responses::{Measured, Response};
 
 pub use adaptive::{Diagnostics, Experience};
 pub use confirmation::{Confirmation, Gain};
@@ -26,6 +24,22 @@ pub use responses::Candidate;
 pub use standing::{Evidence, PENALTY, Standing};
 pub use tuned::{TUNED_FILE, tuned_text};
 
+/// What every way of tuning is given.
+struct Task<'a> {
+    index: usize,
+    solver: &'a Solver,
+    /// The values that it starts from.
+    tuned: &'a Table,
+    response: Response,
+}
+
+impl Task<'_> {
+    fn variant<'v>(&'v self, stage: Stage, point: usize, values: &'v Table) -> Variant<'v> {
+        Variant { solver: self.index, stage, point, tuned: self.tuned, values }
+    }
+}
+
+#[derive(Default)]
 pub struct Tuning {
     /// The solver, or for a design on instances the set and the solver.
     pub name: String,
@@ -35,6 +49,7 @@ pub struct Tuning {
     pub setting: Table,
     /// The response and its scale, in words.
     pub response: String,
+    /// By the jobs' points.
     pub candidates: Vec<Candidate>,
     pub effects: Option<Effects>,
     /// Of `tune`.
@@ -47,6 +62,10 @@ pub struct Tuning {
 }
 
 impl Tuning {
+    fn new(measured: Measured<'_>, candidates: Vec<Candidate>, best: Table) -> Self {
+        Self { best, response: measured.description, candidates, is_timed: measured.is_timed, ..Self::default() }
+    }
+
     /// `tune` may find that it is best to set nothing.
     pub fn has_setting(&self) -> bool {
         (!self.setting.is_empty() || self.experience.is_some()) && !self.is_blind()
@@ -86,7 +105,7 @@ impl Planner for Tuner {
                 Err(reason) => scheduler.schedule.later.push(reason),
             }
         }
-        effects::analyse_instance_designs(scheduler, &mut tunings);
+        tunings.extend(designed::of_instance_sets(scheduler));
         Ok(tunings)
     }
 }
@@ -102,28 +121,24 @@ fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Op
         let problem = format!("this forbids {}, which the best setting is confirmed against; {remedy}", baseline.name);
         return Err(solver.settings.error("forbidden", problem));
     }
-    let (choice, experience) = if solver.settings.has("tune") {
-        adaptive::choose(scheduler, &task, &baseline.values)?.unzip()
+    let chosen = if solver.settings.has("tune") {
+        adaptive::choose(scheduler, &task, &baseline.values)?
     } else {
-        (designed::choose(scheduler, &task)?, None)
+        designed::choose(scheduler, &task)?
     };
-    let Some(Choice { best, jobs, candidates, effects }) = choice else {
+    let Some(chosen) = chosen else {
         scheduler.schedule.later.extend((confirmations > 0).then(|| format!("{}: confirmation runs", solver.name)));
         return Ok(None);
     };
-    let last_seed = jobs.iter().map(|job| job.seed).chain(solver.seeds.iter().copied()).max().unwrap_or(0);
+    let used = scheduler.schedule.jobs.iter().filter(|job| job.solver == index).map(|job| job.seed);
+    let last_seed = used.chain(solver.seeds.iter().copied()).max().unwrap_or(0);
     let seeds: Vec<u64> = (last_seed + 1..).take(if is_forbidden { 0 } else { confirmations }).collect();
-    let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&best);
+    let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&chosen.best);
     Ok(Some(Tuning {
         name: solver.name.clone(),
         setting: solver.space.active(&setting).filtered(|key| !key.starts_with("label.")),
-        response: task.response.describe(&jobs, |job| job.instance),
-        confirmation: Confirmation::run(scheduler, &task, &best, baseline, &seeds)?,
+        confirmation: Confirmation::run(scheduler, &task, &chosen.best, baseline, &seeds)?,
         is_deliberate: confirmation::is_usual(solver) || confirmations > 0,
-        is_timed: task.response.is_timed(scheduler, &jobs),
-        best,
-        candidates,
-        effects,
-        experience,
+        ..chosen
     }))
 }

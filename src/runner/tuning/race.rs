@@ -1,22 +1,17 @@
 //! F-race (Birattari et al. 2002): all settings meet one instance after another, and the beaten ones drop out.
 
-use hublab_core::input::{Result, Settings};
+use hublab_core::input::Result;
 
-use super::responses::Response;
-use crate::run::Job;
-use crate::run::{Scheduler, Variant};
+use super::Task;
+use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
 use crate::statistics::{Friedman, SignedRank, ties};
 
 /// The race's jobs and its survivors in rising order, once it is over.
-pub fn run<'v>(
-    scheduler: &mut Scheduler<'_>,
-    settings: &Settings,
-    response: &Response,
-    entrants: usize,
-    variant: &dyn Fn(usize) -> Variant<'v>,
-    blocks: &[(usize, u64)],
-) -> Result<Option<(Vec<Job>, Vec<usize>)>> {
+pub(super) fn run(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Option<(Vec<Job>, Vec<usize>)>> {
+    let Task { solver, response, .. } = task;
+    let (settings, points) = (&solver.settings, &solver.space.points);
+    let (entrants, blocks) = (points.len(), scheduler.blocks(solver, Stage::Main, &solver.seeds));
     let budget = settings.optional_count("race_budget").unwrap_or(usize::MAX);
     let (mut alive, mut jobs): (Vec<usize>, Vec<Job>) = ((0..entrants).collect(), Vec::new());
     // By entrant and block; lower is better.
@@ -25,14 +20,10 @@ pub fn run<'v>(
     while done < blocks.len() && alive.len() > 1 && (done == 0 || jobs.len() + alive.len() <= budget) {
         let step =
             if done == 0 { settings.count("race_first").min(blocks.len()).min(budget / entrants).max(1) } else { 1 };
-        let Some(finished) =
-            scheduler.add(alive.iter().map(|&entrant| variant(entrant)), &blocks[done..done + step])?
-        else {
-            return Ok(None);
-        };
+        let variants = alive.iter().map(|&entrant| task.variant(Stage::Main, entrant, &points[entrant].values));
+        let Some(finished) = scheduler.add(variants, &blocks[done..done + step])? else { return Ok(None) };
         for job in finished {
-            results[job.point]
-                .push(response.raw(scheduler, &job).map_or(f64::INFINITY, |value| response.sign() * value));
+            results[job.point].push(response.raw(scheduler, &job).map_or(f64::INFINITY, |own| response.sign() * own));
             jobs.push(job);
         }
         done += step;
@@ -57,9 +48,8 @@ fn survivors(table: &[Vec<f64>], alpha: f64) -> Vec<bool> {
             (a, b) if a.is_infinite() || b.is_infinite() => a - b,
             (a, b) => (a - b) / a.abs().max(b.abs()),
         };
-        let test = SignedRank::test_at(alpha, &table.iter().map(relative).collect::<Vec<_>>())
-            .ok()
-            .filter(|test| test.p < alpha);
+        let test = SignedRank::test_at(alpha, &Vec::from_iter(table.iter().map(relative)));
+        let test = test.ok().filter(|test| test.p < alpha);
         return test.map(|test| vec![test.effect < 0.0, test.effect > 0.0]).unwrap_or_default();
     }
     let Some(test) = Friedman::test(table).ok().filter(|test| test.p < alpha && test.check_power(alpha).is_ok()) else {

@@ -10,7 +10,7 @@ use super::standing::{Evidence, Standing, charge};
 use crate::experiment::{Direction, Experiment};
 use crate::run::{Job, Scheduler};
 use crate::statistics::taguchi::Goal;
-use crate::statistics::{least_by, mean, merge_ties};
+use crate::statistics::{mean, merge_ties};
 use crate::store::Record;
 
 /// A lost run with no time to charge counts as this much worse than the worst on its instance.
@@ -54,17 +54,6 @@ impl Response {
         if self.goal == Goal::Larger { -1.0 } else { 1.0 }
     }
 
-    /// Of candidates that ran on the same blocks: the best of those that lost the fewest runs.
-    pub fn winner(&self, candidates: &[Candidate], among: &[usize]) -> usize {
-        let fewest = among.iter().map(|&at| candidates[at].missing).min();
-        let badness = |&at: &usize| {
-            let own = &candidates[at];
-            let badness = if self.goal == Goal::Nominal { -own.signal_to_noise } else { self.sign() * own.mean };
-            if badness.is_nan() { f64::INFINITY } else { badness }
-        };
-        least_by(among.iter().copied().filter(|&at| Some(candidates[at].missing) == fewest), badness).unwrap_or(0)
-    }
-
     fn recorded(&self, record: &Record) -> Option<f64> {
         let own = match self.name.as_str() {
             "objective" => record.outcome.objective,
@@ -102,62 +91,64 @@ impl Response {
         own.map_or(f64::INFINITY, |value| self.sign() * value)
     }
 
-    pub fn is_timed(&self, scheduler: &Scheduler<'_>, jobs: &[Job]) -> bool {
-        self.name.contains("seconds")
-            || jobs.iter().filter_map(|job| scheduler.record(job)).any(|record| record.outcome.stop == Some(Stop::Time))
-    }
-
-    /// Each job's response as a positive number on a common scale; `None` where nothing can stand in for it.
-    pub fn comparable<B: Hash + Eq>(
+    /// Brings the finished `jobs` to a common scale. Those of one `block` share their unit.
+    pub fn measure<'a, B: Hash + Eq>(
         &self,
         scheduler: &Scheduler<'_>,
-        jobs: &[Job],
+        jobs: &'a [Job],
         block: impl Fn(&Job) -> B,
-    ) -> Vec<Option<f64>> {
-        let mut blocks: HashMap<B, Vec<usize>> = HashMap::new();
-        jobs.iter().enumerate().for_each(|(index, job)| blocks.entry(block(job)).or_default().push(index));
-        let mut values = vec![None; jobs.len()];
-        for members in blocks.values() {
-            let raw: Vec<Option<f64>> = members.iter().map(|&index| self.charged(scheduler, &jobs[index])).collect();
-            members
-                .iter()
-                .zip(rescale(&raw, self.goal, blocks.len() == 1))
-                .for_each(|(&index, value)| values[index] = value);
+    ) -> Measured<'a> {
+        let mut runs = Vec::from_iter(jobs.iter().map(|job| Observation {
+            job,
+            value: self.charged(scheduler, job),
+            is_lost: self.raw(scheduler, job).is_none(),
+        }));
+        let mut blocks: HashMap<B, Vec<&mut Option<f64>>> = HashMap::new();
+        runs.iter_mut().for_each(|run| blocks.entry(block(run.job)).or_default().push(&mut run.value));
+        let is_alone = blocks.len() <= 1;
+        for values in blocks.into_values() {
+            let scaled = rescale(&Vec::from_iter(values.iter().map(|value| **value)), self.goal, is_alone);
+            values.into_iter().zip(scaled).for_each(|(value, scaled)| *value = scaled);
         }
-        values
-    }
-
-    pub fn describe<B: Eq>(&self, jobs: &[Job], block: impl Fn(&Job) -> B) -> String {
         let scale = match self.goal {
-            _ if jobs.iter().all(|job| block(job) == block(&jobs[0])) => "",
+            _ if is_alone => "",
             Goal::Nominal => " over its instance's mean",
             _ => " over its instance's best",
         };
-        format!("{}{scale}, {} is better", self.name, format!("{:?}", self.goal).to_lowercase())
+        let description = format!("{}{scale}, {} is better", self.name, format!("{:?}", self.goal).to_lowercase());
+        let is_cut = |job| scheduler.record(job).is_some_and(|record| record.outcome.stop == Some(Stop::Time));
+        let is_timed = self.name.contains("seconds") || jobs.iter().any(is_cut);
+        Measured { goal: self.goal, runs, description, is_timed }
     }
+}
 
-    /// Summarises the jobs of each of `settings`, which `owner` assigns them to.
-    pub fn candidates(
-        &self,
-        scheduler: &Scheduler<'_>,
-        jobs: &[Job],
-        values: &[Option<f64>],
-        settings: impl Iterator<Item = Table>,
-        owner: impl Fn(&Job) -> usize,
-    ) -> Vec<Candidate> {
-        let mut groups: Vec<(Table, Vec<f64>, usize, usize)> =
-            settings.map(|values| (values, Vec::new(), 0, 0)).collect();
-        for (job, value) in jobs.iter().zip(values) {
-            let (_, responses, runs, missing) = &mut groups[owner(job)];
-            responses.extend(*value);
-            *runs += 1;
-            *missing += usize::from(self.raw(scheduler, job).is_none());
-        }
-        let candidate = |(values, responses, runs, missing): (Table, Vec<f64>, usize, usize)| {
+pub struct Observation<'a> {
+    job: &'a Job,
+    /// A positive number; `None` where nothing can stand in for a lost run's.
+    pub value: Option<f64>,
+    pub is_lost: bool,
+}
+
+/// Responses on a common scale.
+pub struct Measured<'a> {
+    goal: Goal,
+    pub runs: Vec<Observation<'a>>,
+    /// The response and its scale, in words.
+    pub description: String,
+    pub is_timed: bool,
+}
+
+impl Measured<'_> {
+    /// Summarises the runs of each of `settings`, which `owner` assigns them to.
+    pub fn candidates(&self, settings: impl Iterator<Item = Table>, owner: impl Fn(&Job) -> usize) -> Vec<Candidate> {
+        let mut groups = Vec::from_iter(settings.map(|values| (values, Vec::new())));
+        self.runs.iter().for_each(|run| groups[owner(run.job)].1.push(run));
+        let mut candidates = Vec::from_iter(groups.into_iter().map(|(values, runs)| {
+            let responses = Vec::from_iter(runs.iter().filter_map(|run| run.value));
+            let missing = runs.iter().filter(|run| run.is_lost).count();
             let (mean, signal_to_noise) = (mean(&responses), self.goal.signal_to_noise(&responses));
-            Candidate { values, runs, missing, mean, signal_to_noise, is_dropped: false }
-        };
-        let mut candidates = Vec::from_iter(groups.into_iter().map(candidate));
+            Candidate { values, runs: runs.len(), missing, mean, signal_to_noise, is_dropped: false }
+        }));
         demote_losers(&mut candidates);
         candidates
     }
@@ -187,15 +178,14 @@ fn rescale(raw: &[Option<f64>], goal: Goal, is_alone: bool) -> Vec<Option<f64>> 
     let found: Vec<f64> = raw.iter().flatten().copied().collect();
     let (low, high) = found.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
     let range = if high > low { high - low } else { 1.0 };
-    let unit = if goal == Goal::Nominal {
-        mean(&found)
-    } else if goal == Goal::Larger {
-        high
-    } else {
-        low
+    let unit = match goal {
+        _ if is_alone => 1.0,
+        Goal::Nominal => mean(&found),
+        Goal::Larger => high,
+        Goal::Smaller => low,
     };
     let scaled = |value: f64| match goal {
-        _ if low > 0.0 => value / if is_alone { 1.0 } else { unit },
+        _ if low > 0.0 => value / unit,
         Goal::Larger => 1.0 / (1.0 + (high - value) / range),
         _ => 1.0 + (value - low) / range,
     };

@@ -28,29 +28,22 @@ pub fn starting_values(
     let Some(reference) = solver.settings.optional_text("tuned") else { return Ok(Ok(Table::new())) };
     let waiting = || format!("{}: its runs, once `{reference}` is tuned", solver.name);
     let Some((folder, name)) = reference.rsplit_once('#') else {
-        return Ok(tunings
-            .iter()
-            .find(|tuning| tuning.name == reference)
-            .map(|tuning| tuning.setting.clone())
-            .ok_or_else(waiting));
+        let found = tunings.iter().find(|tuning| tuning.name == reference);
+        return Ok(found.map(|tuning| tuning.setting.clone()).ok_or_else(waiting));
     };
     if let Some(values) = borrowed.tuned.get(&solver.name) {
         return Ok(Ok(values.clone()));
     }
     let places =
         [out.parent().unwrap_or(out).join(folder), solver.settings.origin("tuned").locate(folder), folder.into()];
-    let Some(path) = places.iter().map(|place| place.join(TUNED_FILE)).find(|path| path.is_file()) else {
-        return Ok(Err(format!(
-            "{}; run that experiment first, so that {} exists",
-            waiting(),
-            places[0].join(TUNED_FILE).display()
-        )));
+    let paths = places.map(|place| place.join(TUNED_FILE));
+    let Some(path) = paths.iter().find(|path| path.is_file()) else {
+        return Ok(Err(format!("{}; run that experiment first, so that {} exists", waiting(), paths[0].display())));
     };
-    let tuned = parse_toml(&text::read(&path)?, &Origin::file(&path))?;
+    let tuned = parse_toml(&text::read(path)?, &Origin::file(path))?;
     let missing = || {
-        solver
-            .settings
-            .error("tuned", format!("{} has no solver `{name}`; {}", path.display(), suggestion(name, tuned.keys())))
+        let remedy = suggestion(name, tuned.keys());
+        solver.settings.error("tuned", format!("{} has no solver `{name}`; {remedy}", path.display()))
     };
     let values = tuned.get(name).and_then(|entry| entry.value.as_table()).ok_or_else(missing)?.flattened();
     borrowed.tuned.insert(solver.name.clone(), values.clone());

@@ -58,11 +58,8 @@ pub fn figures(diagnostics: &Diagnostics) -> [(&'static str, &'static str, Figur
     let lines = vec![series("the favourite", 0, favourite), series("the defaults", GREY, vec![level])];
     let progress = figure(Axis { is_whole: true, ..Axis::named("runs spent") }, &label, lines);
 
-    let bars = diagnostics.influences.iter().enumerate().map(|(x, own)| Mark::Bar {
-        x: x as f64,
-        width: BAR_WIDTH,
-        y: own.percent,
-    });
+    let percents = diagnostics.influences.iter().map(|own| own.percent);
+    let bars = percents.enumerate().map(|(x, y)| Mark::Bar { x: x as f64, width: BAR_WIDTH, y });
     let names = diagnostics.influences.iter().map(|own| own.name.clone()).collect();
     let importance =
         figure(named("parameter", names), "share of the total effects (%)", vec![series("", 0, bars.collect())]);

@@ -22,9 +22,7 @@ pub fn tables(tuning: &Tuning, diagnostics: &Diagnostics) -> Vec<Grid> {
         Grid::new(&format!("{}-{part}", file_name(&tuning.name)), &caption, titles)
     };
     let names: Vec<&str> = diagnostics.influences.iter().map(|own| own.name.as_str()).collect();
-    let cells = |values: &Table| {
-        Vec::from_iter(names.iter().map(|name| Datum::from(values.get(name).map(|entry| &entry.value))))
-    };
+    let cells = |values: &Table| Vec::from_iter(names.iter().map(|name| Datum::from(values.get(name))));
 
     let titles = [&["rank"], &names[..], &["runs", "no_solution", estimate, "outcome"]].concat();
     let mut settings =
@@ -38,11 +36,8 @@ pub fn tables(tuning: &Tuning, diagnostics: &Diagnostics) -> Vec<Grid> {
         }
     }
 
-    let mut progress = grid(
-        "progress",
-        "The setting that was thought best after so many runs.",
-        &[&["runs"], &names[..], &[estimate]].concat(),
-    );
+    let titles = [&["runs"], &names[..], &[estimate]].concat();
+    let mut progress = grid("progress", "The setting that was thought best after so many runs.", &titles);
     for (runs, values, estimate) in &diagnostics.progress {
         progress.push([vec![(*runs).into()], cells(values), vec![(*estimate).into()]].concat());
     }

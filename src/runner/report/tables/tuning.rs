@@ -26,29 +26,15 @@ pub fn tables(tuning: &Tuning, experiment: &Experiment) -> Vec<Grid> {
 }
 
 /// Rows of settings and their figures, between a first and a last column.
-fn candidates<'a>(
-    name: &str,
-    caption: &str,
-    ends: [&str; 2],
-    rows: impl Iterator<Item = (Datum, &'a Candidate, Datum)> + Clone,
-) -> Grid {
+fn candidates(name: &str, caption: &str, ends: [&str; 2], rows: Vec<(Datum, &Candidate, Datum)>) -> Grid {
     let mut keys: Vec<&str> = Vec::new();
-    rows.clone().flat_map(|row| row.1.values.keys()).for_each(|key| keys.extend((!keys.contains(&key)).then_some(key)));
+    rows.iter().flat_map(|row| row.1.values.keys()).for_each(|key| keys.extend((!keys.contains(&key)).then_some(key)));
     let labels: Vec<&str> = keys.iter().map(|key| key.trim_start_matches("label.")).collect();
-    let mut grid = Grid::new(
-        name,
-        caption,
-        &[&ends[..1], &labels, &["runs", "no_solution", "mean_response", "signal_to_noise"], &ends[1..]].concat(),
-    );
-    for (first, candidate, last) in rows {
-        let values = keys.iter().map(|key| candidate.values.get(key).map(|entry| &entry.value).into());
-        let figures = [
-            candidate.runs.into(),
-            candidate.missing.into(),
-            candidate.mean.into(),
-            candidate.signal_to_noise.into(),
-            last,
-        ];
+    let titles = [&ends[..1], &labels, &["runs", "no_solution", "mean_response", "signal_to_noise"], &ends[1..]];
+    let mut grid = Grid::new(name, caption, &titles.concat());
+    for (first, own, last) in rows {
+        let values = keys.iter().map(|key| own.values.get(key).into());
+        let figures = [own.runs.into(), own.missing.into(), own.mean.into(), own.signal_to_noise.into(), last];
         grid.push([first].into_iter().chain(values).chain(figures));
     }
     grid
@@ -68,48 +54,26 @@ fn design(name: &str, tuning: &Tuning, experiment: &Experiment) -> Grid {
          A setting with more of them ranks below those with the fewest, whatever its response."
     };
     let caption = format!("{array}The response is {}.{lost}", tuning.response);
-    let outcome = |candidate: &Candidate| {
-        if candidate.is_dropped {
-            "dropped"
-        } else if candidate.values == tuning.best && !tuning.is_blind() {
-            "chosen"
-        } else {
-            ""
-        }
-        .into()
-    };
-    candidates(
-        name,
-        &caption,
-        ["run", "outcome"],
-        tuning
-            .candidates
-            .iter()
-            .enumerate()
-            .map(|(index, candidate)| ((index + 1).into(), candidate, outcome(candidate))),
-    )
+    let rows = tuning.candidates.iter().enumerate().map(|(index, own)| {
+        let is_chosen = own.values == tuning.best && !tuning.is_blind();
+        let outcome = if own.is_dropped { Some("dropped") } else { is_chosen.then_some("chosen") };
+        ((index + 1).into(), own, outcome.into())
+    });
+    candidates(name, &caption, ["run", "outcome"], rows.collect())
 }
 
 fn response(name: &str, effects: &Effects) -> Grid {
-    let caption = "The mean signal-to-noise ratio (dB; higher is better) and the mean response at each level. Delta is a factor's range of ratios, and rank 1 the widest.";
-    let mut grid =
-        Grid::new(name, caption, &["factor", "level", "signal_to_noise", "mean_response", "delta", "rank", "chosen"]);
+    let caption = "The mean signal-to-noise ratio (dB; higher is better) and the mean response at each level. \
+                   Delta is a factor's range of ratios, and rank 1 the widest.";
+    let titles = ["factor", "level", "signal_to_noise", "mean_response", "delta", "rank", "chosen"];
+    let mut grid = Grid::new(name, caption, &titles);
     let ranks = ranks(&effects.of_signal.effects.iter().map(|effect| -effect.delta()).collect::<Vec<_>>());
     for (factor, (name, levels)) in effects.factors.iter().enumerate() {
         let (signal, mean) = (&effects.of_signal.effects[factor], &effects.of_mean.effects[factor]);
         for (level, value) in levels.iter().enumerate() {
-            let figures =
-                [signal.level_means[level], mean.level_means[level], signal.delta(), ranks[factor]].map(Datum::from);
-            grid.push(
-                [name.as_str().into(), value.clone()].into_iter().chain(figures).chain([if effects.chosen[factor]
-                    == level
-                {
-                    "yes"
-                } else {
-                    ""
-                }
-                .into()]),
-            );
+            let figures = [signal.level_means[level], mean.level_means[level], signal.delta(), ranks[factor]];
+            let chosen = (effects.chosen[factor] == level).then_some("yes").into();
+            grid.push([&[name.as_str().into(), value.clone()][..], &figures.map(Datum::from), &[chosen]].concat());
         }
     }
     grid
@@ -119,29 +83,27 @@ fn anova(name: &str, effects: &Effects) -> Grid {
     let anova = &effects.of_signal;
     let untested =
         if anova.error_squares > 0.0 { "" } else { " The design leaves no error term, so there are no F tests." };
-    let caption = format!("Analysis of variance of the signal-to-noise ratios.{untested}");
-    let mut grid = Grid::new(
-        name,
-        &caption,
-        &["source", "freedom", "sum_of_squares", "mean_square", "contribution_percent", "f", "p"],
-    );
-    let factors = effects
-        .factors
-        .iter()
-        .zip(&anova.effects)
-        .map(|(factor, effect)| (factor.0.as_str(), effect.freedom, effect.sum_of_squares, effect.test));
-    let total = anova.error_freedom + anova.effects.iter().map(|effect| effect.freedom).sum::<usize>();
-    for (source, freedom, squares, test) in factors
-        .chain([("error", anova.error_freedom, anova.error_squares, None), ("total", total, anova.total_squares, None)])
-    {
-        let figures = [squares, squares / freedom as f64, 100.0 * squares / anova.total_squares].map(Datum::from);
-        grid.push(
-            [source.into(), freedom.into()]
-                .into_iter()
-                .chain(figures)
-                .chain([test.map(|test| test.0).into(), test.map(|test| test.1).into()]),
-        );
+    let titles = ["source", "freedom", "sum_of_squares", "mean_square", "contribution_percent", "f", "p"];
+    let mut grid = Grid::new(name, &format!("Analysis of variance of the signal-to-noise ratios.{untested}"), &titles);
+    let mut add = |source: &str, freedom: usize, squares: f64, test: Option<(f64, f64)>| {
+        let (mean_square, share, (f, p)) =
+            (squares / freedom as f64, 100.0 * squares / anova.total_squares, test.unzip());
+        grid.push([
+            source.into(),
+            freedom.into(),
+            squares.into(),
+            mean_square.into(),
+            share.into(),
+            f.into(),
+            p.into(),
+        ]);
+    };
+    for ((factor, _), effect) in effects.factors.iter().zip(&anova.effects) {
+        add(factor, effect.freedom, effect.sum_of_squares, effect.test);
     }
+    let total = anova.error_freedom + anova.effects.iter().map(|effect| effect.freedom).sum::<usize>();
+    add("error", anova.error_freedom, anova.error_squares, None);
+    add("total", total, anova.total_squares, None);
     grid
 }
 
@@ -151,70 +113,44 @@ fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Gri
             test.as_ref().map_or_else(String::clone, |test| format!("Wilcoxon p = {}", Datum::from(test.p).readable()));
         format!("{wins} wins, {ties} ties, {losses} losses; {test}")
     });
-    let predicted = tuning.effects.as_ref().map(|effects| {
-        format!(
-            " The design predicted a ratio of {} dB, on its own runs' scale.",
-            Datum::from(effects.of_signal.predict(&effects.chosen)).readable()
-        )
-    });
-    let caption = format!(
-        "The best setting against {} on {}, paired by instance and seed.{}",
-        confirmation.baseline,
-        confirmation.ground(),
-        predicted.unwrap_or_default()
-    );
-    let verdicts = [record.into(), Datum::Empty];
-    let rows = ["tuned", "default"]
-        .into_iter()
-        .zip(&confirmation.sides)
-        .zip(verdicts)
-        .map(|((side, candidate), verdict)| (side.into(), candidate, verdict));
+    let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
+    let mut caption = format!("The best setting against {baseline} on {ground}, paired by instance and seed.");
+    if let Some(effects) = &tuning.effects {
+        let ratio = Datum::from(effects.of_signal.predict(&effects.chosen)).readable();
+        caption += &format!(" The design predicted a ratio of {ratio} dB, on its own runs' scale.");
+    }
+    let [tuned, default] = &confirmation.sides;
+    let rows = vec![("tuned".into(), tuned, record.into()), ("default".into(), default, Datum::Empty)];
     candidates(name, &caption, ["setting", "comparison"], rows)
 }
 
 fn gain(name: &str, confirmation: &Confirmation, gain: &Gain) -> Grid {
-    let (what, count) = gain.sample;
+    let (baseline, ground, (what, count)) = (&confirmation.baseline, confirmation.ground(), gain.sample);
     let caption = format!(
-        "How much better the best setting is than {} on {}, with Student's 95% interval over {count} {what}.",
-        confirmation.baseline,
-        confirmation.ground()
+        "How much better the best setting is than {baseline} on {ground}, with Student's 95% interval over {count} {what}."
     );
     let mut grid = Grid::new(name, &caption, &["gain", "low", "high", "unit", "shown"]);
     if gain.is_percent && !gain.is_positive {
         grid.add_to_caption("Where an instance's responses reach zero, its gain is a share of the largest in size.");
     }
-    let words = [if gain.is_percent { "percent" } else { "response" }, if gain.is_shown() { "yes" } else { "no" }];
-    grid.push(
-        [gain.mean, gain.interval[0], gain.interval[1]].map(Datum::from).into_iter().chain(words.map(Datum::from)),
-    );
+    let (unit, shown) =
+        (if gain.is_percent { "percent" } else { "response" }, if gain.is_shown() { "yes" } else { "no" });
+    grid.push([gain.mean.into(), gain.interval[0].into(), gain.interval[1].into(), unit.into(), shown.into()]);
     grid
 }
 
 /// Each tuned solver's chosen values, with any outside ones beside them.
 pub fn levels(spec: &TableSpec, runs: &Runs<'_>) -> Grid {
     let (settings, tunings) = (&spec.settings, &runs.study.findings);
-    let mut grid = Grid::new(
-        settings.text("name"),
-        settings.optional_text("caption").unwrap_or_default(),
-        &["solver", "factor", "levels", "chosen"],
-    );
+    let caption = settings.optional_text("caption").unwrap_or_default();
+    let mut grid = Grid::new(settings.text("name"), caption, &["solver", "factor", "levels", "chosen"]);
     let mut keys = Vec::new();
     for tuning in tunings {
-        for (factor, entry) in tuning.best.iter() {
-            let levels = tuning
-                .effects
-                .iter()
-                .flat_map(|effects| &effects.factors)
-                .filter(|known| known.0 == factor)
-                .flat_map(|known| &known.1);
-            let own = [
-                tuning.name.as_str().into(),
-                factor.into(),
-                levels.map(Datum::to_string).collect::<Vec<_>>().join(" ").into(),
-                Datum::from(&entry.value),
-            ];
-            keys.push([own[0].clone(), own[1].clone()]);
-            grid.push(own);
+        for (factor, chosen) in tuning.best.iter() {
+            let known = tuning.effects.iter().flat_map(|effects| &effects.factors).filter(|known| known.0 == factor);
+            let levels = Vec::from_iter(known.flat_map(|known| &known.1).map(Datum::to_string)).join(" ");
+            keys.push([&tuning.name, factor].map(Datum::from));
+            grid.push([tuning.name.as_str().into(), factor.into(), levels.into(), chosen.into()]);
         }
     }
     join::add(&mut grid, spec, runs, |row, key| keys[row][usize::from(key == "factor")].clone());

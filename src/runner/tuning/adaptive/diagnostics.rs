@@ -3,13 +3,16 @@
 //! On one instance, an estimate is the mean response. On several, it is the mean of the gaps to each instance's best run,
 //! in percent, so that no instance counts for more because its numbers are larger.
 
+use std::sync::OnceLock;
+
 use hublab_core::input::{Table, Value};
 use rand::RngExt;
 
 use super::region::{contains, place_of, share_of, value_at, values_at};
-use crate::experiment::Space;
+use crate::experiment::{Experiment, Space};
 use crate::statistics::{Rng, least_by, mean, seeded, sorted_by, ties};
 use crate::tuning::learner::{Beliefs, Heat, INACTIVE, Place, Region, Surrogate};
+use crate::tuning::responses::Response;
 
 /// Random settings for the importances, and values along a range for an effect.
 const DRAWS: usize = 1000;
@@ -17,7 +20,9 @@ const LEVELS: usize = 5;
 /// Draws in search of an allowed setting.
 const REPAIRS: usize = 20;
 
-pub struct Evidence {
+/// What `tune` saw.
+pub struct Experience {
+    pub solver: usize,
     pub heats: Vec<Heat>,
     pub instances: usize,
     pub beliefs: Beliefs,
@@ -26,9 +31,8 @@ pub struct Evidence {
     pub settings: Vec<Table>,
     /// The defaults and the winner.
     pub ends: [Table; 2],
-    pub response: String,
-    /// The heats' results are the response times this.
-    pub sign: f64,
+    /// Only a report asks for them.
+    pub diagnostics: OnceLock<Option<Diagnostics>>,
 }
 
 pub struct Diagnostics {
@@ -183,18 +187,26 @@ impl Reader<'_> {
     }
 }
 
-impl Diagnostics {
-    pub fn new(space: &Space, evidence: &Evidence) -> Option<Self> {
-        evidence.heats.iter().flat_map(Heat::runs).find(|run| run.1.is_finite())?;
-        let model = Surrogate::fit(&evidence.heats, evidence.instances, &space.is_ordered(), &evidence.beliefs, 0)?;
-        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; evidence.instances];
-        for (instance, result) in evidence.heats.iter().flat_map(Heat::runs).filter(|run| run.1.is_finite()) {
+impl Experience {
+    /// `None` if no run had a response.
+    pub fn diagnostics(&self, experiment: &Experiment) -> Option<&Diagnostics> {
+        let solver = &experiment.solvers[self.solver];
+        self.diagnostics
+            .get_or_init(|| self.diagnose(&solver.space, Response::new(&solver.settings, experiment)))
+            .as_ref()
+    }
+
+    fn diagnose(&self, space: &Space, response: Response) -> Option<Diagnostics> {
+        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.instances];
+        for (instance, result) in self.heats.iter().flat_map(Heat::runs).filter(|run| run.1.is_finite()) {
             let [best, worst] = ranges[instance];
             ranges[instance] = [best.min(result), worst.max(result)];
         }
-        let mut reader = Reader { space, model, sign: evidence.sign, ranges, rng: seeded(0) };
-        let [defaults, winner] = evidence.ends.each_ref().map(|values| place_of(space, values));
-        let places = evidence.settings.iter().map(|values| place_of(space, values));
+        ranges.iter().find(|[best, _]| best.is_finite())?;
+        let model = Surrogate::fit(&self.heats, self.instances, &space.is_ordered(), &self.beliefs, 0)?;
+        let mut reader = Reader { space, model, sign: response.sign(), ranges, rng: seeded(0) };
+        let [defaults, winner] = self.ends.each_ref().map(|values| place_of(space, values));
+        let places = self.settings.iter().map(|values| place_of(space, values));
         let ranked = sorted_by(places.enumerate(), |(_, place)| reader.model.mean(place));
         let leaders: Vec<Place> = [&winner].into_iter().chain(ranked.iter().map(|own| &own.1)).cloned().collect();
         let effects = reader.total_effects();
@@ -207,14 +219,14 @@ impl Diagnostics {
         let influences = sorted_by(effects.iter().enumerate().map(influence), |own| -own.percent);
         let rated =
             |(runs, values): &(usize, Table)| (*runs, values.clone(), reader.estimate(&place_of(space, values)));
-        Some(Self {
-            response: evidence.response.clone(),
-            is_relative: evidence.instances > 1,
-            progress: evidence.favourites.iter().map(rated).collect(),
+        Some(Diagnostics {
+            response: response.name,
+            is_relative: self.instances > 1,
+            progress: self.favourites.iter().map(rated).collect(),
             ranking: ranked.iter().map(|(point, place)| (*point, reader.estimate(place))).collect(),
             influences,
             path: reader.path(defaults, &winner),
-            are_defaults_inside: contains(space, &evidence.ends[0]),
+            are_defaults_inside: contains(space, &self.ends[0]),
         })
     }
 }

@@ -31,9 +31,9 @@ pub fn share_of(parameter: &Parameter, value: Option<&Value>) -> f64 {
 pub fn values_at(space: &Space, place: &Place) -> Table {
     let mut values = Table::new();
     for (parameter, &share) in space.parameters.iter().zip(place) {
-        value_at(parameter, share)
-            .into_iter()
-            .for_each(|value| values.insert(&parameter.name, value.at(&parameter.origin)));
+        if let Some(value) = value_at(parameter, share) {
+            values.insert(&parameter.name, value.at(&parameter.origin));
+        }
     }
     values
 }

@@ -9,8 +9,8 @@ use super::region::place_of;
 use super::track::{Finished, Track};
 use crate::run::{Job, Scheduler};
 use crate::store::JobKey;
-use crate::tuning::learner::{Beliefs, Heat, Learner, Place};
-use crate::tuning::task::Task;
+use crate::tuning::Task;
+use crate::tuning::learner::{Beliefs, Heat, Learner, Place, distinct};
 
 /// Settings that share their blocks. Smaller heats see more instances, and larger ones compare more closely.
 const HEAT_SIZE: usize = 6;
@@ -21,17 +21,9 @@ const SHAPING_KEYS: [&str; 8] =
 /// It is stored, so a new field needs a default.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Decision {
+struct Decision {
     settings: Vec<Table>,
     beliefs: Beliefs,
-}
-
-impl Decision {
-    pub fn of(learner: &Learner<'_>, proposed: impl Iterator<Item = Table>) -> Self {
-        let mut settings = Vec::new();
-        proposed.for_each(|values| settings.extend((!settings.contains(&values)).then_some(values)));
-        Self { settings, beliefs: learner.beliefs() }
-    }
 }
 
 struct Round {
@@ -40,8 +32,8 @@ struct Round {
     heats: Option<Vec<Finished>>,
 }
 
-pub struct Contest<'a> {
-    task: &'a Task<'a>,
+pub(super) struct Contest<'a> {
+    pub task: &'a Task<'a>,
     pub track: Track<'a>,
     /// Those that decisions do not yet rest on, oldest first.
     recent: VecDeque<Round>,
@@ -51,6 +43,8 @@ pub struct Contest<'a> {
     /// The runs of all rounds, finished or not.
     pub spent: usize,
     pub beliefs: Beliefs,
+    /// Each with the runs after which it was thought best.
+    pub favourites: Vec<(usize, Table)>,
     /// Of all that the next decision follows from.
     digest: JobKey,
     decisions: u64,
@@ -61,8 +55,8 @@ impl<'a> Contest<'a> {
         let (track, shape) =
             (Track::new(scheduler, task), task.solver.settings.table().filtered(|key| SHAPING_KEYS.contains(&key)));
         let digest = JobKey::new(&[&shape.describe(""), &task.tuned.describe(""), &track.instances.len().to_string()]);
-        let (recent, heats, jobs, beliefs) = Default::default();
-        Self { task, track, recent, heats, jobs, spent: 0, beliefs, digest, decisions: 0 }
+        let (recent, heats, jobs, beliefs, favourites) = Default::default();
+        Self { task, track, recent, heats, jobs, spent: 0, beliefs, favourites, digest, decisions: 0 }
     }
 
     /// Takes in the results of all but the last `rounds`. False if some are missing.
@@ -89,13 +83,14 @@ impl<'a> Contest<'a> {
         &mut self,
         scheduler: &mut Scheduler<'_>,
         question: &str,
-        answer: impl FnOnce(&mut Learner<'_>) -> Decision,
+        answer: impl FnOnce(&mut Learner<'_>) -> Vec<Table>,
     ) -> Vec<Table> {
         let solver = self.task.solver;
         let key = JobKey::new(&[&self.digest.to_string(), question]);
         let seed = (solver.settings.count("sample_seed") as u64).rotate_left(16) ^ self.decisions;
         let Decision { settings, beliefs } = scheduler.decision(key, || {
-            answer(&mut Learner::new(&solver.space, &self.heats, self.track.instances.len(), &self.beliefs, seed))
+            let mut learner = Learner::new(&solver.space, &self.heats, self.track.instances.len(), &self.beliefs, seed);
+            Decision { settings: distinct(answer(&mut learner)), beliefs: learner.beliefs() }
         });
         let described: Vec<String> = settings.iter().map(|values| values.describe("")).collect();
         self.digest = JobKey::new(&[&key.to_string(), &described.join("\n")]);

@@ -6,8 +6,8 @@ use rand::seq::SliceRandom;
 use super::region::place_of;
 use crate::run::{Job, Scheduler, Stage, Trial};
 use crate::statistics::{quantile, seeded};
+use crate::tuning::Task;
 use crate::tuning::learner::{Entry, Heat};
-use crate::tuning::task::Task;
 
 /// A run has lost after this many times a good run's seconds, and a moment to start in.
 const CAP_FACTOR: f64 = 3.0;
@@ -15,7 +15,7 @@ const CAP_MARGIN: f64 = 0.05;
 /// An instance's usual seconds count once this many are known.
 const FEWEST_DURATIONS: usize = 6;
 
-pub struct Track<'a> {
+pub(super) struct Track<'a> {
     task: &'a Task<'a>,
     /// In the order in which they take turns.
     pub instances: Vec<usize>,

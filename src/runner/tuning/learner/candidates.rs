@@ -75,13 +75,9 @@ impl Explorer<'_> {
 
     /// The setting with the best mean, which may never have run.
     pub fn favourite(&mut self, model: &Surrogate) -> Option<Place> {
-        let starts = sorted_by(model.tried(), |place| model.mean(place));
+        let starts = sorted_by(model.tried(), |place| model.mean(place)).into_iter().step_by(3).take(3);
         let moves = MOVES_FOR_MEAN * self.is_ordered.len();
-        let ends = starts
-            .into_iter()
-            .step_by(3)
-            .take(3)
-            .map(|start| self.descend(start.clone(), moves, &|own| model.mean(own)));
+        let ends = starts.map(|start| self.descend(start.clone(), moves, &|own| model.mean(own)));
         least_by(ends, |place| model.mean(place))
     }
 
@@ -96,11 +92,8 @@ impl Explorer<'_> {
             // Half of the favourite, so that a rival branch starts with good values of what it shares.
             let Some(mut start) = self.random() else { continue };
             let kept = self.rng.random::<f64>();
-            start
-                .iter_mut()
-                .zip(favourite)
-                .filter(|_| self.rng.random_bool(kept))
-                .for_each(|(own, known)| *own = *known);
+            let shared = start.iter_mut().zip(favourite).filter(|_| self.rng.random_bool(kept));
+            shared.for_each(|(own, known)| *own = *known);
             let Some(start) = self.region.settle(start, &mut self.rng) else { continue };
             places.push(self.descend(start, OPTIMIST_MOVES, &bound));
         }

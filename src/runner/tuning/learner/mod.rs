@@ -81,11 +81,9 @@ impl<'a> Learner<'a> {
     }
 }
 
-fn distinct(places: Vec<Place>) -> Vec<Place> {
-    places
-        .iter()
-        .enumerate()
-        .filter(|(index, place)| !places[..*index].contains(place))
-        .map(|own| own.1.clone())
-        .collect()
+/// The first of each, in their order.
+pub fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    items.into_iter().for_each(|item| kept.extend((!kept.contains(&item)).then_some(item)));
+    kept
 }

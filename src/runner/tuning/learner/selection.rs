@@ -7,6 +7,7 @@
 
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
+use super::distinct;
 use super::history::Place;
 use super::kernel::Sites;
 use super::surrogate::{Forecast, Surrogate};
@@ -42,11 +43,8 @@ impl Field {
         let forecast = |place: &Place| model.forecast(place.clone());
         let sites_of = |forecasts: &[Forecast]| Sites::new(forecasts.iter().map(|own| &own.place), is_ordered);
         let mut forecasts: Vec<Forecast> = favourite.iter().chain(under_way).map(forecast).collect();
-        let is_new = |index: &usize| {
-            !candidates[..*index].contains(&candidates[*index]) && !favourite.contains(&candidates[*index])
-        };
-        let others: Vec<Forecast> =
-            (0..candidates.len()).filter(is_new).map(|index| forecast(&candidates[index])).collect();
+        let new = distinct(Vec::from_iter(candidates)).into_iter().filter(|place| !favourite.contains(place));
+        let others: Vec<Forecast> = new.map(forecast).collect();
         let (leader, first_rival) = (&forecasts[0], forecasts.len());
         let shared = model.covariances_with(leader, &others, &sites_of(&others));
         let mut ranked = sorted_by(others.into_iter().zip(shared), |(own, shared)| {
@@ -92,11 +90,8 @@ impl Field {
         let stakes: Vec<f64> = (0..self.forecasts.len()).map(|index| self.threat(index).1).collect();
         self.take(taken, |field, index| {
             let shared = &field.covariances[index];
-            let settled = shared
-                .iter()
-                .zip(&stakes)
-                .skip(field.first_rival)
-                .map(|(own, stake)| stake * (own - shared[0]).powi(2));
+            let rivals = shared.iter().zip(&stakes).skip(field.first_rival);
+            let settled = rivals.map(|(own, stake)| stake * (own - shared[0]).powi(2));
             settled.sum::<f64>() / (shared[index].max(0.0) + field.noise)
         })
     }

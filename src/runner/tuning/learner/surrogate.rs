@@ -9,7 +9,7 @@ use super::scale::Scale;
 use crate::statistics::cholesky::{Cholesky, Triangle, dot};
 use crate::statistics::{mean, standard_deviation};
 
-/// The logarithms of the kernel's values and of the terms' variances.
+/// The hyperparameters: the logarithms of the kernel's values and of the terms' variances.
 pub type Beliefs = Vec<f64>;
 
 /// Their places among the beliefs. The seeds' is 1, and the effects and the lengths follow.
@@ -184,14 +184,8 @@ impl Surrogate {
         let (beliefs, factor) = [seen.learn(start, steps), usual]
             .into_iter()
             .find_map(|beliefs| seen.covariance(&beliefs).map(|covariance| (beliefs, covariance.1)))?;
-        Some(Self {
-            kernel: kernel(&beliefs),
-            weights: factor.solve(seen.scores.clone()),
-            beliefs,
-            scale,
-            seen,
-            factor,
-        })
+        let weights = factor.solve(seen.scores.clone());
+        Some(Self { kernel: kernel(&beliefs), beliefs, scale, seen, factor, weights })
     }
 
     /// The settings that have run, each once.
@@ -231,11 +225,8 @@ impl Surrogate {
     pub fn covariances_with(&self, one: &Forecast, others: &[Forecast], sites: &Sites) -> Vec<f64> {
         let priors = self.kernel.covariances(&one.place, sites, others.len());
         let peculiar = |other: &Forecast| if other.place == one.place { self.beliefs[PECULIARITY].exp() } else { 0.0 };
-        priors
-            .iter()
-            .zip(others)
-            .map(|(prior, other)| prior + peculiar(other) - dot(&one.explained, &other.explained))
-            .collect()
+        let left = |(prior, other): (&f64, &Forecast)| prior + peculiar(other) - dot(&one.explained, &other.explained);
+        priors.iter().zip(others).map(left).collect()
     }
 
     /// The variance of an entry around its setting's mean score, among rivals on this many blocks.
