@@ -1,6 +1,7 @@
 //! What expressions mean, and which are refused.
 
 use crate::canned::*;
+use crate::support::{Folder, column};
 
 fn table_of(value: &str) -> String {
     format!("[[tables]]\nname = 't'\nvalues = \"{value} as value\"")
@@ -68,6 +69,13 @@ fn an_expression_of_the_wrong_type_is_refused_before_anything_runs() {
         folder.run_with(&outputs).exits(2).says(message);
     }
     assert!(!folder.path("results").exists());
+}
+
+#[test]
+fn a_filter_on_instances_takes_the_lesser_of_two_numbers() {
+    let experiment = "model = 'external'\n[[instances]]\ngrid = { size = [1, 2, 3, 4] }\nwhere = 'min(size, 2) == 2'\n\
+                      [[solvers]]\ncommand = ['echo', '{\"objective\": 1}']\nwhere = 'max(size, 3) == 3'";
+    assert_eq!(column(&Folder::with(experiment).run(0), "size"), ["2", "3"]);
 }
 
 #[test]

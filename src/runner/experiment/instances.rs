@@ -112,16 +112,14 @@ impl InstanceSet {
         if maximize.is_some() && model.filter(can_maximize).is_none() {
             let able = [EXTERNAL].into_iter().chain(MODELS.iter().filter(can_maximize).map(|model| model.spec.name));
             let able = Vec::from_iter(able).join("\" or \"");
-            return Err(
-                experiment.error("maximize", format!("`maximize` needs model = \"{able}\"; the others minimise"))
-            );
+            let problem = format!("`maximize` needs model = \"{able}\"; the others minimise");
+            return Err(experiment.error("maximize", problem));
         }
         let maker = Maker::new(settings, is_archived)?;
         let dataset = settings.optional_text("dataset").map(Dataset::named);
         let dataset = dataset.transpose().map_err(|error| settings.error("dataset", error))?;
-        let is_read = settings.has("files") || dataset.is_some();
         check_source(settings, is_external)?;
-        let files = match is_read {
+        let files = match settings.has("files") || dataset.is_some() {
             true if is_archived => Vec::new(),
             true => files(settings, dataset)?.into_iter().map(Some).collect(),
             false => vec![None],
@@ -274,27 +272,27 @@ pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<
     let (mut planned, mut published) = (Vec::new(), Published::default());
     let shown_names = distinct_names(sets.iter().flat_map(InstanceSet::files));
     for (index, set) in sets.iter().enumerate() {
-        let (mut views, reference) = (Views::new(), set.settings.table().get("reference"));
+        // A file of values is read once all instances are known.
+        let has_file = set.settings.optional_text("reference").is_some();
+        let (mut views, reference) = (Views::new(), set.settings.table().get("reference").filter(|_| !has_file));
         for mut instance in set.unread(index)? {
             let (file, title) = (set.files[instance.source].as_ref(), instance.point.values.describe(&instance.name));
             let made = set.maker.as_ref().map(|maker| maker.file(&instance.params, &title, blind, &mut views));
             set.read(&mut instance, made.transpose()?.as_ref().or(file), loader)?;
             instance.supplied = match (instance.params.get("reference").or(reference), &instance.subject) {
                 (Some(Entry { value: Value::Number(number), .. }), _) if number.is_finite() => Some(*number),
-                // A file of values is read once all instances are known.
-                (Some(Entry { value: Value::Text(_), .. }), _) if set.settings.optional_text("reference").is_some() => {
-                    None
-                }
                 (Some(Entry { value, origin }), _) => {
                     return Err(origin.error(format!("`reference` must be a number, not {}", value.brief())));
                 }
-                (None, Subject::Model(model, Recipe { source: Source::File(path), .. })) => {
+                (None, Subject::Model(model, Recipe { source: Source::File(path), .. })) if !has_file => {
                     set.dataset.and_then(|set| published.find(set, model, path, &instance.problem, loader))
                 }
                 _ => None,
             };
-            planned
-                .push(Planned { name: file.map_or(&instance.name, |path| &shown_names[&**path]).clone(), ..instance });
+            if let Some(path) = file {
+                instance.name.clone_from(&shown_names[&**path]);
+            }
+            planned.push(instance);
         }
     }
     Ok(planned)

@@ -100,9 +100,8 @@ impl Reader<'_> {
     fn only_with(&self, key: &str, has_effect: bool, need: &str) -> Result<()> {
         let default = self.declared.iter().find(|known| known.name == key).and_then(Key::default_value);
         let is_idle = !has_effect && self.settings.get(key) != default.as_ref();
-        self.refuse(
-            is_idle.then(|| self.settings.error(key, format!("`{key}` has no effect without {need}; remove it"))),
-        )
+        let problem = format!("`{key}` has no effect without {need}; remove it");
+        self.refuse(is_idle.then(|| self.settings.error(key, problem)))
     }
 
     /// Of the keys that only some kinds use, `needed` must be there and only `allowed` may be.
@@ -118,9 +117,8 @@ impl Reader<'_> {
     /// Two different solvers.
     fn pair(&self, key: &str) -> Result<[String; 2]> {
         let names = <[String; 2]>::try_from(self.settings.texts(key)).ok().filter(|[first, second]| first != second);
-        names.ok_or_else(|| {
-            self.settings.error(key, format!("`{key}` takes two different solvers, as in [\"a\", \"b\"]"))
-        })
+        let problem = format!("`{key}` takes two different solvers, as in [\"mine\", \"theirs\"]");
+        names.ok_or_else(|| self.settings.error(key, problem))
     }
 }
 
@@ -225,10 +223,12 @@ fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
         return Err(settings.error("y", "a heatmap has one `y`; keep one, or draw a chart for each"));
     }
     // A `versus` names two solvers or settings, or two values of its `series`.
-    settings.has("solvers").then(|| reader.pair("solvers")).transpose()?;
-    if settings.has("solvers") && !settings.has("series") {
-        let known = [reader.terms.solver_names(), reader.terms.setting_names()].concat();
-        check_known(settings, "solvers", "solver", &known)?;
+    if settings.has("solvers") {
+        reader.pair("solvers")?;
+        if !settings.has("series") {
+            let known = [reader.terms.solver_names(), reader.terms.setting_names()].concat();
+            check_known(settings, "solvers", "solver", &known)?;
+        }
     }
     let x = if kind == "convergence" {
         check_known(settings, "x", "axis of convergence", &["seconds", "iteration", "evaluations"])?;
@@ -250,15 +250,14 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
     let (settings, planned) = (&reader.settings, reader.terms.solver_names());
     let pair = |key: &str| {
         let names = reader.pair(key)?;
-        let is_untuned = |name: &&String| {
+        for name in names.iter().filter(|name| !planned.contains(name)) {
             let solver = name.strip_suffix(":tuned").or(name.strip_suffix(":default"));
-            !planned.contains(name) && solver.is_some_and(|solver| planned.iter().any(|own| own == solver))
-        };
-        let untuned = names.iter().find(is_untuned);
-        let problem = untuned.map(|name| format!("there are no runs of `{name}`; give that solver a design to tune"));
-        reader.refuse(
-            problem.map(|own| settings.error(key, own)).or(check_known(settings, key, "solver", &planned).err()),
-        )?;
+            if !planned.iter().any(|own| Some(own.as_str()) == solver) {
+                check_known(settings, key, "solver", &planned)?;
+            }
+            let problem = format!("there are no runs of `{name}`; give that solver a design to tune");
+            reader.refuse(Some(settings.error(key, problem)))?;
+        }
         Ok(names)
     };
     let mut kinds: Vec<ClaimKind> = reader.one("holds", Role::Claim)?.map(ClaimKind::Holds).into_iter().collect();
