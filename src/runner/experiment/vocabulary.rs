@@ -95,7 +95,7 @@ impl<'a> Terms<'a> {
             ReferenceKind => texts(["proved", "supplied", "best run"]),
             Checked => texts(["checked", "unchecked"]),
             Stop => texts(["finished", "time", "iterations", "evaluations", "target"]),
-            Version | Isolation | FoundBy | Flag | Message | Settings | Build | Machine | Key => {
+            Version | Isolation | FoundBy | ProvedBy | Flag | Message | Settings | Build | Machine | Key => {
                 Domain::any(Type::Text)
             }
             Hit | Solved => Domain::any(Type::Condition),
