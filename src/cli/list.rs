@@ -47,7 +47,7 @@ impl Page {
             }
             "experiment" => self.experiment(),
             "columns" => self.columns(),
-            "methods" | "options" => self.methods(),
+            "methods" => self.methods(),
             "presets" => self.presets(),
             "instance" => self.keys("Every instance", "", &[NETWORK_KEYS, READING_KEYS].concat()),
             "models" => MODELS.iter().for_each(|model| self.model(&model.spec)),

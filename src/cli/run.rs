@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use hublab_core::console;
 use hublab_core::input::{Error, Result, Settings};
 use hublab_runner::run::process::{catch_interrupts, is_interrupted};
-use hublab_runner::run::slurm::{self, Mode};
-use hublab_runner::run::{Manifest, run_locally};
+use hublab_runner::run::{Manifest, run_locally, slurm};
 use hublab_runner::store::Store;
 use hublab_runner::tuning::Study;
 
@@ -68,7 +67,7 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
             let mut study = Study::open(experiment, &out)?;
             let repeats = arguments.selection.apply(&mut study)?;
             match &site {
-                Some(site) => drop(slurm::run(&mut study, site, Mode::DryRun)?),
+                Some(site) => console::output(slurm::describe(&study, site)?),
                 None => super::plan::describe(&study, repeats, arguments.jobs, false),
             }
             continue;
@@ -107,15 +106,13 @@ fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Res
     repeats.into_iter().for_each(|repeats| console::status(format_args!("{name}: {repeats}")));
     Manifest::save(study)?;
     study.keep_experiment()?;
-    match site {
-        Some(site) if !slurm::run(study, site, if arguments.detach { Mode::Detach } else { Mode::Wait })? => {
+    if let Some(site) = site {
+        if slurm::run(study, site, arguments.detach)? {
             return Ok(Verdict::Success);
         }
-        Some(_) => {}
-        None => {
-            slurm::withdraw_order(&study.store);
-            run_locally(study, workers(arguments.jobs))?;
-        }
+    } else {
+        slurm::withdraw_order(&study.store);
+        run_locally(study, workers(arguments.jobs))?;
     }
     if is_interrupted() {
         slurm::tidy(&study.store);

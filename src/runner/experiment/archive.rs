@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outputs::KeptJoins;
 use super::outside::Programs;
-use super::{Engine, Experiment, InstanceSet, Planned, Point, Sources, Subject, Watched};
+use super::{Engine, Experiment, HashedFile, InstanceSet, Planned, Point, Sources, Subject};
 use crate::disk::absolute;
 
 #[derive(Default, Clone, Serialize, Deserialize)]
@@ -30,7 +30,8 @@ pub struct Archive {
     /// By the solver's place in the file.
     pub programs: BTreeMap<usize, Programs>,
     pub joins: KeptJoins,
-    pub borrowed: Borrowed,
+    #[serde(rename = "borrowed")]
+    pub inputs: ExternalInputs,
     /// The id of the build that wrote this, whose runs come first.
     #[serde(rename = "edition")]
     pub build: String,
@@ -43,9 +44,9 @@ pub struct Archive {
 /// What scheduling reads from outside the result folder.
 #[derive(Default, Clone, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Borrowed {
+pub struct ExternalInputs {
     /// Instances' files with their checksums, by their absolute paths.
-    pub files: BTreeMap<PathBuf, Watched>,
+    pub files: BTreeMap<PathBuf, HashedFile>,
     /// The settings that other experiments tuned, by the name of the solver that uses them.
     pub tuned: BTreeMap<String, Table>,
     /// By a command's place in the file: the view that it has, and then the earlier ones, newest first.
@@ -84,28 +85,28 @@ struct KeptInstance {
     names: Option<usize>,
 }
 
-impl Borrowed {
+impl ExternalInputs {
     /// The file as it was when first asked for.
-    pub fn file(&mut self, path: &Path) -> Result<&Watched> {
+    pub fn file(&mut self, path: &Path) -> Result<&HashedFile> {
         Ok(match self.files.entry(absolute(path)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(Watched::new(path)?),
+            Entry::Vacant(place) => place.insert(HashedFile::new(path)?),
         })
     }
 
-    pub fn known_file(&self, path: &Path) -> Option<&Watched> {
+    pub fn known_file(&self, path: &Path) -> Option<&HashedFile> {
         self.files.get(&absolute(path))
     }
 }
 
 impl Archive {
-    pub fn new(experiment: &Experiment, mut borrowed: Borrowed, build: String, out: &Path) -> Result<Self> {
+    pub fn new(experiment: &Experiment, mut inputs: ExternalInputs, build: String, out: &Path) -> Result<Self> {
         let (mut names, mut places) = (Vec::new(), HashMap::new());
         let mut instances = Vec::new();
         for planned in &experiment.instances {
             match (&planned.subject, planned.file()) {
-                (Subject::External(Some(file)), _) => drop(borrowed.files.insert(file.path.clone(), file.clone())),
-                (_, Some(path)) => drop(borrowed.file(path)?),
+                (Subject::External(Some(file)), _) => drop(inputs.files.insert(file.path.clone(), file.clone())),
+                (_, Some(path)) => drop(inputs.file(path)?),
                 (_, None) => {}
             }
             let place = planned.names.as_ref().map(|own| {
@@ -130,7 +131,7 @@ impl Archive {
             names,
             programs: programs.collect(),
             joins: joins.collect(),
-            borrowed,
+            inputs,
             build,
             out: absolute(out),
             yielded: experiment.yielded.clone(),
@@ -141,12 +142,11 @@ impl Archive {
         let names: Vec<Arc<[String]>> = self.names.iter().map(|names| names.as_slice().into()).collect();
         let restore = |kept: &KeptInstance| {
             let set = sets.get(kept.set).ok_or_else(damaged)?;
-            let watched =
-                kept.file.as_ref().map(|path| self.borrowed.files.get(path).ok_or_else(damaged)).transpose()?;
+            let file = kept.file.as_ref().map(|path| self.inputs.files.get(path).ok_or_else(damaged)).transpose()?;
             let subject = if set.is_external {
-                Subject::External(watched.cloned())
+                Subject::External(file.cloned())
             } else {
-                Subject::Model(models::named(&kept.model)?, set.recipe(watched.map(present_path), &kept.params))
+                Subject::Model(models::named(&kept.model)?, set.recipe(file.map(present_path), &kept.params))
             };
             Ok(Planned {
                 name: kept.name.clone(),
@@ -173,7 +173,7 @@ pub(super) fn damaged() -> Error {
 }
 
 /// A public file is looked for in this machine's data folder, by its checksum.
-fn present_path(file: &Watched) -> PathBuf {
+fn present_path(file: &HashedFile) -> PathBuf {
     let path = PathBuf::from(&*with_home(&file.path.to_string_lossy()));
     Dataset::path_of(&file.digest).filter(|_| !path.is_file()).unwrap_or(path)
 }

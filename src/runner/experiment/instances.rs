@@ -11,9 +11,9 @@ use hublab_formats::catalogue::{self, Dataset};
 use hublab_formats::codec::{digest, encode};
 
 use super::naming::distinct_names;
-use super::outside::{Blind, Maker, Views};
+use super::outside::{Exclusions, InstanceCommand, ViewCache};
 use super::references::{Published, problem_digest, published_cases};
-use super::{Design, EXTERNAL, Point, Recipe, Source, Watched, paths};
+use super::{Design, EXTERNAL, HashedFile, Point, Recipe, Source, paths};
 use crate::expression::{Datum, Domain, Expression, Role, Rows};
 
 pub struct InstanceSet {
@@ -25,7 +25,7 @@ pub struct InstanceSet {
     pub dataset: Option<&'static Dataset>,
     /// One `None` if its instances are generated, or have no files at all.
     files: Vec<Option<PathBuf>>,
-    maker: Option<Maker>,
+    command: Option<InstanceCommand>,
     /// The experiment's `maximize`, for a user's own programs.
     maximize: Option<Entry>,
 }
@@ -33,7 +33,7 @@ pub struct InstanceSet {
 pub enum Subject {
     Model(&'static Registered, Recipe),
     /// The user's file, untouched.
-    External(Option<Watched>),
+    External(Option<HashedFile>),
 }
 
 impl Default for Subject {
@@ -115,7 +115,7 @@ impl InstanceSet {
             let problem = format!("`maximize` needs model = \"{able}\"; the others minimise");
             return Err(experiment.error("maximize", problem));
         }
-        let maker = Maker::new(settings, is_archived)?;
+        let command = InstanceCommand::new(settings, is_archived)?;
         let dataset = settings.optional_text("dataset").map(Dataset::named);
         let dataset = dataset.transpose().map_err(|error| settings.error("dataset", error))?;
         check_source(settings, is_external)?;
@@ -125,10 +125,10 @@ impl InstanceSet {
             false => vec![None],
         };
         let named = ["name", "dataset", "generator"].into_iter().find_map(|key| settings.optional_text(key));
-        let named = named.or(maker.as_ref().map(|_| "written"));
+        let named = named.or(command.as_ref().map(|_| "written"));
         let name = named.map_or_else(|| settings.texts("files").join(" "), str::to_owned);
         let design = Design::new(settings, &[])?;
-        Ok(Self { name, settings: settings.clone(), design, is_external, model, dataset, files, maker, maximize })
+        Ok(Self { name, settings: settings.clone(), design, is_external, model, dataset, files, command, maximize })
     }
 
     pub fn size(&self) -> f64 {
@@ -139,7 +139,7 @@ impl InstanceSet {
     pub(super) fn recipe(&self, file: Option<PathBuf>, params: &Table) -> Recipe {
         let generator = self.settings.optional_text("generator").unwrap_or_default();
         let mut params =
-            without_labels(params).filtered(|key| !self.maker.as_ref().is_some_and(|maker| maker.uses(key)));
+            without_labels(params).filtered(|key| !self.command.as_ref().is_some_and(|command| command.uses(key)));
         if let Some(entry) = self.maximize.clone().filter(|_| params.get("maximize").is_none()) {
             params.insert("maximize", entry);
         }
@@ -184,7 +184,7 @@ impl InstanceSet {
     /// Fills in what the instance's data decide.
     fn read(&self, planned: &mut Planned, file: Option<&PathBuf>, loader: &mut Loader) -> Result<()> {
         if self.is_external {
-            let file = file.map(|path| Watched::new(path)).transpose()?;
+            let file = file.map(|path| HashedFile::new(path)).transpose()?;
             let content = without_labels(&planned.params).with(".file", file.as_ref().map_or("", |file| &file.digest));
             planned.digest = digest(&encode(&content.into(), &mut |_, _| {}));
             (planned.subject, planned.problem) = (Subject::External(file), planned.digest.clone());
@@ -268,16 +268,17 @@ pub fn filter(section: &Settings, instances: &[Planned]) -> Result<Option<Expres
     Ok(Some(filter))
 }
 
-pub fn plan(sets: &[InstanceSet], blind: &Blind, loader: &mut Loader) -> Result<Vec<Planned>> {
+pub fn plan(sets: &[InstanceSet], exclusions: &Exclusions, loader: &mut Loader) -> Result<Vec<Planned>> {
     let (mut planned, mut published) = (Vec::new(), Published::default());
     let shown_names = distinct_names(sets.iter().flat_map(InstanceSet::files));
     for (index, set) in sets.iter().enumerate() {
         // A file of values is read once all instances are known.
         let has_file = set.settings.optional_text("reference").is_some();
-        let (mut views, reference) = (Views::new(), set.settings.table().get("reference").filter(|_| !has_file));
+        let (mut views, reference) = (ViewCache::new(), set.settings.table().get("reference").filter(|_| !has_file));
         for mut instance in set.unread(index)? {
             let (file, title) = (set.files[instance.source].as_ref(), instance.point.values.describe(&instance.name));
-            let made = set.maker.as_ref().map(|maker| maker.file(&instance.params, &title, blind, &mut views));
+            let made =
+                set.command.as_ref().map(|command| command.file(&instance.params, &title, exclusions, &mut views));
             set.read(&mut instance, made.transpose()?.as_ref().or(file), loader)?;
             instance.supplied = match (instance.params.get("reference").or(reference), &instance.subject) {
                 (Some(Entry { value: Value::Number(number), .. }), _) if number.is_finite() => Some(*number),

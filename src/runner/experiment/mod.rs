@@ -9,6 +9,7 @@ mod design;
 mod direction;
 mod document;
 mod fields;
+mod hashed_file;
 mod instances;
 pub mod keys;
 mod limits;
@@ -27,7 +28,6 @@ mod setting;
 mod solvers;
 mod space;
 mod vocabulary;
-mod watched;
 
 use std::path::{Path, PathBuf};
 
@@ -36,26 +36,26 @@ use hublab_formats::Loader;
 
 use crate::expression::{Expression, Role};
 
-pub use archive::{Archive, Borrowed, KnownView};
+pub use archive::{Archive, ExternalInputs, KnownView};
 pub use code::Code;
 pub use columns::{Column, Owner};
 pub use design::{Design, Point, Taguchi};
 pub use direction::Direction;
 pub use document::Sources;
 pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
+pub use hashed_file::HashedFile;
 pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
 pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
 pub use outside::presets::PRESETS;
-pub use outside::{Blind, Builder, Command, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity};
+pub use outside::{Builder, Command, Exclusions, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity};
 pub use outside_table::OutsideTable;
 pub use recipe::{Recipe, Source};
 pub use sample::{Domain, Parameter};
 pub use setting::Setting;
 pub use solvers::{Engine, Solver};
 pub use space::Space;
-pub use watched::Watched;
 
 pub const MAX_JOBS: usize = 2_000_000;
 const EXTERNAL: &str = "external";
@@ -70,7 +70,7 @@ pub struct Experiment {
     pub settings: Settings,
     /// Only the keys of `[slurm]` that were written, so that they can lie over a site's.
     pub slurm: Table,
-    pub blind: Blind,
+    pub exclusions: Exclusions,
     pub sets: Vec<InstanceSet>,
     pub instances: Vec<Planned>,
     pub solvers: Vec<Solver>,
@@ -132,9 +132,9 @@ impl Experiment {
         let kept = archive.map(|archive| &archive.programs);
         let mut solvers = solvers::read(&sections("solvers"), &settings, &sets, kept, builder)?;
         checks::size(&settings, &sets, &solvers)?;
-        let blind = Blind::new(&settings)?;
+        let exclusions = Exclusions::new(&settings)?;
         let mut instances =
-            archive.map_or_else(|| instances::plan(&sets, &blind, loader), |archive| archive.instances(&sets))?;
+            archive.map_or_else(|| instances::plan(&sets, &exclusions, loader), |archive| archive.instances(&sets))?;
         if archive.is_none() {
             reference_file::supply(&sets, &mut instances)?;
             sense::settle(&mut instances, &solvers, &settings)?;
@@ -147,7 +147,7 @@ impl Experiment {
             name: name_of(path),
             path: path.to_owned(),
             profiles: profiles.to_vec(),
-            blind: blind.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files))),
+            exclusions: exclusions.withholding(sources.keys().chain(sets.iter().flat_map(InstanceSet::files))),
             columns: columns::find(&instances, &solvers, &yielded),
             sources,
             settings,

@@ -9,7 +9,7 @@ use super::document::check_known;
 use super::instances::{self, without_labels};
 use super::outside::{self, Builder, Checker, Lookup, Programs, presets};
 use super::{
-    Command, Design, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, Watched, limits, paths, too_many_jobs,
+    Command, Design, HashedFile, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, limits, paths, too_many_jobs,
 };
 use crate::expression::Expression;
 
@@ -111,7 +111,7 @@ impl Engine {
             },
             (None, true) => {
                 let command = Command::new(&section, preset, checker, lookup)?;
-                let is_argument = |file: &&Watched| {
+                let is_argument = |file: &&HashedFile| {
                     command.template.words[1..].iter().any(|word| file.path == paths::within(&command.folder, word))
                 };
                 let script = command.programs.files.get(1).filter(is_argument).filter(|_| !section.has("depends"));

@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Job, Stage, views};
-use crate::experiment::{Borrowed, Code, Engine, Experiment, KnownView, Setting, Solver};
+use crate::experiment::{Code, Engine, Experiment, ExternalInputs, KnownView, Setting, Solver};
 use crate::store::{JobKey, Record, Store};
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ pub struct Schedule {
 pub struct Knowledge {
     /// Boxed, so that the map's spare room costs little.
     pub records: HashMap<JobKey, Box<Record>>,
-    pub borrowed: Borrowed,
+    pub inputs: ExternalInputs,
     /// Of this build, or of the one that archived the experiment; then of all others that ran here. A job is the first
     /// one's, unless only a later one has run it.
     pub codes: Vec<Code>,
@@ -98,7 +98,7 @@ impl Knowledge {
 
     /// The views that the keys of this code cover. A built-in method has none.
     fn views(&self, solver: usize, code: &Code) -> &[KnownView] {
-        self.borrowed.views.get(&solver).filter(|_| code.version >= Code::VERSION_OF_VIEWS).map_or(&[], Vec::as_slice)
+        self.inputs.views.get(&solver).filter(|_| code.version >= Code::VERSION_OF_VIEWS).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -107,8 +107,8 @@ fn key_in_view(key: JobKey, view: Option<&KnownView>) -> JobKey {
 }
 
 impl Scheduler<'_> {
-    pub fn borrowed(&mut self) -> &mut Borrowed {
-        &mut self.known.borrowed
+    pub fn inputs(&mut self) -> &mut ExternalInputs {
+        &mut self.known.inputs
     }
 
     /// Each pair of an instance and a seed; all instances come before the next seed.
@@ -240,7 +240,7 @@ impl Scheduler<'_> {
         });
         for &name in &*names {
             seen.push(match planned.file().filter(|_| name == "source") {
-                Some(path) => self.known.borrowed.file(path)?.digest.clone(),
+                Some(path) => self.known.inputs.file(path)?.digest.clone(),
                 None => job.value_of(self.experiment, name),
             });
         }

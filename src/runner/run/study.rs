@@ -14,7 +14,7 @@ use super::schedule::{Knowledge, Planner, Schedule};
 use super::views::{self, SolverView};
 use super::{Job, Jobs};
 use crate::disk::absolute;
-use crate::experiment::{Archive, Code, Experiment, Planned, Subject, Watched};
+use crate::experiment::{Archive, Code, Experiment, HashedFile, Planned, Subject};
 use crate::expression::Expression;
 use crate::statistics::arrange;
 use crate::store::{Build, Record, Store};
@@ -42,7 +42,7 @@ pub struct Study<P: Planner> {
 }
 
 /// Public data is not ours to pass on, and anybody can fetch it.
-fn is_public(file: &Watched) -> bool {
+fn is_public(file: &HashedFile) -> bool {
     Dataset::path_of(&file.digest).is_some()
         || Dataset::all().iter().any(|set| file.path.starts_with(absolute(&set.folder())))
 }
@@ -67,8 +67,8 @@ impl<P: Planner> Study<P> {
     }
 
     fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {
-        let borrowed = kept.as_ref().map(|kept| kept.borrowed.clone()).unwrap_or_default();
-        let known = Knowledge { codes, inherits: true, borrowed, ..Knowledge::default() };
+        let inputs = kept.as_ref().map(|kept| kept.inputs.clone()).unwrap_or_default();
+        let known = Knowledge { codes, inherits: true, inputs, ..Knowledge::default() };
         let (out, is_archived) = (out.to_owned(), kept.is_some());
         let (schedule, findings, filter, views, reached) = Default::default();
         let mut study =
@@ -80,7 +80,7 @@ impl<P: Planner> Study<P> {
     fn rescan(&mut self) -> Result<()> {
         if !self.is_archived {
             (self.reached, self.views) = (self.store.reached(), views::scan(&self.experiment, &self.store)?);
-            self.known.borrowed.views = self.views.iter().map(|(&solver, own)| (solver, own.history.clone())).collect();
+            self.known.inputs.views = self.views.iter().map(|(&solver, own)| (solver, own.history.clone())).collect();
         }
         if self.has_earlier_runs() {
             self.known.inheritable = self.store.keys().into_iter().collect();
@@ -89,8 +89,8 @@ impl<P: Planner> Study<P> {
     }
 
     fn has_earlier_runs(&self) -> bool {
-        let Knowledge { codes, borrowed, .. } = &self.known;
-        codes.iter().any(|code| *code != codes[0]) || borrowed.views.values().any(|all| all.len() > 1)
+        let Knowledge { codes, inputs, .. } = &self.known;
+        codes.iter().any(|code| *code != codes[0]) || inputs.views.values().any(|all| all.len() > 1)
     }
 
     pub(super) fn view_ids(&self) -> Vec<String> {
@@ -186,10 +186,10 @@ impl<P: Planner> Study<P> {
     }
 
     /// An instance's file, as it was when its jobs were planned.
-    pub(super) fn source(&self, index: usize) -> Option<&Watched> {
+    pub(super) fn source(&self, index: usize) -> Option<&HashedFile> {
         match &self.experiment.instances[index] {
             Planned { subject: Subject::External(file), .. } => file.as_ref(),
-            planned => planned.file().and_then(|path| self.known.borrowed.known_file(path)),
+            planned => planned.file().and_then(|path| self.known.inputs.known_file(path)),
         }
     }
 
@@ -199,7 +199,7 @@ impl<P: Planner> Study<P> {
     }
 
     pub fn archive(&self) -> Result<Archive> {
-        let new = || Archive::new(&self.experiment, self.known.borrowed.clone(), Build::current().id, &self.out);
+        let new = || Archive::new(&self.experiment, self.known.inputs.clone(), Build::current().id, &self.out);
         self.kept.clone().map_or_else(new, Ok)
     }
 
@@ -208,7 +208,7 @@ impl<P: Planner> Study<P> {
         self.store.create()?;
         let (archive, mut seen, mut loader) = (self.archive()?, HashSet::new(), Loader::default());
         for (index, planned) in self.experiment.instances.iter().enumerate() {
-            let file = planned.file().and_then(|path| archive.borrowed.known_file(path));
+            let file = planned.file().and_then(|path| archive.inputs.known_file(path));
             let own_file = file.filter(|_| planned.is_external());
             let digest = own_file.map_or(&planned.digest, |file| &file.digest);
             let is_left_out = || file.is_some_and(|file| file.size() > LARGEST_KEPT_FILE || is_public(file));

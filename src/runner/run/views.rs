@@ -7,7 +7,7 @@ use hublab_core::input::{Result, sources};
 use hublab_formats::codec::digest;
 
 use crate::disk::write_json;
-use crate::experiment::{Engine, Experiment, KnownView, View, ViewEntry, Watched, identity};
+use crate::experiment::{Engine, Experiment, HashedFile, KnownView, View, ViewEntry, identity};
 use crate::statistics::arrange;
 use crate::store::{Listing, Record, Store};
 
@@ -39,7 +39,7 @@ pub fn scan(experiment: &Experiment, store: &Store) -> Result<BTreeMap<usize, So
     let (reached, earlier, mut views) = (store.reached(), store.listings(), BTreeMap::new());
     for (index, solver) in experiment.solvers.iter().enumerate() {
         let Engine::Command(command) = &solver.engine else { continue };
-        let view = command.view(&reached, solver.given_texts(&experiment.instances), &experiment.blind)?;
+        let view = command.view(&reached, solver.given_texts(&experiment.instances), &experiment.exclusions)?;
         let (history, added_file) = compare(&view, &earlier, &reached);
         // Views of the same files may lie in other places and withhold other instances.
         let staged = store.staged(&digest(&serde_json::to_vec(&view).unwrap_or_default()));
@@ -83,7 +83,7 @@ pub fn changed_input(record: &Record, view: &KnownView) -> Option<String> {
 
 impl SolverView {
     /// The instance's file, under the path at which the view has it.
-    pub fn locate(&self, file: &Watched) -> Watched {
+    pub fn locate(&self, file: &HashedFile) -> HashedFile {
         let own = file.path.metadata().ok().and_then(|facts| self.withheld.get(&identity(&facts)));
         let mut file = file.clone();
         file.path = own.cloned().unwrap_or(file.path);

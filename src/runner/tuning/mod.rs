@@ -95,7 +95,7 @@ impl Planner for Tuner {
         let (users, others): (Vec<_>, Vec<_>) = solvers.partition(|(_, solver)| solver.settings.has("tuned"));
         let (mut tunings, out) = (Vec::new(), scheduler.store.out());
         for (index, solver) in others.into_iter().chain(users) {
-            match tuned::starting_values(solver, &tunings, out, scheduler.borrowed())? {
+            match tuned::starting_values(solver, &tunings, out, scheduler.inputs())? {
                 Ok(tuned) if solver.is_tuning() => tunings.extend(tune(scheduler, index, &tuned)?),
                 Ok(tuned) => {
                     let values = &solver.space.points[0].values;

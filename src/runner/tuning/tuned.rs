@@ -5,7 +5,7 @@ use std::path::Path;
 use hublab_core::input::{Origin, Result, Table, Value, parse_toml, suggestion, text};
 
 use super::Tuning;
-use crate::experiment::{Borrowed, Solver};
+use crate::experiment::{ExternalInputs, Solver};
 
 pub const TUNED_FILE: &str = "tuned.toml";
 
@@ -23,7 +23,7 @@ pub fn starting_values(
     solver: &Solver,
     tunings: &[Tuning],
     out: &Path,
-    borrowed: &mut Borrowed,
+    inputs: &mut ExternalInputs,
 ) -> Result<Result<Table, String>> {
     let Some(reference) = solver.settings.optional_text("tuned") else { return Ok(Ok(Table::new())) };
     let waiting = || format!("{}: its runs, once `{reference}` is tuned", solver.name);
@@ -31,7 +31,7 @@ pub fn starting_values(
         let found = tunings.iter().find(|tuning| tuning.name == reference);
         return Ok(found.map(|tuning| tuning.setting.clone()).ok_or_else(waiting));
     };
-    if let Some(values) = borrowed.tuned.get(&solver.name) {
+    if let Some(values) = inputs.tuned.get(&solver.name) {
         return Ok(Ok(values.clone()));
     }
     let places =
@@ -46,6 +46,6 @@ pub fn starting_values(
         solver.settings.error("tuned", format!("{} has no solver `{name}`; {remedy}", path.display()))
     };
     let values = tuned.get(name).and_then(|entry| entry.value.as_table()).ok_or_else(missing)?.flattened();
-    borrowed.tuned.insert(solver.name.clone(), values.clone());
+    inputs.tuned.insert(solver.name.clone(), values.clone());
     Ok(Ok(values))
 }

@@ -11,7 +11,7 @@ use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
-use super::{Blind, Programs, View, WorkingFolder, folder_of, preparation};
+use super::{Exclusions, Programs, View, WorkingFolder, folder_of, preparation};
 use crate::disk::{read_json, write_json};
 
 const CACHE: &str = ".hublab-cache";
@@ -37,7 +37,7 @@ impl Inputs {
     }
 }
 
-pub struct Maker {
+pub struct InstanceCommand {
     template: Template,
     folder: PathBuf,
     /// Empty for an archived experiment, which makes nothing.
@@ -45,9 +45,9 @@ pub struct Maker {
 }
 
 /// The views of one set's command, by what it reaches and the paths that it is given.
-pub type Views = BTreeMap<(BTreeSet<String>, Vec<String>), Arc<View>>;
+pub type ViewCache = BTreeMap<(BTreeSet<String>, Vec<String>), Arc<View>>;
 
-impl Maker {
+impl InstanceCommand {
     pub fn new(section: &Settings, is_archived: bool) -> Result<Option<Self>> {
         let Some(template) = Template::of_command(section, "command")? else { return Ok(None) };
         if template.placeholders().all(|name| name != OUT) {
@@ -67,7 +67,7 @@ impl Maker {
     }
 
     /// The file for these params, written now unless it is there and its inputs are as they were.
-    pub fn file(&self, params: &Table, label: &str, blind: &Blind, views: &mut Views) -> Result<PathBuf> {
+    pub fn file(&self, params: &Table, label: &str, exclusions: &Exclusions, views: &mut ViewCache) -> Result<PathBuf> {
         self.template.check_placeholders(&Vec::from_iter(params.keys().chain([OUT])))?;
         let words = |out: &Path| {
             let value = |name: &str| params.get(name).filter(|_| name != OUT).map(|entry| entry.value.plain());
@@ -84,7 +84,7 @@ impl Maker {
         loop {
             let id = (inputs.reached.clone(), given_paths.clone());
             if !views.contains_key(&id) {
-                let view = View::new(&self.programs, &self.folder, &id.0, &id.1, blind);
+                let view = View::new(&self.programs, &self.folder, &id.0, &id.1, exclusions);
                 views.insert(id.clone(), view.map_err(|why| self.template.origin.error(why))?.into());
             }
             let view = &views[&id];

@@ -18,11 +18,11 @@ use hublab_core::input::{Origin, Result, Settings, Table};
 use super::{Limits, mebibytes};
 use template::Template;
 
-pub use instance_command::{Maker, Views};
+pub use instance_command::{InstanceCommand, ViewCache};
 pub use preparation::Builder;
 pub use programs::Programs;
 pub use reading::{Reading, compile};
-pub use view::{Blind, View, ViewEntry, identity};
+pub use view::{Exclusions, View, ViewEntry, identity};
 pub use working_folder::WorkingFolder;
 
 /// The keys of a solver that a built-in method has no use for.
@@ -170,10 +170,11 @@ impl Command {
     }
 
     /// `values` are those that its placeholders may get.
-    pub fn view(&self, reached: &BTreeSet<String>, mut values: Vec<String>, blind: &Blind) -> Result<View> {
+    pub fn view(&self, reached: &BTreeSet<String>, mut values: Vec<String>, exclusions: &Exclusions) -> Result<View> {
         let checker = self.checker.iter().map(|checker| &checker.template);
         values.extend(checker.chain([&self.template]).flat_map(|template| template.words[1..].iter().cloned()));
-        View::new(&self.programs, &self.folder, reached, &values, blind).map_err(|why| self.template.origin.error(why))
+        View::new(&self.programs, &self.folder, reached, &values, exclusions)
+            .map_err(|why| self.template.origin.error(why))
     }
 
     /// Those that reach the solver.

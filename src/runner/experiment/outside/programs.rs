@@ -10,7 +10,7 @@ use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
-use crate::experiment::{Watched, paths};
+use crate::experiment::{HashedFile, paths};
 
 /// A file with such an ending is taken to be code.
 const SCRIPT_ENDINGS: [&str; 14] =
@@ -21,14 +21,14 @@ const SCRIPT_ENDINGS: [&str; 14] =
 #[serde(default)]
 pub struct Programs {
     /// The program, then its scripts and the other files that it needs.
-    pub files: Vec<Watched>,
+    pub files: Vec<HashedFile>,
     /// The template with each file's content in place of its path, then all else that decides a result.
     identity: Vec<String>,
     /// The digests of further code, in the keys of version 2.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     mentioned: Vec<String>,
     /// The checker's `files`.
-    pub checker: Vec<Watched>,
+    pub checker: Vec<HashedFile>,
     pub version: Option<String>,
     /// Its preset's keys, which a later hublab may have otherwise.
     pub preset: Table,
@@ -86,12 +86,12 @@ impl Programs {
     pub fn find(command: &Template, folder: &Path, section: &Settings, mut facts: Vec<String>) -> Result<Self> {
         let Template { words, origin, .. } = command;
         let program = find_program(&words[0], folder, section.optional_text("install"));
-        let mut files = vec![Watched::new(&program.map_err(|problem| origin.error(problem))?)?];
+        let mut files = vec![HashedFile::new(&program.map_err(|problem| origin.error(problem))?)?];
         let mut identity = vec![format!("{} {}", paths::file_name(Path::new(&words[0])), files[0].digest)];
         for (index, argument) in words.iter().enumerate().skip(1) {
             let path = paths::within(folder, argument);
             if path.is_file() && (is_script(&path) || is_executable(&path)) {
-                files.push(Watched::new(&path)?);
+                files.push(HashedFile::new(&path)?);
                 identity.push(format!("file {}", files[files.len() - 1].digest));
             } else if index == 1 && is_script(&path) && !argument.contains(['{', ' ', '=']) {
                 let problem = format!("script `{argument}` was not found in {}; check the path", folder.display());
@@ -113,7 +113,7 @@ impl Programs {
             needed.extend(paths::matching(folder, &whole).map_err(|problem| section.error("depends", problem))?);
         }
         for path in needed {
-            files.push(Watched::new(&paths::within(folder, &path.to_string_lossy()))?);
+            files.push(HashedFile::new(&paths::within(folder, &path.to_string_lossy()))?);
             facts.push(files[files.len() - 1].digest.clone());
         }
         facts.sort();
@@ -124,7 +124,7 @@ impl Programs {
     /// The files that a job gets copies of. Any other program is run where it is installed.
     pub fn copied(&self) -> Vec<PathBuf> {
         let files = [&self.files, &self.checker].into_iter().flat_map(|files| files.iter().enumerate());
-        let is_near = |file: &Watched| self.roots.iter().any(|root| file.path.starts_with(root));
+        let is_near = |file: &HashedFile| self.roots.iter().any(|root| file.path.starts_with(root));
         files.filter(|(place, file)| *place > 0 || is_near(file)).map(|(_, file)| file.path.clone()).collect()
     }
 

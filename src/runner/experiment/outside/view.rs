@@ -54,7 +54,7 @@ pub struct View {
 
 /// What an experiment keeps from all its commands.
 #[derive(Clone, Default)]
-pub struct Blind {
+pub struct Exclusions {
     ignored: Vec<String>,
     withheld: HashSet<(u64, u64)>,
 }
@@ -63,7 +63,7 @@ pub fn identity(file: &Metadata) -> (u64, u64) {
     (file.dev(), file.ino())
 }
 
-impl Blind {
+impl Exclusions {
     pub fn new(experiment: &Settings) -> Result<Self> {
         let ignored = Vec::from_iter(experiment.texts("ignore").iter().map(|own| own.trim_end_matches('/').to_owned()));
         if let Some(wrong) = ignored.iter().find(|pattern| Pattern::new(pattern).is_err()) {
@@ -128,12 +128,12 @@ impl View {
         folder: &Path,
         reached: &BTreeSet<String>,
         words: &[String],
-        blind: &Blind,
+        exclusions: &Exclusions,
     ) -> Result<Self, String> {
-        let patterns = blind.ignored.iter().map(String::as_str).chain(NEVER_SEEN);
+        let patterns = exclusions.ignored.iter().map(String::as_str).chain(NEVER_SEEN);
         let ignored = patterns.filter_map(|pattern| Pattern::new(pattern).ok()).collect();
         let view = Self { folder: folder.into(), ..Self::default() };
-        let mut scan = Scan { view, blind, ignored, size: Size::default() };
+        let mut scan = Scan { view, exclusions, ignored, size: Size::default() };
         let (mut roots, named) = (programs.roots.clone(), programs.copied());
         roots.extend(reached.iter().map(|name| paths::within(folder, name)));
         for root in &roots {
@@ -212,7 +212,7 @@ impl View {
 
 struct Scan<'a> {
     view: View,
-    blind: &'a Blind,
+    exclusions: &'a Exclusions,
     ignored: Vec<Pattern>,
     size: Size,
 }
@@ -254,7 +254,7 @@ impl Scan<'_> {
         };
         if facts.is_dir() && !is_result_folder(path) {
             self.add_folder(path);
-        } else if self.blind.withheld.contains(&identity(&facts)) {
+        } else if self.exclusions.withheld.contains(&identity(&facts)) {
             self.view.entries.insert(path.into(), ViewEntry::Withheld);
         } else if facts.is_file() {
             self.size.add(&facts);
@@ -267,7 +267,7 @@ impl Scan<'_> {
             return self.enter(path);
         }
         let (withheld, others): (Vec<_>, Vec<_>) =
-            files_under(path).partition(|(_, facts)| self.blind.withheld.contains(&identity(facts)));
+            files_under(path).partition(|(_, facts)| self.exclusions.withheld.contains(&identity(facts)));
         let mut size = Size::default();
         others.iter().for_each(|(_, facts)| size.add(facts));
         let is_installed = paths::file_name(path).starts_with('.') || path.join("pyvenv.cfg").exists();

@@ -19,7 +19,7 @@ use tempfile::TempDir;
 
 use super::view::{LARGEST_COPIED, LEFT_FILES, View, ViewEntry, is_left};
 use crate::disk::entries;
-use crate::experiment::{Watched, paths};
+use crate::experiment::{HashedFile, paths};
 
 /// How far up `..` leads, and the most entries that each of those folders shows.
 const LEVELS_ABOVE: usize = 3;
@@ -123,7 +123,7 @@ impl WorkingFolder {
     /// The call of the first of `files` with these `words`, from its name on, as if in `folder`.
     ///
     /// A word that is the absolute path of one of the files leads to the job's copy.
-    pub fn command(&self, files: &[Watched], words: &[String], folder: &Path) -> Command {
+    pub fn command(&self, files: &[HashedFile], words: &[String], folder: &Path) -> Command {
         let argument = |word: &String| {
             let word = with_home(word).into_owned();
             let is_own = word.starts_with('/') && files.iter().any(|file| file.path == Path::new(&word));
@@ -186,8 +186,8 @@ impl WorkingFolder {
     }
 
     /// Makes the folder ready for a job on this instance, which the view withholds or does not have.
-    pub fn admit(&mut self, instance: Option<&Watched>) -> io::Result<()> {
-        let is_withheld = |file: &&Watched| {
+    pub fn admit(&mut self, instance: Option<&HashedFile>) -> io::Result<()> {
+        let is_withheld = |file: &&HashedFile| {
             self.view.entries.get(&file.path) == Some(&ViewEntry::Withheld) && self.view.link_to(&file.path).is_none()
         };
         let instance = instance.filter(is_withheld);

@@ -20,7 +20,7 @@ const LARGEST_RECORDED: u64 = 1 << 20;
 /// Of a built-in model's solution.
 const LARGEST_READ: u64 = 1 << 30;
 const UNWRITTEN: &str = "unchecked: it was stopped before it had written its solution; give it more `grace`";
-const UNPRICED: &str = "unchecked: the checker's last line is no number, so the objective is the solver's own";
+const NO_NUMBER: &str = "unchecked: the checker's last line is no number, so the objective is the solver's own";
 
 /// What a checker says of a solution that it accepts.
 struct Accepted {
@@ -205,7 +205,7 @@ impl Check<'_> {
         outcome.objective = objective.or(outcome.objective);
         outcome.bound = outcome.bound.map(|bound| objective.filter(|own| sense * own < sense * bound).unwrap_or(bound));
         outcome.metrics.extend(metrics);
-        (!outcome.checked).then_some(UNPRICED)
+        (!outcome.checked).then_some(NO_NUMBER)
     }
 
     /// Why a solution of this `cost` cannot be the one that the solver spoke of.

@@ -129,7 +129,7 @@ impl Task {
         let options = Options {
             sigterm: if self.knows_limit { Sigterm::BeforeDeadline } else { Sigterm::AtLimit },
             at_limit: Some(&snapshot),
-            listener: Some(&mut |index, bytes, seconds| streams[index].hear(bytes, seconds)),
+            listener: Some(&mut |index, bytes, seconds| streams[index].feed(bytes, seconds)),
             stdin: self.stdin.as_ref().map(open).transpose()?,
             has_terminal: self.has_terminal,
             ..Options::default()

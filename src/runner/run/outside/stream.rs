@@ -80,7 +80,7 @@ impl Stream {
     }
 
     /// A line arrives with its last byte.
-    pub fn hear(&mut self, bytes: &[u8], seconds: f64) {
+    pub fn feed(&mut self, bytes: &[u8], seconds: f64) {
         let whole = bytes.iter().rposition(|byte| b"\n\r".contains(byte)).map_or(0, |end| end + 1);
         self.latest = seconds;
         if whole > 0 {
@@ -196,7 +196,7 @@ mod tests {
     fn a_line_has_the_time_of_its_end_and_no_colours() {
         let mut stream = stream(r"cost (\S+)");
         for (bytes, seconds) in [("cost 9\nco", 0.1), ("st \x1b[1", 0.2), ("m75\x1b[0m\n", 0.3), ("cost 4", 0.4)] {
-            stream.hear(bytes.as_bytes(), seconds);
+            stream.feed(bytes.as_bytes(), seconds);
         }
         let found = stream.finish(true, None);
         let seen = Vec::from_iter(found.captured[0].iter().map(|own| (own.value.as_f64().unwrap(), own.seconds)));
@@ -208,7 +208,7 @@ mod tests {
         let (mut stream, filler) = (stream(r"^best\n(\d+)$"), "-".repeat(6000));
         for step in 0..900 {
             let text = format!("{}\nbest\n{step}\n", &filler[step..]);
-            text.as_bytes().chunks(4093).for_each(|bytes| stream.hear(bytes, step as f64));
+            text.as_bytes().chunks(4093).for_each(|bytes| stream.feed(bytes, step as f64));
             assert!(stream.text.len() <= WINDOW + 8192);
         }
         let found = stream.finish(false, None);

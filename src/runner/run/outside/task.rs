@@ -7,7 +7,7 @@ use std::process::Command;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use crate::experiment::{Limits, Reading, Watched, WorkingFolder};
+use crate::experiment::{HashedFile, Limits, Reading, WorkingFolder};
 
 /// These stand for paths that are known only where the job runs. No real argument can hold a NUL.
 pub const SOLUTION: &str = "\0solution\0";
@@ -20,7 +20,7 @@ pub struct Task {
     pub stdin: Option<String>,
     /// The file of its view, and its instance's.
     pub view: PathBuf,
-    pub source: Option<Watched>,
+    pub source: Option<HashedFile>,
     /// The solver gets an export of the user's file, in which some names may differ.
     pub is_renamed: bool,
     pub reading: Reading,
@@ -37,7 +37,7 @@ pub struct Task {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Call {
     /// The program first. The job counts only if all stay as they were.
-    pub files: Vec<Watched>,
+    pub files: Vec<HashedFile>,
     /// From the program's name on.
     pub words: Vec<String>,
     pub folder: PathBuf,
@@ -91,7 +91,11 @@ pub struct JobFiles {
 }
 
 impl JobFiles {
-    pub fn new(mut folder: WorkingFolder, source: Option<&Watched>, private: Option<TempDir>) -> std::io::Result<Self> {
+    pub fn new(
+        mut folder: WorkingFolder,
+        source: Option<&HashedFile>,
+        private: Option<TempDir>,
+    ) -> std::io::Result<Self> {
         folder.admit(source)?;
         let source = source.map(|file| folder.find(&file.path)).unwrap_or_default();
         let path = |name| private.as_ref().map(|private| private.path().join(name)).unwrap_or_default();

@@ -14,7 +14,6 @@ mod wait;
 use std::collections::HashSet;
 use std::path::Path;
 
-use hublab_core::console;
 use hublab_core::input::{Error, Result, Settings};
 
 use super::attempt::Executor;
@@ -31,19 +30,13 @@ use submit::Submitter;
 pub use follow_up::{continue_order, withdraw_order};
 pub use request::site_settings;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    Wait,
-    Detach,
-    DryRun,
+/// The scripts that `run` would submit.
+pub fn describe(study: &Study<impl Planner>, site: &Settings) -> Result<String> {
+    Ok(Submitter::new(study, site, true)?.describe(&Vec::from_iter(study.pending().cloned())))
 }
 
-/// Whether the caller is to write the report now.
-pub fn run(study: &mut Study<impl Planner>, site: &Settings, mode: Mode) -> Result<bool> {
-    if mode == Mode::DryRun {
-        console::output(Submitter::new(study, site, true)?.describe(&Vec::from_iter(study.pending().cloned())));
-        return Ok(false);
-    }
+/// Returns whether it has detached, and left the report to a dependent job.
+pub fn run(study: &mut Study<impl Planner>, site: &Settings, detaches: bool) -> Result<bool> {
     let progress = Progress::new(&study.experiment.name);
     // A job that was lost once is not submitted again until the user asks.
     let mut submitted: HashSet<JobKey> = HashSet::new();
@@ -70,7 +63,7 @@ pub fn run(study: &mut Study<impl Planner>, site: &Settings, mode: Mode) -> Resu
             progress.say(format!("submitted {} jobs as {tasks} tasks of array {}", fresh.len(), array.id));
             arrays.push(array);
         }
-        if mode == Mode::Detach {
+        if detaches {
             if !fresh.is_empty() || !queue.has_follow_up() {
                 submitter.submit_follow_up(&arrays)?;
             }
@@ -79,13 +72,13 @@ pub fn run(study: &mut Study<impl Planner>, site: &Settings, mode: Mode) -> Resu
                 queue.delays().iter().for_each(|delay| progress.say(delay));
             }
             progress.say(format!("a dependent job will write the report; see `hublab status {}`", study.out.display()));
-            return Ok(false);
+            return Ok(true);
         }
         drop(lock);
         wait::until_done(study, &[attached, fresh].concat(), &progress);
         study.catch_up(&study.view_ids())?;
     }
-    Ok(true)
+    Ok(false)
 }
 
 /// What one array task does: its jobs, one after another. It ends well only if each has a record.

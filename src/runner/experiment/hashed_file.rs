@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::disk::absolute;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Watched {
+pub struct HashedFile {
     pub path: PathBuf,
     pub digest: String,
     stamp: Option<(u64, SystemTime)>,
@@ -22,7 +22,7 @@ fn stamp(file: &Metadata) -> Option<(u64, SystemTime)> {
     Some((file.len(), file.modified().ok()?))
 }
 
-impl Watched {
+impl HashedFile {
     pub fn new(path: &Path) -> Result<Self> {
         let stamp = path.metadata().ok().as_ref().and_then(stamp);
         Ok(Self { stamp, digest: digest(&text::read_bytes(path)?), path: absolute(path) })
