@@ -25,6 +25,7 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod planner;
 
 pub use cli::App;
 pub use hublab_methods::model::{Candidate, CustomMethod, Space};

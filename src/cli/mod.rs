@@ -8,7 +8,6 @@ mod instance_args;
 mod instance_files;
 mod list;
 mod plan;
-mod plan_files;
 mod report;
 mod results;
 mod run;

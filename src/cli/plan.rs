@@ -45,19 +45,19 @@ pub fn describe(study: &Study, repeats: Option<String>, workers: Option<NonZeroU
     let (mut reasons, mut faults) = (BTreeMap::new(), 0);
     output(format_args!("{} → {}", study.experiment.path.display(), study.out.display()));
     for (index, job) in jobs.iter().enumerate() {
-        let state = study.record(job).map(|record| record.outcome.status).ok_or_else(|| manifest.reason(study, job));
+        let (state, detail) = match study.record(job).map(|record| record.outcome.status) {
+            Some(status) => {
+                faults += usize::from(status.is_fault());
+                ("cached", status.to_string())
+            }
+            None => {
+                let reason = manifest.reason(study, job);
+                *reasons.entry(reason.clone()).or_insert(0) += 1;
+                ("will run", reason)
+            }
+        };
         if lists_all || index < MOST_LISTED {
-            output(format_args!(
-                "  {}: {}",
-                job.label(&study.experiment),
-                state
-                    .as_ref()
-                    .map_or_else(|reason| format!("will run ({reason})"), |status| format!("cached ({status})"))
-            ));
-        }
-        match state {
-            Ok(status) => faults += usize::from(status.is_fault()),
-            Err(reason) => *reasons.entry(reason).or_insert(0) += 1,
+            output(format_args!("  {}: {state} ({detail})", job.label(&study.experiment)));
         }
     }
     if !lists_all && jobs.len() > MOST_LISTED {
@@ -73,15 +73,10 @@ pub fn describe(study: &Study, repeats: Option<String>, workers: Option<NonZeroU
     study.schedule.later.iter().for_each(|step| output(format_args!("Later, for {step}")));
 
     let limits: Vec<Option<f64>> = study.pending().map(|job| job.setting.limits.time).collect();
-    let (total, longest) = limits
-        .iter()
-        .flatten()
-        .fold((0.0, 0.0), |(total, longest): (f64, f64), &time| (total + time, longest.max(time)));
-    let (workers, unlimited) = (super::workers(workers), limits.iter().filter(|limit| limit.is_none()).count());
-    let clock = |seconds: f64| FormattedDuration(Duration::from_secs_f64(seconds.ceil()));
+    let (total, workers) = (limits.iter().flatten().fold(0.0, |sum, time| sum + time), super::workers(workers));
+    let seconds = limits.iter().flatten().copied().fold(total / workers as f64, f64::max);
+    let clock = FormattedDuration(Duration::from_secs_f64(seconds.ceil()));
+    let unlimited = limits.iter().filter(|limit| limit.is_none()).count();
     let open_ended = if unlimited > 0 { format!(", plus {unlimited} jobs with no time limit") } else { String::new() };
-    output(format_args!(
-        "Worst case: {total:.0} s of solving, or {} with {workers} workers{open_ended}",
-        clock((total / workers as f64).max(longest))
-    ));
+    output(format_args!("Worst case: {total:.0} s of solving, or {clock} with {workers} workers{open_ended}"));
 }

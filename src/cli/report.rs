@@ -8,6 +8,7 @@ use hublab_runner::tuning::Study;
 
 use super::Verdict;
 use super::experiment_args::ExperimentArguments;
+use crate::planner::map;
 
 const MOST_FAULTS_SHOWN: usize = 10;
 
@@ -19,11 +20,9 @@ pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
         let study = study.ok_or_else(|| Error::file(&out, problem))?;
         // Writing an empty report would replace tables that came from another store.
         if study.schedule.jobs.iter().all(|job| study.record(job).is_none()) {
-            return Err(Error::file(
-                &out,
-                "holds no runs of this experiment; use `hublab run` first, or pass the same --out and --profile; \
-                 `hublab report FOLDER` shows the experiment that last ran there",
-            ));
+            let problem = "holds no runs of this experiment; use `hublab run` first, or pass the same --out and \
+                           --profile; `hublab report FOLDER` shows the experiment that last ran there";
+            return Err(Error::file(&out, problem));
         }
         if !study.is_archived {
             study.keep_experiment()?;
@@ -37,21 +36,17 @@ pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
 }
 
 pub fn write_and_show(study: &Study) -> Result<Verdict> {
-    let report = report::write(study)?;
+    let report = report::write(study, map::draw)?;
+    let is_success = report.is_success(study.restriction().is_some());
     if console::is_quiet() {
-        output(one_line(study, &report))
+        let (name, score) = (&study.experiment.name, report::score(report.claims.iter()));
+        let claims = if score.is_empty() { score } else { format!(" Claims: {score}.") };
+        output(format_args!("{name:30} {:6} {}{claims}", if is_success { "ok" } else { "FAILED" }, report.findings[0]));
     } else {
-        show(study, &report)
+        show(study, &report);
     }
     show_troubles(study, &report);
-    Ok(Verdict::fault_if(!report.is_success(study.restriction().is_some())))
-}
-
-fn one_line(study: &Study, report: &Report) -> String {
-    let score = report::score(report.claims.iter());
-    let claims = if score.is_empty() { score } else { format!(" Claims: {score}.") };
-    let ending = if report.is_success(study.restriction().is_some()) { "ok" } else { "FAILED" };
-    format!("{:30} {ending:6} {}{claims}", study.experiment.name, report.findings.first().map_or("", String::as_str))
+    Ok(Verdict::fault_if(!is_success))
 }
 
 fn show(study: &Study, report: &Report) {
@@ -60,17 +55,12 @@ fn show(study: &Study, report: &Report) {
     output("");
     report.findings.iter().for_each(output);
     for claim in &report.claims {
-        output(format_args!(
-            "[{}] {}{}\n    {}",
-            claim.outcome(),
-            claim.statement,
-            if claim.is_required { " (required)" } else { "" },
-            claim.evidence
-        ));
+        let required = if claim.is_required { " (required)" } else { "" };
+        output(format_args!("[{}] {}{required}\n    {}", claim.outcome(), claim.statement, claim.evidence));
     }
-    report.charts.iter().for_each(|chart| {
-        output(format_args!("Chart:  {}", study.out.join(format!("charts/{}.svg", chart.name)).display()))
-    });
+    for chart in &report.charts {
+        output(format_args!("Chart:  {}", study.out.join(format!("charts/{}.svg", chart.name)).display()));
+    }
     output(format_args!("Report: {}", study.out.join("report.html").display()));
     report.winners.iter().for_each(|lines| output(format_args!("\n{lines}")));
 }
@@ -79,20 +69,15 @@ fn show_troubles(study: &Study, report: &Report) {
     for (level, troubles) in [("warning", &report.cautions), ("error", &report.contradictions)] {
         troubles.iter().take(MOST_FAULTS_SHOWN).for_each(|trouble| status(format_args!("{level}: {trouble}")));
     }
-    for (job, error, log) in report.faults.iter().take(MOST_FAULTS_SHOWN) {
-        status(format_args!("error: {job}: {error} (log: {})", study.out.join(log).display()));
+    for fault in report.faults.iter().take(MOST_FAULTS_SHOWN) {
+        status(format_args!("error: {}: {} (log: {})", fault.job, fault.error, study.out.join(&fault.log).display()));
     }
-    if !report.faults.is_empty() {
-        status(format_args!(
-            "{} runs failed or are invalid; `hublab run --retry` runs them again",
-            report.faults.len()
-        ));
+    if let count @ 1.. = report.faults.len() {
+        status(format_args!("{count} runs failed or are invalid; `hublab run --retry` runs them again"));
     }
-    if report.unfinished > 0 {
-        status(format_args!(
-            "warning: the report is partial: {} jobs are not finished and are in no table; `hublab run` does only those",
-            report.unfinished
-        ));
+    if let count @ 1.. = report.unfinished {
+        let problem = format!("{count} jobs are not finished and are in no table");
+        status(format_args!("warning: the report is partial: {problem}; `hublab run` does only those"));
     }
     study.schedule.later.iter().for_each(|step| status(format_args!("warning: still to come for {step}")));
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use hublab_core::console::output;
 use hublab_core::input::{Error, Result};
+use hublab_runner::experiment::name_of;
 use hublab_runner::report;
 use hublab_runner::run::slurm;
 use hublab_runner::store::Store;
@@ -11,6 +12,7 @@ use hublab_runner::tuning::Study;
 
 use super::Verdict;
 use super::experiment_args::default_folder;
+use crate::planner::map;
 
 #[derive(clap::Args)]
 pub struct Diff {
@@ -50,20 +52,19 @@ pub struct Submitted {
 }
 
 fn existing_store(folder: &Path) -> Result<Store> {
-    Some(Store::open(folder)?)
-        .filter(Store::exists)
-        .ok_or_else(|| Error::file(folder, "holds no store; name the folder that `hublab run` wrote to"))
+    let (store, problem) = (Store::open(folder)?, "holds no store; name the folder that `hublab run` wrote to");
+    if store.exists() { Ok(store) } else { Err(Error::file(folder, problem)) }
 }
 
 pub fn diff(arguments: &Diff) -> Result<Verdict> {
     let changes = report::diff(&arguments.old, &arguments.new, &arguments.skip)?;
     if arguments.summary {
-        changes.reproduction.lines().iter().for_each(output);
+        changes.reproduction().iter().for_each(output);
     } else {
         changes.lines.iter().for_each(output);
-        output(format_args!("{} differences do not depend on the clock", changes.deterministic));
+        output(format_args!("{} differences do not depend on the clock", changes.deterministic()));
     }
-    Ok(Verdict::fault_if(arguments.check && changes.deterministic > 0))
+    Ok(Verdict::fault_if(arguments.check && changes.deterministic() > 0))
 }
 
 pub fn index(folder: &Path, without: Option<&Path>) -> Result<Verdict> {
@@ -80,29 +81,21 @@ pub fn merge(arguments: &Merge) -> Result<Verdict> {
         output(format_args!("{}: {} runs copied", folder.display(), store.absorb(source)?));
     }
     let has_runs = |study: &Study| study.schedule.jobs.iter().any(|job| study.record(job).is_some());
-    Study::restore(&arguments.into)?.filter(has_runs).as_ref().map(report::write).transpose()?;
+    Study::restore(&arguments.into)?.filter(has_runs).map(|study| report::write(&study, map::draw)).transpose()?;
     Ok(Verdict::Success)
 }
 
 impl Submitted {
     fn stores(&self) -> Result<Vec<Store>> {
+        let folder_of = |target: &PathBuf| if target.is_file() { default_folder(target) } else { target.clone() };
         let folders: Vec<PathBuf> = match (&self.out, self.targets.as_slice()) {
             (Some(out), [] | [_]) => vec![out.clone()],
-            (Some(out), targets) => {
-                targets.iter().map(|target| out.join(hublab_runner::experiment::name_of(target))).collect()
+            (Some(out), targets) => targets.iter().map(|target| out.join(name_of(target))).collect(),
+            (None, []) => {
+                let entries = Path::new("results").read_dir().into_iter().flatten().flatten();
+                entries.map(|entry| entry.path()).filter(|path| path.join("store/slurm").is_dir()).collect()
             }
-            (None, []) => Path::new("results")
-                .read_dir()
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| entry.path())
-                .filter(|path| path.join("store/slurm").is_dir())
-                .collect(),
-            (None, targets) => targets
-                .iter()
-                .map(|target| if target.is_file() { default_folder(target) } else { target.clone() })
-                .collect(),
+            (None, targets) => targets.iter().map(folder_of).collect(),
         };
         if folders.is_empty() {
             return Err(Error::new("nothing under results/ was submitted to a cluster; name a result folder"));
@@ -119,11 +112,8 @@ impl Submitted {
 
     pub fn cancel(&self) -> Result<Verdict> {
         for store in self.stores()? {
-            output(format_args!(
-                "{}: {} tasks cancelled; finished runs are kept",
-                store.out().display(),
-                slurm::cancel(&store)?
-            ));
+            let count = slurm::cancel(&store)?;
+            output(format_args!("{}: {count} tasks cancelled; finished runs are kept", store.out().display()));
         }
         Ok(Verdict::Success)
     }

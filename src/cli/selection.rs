@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use hublab_core::input::{Error, Result};
 use hublab_runner::experiment::Experiment;
 use hublab_runner::run::Job;
-use hublab_runner::store::{Record, build};
+use hublab_runner::store::build;
 use hublab_runner::tuning::Study;
+use itertools::Itertools;
 
 #[derive(clap::Args)]
 pub struct Selection {
@@ -29,28 +30,20 @@ impl Selection {
         study.restrict(self.filter.as_deref())?;
         if let Some(text) = self.filter.as_ref().filter(|_| study.selected().next().is_none()) {
             let later: String = study.schedule.later.iter().map(|step| format!("; still to come for {step}")).collect();
-            return Err(Error::file(
-                &study.experiment.path,
-                format!("--where `{text}` selects no job; `hublab plan` lists them{later}"),
-            ));
+            let problem = format!("--where `{text}` selects no job; `hublab plan` lists them{later}");
+            return Err(Error::file(&study.experiment.path, problem));
         }
-        let inherited =
-            study.selected().filter(|job| job.is_inherited).filter_map(|job| Some((job, study.record(job)?)));
-        let cause =
-            |(job, record): (&Job, &Record)| match study.newcomer(job.solver).filter(|_| &*record.build == build()) {
-                Some(name) => {
-                    format!("`{name}` is new (if no solver uses it, add it to `ignore`)")
-                }
-                None => format!("the solvers' code has changed since {} made them", &*record.build),
-            };
-        let causes = Vec::from_iter(inherited.map(cause));
+        let cause = |job: &Job| {
+            let maker = &*study.record(job)?.build;
+            Some(match study.newcomer(job.solver).filter(|_| maker == build()) {
+                Some(name) => format!("`{name}` is new (if no solver uses it, add it to `ignore`)"),
+                None => format!("the solvers' code has changed since {maker} made them"),
+            })
+        };
+        let causes = Vec::from_iter(study.selected().filter(|job| job.is_inherited).filter_map(cause));
+        let (count, causes) = (causes.len(), BTreeSet::from_iter(causes).iter().join(", and "));
         study.inherit(self.keep)?;
-        Ok((!causes.is_empty() && !self.keep).then(|| {
-            format!(
-                "{} runs are to be repeated, because {}; they stay in the store, and --keep reuses them",
-                causes.len(),
-                Vec::from_iter(BTreeSet::from_iter(causes.iter().map(String::as_str))).join(", and ")
-            )
-        }))
+        let remedy = "they stay in the store, and --keep reuses them";
+        Ok((count > 0 && !self.keep).then(|| format!("{count} runs are to be repeated, because {causes}; {remedy}")))
     }
 }

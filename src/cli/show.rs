@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use hublab_core::input::{Error, Result};
 use hublab_core::privacy::with_home;
 use hublab_core::{console, files};
-use hublab_formats::Loader;
-use hublab_formats::native;
+use hublab_formats::{Loader, native};
 use hublab_runner::experiment::Subject;
 use hublab_runner::report::repeat_command;
 use hublab_runner::store::{JobKey, Store};
@@ -41,10 +40,8 @@ pub fn execute(arguments: &Arguments) -> Result<Verdict> {
             _ => return Err(Error::new(format!("{} keys start with {}; give more digits", keys.len(), arguments.key))),
         }
     }
-    Err(Error::new(format!(
-        "no finished run has the key {}; copy one from runs.csv, and name its result folder",
-        arguments.key
-    )))
+    let remedy = "copy one from runs.csv, and name its result folder";
+    Err(Error::new(format!("no finished run has the key {}; {remedy}", arguments.key)))
 }
 
 fn show(key: JobKey, store: &Store, study: Option<&Study>, instance_file: Option<&Path>) -> Result<Verdict> {

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 
 use hublab_core::console;
 use hublab_core::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
-use hublab_runner::report::planning::{Answer, Proposal};
 use hublab_runner::run::process::{count_continuations, was_paused};
 use serde_json::{Value as Json, json};
 
 use super::Verdict;
 use super::instance_args::{InstanceArguments, Loaded, assignments};
-use super::plan_files::PlanFiles;
+use crate::planner::{Answer, PlanFiles, Proposal};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -71,6 +71,11 @@ pub struct FrontPoint {
     pub solution: Json,
 }
 
+impl FrontPoint {
+    /// The two figures that a front trades against each other. Lower is better for both.
+    pub const OBJECTIVES: [&str; 2] = ["cost", "risk"];
+}
+
 /// Stores keep this as JSON: a new field needs a default, and an old one keeps its meaning.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

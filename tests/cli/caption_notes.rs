@@ -18,7 +18,7 @@ fn a_warm_start_that_was_never_bettered_gets_the_credit_and_the_table_says_so() 
         assert!(finders.contains(&row["found_by"].as_str()), "{row:?}");
     }
     let page = folder.read("results/e/tables/t.md");
-    assert!(page.contains("just the warm start from the search method in 2 of 2 runs of benders."), "{page}");
+    assert!(page.contains("just the heuristic warm start in 2 of 2 runs of benders."), "{page}");
     assert!(page.contains("Gaps are to the proved optimum on 2 instances."), "{page}");
 }
 

@@ -87,3 +87,14 @@ fn the_index_names_a_folder_that_it_cannot_read() {
     folder.run(0);
     folder.write("results/other/runs.csv", "instance\n").hublab("index results").exits(0).says("other: is left out");
 }
+
+#[test]
+fn the_default_tables_count_the_flagged_runs_that_they_include() {
+    let script = r#"trap '' TERM; sleep 1; echo '{"status": "optimal", "objective": 10}'"#;
+    let folder = Folder::with(&scripted("limits = { time = 0.2, grace = 60 }", script, "", ""));
+    folder.run(0);
+    for table in ["gaps", "summary"] {
+        let page = folder.read(&format!("results/e/tables/{table}.md"));
+        assert!(page.contains("includes 1 run flagged in runs.csv (late)"), "{page}");
+    }
+}

@@ -1,6 +1,6 @@
 //! A CSV file that a report wrote, read back.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use hublab_core::input::{Error, Result, text};
@@ -14,46 +14,22 @@ pub struct Csv {
 
 impl Csv {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, &text::read(path)?)
+        Self::parse(path, text::read(path)?.as_bytes())
     }
 
-    pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let mut reader = csv::Reader::from_reader(text.as_bytes());
+    pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut reader = csv::Reader::from_reader(bytes);
         let header = reader.headers().map_err(|error| Error::file(path, error))?.iter().map(str::to_owned).collect();
         Ok(Self { header, rows: reader.records().collect::<Result<_, _>>().map_err(|error| Error::file(path, error))? })
     }
 
     pub fn cell(&self, row: usize, column: &str) -> &str {
-        self.header
-            .iter()
-            .position(|title| title == column)
-            .and_then(|at| self.rows.get(row)?.get(at))
-            .unwrap_or_default()
+        let at = self.header.iter().position(|title| title == column);
+        at.and_then(|at| self.rows.get(row)?.get(at)).unwrap_or_default()
     }
 
-    /// Each row's name from the `identity` columns, numbered where it repeats.
-    pub fn names(&self, identity: &[&String]) -> Vec<String> {
-        let mut seen: HashMap<String, usize> = HashMap::new();
-        let name = |row: usize| {
-            let parts = identity
-                .iter()
-                .map(|column| (column.as_str(), self.cell(row, column)))
-                .filter(|(column, value)| !value.is_empty() && *column != "model");
-            let name =
-                parts
-                    .map(|(column, value)| {
-                        if ["instance", "solver"].contains(&column) {
-                            value.into()
-                        } else {
-                            format!("{column}={value}")
-                        }
-                    })
-                    .collect::<Vec<_>>()
-                    .join(" ");
-            let count = seen.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-            if *count > 1 { format!("{name} ({count})") } else { name }
-        };
-        (0..self.rows.len()).map(name).collect()
+    pub fn column(&self, column: &str) -> impl Iterator<Item = &str> {
+        (0..self.rows.len()).map(move |row| self.cell(row, column))
     }
 }
 
@@ -61,7 +37,15 @@ pub fn is_same(a: &str, b: &str) -> bool {
     a == b || Datum::parse(a).equals(&Datum::parse(b))
 }
 
-/// A cell may be a spread or a gap, whose rounding is that of the much larger values behind it.
-pub fn is_same_cell(a: &str, b: &str) -> bool {
-    is_same(a, b) || a.parse::<f64>().is_ok_and(|a| b.parse::<f64>().is_ok_and(|b| (a - b).abs() < 1e-9))
+/// The `settings` column, by name. A word without `=` belongs to the value before it.
+pub fn parse_settings(text: &str) -> BTreeMap<String, String> {
+    let mut pairs: Vec<(String, String)> = Vec::new();
+    for word in text.split(' ') {
+        match (word.split_once('='), pairs.last_mut()) {
+            (Some((name, value)), _) if !name.is_empty() => pairs.push((name.into(), value.into())),
+            (_, Some((_, value))) => *value += &format!(" {word}"),
+            _ => {}
+        }
+    }
+    pairs.into_iter().collect()
 }

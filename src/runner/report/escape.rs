@@ -15,12 +15,8 @@ pub fn csv(text: &str) -> std::borrow::Cow<'_, str> {
 }
 
 pub fn html(text: &str) -> String {
-    one_line(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
+    let text = one_line(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    text.replace('"', "&quot;").replace('\'', "&#39;")
 }
 
 /// A name that may run right to left is set apart, or it would turn the words and numbers around it.

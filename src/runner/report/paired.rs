@@ -1,10 +1,8 @@
 //! Solvers side by side on the same instances.
 
-use std::collections::HashMap;
-
-use super::runs::{Runs, group_name};
+use super::runs::{Partition, Runs};
 use crate::experiment::Direction;
-use crate::expression::{Expression, Rows};
+use crate::expression::Expression;
 use crate::statistics::{differences, merge_ties, ties};
 
 pub struct Paired {
@@ -38,7 +36,7 @@ pub fn score(runs: &Runs<'_>, rows: &[usize], value: &Expression, direction: Dir
     match number {
         _ if runs.lose(rows, value, direction) => Some(f64::INFINITY),
         Some(number) => Some(direction.sign() * number),
-        None if is_unreported && rows.iter().any(|&row| runs[row].record.outcome.objective.is_some()) => None,
+        None if is_unreported && runs.of(rows).any(|run| run.objective.is_some()) => None,
         None => Some(f64::INFINITY),
     }
 }
@@ -48,16 +46,15 @@ pub fn score(runs: &Runs<'_>, rows: &[usize], value: &Expression, direction: Dir
 /// Every gap to a reference of zero is 100%. Where that would hide a difference, objectives are compared after all.
 pub fn default_value(runs: &Runs<'_>, rows: &[usize]) -> Expression {
     let hides_difference = |rows: &[usize]| {
-        let objectives: Vec<f64> = rows
-            .iter()
-            .filter_map(|&row| runs[row].record.outcome.objective)
-            .filter(|&objective| !ties(objective, 0.0))
-            .collect();
-        objectives.iter().any(|&objective| !ties(objective, objectives[0]))
-            && runs.datum("reference", rows[0]).number() == Some(0.0)
+        let mut objectives = runs.of(rows).filter_map(|run| run.objective).filter(|&objective| !ties(objective, 0.0));
+        runs.reference(rows[0]).is_some_and(|reference| reference.value == 0.0)
+            && objectives.next().is_some_and(|first| objectives.any(|objective| !ties(objective, first)))
     };
-    let mut by_instance = runs.by_instance(rows);
-    Expression::fixed(if by_instance.any(hides_difference) { "mean(objective)" } else { "mean(gap_percent)" })
+    Expression::fixed(if runs.by_instance(rows).any(hides_difference) {
+        "mean(objective)"
+    } else {
+        "mean(gap_percent)"
+    })
 }
 
 impl Paired {
@@ -69,37 +66,20 @@ impl Paired {
         scale: f64,
         score: impl Fn(&[usize]) -> Option<f64>,
     ) -> Self {
-        let experiment = &runs.study.experiment;
-        let solvers = runs.group(rows, solver_keys);
-        let solver_of: HashMap<usize, usize> = solvers
-            .iter()
-            .enumerate()
-            .flat_map(|(index, group)| group.1.iter().map(move |&row| (row, index)))
-            .collect();
-        let groups: Vec<(String, Vec<usize>)> = if block_keys.is_empty() {
-            let by_instance = runs.by_instance(rows);
-            by_instance.map(|rows| (experiment.instances[runs[rows[0]].job.instance].label(), rows.to_vec())).collect()
-        } else {
-            runs.group(rows, block_keys)
-                .into_iter()
-                .map(|(values, rows)| (group_name(block_keys, &values), rows))
-                .collect()
+        let solvers = Partition::new(runs, rows, solver_keys);
+        let groups = match block_keys {
+            [] => runs.by_instance(rows).map(|rows| (runs[rows[0]].instance.label(), rows.to_vec())).collect(),
+            keys => runs.named_groups(rows, keys),
         };
         let block = |(name, rows): (String, Vec<usize>)| {
-            let mut own = vec![Vec::new(); solvers.len()];
-            rows.iter().for_each(|row| own[solver_of[row]].push(*row));
-            let mut cells: Vec<_> = own.iter().map(|rows| if rows.is_empty() { None } else { score(rows) }).collect();
+            let parts = solvers.split(&rows);
+            let mut cells = Vec::from_iter(parts.iter().map(|rows| if rows.is_empty() { None } else { score(rows) }));
             merge_ties(scale, &mut cells);
-            let outcomes = || rows.iter().map(|&row| &runs[row].record.outcome);
-            let is_infeasible = outcomes().any(|outcome| outcome.status.denies_optimum())
-                && outcomes().all(|outcome| outcome.objective.is_none());
+            let is_infeasible = runs.of(&rows).any(|run| run.status.denies_optimum())
+                && runs.of(&rows).all(|run| run.objective.is_none());
             Block { name, cells, is_infeasible }
         };
-        Self {
-            scale,
-            blocks: groups.into_iter().map(block).collect(),
-            solvers: solvers.iter().map(|group| group_name(solver_keys, &group.0)).collect(),
-        }
+        Self { scale, blocks: groups.into_iter().map(block).collect(), solvers: solvers.names }
     }
 
     /// The first solver's value less the second's, on each block that both ran and some solver has a value for.

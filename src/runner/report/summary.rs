@@ -1,17 +1,24 @@
 //! `summary.json`: what the index, `diff` and the next report need to know of a result folder.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::path::{Component, Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
-use hublab_core::files::write_atomically;
-use hublab_core::input::Result;
+use hublab_core::input::format_number;
+use itertools::{Itertools, chain};
 use serde::{Deserialize, Serialize};
 
-use super::conditions::{self, Conditions};
+use super::charts::Chart;
+use super::claims::Claim;
+use super::contents::Report;
+use super::grid::{Grid, Title};
 use super::runs::Runs;
-use super::{Claim, Grid, RUNS_FILE, Report};
+use crate::experiment::Engine;
 
 pub const SUMMARY_FILE: &str = "summary.json";
+pub const RUNS_FILE: &str = "runs.csv";
+
+/// By name.
+pub type Facts = BTreeMap<String, String>;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -31,7 +38,8 @@ pub struct Summary {
     pub charts: Vec<Item>,
     /// The columns of `runs.csv` that tell its rows apart.
     pub identity: Vec<String>,
-    pub conditions: Conditions,
+    /// What `runs.csv` does not show of the experiment, each instance and each solver.
+    pub conditions: BTreeMap<String, Facts>,
     /// Everything that the report wrote.
     pub files: Vec<String>,
 }
@@ -54,17 +62,22 @@ pub struct Item {
 
 impl Item {
     fn of_table(table: &Grid) -> Self {
-        let column = |(at, title): (usize, &super::grid::Title)| {
-            let rows: Vec<usize> = (0..table.rows.len()).filter(|&row| table.rows[row][at].is_timed).collect();
+        let column = |(at, title): (usize, &Title)| {
+            let rows = table.rows.iter().positions(|row| row[at].is_timed).collect_vec();
             (!rows.is_empty()).then(|| (title.full(), if rows.len() == table.rows.len() { Vec::new() } else { rows }))
         };
+        let (name, caption, given) = (table.name.clone(), table.caption.clone(), table.given.clone());
         Self {
-            name: table.name.clone(),
-            caption: table.caption.clone(),
-            featured: String::new(),
-            given: table.given.clone(),
+            name,
+            caption,
+            given,
             timed: table.titles.iter().enumerate().filter_map(column).collect(),
+            ..Self::default()
         }
+    }
+
+    fn of_chart(Chart { name, caption, featured, .. }: &Chart) -> Self {
+        Self { name: name.clone(), caption: caption.clone(), featured: featured.clone(), ..Self::default() }
     }
 
     pub fn is_timed(&self, column: &str, row: usize) -> bool {
@@ -73,8 +86,8 @@ impl Item {
 }
 
 impl Summary {
-    pub fn new(runs: &Runs<'_>, report: &Report, files: Vec<String>) -> Self {
-        let experiment = &runs.study.experiment;
+    pub fn new(runs: &Runs<'_>, report: &Report, files: impl Iterator<Item = String>) -> Self {
+        let experiment = runs.experiment;
         let setting = |key: &str| experiment.settings.optional_text(key).unwrap_or_default().to_owned();
         let varied = experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone());
         Self {
@@ -89,65 +102,58 @@ impl Summary {
             findings: report.findings.clone(),
             claims: report.claims.clone(),
             tables: report.tables.iter().map(Item::of_table).collect(),
-            charts: report
-                .charts
-                .iter()
-                .map(|chart| Item {
-                    name: chart.name.clone(),
-                    caption: chart.caption.clone(),
-                    featured: chart.featured.clone(),
-                    ..Item::default()
-                })
-                .collect(),
-            identity: ["instance", "model", "solver", "seed"].map(str::to_owned).into_iter().chain(varied).collect(),
-            conditions: conditions::of(runs),
-            files,
+            charts: report.charts.iter().map(Item::of_chart).collect(),
+            identity: chain(["instance", "model", "solver", "seed"].map(str::to_owned), varied).collect(),
+            conditions: conditions(runs),
+            files: chain([RUNS_FILE.into()], files).collect(),
         }
     }
 
     pub fn load(folder: &Path) -> Option<Self> {
         serde_json::from_slice(&std::fs::read(folder.join(SUMMARY_FILE)).ok()?).ok()
     }
+}
 
-    /// Also removes what the last report wrote and this one did not, so that nothing stale looks current.
-    pub fn replace(&self, folder: &Path) -> Result<()> {
-        let kept: HashSet<&String> = self.files.iter().collect();
-        let is_inside = |name: &&String| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-        for stale in
-            Self::load(folder).unwrap_or_default().files.iter().filter(is_inside).filter(|name| !kept.contains(name))
-        {
-            let _ = std::fs::remove_file(folder.join(stale));
-        }
-        write_atomically(
-            &folder.join(SUMMARY_FILE),
-            &[serde_json::to_vec(self).unwrap_or_default(), b"\n".into()].concat(),
-        )
+/// With these, `diff` can tell a changed experiment from changed code.
+fn conditions(runs: &Runs<'_>) -> BTreeMap<String, Facts> {
+    let (experiment, mut conditions) = (runs.experiment, BTreeMap::<String, Facts>::new());
+    let mut set =
+        |owner: &str, name: &str, value| _ = conditions.entry(owner.into()).or_default().insert(name.into(), value);
+    set("the experiment", "maximize", experiment.settings.flag("maximize").to_string());
+    for instance in &experiment.instances {
+        let owner = format!("instance {}", instance.label());
+        set(&owner, "data", format!("{:.12}", instance.digest));
+        instance.supplied.into_iter().for_each(|value| set(&owner, "reference", format_number(value)));
+        instance.params.iter().for_each(|(name, entry)| set(&owner, name, entry.value.brief()));
     }
+    for job in runs.iter().map(|run| run.job).unique_by(|job| job.solver) {
+        let (solver, limits) = (&experiment.solvers[job.solver], job.setting.limits);
+        let owner = format!("solver {}", solver.name);
+        set(&owner, "method", solver.method_name().into());
+        limits.memory_mib.into_iter().for_each(|size| set(&owner, "memory limit", format!("{size} MiB")));
+        limits.deadline.into_iter().for_each(|time| set(&owner, "time limit with grace", format!("{time:.3} s")));
+        if let Engine::Command(command) = &solver.engine {
+            set(&owner, "command", command.template.words.join(" "));
+            set(&owner, "fingerprint", format!("{:.12}", job.setting.fingerprint));
+        }
+    }
+    conditions
 }
 
 /// The result folders at or under `root`, relative to it, in order of their paths, but for those inside `without`.
-pub fn result_folders_without(root: &Path, without: Option<&Path>) -> Vec<PathBuf> {
-    let place = |path: &Path| path.canonicalize().ok();
-    let without = without.and_then(place).filter(|without| place(root).is_some_and(|root| !root.starts_with(without)));
-    let is_left_out = |folder: &PathBuf| {
-        place(&root.join(folder)).zip(without.as_ref()).is_some_and(|(own, without)| own.starts_with(without))
-    };
-    result_folders(root).into_iter().filter(|folder| !is_left_out(folder)).collect()
-}
-
-pub fn result_folders(root: &Path) -> Vec<PathBuf> {
-    if root.join(RUNS_FILE).is_file() {
-        return vec![Default::default()];
+pub fn result_folders(root: &Path, without: Option<&Path>) -> BTreeSet<PathBuf> {
+    let is_inside = |path: &Path, outer: &Path| path.canonicalize().is_ok_and(|own| own.starts_with(outer));
+    let without = without.and_then(|path| path.canonicalize().ok()).filter(|without| !is_inside(root, without));
+    let (mut found, mut open) = (BTreeSet::new(), vec![PathBuf::new()]);
+    while let Some(inner) = open.pop() {
+        let folder = root.join(&inner);
+        if !folder.join(RUNS_FILE).is_file() {
+            let entries = folder.read_dir().into_iter().flatten().flatten();
+            let children = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+            open.extend(children.map(|child| inner.join(child.file_name())));
+        } else if without.as_ref().is_none_or(|without| !is_inside(&folder, without)) {
+            found.insert(inner);
+        }
     }
-    let entries = root.read_dir().into_iter().flatten().flatten();
-    let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
-    let children = BTreeSet::from_iter(folders.map(|entry| entry.path()));
-    children
-        .into_iter()
-        .flat_map(|child| {
-            result_folders(&child)
-                .into_iter()
-                .map(move |inner| Path::new(child.file_name().unwrap_or_default()).join(inner).components().collect())
-        })
-        .collect()
+    found
 }

@@ -1,8 +1,9 @@
 //! A tuning's best setting: in a sentence, and as text to paste.
 
 use hublab_core::input::Value;
+use itertools::Itertools;
 
-use super::repeat::{assignments, line};
+use super::repeat::{arguments, line};
 use crate::experiment::{Engine, Experiment};
 use crate::expression::Datum;
 use crate::tuning::{Gain, Tuning};
@@ -10,10 +11,8 @@ use crate::tuning::{Gain, Tuning};
 pub fn describe(tuning: &Tuning) -> String {
     let (name, spent) = (&tuning.name, tuning.candidates.iter().map(|candidate| candidate.runs).sum::<usize>());
     if tuning.is_blind() {
-        return format!(
-            "{name}: none of its {spent} runs had a response ({}), so no setting is best.",
-            tuning.response
-        );
+        let response = &tuning.response;
+        return format!("{name}: none of its {spent} runs had a response ({response}), so no setting is best.");
     }
     let confirmed = tuning.confirmation.as_ref().map(|confirmation| {
         let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
@@ -24,11 +23,8 @@ pub fn describe(tuning: &Tuning) -> String {
         let gain = confirmation.gain.as_ref().map(gain).unwrap_or_default();
         format!(" On {ground} it was better than {baseline} {wins} times, equal {ties} times and worse {losses} times.{gain}")
     });
-    format!(
-        "{name}: after {spent} runs the best setting is {}.{}",
-        if tuning.best.is_empty() { "the defaults".into() } else { tuning.best.describe("") },
-        confirmed.unwrap_or_default()
-    )
+    let best = if tuning.best.is_empty() { "the defaults".into() } else { tuning.best.describe("") };
+    format!("{name}: after {spent} runs the best setting is {best}.{}", confirmed.unwrap_or_default())
 }
 
 fn gain(gain: &Gain) -> String {
@@ -52,20 +48,14 @@ pub fn to_paste(tuning: &Tuning, experiment: &Experiment) -> Option<String> {
     let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name)?;
     let setting = Some(&tuning.setting).filter(|_| tuning.is_deliberate && tuning.has_setting())?;
     let command = match &solver.engine {
-        Engine::Method(method) => {
-            let start = ["hublab", "solve", "INSTANCE", "--method", method].map(str::to_owned);
-            [start.into(), assignments("--param", setting)].concat()
-        }
+        Engine::Method(method) => arguments(&["hublab", "solve", "INSTANCE", "--method", method], "--param", setting),
         Engine::Command(command) => {
             let inactive = solver.space.inactive(setting);
             let value_of = |name: &str| setting.get(name).map_or(format!("{{{name}}}"), |entry| entry.value.plain());
-            command.template.without(&|name| inactive.iter().any(|own| own == name)).fill(&value_of)
+            line(&command.template.without(&|name| inactive.iter().any(|own| own == name)).fill(&value_of))
         }
     };
-    let pairs = setting.iter().map(|(key, entry)| format!("{} = {}", toml_key(key), entry.value));
-    let (name, params) = (Value::from(tuning.name.as_str()), Vec::from_iter(pairs).join(", "));
-    Some(format!(
-        "# The best setting of {name}, for its [[solvers]] table:\nparams = {{ {params} }}\n# As a command:\n{}",
-        line(command)
-    ))
+    let params = setting.iter().map(|(key, entry)| format!("{} = {}", toml_key(key), entry.value)).join(", ");
+    let heading = format!("# The best setting of {}, for its [[solvers]] table:", Value::from(tuning.name.as_str()));
+    Some(format!("{heading}\nparams = {{ {params} }}\n# As a command:\n{command}"))
 }

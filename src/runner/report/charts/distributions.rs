@@ -1,52 +1,45 @@
 //! Charts of the share that is solved: performance profiles, and time to target.
 
-use std::cell::Cell;
+use itertools::{Itertools, chain};
 
-use super::figure::{Axis, Figure, Series};
-use super::traces::{gap, series_of, steps, trace};
+use super::figure::{Axis, Figure};
+use super::traces::{series_of, steps, trace};
 use crate::experiment::ChartSpec;
-use crate::expression::Rows;
-use crate::report::audit::{counted, left_out};
 use crate::report::paired::{Block, Paired, score};
-use crate::report::references::reaches;
-use crate::report::runs::{Runs, or_default};
+use crate::report::runs::{Run, Runs, or_default, reaches};
+use crate::report::wording::{counted, left_out};
 use crate::statistics::sorted_by;
 
 /// When the run first came within the chart's target gap; infinite if it never did.
 fn seconds_to_target(spec: &ChartSpec, runs: &Runs<'_>, row: usize) -> f64 {
     let target = spec.settings.number("target");
-    trace(runs, row)
-        .iter()
-        .filter(|_| !runs[row].is_missing())
-        .find(|point| point.objective.and_then(|value| gap(runs, row, value)).is_some_and(|gap| reaches(gap, target)))
-        .map_or(f64::INFINITY, |point| point.seconds)
+    let trace = if runs[row].is_missing() { Vec::new() } else { trace(runs, row) };
+    let reached = trace.iter().find(|point| runs.gap(row, point.objective).is_some_and(|gap| reaches(gap, target)));
+    reached.map_or(f64::INFINITY, |point| point.seconds)
 }
 
 /// For each series, the share of its values at or below each x. An infinite value is never reached.
-fn distributions(samples: Vec<(String, Vec<f64>)>) -> Vec<Series> {
+fn distributions(samples: &[(String, Vec<f64>)], [x, y]: [&str; 2], notes: Vec<String>) -> Figure {
     let finite = || samples.iter().flat_map(|sample| &sample.1).copied().filter(|value| value.is_finite());
     let (first, last) = (finite().fold(f64::INFINITY, f64::min), 1.2 * finite().fold(0.0, f64::max));
     let series = |(style, (name, values)): (usize, &(String, Vec<f64>))| {
         let reached = sorted_by(values.iter().copied().filter(|value| value.is_finite()), |&value| value);
         let share = |count: usize| count as f64 / values.len().max(1) as f64;
         let rising = reached.iter().enumerate().map(|(before, &x)| [x, share(before + 1)]);
-        let points = [[first, 0.0]].into_iter().chain(rising).chain([[last, share(reached.len())]]);
-        steps(name.clone(), style, points.filter(|_| first.is_finite()).collect(), false)
+        let points = chain!([[first, 0.0]], rising, [[last, share(reached.len())]]);
+        steps(name.clone(), style, &points.filter(|_| first.is_finite()).collect_vec(), false)
     };
-    samples.iter().enumerate().map(series).collect()
-}
-
-fn share_axis(label: &str) -> Axis {
-    Axis { includes: Some(1.0), ..Axis::named(label) }
+    let [x, y] = [Axis { is_log: true, ..Axis::named(x) }, Axis { includes: Some(1.0), ..Axis::named(y) }];
+    Figure { x, y, series: samples.iter().enumerate().map(series).collect(), notes, ..Figure::default() }
 }
 
 /// The rows of the instances that have a target or that nobody solved, and what to say of the others.
 fn with_target(runs: &Runs<'_>, rows: &[usize]) -> (Vec<usize>, Vec<String>) {
     let (mut kept, mut infeasible, mut unchecked) = (Vec::new(), 0, 0);
     for rows in runs.by_instance(rows) {
-        if !runs.datum("reference", rows[0]).is_empty() || rows.iter().all(|&row| runs[row].is_missing()) {
+        if runs.reference(rows[0]).is_some() || runs.of(rows).all(Run::is_missing) {
             kept.extend(rows);
-        } else if rows.iter().any(|&row| runs[row].record.outcome.status.denies_optimum()) {
+        } else if runs.of(rows).any(|run| run.status.denies_optimum()) {
             infeasible += 1;
         } else {
             unchecked += 1;
@@ -60,13 +53,11 @@ fn with_target(runs: &Runs<'_>, rows: &[usize]) -> (Vec<usize>, Vec<String>) {
 fn coverage_notes(blocks: &[&Block], unreached: &str) -> Vec<String> {
     let unsolved = blocks.iter().filter(|block| !block.has_value()).count();
     let uneven = blocks.iter().filter(|block| block.cells.contains(&None)).count();
-    let of_all = counted(blocks.len(), "instance");
-    let notes = [
-        (unsolved > 0).then(|| format!("No solver {unreached} on {unsolved} of {of_all}, so no curve reaches 1.")),
-        (uneven > 0)
-            .then(|| format!("Some curves leave out {uneven} of {of_all}, where they have no run or no value.")),
-    ];
-    notes.into_iter().flatten().collect()
+    let all = counted(blocks.len(), "instance");
+    Vec::from_iter(chain(
+        (unsolved > 0).then(|| format!("No solver {unreached} on {unsolved} of {all}, so no curve reaches 1.")),
+        (uneven > 0).then(|| format!("Some curves leave out {uneven} of {all}, where they have no run or no value.")),
+    ))
 }
 
 fn paired(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize], score: impl Fn(&[usize]) -> Option<f64>) -> Paired {
@@ -77,20 +68,17 @@ fn paired(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize], score: impl Fn(&[us
 pub fn time_to_target(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
     let (rows, mut notes) = with_target(runs, rows);
     let times = |rows: &[usize]| rows.iter().map(|&row| seconds_to_target(spec, runs, row).max(1e-6)).collect();
-    let series =
-        distributions(series_of(spec, runs, &rows).into_iter().map(|(name, rows)| (name, times(&rows))).collect());
-    let solved = paired(spec, runs, &rows, |rows| {
-        Some(if rows.iter().all(|&row| runs[row].is_missing()) { f64::INFINITY } else { 0.0 })
-    });
-    notes.extend(coverage_notes(&Vec::from_iter(&solved.blocks), "found a solution"));
-    let y = share_axis(&format!("share of runs within {}% of the reference", spec.settings.number("target")));
-    Figure { x: Axis { is_log: true, ..Axis::named("time (s)") }, y, series, notes, ..Figure::default() }
+    let samples = series_of(spec, runs, &rows).into_iter().map(|(name, rows)| (name, times(&rows))).collect_vec();
+    let score = |rows: &[usize]| Some(if runs.of(rows).all(Run::is_missing) { f64::INFINITY } else { 0.0 });
+    notes.extend(coverage_notes(&Vec::from_iter(&paired(spec, runs, &rows, score).blocks), "found a solution"));
+    let share = format!("share of runs within {}% of the reference", spec.settings.number("target"));
+    distributions(&samples, ["time (s)", &share], notes)
 }
 
 /// Dolan and Moré (2002). Without a `value` it compares the median time to the target gap.
 pub fn performance_profile(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
     let (paired, mut notes, label, unreached) = if let Some(value) = &spec.value {
-        let direction = runs.study.experiment.direction(value, Some(&spec.settings));
+        let direction = runs.experiment.direction(value, Some(&spec.settings));
         let relation = if direction.is_higher_better { "a factor below" } else { "a multiple of" };
         (
             paired(spec, runs, rows, |rows| score(runs, rows, value, direction)),
@@ -113,31 +101,25 @@ pub fn performance_profile(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) ->
     notes.extend(left_out(infeasible.len(), "instance", "proved infeasible"));
     notes.extend(coverage_notes(&blocks, unreached));
 
-    let without_ratio = Cell::new(0);
-    let ratio = |block: &Block, solver: usize| {
-        let (value, best) = (block.cells[solver]?, block.cells.iter().flatten().copied().fold(f64::INFINITY, f64::min));
-        Some(match value {
-            f64::INFINITY => value,
-            _ if value == best => 1.0,
-            // Scores are negative where higher is better, or where the values themselves are.
-            _ if best > 0.0 => value / best,
-            _ if value < 0.0 => best / value,
-            _ => {
-                without_ratio.set(without_ratio.get() + 1);
-                f64::INFINITY
-            }
-        })
-    };
-    let sample = |(solver, name): (usize, &String)| {
-        (name.clone(), blocks.iter().filter_map(|block| ratio(block, solver)).collect())
-    };
-    let series = distributions(paired.solvers.iter().enumerate().map(sample).collect());
-    notes.extend((without_ratio.get() > 0).then(|| {
-        let values = counted(without_ratio.get(), "value");
-        format!(
-            "Never reached: {values} with no ratio to the best, since one of the two is zero or their signs differ."
-        )
-    }));
-    let x = Axis { is_log: true, ..Axis::named(&label) };
-    Figure { x, y: share_axis("share of instances"), series, notes, ..Figure::default() }
+    let mut samples = Vec::from_iter(paired.solvers.iter().map(|name| (name.clone(), Vec::new())));
+    let mut without_ratio = 0;
+    for block in blocks {
+        let best = block.cells.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+        for (sample, value) in samples.iter_mut().zip(&block.cells) {
+            sample.1.extend(value.map(|value| match value {
+                f64::INFINITY => value,
+                _ if value == best => 1.0,
+                // Scores are negative where higher is better, or where the values themselves are.
+                _ if best > 0.0 => value / best,
+                _ if value < 0.0 => best / value,
+                _ => {
+                    without_ratio += 1;
+                    f64::INFINITY
+                }
+            }));
+        }
+    }
+    let cause = "with no ratio to the best, since one of the two is zero or their signs differ";
+    notes.extend((without_ratio > 0).then(|| format!("Never reached: {} {cause}.", counted(without_ratio, "value"))));
+    distributions(&samples, [&label, "share of instances"], notes)
 }

@@ -1,7 +1,11 @@
 //! What a chart shows, in the data's own units.
 
-use crate::report::canvas::Point;
-use crate::report::map::Map;
+use std::rc::Rc;
+
+use hublab_core::Plan;
+use hublab_formats::Instance;
+
+use crate::report::svg::Point;
 
 #[derive(Default)]
 pub struct Figure {
@@ -12,9 +16,17 @@ pub struct Figure {
     /// What the picture leaves out, printed under it.
     pub notes: Vec<String>,
     /// Drawn in place of the axes and the series.
-    pub map: Option<Map>,
+    pub map: Option<(Rc<Instance>, Plan)>,
+    /// It would have a map, if that were to be had.
+    pub lacks_instance: bool,
     /// The name of the value that colours the tiles.
     pub colour_label: String,
+}
+
+impl Figure {
+    pub fn marks(&self) -> impl Iterator<Item = &Mark> {
+        self.series.iter().flat_map(|series| &series.marks)
+    }
 }
 
 #[derive(Default)]
@@ -79,9 +91,8 @@ impl Mark {
     /// The points that the axes must cover.
     pub fn extent(&self) -> Vec<Point> {
         match self {
-            Self::Line(points) | Self::Guide(points) | Self::Steps { points, .. } | Self::Points(points) => {
-                points.clone()
-            }
+            Self::Line(points) | Self::Guide(points) | Self::Points(points) => points.clone(),
+            Self::Steps { points, .. } => points.clone(),
             Self::Band(edges) => edges.concat(),
             Self::Bar { x, y, .. } => vec![[*x, *y]],
             Self::Box { x, levels, .. } => levels.iter().map(|&level| [*x, level]).collect(),

@@ -1,27 +1,40 @@
 //! The room around the data: title, axes, legend and notes, none of which covers it.
 
+use itertools::{Itertools, chain};
+
 use super::axis::{Scale, is_drawable};
 use super::figure::{Figure, Mark};
-use crate::report::canvas::{Anchor, Canvas, FAINT, GREY, HEIGHT, INK, Point, WIDTH, fitted, text_width};
-use crate::report::wrapping::wrapped;
+use crate::report::svg::{Anchor, GREY, INK, Point, fitted, line, text, text_width};
+use crate::report::wording::wrapped;
 
+/// Twice the size that it is shown at, so that whole pixels are fine enough.
+pub const WIDTH: f64 = 1600.0;
+pub const HEIGHT: f64 = 1000.0;
 pub const TEXT: f64 = 25.0;
+const TITLE: f64 = 32.0;
 const LABEL: f64 = 28.0;
 const NOTE: f64 = 21.0;
+const NOTE_LINE: f64 = 30.0;
 const MOST_NOTE_LINES: usize = 3;
 const MARGIN: f64 = 24.0;
-const WIDEST_NAME: f64 = 400.0;
+const INSIDE: f64 = WIDTH - 2.0 * MARGIN;
+/// Of the ticks' names, by axis.
+const WIDEST_TICK: [f64; 2] = [280.0, 300.0];
+pub const WIDEST_NAME: f64 = 400.0;
 pub const LEGEND_KEY: f64 = 74.0;
+const FAINT: &str = "#e2e2e2";
 
 pub struct Layout<'a> {
     figure: &'a Figure,
-    pub scales: [Scale; 2],
+    scales: [Scale; 2],
     pub left: f64,
     pub right: f64,
     pub top: f64,
     pub bottom: f64,
     /// The x ticks' names are too wide to lie side by side.
     is_hanging: bool,
+    /// The room that each of those needs along its axis.
+    tick_room: f64,
     notes: Vec<String>,
     pub is_empty: bool,
 }
@@ -30,131 +43,85 @@ fn widest<'t>(texts: impl Iterator<Item = &'t String>, most: f64) -> f64 {
     texts.map(|text| text_width(text, TEXT)).fold(0.0, f64::max).min(most)
 }
 
+/// Text that is cut to its `room`.
+pub fn label(words: &str, room: f64, at: Point, size: f64, anchor: Anchor) -> String {
+    text(&fitted(words, size, room), at, size, anchor, INK)
+}
+
 impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Self {
-        let marks = || figure.series.iter().flat_map(|series| &series.marks);
-        let all: Vec<Point> = marks().flat_map(Mark::extent).collect();
-        let points: Vec<Point> = all
-            .iter()
-            .copied()
-            .filter(|point| is_drawable(point[0], &figure.x) && is_drawable(point[1], &figure.y))
-            .collect();
-        let has_bars = marks().any(|mark| matches!(mark, Mark::Bar { .. }));
-        let scales = [(0, &figure.x), (1, &figure.y)].map(|(at, axis)| {
-            Scale::new(axis, &points.iter().map(|point| point[at]).collect::<Vec<_>>(), has_bars && at == 1)
-        });
-        let mut notes = figure.notes.clone();
-        notes.extend(
-            (points.len() < all.len())
-                .then(|| "Values that the axes cannot show, such as zero on a logarithmic one, are left out.".into()),
-        );
+        let is_shown = |&[x, y]: &Point| is_drawable(x, &figure.x) && is_drawable(y, &figure.y);
+        let (points, hidden): (Vec<Point>, Vec<Point>) = figure.marks().flat_map(Mark::extent).partition(is_shown);
+        let has_bars = figure.marks().any(|mark| matches!(mark, Mark::Bar { .. }));
+        let (xs, ys): (Vec<f64>, Vec<f64>) = points.iter().map(|&[x, y]| (x, y)).unzip();
+        let scales = [Scale::new(&figure.x, &xs, false), Scale::new(&figure.y, &ys, has_bars)];
 
-        let lines = |note: &String| wrapped(note, |line| text_width(line, NOTE) <= WIDTH - 2.0 * MARGIN);
-        let notes = Vec::from_iter(notes.iter().flat_map(|note| lines(note).into_iter().take(MOST_NOTE_LINES)));
+        let omission = "Values that the axes cannot show, such as zero on a logarithmic one, are left out.";
+        let notes = chain(figure.notes.iter().map(String::as_str), (!hidden.is_empty()).then_some(omission));
+        let lines = |note| wrapped(note, |line| text_width(line, NOTE) <= INSIDE).into_iter().take(MOST_NOTE_LINES);
+        let notes = notes.flat_map(lines).collect_vec();
 
-        let names = widest(figure.series.iter().map(|series| &series.name), WIDEST_NAME);
-        let legend = if figure.colour_label.is_empty() {
-            if names > 0.0 { names + LEGEND_KEY + MARGIN } else { 40.0 }
-        } else {
-            240.0
+        let legend = match widest(figure.series.iter().map(|series| &series.name), WIDEST_NAME) {
+            _ if !figure.colour_label.is_empty() => 240.0,
+            0.0 => 40.0,
+            names => names + LEGEND_KEY + MARGIN,
         };
-        let left = MARGIN + 62.0 + widest(scales[1].ticks.iter().map(|tick| &tick.1), 300.0);
-        let right = WIDTH - MARGIN - legend;
-        let tick_width = widest(scales[0].ticks.iter().map(|tick| &tick.1), 280.0);
-        let is_hanging =
-            (tick_width + 10.0) * scales[0].ticks.len() as f64 > right - left && !figure.x.categories.is_empty();
-        let below = 62.0 + if is_hanging { tick_width } else { TEXT };
-        let (top, bottom) = (
-            MARGIN + if figure.title.is_empty() { 10.0 } else { 60.0 },
-            HEIGHT - MARGIN - below - 30.0 * notes.len() as f64,
-        );
-        Self { figure, scales, left, right, top, bottom, is_hanging, notes, is_empty: points.is_empty() }
+        let [x_names, y_names] = [0, 1].map(|at| widest(scales[at].ticks.iter().map(|tick| &tick.1), WIDEST_TICK[at]));
+        let (left, right) = (MARGIN + 62.0 + y_names, WIDTH - MARGIN - legend);
+        let is_hanging = (x_names + 10.0) * figure.x.categories.len() as f64 > right - left;
+        let (tick_room, below) = if is_hanging { (TEXT + 3.0, x_names) } else { (x_names + 10.0, TEXT) };
+        let top = MARGIN + if figure.title.is_empty() { 10.0 } else { 60.0 };
+        let bottom = HEIGHT - MARGIN - 62.0 - below - NOTE_LINE * notes.len() as f64;
+        Self { figure, scales, left, right, top, bottom, is_hanging, tick_room, notes, is_empty: points.is_empty() }
     }
 
-    /// In pixels; `None` if the axes cannot show it.
-    pub fn place(&self, point: Point) -> Option<Point> {
-        (is_drawable(point[0], &self.figure.x) && is_drawable(point[1], &self.figure.y)).then(|| self.clamped(point))
+    /// In pixels, without those that the axes cannot show.
+    pub fn placed(&self, points: &[Point]) -> Vec<Point> {
+        let shown = points.iter().filter(|[x, y]| is_drawable(*x, &self.figure.x) && is_drawable(*y, &self.figure.y));
+        shown.map(|&[x, y]| self.at(x, y)).collect()
     }
 
-    /// In pixels, moved to the frame if it is outside.
-    pub fn clamped(&self, [x, y]: Point) -> Point {
-        let (width, height) = (self.right - self.left, self.bottom - self.top);
-        [
-            (self.left + self.right) / 2.0 + width * (self.scales[0].share(x) - 0.5),
-            (self.top + self.bottom) / 2.0 - height * (self.scales[1].share(y) - 0.5),
-        ]
+    /// In whole pixels, moved to the frame if it is outside.
+    pub fn at(&self, x: f64, y: f64) -> Point {
+        let x = self.left + (self.right - self.left) * self.scales[0].share(x);
+        let y = self.bottom - (self.bottom - self.top) * self.scales[1].share(y);
+        [x.round(), y.round()]
     }
 
-    pub fn draw_frame(&self, canvas: &Canvas<'_>) {
-        let (figure, middle) = (self.figure, [(self.left + self.right) / 2.0, (self.top + self.bottom) / 2.0]);
-        canvas.text(
-            &fitted(&figure.title, 32.0, WIDTH - 2.0 * MARGIN),
-            [WIDTH / 2.0, MARGIN + 20.0],
-            32.0,
-            Anchor::Centre,
-            INK,
-        );
-        let notes_top = HEIGHT - MARGIN - 30.0 * self.notes.len() as f64;
-        for (line, note) in self.notes.iter().enumerate() {
-            canvas.text(
-                &fitted(note, NOTE, WIDTH - 2.0 * MARGIN),
-                [MARGIN, notes_top + 20.0 + 30.0 * line as f64],
-                NOTE,
-                Anchor::Left,
-                GREY,
-            );
+    pub fn frame(&self) -> String {
+        let Self { figure, left, right, top, bottom, .. } = *self;
+        let (centre, middle) = ((left + right) / 2.0, (top + bottom) / 2.0);
+        let mut svg = label(&figure.title, INSIDE, [WIDTH / 2.0, MARGIN + 20.0], TITLE, Anchor::Centre);
+        let notes_top = HEIGHT - MARGIN - NOTE_LINE * self.notes.len() as f64;
+        for (count, note) in self.notes.iter().enumerate() {
+            let at = [MARGIN, notes_top + 20.0 + NOTE_LINE * count as f64];
+            svg += &text(&fitted(note, NOTE, INSIDE), at, NOTE, Anchor::Left, GREY);
         }
         if self.is_empty {
-            return canvas.text("no data", middle, LABEL, Anchor::Centre, GREY);
+            return svg + &text("no data", [centre, middle], LABEL, Anchor::Centre, GREY);
         }
         // Categories are thinned until their names no longer touch.
-        let stride = |axis: usize, room: f64| {
-            (self.scales[axis].ticks.len() as f64 * (TEXT + 3.0) / room).ceil().max(1.0) as usize
+        let ticks = |axis: usize, each: f64, room: f64| {
+            let ticks = &self.scales[axis].ticks;
+            ticks.iter().step_by((ticks.len() as f64 * each / room).ceil().max(1.0) as usize)
         };
-        for (value, name) in self.scales[1].ticks.iter().step_by(stride(1, self.bottom - self.top)) {
-            let y = self.clamped([0.0, *value])[1];
-            canvas.line(&[[self.left, y], [self.right, y]], FAINT, 2);
-            canvas.text(&fitted(name, TEXT, 300.0), [self.left - 14.0, y], TEXT, Anchor::Right, INK);
+        for (value, name) in ticks(1, TEXT + 3.0, bottom - top) {
+            let [_, y] = self.at(0.0, *value);
+            svg += &line(&[[left, y], [right, y]], FAINT, 2.0, "");
+            svg += &label(name, WIDEST_TICK[1], [left - 14.0, y], TEXT, Anchor::Right);
         }
-        let crowding = if self.is_hanging {
-            1.0
-        } else {
-            (widest(self.scales[0].ticks.iter().map(|tick| &tick.1), 280.0) + 10.0) / (TEXT + 3.0)
-        };
-        for (value, name) in self.scales[0].ticks.iter().step_by(stride(0, (self.right - self.left) / crowding)) {
-            let x = self.clamped([*value, 0.0])[0];
-            canvas.line(&[[x, self.bottom], [x, self.bottom + 8.0]], INK, 2);
-            let (drop, anchor) = if self.is_hanging { (14.0, Anchor::Hanging) } else { (28.0, Anchor::Centre) };
-            canvas.text(&fitted(name, TEXT, 280.0), [x, self.bottom + drop], TEXT, anchor, INK);
+        let (drop, anchor) = if self.is_hanging { (14.0, Anchor::Hanging) } else { (28.0, Anchor::Centre) };
+        for (value, name) in ticks(0, self.tick_room, right - left) {
+            let [x, _] = self.at(*value, 0.0);
+            svg += &line(&[[x, bottom], [x, bottom + 8.0]], INK, 2.0, "");
+            svg += &label(name, WIDEST_TICK[0], [x, bottom + drop], TEXT, anchor);
         }
-        canvas.line(&[[self.left, self.top], [self.left, self.bottom], [self.right, self.bottom]], INK, 2);
-        canvas.text(
-            &fitted(&figure.x.label, LABEL, self.right - self.left),
-            [middle[0], notes_top - 14.0],
-            LABEL,
-            Anchor::Centre,
-            INK,
-        );
-        canvas.text(
-            &fitted(&figure.y.label, LABEL, self.bottom - self.top),
-            [MARGIN + 14.0, middle[1]],
-            LABEL,
-            Anchor::Upright,
-            INK,
-        );
         for (position, name) in &figure.x.groups {
-            let room = (self.right - self.left) / figure.x.groups.len() as f64;
-            canvas.text(
-                &fitted(name, TEXT, room),
-                [self.clamped([*position, 0.0])[0], notes_top - 14.0],
-                TEXT,
-                Anchor::Centre,
-                INK,
-            );
+            let room = (right - left) / figure.x.groups.len() as f64;
+            svg += &label(name, room, [self.at(*position, 0.0)[0], notes_top - 14.0], TEXT, Anchor::Centre);
         }
-    }
-
-    pub fn legend_name(&self, name: &str) -> String {
-        fitted(name, TEXT, WIDEST_NAME)
+        svg += &line(&[[left, top], [left, bottom], [right, bottom]], INK, 2.0, "");
+        svg += &label(&figure.x.label, right - left, [centre, notes_top - 14.0], LABEL, Anchor::Centre);
+        svg + &label(&figure.y.label, bottom - top, [MARGIN + 14.0, middle], LABEL, Anchor::Upright)
     }
 }

@@ -1,208 +1,152 @@
 //! Draws a figure's marks and its legend.
 
-use plotters::style::{BLACK, WHITE};
+use itertools::{Itertools, chain};
 
-use super::axis::Scale;
+use super::axis::{Scale, is_drawable};
 use super::figure::{Axis, Figure, Mark};
-use super::layout::{LEGEND_KEY, Layout, TEXT};
+use super::layout::{HEIGHT, LEGEND_KEY, Layout, TEXT, WIDEST_NAME, WIDTH, label};
 use crate::expression::Datum;
-use crate::report::canvas::{self, Anchor, Canvas, GREY, INK, Point, colour, fitted, heat, text_width};
+use crate::report::svg::{Anchor, BLACK, COLOURS, GREY, INK, Point, WHITE};
+use crate::report::svg::{document, line, marker, polygon, rectangle, text, text_width};
 
-const LINE: u32 = 4;
+const LINE: f64 = 4.0;
+const DASHED: &str = " stroke-dasharray=\"14 9\"";
 const MARKER: f64 = 8.0;
 /// A dense line gets about this many markers.
 const MARKERS_ON_A_LINE: usize = 12;
 const LEGEND_ROW: f64 = 38.0;
+/// Points on the viridis scale.
+const HEAT: [[f64; 3]; 5] = [[68., 1., 84.], [59., 82., 139.], [33., 145., 140.], [94., 201., 98.], [253., 231., 37.]];
 
 pub fn svg(figure: &Figure) -> String {
-    if let Some(map) = &figure.map {
-        return map.svg(&figure.title, &figure.notes);
-    }
-    let layout = Layout::new(figure);
-    let tiles = figure
-        .series
-        .iter()
-        .flat_map(|series| &series.marks)
-        .filter_map(|mark| if let Mark::Tile { value, .. } = mark { Some(*value) } else { None });
-    let colours = Scale::new(
-        &Axis::default(),
-        &tiles.filter(|&value| super::axis::is_drawable(value, &Axis::default())).collect::<Vec<_>>(),
-        false,
-    );
-    canvas::draw(|canvas| {
-        layout.draw_frame(canvas);
-        let painter = Painter { canvas, layout: &layout, colours: &colours };
-        // Bands go under every line.
-        for bands in [true, false] {
-            for series in &figure.series {
-                series
-                    .marks
-                    .iter()
-                    .filter(|mark| matches!(mark, Mark::Band(_)) == bands)
-                    .for_each(|mark| painter.mark(mark, series.style));
-            }
-        }
-        match (layout.is_empty, figure.colour_label.as_str()) {
-            (true, _) => {}
-            (_, "") => painter.legend(figure),
-            (_, label) => painter.colour_bar(label),
-        }
-    })
+    let tiles = figure.marks().filter_map(|mark| if let Mark::Tile { value, .. } = mark { Some(*value) } else { None });
+    let tiles = tiles.filter(|&value| is_drawable(value, &Axis::default())).collect_vec();
+    let (layout, heats) = (Layout::new(figure), Scale::new(&Axis::default(), &tiles, false));
+    let marks = figure.series.iter().flat_map(|series| series.marks.iter().map(|mark| (mark, series.style)));
+    // Bands go under every line.
+    let (bands, others): (Vec<_>, Vec<_>) = marks.partition(|own| matches!(own.0, Mark::Band(_)));
+    let marks = chain(bands, others).map(|(mark, style)| draw(&layout, &heats, mark, style)).join("");
+    let key = match figure.colour_label.as_str() {
+        _ if layout.is_empty => String::new(),
+        "" => legend(&layout, figure),
+        name => colour_bar(&layout, &heats, name),
+    };
+    document("chart", [WIDTH, HEIGHT], &(layout.frame() + &marks + &key))
 }
 
-struct Painter<'a, 'svg> {
-    canvas: &'a Canvas<'svg>,
-    layout: &'a Layout<'a>,
-    colours: &'a Scale,
+fn colour(style: usize) -> &'static str {
+    COLOURS[style % COLOURS.len()]
 }
 
-impl Painter<'_, '_> {
-    fn placed(&self, points: &[Point]) -> Vec<Point> {
-        points.iter().filter_map(|&point| self.layout.place(point)).collect()
-    }
+/// For a `share` from 0 to 1.
+fn heat(share: f64) -> String {
+    let below = ((4.0 * share) as usize).min(3);
+    let mix = |(low, high): (&f64, f64)| (low + (4.0 * share - below as f64) * (high - low)) as u8;
+    format!("#{:02x}", HEAT[below].iter().zip(HEAT[below + 1]).map(mix).format(""))
+}
 
-    /// Markers tell lines apart without colour; `style` staggers them.
-    fn markers(&self, points: &[Point], style: usize, most: usize) {
-        let stride = points.len().div_ceil(most).max(1);
-        points
-            .iter()
-            .skip(style % stride)
-            .step_by(stride)
-            .for_each(|&point| self.canvas.marker(point, style, colour(style), MARKER));
-    }
+/// Markers tell series apart without colour.
+fn markers(points: impl IntoIterator<Item = Point>, style: usize) -> String {
+    points.into_iter().map(|point| marker(style, point, MARKER, colour(style), "")).collect()
+}
 
-    fn mark(&self, mark: &Mark, style: usize) {
-        let (canvas, ink, at) = (self.canvas, colour(style), |x: f64, y: f64| self.layout.clamped([x, y]));
-        match mark {
-            Mark::Line(points) => {
-                canvas.line(&self.placed(points), ink, LINE);
-                self.markers(&self.placed(points), style, 4 * MARKERS_ON_A_LINE);
-            }
-            Mark::Guide(points) => canvas.dashed_line(&self.placed(points), GREY, LINE / 2),
-            Mark::Steps { points, is_dashed } => self.steps(&self.placed(points), style, *is_dashed),
-            Mark::Band(edges) => {
-                let outline: Vec<Point> =
-                    edges.iter().map(|edge| edge[0]).chain(edges.iter().rev().map(|edge| edge[1])).collect();
-                canvas.polygon(&outline.iter().map(|point| at(point[0], point[1])).collect::<Vec<_>>(), ink, 0.16);
-            }
-            Mark::Points(points) => {
-                let mut seen = std::collections::HashSet::new();
-                self.markers(
-                    &self
-                        .placed(points)
-                        .into_iter()
-                        .filter(|point| seen.insert(point.map(|part| part as i32 / 3)))
-                        .collect::<Vec<_>>(),
-                    style,
-                    usize::MAX,
-                );
-            }
-            Mark::Bar { x, width, y } => {
-                let Some(top) = self.layout.place([*x, *y]) else { return };
-                canvas.rectangle(at(x - width / 2.0, *y), at(x + width / 2.0, 0.0), ink, 1.0);
-                // The marker also shows a bar of zero height.
-                canvas.marker(
-                    top,
-                    style,
-                    INK,
-                    (0.25 * (at(x + width / 2.0, 0.0)[0] - at(x - width / 2.0, 0.0)[0])).clamp(1.0, 6.0),
-                );
-            }
-            Mark::Box { x, width, levels: [low, first, median, third, high] } => {
-                let (left, right) = (x - 0.4 * width, x + 0.4 * width);
-                canvas.rectangle(at(left, *first), at(right, *third), ink, 0.3);
-                canvas.line(
-                    &[at(left, *first), at(right, *first), at(right, *third), at(left, *third), at(left, *first)],
-                    ink,
-                    2,
-                );
-                [(low, first), (third, high)]
-                    .into_iter()
-                    .for_each(|(from, to)| canvas.line(&[at(*x, *from), at(*x, *to)], ink, 2));
-                canvas.line(&[at(left, *median), at(right, *median)], ink, LINE);
-                canvas.marker(at(*x, *median), style, ink, 6.0);
-            }
-            Mark::Tile { at: [x, y], value } => {
-                let (corner, other, share) = (at(x - 0.5, y + 0.5), at(x + 0.5, y - 0.5), self.colours.share(*value));
-                canvas.rectangle(corner, other, heat(share), 1.0);
-                let text = Datum::from(*value).readable();
-                if text_width(&text, 21.0) + 6.0 < other[0] - corner[0] && other[1] - corner[1] > 26.0 {
-                    canvas.text(&text, at(*x, *y), 21.0, Anchor::Centre, if share > 0.6 { INK } else { WHITE });
-                }
-            }
+fn draw(layout: &Layout<'_>, heats: &Scale, mark: &Mark, style: usize) -> String {
+    let (ink, at) = (colour(style), |x: f64, y: f64| layout.at(x, y));
+    match *mark {
+        Mark::Line(ref points) => {
+            let points = layout.placed(points);
+            let stride = points.len().div_ceil(4 * MARKERS_ON_A_LINE).max(1);
+            line(&points, ink, LINE, "") + &markers(points.into_iter().skip(style % stride).step_by(stride), style)
+        }
+        Mark::Guide(ref points) => line(&layout.placed(points), GREY, LINE / 2.0, DASHED),
+        Mark::Steps { ref points, is_dashed } => steps(layout, &layout.placed(points), style, is_dashed),
+        Mark::Band(ref edges) => {
+            let border = chain(edges.iter().map(|edge| edge[0]), edges.iter().rev().map(|edge| edge[1]));
+            polygon(&border.map(|[x, y]| at(x, y)).collect_vec(), ink, " opacity=\"0.16\"")
+        }
+        Mark::Points(ref points) => {
+            markers(layout.placed(points).into_iter().unique_by(|point| point.map(|part| part as i32 / 3)), style)
+        }
+        Mark::Bar { x, width, y } => {
+            let Some(&top) = layout.placed(&[[x, y]]).first() else { return String::new() };
+            let (corner, other) = (at(x - width / 2.0, y), at(x + width / 2.0, 0.0));
+            // The marker also shows a bar of zero height.
+            rectangle(corner, other, ink, "")
+                + &marker(style, top, (0.25 * (other[0] - corner[0])).clamp(1.0, 6.0), INK, "")
+        }
+        Mark::Box { x, width, levels: [low, first, median, third, high] } => {
+            let (left, right) = (x - 0.4 * width, x + 0.4 * width);
+            let framed = format!(" fill-opacity=\"0.3\" stroke=\"{ink}\" stroke-width=\"2\"");
+            rectangle(at(left, first), at(right, third), ink, &framed)
+                + &line(&[at(x, low), at(x, first)], ink, 2.0, "")
+                + &line(&[at(x, third), at(x, high)], ink, 2.0, "")
+                + &line(&[at(left, median), at(right, median)], ink, LINE, "")
+                + &marker(style, at(x, median), 6.0, ink, "")
+        }
+        Mark::Tile { at: [x, y], value } => {
+            let (corner, other, share) = (at(x - 0.5, y + 0.5), at(x + 0.5, y - 0.5), heats.share(value));
+            let (number, ink) = (Datum::from(value).readable(), if share > 0.6 { INK } else { WHITE });
+            let fits = text_width(&number, 21.0) + 6.0 < other[0] - corner[0] && other[1] - corner[1] > 26.0;
+            let number = text(if fits { &number } else { "" }, at(x, y), 21.0, Anchor::Centre, ink);
+            rectangle(corner, other, &heat(share), "") + &number
         }
     }
+}
 
-    fn steps(&self, points: &[Point], style: usize, is_dashed: bool) {
-        let corners: Vec<Point> = points
-            .iter()
-            .take(1)
-            .copied()
-            .chain(points.windows(2).flat_map(|pair| [[pair[1][0], pair[0][1]], pair[1]]))
-            .collect();
+fn steps(layout: &Layout<'_>, points: &[Point], style: usize, is_dashed: bool) -> String {
+    let turns = points.windows(2).flat_map(|pair| [[pair[1][0], pair[0][1]], pair[1]]);
+    let corners = chain(points.first().copied(), turns).dedup().collect_vec();
+    match corners[..] {
         // A dashed curve has no markers, so a lone point of it is drawn as one dash.
-        if let Some(&[x, y]) = points.first().filter(|first| is_dashed && points.iter().all(|point| point == *first)) {
-            return self.canvas.line(&[[x - MARKER, y], [x + MARKER, y]], colour(style), LINE);
+        [[x, y]] if is_dashed => line(&[[x - MARKER, y], [x + MARKER, y]], colour(style), LINE, ""),
+        _ if is_dashed => line(&corners, colour(style), LINE, DASHED),
+        _ => {
+            // Evenly along the axis, since the steps themselves bunch up, and staggered by `style`.
+            let (spacing, offset) = ((layout.right - layout.left) / MARKERS_ON_A_LINE as f64, (style % 7) as f64 / 7.0);
+            let on_line = |x: f64| Some([x, points.windows(2).find(|pair| pair[0][0] <= x && x < pair[1][0])?[0][1]]);
+            let spread =
+                (0..MARKERS_ON_A_LINE).filter_map(|count| on_line(layout.left + spacing * (count as f64 + offset)));
+            line(&corners, colour(style), LINE, "") + &markers(spread.chain(points.last().copied()), style)
         }
-        if is_dashed {
-            return self.canvas.dashed_line(&corners, colour(style), LINE);
-        }
-        self.canvas.line(&corners, colour(style), LINE);
-        // Evenly along the axis, since the steps themselves bunch up.
-        let spacing = (self.layout.right - self.layout.left) / MARKERS_ON_A_LINE as f64;
-        let positions =
-            (0..MARKERS_ON_A_LINE).map(|count| self.layout.left + spacing * (count as f64 + (style % 7) as f64 / 7.0));
-        let on_line = positions
-            .filter_map(|x| Some([x, points.windows(2).find(|pair| pair[0][0] <= x && x < pair[1][0])?[0][1]]));
-        self.markers(&on_line.chain(points.last().copied()).collect::<Vec<_>>(), style, usize::MAX);
     }
+}
 
-    fn legend(&self, figure: &Figure) {
-        let (canvas, left) = (self.canvas, self.layout.right + 24.0);
-        let named: Vec<_> = figure.series.iter().filter(|series| !series.name.is_empty()).collect();
-        let room = ((self.layout.bottom - self.layout.top) / LEGEND_ROW) as usize;
-        for (row, series) in named.iter().enumerate().take(room) {
-            let (y, style) = (self.layout.top + LEGEND_ROW * (row as f64 + 0.5), series.style);
-            if row + 1 == room && named.len() > room {
-                return canvas.text(&format!("and {} more", named.len() - row), [left, y], TEXT, Anchor::Left, GREY);
-            }
-            let (ends, middle) = ([[left, y], [left + LEGEND_KEY - 14.0, y]], [left + (LEGEND_KEY - 14.0) / 2.0, y]);
-            match series.marks.last() {
-                Some(Mark::Steps { is_dashed: true, .. }) => canvas.dashed_line(&ends, colour(style), LINE),
-                Some(Mark::Guide(_)) => canvas.dashed_line(&ends, GREY, LINE / 2),
-                Some(Mark::Bar { .. }) => {
-                    canvas.rectangle([left + 8.0, y - 12.0], [ends[1][0] - 8.0, y + 12.0], colour(style), 1.0);
-                    canvas.marker(middle, style, if colour(style) == BLACK { WHITE } else { INK }, 6.0);
-                }
-                other => {
-                    if !matches!(other, Some(Mark::Points(_))) {
-                        canvas.line(&ends, colour(style), LINE);
-                    }
-                    canvas.marker(middle, style, colour(style), MARKER);
-                }
-            }
-            canvas.text(&self.layout.legend_name(&series.name), [left + LEGEND_KEY, y], TEXT, Anchor::Left, INK);
+fn legend(layout: &Layout<'_>, figure: &Figure) -> String {
+    let (mut svg, left) = (String::new(), layout.right + 24.0);
+    let room = ((layout.bottom - layout.top) / LEGEND_ROW) as usize;
+    let named = figure.series.iter().filter(|series| !series.name.is_empty()).collect_vec();
+    for (row, series) in named.iter().enumerate().take(room) {
+        let (y, style, ink) = (layout.top + LEGEND_ROW * (row as f64 + 0.5), series.style, colour(series.style));
+        if row + 1 == room && named.len() > room {
+            return svg + &text(&format!("and {} more", named.len() - row), [left, y], TEXT, Anchor::Left, GREY);
         }
+        let right = left + LEGEND_KEY - 14.0;
+        let (ends, middle) = ([[left, y], [right, y]], [(left + right) / 2.0, y]);
+        svg += &match series.marks.last() {
+            Some(Mark::Steps { is_dashed: true, .. }) => line(&ends, ink, LINE, DASHED),
+            Some(Mark::Guide(_)) => line(&ends, GREY, LINE / 2.0, DASHED),
+            Some(Mark::Bar { .. }) => {
+                rectangle([left + 8.0, y - 12.0], [right - 8.0, y + 12.0], ink, "")
+                    + &marker(style, middle, 6.0, if ink == BLACK { WHITE } else { INK }, "")
+            }
+            Some(Mark::Points(_)) => markers([middle], style),
+            _ => line(&ends, ink, LINE, "") + &markers([middle], style),
+        };
+        svg += &label(&series.name, WIDEST_NAME, [left + LEGEND_KEY, y], TEXT, Anchor::Left);
     }
+    svg
+}
 
-    fn colour_bar(&self, label: &str) {
-        const BANDS: i32 = 48;
-        let Layout { right, top, bottom, .. } = *self.layout;
-        let height = |share: f64| bottom - share * (bottom - top);
-        for [from, to] in (0..BANDS).map(|band| [band, band + 1].map(|edge| f64::from(edge) / f64::from(BANDS))) {
-            self.canvas.rectangle([right + 24.0, height(from)], [right + 54.0, height(to) - 1.0], heat(from), 1.0);
-        }
-        for (value, name) in &self.colours.ticks {
-            self.canvas.text(
-                &fitted(name, TEXT, 160.0),
-                [right + 62.0, height(self.colours.share(*value))],
-                TEXT,
-                Anchor::Left,
-                INK,
-            );
-        }
-        self.canvas.text(&fitted(label, TEXT, bottom - top), [right + 236.0, height(0.5)], TEXT, Anchor::Upright, INK);
+fn colour_bar(&Layout { right, top, bottom, .. }: &Layout<'_>, heats: &Scale, name: &str) -> String {
+    const BANDS: u8 = 48;
+    let (mut svg, height) = (String::new(), |share: f64| bottom - share * (bottom - top));
+    for (from, to) in (0..=BANDS).map(|edge| f64::from(edge) / f64::from(BANDS)).tuple_windows() {
+        svg += &rectangle([right + 24.0, height(from)], [right + 54.0, height(to) - 1.0], &heat(from), "");
     }
+    for (value, tick) in &heats.ticks {
+        svg += &label(tick, 160.0, [right + 62.0, height(heats.share(*value))], TEXT, Anchor::Left);
+    }
+    svg + &label(name, bottom - top, [right + 236.0, height(0.5)], TEXT, Anchor::Upright)
 }
 
 #[cfg(test)]
@@ -236,12 +180,8 @@ mod tests {
                 ]
             }));
             let axis = || Axis { is_log, ..Axis::named("<a&b>\u{1}") };
-            let picture = svg(&Figure {
-                x: axis(),
-                y: axis(),
-                series: vec![Series { name: "</text>".into(), style: 3, marks }],
-                ..Figure::default()
-            });
+            let series = vec![Series { name: "</text>".into(), style: 3, marks }];
+            let picture = svg(&Figure { x: axis(), y: axis(), series, ..Figure::default() });
             assert!(!picture.contains("NaN") && !picture.contains(" dy=") && picture.len() < 50_000);
             assert!(super::super::convert(&picture, "pdf").unwrap().starts_with(b"%PDF"));
         }

@@ -1,11 +1,10 @@
 //! One verdict from many: over the groups of `for_each`, and over the values of `across`.
 
-use super::kinds::test_group;
-use super::{Finding, Verdict};
+use super::kinds::{Finding, Verdict, test_group};
 use crate::experiment::ClaimSpec;
 use crate::expression::Datum;
-use crate::report::audit::counted;
 use crate::report::runs::{Runs, group_name};
+use crate::report::wording::counted;
 use crate::statistics::arrange;
 
 /// Evidence quotes this many groups, those that decide first.
@@ -40,11 +39,8 @@ pub fn test_across(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> (Findin
 }
 
 fn test_each(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], most_quoted: usize) -> Finding {
-    let all = runs.group(rows, &spec.groups);
-    let test = |(values, rows): &(Vec<Datum>, Vec<usize>)| {
-        Some((group_name(&spec.groups, values), test_group(spec, runs, rows)?))
-    };
-    let mut groups = Vec::from_iter(all.iter().filter_map(test));
+    let all = runs.named_groups(rows, &spec.groups);
+    let mut groups = Vec::from_iter(all.iter().filter_map(|(name, rows)| Some((name, test_group(spec, runs, rows)?))));
     let at_least = |verdict: Verdict| groups.iter().filter(|group| group.1.0 >= verdict).count();
     let (holding, total) = (at_least(Verdict::Holds), groups.len());
     match (all.len(), total) {
@@ -57,15 +53,10 @@ fn test_each(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], most_quoted: usi
     let verdict = hopeful.into_iter().find(|&verdict| at_least(verdict) >= needed).unwrap_or(Verdict::Fails);
 
     let (undecided, idle) = (at_least(Verdict::Undecided) - holding, all.len() - total);
-    let mut sentences = Vec::from_iter((all.len() > 1).then(|| {
-        let open = if undecided > 0 { format!(", and undecided in {undecided}") } else { String::new() };
-        let idle = if idle > 0 {
-            format!(", leaving out {} with nothing to compare", counted(idle, "group"))
-        } else {
-            String::new()
-        };
-        format!("it is true in {holding} of {}{open}{idle}", counted(total, "group"))
-    }));
+    let mut overall = format!("it is true in {holding} of {}", counted(total, "group"));
+    overall.extend((undecided > 0).then(|| format!(", and undecided in {undecided}")));
+    overall.extend((idle > 0).then(|| format!(", leaving out {} with nothing to compare", counted(idle, "group"))));
+    let mut sentences = Vec::from_iter((all.len() > 1).then_some(overall));
     arrange(&mut groups, |group| group.1.0 != verdict);
     for (name, (own, evidence)) in groups.iter().take(most_quoted) {
         let lead = if sentences.is_empty() { "for" } else { "For" };

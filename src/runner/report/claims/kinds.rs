@@ -1,14 +1,38 @@
 //! Tests one group of runs: a condition, a trend, or one solver against another.
 
-use hublab_core::{Status, agree};
+use std::fmt;
 
-use super::{Finding, Verdict};
+use hublab_core::input::format_number;
+use hublab_core::{Status, agree};
+use itertools::{Itertools, chain};
+use serde::{Deserialize, Serialize};
+
 use crate::experiment::{ClaimKind, ClaimSpec};
 use crate::expression::{Datum, Expression, Note, Rows, Term};
-use crate::report::audit::{counted, examples};
 use crate::report::paired::{Paired, default_value, score};
 use crate::report::runs::Runs;
+use crate::report::wording::{counted, examples};
 use crate::statistics::{SignedRank, merge_ties, rank_correlation, sorted_by, tally, ties};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Fails,
+    /// A test could have been significant, and was not.
+    NotShown,
+    /// There is too little data to tell.
+    Undecided,
+    Holds,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(["does not hold", "not shown", "undecided", "holds"][*self as usize])
+    }
+}
+
+/// With its evidence, as a sentence without its capital and full stop.
+pub type Finding = (Verdict, String);
 
 fn finding(holds: bool, evidence: String) -> Finding {
     (if holds { Verdict::Holds } else { Verdict::Fails }, evidence)
@@ -32,18 +56,15 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
     let skipped = audit.skipped.len();
     runs.pass_on(audit);
     let subject = if let ClaimKind::Holds(condition) = &spec.kind { condition } else { &spec.value };
-    Some(match (&spec.kind, skipped, &subject.doubt) {
-        (.., Some(doubt)) => (Verdict::Undecided, format!("{evidence}, but {doubt}")),
-        // A comparison counts such runs against their solver.
-        (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), ..) => (verdict, evidence),
-        (_, 0, _)
-            if verdict != Verdict::Undecided
-                && runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict) =>
-        {
-            (Verdict::Undecided, format!("{evidence}, but that turns on the cost of runs that failed or timed out"))
-        }
-        (_, 0, _) => (verdict, evidence),
-        _ => (verdict.min(Verdict::Undecided), format!("{evidence}, but {skipped} runs failed or found nothing")),
+    let turns_on_cost = || runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict);
+    let but = |verdict: Verdict, reason: &str| (verdict, format!("{evidence}, but {reason}"));
+    Some(match (&spec.kind, &subject.doubt) {
+        (_, Some(doubt)) => but(Verdict::Undecided, doubt),
+        // A comparison counts runs that found nothing against their solver.
+        (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), _) => (verdict, evidence),
+        _ if skipped > 0 => but(verdict.min(Verdict::Undecided), &format!("{skipped} runs failed or found nothing")),
+        _ if verdict == Verdict::Undecided || !turns_on_cost() => (verdict, evidence),
+        _ => but(Verdict::Undecided, "that turns on the cost of runs that failed or timed out"),
     })
 }
 
@@ -63,18 +84,17 @@ fn stated((term, value): &(Term, Datum)) -> String {
 /// A condition on bare columns must hold for every run.
 fn holds(spec: &ClaimSpec, condition: &Expression, runs: &Runs<'_>, rows: &[usize]) -> Finding {
     let (operands, _) = runs.audited(|| condition.operands(runs, rows));
-    let evidence = operands.iter().map(stated).collect::<Vec<_>>().join(", and ");
+    let evidence = operands.iter().map(stated).join(", and ");
     let (truths, audit) = runs.audited(|| condition.truths(runs, rows, spec.settings.number("resolution")));
     let has_close_times = audit.has_close_times;
     runs.pass_on(audit);
-    let where_it_is =
-        |truth: Option<bool>| rows.iter().zip(&truths).filter(move |pair| *pair.1 == truth).map(|pair| *pair.0);
+    let where_it_is = |truth| rows.iter().zip(&truths).filter(move |pair| *pair.1 == truth).map(|pair| *pair.0);
     if condition.is_by_run() {
         where_it_is(None).for_each(|row| runs.note(Note::Skipped(row, "value to test")));
     }
     match where_it_is(Some(false)).next() {
         Some(row) if truths.len() > 1 => {
-            let (count, run) = (where_it_is(Some(false)).count(), runs[row].job.label(&runs.study.experiment));
+            let (count, run) = (where_it_is(Some(false)).count(), runs[row].job.label(runs.experiment));
             (Verdict::Fails, format!("{evidence}; it is false for {count} of {} runs, such as {run}", rows.len()))
         }
         Some(_) => (Verdict::Fails, evidence),
@@ -87,27 +107,22 @@ fn holds(spec: &ClaimSpec, condition: &Expression, runs: &Runs<'_>, rows: &[usiz
 }
 
 fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, direction: f64) -> Finding {
-    // No limit is the largest one.
-    let position = |x: &Datum| x.number().or((x.to_string() == "inf").then_some(f64::INFINITY));
-    let (mut points, mut dropped) = (Vec::new(), Vec::new());
+    let (mut points, mut dropped, term) = (Vec::new(), Vec::new(), spec.value.term());
     for (x, rows) in runs.group(rows, std::slice::from_ref(along)) {
-        match position(&x[0]) {
-            Some(at) => match spec.value.number(runs, &rows) {
-                Some(y) => points.push((at, y)),
-                None => dropped.push(x[0].to_string()),
-            },
-            None => rows
-                .iter()
-                .for_each(|&row| runs.note(Note::Skipped(row, &format!("number for {}", along.term().words)))),
+        // No limit is the largest one.
+        let Some(at) = x[0].number().or((x[0] == "inf".into()).then_some(f64::INFINITY)) else {
+            rows.iter().for_each(|&row| runs.note(Note::Skipped(row, &format!("number for {}", along.term().words))));
+            continue;
+        };
+        match spec.value.number(runs, &rows) {
+            Some(y) => points.push((at, y)),
+            None => dropped.push(x[0].to_string()),
         }
     }
     points = sorted_by(points, |point| point.0);
-    let term = spec.value.term();
-    let listed =
-        points.iter().map(|&(x, y)| format!("{} at {}", term.amount(&y.into()), hublab_core::input::format_number(x)));
-    let listed: Vec<String> =
-        listed.chain((!dropped.is_empty()).then(|| format!("nothing at {}", examples(&dropped)))).collect();
-    let evidence = format!("by {}, the {} is {}", along.term().words, term.words, listed.join(", "));
+    let listed = points.iter().map(|&(x, y)| format!("{} at {}", term.amount(&y.into()), format_number(x)));
+    let listed = listed.chain((!dropped.is_empty()).then(|| format!("nothing at {}", examples(&dropped)))).join(", ");
+    let evidence = format!("by {}, the {} is {listed}", along.term().words, term.words);
     let shape = spec.settings.text("trend");
     if points.len() < if shape == "monotone" { 2 } else { 3 } {
         return (Verdict::Undecided, format!("{evidence}, which is too few points"));
@@ -120,8 +135,7 @@ fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, 
     merge_ties(spec.value.scale(), &mut ys);
     let ys: Vec<f64> = ys.into_iter().flatten().collect();
     // A built-in proof leaves a small gap open, so a step within that says nothing.
-    let has_proof =
-        rows.iter().map(|&row| &runs[row].record.outcome).any(|run| run.status == Status::Optimal && run.checked);
+    let has_proof = runs.of(rows).any(|run| run.status == Status::Optimal && run.checked);
     let slope = |(x, y): (&[f64], &[f64])| {
         if has_proof && agree(y[0], y[1]) { 0.0 } else { direction * (y[1] - y[0]) / (x[1] - x[0]).min(1e300) }
     };
@@ -142,11 +156,11 @@ fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, 
 
 fn comparison(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], solvers: &[String; 2]) -> Finding {
     let is_test = matches!(spec.kind, ClaimKind::Beats(_));
-    let is_named = |row: &usize| solvers.contains(&runs.datum("solver", *row).to_string());
+    let is_named = |&row: &usize| solvers.contains(&runs[row].job.solver_name(runs.experiment));
     let rows: Vec<usize> = rows.iter().copied().filter(is_named).collect();
     let is_default = !spec.settings.has("value") && !spec.settings.has("better");
     let value = if is_test && is_default { default_value(runs, &rows) } else { spec.value.clone() };
-    let direction = runs.study.experiment.direction(&value, Some(&spec.settings));
+    let direction = runs.experiment.direction(&value, Some(&spec.settings));
     let keys = [Expression::fixed("solver")];
     let paired = Paired::new(runs, &rows, [&keys, &[]], value.scale(), |rows| score(runs, rows, &value, direction));
     let [first, second] = solvers.each_ref().map(|name| paired.solvers.iter().position(|solver| solver == name));
@@ -156,35 +170,21 @@ fn comparison(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], solvers: &[Stri
     let close = close.map(|pair| pair.1 = 0.0).count();
     let differences: Vec<f64> = named.iter().map(|pair| pair.1).collect();
     let [wins, ties, losses] = tally(&differences);
-    let record = format!(
-        "by the {} ({}), {} is better than {} on {}, equal on {ties} and worse on {losses}",
-        value.term().words,
-        direction.describe(),
-        solvers[0],
-        solvers[1],
-        counted(wins, "instance")
-    );
+    let ([own, other], wins) = (solvers, counted(wins, "instance"));
+    let measure = format!("by the {} ({})", value.term().words, direction.describe());
+    let record = format!("{measure}, {own} is better than {other} on {wins}, equal on {ties} and worse on {losses}");
     let alpha = spec.settings.number("alpha");
     let (verdict, evidence) = match (is_test, SignedRank::test_at(alpha, &differences)) {
         _ if named.is_empty() => return (Verdict::Undecided, "the two solvers share no instance with a result".into()),
-        (false, _) => finding(
-            losses == 0,
-            named
-                .iter()
-                .find(|pair| pair.1 > 0.0)
-                .map_or(record.clone(), |pair| format!("{record}, such as {}", pair.0)),
-        ),
-        (true, Ok(test)) => (
-            match test.p < alpha {
-                true if test.effect < 0.0 => Verdict::Holds,
-                true => Verdict::Fails,
-                false => Verdict::NotShown,
-            },
-            format!(
-                "{record}; Wilcoxon p = {} for this pair alone, without the Holm correction of a tests table",
-                Datum::from(test.p).readable()
-            ),
-        ),
+        (false, _) => match named.iter().find(|pair| pair.1 > 0.0) {
+            Some((instance, _)) => (Verdict::Fails, format!("{record}, such as {instance}")),
+            None => (Verdict::Holds, record),
+        },
+        (true, Ok(test)) => {
+            let (p, scope) = (Datum::from(test.p).readable(), "without the Holm correction of a tests table");
+            let evidence = format!("{record}; Wilcoxon p = {p} for this pair alone, {scope}");
+            if test.p < alpha { finding(test.effect < 0.0, evidence) } else { (Verdict::NotShown, evidence) }
+        }
         (true, Err(reason)) => (Verdict::Undecided, format!("{record}; {reason}")),
     };
     let unpaired = paired.blocks.len() - named.len();
@@ -194,5 +194,5 @@ fn comparison(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], solvers: &[Stri
         (close > 0).then(|| too_close(spec)),
         is_pooled.then(|| "each solver's settings are pooled".into()),
     ];
-    (verdict, Vec::from_iter([evidence].into_iter().chain(remarks.into_iter().flatten())).join("; "))
+    (verdict, chain([evidence], remarks.into_iter().flatten()).join("; "))
 }

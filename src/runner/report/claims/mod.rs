@@ -3,31 +3,18 @@
 mod groups;
 mod kinds;
 
-use std::fmt;
-
+use itertools::{Itertools, chain};
 use serde::{Deserialize, Serialize};
 
+use super::caption_notes;
+use super::escape::html;
+use super::grid::Grid;
+use super::markup::caption;
 use super::runs::Runs;
-use super::{Grid, caption_notes};
 use crate::experiment::{ClaimKind, ClaimSpec};
 use crate::expression::{Datum, capitalised};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    Fails,
-    /// A test could have been significant, and was not.
-    NotShown,
-    /// There is too little data to tell.
-    Undecided,
-    Holds,
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(["does not hold", "not shown", "undecided", "holds"][*self as usize])
-    }
-}
+pub use kinds::Verdict;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Claim {
@@ -50,16 +37,21 @@ impl Claim {
     /// As in "holds on 4 of 5".
     pub fn outcome(&self) -> String {
         match self.tally {
-            Some([holding, total]) if holding > 0 || self.verdict == Verdict::Fails => {
-                format!("holds on {holding} of {total}")
-            }
+            Some([held, total]) if held > 0 || self.verdict == Verdict::Fails => format!("holds on {held} of {total}"),
             _ => self.verdict.to_string(),
         }
     }
-}
 
-/// With its evidence, as a sentence without its capital and full stop.
-type Finding = (Verdict, String);
+    pub(super) fn html(&self) -> String {
+        let class = if self.holds_in_part() { "partly".into() } else { format!("{:?}", self.verdict).to_lowercase() };
+        let (statement, required) = (html(&self.statement), if self.is_required { " (required)" } else { "" });
+        format!(
+            "<span class=\"verdict {class}\">{}</span> {statement}{required}{}",
+            self.outcome(),
+            caption(&self.evidence)
+        )
+    }
+}
 
 /// As in "3 hold, 1 holds in part, 2 do not".
 pub fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
@@ -72,37 +64,32 @@ pub fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
         (whole(Verdict::Undecided), "undecided", "undecided"),
     ];
     let phrase = |&(count, one, many): &(usize, &str, &str)| format!("{count} {}", if count == 1 { one } else { many });
-    Vec::from_iter(counts.iter().filter(|own| own.0 > 0).map(phrase)).join(", ")
+    counts.iter().filter(|own| own.0 > 0).map(phrase).join(", ")
 }
 
 pub fn grid(claims: &[Claim]) -> Grid {
     let mut grid = Grid::new("claims", "", &["statement", "verdict", "required", "evidence", "holds_on", "tested_on"]);
-    for claim in claims {
-        let texts =
-            [claim.statement.clone(), claim.verdict.to_string(), claim.is_required.to_string(), claim.evidence.clone()];
-        grid.push(texts.map(Datum::from).into_iter().chain(claim.tally.into_iter().flatten().map(Datum::from)));
+    for Claim { statement, is_required, verdict, tally, evidence, .. } in claims {
+        let texts = [statement.clone(), verdict.to_string(), is_required.to_string(), evidence.clone()];
+        grid.push(chain(texts.map(Datum::from), tally.iter().flatten().map(|&count| count.into())));
     }
     grid
 }
 
 pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
-    let (((verdict, evidence), tally, notes), audit) = runs.audited(|| {
-        let rows = runs.select(spec.filter.as_ref());
-        let (finding, tally) = groups::test_across(spec, runs, &rows);
-        let is_broken_trend = finding.0 == Verdict::Fails && matches!(spec.kind, ClaimKind::Trend { .. });
-        let unproved = is_broken_trend.then(|| caption_notes::unproved(runs, &rows, &spec.value));
-        (finding, tally, unproved.flatten().into_iter().chain(caption_notes::single_draw(runs, &rows)))
-    });
+    let rows = runs.select(spec.filter.as_ref());
+    let ((verdict, evidence), tally) = groups::test_across(spec, runs, &rows);
+    let is_broken_trend = verdict == Verdict::Fails && matches!(spec.kind, ClaimKind::Trend { .. });
+    let unproved = caption_notes::unproved(runs, &rows, &spec.value).filter(|_| is_broken_trend);
+    let notes = chain!(runs.omissions(&rows), unproved, caption_notes::single_draw(runs, &rows));
     // Runs that are still to come could turn it either way.
-    let (verdict, tally) =
-        if runs.awaits(spec.filter.as_ref()) { (Verdict::Undecided, None) } else { (verdict, tally) };
-    let sentences = [capitalised(&evidence) + "."].into_iter().chain(runs.omissions(&audit)).chain(notes);
+    let is_open = runs.awaits(spec.filter.as_ref());
     Claim {
         statement: spec.settings.text("statement").into(),
         is_required: spec.settings.flag("required"),
-        verdict,
-        tally,
-        evidence: Vec::from_iter(sentences).join(" "),
-        is_timed: audit.is_timed,
+        verdict: if is_open { Verdict::Undecided } else { verdict },
+        tally: tally.filter(|_| !is_open),
+        evidence: chain([capitalised(&evidence) + "."], notes).join(" "),
+        is_timed: runs.audit.borrow().is_timed,
     }
 }

@@ -3,7 +3,9 @@
 use std::io;
 
 use hublab_core::input::format_number;
+use itertools::{Itertools, chain};
 
+use super::typesetting::length;
 use super::{Grid, Title};
 use crate::expression::Datum;
 use crate::report::escape;
@@ -33,30 +35,17 @@ pub fn write_csv(
 }
 
 impl Grid {
-    fn is_numeric(&self, column: usize) -> bool {
-        self.rows[..self.rows.len() - self.summaries].iter().all(|row| !matches!(row[column].datum, Datum::Text(_)))
-    }
-
-    fn alignments(&self) -> Vec<bool> {
-        (0..self.titles.len()).map(|column| self.is_numeric(column)).collect()
-    }
-
     /// At most `most` of the body's rows and the summaries, and a sentence on those left out.
     pub(super) fn shown(&self, most: usize) -> (Vec<usize>, Option<String>) {
-        let body = self.rows.len() - self.summaries;
-        let rows = Vec::from_iter((0..body).take(most).chain((body..self.rows.len()).take(most)));
+        let rows = Vec::from_iter((0..self.body()).take(most).chain((self.body()..self.rows.len()).take(most)));
         let omitted = self.rows.len() - rows.len();
         (rows, (omitted > 0).then(|| format!("{omitted} more rows are in tables/{}.csv", self.name)))
     }
 
     pub fn csv(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
+        let (mut bytes, header) = (Vec::new(), Vec::from_iter(self.titles.iter().map(Title::full)));
         // Writing to memory cannot fail.
-        let _ = write_csv(
-            &mut bytes,
-            &self.titles.iter().map(Title::full).collect::<Vec<_>>(),
-            self.rows.iter().map(|row| row.iter().map(|cell| cell.datum.clone())),
-        );
+        let _ = write_csv(&mut bytes, &header, self.rows.iter().map(|row| row.iter().map(|cell| cell.datum.clone())));
         bytes
     }
 
@@ -73,43 +62,25 @@ impl Grid {
     fn text_of(&self, most_rows: usize, cell: &dyn Fn(usize, usize) -> String) -> String {
         let (rows, omitted) = self.shown(most_rows);
         let short = |text: &str| match escape::one_line(text) {
-            text if text.chars().count() > WIDEST_TERMINAL_CELL => format!("{text:.0$}…", WIDEST_TERMINAL_CELL - 1),
+            text if length(&text) > WIDEST_TERMINAL_CELL => format!("{text:.0$}…", WIDEST_TERMINAL_CELL - 1),
             text => text,
         };
-        let starts_group = |at: usize| at == 0 || self.titles[at - 1].group != self.titles[at].group;
-        let mut lines: Vec<Vec<String>> = Vec::new();
-        if self.titles.iter().any(|title| !title.group.is_empty()) {
-            lines.push(
-                (0..self.titles.len())
-                    .map(|at| if starts_group(at) { short(&self.titles[at].group) } else { String::new() })
-                    .collect(),
-            );
+        let has_groups = self.titles.iter().any(|title| !title.group.is_empty());
+        let mut lines = vec![String::new(); usize::from(has_groups) + 1 + rows.len()];
+        for (at, title) in self.titles.iter().enumerate() {
+            let starts_group = at == 0 || self.titles[at - 1].group != title.group;
+            let group = has_groups.then(|| if starts_group { title.group.clone() } else { String::new() });
+            let texts = chain!(group, [title.name.clone()], rows.iter().map(|&row| cell(row, at)));
+            let texts = Vec::from_iter(texts.map(|text| short(&text)));
+            let width = texts.iter().map(|text| length(text)).max().unwrap_or(0);
+            let is_text = self.rows[..self.body()].iter().any(|row| matches!(row[at].datum, Datum::Text(_)));
+            let gap = if starts_group { " │ " } else { "  " };
+            for (line, text) in lines.iter_mut().zip(texts) {
+                *line += if at == 0 { "" } else { gap };
+                *line += &if is_text { format!("{text:width$}") } else { format!("{text:>width$}") };
+            }
         }
-        lines.push(self.titles.iter().map(|title| short(&title.name)).collect());
-        lines.extend(rows.iter().map(|&row| (0..self.titles.len()).map(|column| short(&cell(row, column))).collect()));
-        let widths: Vec<usize> = (0..self.titles.len())
-            .map(|at| lines.iter().map(|line| line[at].chars().count()).max().unwrap_or(0))
-            .collect();
-        let alignments = self.alignments();
-        let pad = |(at, text): (usize, &String)| {
-            let (gap, width) = (
-                if at == 0 {
-                    ""
-                } else if starts_group(at) {
-                    " │ "
-                } else {
-                    "  "
-                },
-                widths[at],
-            );
-            if alignments[at] { format!("{gap}{text:>width$}") } else { format!("{gap}{text:width$}") }
-        };
-        lines
-            .iter()
-            .map(|line| line.iter().enumerate().map(pad).collect::<String>().trim_end().to_owned())
-            .chain(omitted)
-            .chain(self.notes.iter().map(|note| escape::one_line(note)))
-            .collect::<Vec<_>>()
-            .join("\n")
+        let notes = self.notes.iter().map(|note| escape::one_line(note));
+        chain!(lines.iter().map(|line| line.trim_end().to_owned()), omitted, notes).join("\n")
     }
 }

@@ -5,6 +5,8 @@ mod latex;
 mod pages;
 mod typesetting;
 
+use std::fmt::Display;
+
 use crate::expression::{Datum, Term};
 
 pub use formats::write_csv;
@@ -43,16 +45,12 @@ impl Title {
         Self { group: group.into(), name: name.into(), heading: [group.into(), term.heading()], unit: term.unit }
     }
 
-    fn plain(name: &str) -> Self {
-        Self::new("", name, &Term::of_name(name))
-    }
-
     pub fn full(&self) -> String {
         if self.group.is_empty() { self.name.clone() } else { format!("{} {}", self.group, self.name) }
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Grid {
     pub name: String,
     pub caption: String,
@@ -70,27 +68,20 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(name: &str, caption: &str, titles: &[&str]) -> Self {
-        Self {
-            name: name.into(),
-            caption: caption.into(),
-            notes: Vec::new(),
-            titles: titles.iter().map(|title| Title::plain(title)).collect(),
-            given: Vec::new(),
-            rows: Vec::new(),
-            summaries: 0,
-            keys: 1,
-        }
+        let titles = titles.iter().map(|title| Title::new("", title, &Term::of_name(title))).collect();
+        Self { name: name.into(), caption: caption.into(), titles, keys: 1, ..Self::default() }
     }
 
     /// Fills a short row with empty cells.
     pub fn push(&mut self, row: impl IntoIterator<Item = Datum>) {
-        self.rows.push(
-            row.into_iter()
-                .map(Cell::from)
-                .chain(std::iter::repeat_with(Cell::default))
-                .take(self.titles.len())
-                .collect(),
-        );
+        let mut cells = Vec::from_iter(row.into_iter().map(Cell::from));
+        cells.resize(self.titles.len(), Cell::default());
+        self.rows.push(cells);
+    }
+
+    /// How many rows come before the summaries.
+    pub fn body(&self) -> usize {
+        self.rows.len() - self.summaries
     }
 
     pub fn timed_if(mut self, is_timed: bool) -> Self {
@@ -98,12 +89,15 @@ impl Grid {
         self
     }
 
-    pub fn add_note(&mut self, sentence: String) {
-        self.add_to_caption(&sentence);
-        self.notes.push(sentence);
+    pub fn add_notes(&mut self, sentences: impl IntoIterator<Item = impl Display>) {
+        let notes = Vec::from_iter(sentences.into_iter().map(|sentence| sentence.to_string()));
+        self.add_to_caption(&notes);
+        self.notes.extend(notes);
     }
 
-    pub fn add_to_caption(&mut self, sentence: &str) {
-        self.caption = format!("{} {sentence}", self.caption).trim().into();
+    pub fn add_to_caption(&mut self, sentences: impl IntoIterator<Item = impl Display>) {
+        for sentence in sentences {
+            self.caption = format!("{} {sentence}", self.caption).trim().into();
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! A table for readers: as Markdown, LaTeX or HTML.
 
-use super::Grid;
-use super::latex;
-use super::typesetting::{Column, WIDEST_CELL, groups, length, width};
-use crate::report::escape;
-use crate::report::wrapping::wrapped;
+use itertools::{Itertools, chain};
+
+use super::typesetting::{Column, Panel, WIDEST_CELL, groups, length, width};
+use super::{Grid, latex};
+use crate::report::wording::wrapped;
+use crate::report::{escape, markup};
 
 const MOST_HTML_ROWS: usize = 1000;
 /// The characters that fit across a screen, and across LaTeX's `article` in its normal and in its footnote size.
@@ -14,7 +15,7 @@ const SMALL_PAGE: usize = 74;
 /// The rows that fit down that page in the footnote size.
 const PAGE_ROWS: usize = 50;
 
-fn has_groups(panel: &[&Column<'_>]) -> bool {
+fn has_groups(panel: &Panel<'_>) -> bool {
     panel.iter().any(|column| !column.group.is_empty())
 }
 
@@ -34,62 +35,52 @@ impl Grid {
         };
         let table = |panel: &Vec<&Column<'_>>| {
             let rules = panel.iter().map(|column| if column.is_numeric { "---:" } else { "---" }.into());
-            let rows =
-                (0..self.rows.len()).map(|row| line(panel.iter().map(|column| cell(&column.cells[row])).collect()));
-            line(panel.iter().map(heading).collect()) + &line(rules.collect()) + &rows.collect::<String>()
+            let row = |row: usize| panel.iter().map(|column| cell(&column.cells[row])).collect();
+            let head = [panel.iter().map(heading).collect(), rules.collect()];
+            chain(head, (0..self.rows.len()).map(row)).map(line).collect::<String>()
         };
-        let (caption, columns) =
-            (Some(escape::markdown(&self.caption) + "\n").filter(|text| text.len() > 1), self.columns());
-        Vec::from_iter(caption.into_iter().chain(self.panels(&columns, SCREEN).iter().map(table))).join("\n")
+        let caption = (!self.caption.is_empty()).then(|| escape::markdown(&self.caption) + "\n");
+        chain(caption, self.panels(&self.columns(), SCREEN).iter().map(table)).join("\n")
     }
 
     /// A `tabular` that needs only the booktabs package, or several in a smaller size if one would not fit the page.
     pub fn latex(&self) -> String {
         let (columns, rows) = (self.columns(), Vec::from_iter(0..self.rows.len()));
-        let (panels, comment) = (
-            self.panels(&columns, SMALL_PAGE),
-            format!("% Needs \\usepackage{{booktabs}}. {}\n", escape::one_line(&self.caption)),
-        );
+        let panels = self.panels(&columns, SMALL_PAGE);
+        let comment = format!("% Needs \\usepackage{{booktabs}}. {}\n", escape::one_line(&self.caption));
         if panels.len() == 1 && width(&panels[0]) <= NORMAL_PAGE && 3 * rows.len() <= 2 * PAGE_ROWS {
             return comment + &self.tabular(&panels[0], &rows);
         }
-        let has_long_cells =
-            |panel: &[&Column<'_>]| panel.iter().flat_map(|own| &own.cells).any(|cell| is_long(&cell.0));
-        let parts = panels.iter().flat_map(|panel| {
-            let pages = rows.chunks(if has_long_cells(panel) { PAGE_ROWS / 2 } else { PAGE_ROWS });
-            pages
-                .chain(rows.is_empty().then_some(&[][..]))
-                .map(|rows| format!("\\noindent{}", self.tabular(panel, rows)))
+        let mut parts = panels.iter().flat_map(|panel| {
+            let has_long_cells = panel.iter().flat_map(|column| &column.cells).any(|cell| is_long(&cell.0));
+            let pages = rows.chunks(if has_long_cells { PAGE_ROWS / 2 } else { PAGE_ROWS });
+            pages.pad_using(1, |_| &[]).map(|rows| format!("\\noindent{}", self.tabular(panel, rows)))
         });
-        let parts = Vec::from_iter(parts).join("\\par\\medskip\n");
+        let parts = parts.join("\\par\\medskip\n");
         format!("{comment}\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{parts}\\par\\endgroup\n")
     }
 
-    fn tabular<'c>(&self, panel: &[&'c Column<'c>], rows: &[usize]) -> String {
+    fn tabular(&self, panel: &Panel<'_>, rows: &[usize]) -> String {
         let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
         let side = |column: &&Column<'_>| if column.is_numeric { 'r' } else { 'l' };
         let mut text = format!("\\begin{{tabular}}{{{}}}\n\\toprule\n", panel.iter().map(side).collect::<String>());
         if has_groups(panel) {
-            let span = |group: &[&Column<'_>]| {
-                format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.len(), latex::escape(group[0].group))
-            };
-            text += &line(groups(panel).map(span).collect());
-            let mut first = 1;
-            for group in groups(panel) {
-                if !group[0].group.is_empty() {
-                    text += &format!("\\cmidrule(lr){{{first}-{}}}\n", first + group.len() - 1);
-                }
-                first += group.len();
+            let (mut spans, mut rules, mut first) = (Vec::new(), String::new(), 1);
+            for (name, count) in groups(panel).map(|group| (group[0].group, group.len())) {
+                spans.push(format!("\\multicolumn{{{count}}}{{c}}{{{}}}", latex::escape(name)));
+                rules.extend((!name.is_empty()).then(|| format!("\\cmidrule(lr){{{first}-{}}}\n", first + count - 1)));
+                first += count;
             }
+            text += &(line(spans) + &rules);
         }
         let heading = |column: &&Column<'_>| {
             let lines = wrapped(column.heading, |line| length(line) <= column.width);
-            let lines = Vec::from_iter(lines.iter().map(|line| format!("\\strut {}", latex::escape(line))));
-            format!("\\shortstack[{}]{{{}}}", side(column), lines.join("\\\\"))
+            let lines = lines.iter().map(|line| format!("\\strut {}", latex::escape(line))).join("\\\\");
+            format!("\\shortstack[{}]{{{lines}}}", side(column))
         };
         text += &format!("{}\\midrule\n", line(panel.iter().map(heading).collect()));
         for &row in rows {
-            text += if row + self.summaries == self.rows.len() { "\\midrule\n" } else { "" };
+            text += if row == self.body() { "\\midrule\n" } else { "" };
             text += &line(panel.iter().map(|column| latex_cell(column, row)).collect());
         }
         text + "\\bottomrule\n\\end{tabular}\n"
@@ -97,7 +88,7 @@ impl Grid {
 
     pub fn html(&self) -> String {
         let (columns, (rows, omitted)) = (self.columns(), self.shown(MOST_HTML_ROWS));
-        let omitted = omitted.map(|sentence| format!("<p class=\"caption\">{}</p>\n", escape::html(&sentence)));
+        let omitted = omitted.map(|sentence| markup::caption(&sentence));
         self.panels(&columns, SCREEN).iter().map(|panel| html_table(panel, &rows)).chain(omitted).collect()
     }
 
@@ -118,27 +109,20 @@ fn latex_cell(column: &Column<'_>, row: usize) -> String {
     }
 }
 
-fn html_table<'c>(panel: &[&'c Column<'c>], rows: &[usize]) -> String {
+fn html_table(panel: &Panel<'_>, rows: &[usize]) -> String {
     let class = |column: &Column<'_>| if column.is_numeric { " class=\"number\"" } else { "" };
-    let span = |group: &[&Column<'_>]| {
+    let span = |group: &Panel<'_>| {
         format!("<th colspan=\"{}\" class=\"group\">{}</th>", group.len(), escape::html(group[0].group))
     };
-    let spans = if has_groups(panel) {
-        format!("<tr>{}</tr>", groups(panel).map(span).collect::<String>())
-    } else {
-        String::new()
-    };
-    let headings: String =
-        panel.iter().map(|column| format!("<th{}>{}</th>", class(column), escape::html(column.heading))).collect();
+    let heading = |column: &&Column<'_>| format!("<th{}>{}</th>", class(column), escape::html(column.heading));
     let cell = |column: &Column<'_>, row: usize| match &column.cells[row] {
         (text, true) => format!("<td{}><b>{}</b></td>", class(column), escape::html(text)),
         (text, _) if is_long(text) => format!("<td class=\"long\">{}</td>", escape::html(text)),
         (text, _) => format!("<td{}>{}</td>", class(column), escape::html(text)),
     };
-    let line =
-        |&row: &usize| format!("<tr>{}</tr>\n", panel.iter().map(|column| cell(column, row)).collect::<String>());
+    let spans = has_groups(panel).then(|| groups(panel).map(span).join(""));
+    let head = chain(spans, [panel.iter().map(heading).join("")]).map(|cells| format!("<tr>{cells}</tr>")).join("");
+    let line = |&row: &usize| format!("<tr>{}</tr>\n", panel.iter().map(|column| cell(column, row)).join(""));
     let body: String = rows.iter().map(line).collect();
-    format!(
-        "<div class=\"scroll\"><table><thead>{spans}<tr>{headings}</tr></thead><tbody>\n{body}</tbody></table></div>\n"
-    )
+    format!("<div class=\"scroll\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>\n")
 }

@@ -1,7 +1,10 @@
 //! How a table looks on a page: one number of decimals down each column, and panels that fit the width.
 
+use itertools::{Itertools, chain};
+
 use super::Grid;
 use crate::expression::Datum;
+use crate::statistics::sorted_by;
 
 /// Longer texts are broken into lines.
 pub const WIDEST_CELL: usize = 26;
@@ -20,14 +23,16 @@ pub struct Column<'a> {
     pub width: usize,
 }
 
+/// The columns of a table that stand side by side on a page.
+pub type Panel<'a> = [&'a Column<'a>];
+
 pub fn length(text: &str) -> usize {
     text.chars().count()
 }
 
 /// `None` if the numbers need exponents. Given ones keep more of their digits.
 fn decimals(numbers: &[f64], is_given: bool, unit: &str) -> Option<usize> {
-    let mut sizes = Vec::from_iter(numbers.iter().map(|number| number.abs()).filter(|&size| size > 0.0));
-    sizes.sort_by(f64::total_cmp);
+    let sizes = sorted_by(numbers.iter().map(|number| number.abs()).filter(|&size| size > 0.0), |&size| size);
     let Some((&largest, &median)) = sizes.last().zip(sizes.get(sizes.len() / 2)) else { return Some(0) };
     let most = match largest {
         _ if unit == "%" && largest < PLAIN_SIZES.start => 2,
@@ -39,8 +44,8 @@ fn decimals(numbers: &[f64], is_given: bool, unit: &str) -> Option<usize> {
         _ => (1.0 - median.log10().floor()).clamp(2.0, if unit == "s" { 3.0 } else { 5.0 }) as usize,
     };
     let is_exact = |decimals: &usize| {
-        let scaled = sizes.iter().map(|size| size * 10f64.powi(*decimals as i32));
-        scaled.into_iter().all(|size| (size - size.round()).abs() <= 1e-12 * size)
+        let mut scaled = sizes.iter().map(|size| size * 10f64.powi(*decimals as i32));
+        scaled.all(|size| (size - size.round()).abs() <= 1e-12 * size)
     };
     Some((0..most).find(is_exact).unwrap_or(most))
 }
@@ -61,13 +66,12 @@ impl Grid {
         let column = |(at, title): (usize, &'_ super::Title)| {
             let data = || self.rows.iter().map(move |row| &row[at].datum);
             let numbers = Vec::from_iter(data().filter_map(Datum::number));
-            let means = data().skip(self.rows.len() - self.summaries).filter_map(Datum::number).count();
+            let means = data().skip(self.body()).filter_map(Datum::number).count();
             let (own, means) = numbers.split_at(numbers.len() - means);
             // A mean has no more digits than its rows, but a small one is not rounded to a whole number.
             let least = usize::from(means.iter().any(|mean| mean.abs() < 1e3 && mean.fract() != 0.0));
             let decimals = decimals(own, self.given.contains(&title.name), title.unit).map(|own| own.max(least));
-            let cells =
-                Vec::from_iter(self.rows.iter().map(|row| (written(&row[at].datum, decimals), row[at].is_best)));
+            let cells = self.rows.iter().map(|row| (written(&row[at].datum, decimals), row[at].is_best)).collect_vec();
             // A word such as "infeasible" may stand among numbers, but a list of nodes is text.
             let is_list =
                 |datum: &Datum| matches!(datum, Datum::Text(text) if text.starts_with(|c: char| c.is_ascii_digit()));
@@ -83,9 +87,8 @@ impl Grid {
     /// The columns of each panel, which all start with the keys. A group stays together if it can.
     pub(super) fn panels<'c>(&self, columns: &'c [Column<'c>], room: usize) -> Vec<Vec<&'c Column<'c>>> {
         let (keys, rest) = columns.split_at(self.keys.min(columns.len()));
-        let fits = |panel: &[&Column<'_>], more: &[Column<'_>]| {
-            width(&Vec::from_iter(panel.iter().copied().chain(more))) <= room
-        };
+        let fits =
+            |panel: &Panel<'c>, more: &'c [Column<'c>]| width(&chain(panel.to_vec(), more).collect_vec()) <= room;
         let (keys, mut panels) = (Vec::from_iter(keys), Vec::new());
         let mut panel = keys.clone();
         for group in rest.chunk_by(|a, b| a.group == b.group) {
@@ -102,12 +105,12 @@ impl Grid {
 }
 
 /// Each run of columns with one group.
-pub fn groups<'p, 'c>(panel: &'p [&'c Column<'c>]) -> impl Iterator<Item = &'p [&'c Column<'c>]> {
+pub fn groups<'p, 'c>(panel: &'p Panel<'c>) -> impl Iterator<Item = &'p Panel<'c>> {
     panel.chunk_by(|a, b| a.group == b.group)
 }
 
-pub fn width<'c>(panel: &[&'c Column<'c>]) -> usize {
-    let own = |group: &[&Column<'_>]| group.iter().map(|column| column.width + GUTTER).sum::<usize>();
+pub fn width(panel: &Panel<'_>) -> usize {
+    let own = |group: &Panel<'_>| group.iter().map(|column| column.width + GUTTER).sum::<usize>();
     groups(panel).map(|group| own(group).max(length(group[0].group) + GUTTER)).sum()
 }
 

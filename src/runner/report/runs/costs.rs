@@ -1,21 +1,20 @@
 //! What runs spent, as far as their standing lets it count.
 
-use super::Runs;
-use super::sources::Source;
-use crate::experiment::Direction;
+use super::values::Source;
+use super::{Run, Runs};
+use crate::experiment::{Direction, Experiment};
 use crate::expression::{Datum, Expression};
-use crate::report::audit::counted;
-use crate::report::run::Run;
+use crate::report::wording::counted;
 use crate::statistics::ties_at;
-use crate::tuning::{Evidence, Standing, Study};
+use crate::tuning::{Evidence, Standing};
 
 /// How many times its cost a lost run might have needed. A power of two leaves the ratio of two costs as it is.
 const PROLONGED: f64 = (1_u64 << 40) as f64;
 
 /// By row. A solver that the clock stops in every run has time as its budget, and finishes by using it.
-pub fn standings(study: &Study, runs: &[Run<'_>]) -> Vec<Standing> {
-    let all = Vec::from_iter(runs.iter().map(|run| Standing::of(&study.experiment, run.job, &run.record.outcome)));
-    let mut can_finish = vec![false; study.experiment.solvers.len()];
+pub fn standings(experiment: &Experiment, runs: &[Run<'_>]) -> Vec<Standing> {
+    let all = Vec::from_iter(runs.iter().map(|run| Standing::of(experiment, run.job, run)));
+    let mut can_finish = vec![false; experiment.solvers.len()];
     runs.iter().zip(&all).for_each(|(run, own)| can_finish[run.job.solver] |= *own == Standing::Finished);
     let settled = |(run, own): (&Run<'_>, Standing)| match own {
         Standing::Stopped if !can_finish[run.job.solver] => Standing::Finished,
@@ -25,13 +24,8 @@ pub fn standings(study: &Study, runs: &[Run<'_>]) -> Vec<Standing> {
 }
 
 impl Runs<'_> {
-    /// The run failed or timed out.
-    pub fn is_lost(&self, row: usize) -> bool {
-        self.standings[row] != Standing::Finished
-    }
-
     fn evidence(&self, source: Source<'_>, row: usize) -> Evidence {
-        let of = |name: &str| self.standings[row].evidence(&self.study.experiment, self[row].job, name);
+        let of = |name: &str| self.standings[row].evidence(self.experiment, self[row].job, name);
         match source {
             Source::Field(field) => of(field.name()),
             Source::Figure(name) => of(name),
@@ -52,14 +46,11 @@ impl Runs<'_> {
 
     /// Those of the rows that lost, and whose cost one of the values reads.
     fn flattered(&self, rows: &[usize], values: &[&Expression]) -> Vec<usize> {
-        let mut lost = Vec::from_iter(rows.iter().copied().filter(|&row| self.is_lost(row)));
-        if !lost.is_empty() {
-            let columns = Vec::from_iter(values.iter().flat_map(|value| value.columns()));
-            lost.retain(|&row| {
-                columns.iter().any(|column| self.evidence(self.sources.of(column), row) != Evidence::Exact)
-            });
-        }
-        lost
+        let is_flattered = |&row: &usize| {
+            let is_inexact = |column| self.evidence(self.source(column), row) != Evidence::Exact;
+            self.standings[row] != Standing::Finished && values.iter().flat_map(|own| own.columns()).any(is_inexact)
+        };
+        rows.iter().copied().filter(is_flattered).collect()
     }
 
     /// What `work` gives if every lost run's cost is far greater. `None` if that cannot matter to `value`.
@@ -78,7 +69,7 @@ impl Runs<'_> {
             let own = self.audited(|| value.number(self, rows)).0;
             own.is_some_and(|own| direction.sign() * (prolonged - own) > 0.0 && !ties_at(value.scale(), prolonged, own))
         };
-        rows.iter().any(|&row| self[row].is_missing())
+        self.of(rows).any(Run::is_missing)
             || self.if_prolonged(rows, value, || value.number(self, rows)).flatten().is_some_and(is_flattered)
     }
 

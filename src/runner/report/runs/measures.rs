@@ -3,10 +3,12 @@
 use hublab_core::generate::rounded;
 use rayon::prelude::*;
 
-use super::{Incumbent, Runs};
-use crate::report::run::Run;
+use super::{Run, Runs};
 use crate::statistics::{least_by, ties};
-use crate::store::{Record, Store};
+use crate::store::Store;
+
+/// The time and the objective of a solution.
+pub type Incumbent = (f64, f64);
 
 /// Berthold (2013): from 0 at the reference to 1 where the signs differ.
 fn primal_gap(objective: f64, reference: f64) -> f64 {
@@ -27,15 +29,15 @@ fn primal_integral(incumbents: impl Iterator<Item = Incumbent>, reference: f64, 
     integral + gap * (end - since)
 }
 
-fn last_incumbent(record: &Record) -> Option<Incumbent> {
-    record.seconds_to_best.zip(record.outcome.objective)
+fn last_incumbent(run: &Run<'_>) -> Option<Incumbent> {
+    run.record.seconds_to_best.zip(run.objective)
 }
 
 /// Reads the run's trace only if it found more than one objective.
-fn earlier_incumbents(store: &Store, Run { job, record }: &Run<'_>) -> Box<[Incumbent]> {
-    let last = last_incumbent(record);
+fn earlier_incumbents(store: &Store, run: &Run<'_>) -> Box<[Incumbent]> {
+    let (last, record) = (last_incumbent(run), run.record);
     let has_several = record.incumbents.map_or(record.iterations.is_some(), |count| count > 1);
-    let trace = if has_several && last.is_some() { store.detail(job.key).trace } else { Vec::new() };
+    let trace = if has_several && last.is_some() { store.detail(run.job.key).trace } else { Vec::new() };
     let earlier = trace.iter().filter_map(|point| Some((point.seconds, point.objective?)));
     earlier.filter(|point| last.is_some_and(|last| point.0 < last.0)).collect()
 }
@@ -43,26 +45,26 @@ fn earlier_incumbents(store: &Store, Run { job, record }: &Run<'_>) -> Box<[Incu
 impl Runs<'_> {
     /// Whether the run proved its answer within its time limit, and no checked solution disproves it.
     pub fn is_solved(&self, row: usize) -> bool {
-        let (run, has_objective) = (&self[row], self.comparison.references[self[row].job.instance].is_some());
-        (run.record.outcome.status.is_proof() || (run.is_decision() && !has_objective))
-            && run.job.setting.limits.time.is_none_or(|limit| run.record.outcome.seconds <= limit)
+        let (run, has_objective) = (&self[row], self.reference(row).is_some());
+        (run.status.is_proof() || (run.is_decision() && !has_objective))
+            && run.time_limit().is_none_or(|limit| run.seconds <= limit)
             && !self.comparison.refuted.contains(&row)
     }
 
     /// `None` for an unsolved run that had no limit.
     pub fn charged_seconds(&self, row: usize) -> Option<f64> {
-        if self.is_solved(row) { Some(self[row].seconds()) } else { self[row].job.setting.limits.time }
+        if self.is_solved(row) { Some(self[row].time()) } else { self[row].time_limit() }
     }
 
     fn incumbents(&self, row: usize) -> impl Iterator<Item = Incumbent> {
         let store = &self.study.store;
         let read = || self.runs.par_iter().map(|run| earlier_incumbents(store, run)).collect();
-        self.earlier_incumbents.get_or_init(read)[row].iter().copied().chain(last_incumbent(self[row].record))
+        self.earlier_incumbents.get_or_init(read)[row].iter().copied().chain(last_incumbent(&self[row]))
     }
 
     pub fn objective_at(&self, row: usize, seconds: f64) -> Option<f64> {
         let in_time = self.incumbents(row).take_while(|incumbent| incumbent.0 <= seconds);
-        least_by(in_time.map(|incumbent| incumbent.1), |objective| self.sense(row) * objective)
+        least_by(in_time.map(|incumbent| incumbent.1), |objective| self[row].sense() * objective)
     }
 
     fn has_optimum(&self, row: usize) -> bool {
@@ -77,8 +79,8 @@ impl Runs<'_> {
 
     /// Over the time limit. Without one it ends with the run, or with the longest of all if the run found nothing.
     pub fn primal_integral(&self, row: usize) -> Option<f64> {
-        let end = if self[row].is_missing() { self.longest } else { self[row].seconds() };
-        self.primal_integral_until(row, self[row].job.setting.limits.time.unwrap_or(end))
+        let end = if self[row].is_missing() { self.longest } else { self[row].time() };
+        self.primal_integral_until(row, self[row].time_limit().unwrap_or(end))
     }
 
     /// `None` where the instance has no optimum.

@@ -1,8 +1,10 @@
 //! The finished runs as rows that expressions can read.
 
+mod audit;
 mod costs;
 mod measures;
-mod sources;
+mod references;
+mod run;
 mod values;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -14,39 +16,41 @@ use std::sync::Arc;
 use hublab_core::input::{Error, Result, warn};
 use hublab_core::{Plan, Problem};
 use hublab_formats::{Instance, Loader};
+use itertools::{Itertools, chain};
 
-use super::audit::{Audit, counted, left_out};
-use super::grid::write_csv;
-use super::references::{Comparison, Reference, compare, disputes};
-use super::run::Run;
-use crate::experiment::Subject;
+use super::wording::counted;
+use crate::experiment::{Experiment, Subject};
 use crate::expression::{Datum, Expression};
 use crate::run::Jobs;
 use crate::tuning::{Standing, Study};
-use sources::Sources;
+
+pub use audit::flag_kind;
+pub use references::{CONTRADICTION, Reference, ReferenceKind, reaches};
+pub use run::Run;
 
 /// The values that make a group, and its rows.
 pub type Group = (Vec<Datum>, Vec<usize>);
-/// The time and the objective of a solution.
-type Incumbent = (f64, f64);
-type Loaded = Rc<(Instance, Arc<dyn Problem>)>;
+type Loaded = (Rc<Instance>, Arc<dyn Problem>);
 
 pub struct Runs<'a> {
     pub study: &'a Study,
+    pub experiment: &'a Experiment,
+    /// Of the output that is being made.
+    pub audit: RefCell<audit::Audit>,
     runs: Vec<Run<'a>>,
-    comparison: Comparison,
+    comparison: references::Comparison,
     standings: Vec<Standing>,
     is_prolonging: Cell<bool>,
     /// The longest time of any run.
     longest: f64,
     /// The first mistake in the experiment that only its runs could show.
     mistake: OnceCell<Error>,
-    sources: Sources<'a>,
-    /// The builds that made the runs, and by row the bit that stands for its own.
-    builds: (Vec<&'a str>, Vec<u64>),
+    /// Where each named column's values come from.
+    sources: HashMap<String, values::Source<'a>>,
+    /// The figures that any run reports.
+    figures: BTreeSet<&'a str>,
     /// By row, the better solutions before its last.
-    earlier_incumbents: OnceCell<Vec<Box<[Incumbent]>>>,
-    audit: RefCell<Audit>,
+    earlier_incumbents: OnceCell<Vec<Box<[measures::Incumbent]>>>,
     /// The instance last drawn, by its index.
     loaded: RefCell<(Loader, Option<(usize, Loaded)>)>,
 }
@@ -61,28 +65,24 @@ impl<'a> Deref for Runs<'a> {
 
 impl<'a> Runs<'a> {
     pub fn new(study: &'a Study) -> Self {
-        let runs: Vec<Run<'a>> =
-            study.schedule.jobs.iter().filter_map(|job| Some(Run { job, record: study.record(job)? })).collect();
-        let (mut names, mut figures) = (BTreeSet::new(), BTreeSet::new());
-        for Run { record, .. } in &runs {
-            names.insert(&*record.build);
-            figures.extend(record.outcome.metrics.keys().map(String::as_str));
-        }
-        let names = Vec::from_iter(names);
-        let bits = runs.iter().map(|run| build_bit(names.partition_point(|&name| name < &*run.record.build)));
+        let (experiment, jobs) = (&study.experiment, study.schedule.jobs.iter());
+        let run = |job| Some(Run { job, record: study.record(job)?, instance: &experiment.instances[job.instance] });
+        let (runs, mut figures) = (Vec::from_iter(jobs.filter_map(run)), BTreeSet::new());
+        runs.iter().for_each(|run| figures.extend(run.record.outcome.metrics.keys().map(String::as_str)));
         Self {
             study,
-            earlier_incumbents: OnceCell::new(),
-            builds: (names.clone(), bits.collect()),
-            comparison: compare(&study.experiment, &runs),
-            standings: costs::standings(study, &runs),
-            is_prolonging: Cell::new(false),
-            longest: runs.iter().map(Run::seconds).fold(0.0, f64::max),
-            mistake: OnceCell::new(),
-            runs,
-            sources: Sources::new(&study.experiment, &figures),
+            experiment,
             audit: RefCell::default(),
+            comparison: references::Comparison::new(experiment, &runs),
+            standings: costs::standings(experiment, &runs),
+            is_prolonging: Cell::new(false),
+            longest: runs.iter().map(Run::time).fold(0.0, f64::max),
+            mistake: OnceCell::new(),
+            sources: values::sources(experiment, &figures),
+            figures,
+            earlier_incumbents: OnceCell::new(),
             loaded: RefCell::default(),
+            runs,
         }
     }
 
@@ -97,24 +97,22 @@ impl<'a> Runs<'a> {
         self.mistake.get().cloned().map_or(Ok(()), Err)
     }
 
-    /// Multiplies the run's objective so that lower is better.
-    pub fn sense(&self, row: usize) -> f64 {
-        self.study.experiment.instances[self[row].job.instance].sense()
-    }
-
     pub fn reference(&self, row: usize) -> Option<Reference> {
         self.comparison.references[self[row].job.instance]
     }
 
+    /// Begins an output: gives its rows, and starts its audit.
     pub fn select(&self, filter: Option<&Expression>) -> Vec<usize> {
-        let outer = self.audit.borrow().builds;
-        let rows: Vec<usize> =
-            (0..self.len()).filter(|&row| filter.is_none_or(|filter| filter.selects(self, row))).collect();
-        let audit = &mut *self.audit.borrow_mut();
-        // What a filter read and then left out is no part of the result.
-        audit.builds = rows.iter().fold(outer, |builds, &row| builds | self.builds.1[row]);
-        audit.doubted.extend(rows.iter().filter(|&&row| self[row].record.caution.is_some()));
-        rows
+        self.audit.take();
+        (0..self.len()).filter(|&row| filter.is_none_or(|filter| filter.selects(self, row))).collect()
+    }
+
+    pub fn of(&self, rows: &[usize]) -> impl Iterator<Item = &Run<'a>> {
+        rows.iter().map(|&row| &self[row])
+    }
+
+    pub fn count(&self, rows: &[usize], is_counted: impl Fn(&Run<'a>) -> bool) -> usize {
+        self.of(rows).filter(|run| is_counted(run)).count()
     }
 
     /// In order of first appearance. With no keys, all rows are one group.
@@ -136,19 +134,27 @@ impl<'a> Runs<'a> {
         groups
     }
 
+    pub fn named_groups(&self, rows: &[usize], keys: &[Expression]) -> Vec<(String, Vec<usize>)> {
+        self.group(rows, keys).into_iter().map(|(values, rows)| (group_name(keys, &values), rows)).collect()
+    }
+
     /// `rows` are in order, so each instance's stand together.
     pub fn by_instance<'r>(&self, rows: &'r [usize]) -> impl Iterator<Item = &'r [usize]> {
         rows.chunk_by(|&a, &b| self[a].job.instance == self[b].job.instance)
     }
 
-    pub fn instances(&self, rows: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
-        rows.into_iter().map(|row| self[row].job.instance).collect()
+    pub fn instances<'r>(&self, rows: impl IntoIterator<Item = &'r usize>) -> BTreeSet<usize> {
+        rows.into_iter().map(|&row| self[row].job.instance).collect()
+    }
+
+    pub fn spans_instances(&self, rows: &[usize]) -> bool {
+        self.by_instance(rows).nth(1).is_some()
     }
 
     /// For each of the groups that stand side by side, how many of a rival's instances it lacks.
-    pub fn shortfalls(&self, groups: &[impl AsRef<[usize]>]) -> Vec<usize> {
-        let sets: Vec<_> = groups.iter().map(|rows| self.instances(rows.as_ref().iter().copied())).collect();
-        let different: BTreeSet<&BTreeSet<usize>> = sets.iter().collect();
+    pub fn shortfalls<'r>(&self, groups: impl IntoIterator<Item = &'r Vec<usize>>) -> Vec<usize> {
+        let sets = Vec::from_iter(groups.into_iter().map(|rows| self.instances(rows)));
+        let different = BTreeSet::from_iter(&sets);
         let shortfall = |own: &BTreeSet<usize>| {
             // Groups with no instance in common were split by instance, and are not meant to have the same.
             let rivals = different.iter().filter(|other| !other.is_disjoint(own));
@@ -157,101 +163,72 @@ impl<'a> Runs<'a> {
         sets.iter().map(shortfall).collect()
     }
 
-    /// An outer audit learns only whether the work was timed and whose runs it read, unless the rest is passed on.
-    pub fn audited<T>(&self, work: impl FnOnce() -> T) -> (T, Audit) {
-        let outer = self.audit.take();
-        let result = work();
-        let audit = self.audit.replace(outer);
-        self.audit.borrow_mut().is_timed |= audit.is_timed;
-        self.audit.borrow_mut().builds |= audit.builds;
-        (result, audit)
-    }
-
-    pub fn pass_on(&self, audit: Audit) {
-        self.audit.borrow_mut().absorb(audit);
-    }
-
-    /// What an output has to say of what it left out.
-    pub fn omissions(&self, audit: &Audit) -> Vec<String> {
-        let unfinished = left_out(self.unfinished(), "job", "not yet finished, so this is partial");
-        let remarks = [unfinished, self.mixed_builds(audit.builds), self.flagged(&audit.doubted)];
-        audit.sentences().into_iter().chain(remarks.into_iter().flatten()).collect()
-    }
-
-    fn flagged(&self, rows: &BTreeSet<usize>) -> Option<String> {
-        let kinds = rows.iter().filter_map(|&row| self[row].record.caution.as_ref()?.split(':').next());
-        let kinds = Vec::from_iter(kinds.collect::<BTreeSet<_>>()).join(", ");
-        (!rows.is_empty())
-            .then(|| format!("This includes {} flagged in runs.csv ({kinds}).", counted(rows.len(), "run")))
-    }
-
     pub fn unfinished(&self) -> usize {
         self.study.schedule.jobs.len() - self.len()
     }
 
     /// Whether the filter might select a job that has yet to run.
     pub fn awaits(&self, filter: Option<&Expression>) -> bool {
-        let (experiment, jobs) = (&self.study.experiment, &self.study.schedule.jobs);
+        let (experiment, jobs) = (self.experiment, &self.study.schedule.jobs);
         let filter = filter.filter(|filter| filter.columns().iter().all(|column| experiment.is_planned(column)));
-        let mut unfinished = (0..jobs.len()).filter(|&row| self.study.record(&jobs[row]).is_none());
+        let mut unfinished = jobs.iter().positions(|job| self.study.record(job).is_none());
         unfinished.any(|row| filter.is_none_or(|filter| filter.selects(&Jobs(experiment, jobs), row)))
-    }
-
-    /// A sentence if `builds` has the bits of several.
-    pub fn mixed_builds(&self, builds: u64) -> Option<String> {
-        let names = self.builds.0.iter().enumerate().filter(|&(place, _)| builds & build_bit(place) != 0);
-        let names: Vec<&str> = names.map(|(_, name)| *name).collect();
-        (names.len() > 1).then(|| format!("This mixes runs of {} builds: {}.", names.len(), names.join(" and ")))
     }
 
     /// Each doubt that runs carry, with their solver and their number, and each supplied value that a proof rules out.
     pub fn cautions(&self) -> Vec<String> {
         let mut counts: BTreeMap<(usize, String), usize> = BTreeMap::new();
         for run in self.iter() {
-            let cautions = run.record.caution.clone().into_iter().chain(super::crowding::of(run));
+            let cautions = chain(run.record.caution.clone(), run.crowding());
             cautions.for_each(|caution| *counts.entry((run.job.solver, caution)).or_default() += 1);
         }
-        let describe = |((solver, caution), count): ((usize, String), usize)| {
-            format!("{} of {}: {caution}", counted(count, "run"), self.study.experiment.solvers[solver].name)
-        };
-        counts.into_iter().map(describe).chain(self.disputes()).collect()
+        let cautions = counts.into_iter().map(|((solver, caution), count)| {
+            format!("{} of {}: {caution}", counted(count, "run"), self.experiment.solvers[solver].name)
+        });
+        cautions.chain(self.disputes()).collect()
     }
 
     pub fn disputes(&self) -> Vec<String> {
-        disputes(&self.study.experiment, &self.comparison.references)
+        self.comparison.disputes(self.experiment)
     }
 
     pub fn contradictions(&self) -> Vec<String> {
-        let describe = |(&row, flag): (&usize, &String)| {
-            format!("{}: {flag}", self.study.experiment.instances[self[row].job.instance].label())
-        };
-        Vec::from_iter(self.comparison.flags.iter().map(describe).collect::<BTreeSet<_>>())
+        let flags = self.comparison.flags.iter().map(|(&row, flag)| format!("{}: {flag}", self[row].instance.label()));
+        Vec::from_iter(BTreeSet::from_iter(flags))
     }
 
     /// The run's instance and the drawing of its solution.
-    pub fn plan(&self, row: usize) -> Option<(Loaded, Plan)> {
+    pub fn plan(&self, row: usize) -> Option<(Rc<Instance>, Plan)> {
         let (index, (loader, last)) = (self[row].job.instance, &mut *self.loaded.borrow_mut());
-        let Subject::Model(model, _) = self.study.experiment.instances[index].subject else { return None };
+        let Subject::Model(model, _) = self[row].instance.subject else { return None };
         if last.as_ref().is_none_or(|last| last.0 != index) {
-            let instance = self.study.instance(index, loader).map_err(warn).ok()??;
-            let problem = (model.build)(&instance).ok()?;
-            *last = Some((index, Rc::new((instance, problem))));
+            let instance = Rc::new(self.study.instance(index, loader).map_err(warn).ok()??);
+            *last = Some((index, (instance.clone(), (model.build)(&instance).ok()?)));
         }
-        let loaded = last.as_ref()?.1.clone();
-        let plan = loaded.1.plan_of(&self.study.store.detail(self[row].job.key).solution?)?;
-        Some((loaded, plan))
-    }
-
-    pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        let header = &self.sources.header;
-        let sources = Vec::from_iter(header.iter().map(|column| self.sources.of(column)));
-        write_csv(out, header, (0..self.len()).map(|row| sources.iter().map(move |&source| self.recorded(source, row))))
+        let (_, (instance, problem)) = last.as_ref()?;
+        Some((instance.clone(), problem.plan_of(&self.study.store.detail(self[row].job.key).solution?)?))
     }
 }
 
-/// Beyond 64 builds, the rest share a bit.
-fn build_bit(place: usize) -> u64 {
-    1 << place.min(63)
+/// Groups that stand side by side, as a table's columns do.
+pub struct Partition {
+    pub names: Vec<String>,
+    group_of: HashMap<usize, usize>,
+}
+
+impl Partition {
+    pub fn new(runs: &Runs<'_>, rows: &[usize], keys: &[Expression]) -> Self {
+        let (names, groups): (_, Vec<_>) = runs.named_groups(rows, keys).into_iter().unzip();
+        let places = groups.iter().enumerate().flat_map(|(place, rows)| rows.iter().map(move |&row| (row, place)));
+        Self { names, group_of: places.collect() }
+    }
+
+    /// Some of its rows, by their group.
+    pub fn split(&self, rows: &[usize]) -> Vec<Vec<usize>> {
+        let mut parts = vec![Vec::new(); self.names.len()];
+        rows.iter().for_each(|row| parts[self.group_of[row]].push(*row));
+        parts
+    }
 }
 
 /// A group's values in words, each number with its column's name.
@@ -259,10 +236,14 @@ pub fn group_name(keys: &[Expression], values: &[Datum]) -> String {
     let part = |(key, value): (&Expression, &Datum)| {
         if value.number().is_some() { format!("{}={value}", key.name) } else { value.to_string() }
     };
-    keys.iter().zip(values).filter(|(_, value)| !value.is_empty()).map(part).collect::<Vec<_>>().join(" ")
+    keys.iter().zip(values).filter(|(_, value)| !value.is_empty()).map(part).join(" ")
 }
 
 /// `given`, or else these expressions.
 pub fn or_default(given: &[Expression], defaults: &[&str]) -> Vec<Expression> {
     if given.is_empty() { defaults.iter().map(|text| Expression::fixed(text)).collect() } else { given.to_vec() }
+}
+
+pub fn names_solver(key: &Expression) -> bool {
+    ["solver", "setting", "method"].contains(&key.text())
 }

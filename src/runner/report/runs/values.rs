@@ -1,15 +1,46 @@
-//! What each column is worth for a run.
+//! Each column's value for a run.
+
+use std::collections::{BTreeSet, HashMap};
 
 use hublab_formats::sheet::column_key;
+use itertools::{Itertools, chain};
 use serde_json::Value as Json;
 
-use super::Runs;
-use super::sources::Source;
-use crate::experiment::{Engine, FIELD_PREFIX, Field};
-use crate::expression::{Datum, Note, Rows};
-use crate::report::references::{gap_percent, reaches};
-use crate::report::run::Run;
+use super::references::{gap_percent, reaches};
+use super::{Run, Runs};
+use crate::experiment::{Column, Engine, Experiment, FIELD_PREFIX, Field};
+use crate::expression::{Datum, Expression, Note, Rows};
+use crate::report::grid::write_csv;
 use crate::statistics::ties;
+
+/// The fields in `runs.csv` before the varied params and the figures.
+const LEADING_FIELDS: usize = 11;
+
+/// Where a column's values come from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Field(Field),
+    Param(&'a Column),
+    /// By the name that runs report it under.
+    Figure(&'a str),
+    /// A path into the solution.
+    Solution(&'a str),
+    /// A role in the drawing.
+    Sites(&'a str),
+}
+
+fn prefixed(field: Field) -> String {
+    format!("{FIELD_PREFIX}{}", field.name())
+}
+
+pub fn sources<'a>(experiment: &'a Experiment, figures: &BTreeSet<&'a str>) -> HashMap<String, Source<'a>> {
+    let fields = Field::ALL.iter().flat_map(|&field| [field.name().into(), prefixed(field)]);
+    HashMap::from_iter(chain!(
+        fields.filter_map(|name| Some((name.clone(), Source::Field(experiment.field(&name)?)))),
+        figures.iter().map(|&figure| (experiment.of_figure(figure), Source::Figure(figure))),
+        experiment.columns.iter().map(|param| (param.name.clone(), Source::Param(param))),
+    ))
+}
 
 /// The values at a path through objects, with every list spread out.
 fn collect<'j>(json: &'j Json, path: &[&str], found: &mut Vec<&'j Json>) {
@@ -21,98 +52,122 @@ fn collect<'j>(json: &'j Json, path: &[&str], found: &mut Vec<&'j Json>) {
 }
 
 impl Runs<'_> {
-    /// As `runs.csv` has it.
-    pub(super) fn recorded(&self, source: Source<'_>, row: usize) -> Datum {
-        let (Run { job, record }, experiment) = (&self[row], &self.study.experiment);
-        let datum = match source {
-            Source::Param(param) => return job.param(experiment, param),
-            Source::Field(field) if field.is_planned() => return job.field(experiment, field),
-            Source::Field(field) => self.field(field, row),
-            Source::Figure(name) => record.outcome.metrics.get(name).copied().into(),
-            Source::Solution(path) => self.solution_part(path, row),
-            Source::Sites(role) => self.sites(role, row).into(),
-        };
-        self.note_reading(row, self.depends_on_clock(source, row));
-        datum
+    pub(super) fn source<'n>(&'n self, column: &'n str) -> Source<'n> {
+        let named = self.sources.get(column).copied();
+        (named.or_else(|| column.strip_prefix(Field::Solution.name()).map(Source::Solution)))
+            .or_else(|| column.strip_prefix(Field::Sites.name()).map(Source::Sites))
+            .unwrap_or(Source::Figure(column))
     }
 
-    fn note_reading(&self, row: usize, is_timed: bool) {
-        let audit = &mut *self.audit.borrow_mut();
-        audit.is_timed |= is_timed;
-        audit.builds |= self.builds.1[row];
+    /// Whether the value reads one of these fields.
+    pub fn reads(&self, value: &Expression, fields: &[Field]) -> bool {
+        value.columns().iter().any(|column| matches!(self.source(column), Source::Field(own) if fields.contains(&own)))
+    }
+
+    /// Writes `runs.csv`.
+    pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        let shown = Field::ALL.iter().filter(|field| field.is_shown()).map(|&field| match self.source(field.name()) {
+            Source::Field(_) => field.name().into(),
+            _ => prefixed(field),
+        });
+        let header = Vec::from_iter(chain!(
+            shown.clone().take(LEADING_FIELDS),
+            self.experiment.columns.iter().filter(|param| param.is_varied).map(|param| param.name.clone()),
+            self.figures.iter().map(|figure| self.experiment.of_figure(figure)),
+            shown.skip(LEADING_FIELDS),
+        ));
+        let sources = Vec::from_iter(header.iter().map(|column| self.source(column)));
+        let rows = (0..self.len()).map(|row| sources.iter().map(move |&source| self.recorded(source, row)));
+        write_csv(out, &header, rows)
+    }
+
+    /// As `runs.csv` has it.
+    pub(super) fn recorded(&self, source: Source<'_>, row: usize) -> Datum {
+        self.audit.borrow_mut().is_timed |= self.depends_on_clock(source, row);
+        match source {
+            Source::Param(param) => self[row].job.param(self.experiment, param),
+            Source::Field(field) => self.field(field, row),
+            Source::Figure(name) => self[row].metrics.get(name).copied().into(),
+            Source::Solution(path) => self.solution_part(path, row),
+            Source::Sites(role) => self.sites(role, row).into(),
+        }
     }
 
     /// Whether a repeat of the experiment may give another value.
     fn depends_on_clock(&self, source: Source<'_>, row: usize) -> bool {
         use Field::*;
-        let (is_timed, reference) = (self[row].is_timed(), self.reference(row));
         match source {
-            Source::Field(Version | TimeLimit) => false,
+            Source::Field(field) if field.is_planned() => false,
+            Source::Param(_) | Source::Field(Version | TimeLimit) => false,
             Source::Field(Seconds | SecondsToBest | CpuSeconds | ChargedSeconds | PrimalIntegral) => true,
             Source::Field(MemoryMib | Build | Machine | Isolation | FoundBy) => true,
-            Source::Field(ReferenceGapPercent) => reference.is_none_or(|own| own.kind != "proved"),
+            Source::Field(ReferenceGapPercent) => self.reference(row).is_none_or(|own| !own.is_proved()),
             Source::Field(Reference | ReferenceKind | GapPercent | PrimalGapPercent | Hit) => {
-                is_timed || reference.is_some_and(|own| own.is_timed)
+                self[row].is_timed() || self.reference(row).is_some_and(|own| own.is_timed)
             }
-            Source::Figure(name) => is_timed || name.contains("seconds"),
-            _ => is_timed,
+            Source::Figure(name) if name.contains("seconds") => true,
+            _ => self[row].is_timed(),
         }
+    }
+
+    /// The gap of one of the run's objectives or bounds to its reference, in percent.
+    pub fn gap(&self, row: usize, value: Option<f64>) -> Option<f64> {
+        Some(gap_percent(value?, self.reference(row)?.value, self[row].sense()))
+    }
+
+    /// Whether this objective of the run reaches its reference.
+    pub fn is_hit(&self, row: usize, objective: Option<f64>) -> bool {
+        self.gap(row, objective).is_some_and(|gap| reaches(gap, 0.0))
     }
 
     /// The fields that follow from an objective alone, so that `at` can give them for an earlier one.
     fn of_objective(&self, field: Field, row: usize, objective: Option<f64>) -> Datum {
-        let reference = self.reference(row).map(|own| own.value);
-        let gap_to =
-            |other: Option<f64>| objective.zip(other).map(|(own, other)| gap_percent(own, other, self.sense(row)));
         match field {
-            Field::GapPercent => gap_to(reference).into(),
-            Field::SuppliedGapPercent => {
-                gap_to(self.study.experiment.instances[self[row].job.instance].supplied).into()
-            }
+            Field::GapPercent => self.gap(row, objective).into(),
             Field::PrimalGapPercent => self.primal_gap_percent(row, objective).into(),
-            Field::Hit => reference.map(|_| gap_to(reference).is_some_and(|gap| reaches(gap, 0.0))).into(),
+            Field::Hit => self.reference(row).map(|_| self.is_hit(row, objective)).into(),
             _ => objective.into(),
         }
     }
 
     fn field(&self, field: Field, row: usize) -> Datum {
         use Field::*;
-        let (Run { job, record }, sense, reference) = (&self[row], self.sense(row), self.reference(row));
-        let outcome = &record.outcome;
+        let run @ Run { job, record, instance } = &self[row];
+        let gap = |value: Option<f64>, base: Option<f64>, sense: f64| Some(gap_percent(value?, base?, sense));
         match field {
-            Objective | GapPercent | SuppliedGapPercent | PrimalGapPercent | Hit => {
-                self.of_objective(field, row, outcome.objective)
+            Instance | Model | Solver | Method | Seed | Settings | Key | Set | InstanceLabel | Setting | Supplied => {
+                job.field(self.experiment, field)
             }
-            Status => outcome.status.to_string().into(),
-            Bound => outcome.bound.into(),
-            BoundGapPercent => {
-                outcome.bound.zip(outcome.objective).map(|(bound, own)| gap_percent(bound, own, -sense)).into()
+            Objective | GapPercent | PrimalGapPercent | Hit => self.of_objective(field, row, run.objective),
+            Status => run.status.to_string().into(),
+            Bound => run.bound.into(),
+            BoundGapPercent => gap(run.bound, run.objective, -run.sense()).into(),
+            SuppliedGapPercent => gap(run.objective, instance.supplied, run.sense()).into(),
+            Reference => self.reference(row).map(|own| own.value).into(),
+            ReferenceKind => {
+                self.reference(row).map(|own| ["proved", "supplied", "best run"][own.kind as usize]).into()
             }
-            Reference => reference.map(|own| own.value).into(),
-            ReferenceKind => reference.map(|own| own.kind).into(),
-            ReferenceGapPercent => reference.and_then(|own| own.gap_percent(sense)).into(),
-            Checked => {
-                outcome.status.has_solution().then_some(if outcome.checked { "checked" } else { "unchecked" }).into()
-            }
+            ReferenceGapPercent => self.reference(row).and_then(|own| own.gap_percent(run.sense())).into(),
+            Checked => run.status.has_solution().then_some(if run.checked { "checked" } else { "unchecked" }).into(),
             Solved => self.is_solved(row).into(),
-            FoundBy => outcome.found_by.as_deref().into(),
-            ProvedBy => outcome.proved_by.as_deref().into(),
-            Stop => outcome.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
+            FoundBy => run.found_by.as_deref().into(),
+            ProvedBy => run.proved_by.as_deref().into(),
+            Stop => run.stop.map(|stop| format!("{stop:?}").to_lowercase()).into(),
             Flag => self.comparison.flags.get(&row).or(record.caution.as_ref()).map(String::as_str).into(),
-            Message => outcome.message.as_deref().into(),
+            Message => run.message.as_deref().into(),
             ExitCode => record.exit_code.map(f64::from).into(),
-            Seconds => self[row].seconds().into(),
+            Seconds => run.time().into(),
             SecondsToBest => record.seconds_to_best.into(),
             CpuSeconds => record.cpu_seconds.into(),
             ChargedSeconds => self.charged_seconds(row).into(),
-            TimeLimit => job.setting.limits.time.into(),
+            TimeLimit => run.time_limit().into(),
             PrimalIntegral => self.primal_integral(row).into(),
             IterationsUsed => record.iterations.map(|count| count as f64).into(),
             EvaluationsUsed => record.evaluations.map(|count| count as f64).into(),
             MemoryMib => record.memory_mib.into(),
             Build => (*record.build).into(),
             Machine => (*record.machine).into(),
-            Version => match self.study.experiment.solvers[job.solver].engine {
+            Version => match self.experiment.solvers[job.solver].engine {
                 Engine::Command(_) => record.version.as_deref().into(),
                 Engine::Method(_) => record.build.split('+').next().into(),
             },
@@ -121,47 +176,43 @@ impl Runs<'_> {
                 let limiting = if record.has_cgroup { ", cgroup" } else { ", polling" };
                 format!("{pinning}{}", if job.setting.limits.memory_mib.is_some() { limiting } else { "" })
             })),
-            // The job has the planned ones, and the last two are only the starts of names.
-            Instance | Model | Solver | Method | Seed | Settings | Key | Set | InstanceLabel | Setting | Supplied
-            | Solution | Sites => Datum::Empty,
+            // These are only the starts of names.
+            Solution | Sites => Datum::Empty,
         }
     }
 
     fn solution_part(&self, path: &str, row: usize) -> Datum {
         let (solution, mut found) = (self.study.store.detail(self[row].job.key).solution, Vec::new());
         solution.iter().for_each(|solution| collect(solution, &Vec::from_iter(path.split('.')), &mut found));
-        let words = found.iter().map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned));
-        Datum::parse(&Vec::from_iter(words).join(" "))
+        Datum::parse(&found.iter().map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned)).join(" "))
     }
 
     fn sites(&self, role: &str, row: usize) -> Option<Datum> {
-        let (loaded, plan) = self.plan(row)?;
+        let (instance, plan) = self.plan(row)?;
         let (.., nodes) = plan.roles.iter().find(|site| column_key(site.0) == role)?;
-        Some(Datum::parse(&Vec::from_iter(nodes.iter().map(|&node| loaded.0.label(node))).join(" ")))
+        Some(Datum::parse(&nodes.iter().map(|&node| instance.label(node)).join(" ")))
     }
 }
 
 impl Rows for Runs<'_> {
     fn datum(&self, column: &str, row: usize) -> Datum {
-        self.counted(self.sources.of(column), row)
+        self.counted(self.source(column), row)
     }
 
     fn datum_at(&self, column: &str, row: usize, seconds: f64) -> Datum {
-        self.note_reading(row, true);
-        match Field::named(column.trim_start_matches(FIELD_PREFIX)) {
-            Some(Field::Solved) => (self.is_solved(row) && self[row].seconds() <= seconds).into(),
-            Some(Field::PrimalIntegral) => self.primal_integral_until(row, seconds).into(),
-            field => field.map(|field| self.of_objective(field, row, self.objective_at(row, seconds))).into(),
+        self.audit.borrow_mut().is_timed = true;
+        match self.source(column) {
+            Source::Field(Field::Solved) => (self.is_solved(row) && self[row].time() <= seconds).into(),
+            Source::Field(Field::PrimalIntegral) => self.primal_integral_until(row, seconds).into(),
+            Source::Field(field) => self.of_objective(field, row, self.objective_at(row, seconds)),
+            _ => Datum::Empty,
         }
     }
 
     fn best(&self, rows: &[usize]) -> Option<usize> {
-        self.audit.borrow_mut().is_timed |= rows.iter().any(|&row| self[row].is_timed());
-        let score = |row: &usize| {
-            self[*row].record.outcome.objective.map_or(f64::INFINITY, |objective| self.sense(*row) * objective)
-        };
-        let least = rows.iter().map(score).reduce(f64::min)?;
-        rows.iter().copied().find(|row| ties(score(row), least))
+        self.audit.borrow_mut().is_timed |= self.of(rows).any(Run::is_timed);
+        let least = self.of(rows).map(Run::score).reduce(f64::min)?;
+        rows.iter().copied().find(|&row| ties(self[row].score(), least))
     }
 
     fn is_missing(&self, row: usize) -> bool {
@@ -171,16 +222,13 @@ impl Rows for Runs<'_> {
     fn note(&self, note: Note<'_>) {
         let audit = &mut *self.audit.borrow_mut();
         match note {
-            Note::Skipped(row, _) if self[row].is_missing() => audit.skipped.insert(row),
-            Note::Skipped(row, value) => audit.lacking.entry(value.into()).or_default().insert(row),
-            Note::Unselected(row) => audit.unselected.insert(row),
-            Note::Several(value) => audit.several.insert(value.into()),
-            Note::Averaged(value) => audit.averaged.insert(value.into()),
-            Note::Mistake(error) => {
-                self.refuse(error);
-                false
-            }
-            Note::TooClose => std::mem::replace(&mut audit.has_close_times, true),
-        };
+            Note::Skipped(row, _) if self[row].is_missing() => audit.skipped.extend([row]),
+            Note::Skipped(row, value) => audit.lacking.entry(value.into()).or_default().extend([row]),
+            Note::Unselected(row) => audit.unselected.extend([row]),
+            Note::Several(value) => audit.several.extend([value.into()]),
+            Note::Averaged(value) => audit.averaged.extend([value.into()]),
+            Note::Mistake(error) => self.refuse(error),
+            Note::TooClose => audit.has_close_times = true,
+        }
     }
 }

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
+
 use crate::experiment::TableSpec;
 use crate::expression::{Datum, Term};
-use crate::report::audit::{counted, examples, left_out};
 use crate::report::grid::{Cell, Grid, Title};
 use crate::report::runs::Runs;
+use crate::report::wording::{counted, examples, left_out};
 
 /// Adds the columns of the spec's `join`, and says what found no match. `key_of` takes a row and a key's name.
 pub fn add(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>, key_of: impl Fn(usize, &str) -> Datum) {
@@ -25,22 +27,16 @@ pub fn add(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>, key_of: impl Fn(u
             cells.push(Cell::from(row.map(|row| Datum::parse(table.cell(row, column)))));
         }
     }
-    let name = |key: &Vec<Datum>| key.iter().map(Datum::to_string).collect::<Vec<_>>().join(" ");
-    let bare: Vec<String> =
-        keys.iter().zip(&matches).filter(|pair| pair.1.is_none()).map(|pair| name(pair.0)).collect();
+    let bare = keys.iter().zip(&matches).filter(|pair| pair.1.is_none());
+    let bare = Vec::from_iter(bare.map(|pair| pair.0.iter().join(" ")));
     let used = HashSet::<&usize>::from_iter(matches.iter().flatten());
     let unused = Vec::from_iter(table.rows().filter(|row| !used.contains(row)).map(|row| table.row_name(row)));
-    if !bare.is_empty() {
-        grid.add_note(format!("{} has no match for {} ({}).", table.name, counted(bare.len(), "row"), examples(&bare)));
-    }
+    let (file, ours, theirs) = (&table.name, examples(&bare), examples(&unused));
     if used.is_empty() && !bare.is_empty() {
-        let (file, ours, theirs) = (&table.name, examples(&bare), examples(&unused));
-        runs.refuse(table.origin.error(format!(
-            "no row of {file} ({theirs}) matches one of table `{}` ({ours}); check its {}",
-            grid.name,
-            table.key_names()
-        )));
+        let problem = format!("no row of {file} ({theirs}) matches one of table `{}` ({ours})", grid.name);
+        runs.refuse(table.origin.error(format!("{problem}; check its {}", table.key_names())));
     }
-    let which = format!("of {} with no match here ({})", table.name, examples(&unused));
-    left_out(unused.len(), "row", &which).into_iter().for_each(|note| grid.add_note(note));
+    let unmatched = format!("{file} has no match for {} ({ours}).", counted(bare.len(), "row"));
+    grid.add_notes((!bare.is_empty()).then_some(unmatched));
+    grid.add_notes(left_out(unused.len(), "row", &format!("of {file} with no match here ({theirs})")));
 }

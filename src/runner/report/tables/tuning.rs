@@ -131,7 +131,7 @@ fn gain(name: &str, confirmation: &Confirmation, gain: &Gain) -> Grid {
     );
     let mut grid = Grid::new(name, &caption, &["gain", "low", "high", "unit", "shown"]);
     if gain.is_percent && !gain.is_positive {
-        grid.add_to_caption("Where an instance's responses reach zero, its gain is a share of the largest in size.");
+        grid.add_to_caption(["Where an instance's responses reach zero, its gain is a share of the largest in size."]);
     }
     let (unit, shown) =
         (if gain.is_percent { "percent" } else { "response" }, if gain.is_shown() { "yes" } else { "no" });

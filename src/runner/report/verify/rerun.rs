@@ -2,26 +2,23 @@
 //!
 //! Outside solvers are never started: a folder from elsewhere must not be able to run commands.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use hublab_core::Stop;
 use hublab_core::input::{Error, Result, Table, Value};
-use hublab_core::models;
-use hublab_core::{Outcome, agree};
+use hublab_core::{Outcome, Stop, agree, models};
+use itertools::Itertools;
 
-use super::Tally;
-use super::solutions::{Instances, short};
+use super::solutions::{Instances, listed_keys, short};
+use super::tally::Tally;
 use crate::experiment::{Code, Engine, Limits};
 use crate::expression::Datum;
-use crate::report::conditions::parse_settings;
-use crate::report::csv_file::Csv;
+use crate::report::csv_file::{Csv, parse_settings};
 use crate::run::{Ticket, run_tickets};
 use crate::statistics::ties;
 use crate::store::{JobKey, Store};
 
 /// What it takes to repeat a run of a built-in method.
 struct Order {
-    key: JobKey,
     method: String,
     options: Table,
     seed: u64,
@@ -38,7 +35,6 @@ fn orders(instances: &Instances<'_>, listed: Option<&Csv>) -> Vec<(JobKey, Optio
     let order = |job: &crate::run::Job| match &study.experiment.solvers[job.solver].engine {
         Engine::Command(_) => None,
         Engine::Method(method) => Some(Order {
-            key: job.key,
             method: method.clone(),
             options: job.setting.options.table().clone(),
             seed: job.seed,
@@ -50,25 +46,18 @@ fn orders(instances: &Instances<'_>, listed: Option<&Csv>) -> Vec<(JobKey, Optio
 }
 
 fn listed_orders(csv: &Csv, store: &Store) -> Vec<(JobKey, Option<Order>)> {
-    let keys: HashMap<String, JobKey> = store.keys().into_iter().map(|key| (short(key), key)).collect();
-    let value = |text: String| -> Value {
-        text.parse::<f64>()
-            .map(Value::from)
-            .or_else(|_| text.parse::<bool>().map(Value::from))
-            .unwrap_or_else(|_| text.into())
+    let value = |text: &str| {
+        let number = text.parse::<f64>().map(Value::from).ok();
+        number.or(text.parse::<bool>().map(Value::from).ok()).unwrap_or(text.into())
     };
-    let order = |row: usize| {
-        let (key, method) = (*keys.get(csv.cell(row, "key"))?, csv.cell(row, "method").to_owned());
+    let order = |(row, key): (usize, Option<JobKey>)| {
+        let method = csv.cell(row, "method").to_owned();
         let settings = parse_settings(csv.cell(row, "settings")).into_iter();
-        let options = settings.fold(Table::new(), |table, (name, text)| table.with(&name, value(text)));
+        let options = settings.fold(Table::new(), |table, (name, text)| table.with(&name, value(&text)));
         let (seed, limits) = (csv.cell(row, "seed").parse().ok()?, Limits::default());
-        Some((key, (method != "command").then_some(Order { key, method, options, seed, limits, fingerprint: None })))
+        Some((key?, (method != "command").then_some(Order { method, options, seed, limits, fingerprint: None })))
     };
-    (0..csv.rows.len()).filter_map(order).collect()
-}
-
-fn is_proof(outcome: &Outcome) -> bool {
-    outcome.status.is_proof()
+    listed_keys(csv, store).into_iter().enumerate().filter_map(order).collect()
 }
 
 fn describe(outcome: &Outcome) -> String {
@@ -78,16 +67,16 @@ fn describe(outcome: &Outcome) -> String {
 pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usize, tally: &mut Tally) -> Result<()> {
     let folder = tempfile::tempdir().map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
     let (scratch, store) = (Store::open(folder.path())?, instances.store);
-    let (mut tickets, mut originals, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let (mut tickets, mut originals) = (Vec::new(), Vec::new());
     let mut staged: HashMap<String, Result<String, String>> = HashMap::new();
-    for (key, order) in orders(instances, listed).into_iter().filter(|(key, _)| seen.insert(*key)) {
+    for (key, order) in orders(instances, listed).into_iter().unique_by(|order| order.0) {
         let Some((record, detail)) = store.record(key).zip(store.intact_detail(key)) else { continue };
         let (name, outcome) = (format!("{} (run {})", detail.job, short(key)), record.outcome);
         let Some((order, digest)) = order.zip(instances.digest_of(key, &detail)) else {
             tally.skip(&name, "not repeated, as outside solvers are never started");
             continue;
         };
-        if outcome.status.is_fault() || (outcome.stop == Some(Stop::Time) && !is_proof(&outcome)) {
+        if outcome.status.is_fault() || (outcome.stop == Some(Stop::Time) && !outcome.status.is_proof()) {
             tally.skip(&name, "not repeated, as it failed or the clock stopped it");
             continue;
         }
@@ -103,7 +92,7 @@ pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usiz
             Err(reason) => tally.skip(&name, format!("not repeated: {reason}")),
             Ok(fingerprint) => {
                 let request = (digest, order.method, &order.options, order.seed);
-                tickets.push(Ticket::of_method(order.key, detail.job, request, order.limits, &scratch));
+                tickets.push(Ticket::of_method(key, detail.job, request, order.limits, &scratch));
                 originals.push((name, outcome, order.fingerprint == Some(fingerprint)));
             }
         }
@@ -120,15 +109,16 @@ pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usiz
 
 /// A proof must stand whatever the code. A heuristic's result must repeat only under the same code.
 fn judge(name: &str, original: &Outcome, again: &Outcome, is_same_code: bool, tally: &mut Tally) {
-    let is_close: fn(f64, f64) -> bool = if is_proof(original) { agree } else { ties };
+    let is_proof = original.status.is_proof();
+    let is_close: fn(f64, f64) -> bool = if is_proof { agree } else { ties };
     let objectives = original.objective.zip(again.objective);
     let is_same = original.status == again.status && objectives.is_none_or(|(one, other)| is_close(one, other));
-    let is_disproved = is_proof(original)
+    let is_disproved = is_proof
         && again.objective.is_some_and(|found| original.objective.is_none_or(|own| found < own && !agree(found, own)));
     match is_same {
         true => tally.repeats += 1,
         false if again.stop == Some(Stop::Time) && !is_disproved => tally.skip(name, "the repeat ran out of time"),
-        false if !(is_same_code || is_disproved || (is_proof(original) && is_proof(again))) => {
+        false if !(is_same_code || is_disproved || (is_proof && again.status.is_proof())) => {
             tally.skip(name, "another build made the run, and this build's code ends elsewhere");
         }
         false => tally.fail(format_args!("{name}: it was {}, but a repeat is {}", describe(original), describe(again))),

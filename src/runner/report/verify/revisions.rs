@@ -1,25 +1,68 @@
-//! The figures that an earlier release worked out by a rule that has since been corrected.
+//! Why a file that another build wrote may differ: its words, or a rule that has since been corrected.
 
-use crate::experiment::{ClaimKind, Experiment, TableSpec};
+use crate::experiment::{ClaimKind, Experiment};
 use crate::expression::Expression;
+use crate::report::claims::Verdict;
+use crate::report::contents::Report;
 use crate::report::escape::file_name;
-use crate::report::runs::Runs;
-use crate::report::{RUNS_FILE, Report};
+use crate::report::grid::Grid;
+use crate::report::runs::{Run, Runs};
+use crate::report::summary::{RUNS_FILE, Summary};
 use crate::tuning::Tuning;
 
-pub const REVISED: &str =
-    "another build worked it out by a rule that has been corrected; `hublab report` writes it again";
-
+const REVISED: &str = "another build worked it out by a rule that has been corrected; `hublab report` writes it again";
+const OTHER_WORDS: &str = "another build wrote the file, in its own words";
+const LESS_CAUTIOUS: &str = "another build said `does not hold` of what is only not shown";
+/// An earlier build called it a failure not to reach significance.
+const SOFTENED: [Verdict; 2] = [Verdict::Fails, Verdict::NotShown];
 /// What follows from the ranks of differences, which rounding used to tell apart.
 const OF_RANKS: [&str; 5] = ["effect", "statistic", "p", "p_holm", "verdict"];
+
+/// Its methods give the excuse for a difference, if there is one. Pairs are what was found, and what is expected.
+pub struct Revisions<'a> {
+    pub runs: &'a Runs<'a>,
+    pub report: &'a Report,
+    pub written: &'a Summary,
+}
+
+impl Revisions<'_> {
+    pub fn is_own_build(&self) -> bool {
+        self.written.build == crate::store::build()
+    }
+
+    fn first(&self, excuses: &[(bool, &'static str)]) -> Option<&'static str> {
+        excuses.iter().find(|excuse| excuse.0 && !self.is_own_build()).map(|excuse| excuse.1)
+    }
+
+    /// The default summary table came with a later release.
+    pub fn is_later_file(&self, name: &str) -> bool {
+        !self.is_own_build()
+            && name == "tables/summary.csv"
+            && self.written.tables.iter().all(|own| own.name != "summary")
+    }
+
+    pub fn of_file(&self, name: &str) -> Option<&'static str> {
+        self.first(&[(!name.starts_with("solutions/"), OTHER_WORDS)])
+    }
+
+    pub fn of_verdict(&self, claim: usize, verdicts: [Verdict; 2]) -> Option<&'static str> {
+        self.first(&[(is_revised_claim(self.runs, claim), REVISED), (verdicts == SOFTENED, LESS_CAUTIOUS)])
+    }
+
+    pub fn of_cell(&self, file: &str, place: (usize, &str), texts: [&str; 2]) -> Option<&'static str> {
+        let is_softened = SOFTENED.map(|verdict| verdict.to_string()) == texts;
+        let is_revised = !self.is_own_build() && is_revised_cell(self.runs, self.report, file, place, texts[1]);
+        self.first(&[(place.1 == "evidence", OTHER_WORDS), (is_softened, LESS_CAUTIOUS), (is_revised, REVISED)])
+    }
+}
 
 /// Crashes and time-outs used to count at their own cost.
 fn reads_lost_cost(runs: &Runs<'_>, values: &[&Expression]) -> bool {
     !runs.cost_notes(&Vec::from_iter(0..runs.len()), values).is_empty()
 }
 
-pub fn of_claim(runs: &Runs<'_>, claim: usize) -> bool {
-    runs.study.experiment.claims.get(claim).is_some_and(|spec| match &spec.kind {
+fn is_revised_claim(runs: &Runs<'_>, claim: usize) -> bool {
+    runs.experiment.claims.get(claim).is_some_and(|spec| match &spec.kind {
         ClaimKind::Holds(condition) => reads_lost_cost(runs, &[condition]),
         // This value used to be taken for the gap.
         ClaimKind::Beats(_) if spec.settings.optional_text("value") == Some("mean(objective)") => true,
@@ -37,12 +80,14 @@ fn used_to_pool_instances(tuning: &Tuning, experiment: &Experiment, table: &str,
 }
 
 /// `expected` is what the records give now.
-pub fn of_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usize, &str), expected: &str) -> bool {
-    let experiment = &runs.study.experiment;
-    let is_unbounded =
-        |row: usize| runs.get(row).is_some_and(|run| run.is_missing() && run.job.setting.limits.time.is_none());
+fn is_revised_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usize, &str), expected: &str) -> bool {
+    let (experiment, is_endless) = (runs.experiment, |run: &Run<'_>| run.is_missing() && run.time_limit().is_none());
     let Some(table) = file.strip_prefix("tables/").and_then(|file| file.strip_suffix(".csv")) else {
-        return if file == RUNS_FILE { column == "primal_integral" && is_unbounded(row) } else { of_claim(runs, row) };
+        return if file == RUNS_FILE {
+            column == "primal_integral" && runs.get(row).is_some_and(is_endless)
+        } else {
+            is_revised_claim(runs, row)
+        };
     };
     let is_part_of = |whole: &str| table.strip_prefix(whole).is_some_and(|part| part.starts_with('-'));
     if let Some(tuning) = runs.study.findings.iter().find(|tuning| is_part_of(&file_name(&tuning.name))) {
@@ -53,20 +98,16 @@ pub fn of_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usi
             || (column == "comparison" && expected.is_empty())
             || (table.ends_with("-importance") && solver.is_some_and(|own| own.space.conditions.has_forbidden()));
     }
-    let kind_of = |spec: &TableSpec| spec.settings.text("kind").to_owned();
-    let is_its = |spec: &&TableSpec| {
-        spec.settings.text("name") == table || (kind_of(spec) == "tests" && is_part_of(spec.settings.text("name")))
-    };
-    let spec = experiment.tables.iter().find(is_its);
+    let is_its = |name: &str, kind: &str| name == table || (kind == "tests" && is_part_of(name));
+    let spec = experiment.tables.iter().find(|spec| is_its(spec.settings.text("name"), spec.settings.text("kind")));
     let values = Vec::from_iter(spec.iter().flat_map(|spec| &spec.values));
     // The default tables are named after their kinds.
-    match spec.map_or(table.into(), kind_of).as_str() {
+    match spec.map_or(table, |spec| spec.settings.text("kind")) {
         "gaps" => {
-            let grid = report.tables.iter().find(|grid| grid.name == table);
-            let is_gone = grid.is_some_and(|grid| grid.titles.iter().all(|title| title.full() != column));
-            expected.is_empty() && (is_gone || grid.is_some_and(|grid| row + grid.summaries >= grid.rows.len()))
+            let is_gone = |grid: &Grid| row >= grid.body() || grid.titles.iter().all(|title| title.full() != column);
+            expected.is_empty() && report.tables.iter().any(|grid| grid.name == table && is_gone(grid))
         }
-        "summary" => column == "primal_integral" && (0..runs.len()).any(is_unbounded),
+        "summary" => column == "primal_integral" && runs.iter().any(is_endless),
         "tests" => reads_lost_cost(runs, &values) || (!values.is_empty() && OF_RANKS.contains(&column)),
         _ => values.iter().any(|value| column.ends_with(&value.name) && reads_lost_cost(runs, &[value])),
     }

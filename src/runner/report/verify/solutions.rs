@@ -7,12 +7,14 @@ use hublab_core::models::problem_of;
 use hublab_formats::{Instance, Loader};
 use rayon::prelude::*;
 
-use super::Tally;
+use super::tally::Tally;
 use crate::experiment::Subject;
 use crate::report::csv_file::Csv;
 use crate::run::Job;
 use crate::store::{Detail, FirstPlan, JobKey, Seal, Store};
 use crate::tuning::Study;
+
+const UNPRICED: &str = "an outside solver's value is unchecked, as it came with no solution that hublab can price";
 
 /// Finds the instance behind each record.
 pub struct Instances<'a> {
@@ -30,9 +32,15 @@ pub fn short(key: JobKey) -> String {
     format!("{key:.12}")
 }
 
+/// By row of `runs.csv`, if the store has the run.
+pub fn listed_keys(listed: &Csv, store: &Store) -> Vec<Option<JobKey>> {
+    let keys: HashMap<String, JobKey> = store.keys().into_iter().map(|key| (short(key), key)).collect();
+    listed.column("key").map(|key| keys.get(key).copied()).collect()
+}
+
 impl<'a> Instances<'a> {
     pub fn new(store: &'a Store, study: Option<&'a Study>, listed: Option<&Csv>) -> Self {
-        let keys = |csv: &Csv| (0..csv.rows.len()).map(|row| csv.cell(row, "key").to_owned()).collect();
+        let keys = |csv: &Csv| csv.column("key").map(str::to_owned).collect();
         Self {
             store,
             study,
@@ -86,10 +94,7 @@ pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
         match instances.digest_of(key, &detail) {
             _ if record.seal == Seal::Broken => tally.fail(format_args!("{name}: its record was edited or damaged")),
             _ if record.outcome.objective.is_none() => {}
-            _ if !record.outcome.checked => tally.skip(
-                &name,
-                "an outside solver's value is unchecked, as it came with no solution that hublab can price",
-            ),
+            _ if !record.outcome.checked => tally.skip(&name, UNPRICED),
             Some(digest) => by_instance.entry(digest).or_default().push((key, name)),
             None if record.cpu_seconds.is_some() => {
                 tally.skip(&name, "the experiment's own checker passed it, and outside programs are never started");
@@ -98,24 +103,19 @@ pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
         }
     }
     for (digest, runs) in by_instance {
-        match instances
-            .load(&digest)
-            .and_then(|found| found.map_or_else(|why| Ok(Err(why)), |own| problem_of(&own).map(Ok)))
-        {
-            Ok(Ok(problem)) => {
-                let recheck = |(key, name): &(JobKey, String)| {
-                    let broken = store.record(*key)?.recheck(&store.detail(*key), &*problem).err()?;
-                    Some(format!("{name}: {broken}"))
-                };
-                runs.par_iter()
-                    .filter_map(recheck)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|failure| tally.fail(failure));
-                tally.solutions += runs.len();
-            }
+        match instances.load(&digest) {
+            Ok(Ok(instance)) => recheck(store, &instance, &runs, tally),
             Ok(Err(reason)) => runs.iter().for_each(|(_, name)| tally.skip(name, reason.as_str())),
             Err(damage) => tally.fail(damage),
         }
     }
+}
+
+fn recheck(store: &Store, instance: &Instance, runs: &[(JobKey, String)], tally: &mut Tally) {
+    let Ok(problem) = problem_of(instance).map_err(|damage| tally.fail(damage)) else { return };
+    let failure = |(key, name): &(JobKey, String)| {
+        Some(format!("{name}: {}", store.record(*key)?.recheck(&store.detail(*key), &*problem).err()?))
+    };
+    runs.par_iter().filter_map(failure).collect::<Vec<_>>().iter().for_each(|failure| tally.fail(failure));
+    tally.solutions += runs.len();
 }

@@ -2,38 +2,32 @@
 
 use hublab_core::input::Matrix;
 use hublab_formats::{EARTH_RADIUS_KM, Instance};
-
-use crate::report::canvas::Point;
+use hublab_runner::report::svg::Point;
 
 const POWER_STEPS: usize = 60;
 
 pub struct Positions {
     /// East, then north.
     pub points: Vec<Point>,
-    pub is_in_km: bool,
     /// Set if the instance does not give them.
     pub note: Option<&'static str>,
 }
 
 impl Positions {
     pub fn of(instance: &Instance) -> Self {
-        let rows =
-            |given: &Matrix| Vec::from_iter((0..instance.nodes).map(|node| [given[(node, 0)], given[(node, 1)]]));
-        let (points, note) =
-            match (&instance.degrees, instance.optional_matrix("coordinates"), instance.optional_matrix("distance")) {
-                (Some(degrees), ..) => (projected(&rows(degrees)), None),
-                (_, Some(given), _) => (rows(&given), None),
-                (.., Some(distance)) if distance.largest() > 0.0 => (
-                    from_distances(&distance),
-                    Some("Nodes are placed by their distances, so the orientation is arbitrary."),
-                ),
-                _ => {
-                    let on_circle =
-                        |node| Point::from((std::f64::consts::TAU * node as f64 / instance.nodes as f64).sin_cos());
-                    ((0..instance.nodes).map(on_circle).collect(), Some("The instance has no positions."))
-                }
-            };
-        Self { points, is_in_km: instance.degrees.is_some(), note }
+        let nodes = 0..instance.nodes;
+        let rows = |given: &Matrix| Vec::from_iter(nodes.clone().map(|node| [given[(node, 0)], given[(node, 1)]]));
+        if let Some(degrees) = &instance.degrees {
+            Self { points: projected(&rows(degrees)), note: None }
+        } else if let Some(given) = instance.optional_matrix("coordinates") {
+            Self { points: rows(&given), note: None }
+        } else if let Some(distance) = instance.optional_matrix("distance").filter(|own| own.largest() > 0.0) {
+            let note = Some("Nodes are placed by their distances, so the orientation is arbitrary.");
+            Self { points: from_distances(&distance), note }
+        } else {
+            let on_circle = |node| Point::from((std::f64::consts::TAU * node as f64 / instance.nodes as f64).sin_cos());
+            Self { points: nodes.map(on_circle).collect(), note: Some("The instance has no positions.") }
+        }
     }
 }
 
@@ -41,11 +35,8 @@ impl Positions {
 fn projected(degrees: &[Point]) -> Vec<Point> {
     let angles = Vec::from_iter(degrees.iter().map(|point| point.map(f64::to_radians)));
     let sum = |part: fn(&Point) -> f64| angles.iter().map(part).sum::<f64>();
-    let (x, y, z) = (
-        sum(|[east, north]| north.cos() * east.cos()),
-        sum(|[east, north]| north.cos() * east.sin()),
-        sum(|[_, north]| north.sin()),
-    );
+    let (x, y) = (sum(|[east, north]| north.cos() * east.cos()), sum(|[east, north]| north.cos() * east.sin()));
+    let z = sum(|[_, north]| north.sin());
     let (meridian, (sine, cosine)) = (y.atan2(x), z.atan2(x.hypot(y)).sin_cos());
     let project = |&[east, north]: &Point| {
         let (across, along) = (north.cos() * (east - meridian).sin(), north.cos() * (east - meridian).cos());
@@ -60,10 +51,8 @@ fn projected(degrees: &[Point]) -> Vec<Point> {
 fn from_distances(distance: &Matrix) -> Vec<Point> {
     let (nodes, unit) = (distance.rows(), 2.0 * distance.largest());
     let squared = Matrix::square(nodes, |i, j| ((distance[(i, j)] + distance[(j, i)]) / unit).powi(2));
-    let (means, grand) = (
-        squared.row_sums().iter().map(|sum| sum / nodes as f64).collect::<Vec<_>>(),
-        squared.total() / (nodes * nodes) as f64,
-    );
+    let means = Vec::from_iter(squared.row_sums().iter().map(|sum| sum / nodes as f64));
+    let grand = squared.total() / (nodes * nodes) as f64;
     let gram = Matrix::square(nodes, |i, j| 0.5 * (means[i] + means[j] - grand - squared[(i, j)]));
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>();
     let mut axes: Vec<(Vec<f64>, f64)> = Vec::new();

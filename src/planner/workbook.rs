@@ -1,11 +1,11 @@
 //! A plan as a workbook: a sheet for each table, with numbers as numbers and text as text.
 
+use hublab_runner::expression::Datum;
+use hublab_runner::report::Grid;
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
 use super::Proposal;
 use super::tables::details;
-use crate::expression::Datum;
-use crate::report::Grid;
 
 /// The most characters that a cell holds.
 const LONGEST_TEXT: usize = 32_767;
@@ -36,23 +36,18 @@ pub fn workbook(proposal: &Proposal) -> Result<Vec<u8>, XlsxError> {
 
 fn add_sheet(book: &mut Workbook, name: &str, grid: &Grid) -> Result<(), XlsxError> {
     let (sheet, bold) = (book.add_worksheet().set_name(name)?, Format::new().set_bold());
-    let formats = ["#,##0", "#,##0.00", "General"].map(|pattern| Format::new().set_num_format(pattern));
     for (title, column) in grid.titles.iter().zip(0..) {
         sheet.write_string_with_format(0, column, &title.name, &bold)?;
         let cells = || grid.rows.iter().map(|row| &row[usize::from(column)].datum);
         let numbers = || cells().filter_map(Datum::number);
-        let format = if numbers().all(|number| number.fract() == 0.0) {
-            0
-        } else {
-            1 + usize::from(numbers().all(|number| number.abs() < 1.0))
-        };
+        let fractions = if numbers().all(|number| number.abs() < 1.0) { "General" } else { "#,##0.00" };
+        let format =
+            Format::new().set_num_format(if numbers().all(|own| own.fract() == 0.0) { "#,##0" } else { fractions });
         for (datum, row) in cells().zip(1..) {
             match datum {
                 Datum::Empty => continue,
-                Datum::Number(number) => sheet.write_number_with_format(row, column, *number, &formats[format])?,
-                Datum::Text(text) => {
-                    sheet.write_string(row, column, text.chars().take(LONGEST_TEXT).collect::<String>())?
-                }
+                Datum::Number(number) => sheet.write_number_with_format(row, column, *number, &format)?,
+                Datum::Text(text) => sheet.write_string(row, column, format!("{text:.LONGEST_TEXT$}"))?,
             };
         }
     }

@@ -42,10 +42,8 @@ pub fn geojson(instance: &Instance, positions: &Matrix, plan: &Plan) -> Json {
         for &node in nodes {
             let mut properties = json!({ "kind": role, "name": name(node), "number": node + 1 });
             if let Some(site) = plan.sites.iter().find(|site| site.node == node && site.role == *role) {
-                for (key, value) in [("load", site.load), ("capacity", site.capacity), ("fixed_cost", site.fixed_cost)]
-                {
-                    properties[key] = json!(value);
-                }
+                let figures = [("load", site.load), ("capacity", site.capacity), ("fixed_cost", site.fixed_cost)];
+                figures.into_iter().for_each(|(key, value)| properties[key] = json!(value));
             }
             features.push(feature("Point", json!(at(node)), properties));
         }

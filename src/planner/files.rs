@@ -7,7 +7,8 @@ use hublab_core::input::{Error, Matrix, Result, warn};
 use hublab_formats::Instance;
 use hublab_runner::expression::Datum;
 use hublab_runner::report::charts;
-use hublab_runner::report::planning::{self, Proposal};
+
+use super::{Proposal, geojson, map, page, workbook};
 
 #[derive(clap::Args)]
 pub struct PlanFiles {
@@ -33,13 +34,10 @@ impl PlanFiles {
         let asked = Vec::from_iter(flags.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?))));
         for (index, &(flag, path)) in asked.iter().enumerate() {
             check_output(path)?;
-            let is_same = |other: &PathBuf| {
-                other == path
-                    || path.canonicalize().is_ok_and(|own| other.canonicalize().is_ok_and(|other| other == own))
-            };
+            let place = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
             let problem = if instance.nodes == 0 {
                 format!("this model has no network to draw; leave out {flag}")
-            } else if asked[..index].iter().any(|earlier| is_same(earlier.1)) {
+            } else if asked[..index].iter().any(|earlier| place(earlier.1) == place(path)) {
                 format!("two outputs have this name; give {flag} another")
             } else if path.is_dir() {
                 format!("is a folder; give {flag} a file's name")
@@ -53,10 +51,9 @@ impl PlanFiles {
             && instance.degrees.is_none()
         {
             positions(instance, path)?;
-            warn(Error::file(
-                path,
-                "has plane coordinates, so your GIS must be told their system; a node table can give `latitude` and `longitude`",
-            ));
+            let problem = "has plane coordinates, so your GIS must be told their system; \
+                           a node table can give `latitude` and `longitude`";
+            warn(Error::file(path, problem));
         }
         Ok(())
     }
@@ -64,10 +61,10 @@ impl PlanFiles {
     pub fn write(&self, proposal: &Proposal) -> Result<()> {
         let best = &proposal.best;
         if let Some(path) = &self.report {
-            write_output(path, planning::page(proposal).as_bytes())?;
+            write_output(path, page::page(proposal).as_bytes())?;
         }
         if let Some(path) = &self.xlsx {
-            write_output(path, &planning::workbook(proposal).map_err(|error| Error::file(path, error))?)?;
+            write_output(path, &workbook::workbook(proposal).map_err(|error| Error::file(path, error))?)?;
         }
         let Some(plan) = &best.plan else {
             let mut maps = self.plot.iter().chain(&self.geojson);
@@ -76,17 +73,13 @@ impl PlanFiles {
             });
         };
         if let Some(path) = &self.geojson {
-            let features = planning::geojson(&best.instance, &positions(&best.instance, path)?, plan);
+            let features = geojson::geojson(&best.instance, &positions(&best.instance, path)?, plan);
             write_output(path, format!("{features}\n").as_bytes())?;
         }
         if let Some(path) = &self.plot {
-            let title = format!(
-                "{}: {} {}",
-                best.instance.model,
-                best.outcome.status,
-                Datum::from(best.outcome.objective).readable()
-            );
-            write_output(path, &charts::convert(&best.map(&title).unwrap_or_default(), picture_format(path)?)?)?;
+            let (status, objective) = (best.outcome.status, Datum::from(best.outcome.objective).readable());
+            let svg = map::draw(&best.instance, plan, &format!("{}: {status} {objective}", best.instance.model), &[]);
+            write_output(path, &charts::convert(&svg, picture_format(path)?)?)?;
         }
         Ok(())
     }
@@ -94,14 +87,12 @@ impl PlanFiles {
 
 fn positions(instance: &Instance, path: &Path) -> Result<Matrix> {
     let given = instance.degrees.clone().or_else(|| instance.optional_matrix("coordinates"));
-    given.ok_or_else(|| {
-        Error::file(path, "the nodes have no positions; give a `node_table` with `latitude` and `longitude`")
-    })
+    let problem = "the nodes have no positions; give a `node_table` with `latitude` and `longitude`";
+    given.ok_or_else(|| Error::file(path, problem))
 }
 
 fn picture_format(path: &Path) -> Result<&'static str> {
-    let format = ["svg", "png", "pdf"]
-        .into_iter()
-        .find(|format| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format)));
+    let is_named = |format: &&str| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format));
+    let format = ["svg", "png", "pdf"].into_iter().find(is_named);
     format.ok_or_else(|| Error::file(path, "--plot needs a file that ends in .svg, .png or .pdf"))
 }

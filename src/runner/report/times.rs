@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::runs::{Runs, group_name};
+use itertools::{Itertools, chain};
+
+use super::runs::Runs;
 use crate::expression::{Datum, Expression};
 use crate::statistics::{difference, mean, sorted_by};
-
-pub const VIRTUAL_BEST: &str = "virtual best";
 
 pub struct Entrant {
     pub name: String,
@@ -14,7 +14,7 @@ pub struct Entrant {
     pub runs: BTreeMap<usize, Vec<usize>>,
 }
 
-pub struct Field<'a> {
+pub struct Times<'a> {
     runs: &'a Runs<'a>,
     rows: &'a [usize],
     pub entrants: Vec<Entrant>,
@@ -22,31 +22,25 @@ pub struct Field<'a> {
     longest: f64,
 }
 
-impl Entrant {
-    pub fn rows(&self) -> impl Iterator<Item = usize> {
-        self.runs.values().flatten().copied()
-    }
-}
-
-impl<'a> Field<'a> {
+impl<'a> Times<'a> {
     /// `keys` tell the solvers apart.
     pub fn new(runs: &'a Runs<'a>, rows: &'a [usize], keys: &[Expression]) -> Self {
-        let entrant = |(values, rows): (Vec<Datum>, Vec<usize>)| Entrant {
-            name: group_name(keys, &values),
+        let entrant = |(name, rows): (String, Vec<usize>)| Entrant {
+            name,
             runs: runs.by_instance(&rows).map(|rows| (runs[rows[0]].job.instance, rows.to_vec())).collect(),
         };
-        let time = |&row: &usize| runs[row].job.setting.limits.time.unwrap_or(runs[row].seconds());
-        let longest = rows.iter().map(time).fold(0.0, f64::max);
-        Self { runs, rows, entrants: runs.group(rows, keys).into_iter().map(entrant).collect(), longest }
+        let longest = runs.of(rows).map(|run| run.time_limit().unwrap_or(run.time())).fold(0.0, f64::max);
+        Self { runs, rows, entrants: runs.named_groups(rows, keys).into_iter().map(entrant).collect(), longest }
     }
 
-    /// The run's seconds if it is solved, and else its limit times `penalty`.
-    pub fn time(&self, row: usize, penalty: f64) -> f64 {
-        self.runs.charged_seconds(row).unwrap_or(self.longest) * if self.runs.is_solved(row) { 1.0 } else { penalty }
+    /// Each run's seconds if it is solved, and else its limit times `penalty`.
+    pub fn charged(&self, rows: &[usize], penalty: f64) -> Vec<f64> {
+        let factor = |row| if self.runs.is_solved(row) { 1.0 } else { penalty };
+        rows.iter().map(|&row| self.runs.charged_seconds(row).unwrap_or(self.longest) * factor(row)).collect()
     }
 
-    pub fn mean_time(&self, rows: &[usize], penalty: f64) -> f64 {
-        mean(&Vec::from_iter(rows.iter().map(|&row| self.time(row, penalty))))
+    pub fn mean_time(&self, rows: &[usize]) -> f64 {
+        mean(&self.charged(rows, 1.0))
     }
 
     pub fn solved_share(&self, rows: &[usize]) -> f64 {
@@ -55,22 +49,19 @@ impl<'a> Field<'a> {
 
     /// Whether the first runs solve their instance more often than the second, or as often and in less time.
     pub fn is_faster(&self, first: &[usize], second: &[usize]) -> bool {
-        let ([own, other], [time, other_time]) = (
-            [first, second].map(|rows| self.solved_share(rows)),
-            [first, second].map(|rows| self.mean_time(rows, 1.0)),
-        );
-        own > other || (own == other && own > 0.0 && difference(time, other_time) < 0.0)
+        let (own, other) = (self.solved_share(first), self.solved_share(second));
+        own > other || (own == other && own > 0.0 && difference(self.mean_time(first), self.mean_time(second)) < 0.0)
     }
 
     /// On each instance, the runs of the fastest solver.
     pub fn virtual_best(&self) -> Entrant {
         let best = |instance: usize| {
             let rivals = self.entrants.iter().filter_map(|entrant| entrant.runs.get(&instance));
-            let charged = sorted_by(rivals, |rows| self.mean_time(rows, 1.0)).into_iter();
+            let charged = sorted_by(rivals, |rows| self.mean_time(rows)).into_iter();
             Some((instance, charged.reduce(|best, next| if self.is_faster(next, best) { next } else { best })?.clone()))
         };
-        let instances = self.runs.instances(self.rows.iter().copied());
-        Entrant { name: VIRTUAL_BEST.into(), runs: instances.into_iter().filter_map(best).collect() }
+        let runs = self.runs.instances(self.rows).into_iter().filter_map(best).collect();
+        Entrant { name: "virtual best".into(), runs }
     }
 
     pub fn has_seeds(&self) -> bool {
@@ -84,17 +75,15 @@ impl<'a> Field<'a> {
     /// What was done with the unsolved runs; nothing if there are none.
     pub fn unsolved_note(&self) -> Option<String> {
         let unsolved = self.rows.iter().filter(|&&row| !self.runs.is_solved(row));
-        let limits: Vec<Option<f64>> = unsolved.map(|&row| self.runs[row].job.setting.limits.time).collect();
+        let limits = Vec::from_iter(unsolved.map(|&row| self.runs[row].time_limit()));
         let named: BTreeSet<String> = limits.iter().flatten().map(|&limit| Datum::from(limit).readable()).collect();
-        let at_limit = match Vec::from_iter(named).as_slice() {
-            [] => None,
-            [only] => Some(format!("the time limit of {only} s")),
-            _ => Some("their own time limits, which differ".into()),
-        };
-        let longest = Datum::from(self.longest).readable();
-        let unlimited =
-            limits.contains(&None).then(|| format!("{longest} s, the longest time here, where they had no limit"));
-        let charge = Vec::from_iter(at_limit.into_iter().chain(unlimited)).join(", or at ");
+        let at_limit = named.first().map(|limit| match named.len() {
+            1 => format!("the time limit of {limit} s"),
+            _ => "their own time limits, which differ".into(),
+        });
+        let longest =
+            format!("{} s, the longest time here, where they had no limit", Datum::from(self.longest).readable());
+        let charge = chain(at_limit, limits.contains(&None).then_some(longest)).join(", or at ");
         (!limits.is_empty())
             .then(|| format!("Unsolved runs ({} of {}) count at {charge}.", limits.len(), self.rows.len()))
     }

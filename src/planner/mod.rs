@@ -1,23 +1,21 @@
-//! One solution for people: in plain words, as tables, and as a page, a workbook or GeoJSON.
-//!
-//! Of the rest of `report` it uses only `Grid`, `Map`, `escape` and `markup`, none of which knows runs.
+//! One solution for a planner: in plain words, as tables, and as a map, a page, a workbook or GeoJSON.
 
+mod files;
 mod geojson;
+pub mod map;
 mod page;
 mod tables;
 mod workbook;
 
+use std::collections::BTreeSet;
+
 use hublab_core::{Method, Outcome, Plan, Problem, Status};
-use hublab_formats::Instance;
-use hublab_formats::naming;
+use hublab_formats::{Instance, naming};
+use hublab_runner::expression::Datum;
+use hublab_runner::report::escape::isolated;
+use hublab_runner::report::wording::with_thousands;
 
-use crate::expression::Datum;
-use crate::report::Map;
-use crate::report::escape::isolated;
-
-pub use geojson::geojson;
-pub use page::page;
-pub use workbook::workbook;
+pub use files::PlanFiles;
 
 /// A run on one instance.
 pub struct Answer {
@@ -37,10 +35,7 @@ pub struct Proposal {
 
 /// With thousands apart, as a sentence has it.
 fn amount(number: f64) -> String {
-    let text = Datum::from(number.abs()).readable();
-    let (whole, rest) = text.split_at(text.find(['.', 'e']).unwrap_or(text.len()));
-    let groups = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    format!("{}{}{rest}", if number < 0.0 { "-" } else { "" }, Vec::from_iter(groups).join(","))
+    format!("{}{}", if number < 0.0 { "-" } else { "" }, with_thousands(&Datum::from(number.abs()).readable()))
 }
 
 impl Answer {
@@ -50,14 +45,11 @@ impl Answer {
         Self { plan: plan.filter(|_| instance.nodes > 0), instance, method, outcome }
     }
 
-    pub fn map(&self, title: &str) -> Option<String> {
-        Some(Map::new(&self.instance, self.plan.clone()?).svg(title, &[]))
-    }
-
     /// What is known of `subject`, in plain words.
     fn verdict(&self, subject: &str) -> String {
         let Outcome { status, objective, bound, seconds, message, .. } = &self.outcome;
-        let (method, why) = (self.method.name, message.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default());
+        let (method, is_exact) = (self.method.name, self.method.is_exact);
+        let why = message.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default();
         match (status, *objective, bound.filter(|&bound| bound > 0.0)) {
             (Status::Optimal, Some(cost), _) => {
                 format!("{subject} costs {}. It is proved that none under the same rules costs less.", amount(cost))
@@ -71,11 +63,7 @@ impl Answer {
             (_, Some(cost), None) => format!(
                 "{subject} costs {}. That is the least that the method {method} found in {seconds:.1} s, and is not proved; {}.",
                 amount(cost),
-                if self.method.is_exact {
-                    "more --time may give a bound"
-                } else {
-                    "--method benders gives a proof or a bound"
-                }
+                if is_exact { "more --time may give a bound" } else { "--method benders gives a proof or a bound" }
             ),
             (Status::Infeasible, ..) if why.is_empty() => format!(
                 "{subject} does not exist: it is proved that the limits cannot all be met, though no single one is the cause."
@@ -83,16 +71,14 @@ impl Answer {
             (Status::Infeasible, ..) => format!("{subject} does not exist{why}."),
             _ if why.is_empty() => format!(
                 "{subject} was not found by the method {method} in {seconds:.1} s, but may exist; try more --time{}.",
-                if self.method.is_exact { "" } else { ", or --method benders for a proof" }
+                if is_exact { "" } else { ", or --method benders for a proof" }
             ),
             _ => format!("{subject} was not found{why}."),
         }
     }
 
     fn site_names(&self) -> Vec<String> {
-        let mut nodes = Vec::from_iter(self.plan.iter().flat_map(|plan| &plan.sites).map(|site| site.node));
-        nodes.sort_unstable();
-        nodes.dedup();
+        let nodes = BTreeSet::from_iter(self.plan.iter().flat_map(|plan| &plan.sites).map(|site| site.node));
         nodes.into_iter().map(|node| isolated(&self.instance.label(node))).collect()
     }
 }
@@ -120,12 +106,5 @@ impl Proposal {
             }
         }
         sentences
-    }
-
-    /// The costs and the sites, for the terminal.
-    pub fn text(&self) -> String {
-        let tables =
-            self.costs().into_iter().chain(self.best.plan.as_ref().map(|plan| tables::sites(&self.best, plan)));
-        Vec::from_iter(tables.map(|grid| grid.typeset_text()).chain([self.summary().join("\n")])).join("\n\n")
     }
 }
