@@ -47,17 +47,20 @@ pub trait LocalSearch<S> {
     fn settle(&mut self, is_accepted: bool);
     /// How many sites the candidate opens.
     fn sites(&self) -> usize;
+    /// The first epoch's iterations: more cool better, but restart later.
+    fn first_epoch(&self) -> usize;
 }
 
 /// Searches from a current solution of the price `current`, until the tracker says to stop.
 pub fn run<S: Clone, L: LocalSearch<S>>(
-    (mut moves, mut current): (L, Price),
+    mut moves: L,
+    mut current: Price,
     mut weight: PenaltyWeight,
-    (first_epoch, &Schedule { heat, fall, epoch, growth }): (usize, &Schedule),
+    &Schedule { heat, fall, epoch, growth }: &Schedule,
     rng: &mut Rng,
     tracker: &mut Tracker<S>,
 ) {
-    let (mut length, mut step, mut is_from_best) = (epoch * first_epoch as f64, 0.0, false);
+    let (mut length, mut step, mut is_from_best) = (epoch * moves.first_epoch() as f64, 0.0, false);
     loop {
         let best = tracker.best_objective();
         let mut price = moves.descend(weight.value, tracker);

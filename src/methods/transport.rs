@@ -88,7 +88,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_prices_are_feasible_and_worth_as_much_as_the_flow_costs() {
+    fn the_prices_are_feasible_and_their_value_is_the_flows_cost() {
         let mut rng = crate::seeded(1);
         let mut transport = Transport::default();
         for _ in 0..500 {
@@ -100,8 +100,8 @@ mod tests {
                 (0..supplies.len() * demands.len()).map(|_| f64::from(rng.random_range(0..20))).collect();
             transport.solve(&supplies, &demands, &costs);
             let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>();
-            let worth = dot(&supplies, &transport.source_prices) + dot(&demands, &transport.sink_prices);
-            assert!((worth - dot(&costs, &transport.flow)).abs() < 1e-9);
+            let value = dot(&supplies, &transport.source_prices) + dot(&demands, &transport.sink_prices);
+            assert!((value - dot(&costs, &transport.flow)).abs() < 1e-9);
             assert!((transport.flow.iter().sum::<f64>() - 1.0).abs() < 1e-9);
             for (at, cost) in costs.iter().enumerate() {
                 assert!(

@@ -30,7 +30,7 @@ impl Metaheuristic for Abc {
     fn run<E: Encoding>(bench: &mut Workbench<'_, E>, options: &Options) {
         let mut sources = bench.population(options.sources);
         let mut failures = vec![0; sources.len()];
-        let mut neighbour = sources[0].duplicate();
+        let mut neighbour = sources[0].clone();
         let mut roulette = Roulette::default();
         loop {
             // An employed bee at each source, and then the onlookers, which favour the better sources.

@@ -3,7 +3,7 @@
 use hublab_core::input::{Key, Kind, Range, Tuned, settings};
 
 use super::selection::{Breeder, SELECTION, Selection};
-use super::{CROSSOVER, Encoding, GENERATIONS, MUTATION, Member, Metaheuristic, POPULATION, Workbench};
+use super::{CROSSOVER, Encoding, GENERATIONS, MUTATION, Metaheuristic, POPULATION, Workbench};
 
 settings! {
     pub struct Options {
@@ -31,7 +31,7 @@ impl Metaheuristic for Ga {
     fn run<E: Encoding>(bench: &mut Workbench<'_, E>, options: &Options) {
         let mut breeder = Breeder::new(options.selection, options.crossover, options.mutation);
         let mut parents = bench.population(options.population);
-        let mut children: Vec<_> = parents.iter().map(Member::duplicate).collect();
+        let mut children = parents.clone();
         let elites = options.elites.min(parents.len() - 1);
         while !bench.tracker.should_stop() {
             parents.sort_by(|a, b| a.cost.total_cmp(&b.cost));

@@ -41,7 +41,7 @@ impl Metaheuristic for GaSa {
     fn run<E: Encoding>(bench: &mut Workbench<'_, E>, options: &Options) {
         let mut breeder = Breeder::new(options.selection, options.crossover, options.mutation);
         let mut members = bench.population(options.population);
-        let mut child = members[0].duplicate();
+        let mut child = members[0].clone();
         let mut temperature = options.temperature;
         loop {
             breeder.begin_generation(&members);

@@ -59,6 +59,7 @@ pub struct Fitness {
 }
 
 /// A genome and its penalised cost.
+#[derive(Clone)]
 pub struct Member<G> {
     pub genome: G,
     pub cost: f64,
@@ -69,10 +70,6 @@ impl<G: Clone> Member<G> {
     fn copy_from(&mut self, other: &Self) {
         self.genome.clone_from(&other.genome);
         self.cost = other.cost;
-    }
-
-    fn duplicate(&self) -> Self {
-        Self { genome: self.genome.clone(), cost: self.cost }
     }
 }
 

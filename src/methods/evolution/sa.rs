@@ -37,7 +37,7 @@ impl Metaheuristic for Sa {
 
     fn run<E: Encoding>(bench: &mut Workbench<'_, E>, options: &Options) {
         let mut current = bench.random_member();
-        let mut neighbour = current.duplicate();
+        let mut neighbour = current.clone();
         let start = options.temperature.unwrap_or_else(|| sample_temperature(bench, &current, &mut neighbour));
         let mut temperature = start;
         loop {

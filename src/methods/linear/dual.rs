@@ -8,8 +8,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Row;
 use super::inverse::Inverse;
+use super::{Row, Verdict};
 use crate::Clock;
 
 const PRIMAL_TOLERANCE: f64 = 1e-9;
@@ -23,13 +23,6 @@ const DRIFT: f64 = 1e-10;
 const MOST_PIVOTS: usize = 200;
 const MOST_WORK: usize = 20;
 const NONBASIC: usize = usize::MAX;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Ending {
-    Optimal,
-    Infeasible,
-    GaveUp,
-}
 
 /// Lists, one after another.
 #[derive(Default)]
@@ -121,15 +114,15 @@ impl Dual {
     }
 
     /// `bounds` are the columns', and then the rows' sides.
-    pub fn solve(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Ending {
+    pub fn solve(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Verdict {
         for _ in 0..2 {
-            let ending = if self.start(bounds, work) { self.iterate(bounds, work, clock) } else { Ending::GaveUp };
-            if ending == Ending::GaveUp || self.is_accurate() {
-                return ending;
+            let verdict = if self.start(bounds, work) { self.iterate(bounds, work, clock) } else { Verdict::Failed };
+            if verdict == Verdict::Failed || self.is_accurate() {
+                return verdict;
             }
             self.invert(work);
         }
-        Ending::GaveUp
+        Verdict::Failed
     }
 
     fn is_accurate(&self) -> bool {
@@ -190,10 +183,10 @@ impl Dual {
         true
     }
 
-    fn iterate(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Ending {
+    fn iterate(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Verdict {
         let (size, work_before) = (self.basis.len(), self.inverse.work);
         for pivots in 1..MOST_PIVOTS * (size + 1) {
-            let Some((place, excess)) = self.leaving(bounds) else { return Ending::Optimal };
+            let Some((place, excess)) = self.leaving(bounds) else { return Verdict::Optimal };
             let is_dense = || self.inverse.work - work_before > pivots * MOST_WORK * self.rows.items.len();
             if pivots % 64 == 0 && (clock.is_up() || is_dense()) {
                 break;
@@ -203,10 +196,10 @@ impl Dual {
             let is_sound = entering.is_none_or(|entering| self.pivot(place, entering, excess, bounds, work));
             work.touched.drain(..).for_each(|variable| work.tableau[variable] = 0.0);
             if entering.is_none() || !is_sound {
-                return if is_sound { Ending::Infeasible } else { Ending::GaveUp };
+                return if is_sound { Verdict::Infeasible } else { Verdict::Failed };
             }
         }
-        Ending::GaveUp
+        Verdict::Failed
     }
 
     /// The place with the steepest edge, and by how much its variable is above its upper bound or below its lower one.
@@ -306,7 +299,7 @@ impl Dual {
 mod tests {
     use rand::RngExt;
 
-    use super::super::{Highs, Program, Verdict};
+    use super::super::{Highs, Program};
     use super::*;
 
     #[test]
@@ -333,7 +326,7 @@ mod tests {
                 let is_feasible = highs.solve(10.0) == Verdict::Optimal;
                 assert_eq!(
                     dual.solve(&bounds, &mut work, Clock::start(None)),
-                    if is_feasible { Ending::Optimal } else { Ending::Infeasible }
+                    if is_feasible { Verdict::Optimal } else { Verdict::Infeasible }
                 );
                 let cost: f64 = program.variables.iter().zip(&dual.values).map(|(own, value)| own.cost * value).sum();
                 assert!(!is_feasible || (cost - highs.objective()).abs() < 1e-6);

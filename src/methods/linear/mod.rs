@@ -1,4 +1,4 @@
-//! Linear and mixed-integer programs, HiGHS, and their file formats.
+//! Linear and mixed-integer programs, HiGHS, and two small simplex methods.
 
 mod certificate;
 mod dense;
@@ -7,11 +7,9 @@ pub mod export;
 mod highs;
 mod inverse;
 mod program;
-mod raw;
 
-pub use self::highs::{CAREFUL_TOLERANCE, Highs, Verdict};
+pub use self::highs::{Basis, CAREFUL_TOLERANCE, Highs, MipEvent, Verdict};
 pub use certificate::Certificate;
 pub use dense::Simplex;
-pub use dual::{Dual, Ending, Workspace};
+pub use dual::{Dual, Workspace};
 pub use program::{Domain, Program, Row, TooLarge, Variable};
-pub use raw::{Basis, MipEvent};

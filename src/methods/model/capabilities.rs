@@ -6,13 +6,12 @@ use hublab_core::input::{Declared, Key, Settings};
 use hublab_core::milp::Milp;
 use hublab_core::{Figure, Method, Plan};
 
-use super::proof::{self, Exact};
 use super::{Model, Restater, custom, exact};
 use crate::benders::Decomposed;
 use crate::evolution::{Encoding, Metaheuristic, Workbench, abc::Abc, ga::Ga, ga_sa::GaSa, sa::Sa};
 use crate::linear::{Program, TooLarge};
 use crate::milp::Formulation;
-use crate::{ExactBudget, Rng, THREADS, Tracker, Trouble};
+use crate::{Rng, THREADS, Tracker, Trouble};
 
 /// Gives `ga`, `sa`, `ga-sa`, `abc` and every method that a program adds.
 pub trait HasEncoding: Model {
@@ -141,8 +140,8 @@ pub struct Capabilities<M: Model> {
 
 /// Each built-in method, with what it needs of a model.
 pub(super) const NEEDS: [(&str, &str); 7] = [
-    (exact::Milp::NAME, "a formulation"),
-    (exact::Benders::NAME, "a decomposition"),
+    (exact::MILP.name, "a formulation"),
+    (exact::BENDERS.name, "a decomposition"),
     (Ga::NAME, "an encoding"),
     (Sa::NAME, "an encoding"),
     (GaSa::NAME, "an encoding"),
@@ -180,17 +179,6 @@ impl<M: Model> Capabilities<M> {
         self
     }
 
-    fn exact<E: Exact + proof::Solves<M>>(self) -> Self
-    where
-        M: HasFormulation,
-    {
-        let method =
-            Method { keys: E::Options::KEYS, figures: E::FIGURES, is_exact: true, ..Method::new(E::NAME, E::SUMMARY) };
-        self.method(method, |Run { model, settings, rng, tracker, .. }| {
-            proof::prove::<M, E>(model, &E::Options::read(settings), ExactBudget::read(settings).gap, rng, tracker);
-        })
-    }
-
     fn metaheuristic<H: Metaheuristic>(self) -> Self
     where
         M: HasEncoding,
@@ -216,7 +204,7 @@ impl<M: Model> Capabilities<M> {
             },
             least_objective: M::LEAST_OBJECTIVE,
         };
-        Self { export: Some(export), ..self }.exact::<exact::Milp>()
+        Self { export: Some(export), ..self }.method(exact::MILP, exact::run_milp)
     }
 
     /// Declares [`HasDecomposition`].
@@ -225,7 +213,7 @@ impl<M: Model> Capabilities<M> {
     where
         M: HasDecomposition,
     {
-        self.exact::<exact::Benders>()
+        self.method(exact::BENDERS, exact::run_benders)
     }
 
     /// Declares [`HasEncoding`].

@@ -1,46 +1,28 @@
 //! The two exact methods, on any model.
 
-use super::proof::{Exact, Solves};
-use super::{Figure, HasDecomposition, HasFormulation};
-use crate::{Precision, Tracker, Trouble, benders, milp};
+use std::sync::Arc;
 
-pub struct Milp;
+use hublab_core::input::Declared;
 
-impl Exact for Milp {
-    const NAME: &str = "milp";
-    const SUMMARY: &str = "the whole formulation in HiGHS";
-    const FIGURES: &[(&str, Figure)] = &[
+use super::proof::{Exact, prove};
+use super::{Figure, HasDecomposition, HasFormulation, Method, Run};
+use crate::{ExactBudget, Precision, Rng, Tracker, Trouble, benders, milp};
+
+pub const MILP: Method = Method {
+    keys: milp::Options::KEYS,
+    figures: &[
         ("variables", Figure::Number),
         ("constraints", Figure::Number),
         ("tree_nodes", Figure::Effort),
         ("start_objective", Figure::Objective),
-    ];
+    ],
+    is_exact: true,
+    ..Method::new("milp", "the whole formulation in HiGHS")
+};
 
-    type Options = milp::Options;
-
-    fn has_warm_start(options: &milp::Options) -> bool {
-        options.warm_start
-    }
-}
-
-impl<M: HasFormulation> Solves<M> for Milp {
-    fn solve(
-        model: &M,
-        options: &milp::Options,
-        precision: Precision,
-        tracker: &mut Tracker<M::Solution>,
-    ) -> Result<(), Trouble> {
-        let (program, formulation) = model.formulation()?;
-        milp::run(&program, &formulation, &|solution| model.price(solution), options.threads, precision, tracker)
-    }
-}
-
-pub struct Benders;
-
-impl Exact for Benders {
-    const NAME: &str = "benders";
-    const SUMMARY: &str = "a master and subproblems, with optimality and feasibility cuts";
-    const FIGURES: &[(&str, Figure)] = &[
+pub const BENDERS: Method = Method {
+    keys: benders::Options::KEYS,
+    figures: &[
         ("variables", Figure::Number),
         ("constraints", Figure::Number),
         ("blocks", Figure::Number),
@@ -52,33 +34,47 @@ impl Exact for Benders {
         ("feasibility_cuts", Figure::Effort),
         ("listing_cuts", Figure::Number),
         ("start_objective", Figure::Objective),
-    ];
+    ],
+    is_exact: true,
+    ..Method::new("benders", "a master and subproblems, with optimality and feasibility cuts")
+};
 
-    type Options = benders::Options;
-
-    fn has_warm_start(options: &benders::Options) -> bool {
-        options.accelerations().warm_start
-    }
+pub fn run_milp<M: HasFormulation>(Run { model, settings, rng, tracker, .. }: Run<'_, M>) {
+    prove_by_milp(model, &milp::Options::read(settings), ExactBudget::read(settings).gap, rng, tracker);
 }
 
-impl<M: HasDecomposition> Solves<M> for Benders {
-    fn solve(
-        model: &M,
-        options: &benders::Options,
-        precision: Precision,
-        tracker: &mut Tracker<M::Solution>,
-    ) -> Result<(), Trouble> {
+/// Runs `milp` until its bound is within the relative `gap`.
+pub fn prove_by_milp<M: HasFormulation>(
+    model: &Arc<M>,
+    options: &milp::Options,
+    gap: f64,
+    rng: &mut Rng,
+    tracker: &mut Tracker<M::Solution>,
+) {
+    let solve = &|model: &M, precision, tracker: &mut _| solve_whole(model, options.threads, precision, tracker);
+    prove(model, &Exact { solve, has_warm_start: options.warm_start, gap }, rng, tracker);
+}
+
+fn solve_whole<M: HasFormulation>(
+    model: &M,
+    threads: usize,
+    precision: Precision,
+    tracker: &mut Tracker<M::Solution>,
+) -> Result<(), Trouble> {
+    let (program, formulation) = model.formulation()?;
+    milp::run(&program, &formulation, &|solution| model.price(solution), threads, precision, tracker)
+}
+
+pub fn run_benders<M: HasDecomposition>(Run { model, settings, rng, tracker, .. }: Run<'_, M>) {
+    let (options, gap) = (benders::Options::read(settings), ExactBudget::read(settings).gap);
+    let solve = &|model: &M, precision, tracker: &mut Tracker<M::Solution>| {
         if let Some(reason) = model.indivisibility() {
             tracker.note(format!("nothing can be projected out, as {reason}, so HiGHS solved the model whole"));
             tracker.report("blocks", 0.0);
-            return Milp::solve(
-                model,
-                &milp::Options { warm_start: false, threads: options.threads },
-                precision,
-                tracker,
-            );
+            return solve_whole(model, options.threads, precision, tracker);
         }
         let another = || model.decomposition().ok().map(|built| built.1);
         benders::run(model.decomposition()?, another, options.accelerations(), precision, tracker)
-    }
+    };
+    prove(model, &Exact { solve, has_warm_start: options.accelerations().warm_start, gap }, rng, tracker);
 }

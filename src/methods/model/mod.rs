@@ -22,14 +22,11 @@ pub use capabilities::{
     Capabilities, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Prover, Run, Safeguards,
 };
 pub use custom::{Candidate, CustomMethod, Space, add_methods};
-pub use exact::Milp as WholeInHighs;
+pub use exact::prove_by_milp;
 pub use hublab_core::input::Result;
 pub use hublab_core::instance::Instance;
-pub use hublab_core::{
-    Evaluation, Figure, Generator, Method, Node, Outcome, Status, agree, figure, generate, keys, node,
-};
-pub use hublab_core::{Link, Plan, Rank, Route, Service, Site};
-pub use proof::prove;
+pub use hublab_core::{Evaluation, Figure, Generator, Link, Method, Node, Outcome, Plan, Rank, Route, Service, Site};
+pub use hublab_core::{Status, agree, figure, generate, keys, node};
 pub use restate::{Restater, ordinary};
 pub use site_rules::{SiteRules, draw_sites};
 pub use solving::{registered, solve};

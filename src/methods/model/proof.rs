@@ -7,10 +7,8 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use hublab_core::input::Declared;
-
 use super::restate::Restater;
-use super::{Figure, HasFormulation, Model, agree};
+use super::{HasFormulation, Model, agree};
 use crate::{PROOF_GAP, Precision, Relaxation, Rng, Tracker, Trouble, benders, positive_or_one};
 
 /// The most that a warm start takes of an exact method's time.
@@ -23,42 +21,28 @@ const HEADROOM_GROWTH: f64 = 32.0;
 /// A round starts again once the objective is this many times larger or smaller than it assumed.
 const SCALE_DRIFT: f64 = 32.0;
 
-/// A method that can prove.
-pub trait Exact {
-    const NAME: &str;
-    const SUMMARY: &str;
-    /// The names of the figures that it reports.
-    const FIGURES: &[(&str, Figure)];
-
-    type Options: Declared;
-
-    fn has_warm_start(options: &Self::Options) -> bool;
+/// A method that can prove, with its options.
+pub struct Exact<'a, M: Model> {
+    pub solve: &'a Solve<'a, M>,
+    pub has_warm_start: bool,
+    /// It stops once its bound is within this relative gap.
+    pub gap: f64,
 }
 
-/// An exact method on a model that has what it needs.
-pub trait Solves<M: Model>: Exact {
-    fn solve(
-        model: &M,
-        options: &Self::Options,
-        precision: Precision,
-        tracker: &mut Tracker<M::Solution>,
-    ) -> Result<(), Trouble>;
-}
+type Solve<'a, M> = dyn Fn(&M, Precision, &mut Tracker<<M as Model>::Solution>) -> Result<(), Trouble> + 'a;
 
 /// A solution that the method has not seen, with its objective. It gives the scale and tests the verdict.
 type Reference<S> = Option<(f64, S)>;
 
-/// Runs until the bound is within the relative `gap`.
-pub fn prove<M: HasFormulation, E: Solves<M>>(
+pub fn prove<M: HasFormulation>(
     model: &Arc<M>,
-    options: &E::Options,
-    gap: f64,
+    method: &Exact<'_, M>,
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
 ) {
-    let reference = search_first(&**model, E::has_warm_start(options), rng, tracker);
-    let verdict = prove_whole::<M, E>(model, options, gap, &reference, tracker).or_else(|trouble| {
-        let in_parts = prove_in_parts::<M, E>(model, options, gap, &reference, rng, tracker).unwrap_or(Err(trouble));
+    let reference = search_first(&**model, method.has_warm_start, rng, tracker);
+    let verdict = prove_whole(model, method, &reference, tracker).or_else(|trouble| {
+        let in_parts = prove_in_parts(model, method, &reference, rng, tracker).unwrap_or(Err(trouble));
         test_bound(reference, tracker).and(in_parts)
     });
     if let Err(trouble) = verdict {
@@ -70,40 +54,37 @@ pub fn prove<M: HasFormulation, E: Solves<M>>(
 }
 
 /// `None` if the model cannot be split.
-fn prove_in_parts<M: HasFormulation, E: Solves<M>>(
+fn prove_in_parts<M: HasFormulation>(
     model: &Arc<M>,
-    options: &E::Options,
-    gap: f64,
+    method: &Exact<'_, M>,
     reference: &Reference<M::Solution>,
     rng: &mut Rng,
     tracker: &mut Tracker<M::Solution>,
 ) -> Option<Result<(), Trouble>> {
     let prove_part = &mut |part: &Arc<M>, tracker: &mut Tracker<M::Solution>| {
-        let reference = search_first(&**part, E::has_warm_start(options), rng, tracker);
+        let reference = search_first(&**part, method.has_warm_start, rng, tracker);
         // The bound tells how far it came.
-        let _ = run_rounds::<M, E>(part, options, gap, reference, tracker);
+        let _ = run_rounds(part, method, reference, tracker);
     };
-    Some((M::capabilities().safeguards?.prove_in_parts)(model, reference.as_ref(), gap, prove_part, tracker))
+    Some((M::capabilities().safeguards?.prove_in_parts)(model, reference.as_ref(), method.gap, prove_part, tracker))
 }
 
-fn prove_whole<M: HasFormulation, E: Solves<M>>(
+fn prove_whole<M: HasFormulation>(
     model: &Arc<M>,
-    options: &E::Options,
-    gap: f64,
+    method: &Exact<'_, M>,
     reference: &Reference<M::Solution>,
     tracker: &mut Tracker<M::Solution>,
 ) -> Result<(), Trouble> {
     if M::capabilities().safeguards.is_some_and(|own| (own.defeats_highs)(model)) {
         return Err(Trouble::Unsettled);
     }
-    run_rounds::<M, E>(model, options, gap, reference.clone(), tracker)
+    run_rounds(model, method, reference.clone(), tracker)
 }
 
 /// Each round restates the instance, solves that, tests the bound, and decides what the next must do differently.
-fn run_rounds<M: HasFormulation, E: Solves<M>>(
+fn run_rounds<M: HasFormulation>(
     model: &Arc<M>,
-    options: &E::Options,
-    gap: f64,
+    method: &Exact<'_, M>,
     mut reference: Reference<M::Solution>,
     tracker: &mut Tracker<M::Solution>,
 ) -> Result<(), Trouble> {
@@ -121,7 +102,7 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
         let mut restater = Restater::new(headroom * typical);
         let restated = model.restate(&mut restater).filter(|_| restater.has_capped || restater.has_scaled);
         let relaxed = restated.as_ref().unwrap_or(model);
-        let precision = Precision { is_careful, ..Precision::new(typical, gap) };
+        let precision = Precision { is_careful, ..Precision::new(typical, method.gap) };
 
         let checker = model.clone();
         let relaxation = Relaxation {
@@ -129,7 +110,7 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
             scale: fit_objectives(known, typical, reference.is_some()),
         };
         let (result, is_out_of_scale) = tracker
-            .relax(relaxation, |tracker| (E::solve(relaxed, options, precision, tracker), tracker.is_out_of_scale()));
+            .relax(relaxation, |tracker| ((method.solve)(relaxed, precision, tracker), tracker.is_out_of_scale()));
 
         let known = least_known(&reference, tracker);
         let is_refuted = matches!(result, Err(Trouble::Refuted))
@@ -151,7 +132,7 @@ fn run_rounds<M: HasFormulation, E: Solves<M>>(
                 }
                 is_careful = true;
             }
-            _ if is_late || tracker.is_within(gap.max(PROOF_GAP)) => return Ok(()),
+            _ if is_late || tracker.is_within(method.gap.max(PROOF_GAP)) => return Ok(()),
             Ok(()) if restater.has_capped => headroom *= HEADROOM_GROWTH,
             _ if !is_careful => is_careful = true,
             _ => return Err(Trouble::Unsettled),

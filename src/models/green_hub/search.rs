@@ -56,13 +56,7 @@ pub fn run(tables: &Tables<'_>, schedule: &Schedule, rng: &mut Rng, tracker: &mu
     let (network, descent) = (Network::new(tables, &current), Descent::new(tables, weight.value));
     let (price, evaluator, losses) = (network.settled_price(), Evaluator::default(), vec![0.0; tables.nodes]);
     let moves = Moves { network, current, descent, evaluator, losses, iterations: 0 };
-    iterated_local_search::run(
-        (moves, price),
-        weight,
-        (tables.model.sites.len() + FIRST_EPOCH, schedule),
-        rng,
-        tracker,
-    );
+    iterated_local_search::run(moves, price, weight, schedule, rng, tracker);
 }
 
 impl LocalSearch<Solution> for Moves<'_> {
@@ -122,6 +116,10 @@ impl LocalSearch<Solution> for Moves<'_> {
 
     fn sites(&self) -> usize {
         self.network.hubs.len()
+    }
+
+    fn first_epoch(&self) -> usize {
+        FIRST_EPOCH + self.network.tables.model.sites.len()
     }
 }
 

@@ -89,20 +89,20 @@ fn the_reduction_test_and_sparse_flows_change_no_optimum() {
             values.set("hub_capacity", 0.3 * total);
         }
         let (model, method) = (std::sync::Arc::new(build::<GreenHub>(values)), method_of::<GreenHub>("benders"));
-        let [screened, cold, plain] =
+        let [reduced, cold, plain] =
             [("elimination", true), ("warm_start", false), ("elimination", false)].map(|(flag, is_on)| {
                 let outcome =
                     solve(&model, method, &settings::<GreenHub>("benders", &Table::new().with(flag, is_on)), 1);
                 assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
                 outcome.objective.unwrap()
             });
-        assert!(agree(screened, plain) && agree(cold, plain), "seed {seed}");
+        assert!(agree(reduced, plain) && agree(cold, plain), "seed {seed}");
     }
 }
 
 #[test]
 fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
-    let mut narrowed = 0;
+    let mut restarted = 0;
     for seed in 0..10 {
         let (nodes, rng) = (20, &mut seeded(seed));
         let (flow, points) = (matrix(nodes, 0, 19, rng), Matrix::from_cells(2, vector(2 * nodes, 0, 99, rng)));
@@ -116,9 +116,9 @@ fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
         });
         assert!(with.status == Status::Optimal && without.status == Status::Optimal, "seed {seed}");
         assert!(agree(with.objective.unwrap(), without.objective.unwrap()), "seed {seed}");
-        narrowed += usize::from(with.metrics.iter().any(|metric| *metric.0 == *"narrowed_nodes"));
+        restarted += usize::from(with.metrics.iter().any(|metric| *metric.0 == *"narrowed_nodes"));
     }
-    assert!(narrowed > 1, "{narrowed}");
+    assert!(restarted > 1, "{restarted}");
 }
 
 #[test]

@@ -88,7 +88,7 @@ impl Decoder {
             let mut options = options.into_iter().enumerate().filter(|&(at, value)| {
                 (lower..=upper).contains(&value) && value.is_finite() && !options[..at].contains(&value)
             });
-            let allowed = options.find(|&(_, value)| lower == upper || self.propagator.narrow(place, (value, value)));
+            let allowed = options.find(|&(_, value)| lower == upper || self.propagator.restrict(place, (value, value)));
             design[master] = allowed.map_or(wish, |own| own.1) + 0.0;
         }
         self.propagator.undo(start);

@@ -87,7 +87,7 @@ impl Propagator {
     }
 
     /// False, with nothing changed, if that breaks a row.
-    pub fn narrow(&mut self, variable: usize, bounds: (f64, f64)) -> bool {
+    pub fn restrict(&mut self, variable: usize, bounds: (f64, f64)) -> bool {
         let mark = self.mark();
         self.change(variable, bounds);
         let (mut visits, mut is_consistent) = (self.constraints.len() + SPARE_VISITS, true);

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use hublab_methods::linear::{Highs, Row, Verdict};
-use hublab_methods::model::{WholeInHighs, prove};
+use hublab_methods::model::prove_by_milp;
 use hublab_methods::{Budget, Tracker, milp, seeded};
 
 use super::{Mip, Solution};
@@ -49,13 +49,7 @@ pub fn settle(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
     let costless = Arc::new(model.with_costs(vec![0.0; model.costs.len()], 0.0));
     let (mut own, name) =
         (Tracker::with_clock(Budget::default(), tracker.clock()), model.milp.column_names.get(variable));
-    prove::<Mip, WholeInHighs>(
-        &costless,
-        &milp::Options { warm_start: true, threads: 1 },
-        0.0,
-        &mut seeded(1),
-        &mut own,
-    );
+    prove_by_milp(&costless, &milp::Options { warm_start: true, threads: 1 }, 0.0, &mut seeded(1), &mut own);
     if own.best_objective().is_finite() {
         tracker.credit_proof("unbounded ray");
         tracker.declare_unbounded();

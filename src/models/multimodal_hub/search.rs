@@ -56,14 +56,7 @@ pub fn run(model: &MultimodalHub, schedule: &Schedule, rng: &mut Rng, tracker: &
     network.load(&current);
     let (price, weight) = (network.price(), PenaltyWeight::new(network.typical_weight(), PENALTY_STEP));
     let (descent, next, best) = (Descent::new(network, price, weight.value), current.clone(), current.clone());
-    let first_epoch = EPOCH_PER_SITE * model.candidates.len().min(MOST_EPOCH_SITES) + FIRST_EPOCH;
-    iterated_local_search::run(
-        (Moves { descent, current, next, best }, price),
-        weight,
-        (first_epoch, schedule),
-        rng,
-        tracker,
-    );
+    iterated_local_search::run(Moves { descent, current, next, best }, price, weight, schedule, rng, tracker);
 }
 
 impl LocalSearch<Solution> for Moves<'_> {
@@ -113,6 +106,10 @@ impl LocalSearch<Solution> for Moves<'_> {
 
     fn sites(&self) -> usize {
         self.current.sites.len()
+    }
+
+    fn first_epoch(&self) -> usize {
+        FIRST_EPOCH + EPOCH_PER_SITE * self.descent.network.model.candidates.len().min(MOST_EPOCH_SITES)
     }
 }
 

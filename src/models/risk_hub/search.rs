@@ -13,8 +13,6 @@ use super::replacement::Replacement;
 
 /// Fewer nodes than this gain nothing from vector instructions, and keep full precision.
 const FEWEST_VECTORISED: usize = 16;
-/// The first epoch's iterations: longer cools better, but restarts later.
-const FIRST_EPOCH: usize = 60;
 /// Where the number of hubs is free, a start has this many. Few are quick to price, and the descent opens more.
 const FIRST_HUBS: usize = 4;
 
@@ -57,7 +55,7 @@ pub fn run(paths: &Paths, schedule: &Schedule, rng: &mut Rng, tracker: &mut Trac
     };
     let moves = Moves { paths, nearness, descent, current: open.clone(), changed: open.clone(), open };
     // A trip without a path has a prohibitive cost, so there is no violation to weigh.
-    iterated_local_search::run((moves, UNPRICED), PenaltyWeight::new(0.0, 0.0), (FIRST_EPOCH, schedule), rng, tracker);
+    iterated_local_search::run(moves, UNPRICED, PenaltyWeight::new(0.0, 0.0), schedule, rng, tracker);
 }
 
 fn random_set(paths: &Paths, rng: &mut Rng) -> Vec<usize> {
@@ -106,6 +104,10 @@ impl LocalSearch<Solution> for Moves<'_> {
 
     fn sites(&self) -> usize {
         self.open.len()
+    }
+
+    fn first_epoch(&self) -> usize {
+        60
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use hublab_methods::Clock;
-use hublab_methods::linear::{Dual, Ending, Highs, Row, Variable, Verdict, Workspace};
+use hublab_methods::linear::{Dual, Highs, Row, Variable, Verdict, Workspace};
 
 use super::Limits;
 
@@ -49,11 +49,7 @@ impl Warm {
                 bounds.clone_from(&limits.bounds);
                 bounds.resize(*count, [0.0, f64::INFINITY]);
                 bounds.extend(&limits.sides);
-                match dual.solve(bounds, workspace, clock) {
-                    Ending::Optimal => Verdict::Optimal,
-                    Ending::Infeasible => Verdict::Infeasible,
-                    Ending::GaveUp => Verdict::Failed,
-                }
+                dual.solve(bounds, workspace, clock)
             }),
             Self::Highs(highs, [bounds, sides]) => {
                 highs.set_bounds(&changes(bounds, &limits.bounds));

@@ -1,13 +1,17 @@
 //! One program in HiGHS, which can be changed and solved again.
 
+mod raw;
+
 use std::cell::Cell;
+use std::ffi::c_void;
 
 use highs::{
     HighsModelStatus, HighsOptionValue, HighsSolutionStatus, HighsStatus, Model, RowProblem, Sense, SolvedModel,
 };
 
-use super::raw::{self, Basis, Listener, Raw, Rows};
-use super::{Row, Variable};
+use super::Variable;
+use raw::Listener;
+pub use raw::{Basis, MipEvent};
 
 /// A hundred to a thousand times finer than HiGHS's own.
 pub const CAREFUL_TOLERANCE: f64 = 1e-9;
@@ -52,7 +56,7 @@ impl Highs {
             problem.add_column_with_integrality(variable.cost / unit, bounds, is_integer);
         }
         let mut highs = Self(problem.try_optimise(Sense::Minimise).map_or(State::Broken, State::Open));
-        highs.change(|raw| raw.set_offset(offset / unit));
+        highs.set_offset(offset / unit);
         highs
     }
 
@@ -72,17 +76,12 @@ impl Highs {
         }
     }
 
-    fn raw(&mut self) -> Option<Raw<'_>> {
+    /// Calls the C interface, unless the program is broken. The handle is live until the call returns.
+    fn with_handle<T>(&mut self, call: impl FnOnce(*mut c_void) -> T) -> Option<T> {
         match &mut self.0 {
-            State::Open(model) => Some(Raw::of(model)),
-            State::Solved(solved) => Some(Raw::of_solved(solved)),
+            State::Open(model) => Some(call(model.as_mut_ptr())),
+            State::Solved(solved) => Some(call(solved.as_mut_ptr())),
             State::Broken => None,
-        }
-    }
-
-    fn change(&mut self, is_accepted: impl FnOnce(Raw<'_>) -> bool) {
-        if !self.raw().is_some_and(is_accepted) {
-            self.0 = State::Broken;
         }
     }
 
@@ -109,47 +108,6 @@ impl Highs {
         }
     }
 
-    /// `column` maps a variable to its column here.
-    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = &'a Row>, column: impl Fn(usize) -> usize) {
-        let mut packed = Rows::default();
-        for row in rows {
-            packed.push(row.lower, row.terms.iter().map(|&(variable, value)| (column(variable), value)), row.upper);
-        }
-        self.change(|raw| raw.add_rows(&packed));
-    }
-
-    pub fn delete_rows(&mut self, is_deleted: impl Fn(usize) -> bool) {
-        self.change(|raw| raw.delete_rows(is_deleted));
-    }
-
-    /// Takes each column, at most once, with its lower and upper bound.
-    pub fn set_bounds(&mut self, changes: &[(usize, f64, f64)]) {
-        self.change(|raw| raw.set_bounds(changes));
-    }
-
-    /// Takes each row, at most once, with its lower and upper side.
-    pub fn set_sides(&mut self, changes: &[(usize, f64, f64)]) {
-        self.change(|raw| raw.set_sides(changes));
-    }
-
-    /// Suggests values for some columns; HiGHS completes the rest.
-    pub fn suggest(&mut self, values: &[(usize, f64)]) {
-        self.raw().into_iter().for_each(|raw| raw.suggest(values));
-    }
-
-    pub fn basis(&mut self) -> Basis {
-        self.raw().map_or(Basis { columns: vec![], rows: vec![] }, Raw::basis)
-    }
-
-    pub fn set_basis(&mut self, basis: &Basis) {
-        self.raw().into_iter().for_each(|raw| raw.set_basis(basis));
-    }
-
-    /// Drops the basis, so that the next solve starts afresh.
-    pub fn forget(&mut self) {
-        self.raw().into_iter().for_each(Raw::clear_solver);
-    }
-
     pub fn solve(&mut self, seconds: f64) -> Verdict {
         self.solve_by(seconds, Model::try_solve)
     }
@@ -161,7 +119,7 @@ impl Highs {
 
     fn solve_by(&mut self, seconds: f64, solve: impl FnOnce(Model) -> Result<SolvedModel, HighsStatus>) -> Verdict {
         // The limit is on the total time of all solves, unless the clocks are reset.
-        self.raw().into_iter().for_each(Raw::zero_clocks);
+        self.zero_clocks();
         self.set("time_limit", seconds);
         self.set("threads", POOL_SIZE.get() as i32);
         self.0 = self.take_model().and_then(|model| solve(model).ok()).map_or(State::Broken, State::Solved);
@@ -184,10 +142,6 @@ impl Highs {
         self.solved().and_then(|solved| solved.double_info_value(c"mip_dual_bound").ok()).unwrap_or(f64::NEG_INFINITY)
     }
 
-    pub fn mip_nodes(&mut self) -> f64 {
-        self.raw().map_or(0, Raw::mip_nodes).max(0) as f64
-    }
-
     pub fn has_solution(&self) -> bool {
         let status = self.solved().and_then(|solved| solved.int_info_value(c"primal_solution_status").ok());
         status == Some(HighsSolutionStatus::Feasible as i64)
@@ -206,10 +160,5 @@ impl Highs {
     /// By row.
     pub fn duals(&self) -> Vec<f64> {
         self.solved().map(|solved| solved.get_solution().dual_rows().to_vec()).unwrap_or_default()
-    }
-
-    /// The rows' multipliers that show an LP to be infeasible; zeros if HiGHS has none.
-    pub fn dual_ray(&mut self) -> Vec<f64> {
-        self.raw().map(Raw::dual_ray).unwrap_or_default()
     }
 }

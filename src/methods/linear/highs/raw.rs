@@ -1,10 +1,12 @@
 //! The parts of HiGHS's C interface that the `highs` crate lacks, or offers only one row or column at a time.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::marker::PhantomData;
 use std::ptr::null_mut;
 
 use highs_sys::{self as sys, HighsInt};
+
+use super::{Highs, State};
+use crate::linear::Row;
 
 pub enum MipEvent<'a> {
     Solution(&'a [f64]),
@@ -24,138 +26,122 @@ pub struct Basis {
     pub rows: Vec<HighsInt>,
 }
 
-/// Rows in compressed form.
-#[derive(Default)]
-pub struct Rows {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    starts: Vec<HighsInt>,
-    columns: Vec<HighsInt>,
-    values: Vec<f64>,
-}
-
-impl Rows {
-    pub fn push(&mut self, lower: f64, terms: impl Iterator<Item = (usize, f64)>, upper: f64) {
-        self.lower.push(lower);
-        self.upper.push(upper);
-        self.starts.push(self.values.len() as HighsInt);
-        for (column, value) in terms {
-            self.columns.push(column as HighsInt);
-            self.values.push(value);
+impl Highs {
+    /// A change that HiGHS refuses breaks the program.
+    fn change(&mut self, call: impl FnOnce(*mut c_void) -> HighsInt) {
+        if self.with_handle(call) == Some(sys::STATUS_ERROR) {
+            self.0 = State::Broken;
         }
     }
-}
 
-/// A model's handle, for as long as the model is borrowed. A method that returns `bool` says whether HiGHS accepted it.
-pub struct Raw<'a>(*mut c_void, PhantomData<&'a mut ()>);
-
-impl<'a> Raw<'a> {
-    pub fn of(model: &'a mut highs::Model) -> Self {
-        Self(model.as_mut_ptr(), PhantomData)
-    }
-
-    pub fn of_solved(model: &'a mut highs::SolvedModel) -> Self {
-        Self(model.as_mut_ptr(), PhantomData)
-    }
-
-    fn size(&self) -> (usize, usize) {
-        // SAFETY: the handle is live while its model is borrowed.
-        unsafe { (sys::Highs_getNumCol(self.0) as usize, sys::Highs_getNumRow(self.0) as usize) }
-    }
-
-    pub fn set_offset(self, offset: f64) -> bool {
+    /// Its columns and rows.
+    fn size(&mut self) -> (usize, usize) {
         // SAFETY: the handle is live.
-        unsafe { sys::Highs_changeObjectiveOffset(self.0, offset) != sys::STATUS_ERROR }
+        let size = self.with_handle(|own| unsafe { (sys::Highs_getNumCol(own), sys::Highs_getNumRow(own)) });
+        size.map_or((0, 0), |size| (size.0 as usize, size.1 as usize))
     }
 
-    pub fn add_rows(self, Rows { lower, upper, starts, columns, values }: &Rows) -> bool {
+    pub(super) fn set_offset(&mut self, offset: f64) {
+        // SAFETY: the handle is live.
+        self.change(|own| unsafe { sys::Highs_changeObjectiveOffset(own, offset) });
+    }
+
+    /// `column` maps a variable to its column here.
+    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = &'a Row>, column: impl Fn(usize) -> usize) {
+        let (mut lower, mut upper, mut starts, mut columns, mut values) = (vec![], vec![], vec![], vec![], vec![]);
+        for row in rows {
+            lower.push(row.lower);
+            upper.push(row.upper);
+            starts.push(values.len() as HighsInt);
+            columns.extend(row.terms.iter().map(|term| column(term.0) as HighsInt));
+            values.extend(row.terms.iter().map(|term| term.1));
+        }
         let (count, terms) = (lower.len() as HighsInt, values.len() as HighsInt);
         let (lower, upper, starts) = (lower.as_ptr(), upper.as_ptr(), starts.as_ptr());
-        // SAFETY: `Rows::push` keeps the arrays at the lengths passed.
-        let status = unsafe {
-            sys::Highs_addRows(self.0, count, lower, upper, terms, starts, columns.as_ptr(), values.as_ptr())
-        };
-        status != sys::STATUS_ERROR
+        // SAFETY: the arrays have the lengths passed.
+        self.change(|own| unsafe {
+            sys::Highs_addRows(own, count, lower, upper, terms, starts, columns.as_ptr(), values.as_ptr())
+        });
     }
 
-    pub fn delete_rows(self, is_deleted: impl Fn(usize) -> bool) -> bool {
+    pub fn delete_rows(&mut self, is_deleted: impl Fn(usize) -> bool) {
         let mut mask: Vec<HighsInt> = (0..self.size().1).map(|row| HighsInt::from(is_deleted(row))).collect();
         // SAFETY: the mask has an entry for each row.
-        unsafe { sys::Highs_deleteRowsByMask(self.0, mask.as_mut_ptr()) != sys::STATUS_ERROR }
+        self.change(|own| unsafe { sys::Highs_deleteRowsByMask(own, mask.as_mut_ptr()) });
     }
 
     /// Takes each column, at most once, with its lower and upper bound.
-    pub fn set_bounds(self, changes: &[(usize, f64, f64)]) -> bool {
-        self.set_limits(changes, sys::Highs_changeColsBoundsBySet)
+    pub fn set_bounds(&mut self, changes: &[(usize, f64, f64)]) {
+        self.set_limits(changes, sys::Highs_changeColsBoundsBySet);
     }
 
     /// The same for rows.
-    pub fn set_sides(self, changes: &[(usize, f64, f64)]) -> bool {
-        self.set_limits(changes, sys::Highs_changeRowsBoundsBySet)
+    pub fn set_sides(&mut self, changes: &[(usize, f64, f64)]) {
+        self.set_limits(changes, sys::Highs_changeRowsBoundsBySet);
     }
 
-    fn set_limits(self, changes: &[(usize, f64, f64)], change: LimitChange) -> bool {
-        let indices: Vec<HighsInt> = changes.iter().map(|change| change.0 as HighsInt).collect();
-        let (lower, upper): (Vec<f64>, Vec<f64>) = changes.iter().map(|change| (change.1, change.2)).unzip();
+    fn set_limits(&mut self, changes: &[(usize, f64, f64)], change: LimitChange) {
+        let (indices, lower, upper): (Vec<HighsInt>, Vec<f64>, Vec<f64>) =
+            changes.iter().map(|&(at, lower, upper)| (at as HighsInt, lower, upper)).collect();
         // SAFETY: the three arrays have the length passed.
-        unsafe {
-            change(self.0, indices.len() as HighsInt, indices.as_ptr(), lower.as_ptr(), upper.as_ptr())
-                != sys::STATUS_ERROR
-        }
+        self.change(|own| unsafe {
+            change(own, indices.len() as HighsInt, indices.as_ptr(), lower.as_ptr(), upper.as_ptr())
+        });
     }
 
     /// Suggests values for some columns; HiGHS completes the rest.
-    pub fn suggest(self, values: &[(usize, f64)]) {
-        let (columns, values): (Vec<HighsInt>, Vec<f64>) =
-            values.iter().map(|&(at, value)| (at as HighsInt, value)).unzip();
+    pub fn suggest(&mut self, values: &[(usize, f64)]) {
+        let count = values.len() as HighsInt;
+        let (columns, values): (Vec<_>, Vec<_>) = values.iter().map(|&(at, value)| (at as HighsInt, value)).unzip();
         // SAFETY: both arrays have the length passed.
-        unsafe { sys::Highs_setSparseSolution(self.0, columns.len() as HighsInt, columns.as_ptr(), values.as_ptr()) };
+        self.with_handle(|own| unsafe { sys::Highs_setSparseSolution(own, count, columns.as_ptr(), values.as_ptr()) });
     }
 
     /// The slack basis if there is none.
-    pub fn basis(self) -> Basis {
+    pub fn basis(&mut self) -> Basis {
         let ((columns, rows), mut validity) = (self.size(), 0);
-        let (columns, rows) = (vec![sys::kHighsBasisStatusLower; columns], vec![sys::kHighsBasisStatusBasic; rows]);
-        let mut basis = Basis { columns, rows };
+        let (mut columns, mut rows) =
+            (vec![sys::kHighsBasisStatusLower; columns], vec![sys::kHighsBasisStatusBasic; rows]);
         // SAFETY: the name ends in a zero, and the result has a place.
-        unsafe { sys::Highs_getIntInfoValue(self.0, c"basis_validity".as_ptr(), &mut validity) };
+        self.with_handle(|own| unsafe { sys::Highs_getIntInfoValue(own, c"basis_validity".as_ptr(), &mut validity) });
         if validity == sys::kHighsBasisValidityValid {
             // SAFETY: the arrays have an entry for each column and row.
-            unsafe { sys::Highs_getBasis(self.0, basis.columns.as_mut_ptr(), basis.rows.as_mut_ptr()) };
+            self.with_handle(|own| unsafe { sys::Highs_getBasis(own, columns.as_mut_ptr(), rows.as_mut_ptr()) });
         }
-        basis
+        Basis { columns, rows }
     }
 
     /// HiGHS repairs a basis that is singular or has too few basic members.
-    pub fn set_basis(self, basis: &Basis) {
-        if self.size() == (basis.columns.len(), basis.rows.len()) {
+    pub fn set_basis(&mut self, Basis { columns, rows }: &Basis) {
+        if self.size() == (columns.len(), rows.len()) {
             // SAFETY: the arrays have an entry for each column and row, as was just tested.
-            unsafe { sys::Highs_setBasis(self.0, basis.columns.as_ptr(), basis.rows.as_ptr()) };
+            self.with_handle(|own| unsafe { sys::Highs_setBasis(own, columns.as_ptr(), rows.as_ptr()) });
         }
     }
 
-    pub fn clear_solver(self) {
+    /// Drops the basis, so that the next solve starts afresh.
+    pub fn forget(&mut self) {
         // SAFETY: the handle is live.
-        unsafe { sys::Highs_clearSolver(self.0) };
+        self.with_handle(|own| unsafe { sys::Highs_clearSolver(own) });
     }
 
-    pub fn zero_clocks(self) {
+    pub(super) fn zero_clocks(&mut self) {
         // SAFETY: the handle is live.
-        unsafe { sys::Highs_zeroAllClocks(self.0) };
+        self.with_handle(|own| unsafe { sys::Highs_zeroAllClocks(own) });
     }
 
-    pub fn mip_nodes(self) -> i64 {
+    pub fn mip_nodes(&mut self) -> f64 {
         let mut nodes = 0;
         // SAFETY: the name ends in a zero, and the result has a place.
-        unsafe { sys::Highs_getInt64InfoValue(self.0, c"mip_node_count".as_ptr(), &mut nodes) };
-        nodes
+        self.with_handle(|own| unsafe { sys::Highs_getInt64InfoValue(own, c"mip_node_count".as_ptr(), &mut nodes) });
+        nodes.max(0) as f64
     }
 
-    /// Zeros if HiGHS has none.
-    pub fn dual_ray(self) -> Vec<f64> {
+    /// The rows' multipliers that show an LP to be infeasible; zeros if HiGHS has none.
+    pub fn dual_ray(&mut self) -> Vec<f64> {
         let (mut has_ray, mut ray) = (0, vec![0.0; self.size().1]);
         // SAFETY: the ray has an entry for each row.
-        unsafe { sys::Highs_getDualRay(self.0, &mut has_ray, ray.as_mut_ptr()) };
+        self.with_handle(|own| unsafe { sys::Highs_getDualRay(own, &mut has_ray, ray.as_mut_ptr()) });
         ray
     }
 }
