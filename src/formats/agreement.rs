@@ -54,10 +54,10 @@ pub fn targets(arrays: &[Measured], values: &Table, declared: &[Unit]) -> Result
                 (first.plain(), bare.map(|key| format!("{both}, so the unit of `{key}` is unclear")))
             }
             // What moving a load costs is a bare number too.
-            (None, None) if first.multiple != 1.0 && (bare.is_some() || own == Some(0)) => (
-                first.plain(),
-                Some(format!("`{}` is in {first}, and the other numbers may or may not be", leader.key)),
-            ),
+            (None, None) if first.multiple != 1.0 && (bare.is_some() || own == Some(0)) => {
+                let doubt = format!("`{}` is in {first}, and the other numbers may or may not be", leader.key);
+                (first.plain(), Some(doubt))
+            }
             (None, None) => continue,
         };
         if let Some((array, unit)) = stated.iter().find(|(_, unit)| unit.convert(1.0, &target).is_none()) {

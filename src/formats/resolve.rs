@@ -125,10 +125,8 @@ fn merge(draft: Draft, dataset: Option<&Dataset>, overrides: &Table, model: &str
     let is_dropped = |name: &str| is_layout && !is_known(name) && BINDING.iter().any(|part| name.contains(part));
     let dropped = draft.values.filtered(is_dropped);
     if let Some((name, entry)) = dropped.iter().find(|(name, _)| !ignored.iter().any(|own| own == name)) {
-        return Err(entry.origin.error(format!(
-            "the file states a `{name}`, which {model} lacks; to solve without it, set ignore = {}",
-            Value::list(dropped.keys())
-        )));
+        let remedy = format!("to solve without it, set ignore = {}", Value::list(dropped.keys()));
+        return Err(entry.origin.error(format!("the file states a `{name}`, which {model} lacks; {remedy}")));
     }
     if is_layout && overrides.get("hubs").is_none() && overrides.get("fields").is_none() {
         hub_conventions::free_hub_count(&mut merged, keys);

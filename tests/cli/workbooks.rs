@@ -56,8 +56,11 @@ fn an_ods_cell_has_the_unit_of_its_column_its_style_or_its_currency() {
 
 #[test]
 fn formulas_that_a_script_wrote_into_an_ods_file_are_computed() {
-    let cells =
-        ["office:value='9000'", "table:formula='of:=[$Rents.A1]+5000'", "table:formula='of:=MIN([.A1:.A2];8500)'"];
+    let cells = [
+        "office:value='9000'",
+        "table:formula='of:=[$Rents.A1]+5000' office:value='0'",
+        "table:formula='of:=MIN([.A1:.A2];8500)'",
+    ];
     read("hub_cost", "", &ods(&rows(cells))).exits(0).says(COSTS);
 }
 

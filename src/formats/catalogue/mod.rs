@@ -119,9 +119,7 @@ impl Dataset {
 
     pub fn missing(&self, file: &str) -> Error {
         let (name, folder) = (&self.name, self.folder());
-        Error::new(format!(
-            "data set `{name}` lacks {file} in {}; run `hublab data fetch {name}`, or point HUBLAB_DATA at a folder that has it",
-            folder.display()
-        ))
+        let remedy = format!("run `hublab data fetch {name}`, or point HUBLAB_DATA at a folder that has it");
+        Error::new(format!("data set `{name}` lacks {file} in {}; {remedy}", folder.display()))
     }
 }

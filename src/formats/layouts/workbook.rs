@@ -9,7 +9,7 @@ use crate::Draft;
 use crate::sheet::{Workbook, column_key, has_word};
 
 pub fn read(path: &Path, bytes: Vec<u8>) -> Result<Draft> {
-    let names = Workbook::open(path, bytes)?.names();
+    let names = Workbook::open(path, bytes)?.names;
     let file = path.file_name().unwrap_or_default().to_string_lossy();
     let remedy = "write a TOML instance that names its sheets, as in flow = \"book.xlsx#Sheet\"";
     let mut values = Table::new();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use hublab_core::input::{Origin, Result};
+use hublab_core::input::{Error, Origin, Result};
 
 use super::Milp;
 use super::builder::{Builder, finite, limit, refusal};
@@ -97,23 +97,18 @@ struct Reader<'t> {
 
 /// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
 pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
-    parse(text, false)
-        .or_else(|free| parse(text, true).map_err(|fixed| if fixed.read > free.read { fixed } else { free }))
-        .map_err(|failure| origin.at_line(failure.line).error(failure.problem))
+    let further = |free: Failure, fixed: Failure| if fixed.0 > free.0 { fixed.1 } else { free.1 };
+    parse(text, origin, false).or_else(|free| parse(text, origin, true).map_err(|fixed| further(free, fixed)))
 }
 
-struct Failure {
-    /// How many lines were read.
-    read: usize,
-    line: usize,
-    problem: String,
-}
+/// How many lines were read, and why no more.
+type Failure = (usize, Error);
 
-fn parse(text: &str, is_fixed: bool) -> Result<Milp, Failure> {
+fn parse(text: &str, origin: &Origin, is_fixed: bool) -> Result<Milp, Failure> {
     let (mut reader, mut section, mut fields, mut last) = (Reader::default(), "", Vec::new(), 1);
     reader.builder.is_maximized = commented_sense(text);
     for (number, line) in lines(text) {
-        let fail = |problem| Failure { read: number, line: number, problem };
+        let fail = |problem: String| (number, origin.at_line(number).error(problem));
         fields.clear();
         fields.extend(line.split_ascii_whitespace());
         let Some(&first) = fields.first() else { continue };
@@ -144,10 +139,10 @@ fn parse(text: &str, is_fixed: bool) -> Result<Milp, Failure> {
         last = number;
     }
     // The error is in the last line that has all these words.
-    let fail = |words: &[&str], problem| {
+    let fail = |words: &[&str], problem: String| {
         let has_all = |line: &str| words.iter().all(|word| line.split_ascii_whitespace().any(|own| own == *word));
         let line = lines(text).filter(|line| line.0 <= last && has_all(line.1)).last().map_or(last, |line| line.0);
-        Failure { read: usize::MAX, line, problem }
+        (usize::MAX, origin.at_line(line).error(problem))
     };
     if section != "ENDATA" {
         return Err(fail(&[], "the file ends without ENDATA, so it may be cut short; write it again".into()));
@@ -311,11 +306,10 @@ impl<'t> Reader<'t> {
         let (set, name, value) = match *fields {
             [set, name, value] => (Some(set), name, number(value)?),
             [set, name] if !needs_value && number(name).is_err() => (Some(set), name, f64::INFINITY),
-            [name, value] if self.builder.find(value).is_none() || (needs_value && number(value).is_ok()) => (
-                None,
-                name,
-                number(value).map_err(|_| format!("`{value:.40}` is no variable with a value for {kind}"))?,
-            ),
+            [name, value] if self.builder.find(value).is_none() || (needs_value && number(value).is_ok()) => {
+                let problem = |_| format!("`{value:.40}` is no variable with a value for {kind}");
+                (None, name, number(value).map_err(problem)?)
+            }
             [set, name] if !needs_value || kind == "SC" => (Some(set), name, f64::INFINITY),
             [name] if !needs_value => (None, name, 0.0),
             _ => return Err(format!("a bound of kind {kind:.40} needs a value")),
@@ -332,9 +326,8 @@ impl<'t> Reader<'t> {
             "PL" => (None, Some(f64::INFINITY)),
             "BV" => (Some(0.0), Some(1.0)),
             _ => {
-                return Err(format!(
-                    "unknown kind of bound `{kind:.40}`; use UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI"
-                ));
+                let remedy = "use UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI";
+                return Err(format!("unknown kind of bound `{kind:.40}`; {remedy}"));
             }
         };
         let (column, [_, has_lower, has_upper]) = (&mut self.builder.columns[index], &mut self.given[index]);

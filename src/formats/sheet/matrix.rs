@@ -14,9 +14,8 @@ pub fn matrix(sheet: &Sheet, request: Request<'_>) -> Result<Array> {
         return ends.read(records, request);
     }
     if let Some(column) = request.column {
-        return Err(sheet.error(format!(
-            "a matrix has no column `{column}`; remove `#{column}`, or title a list's ends `from` and `to`"
-        )));
+        let remedy = format!("remove `#{column}`, or title a list's ends `from` and `to`");
+        return Err(sheet.error(format!("a matrix has no column `{column}`; {remedy}")));
     }
     let mut frame = Frame::find(records, request);
     let has_totals = frame.drop_totals(request)?;
@@ -192,11 +191,9 @@ impl<'a> Frame<'a> {
             (Some(down), Some(across)) if is_named(&down) == is_named(&across) => Some([down, across]),
             _ if body.len() != columns.len() || body.len() > MAX_NODES => {
                 let odd = body.iter().find(|row| row.cells.len() > self.records.width).unwrap_or(&body[0]);
-                return Err(sheet.row_error(odd, format!(
-                    "expected a square matrix, but it has {} rows of {} numbers; look for a missing or extra one, or title a list's ends `from` and `to`",
-                    body.len(),
-                    columns.len()
-                )));
+                let size = format!("{} rows of {} numbers", body.len(), columns.len());
+                let remedy = "look for a missing or extra one, or title a list's ends `from` and `to`";
+                return Err(sheet.row_error(odd, format!("expected a square matrix, but it has {size}; {remedy}")));
             }
             // Names on one side hold for both, whether the other side is numbered or bare.
             (down, across) => down.into_iter().chain(across).max_by_key(|it| is_named(it)).map(|it| [it.clone(), it]),

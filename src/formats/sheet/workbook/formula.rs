@@ -205,7 +205,7 @@ mod tests {
             ["towns", "my rents"].contains(&sheet).then(|| Grid {
                 values: numbers.map(|(place, number)| (place, Cell::Number(number))).into(),
                 formulas: formulas.map(|(place, formula)| (place, formula.to_owned())).into(),
-                units: Vec::new(),
+                ..Grid::default()
             })
         };
         Calculator::new(&mut open).value("towns", (0, 1))?.number()

@@ -31,14 +31,12 @@ struct Grid {
     formulas: BTreeMap<Place, String>,
     /// Those that number formats show.
     units: Vec<(Place, Rc<Unit>)>,
+    /// No spreadsheet program has saved it, so a formula's stored 0 is a placeholder.
+    awaits_computing: bool,
 }
 
-/// A workbook's sheets, by their names.
-enum Sheets {
-    /// Each is read when it is asked for.
-    Xlsx(Box<xlsx::Book>),
-    Read(Vec<(String, Grid)>),
-}
+/// Reads the sheet at a position.
+type SheetReader = Box<dyn FnMut(usize) -> Attempt<Grid>>;
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(XLS_START) || bytes.starts_with(b"PK\x03\x04")
@@ -46,7 +44,8 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 
 pub struct Workbook {
     path: PathBuf,
-    sheets: Sheets,
+    pub names: Vec<String>,
+    read: SheetReader,
 }
 
 /// calamine can panic on a damaged file.
@@ -58,38 +57,33 @@ fn guarded<T>(path: &Path, read: impl FnOnce() -> Attempt<T>) -> Result<T> {
 
 impl Workbook {
     pub fn open(path: &Path, bytes: Vec<u8>) -> Result<Self> {
-        let read = || match &bytes {
-            bytes if bytes.starts_with(XLS_START) => xls::read(bytes).map(Sheets::Read),
-            bytes if ods::bears_mark(bytes) => ods::read(bytes).map(Sheets::Read),
-            _ => Ok(Sheets::Xlsx(xlsx::Book::open(bytes)?.into())),
-        };
-        Ok(Self { path: path.to_owned(), sheets: guarded(path, read)? })
-    }
-
-    pub fn names(&self) -> Vec<String> {
-        match &self.sheets {
-            Sheets::Xlsx(book) => book.names(),
-            Sheets::Read(sheets) => sheets.iter().map(|sheet| sheet.0.clone()).collect(),
-        }
+        let (names, read) = guarded(path, || match bytes {
+            _ if bytes.starts_with(XLS_START) => xls::open(bytes),
+            _ if ods::bears_mark(&bytes) => ods::open(&bytes),
+            _ => xlsx::open(bytes),
+        })?;
+        Ok(Self { path: path.to_owned(), names, read })
     }
 
     /// The name may be left out if there is only one sheet.
     pub fn sheet(&mut self, wanted: Option<&str>, dialect: Dialect) -> Result<Sheet> {
-        let names = self.names();
-        let name = match (wanted, names.as_slice()) {
-            (None, [only]) => Ok(only),
-            (None, _) => Err(format!("has several sheets; add `#` and one of `{}`", names.join("`, `"))),
-            (Some(wanted), _) => (names.iter().find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase()))
-                .ok_or_else(|| format!("has no sheet `{wanted}`; {}", suggestion(wanted, &names))),
+        let names = Vec::from_iter(self.names.iter().map(|name| name.to_lowercase()));
+        let position = |wanted: &str| names.iter().position(|name| name.trim() == wanted.trim().to_lowercase());
+        let at = match wanted {
+            None if names.len() == 1 => Ok(0),
+            None => Err(format!("has several sheets; add `#` and one of `{}`", self.names.join("`, `"))),
+            Some(name) => {
+                position(name).ok_or_else(|| format!("has no sheet `{name}`; {}", suggestion(name, &self.names)))
+            }
         };
-        let name = name.map_err(|problem| Error::file(&self.path, problem))?;
-        let origin = Origin::named(format!("{}#{name}", self.path.display()), Path::new(""));
-        let Grid { mut values, formulas, units } = self.grid(name)?;
-        let mut open = |wanted: &str| self.grid(names.iter().find(|name| name.to_lowercase() == wanted)?).ok();
+        let at = at.map_err(|problem| Error::file(&self.path, problem))?;
+        let origin = Origin::named(format!("{}#{}", self.path.display(), self.names[at]), Path::new(""));
+        let Grid { mut values, formulas, units, .. } = self.grid(at)?;
+        let mut open = |wanted: &str| self.grid(names.iter().position(|name| name == wanted)?).ok();
         let mut calculator = Calculator::new(&mut open);
         for (place, formula) in formulas {
             // One that cannot be computed is an error only if its cell is read.
-            let value = calculator.value(&name.to_lowercase(), place).unwrap_or_else(|| {
+            let value = calculator.value(&names[at], place).unwrap_or_else(|| {
                 let text = format!("={}", formula.chars().take(60).collect::<String>());
                 let remedy = "open the workbook in a spreadsheet program, recalculate it and save it";
                 let number = Err(format!("the formula `{text}` was never computed; {remedy}"));
@@ -109,10 +103,10 @@ impl Workbook {
             let mut row = rows.pop_if(|row| row.line == line).unwrap_or(Row { line, cells: Vec::new() });
             gaps += column - row.cells.len();
             if gaps > MOST_GAPS {
-                return Err(origin.at_line(line).error(format!(
-                    "more than {MOST_GAPS} empty cells lie before filled ones; clear column {} if it is stray",
-                    column + 1
-                )));
+                let problem = format!("more than {MOST_GAPS} empty cells lie before filled ones");
+                return Err(origin
+                    .at_line(line)
+                    .error(format!("{problem}; clear column {} if it is stray", column + 1)));
             }
             row.cells.resize(column, Cell::Empty);
             row.cells.push(value);
@@ -123,17 +117,14 @@ impl Workbook {
     }
 
     /// With only the formulas whose stored values are placeholders.
-    fn grid(&mut self, name: &str) -> Result<Grid> {
-        let (mut grid, awaits_computing) = match &mut self.sheets {
-            Sheets::Xlsx(book) => (guarded(&self.path, || book.grid(name))?, book.awaits_computing),
-            Sheets::Read(all) => (all.iter().find(|own| own.0 == name).cloned().unwrap_or_default().1, false),
-        };
+    fn grid(&mut self, at: usize) -> Result<Grid> {
+        let mut grid = guarded(&self.path, || (self.read)(at))?;
         let is_blank = |place: &Place| grid.values.get(place).is_none_or(|value| value.text().is_empty());
         let is_valueless = grid.formulas.keys().all(is_blank);
         // A computed formula may give an empty text.
         grid.formulas.retain(|place, _| match grid.values.get(place) {
-            None => awaits_computing || is_valueless,
-            Some(value) => awaits_computing && (is_blank(place) || *value == Cell::Number(0.0)),
+            None => grid.awaits_computing || is_valueless,
+            Some(value) => grid.awaits_computing && (is_blank(place) || *value == Cell::Number(0.0)),
         });
         Ok(grid)
     }

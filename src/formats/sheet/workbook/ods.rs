@@ -11,7 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 use regex::Regex;
 use zip::ZipArchive;
 
-use super::{Attempt, Cell, Grid, Unit};
+use super::{Attempt, Cell, Grid, SheetReader, Unit};
 
 /// A few bytes can repeat a cell a billion times. The copies may take this many bytes.
 const MOST_COPIED: usize = 256 << 20;
@@ -22,7 +22,8 @@ type Xml<'a> = quick_xml::Reader<&'a mut dyn BufRead>;
 
 #[derive(Default)]
 struct Reader {
-    sheets: Vec<(String, Grid)>,
+    names: Vec<String>,
+    grids: Vec<Grid>,
     /// By style, the one that it takes its number format from.
     parents: HashMap<String, String>,
     /// By number format.
@@ -39,7 +40,7 @@ pub fn bears_mark(bytes: &[u8]) -> bool {
     ZipArchive::new(Cursor::new(bytes)).is_ok_and(|archive| archive.index_for_name("content.xml").is_some())
 }
 
-pub fn read(bytes: &[u8]) -> Attempt<Vec<(String, Grid)>> {
+pub fn open(bytes: &[u8]) -> Attempt<(Vec<String>, SheetReader)> {
     let (mut archive, mut reader, mut buffer) = (ZipArchive::new(Cursor::new(bytes))?, Reader::default(), Vec::new());
     for index in ["styles.xml", "content.xml"].map(|name| archive.index_for_name(name)).into_iter().flatten() {
         let mut file = BufReader::new(archive.by_index(index)?);
@@ -54,7 +55,12 @@ pub fn read(bytes: &[u8]) -> Attempt<Vec<(String, Grid)>> {
             }
         }
     }
-    if reader.sheets.is_empty() { Err("it has no sheet".into()) } else { Ok(reader.sheets) }
+    let Reader { names, grids, .. } = reader;
+    if names.is_empty() {
+        Err("it has no sheet".into())
+    } else {
+        Ok((names, Box::new(move |at| Ok(grids[at].clone()))))
+    }
 }
 
 fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
@@ -114,7 +120,8 @@ impl Reader {
                 self.parents.extend(get("style:name").zip(parent));
             }
             "table:table" => {
-                self.sheets.extend(get("table:name").map(|name| (name, Grid::default())));
+                self.names.push(get("table:name").unwrap_or_default());
+                self.grids.push(Grid { awaits_computing: true, ..Grid::default() });
                 (self.rows, self.column_styles) = Default::default();
             }
             "table:table-column" => {
@@ -147,13 +154,10 @@ impl Reader {
 
     fn cell(&mut self, element: &BytesStart<'_>, text: String) -> Attempt<()> {
         let get = |name: &str| attribute(element, name);
+        let stated = ["office:string-value", "office:date-value", "office:time-value", "office:boolean-value"];
         let value = match get("office:value") {
             Some(number) => Some(Cell::Number(number.parse()?)),
-            None => ["office:string-value", "office:date-value", "office:time-value", "office:boolean-value"]
-                .into_iter()
-                .map(get)
-                .chain([Some(text.clone())])
-                .find_map(|text| text.filter(|text| !text.is_empty()).map(Cell::Text)),
+            None => stated.into_iter().filter_map(get).chain([text.clone()]).find(|it| !it.is_empty()).map(Cell::Text),
         };
         let formula = get("table:formula").map(|formula| plain_formula(&formula));
         if value.is_none() && formula.is_none() {
@@ -161,7 +165,7 @@ impl Reader {
         }
         let size =
             64 + [value.as_ref().map(Cell::text), formula.clone()].iter().flatten().map(String::len).sum::<usize>();
-        let copies = self.rows.len().saturating_mul(self.columns.len()).saturating_sub(1);
+        let copies = self.rows.len().max(1).saturating_mul(self.columns.len()).saturating_sub(1);
         self.copied = self.copied.saturating_add(copies.saturating_mul(size));
         if self.copied > MOST_COPIED {
             return Err(format!("its cells are repeated too often by row {}", self.rows.end).into());
@@ -172,7 +176,8 @@ impl Reader {
         let (style, currency) = (get("table:style-name"), get("office:currency").or_else(|| is_money.then(sign)));
         for column in self.columns.clone() {
             let unit = self.unit(style.as_ref(), column).or_else(|| Unit::shown(currency.as_ref()?, false));
-            let grid = &mut self.sheets.last_mut().ok_or("a cell is in no sheet")?.1;
+            let grid = self.grids.last_mut().ok_or("a cell is in no sheet")?;
+            grid.awaits_computing &= formula.is_none() || text.is_empty();
             for place in self.rows.clone().map(|row| (row, column)) {
                 grid.values.extend(value.clone().map(|value| (place, value)));
                 grid.formulas.extend(formula.clone().map(|formula| (place, formula)));

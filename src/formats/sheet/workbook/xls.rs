@@ -7,7 +7,7 @@ use std::rc::Rc;
 use calamine::{CellType, Range, Reader, Xls, XlsOptions};
 use encoding_rs::{UTF_16LE, WINDOWS_1252};
 
-use super::{Attempt, Grid, Place, Unit, cell};
+use super::{Attempt, Grid, Place, SheetReader, Unit, cell};
 
 /// calamine holds every cell up to the farthest: 128 MB for this many empty ones.
 const MOST_EMPTY: usize = 4_000_000;
@@ -22,20 +22,21 @@ const SHEET: u16 = 0x085;
 const ONE_NUMBER: [u16; 3] = [0x203, 0x27e, 0x006];
 const MANY_NUMBERS: u16 = 0x0bd;
 
-pub fn read(bytes: &[u8]) -> Attempt<Vec<(String, Grid)>> {
+pub fn open(bytes: Vec<u8>) -> Attempt<(Vec<String>, SheetReader)> {
     let mut options = XlsOptions::default();
     // Filled cells are fewer than the file's bytes.
     options.max_cells = bytes.len() + MOST_EMPTY;
-    let mut book = Xls::new_with_options(Cursor::new(bytes), options)?;
-    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes))?, Vec::new());
+    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(&bytes))?, Vec::new());
     file.open_stream("Workbook").or_else(|_| file.open_stream("Book"))?.read_to_end(&mut stream)?;
+    let mut book = Xls::new_with_options(Cursor::new(bytes), options)?;
     let names = book.sheet_names();
-    let sheet = |(name, units): (String, _)| {
-        let values = placed(&book.worksheet_range(&name)?).map(|(place, data)| (place, cell(data))).collect();
-        let formulas = placed(&book.worksheet_formula(&name)?).collect();
-        Ok((name, Grid { values, formulas, units }))
+    let read = move |at: usize| {
+        let name = &book.sheet_names()[at];
+        let values = placed(&book.worksheet_range(name)?).map(|(place, data)| (place, cell(data))).collect();
+        let units = units(&stream, at).ok_or("its number formats are damaged")?;
+        Ok(Grid { values, formulas: placed(&book.worksheet_formula(name)?).collect(), units, awaits_computing: false })
     };
-    names.into_iter().zip(units(&stream).ok_or("its number formats are damaged")?).map(sheet).collect()
+    Ok((names, Box::new(read)))
 }
 
 /// The cells that hold something, with their places in the sheet.
@@ -54,8 +55,8 @@ fn records(mut rest: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(next).skip(1).take_while(|record| ![BOF, EOF].contains(&record.0))
 }
 
-/// For each sheet, the cells whose formats show a unit.
-fn units(stream: &[u8]) -> Option<Vec<Vec<(Place, Rc<Unit>)>>> {
+/// The cells of a sheet whose formats show a unit.
+fn units(stream: &[u8], sheet: usize) -> Option<Vec<(Place, Rc<Unit>)>> {
     let (mut codes, mut styles, mut starts, mut code_page) = (HashMap::new(), Vec::new(), Vec::new(), WINDOWS_1252);
     let is_unicode = word(stream, 4)? >= 0x600;
     for (kind, data) in records(stream) {
@@ -71,22 +72,18 @@ fn units(stream: &[u8]) -> Option<Vec<Vec<(Place, Rc<Unit>)>>> {
         }
     }
     let unit = |&id: &u16| Unit::of_format(id.into(), codes.get(&id).map_or("", |code| code));
-    let by_style = Vec::from_iter(styles.iter().map(unit));
-    let of_sheet = |start: usize| {
-        let mut units = Vec::new();
-        // Each starts with its row and its column. Then come a style and four bytes for each number.
-        for (kind, data) in records(stream.get(start..)?) {
-            let count = match kind {
-                MANY_NUMBERS => data.len().saturating_sub(6) / 6,
-                _ => usize::from(ONE_NUMBER.contains(&kind)),
-            };
-            for at in 0..count {
-                let place = (word(data, 0)?.into(), u32::from(word(data, 2)?) + at as u32);
-                let unit = by_style.get(usize::from(word(data, 4 + 6 * at)?)).cloned().flatten();
-                units.extend(unit.map(|unit| (place, unit)));
-            }
+    let (by_style, mut units) = (Vec::from_iter(styles.iter().map(unit)), Vec::new());
+    // Each starts with its row and its column. Then come a style and four bytes for each number.
+    for (kind, data) in records(stream.get(*starts.get(sheet)?..)?) {
+        let count = match kind {
+            MANY_NUMBERS => data.len().saturating_sub(6) / 6,
+            _ => usize::from(ONE_NUMBER.contains(&kind)),
+        };
+        for at in 0..count {
+            let place = (word(data, 0)?.into(), u32::from(word(data, 2)?) + at as u32);
+            let unit = by_style.get(usize::from(word(data, 4 + 6 * at)?)).cloned().flatten();
+            units.extend(unit.map(|unit| (place, unit)));
         }
-        Some(units)
-    };
-    starts.into_iter().map(of_sheet).collect()
+    }
+    Some(units)
 }

@@ -4,14 +4,15 @@ use std::io::{Cursor, Read};
 
 use calamine::{Reader, Style, Xlsx};
 
-use super::{Attempt, Grid, Unit, cell};
+use super::{Attempt, Grid, SheetReader, Unit, cell};
 
-pub struct Book {
-    sheets: Xlsx<Cursor<Vec<u8>>>,
-    /// It asks to be computed when opened, as those that scripts write do. Their formulas are stored as 0.
-    pub awaits_computing: bool,
+pub fn open(bytes: Vec<u8>) -> Attempt<(Vec<String>, SheetReader)> {
+    let awaits_computing = awaits_computing(&bytes).unwrap_or(false);
+    let mut book = Xlsx::new(Cursor::new(bytes))?;
+    Ok((book.sheet_names(), Box::new(move |at| Ok(Grid { awaits_computing, ..read(&mut book, at)? }))))
 }
 
+/// Whether it asks to be computed when opened, as those that scripts write do.
 fn awaits_computing(bytes: &[u8]) -> Option<bool> {
     const LONGEST_READ: u64 = 64 << 20;
     let (mut archive, mut settings) = (zip::ZipArchive::new(Cursor::new(bytes)).ok()?, String::new());
@@ -20,33 +21,23 @@ fn awaits_computing(bytes: &[u8]) -> Option<bool> {
     Some(value.starts_with(['1', 't']))
 }
 
-impl Book {
-    pub fn open(bytes: Vec<u8>) -> Attempt<Self> {
-        Ok(Self { awaits_computing: awaits_computing(&bytes) == Some(true), sheets: Xlsx::new(Cursor::new(bytes))? })
+fn read(book: &mut Xlsx<Cursor<Vec<u8>>>, at: usize) -> Attempt<Grid> {
+    let (name, mut values, mut grid) = (&book.sheet_names()[at], Vec::new(), Grid::default());
+    let mut reader = book.worksheet_cells_reader(name)?;
+    let unit = |style: &Style| {
+        let format = style.number_format.as_ref()?;
+        Unit::of_format(format.format_id.unwrap_or(0), &format.format_code)
+    };
+    let units = Vec::from_iter(reader.styles().iter().map(unit));
+    while let Some((found, style)) = reader.next_cell_with_style_id()? {
+        values.push((found.get_position(), cell(found.get_value().clone().into())));
+        grid.units.extend(units.get(style).cloned().flatten().map(|unit| (found.get_position(), unit)));
     }
-
-    pub fn names(&self) -> Vec<String> {
-        self.sheets.sheet_names()
+    drop(reader);
+    let mut reader = book.worksheet_cells_reader(name)?;
+    while let Ok(Some(found)) = reader.next_formula() {
+        let formula = found.get_value();
+        grid.formulas.extend((!formula.is_empty()).then(|| (found.get_position(), formula.clone())));
     }
-
-    pub fn grid(&mut self, name: &str) -> Attempt<Grid> {
-        let (mut reader, mut values, mut grid) =
-            (self.sheets.worksheet_cells_reader(name)?, Vec::new(), Grid::default());
-        let unit = |style: &Style| {
-            let format = style.number_format.as_ref()?;
-            Unit::of_format(format.format_id.unwrap_or(0), &format.format_code)
-        };
-        let units = Vec::from_iter(reader.styles().iter().map(unit));
-        while let Some((found, style)) = reader.next_cell_with_style_id()? {
-            values.push((found.get_position(), cell(found.get_value().clone().into())));
-            grid.units.extend(units.get(style).cloned().flatten().map(|unit| (found.get_position(), unit)));
-        }
-        drop(reader);
-        let mut reader = self.sheets.worksheet_cells_reader(name)?;
-        while let Ok(Some(found)) = reader.next_formula() {
-            let formula = found.get_value();
-            grid.formulas.extend((!formula.is_empty()).then(|| (found.get_position(), formula.clone())));
-        }
-        Ok(Grid { values: values.into_iter().filter(|own| !own.1.is_empty()).collect(), ..grid })
-    }
+    Ok(Grid { values: values.into_iter().filter(|own| !own.1.is_empty()).collect(), ..grid })
 }
