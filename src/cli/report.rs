@@ -24,7 +24,7 @@ pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
                            --profile; `hublab report FOLDER` shows the experiment that last ran there";
             return Err(Error::file(&out, problem));
         }
-        if !study.is_archived {
+        if !study.experiment.is_archived {
             study.keep_experiment()?;
         }
         if let Some(_lock) = study.store.try_lock() {

@@ -78,7 +78,7 @@ pub fn merge(arguments: &Merge) -> Result<Verdict> {
     store.create()?;
     let _lock = store.lock(|| false);
     for (source, folder) in sources.iter().zip(&arguments.sources) {
-        output(format_args!("{}: {} runs copied", folder.display(), store.absorb(source)?));
+        output(format_args!("{}: {} runs copied", folder.display(), store.merge_from(source)?));
     }
     let has_runs = |study: &Study| study.schedule.jobs.iter().any(|job| study.record(job).is_some());
     Study::restore(&arguments.into)?.filter(has_runs).map(|study| report::write(&study, map::draw)).transpose()?;

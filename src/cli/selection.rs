@@ -35,7 +35,7 @@ impl Selection {
         }
         let cause = |job: &Job| {
             let maker = &*study.record(job)?.build;
-            Some(match study.newcomer(job.solver).filter(|_| maker == build()) {
+            Some(match study.added_file(job.solver).filter(|_| maker == build()) {
                 Some(name) => format!("`{name}` is new (if no solver uses it, add it to `ignore`)"),
                 None => format!("the solvers' code has changed since {maker} made them"),
             })

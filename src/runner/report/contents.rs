@@ -84,7 +84,7 @@ impl Report {
             files.extend(formats.map(|(ending, bytes)| (format!("tables/{}.{ending}", table.name), bytes)));
         }
         let formats = [runs.experiment.settings.texts("chart_formats"), vec!["svg".into()]].concat();
-        let (out, is_archived) = (&study.out, study.is_archived);
+        let (out, is_archived) = (&study.out, study.experiment.is_archived);
         let pictures = iproduct!(&self.charts, &formats).collect_vec().into_par_iter().map(|(chart, format)| {
             let name = format!("charts/{}.{format}", chart.name);
             let earlier = (chart.lacks_instance && is_archived).then(|| std::fs::read(out.join(&name)).ok()).flatten();

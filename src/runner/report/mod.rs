@@ -50,7 +50,7 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
 
     let _lock = study.store.lock_report();
     let earlier = Summary::load(out).map(|earlier| HashSet::<String>::from_iter(earlier.files));
-    let known = earlier.as_ref().filter(|_| study.store.is_settled());
+    let known = earlier.as_ref().filter(|_| study.store.is_clean());
     for (name, path) in summary.files.iter().map(|name| (name, out.join(name))) {
         check_output(&path)?;
         if known.is_some_and(|known| !known.contains(name)) && path.exists() {
@@ -58,7 +58,7 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
             return Err(Error::file(&path, problem));
         }
     }
-    study.store.unsettle()?;
+    study.store.mark_dirty()?;
     study.keep_decisions()?;
     // Even one that came from the folder, where another hublab may have put its own since.
     study.store.save_archive(&study.archive()?)?;
@@ -70,5 +70,5 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
     stale.iter().filter(is_inside).for_each(|name| _ = std::fs::remove_file(out.join(name)));
     let json = serde_json::to_string(&summary).unwrap_or_default() + "\n";
     write_atomically(&out.join(SUMMARY_FILE), json.as_bytes())?;
-    study.store.settle().map(|()| report)
+    study.store.mark_clean().map(|()| report)
 }

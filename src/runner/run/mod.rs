@@ -17,7 +17,7 @@ pub mod worker;
 
 pub use crate::store::Manifest;
 pub use job::{Job, Jobs, Stage};
-pub use pool::{run_locally, run_tickets};
+pub use pool::{run_locally, run_specs};
 pub use schedule::{Planner, Scheduler, Trial, Variant};
-pub use spec::Ticket;
+pub use spec::JobSpec;
 pub use study::Study;

@@ -10,7 +10,7 @@ use hublab_core::input::{Error, Result};
 use super::attempt::Executor;
 use super::process::{is_interrupted, physical_cores};
 use super::progress::Progress;
-use super::{Job, Planner, Study, Ticket};
+use super::{Job, JobSpec, Planner, Study};
 use crate::store::{JobKey, Store};
 
 /// Jobs handed out ahead, so that workers go on while a tuner thinks.
@@ -37,7 +37,7 @@ pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()
 }
 
 /// Runs jobs that belong to no experiment. `name` labels their progress.
-pub fn run_tickets(store: &Store, specs: &[Ticket], workers: usize, name: &str) -> Result<()> {
+pub fn run_specs(store: &Store, specs: &[JobSpec], workers: usize, name: &str) -> Result<()> {
     let (progress, mut waiting) = (Progress::new(name), specs.iter());
     progress.add(specs.iter().map(|spec| &spec.limits));
     run_all(store, workers, true, &progress, |_| Ok(waiting.next().cloned()))
@@ -79,10 +79,10 @@ fn run_all(
     workers: usize,
     pins: bool,
     progress: &Progress,
-    mut next: impl FnMut(Option<JobKey>) -> Result<Option<Ticket>>,
+    mut next: impl FnMut(Option<JobKey>) -> Result<Option<JobSpec>>,
 ) -> Result<()> {
     let executor = Executor::new(store, 0.0, pins && workers <= physical_cores())?;
-    let ((hand_out, specs), (report, reports)) = (channel::<Ticket>(), channel());
+    let ((hand_out, specs), (report, reports)) = (channel::<JobSpec>(), channel());
     let (specs, has_failed) = (Mutex::new(specs), AtomicBool::new(false));
     let cores = Semaphore { size: workers.max(physical_cores()), ..Semaphore::default() };
     let is_over = || is_interrupted() || has_failed.load(Ordering::Relaxed);

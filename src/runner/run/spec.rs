@@ -15,7 +15,7 @@ use crate::store::{Detail, JobKey, Record, Store, lateness};
 const MOST_STARTS: usize = 3;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Ticket {
+pub struct JobSpec {
     pub key: JobKey,
     pub label: String,
     pub settings: String,
@@ -29,7 +29,7 @@ pub enum Work {
     Command(Box<Task>),
 }
 
-impl Ticket {
+impl JobSpec {
     /// A built-in method's job, given its instance's digest, the method, its options and the seed.
     pub fn of_method(
         key: JobKey,

@@ -7,7 +7,7 @@ use hublab_core::input::Result;
 use hublab_formats::Loader;
 
 use super::outside::{Call, Checker, SCRATCH, SOLUTION, SOURCE, Task};
-use super::spec::{Ticket, Work};
+use super::spec::{JobSpec, Work};
 use super::{Job, Planner, Study};
 use crate::experiment::{Command, Engine, Export, Input};
 
@@ -39,17 +39,17 @@ impl<P: Planner> Study<P> {
         Ok(())
     }
 
-    pub(super) fn spec(&self, job: &Job) -> Ticket {
+    pub(super) fn spec(&self, job: &Job) -> JobSpec {
         let (planned, options) = (&self.experiment.instances[job.instance], job.setting.options.table());
         let (key, label, limits) = (job.key, job.label(&self.experiment), job.setting.limits);
         match &self.experiment.solvers[job.solver].engine {
             Engine::Method(method) => {
                 let request = (planned.digest.clone(), method.clone(), options, job.seed);
-                Ticket::of_method(key, label, request, limits, &self.store)
+                JobSpec::of_method(key, label, request, limits, &self.store)
             }
             Engine::Command(command) => {
                 let work = Work::Command(Box::new(self.task(job, command)));
-                Ticket { key, label, settings: options.describe(""), limits, work }
+                JobSpec { key, label, settings: options.describe(""), limits, work }
             }
         }
     }

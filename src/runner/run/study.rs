@@ -30,9 +30,7 @@ pub struct Study<P: Planner> {
     pub findings: P::Findings,
     /// Only the jobs that it selects are due, with its text.
     filter: Option<(String, Expression)>,
-    /// The experiment came from the result folder, and its files may be gone.
-    pub is_archived: bool,
-    /// The experiment as the result folder kept it.
+    /// The experiment as the result folder kept it, if it came from there. Its files may then be gone.
     kept: Option<Archive>,
     known: Knowledge,
     /// By the place of each outside solver. An archived experiment has none.
@@ -69,16 +67,15 @@ impl<P: Planner> Study<P> {
     fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {
         let inputs = kept.as_ref().map(|kept| kept.inputs.clone()).unwrap_or_default();
         let known = Knowledge { codes, inherits: true, inputs, ..Knowledge::default() };
-        let (out, is_archived) = (out.to_owned(), kept.is_some());
         let (schedule, findings, filter, views, reached) = Default::default();
         let mut study =
-            Self { experiment, out, store, schedule, findings, filter, is_archived, kept, known, views, reached };
+            Self { experiment, out: out.into(), store, schedule, findings, filter, kept, known, views, reached };
         study.rescan().map(|()| study)
     }
 
     /// Finds what each command sees now, and so which stored runs stand.
     fn rescan(&mut self) -> Result<()> {
-        if !self.is_archived {
+        if !self.experiment.is_archived {
             (self.reached, self.views) = (self.store.reached(), views::scan(&self.experiment, &self.store)?);
             self.known.inputs.views = self.views.iter().map(|(&solver, own)| (solver, own.history.clone())).collect();
         }
@@ -113,7 +110,7 @@ impl<P: Planner> Study<P> {
     }
 
     /// A file that was added after some of the solver's runs.
-    pub fn newcomer(&self, solver: usize) -> Option<&String> {
+    pub fn added_file(&self, solver: usize) -> Option<&String> {
         self.views.get(&solver)?.added_file.as_ref()
     }
 
@@ -229,14 +226,15 @@ impl<P: Planner> Study<P> {
     pub fn instance(&self, index: usize, loader: &mut Loader) -> Result<Option<Instance>> {
         let planned = &self.experiment.instances[index];
         let Subject::Model(_, recipe) = &planned.subject else { return Ok(None) };
-        if self.is_archived && self.store.keeps(&planned.digest) {
+        if self.experiment.is_archived && self.store.keeps(&planned.digest) {
             let mut instance = self.store.instance(&planned.digest)?;
             instance.names = planned.names.as_deref().map(<[String]>::to_vec);
             return Ok(Some(instance));
         }
         let (_, instance) = recipe.resolve(loader)?;
         if instance.digest() != planned.digest {
-            let when = if self.is_archived { "after these runs" } else { "while hublab was running; run again" };
+            let when =
+                if self.experiment.is_archived { "after these runs" } else { "while hublab was running; run again" };
             return Err(Error::new(format!("the data of {} changed {when}", planned.label())));
         }
         Ok(Some(instance))

@@ -16,12 +16,12 @@ impl Store {
         self.root.join("unreported")
     }
 
-    pub fn is_settled(&self) -> bool {
+    pub fn is_clean(&self) -> bool {
         !self.flag().exists()
     }
 
-    pub fn unsettle(&self) -> Result<()> {
-        if self.is_settled() { write_durably(&self.flag(), b"") } else { Ok(()) }
+    pub fn mark_dirty(&self) -> Result<()> {
+        if self.is_clean() { write_durably(&self.flag(), b"") } else { Ok(()) }
     }
 
     /// Waits until no other hublab writes or verifies the report. A file system without locks is no error.
@@ -30,10 +30,10 @@ impl Store {
     }
 
     /// One flush of the file system costs less than one for each record.
-    pub fn settle(&self) -> Result<()> {
+    pub fn mark_clean(&self) -> Result<()> {
         let _ = File::open(&self.root).map(rustix::fs::syncfs);
         std::fs::remove_file(self.flag())
-            .or_else(|error| if self.is_settled() { Ok(()) } else { Err(Error::file(&self.flag(), error)) })
+            .or_else(|error| if self.is_clean() { Ok(()) } else { Err(Error::file(&self.flag(), error)) })
     }
 
     /// Whether a power cut has left the record incomplete.
@@ -46,7 +46,7 @@ impl Store {
     }
 
     pub(super) fn drop_torn_records(&self) {
-        let keys = if self.is_settled() { Vec::new() } else { self.keys() };
+        let keys = if self.is_clean() { Vec::new() } else { self.keys() };
         keys.iter().filter(|&&key| self.is_torn(key)).for_each(|&key| _ = std::fs::remove_file(self.record_path(key)));
     }
 }

@@ -177,7 +177,7 @@ impl Store {
     pub fn save(&self, key: JobKey, record: &Record, detail: &Detail) -> Result<()> {
         let lines = [serde_json::to_string(record), serde_json::to_string(detail)];
         let sealed = lines.map(|line| seal::apply(key, &line.unwrap_or_default()) + "\n");
-        self.unsettle()?;
+        self.mark_dirty()?;
         write_atomically(&self.record_path(key), sealed.concat().as_bytes())
     }
 
@@ -196,7 +196,7 @@ impl Store {
     }
 
     pub fn forget(&self, key: JobKey) -> Result<()> {
-        self.unsettle()?;
+        self.mark_dirty()?;
         match std::fs::remove_file(self.record_path(key)) {
             Err(error) if error.kind() != ErrorKind::NotFound => {
                 Err(Error::file(&self.record_path(key), format!("cannot be removed: {error}")))
@@ -231,9 +231,9 @@ impl Store {
     }
 
     /// Copies in the runs that this store lacks or has only damaged or as faults, and returns how many.
-    pub fn absorb(&self, other: &Store) -> Result<usize> {
+    pub fn merge_from(&self, other: &Store) -> Result<usize> {
         let copy = |from: PathBuf, to: PathBuf| write_atomically(&to, &text::read_bytes(&from)?);
-        self.unsettle()?;
+        self.mark_dirty()?;
         other.builds().iter().try_for_each(|build| self.save_build(build))?;
         for name in other.names("data").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
             copy(other.sharded("data", name), self.sharded("data", name))?;

@@ -88,7 +88,7 @@ impl<'a> Runs<'a> {
 
     /// A result folder's own copy of its experiment cannot be mended, and runs still to come may settle the matter.
     pub fn refuse(&self, mistake: Error) {
-        if !self.study.is_archived && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
+        if !self.study.experiment.is_archived && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
             self.mistake.get_or_init(|| mistake);
         }
     }

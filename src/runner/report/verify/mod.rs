@@ -39,7 +39,7 @@ pub fn verify(root: &Path, workers: Option<usize>) -> Result<Tally> {
 fn verify_folder(folder: &Path, store: &Store, workers: Option<usize>, tally: &mut Tally) -> Result<()> {
     let _lock = store.lock_report();
     let study = Study::restore(folder).map_err(|error| tally.fail(error)).ok().flatten();
-    let is_reported = store.is_settled() && study.as_ref().is_none_or(is_up_to_date);
+    let is_reported = store.is_clean() && study.as_ref().is_none_or(is_up_to_date);
     let read = || Csv::read(&folder.join(RUNS_FILE)).map_err(|error| tally.fail(error)).ok();
     let listed = is_reported.then(read).flatten();
     let mut instances = Instances::new(store, study.as_ref(), listed.as_ref());

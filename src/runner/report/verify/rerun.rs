@@ -13,7 +13,7 @@ use super::tally::Tally;
 use crate::experiment::{Code, Engine, Limits};
 use crate::expression::Datum;
 use crate::report::csv_file::{Csv, parse_settings};
-use crate::run::{Ticket, run_tickets};
+use crate::run::{JobSpec, run_specs};
 use crate::statistics::ties;
 use crate::store::{JobKey, Store};
 
@@ -67,7 +67,7 @@ fn describe(outcome: &Outcome) -> String {
 pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usize, tally: &mut Tally) -> Result<()> {
     let folder = tempfile::tempdir().map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
     let (scratch, store) = (Store::open(folder.path())?, instances.store);
-    let (mut tickets, mut originals) = (Vec::new(), Vec::new());
+    let (mut specs, mut originals) = (Vec::new(), Vec::new());
     let mut staged: HashMap<String, Result<String, String>> = HashMap::new();
     for (key, order) in orders(instances, listed).into_iter().unique_by(|order| order.0) {
         let Some((record, detail)) = store.record(key).zip(store.intact_detail(key)) else { continue };
@@ -92,14 +92,14 @@ pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usiz
             Err(reason) => tally.skip(&name, format!("not repeated: {reason}")),
             Ok(fingerprint) => {
                 let request = (digest, order.method, &order.options, order.seed);
-                tickets.push(Ticket::of_method(key, detail.job, request, order.limits, &scratch));
+                specs.push(JobSpec::of_method(key, detail.job, request, order.limits, &scratch));
                 originals.push((name, outcome, order.fingerprint == Some(fingerprint)));
             }
         }
     }
-    run_tickets(&scratch, &tickets, workers, "repeating")?;
-    for (ticket, (name, original, is_same_code)) in tickets.iter().zip(originals) {
-        match scratch.record(ticket.key) {
+    run_specs(&scratch, &specs, workers, "repeating")?;
+    for (spec, (name, original, is_same_code)) in specs.iter().zip(originals) {
+        match scratch.record(spec.key) {
             Some(again) => judge(&name, &original, &again.outcome, is_same_code, tally),
             None => tally.skip(&name, "not repeated, as hublab was interrupted"),
         }

@@ -80,7 +80,7 @@ impl<'a> Instances<'a> {
 
 pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
     let (store, mut keys) = (instances.store, instances.store.keys());
-    if !store.is_settled() {
+    if !store.is_clean() {
         keys.retain(|&key| !store.is_torn(key));
     }
     keys.sort_unstable();

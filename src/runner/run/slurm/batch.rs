@@ -10,7 +10,7 @@ use hublab_core::input::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::disk::{entries, read_json, write_json};
-use crate::run::Ticket;
+use crate::run::JobSpec;
 use crate::store::{JobKey, Store};
 
 const PREFIX: &str = "hublab-";
@@ -76,7 +76,7 @@ impl Batch {
         read_json(&self.folder.join(CONTENTS))
     }
 
-    pub fn save(&self, order: &str, tasks: &[Vec<Ticket>]) -> Result<()> {
+    pub fn save(&self, order: &str, tasks: &[Vec<JobSpec>]) -> Result<()> {
         tasks.iter().enumerate().try_for_each(|(task, specs)| write_json(&self.task_path(task), specs))?;
         let tasks = tasks.iter().map(|specs| specs.iter().map(|spec| spec.key).collect()).collect();
         write_json(&self.folder.join(CONTENTS), &Contents { order: order.into(), tasks })?;

@@ -19,7 +19,7 @@ use hublab_core::input::{Error, Result, Settings};
 use super::attempt::Executor;
 use super::process::{catch_interrupts, is_interrupted, sleep};
 use super::progress::Progress;
-use super::{Planner, Study, Ticket};
+use super::{JobSpec, Planner, Study};
 use crate::disk::read_json;
 use crate::store::{JobKey, Store};
 use batch::{Batch, follow_up_script};
@@ -90,7 +90,7 @@ pub fn run_task(out: &Path, batch: &str, task: usize) -> Result<()> {
     let executor = Executor::new(&store, 1.0, false)?;
     let (path, mut is_unfinished) = (Batch::named(&store, batch).task_path(task), false);
     wait::for_file(&path);
-    for spec in read_json::<Vec<Ticket>>(&path)?.iter().filter(|spec| store.record(spec.key).is_none()) {
+    for spec in read_json::<Vec<JobSpec>>(&path)?.iter().filter(|spec| store.record(spec.key).is_none()) {
         is_unfinished |= is_interrupted() || spec.execute(&executor)?.is_none();
     }
     if is_unfinished { Err(Error::new("some jobs of this task are not finished")) } else { Ok(()) }

@@ -8,7 +8,7 @@ use hublab_core::privacy::with_home;
 use super::commands::call;
 use crate::experiment::keys::SLURM;
 use crate::experiment::mebibytes;
-use crate::run::Ticket;
+use crate::run::JobSpec;
 
 /// Slurm's default, for a dry run on a machine without it.
 const USUAL_ARRAY_SIZE: usize = 1001;
@@ -133,7 +133,7 @@ impl<'a> Request<'a> {
     }
 
     /// The option for memory, unless the user's own options have one.
-    fn memory(&self, specs: &[&Ticket]) -> Option<String> {
+    fn memory(&self, specs: &[&JobSpec]) -> Option<String> {
         if MEMORY_OPTIONS.iter().any(|(name, _)| self.given(name, None).is_some()) {
             return None;
         }
@@ -145,10 +145,10 @@ impl<'a> Request<'a> {
     }
 
     /// Always a number, since some sites refuse a job without one and others give it a few minutes.
-    fn minutes(&self, tasks: &[Vec<Ticket>]) -> String {
-        let worst = |specs: &Vec<Ticket>| specs.iter().map(|spec| Some(spec.longest()? + 1.0)).sum::<Option<f64>>();
+    fn minutes(&self, tasks: &[Vec<JobSpec>]) -> String {
+        let worst = |specs: &Vec<JobSpec>| specs.iter().map(|spec| Some(spec.longest()? + 1.0)).sum::<Option<f64>>();
         let longest = tasks.iter().map(worst).try_fold(0.0, |longest: f64, seconds| Some(longest.max(seconds?)));
-        let own_times = |specs: &Vec<Ticket>| specs.iter().filter_map(|spec| spec.limits.time).sum::<f64>();
+        let own_times = |specs: &Vec<JobSpec>| specs.iter().filter_map(|spec| spec.limits.time).sum::<f64>();
         let least = (tasks.iter().map(own_times).fold(0.0, f64::max) / 60.0).ceil();
         let wanted = match longest {
             _ if tasks.is_empty() => REPORT_MINUTES,
@@ -164,8 +164,8 @@ impl<'a> Request<'a> {
     }
 
     /// For these `tasks`, of which the report's job has none. The user's own options come after ours, so that they win.
-    pub fn options(&self, tasks: &[Vec<Ticket>]) -> Vec<String> {
-        let specs: Vec<&Ticket> = tasks.iter().flatten().collect();
+    pub fn options(&self, tasks: &[Vec<JobSpec>]) -> Vec<String> {
+        let specs: Vec<&JobSpec> = tasks.iter().flatten().collect();
         let named = |key| Some(format!("--{key}={}", self.site.optional_text(key)?));
         let mut options =
             Vec::from_iter([named("partition"), named("account"), self.memory(&specs)].into_iter().flatten());

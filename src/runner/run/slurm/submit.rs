@@ -12,7 +12,7 @@ use super::packing::pack;
 use super::queue::Array;
 use super::request::Request;
 use crate::run::process::own_program;
-use crate::run::{Job, Planner, Study, Ticket};
+use crate::run::{Job, JobSpec, Planner, Study};
 
 /// What a job without a time limit is expected to take.
 const UNLIMITED_SECONDS: f64 = 60.0;
@@ -38,7 +38,7 @@ struct Submission {
     kind: String,
     command: String,
     /// A dependent job has none.
-    tasks: Vec<Vec<Ticket>>,
+    tasks: Vec<Vec<JobSpec>>,
 }
 
 impl Submission {
