@@ -36,7 +36,11 @@ impl Loader {
             draft.limits_arrivals && is_among("hub_capacity", &keys) && overrides.get("hub_capacity").is_none();
         let named = overrides.get("dataset").or(draft.values.get("dataset"));
         let dataset = named.map(|it| Dataset::named(&it.value.plain()).map_err(|e| it.origin.error(e))).transpose()?;
-        let merged = merge(draft, dataset, overrides, model, &keys)?;
+        // A convention that rescales the set's own values must leave a user's replacement alone.
+        let holds = |key: &str| (is_among(key, &keys) || is_among(key, READING_KEYS)) && overrides.get(key).is_none();
+        let conventions = dataset.map(|set| set.conventions(model)).unwrap_or_default();
+        let conventions = conventions.filtered(|path| holds(path.trim_start_matches("scale.")));
+        let merged = merge(draft, &conventions, overrides, model, &keys)?;
         let factors = merged.filtered(scale::is_factor);
         let mut data = merged.filtered(|name| !is_among(name, READING_KEYS) && !scale::is_factor(name));
         if let Some((name, entry)) = data.iter().find(|(name, _)| !is_among(name, &keys)) {
@@ -66,8 +70,11 @@ impl Loader {
         let targets = agreement::targets(&measured, values.table(), &declared_units(&reading)?)?;
         let mut values = if targets.is_empty() { values } else { shape(targets)?.0 };
         let mut euclidean_scale = set_distances(&mut values, reading.number("distance_scale"));
-        if !factors.is_empty() {
-            scale::apply(values.table_mut(), &factors, &nodes)?;
+        // A user's factor applies on top of the set's, which converts a unit.
+        for factors in
+            [conventions.filtered(scale::is_factor).flattened(), factors].iter().filter(|own| !own.is_empty())
+        {
+            scale::apply(values.table_mut(), factors, &nodes)?;
             values = validate(values.table(), &keys, origin)?;
             euclidean_scale = None;
         }
@@ -107,13 +114,10 @@ fn declared_units(reading: &Settings) -> Result<Vec<Unit>> {
 }
 
 /// The data set's conventions, under the file's values, under the overrides.
-fn merge(draft: Draft, dataset: Option<&Dataset>, overrides: &Table, model: &str, keys: &[Key]) -> Result<Table> {
+fn merge(draft: Draft, conventions: &Table, overrides: &Table, model: &str, keys: &[Key]) -> Result<Table> {
     let is_known = |name: &str| is_among(name, keys) || is_among(name, READING_KEYS);
-    // A convention that rescales the set's own values must leave a user's replacement alone.
-    let holds = |key: &str| is_known(key) && overrides.get(key).is_none();
-    let conventions = dataset.map(|set| set.conventions(model)).unwrap_or_default();
     let (mut merged, is_layout) = (Table::new(), draft.layout_family.is_some());
-    overlay(&mut merged, &conventions.filtered(|path| holds(path.trim_start_matches("scale."))))?;
+    overlay(&mut merged, &conventions.filtered(|path| !scale::is_factor(path)))?;
     overlay(&mut merged, &draft.values.filtered(|name| !is_layout || is_known(name)))?;
     if is_layout
         && merged.get("names").is_some_and(|ids| overrides.get("node_table").is_some() || counts_from_one(&ids.value))

@@ -130,10 +130,12 @@ fn values_can_be_set_and_scaled_by_path() {
 }
 
 #[test]
-fn a_files_own_factors_leave_those_of_its_data_set() {
+fn a_users_factors_apply_on_top_of_those_of_the_data_set() {
     let keys = "model = 'multimodal-hub'\ndataset = 'tr81'\nnodes = 6\ndistance = 1\nflow = 1\ntime = 120\nhubs = 1";
     let text = format!("{keys}\ncandidates = [6]\nscale.flow = 3");
-    Folder::new().write("i.toml", text).hublab("convert i.toml").says("[3, 3, 3,").says("\ntime = [\n  [0, 2, 2,");
+    let folder = Folder::new();
+    folder.write("i.toml", text).hublab("convert i.toml").says("[3, 3, 3,").says("\ntime = [\n  [0, 2, 2,");
+    folder.hublab("convert i.toml --set scale.time=1.5").says("\ntime = [\n  [0, 3, 3,");
 }
 
 #[test]
