@@ -23,6 +23,7 @@ fn no_argument_is_ignored() {
         ("count(status == 'optimal')", "1"),
         ("count(objective > 1, objective < 9)", "1"),
         ("count(bound)", "1"),
+        ("count(proved_by == 'cuts')", "0"),
         ("count(not hit) + count(hit)", "3"),
         ("sum(1 < objective < 9)", "1"),
         ("sum((objective > 1) == true)", "2"),

@@ -38,6 +38,9 @@ fn any_other_reference_file_is_refused_with_the_cause() {
     ] {
         with_references(text).hublab("run e.toml").exits(2).says(cause);
     }
+    let folder = with_references("p1 1200\np2 2000\n");
+    folder.edit("e.toml", "reference =", "cases = [{ reference = 'low' }]\nreference =");
+    folder.hublab("run e.toml").exits(2).says("`reference` must be a number");
     let folder = with_references("instance,hub,objective\np1,2,1200\n");
     folder.edit("e.toml", "reference =", "grid = { hubs = [2, 3] }\nreference =");
     folder.hublab("run e.toml").exits(2).says("fits both `p1.txt hubs=2` and `p1.txt hubs=3`");

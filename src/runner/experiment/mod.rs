@@ -139,7 +139,7 @@ impl Experiment {
             reference_file::supply(&sets, &mut instances)?;
             sense::settle(&mut instances, &solvers, &settings)?;
         }
-        solvers.iter_mut().try_for_each(|solver| solver.settle(&sets, &instances))?;
+        solvers.iter_mut().try_for_each(|solver| solver.settle(&instances))?;
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 
         let yielded = archive.map(|archive| archive.yielded.clone()).unwrap_or_default();

@@ -208,7 +208,7 @@ impl Solver {
     }
 
     /// Works out its space, and validates it on every model that it will meet.
-    pub fn settle(&mut self, sets: &[InstanceSet], instances: &[Planned]) -> Result<()> {
+    pub fn settle(&mut self, instances: &[Planned]) -> Result<()> {
         self.filter = instances::filter(&self.settings, instances)?;
         let own = self.specimens(instances);
         let Some(first) = own.first() else {
@@ -227,7 +227,7 @@ impl Solver {
             self.setting(first, &Table::new(), &Table::new())?;
         }
         self.space = Space::new(&self.settings, &mut self.design, &shared.unwrap_or_default())?;
-        self.check(sets, &own)
+        self.check(&own)
     }
 
     /// Settings that show every parameter that it varies.
@@ -235,27 +235,22 @@ impl Solver {
         self.space.probes().unwrap_or_else(|| self.design.points())
     }
 
-    fn check(&self, sets: &[InstanceSet], own: &[&Planned]) -> Result<()> {
+    fn check(&self, specimens: &[&Planned]) -> Result<()> {
         let points = self.probes();
-        for instance in own {
-            for point in &points {
-                let setting = self.setting(instance, &Table::new(), &point.values)?;
-                // A tuned setting brings values that are not known yet.
-                if let (Engine::Command(command), false) = (&self.engine, self.settings.has("tuned")) {
-                    let file = ["instance", "source"].into_iter().filter(|name| {
-                        instance.file().is_some() || (*name == "instance" && !sets[instance.set].is_external)
-                    });
-                    let known: Vec<&str> = file
-                        .chain(outside::GIVEN_PLACEHOLDERS)
-                        .chain(self.settings.has("preset").then_some("time"))
-                        .chain(setting.options.table().keys())
-                        .chain(setting.inactive.iter().map(String::as_str))
-                        .chain(instance.params.keys())
-                        .chain(instance.scalars.keys())
-                        .collect();
-                    command.check_placeholders(&known, instance.is_external())?;
-                }
-            }
+        for (instance, point) in specimens.iter().flat_map(|own| points.iter().map(move |point| (own, point))) {
+            let setting = self.setting(instance, &Table::new(), &point.values)?;
+            // A tuned setting brings values that are not known yet.
+            let (Engine::Command(command), false) = (&self.engine, self.settings.has("tuned")) else { continue };
+            let has_file = instance.file().is_some();
+            let known: Vec<&str> = ((has_file || !instance.is_external()).then_some("instance").into_iter())
+                .chain(has_file.then_some("source"))
+                .chain(outside::GIVEN_PLACEHOLDERS)
+                .chain(self.settings.has("preset").then_some("time"))
+                .chain(setting.options.table().keys())
+                .chain(setting.inactive.iter().map(String::as_str))
+                .chain(instance.params.keys().chain(instance.scalars.keys()))
+                .collect();
+            command.check_placeholders(&known, instance.is_external())?;
         }
         Ok(())
     }

@@ -85,8 +85,8 @@ impl Explorer<'_> {
         let parents = sorted_by(model.tried(), |place| model.mean(place));
         let mut places: Vec<Place> = parents.iter().take(PARENTS).map(|&place| place.clone()).collect();
         let bound = |place: &Place| {
-            let forecast = model.forecast(place.clone());
-            forecast.mean - OPTIMISM * model.variance(&forecast).sqrt()
+            let prediction = model.predict(place.clone());
+            prediction.mean - OPTIMISM * model.variance(&prediction).sqrt()
         };
         for _ in 0..OPTIMISTS {
             // Half of the favourite, so that a rival branch starts with good values of what it shares.

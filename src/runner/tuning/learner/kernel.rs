@@ -61,17 +61,17 @@ impl Kernel {
     }
 
     /// Adds the derivatives of Σⱼ `terms`ⱼ by the logarithms of its own values, where each term is a multiple of k(place, siteⱼ).
-    pub fn add_slopes(&self, place: &Place, sites: &Sites, terms: &[f64], slopes: &mut Kernel) {
-        slopes.base += terms.iter().sum::<f64>();
+    pub fn add_gradient(&self, place: &Place, sites: &Sites, terms: &[f64], gradient: &mut Kernel) {
+        gradient.base += terms.iter().sum::<f64>();
         for (axis, (effect, &length)) in self.effects.iter().zip(&self.lengths).enumerate() {
             let (weight, mut by_effect, mut by_length) = (effect / self.base, 0.0, 0.0);
             for (likeness, term) in sites.likeness(axis, length, place).zip(terms) {
                 let part = term * weight * likeness / (1.0 + weight * likeness);
                 (by_effect, by_length) = (by_effect + part, by_length + 2.0 * part * (1.0 - likeness));
             }
-            slopes.base -= by_effect;
-            slopes.effects[axis] += by_effect;
-            slopes.lengths[axis] += by_length;
+            gradient.base -= by_effect;
+            gradient.effects[axis] += by_effect;
+            gradient.lengths[axis] += by_length;
         }
     }
 }

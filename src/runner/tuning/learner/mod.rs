@@ -11,7 +11,7 @@ mod tests;
 
 use crate::statistics::{least_by, seeded, sorted_by};
 use candidates::Explorer;
-use selection::Field;
+use selection::Posterior;
 
 pub use history::{Entry, Heat, INACTIVE, Place, Region};
 pub use surrogate::{Beliefs, Surrogate};
@@ -55,12 +55,12 @@ impl<'a> Learner<'a> {
         };
         let candidates = explorer.candidates(model, &favourite);
         let mut picks = vec![favourite];
-        let mut field = Field::new(model, &explorer.is_ordered, [&picks, under_way, &candidates], blocks);
+        let mut posterior = Posterior::new(model, &explorer.is_ordered, [&picks, under_way, &candidates], blocks);
         for turn in 1..count {
             let pick = match turn {
                 _ if (turn + 1) % RANDOM_EVERY == 0 => explorer.random(),
-                _ if turn % RIVAL_EVERY == 0 => field.strongest_rival(&picks),
-                _ => field.most_telling(&picks),
+                _ if turn % RIVAL_EVERY == 0 => posterior.strongest_rival(&picks),
+                _ => posterior.most_telling(&picks),
             };
             picks.extend(pick);
         }
@@ -72,10 +72,10 @@ impl<'a> Learner<'a> {
         let Some(model) = &self.model else { return Vec::new() };
         let mut picks = Vec::from_iter(self.explorer.favourite(model));
         let tried: Vec<Place> = sorted_by(model.tried().cloned(), |place| model.mean(place));
-        let mut field = Field::new(model, &self.explorer.is_ordered, [&picks, &[], &tried], usize::MAX);
+        let mut posterior = Posterior::new(model, &self.explorer.is_ordered, [&picks, &[], &tried], usize::MAX);
         picks.extend(tried.first().cloned());
         picks = distinct(picks);
-        (picks.len()..count).for_each(|_| picks.extend(field.strongest_rival(&picks)));
+        (picks.len()..count).for_each(|_| picks.extend(posterior.strongest_rival(&picks)));
         picks.truncate(count);
         picks
     }

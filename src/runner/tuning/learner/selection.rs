@@ -10,15 +10,15 @@ use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 use super::distinct;
 use super::history::Place;
 use super::kernel::Sites;
-use super::surrogate::{Forecast, Surrogate};
+use super::surrogate::{Prediction, Surrogate};
 use crate::statistics::{least_by, sorted_by};
 
 /// The strongest rivals, and as many other candidates, are weighed against each other.
 const RIVALS: usize = 80;
 
 /// The joint distribution of the candidates' scores. The favourite is the first.
-pub struct Field {
-    forecasts: Vec<Forecast>,
+pub struct Posterior {
+    predictions: Vec<Prediction>,
     covariances: Vec<Vec<f64>>,
     noise: f64,
     /// Those before it are under way, and the rivals follow.
@@ -32,7 +32,7 @@ fn improvement(behind: f64, variance: f64) -> (f64, f64) {
     (deviation * (lead * normal.cdf(lead) + normal.pdf(lead)), normal.pdf(lead) / deviation)
 }
 
-impl Field {
+impl Posterior {
     /// `under_way` will be known before any pick is, and each pick will run on this many `blocks`.
     pub fn new(
         model: &Surrogate,
@@ -40,25 +40,25 @@ impl Field {
         [favourite, under_way, candidates]: [&[Place]; 3],
         blocks: usize,
     ) -> Self {
-        let forecast = |place: &Place| model.forecast(place.clone());
-        let sites_of = |forecasts: &[Forecast]| Sites::new(forecasts.iter().map(|own| &own.place), is_ordered);
-        let mut forecasts: Vec<Forecast> = favourite.iter().chain(under_way).map(forecast).collect();
+        let prediction = |place: &Place| model.predict(place.clone());
+        let sites_of = |predictions: &[Prediction]| Sites::new(predictions.iter().map(|own| &own.place), is_ordered);
+        let mut predictions: Vec<Prediction> = favourite.iter().chain(under_way).map(prediction).collect();
         let new = distinct(Vec::from_iter(candidates)).into_iter().filter(|place| !favourite.contains(place));
-        let others: Vec<Forecast> = new.map(forecast).collect();
-        let (leader, first_rival) = (&forecasts[0], forecasts.len());
+        let others: Vec<Prediction> = new.map(prediction).collect();
+        let (leader, first_rival) = (&predictions[0], predictions.len());
         let shared = model.covariances_with(leader, &others, &sites_of(&others));
         let mut ranked = sorted_by(others.into_iter().zip(shared), |(own, shared)| {
             -improvement(own.mean - leader.mean, model.variance(own) + model.variance(leader) - 2.0 * shared).0
         });
         let rest = ranked.split_off(RIVALS.min(ranked.len()));
         let stride = rest.len().div_ceil(RIVALS).max(1);
-        forecasts.extend(ranked.into_iter().chain(rest.into_iter().step_by(stride)).map(|own| own.0));
+        predictions.extend(ranked.into_iter().chain(rest.into_iter().step_by(stride)).map(|own| own.0));
 
-        let sites = sites_of(&forecasts);
-        let covariances = forecasts.iter().map(|own| model.covariances_with(own, &forecasts, &sites)).collect();
-        let mut field = Self { forecasts, covariances, noise: model.noise(blocks), first_rival };
-        (1..first_rival).for_each(|index| field.observe(index));
-        field
+        let sites = sites_of(&predictions);
+        let covariances = predictions.iter().map(|own| model.covariances_with(own, &predictions, &sites)).collect();
+        let mut posterior = Self { predictions, covariances, noise: model.noise(blocks), first_rival };
+        (1..first_rival).for_each(|index| posterior.observe(index));
+        posterior
     }
 
     /// What a run will leave of the covariances does not depend on its result.
@@ -72,27 +72,28 @@ impl Field {
 
     fn threat(&self, index: usize) -> (f64, f64) {
         let doubt = self.covariances[index][index] + self.covariances[0][0] - 2.0 * self.covariances[0][index];
-        improvement(self.forecasts[index].mean - self.forecasts[0].mean, doubt)
+        improvement(self.predictions[index].mean - self.predictions[0].mean, doubt)
     }
 
     fn take(&mut self, taken: &[Place], merit: impl Fn(&Self, usize) -> f64) -> Option<Place> {
-        let open = (self.first_rival..self.forecasts.len()).filter(|&own| !taken.contains(&self.forecasts[own].place));
+        let open =
+            (self.first_rival..self.predictions.len()).filter(|&own| !taken.contains(&self.predictions[own].place));
         let best = least_by(open, |&index| -merit(self, index))?;
         self.observe(best);
-        Some(self.forecasts[best].place.clone())
+        Some(self.predictions[best].place.clone())
     }
 
     pub fn strongest_rival(&mut self, taken: &[Place]) -> Option<Place> {
-        self.take(taken, |field, index| field.threat(index).0)
+        self.take(taken, |posterior, index| posterior.threat(index).0)
     }
 
     pub fn most_telling(&mut self, taken: &[Place]) -> Option<Place> {
-        let stakes: Vec<f64> = (0..self.forecasts.len()).map(|index| self.threat(index).1).collect();
-        self.take(taken, |field, index| {
-            let shared = &field.covariances[index];
-            let rivals = shared.iter().zip(&stakes).skip(field.first_rival);
+        let stakes: Vec<f64> = (0..self.predictions.len()).map(|index| self.threat(index).1).collect();
+        self.take(taken, |posterior, index| {
+            let shared = &posterior.covariances[index];
+            let rivals = shared.iter().zip(&stakes).skip(posterior.first_rival);
             let settled = rivals.map(|(own, stake)| stake * (own - shared[0]).powi(2));
-            settled.sum::<f64>() / (shared[index].max(0.0) + field.noise)
+            settled.sum::<f64>() / (shared[index].max(0.0) + posterior.noise)
         })
     }
 }

@@ -113,7 +113,7 @@ impl Observations {
     }
 
     /// The derivatives of the log likelihood: ½ tr((α·αᵀ − K⁻¹) ∂K), with α = K⁻¹·scores.
-    fn slopes(&self, beliefs: &[f64]) -> Option<Vec<f64>> {
+    fn gradient(&self, beliefs: &[f64]) -> Option<Vec<f64>> {
         let ((smooth, factor), kernel) = (self.covariance(beliefs)?, kernel(beliefs));
         let (weights, suitability) = (factor.solve(self.scores.clone()), beliefs[SUITABILITY].exp());
         let (mut terms, zeros) = ([0.0; BASE], vec![0.0; kernel.effects.len()]);
@@ -126,7 +126,7 @@ impl Observations {
                 terms[SUITABILITY] += pull * shares[INSTANCES] * smooth[one][other];
                 *cell = pull * smooth[one][other] * (1.0 + suitability * shares[INSTANCES]);
             }
-            kernel.add_slopes(&self.places[one], &self.sites, &row, &mut of_kernel);
+            kernel.add_gradient(&self.places[one], &self.sites, &row, &mut of_kernel);
         }
         let terms = terms.iter().zip(beliefs).map(|(term, belief)| term * belief.exp());
         Some(terms.chain([of_kernel.base]).chain(of_kernel.effects).chain(of_kernel.lengths).collect())
@@ -137,10 +137,10 @@ impl Observations {
         let priors = priors((beliefs.len() - EFFECTS) / 2);
         let (mut moves, mut sound) = (vec![0.0_f64; beliefs.len()], beliefs.clone());
         for _ in 0..steps {
-            let Some(slopes) = self.slopes(&beliefs) else { return sound };
+            let Some(gradient) = self.gradient(&beliefs) else { return sound };
             sound.clone_from(&beliefs);
             for (((belief, last), slope), (centre, width)) in
-                beliefs.iter_mut().zip(&mut moves).zip(slopes).zip(&priors)
+                beliefs.iter_mut().zip(&mut moves).zip(gradient).zip(&priors)
             {
                 let direction = (slope - (*belief - centre) / (width * width)).signum();
                 let length = match *last * direction {
@@ -166,7 +166,7 @@ pub struct Surrogate {
 }
 
 /// What is known of one setting's score.
-pub struct Forecast {
+pub struct Prediction {
     pub place: Place,
     pub mean: f64,
     /// Its covariances with the entries, whitened.
@@ -211,21 +211,23 @@ impl Surrogate {
         self.scale.results(self.seen.norm.0 + self.seen.norm.1 * self.mean(place))
     }
 
-    pub fn forecast(&self, place: Place) -> Forecast {
+    pub fn predict(&self, place: Place) -> Prediction {
         let covariances = self.covariances(&place);
-        Forecast { place, mean: dot(&covariances, &self.weights), explained: self.factor.whiten(covariances) }
+        Prediction { place, mean: dot(&covariances, &self.weights), explained: self.factor.whiten(covariances) }
     }
 
-    pub fn variance(&self, forecast: &Forecast) -> f64 {
-        (self.kernel.variance() + self.beliefs[PECULIARITY].exp() - dot(&forecast.explained, &forecast.explained))
+    pub fn variance(&self, prediction: &Prediction) -> f64 {
+        (self.kernel.variance() + self.beliefs[PECULIARITY].exp() - dot(&prediction.explained, &prediction.explained))
             .max(0.0)
     }
 
     /// Between `one` and each of `others`, whose `sites` these are.
-    pub fn covariances_with(&self, one: &Forecast, others: &[Forecast], sites: &Sites) -> Vec<f64> {
+    pub fn covariances_with(&self, one: &Prediction, others: &[Prediction], sites: &Sites) -> Vec<f64> {
         let priors = self.kernel.covariances(&one.place, sites, others.len());
-        let peculiar = |other: &Forecast| if other.place == one.place { self.beliefs[PECULIARITY].exp() } else { 0.0 };
-        let left = |(prior, other): (&f64, &Forecast)| prior + peculiar(other) - dot(&one.explained, &other.explained);
+        let peculiar =
+            |other: &Prediction| if other.place == one.place { self.beliefs[PECULIARITY].exp() } else { 0.0 };
+        let left =
+            |(prior, other): (&f64, &Prediction)| prior + peculiar(other) - dot(&one.explained, &other.explained);
         priors.iter().zip(others).map(left).collect()
     }
 
@@ -254,7 +256,7 @@ mod tests {
     }
 
     #[test]
-    fn the_slopes_are_the_likelihoods_derivatives() {
+    fn the_gradient_has_the_likelihoods_derivatives() {
         let seen = Observations::new(&heats(), &Scale::new(&heats(), 2), 2, &[true, true]);
         let likelihood = |beliefs: &[f64]| {
             let (factor, count) = (seen.covariance(beliefs).unwrap().1, seen.scores.len());
@@ -264,7 +266,7 @@ mod tests {
             -0.5 * dot(&whitened, &whitened) + (0..count).map(|at| diagonal(at).ln()).sum::<f64>()
         };
         let beliefs = Vec::from_iter(priors(2).iter().map(|prior| prior.0));
-        for (at, slope) in seen.slopes(&beliefs).unwrap().into_iter().enumerate() {
+        for (at, slope) in seen.gradient(&beliefs).unwrap().into_iter().enumerate() {
             let moved = |step: f64| {
                 let mut beliefs = beliefs.clone();
                 beliefs[at] += step;
@@ -279,7 +281,7 @@ mod tests {
     fn it_is_surer_of_a_setting_that_has_run() {
         let model = Surrogate::fit(&heats(), 2, &[true, true], &[], 0).unwrap();
         let [near, far] =
-            [vec![0.3, 1.0 - 0.3 * 0.3], vec![1.0, 0.0]].map(|place| model.variance(&model.forecast(place)));
+            [vec![0.3, 1.0 - 0.3 * 0.3], vec![1.0, 0.0]].map(|place| model.variance(&model.predict(place)));
         assert!(0.0 < near && 3.0 * near < far && model.tried().count() == 7, "{near} {far}");
     }
 }
