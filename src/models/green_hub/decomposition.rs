@@ -12,7 +12,7 @@ use super::enumeration::HubSets;
 use super::evaluator::Evaluator;
 use super::network::Network;
 use super::optimality_cuts::PairCuts;
-use super::reduction_test::{self, MixedCuts};
+use super::reduction::{self, MixedCuts};
 use super::tables::Tables;
 use super::{GreenHub, Solution, feasibility_cuts, hubs_of, location};
 
@@ -119,7 +119,7 @@ impl ReductionTest<Solution> for Pairs<'_> {
         if hubs_of(&best).len() > FEW_HUBS.max(tables.nodes / LEAST_CLUSTER) {
             return Vec::new();
         }
-        let mut seeds = vec![reduction_test::fine_allocation(tables, &best), best];
+        let mut seeds = vec![reduction::fine_allocation(tables, &best), best];
         loop {
             for _ in 0..if alive == usize::MAX { 1 } else { CUTS_PER_PROBING } {
                 let Some(hub_of) = improve(&mut test, search).map(|relaxed| seeds.pop().unwrap_or(relaxed)) else {

@@ -18,7 +18,7 @@ mod location;
 mod network;
 mod optimality_cuts;
 mod plan;
-mod reduction_test;
+mod reduction;
 mod search;
 mod tables;
 #[cfg(test)]

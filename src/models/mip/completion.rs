@@ -4,7 +4,7 @@ use hublab_methods::linear::{Row, Variable};
 use hublab_methods::{Clock, Team};
 
 use super::block::Answer;
-use super::blocks::Split;
+use super::split::Split;
 use super::{Mip, Solution};
 
 /// A master's row may be broken by this much.

@@ -10,9 +10,9 @@
 use hublab_methods::benders::{Cut, Query};
 
 use super::block::{Affine, Answer, Block};
-use super::blocks::Split;
 use super::completion::feasibility_row;
 use super::form::Form;
+use super::split::Split;
 
 /// More pieces would slow the master more than they lift it.
 const MOST_PIECES: usize = 2000;

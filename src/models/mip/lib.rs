@@ -1,7 +1,6 @@
 //! A user's own mixed-integer linear program, from an MPS or LP file. Its structure is found from its numbers, never its names.
 
 mod block;
-mod blocks;
 mod check;
 mod completion;
 mod data;
@@ -20,6 +19,7 @@ mod propagation;
 mod repair;
 mod search;
 mod solution;
+mod split;
 #[cfg(test)]
 mod tests;
 mod tightening;

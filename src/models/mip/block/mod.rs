@@ -5,14 +5,15 @@
 //! ```
 
 mod cut;
+mod part;
 mod solver;
 mod warm;
 
 use hublab_methods::Clock;
 
-use super::blocks::Part;
 use super::form::Form;
 use super::one_row::{self, Item};
+pub use part::Part;
 use solver::{Goal, Solver};
 
 /// No link sets this bound.

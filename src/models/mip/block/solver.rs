@@ -4,8 +4,8 @@ use hublab_methods::linear::{Program, Row, Variable, Verdict};
 use hublab_methods::{Clock, Precision, milp};
 
 use super::Limits;
+use super::part::Part;
 use super::warm::Warm;
-use crate::blocks::Part;
 
 /// A smaller sum of violations is rounding, of which no cut can be made.
 const LEAST_VIOLATION: f64 = 1e-7;
