@@ -8,12 +8,12 @@ use hublab_methods::evolution::permutation::{Move, splice};
 use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use hublab_methods::{Price, Rng, lottery};
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::evaluator::{Evaluator, Modes, Priced};
 use super::search::nearest;
 use super::tables::Tables;
-use super::{GreenHub, Solution};
+use super::{GreenHub, Solution, hubs_of};
 
 /// Where the number of hubs is free, a random chromosome has up to this many times √n.
 const MOST_RANDOM_HUBS: usize = 2;
@@ -46,19 +46,28 @@ choice! {
     pub enum Operators { Extended = "extended", Paper = "paper" }
 }
 
+choice! {
+    pub enum Repair { Available = "available", Cleanest = "cleanest" }
+}
+
 settings! {
     pub struct Options {
         operators: Operators = Operators::key(
             "`paper`: random allocations, mode genes and the shifting mutation; `extended` starts nodes at their nearest \
              hubs, gives links their cleanest feasible modes, and adds moves of one node or one hub",
         ),
+        repair: Repair = Repair::key(
+            "the paper is silent on a child's modes: `available` draws again one that a hub lacks, and `cleanest` gives \
+             each link its cleanest feasible mode",
+        )
+        .only_if("operators == 'paper'"),
     }
 }
 
 #[derive(Clone)]
 pub struct Chromosome {
     hub_of: Vec<usize>,
-    /// By the ranks of two hubs, in rows as long as there may be hubs. Empty unless the operators are the paper's.
+    /// By the ranks of two different hubs, for as many as there may be. Empty where each link takes its cleanest mode.
     modes: Vec<u16>,
     /// As it was last priced, before any change since; and its place in the count of those that keep such prices.
     priced: RefCell<Option<(Rc<Priced>, Rc<()>)>>,
@@ -68,10 +77,23 @@ pub struct AllocationRow<'a> {
     tables: Tables<'a>,
     evaluator: Evaluator,
     is_paper: bool,
+    has_mode_genes: bool,
     weight: f64,
     uses: Vec<usize>,
     hubs: Vec<usize>,
     keepers: Rc<()>,
+}
+
+/// The place of a link's mode among the genes for `hubs` hubs, by the ranks of its ends.
+fn mode_gene(hubs: usize, from: usize, to: usize) -> Option<usize> {
+    (from != to).then(|| from * (hubs - 1) + to - usize::from(to > from))
+}
+
+/// The paper's mutation: a gene moves to a later place, and those between move up.
+fn shift_later<T>(row: &mut [T], rng: &mut Rng) {
+    if let Some([one, other]) = rand::seq::index::sample_array(rng, row.len()) {
+        Move::Insert.apply(row, one.min(other), one.max(other));
+    }
 }
 
 impl<'a> AllocationRow<'a> {
@@ -82,6 +104,7 @@ impl<'a> AllocationRow<'a> {
             tables,
             evaluator: Evaluator::default(),
             is_paper,
+            has_mode_genes: is_paper && options.repair == Repair::Available && model.modes.len() > 1,
             weight,
             uses: vec![0; model.nodes],
             hubs: Vec::new(),
@@ -93,8 +116,15 @@ impl<'a> AllocationRow<'a> {
         self.tables.model.hubs.unwrap_or(self.tables.model.sites.len())
     }
 
-    fn random_mode(&self, rng: &mut Rng) -> u16 {
-        rng.random_range(0..self.tables.model.modes.len()) as u16
+    /// Draws a link's mode again if one of its hubs lacks it.
+    fn repair_modes(&self, Chromosome { hub_of, modes, .. }: &mut Chromosome, rng: &mut Rng) {
+        let (kinds, hubs) = (&self.tables.model.modes, if self.has_mode_genes { hubs_of(hub_of) } else { Vec::new() });
+        for (from, to) in (0..hubs.len()).flat_map(|from| (0..hubs.len()).map(move |to| (from, to))) {
+            let joins = |mode: &u16| kinds[usize::from(*mode)].joins(hubs[from], hubs[to]);
+            if let Some(gene) = mode_gene(self.most_hubs(), from, to).filter(|&gene| !joins(&modes[gene])) {
+                modes[gene] = (0..kinds.len() as u16).filter(joins).choose(rng).unwrap_or(0);
+            }
+        }
     }
 
     /// Keeps the most used genes as hubs, adds random ones if they are too few, and sends the orphans to the nearest.
@@ -177,18 +207,18 @@ impl Encoding for AllocationRow<'_> {
             true => hubs[rng.random_range(0..hubs.len())],
             false => nearest(&self.tables, node, hubs.iter().copied()),
         });
-        let mode_genes = if self.is_paper && self.tables.model.modes.len() > 1 { self.most_hubs().pow(2) } else { 0 };
-        Chromosome {
-            hub_of,
-            modes: (0..mode_genes).map(|_| self.random_mode(rng)).collect(),
-            priced: RefCell::default(),
-        }
+        let genes = if self.has_mode_genes { self.most_hubs() * (self.most_hubs() - 1) } else { 0 };
+        let modes = (0..genes).map(|_| rng.random_range(0..self.tables.model.modes.len()) as u16).collect();
+        let mut genome = Chromosome { hub_of, modes, priced: RefCell::default() };
+        self.repair_modes(&mut genome, rng);
+        genome
     }
 
     fn crossover(&mut self, child: &mut Chromosome, other: &Chromosome, rng: &mut Rng) {
         splice(&mut child.hub_of, &other.hub_of, rng);
         splice(&mut child.modes, &other.modes, rng);
         self.repair(&mut child.hub_of, rng);
+        self.repair_modes(child, rng);
         // Its price is found from that of the parent that it is more like.
         let parents = [child.priced.take(), other.priced.borrow().clone()].into_iter().flatten();
         child.priced.replace(parents.min_by_key(|parent| parent.0.differences(&child.hub_of)));
@@ -198,11 +228,12 @@ impl Encoding for AllocationRow<'_> {
         if !self.is_paper {
             self.extended_move(&mut genome.hub_of, rng);
         } else if genome.modes.is_empty() || rng.random_bool(SHIFTS_ALLOCATION) {
-            Move::Insert.apply_at_random(&mut genome.hub_of, rng);
+            shift_later(&mut genome.hub_of, rng);
         } else {
-            Move::Insert.apply_at_random(&mut genome.modes, rng);
+            shift_later(&mut genome.modes, rng);
         }
         self.repair(&mut genome.hub_of, rng);
+        self.repair_modes(genome, rng);
     }
 
     fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
@@ -211,7 +242,8 @@ impl Encoding for AllocationRow<'_> {
 
     fn evaluate_up_to(&mut self, genome: &Chromosome, limit: f64) -> Fitness {
         let (width, weight) = (self.most_hubs(), self.weight);
-        let mode_of = |from: usize, to: usize| usize::from(genome.modes[from * width + to]);
+        let mode_of =
+            |from: usize, to: usize| mode_gene(width, from, to).map_or(0, |gene| usize::from(genome.modes[gene]));
         let earlier = genome.priced.take().unwrap_or_default().0;
         let price = if genome.modes.is_empty() && earlier.differences(&genome.hub_of) == 0 {
             self.evaluator.last = earlier;

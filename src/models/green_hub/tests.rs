@@ -122,6 +122,27 @@ fn subtrees_with_an_lp_of_their_own_change_no_optimum() {
 }
 
 #[test]
+fn the_papers_chromosome_has_only_modes_that_both_hubs_have() {
+    let (rng, mut lacking) = (&mut seeded(1), 0);
+    for _ in 0..40 {
+        let model: GreenHub = build(random_of(9, rng));
+        let paper = encoding::Options { operators: encoding::Operators::Paper, repair: encoding::Repair::Available };
+        let mut row = model.encoding(paper);
+        let (mut child, other) = (row.random(rng), row.random(rng));
+        for _ in 0..20 {
+            for Link { from, to, mode } in row.decode(&child).links {
+                let usable = Vec::from_iter(model.modes.iter().filter(|own| own.joins(from.index(), to.index())));
+                assert!(usable.is_empty() || usable.iter().any(|own| own.name == mode));
+                lacking += usize::from(usable.len() < model.modes.len());
+            }
+            row.crossover(&mut child, &other, rng);
+            row.mutate(&mut child, rng);
+        }
+    }
+    assert!(lacking > 100, "{lacking}");
+}
+
+#[test]
 fn stopping_at_a_limit_gives_a_part_of_the_price() {
     let mut stopped = 0;
     for seed in 0..40 {
