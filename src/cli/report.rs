@@ -55,8 +55,7 @@ fn show(study: &Study, report: &Report) {
     output("");
     report.findings.iter().for_each(output);
     for claim in &report.claims {
-        let required = if claim.is_required { " (required)" } else { "" };
-        output(format_args!("[{}] {}{required}\n    {}", claim.outcome(), claim.statement, claim.evidence));
+        output(format_args!("[{}] {}\n    {}", claim.outcome(), claim.described(), claim.evidence));
     }
     for chart in &report.charts {
         output(format_args!("Chart:  {}", study.out.join(format!("charts/{}.svg", chart.name)).display()));

@@ -71,7 +71,7 @@ fn each_kind_of_claim_gets_its_verdict_and_a_required_one_can_fail_the_run() {
         ("holds = \"mean(gap_percent, solver == 'poor') < 1\"", "does not hold"),
         ("holds = \"mean(gap_percent, solver == 'flaky') < 1\"", "undecided"),
         ("rises_with = 'size'\nwhere = \"solver == 'good'\"", "holds"),
-        ("falls_with = 'size'\nwhere = \"solver == 'good'\"", "does not hold"),
+        ("falls_with = 'size'\nwhere = \"solver == 'good'\"", "undecided"),
         ("never_worse = ['good', 'poor']", "holds"),
         ("never_worse = ['flaky', 'poor']", "does not hold"),
         ("beats = ['good', 'poor']", "holds"),

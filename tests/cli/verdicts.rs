@@ -18,6 +18,31 @@ fn a_claim_across_draws_says_on_how_many_it_holds() {
 }
 
 #[test]
+fn a_claim_of_a_paper_has_its_source_its_readings_and_what_it_needs() {
+    let folder = canned("", &[("a", "1 1 1 1 9"), ("b", "2 2 2 2 2")], "");
+    let claim = |keys: &str, limit: u32| format!("{keys}\nholds = 'min(objective) <= {limit}'");
+    let (read, both) = ("source = 'table 2'\nreadings = 'solver'", "readings = 'solver'\nacross = 'instance'");
+    folder
+        .assert_claims(&[
+            (&claim(read, 1), "depends on the reading", "(does not hold)"),
+            (&claim(read, 2), "holds", "With solver=b (holds)"),
+            (&claim(both, 1), "depends on the reading", "it holds on 4 of 5"),
+            (&claim(both, 0), "does not hold", "it holds on 0 of 5"),
+            (
+                &claim("source = 'figure 1'\nneeds = 'their data'", 0),
+                "not testable",
+                "It needs their data. Without that (does not hold)",
+            ),
+        ])
+        .says("[holds] x (table 2)");
+    assert_eq!(column(&folder.csv("results/e/claims.csv"), "source"), ["table 2", "table 2", "", "", "figure 1"]);
+    folder.hublab("index results").exits(0);
+    let tallies = "1 holds, 1 depends on the reading, 1 not testable; of our own, 1 does not, 1 depends on the reading";
+    assert!(folder.read("results/README.md").contains(tallies));
+    folder.run_with(&format!("[[claims]]\nstatement = 'x'\n{}", claim("needs = 'y'\nrequired = true", 1))).exits(2);
+}
+
+#[test]
 fn stand_ins_differ_and_a_claim_on_one_alone_says_so() {
     let folder = Folder::with(
         "model = 'green-hub'\n[[instances]]\ngenerator = 'plain'\nparams = { nodes = 6, hubs = 2 }\n\
@@ -63,11 +88,13 @@ fn times_closer_than_the_resolution_decide_nothing() {
 }
 
 #[test]
-fn a_broken_trend_says_when_it_rests_on_values_without_a_proof() {
-    let experiment = scripted("", r#"echo "{\"objective\": $1}" "#, "'{size}'", "");
-    Folder::with(&experiment.replace("name = 'one'", "grid = { size = [1, 2] }")).assert_claims(&[(
-        "falls_with = 'size'",
-        "does not hold",
-        "With no proof on 2 of 2 instances, a missed optimum could be the cause.",
-    )]);
+fn only_proved_values_refute_a_trend() {
+    for (status, verdict, evidence) in [
+        ("feasible", "undecided", "but with no proof on 2 of 2 instances, a missed optimum could be the cause."),
+        ("optimal", "does not hold", "1 at 1, 2 at 2."),
+    ] {
+        let script = format!(r#"echo "{{\"objective\": $1, \"status\": \"{status}\"}}" "#);
+        let experiment = scripted("", &script, "'{size}'", "").replace("name = 'one'", "grid = { size = [1, 2] }");
+        Folder::with(&experiment).assert_claims(&[("falls_with = 'size'", verdict, evidence)]);
+    }
 }

@@ -269,6 +269,9 @@ pub const CHARTS: &[Key] = &[
 
 pub const CLAIMS: &[Key] = &[
     text("statement", "the claim in words").required(),
+    text("source", "where a paper says so; a claim without one is your own, and is counted apart"),
+    text("needs", "what it cannot be tested without; the verdict is `not testable`, beside what the runs show"),
+    texts("readings", "tests it under each value of these columns; if they disagree, it `depends on the reading`"),
     flag("required", "the run fails unless it holds").or_flag(false),
     WHERE,
     texts("for_each", "it must hold in each group of these columns"),

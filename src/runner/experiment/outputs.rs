@@ -36,6 +36,7 @@ pub struct ClaimSpec {
     pub filter: Option<Expression>,
     pub groups: Vec<Expression>,
     pub across: Vec<Expression>,
+    pub readings: Vec<Expression>,
     pub value: Expression,
     pub kind: ClaimKind,
 }
@@ -272,12 +273,14 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
     reader.only_with("trend", matches!(kind, ClaimKind::Trend { .. }), "`falls_with` or `rises_with`")?;
     reader.only_with("alpha", settings.has("beats"), "`beats`")?;
     reader.only_with("better", settings.has("beats") || settings.has("never_worse"), "`beats` or `never_worse`")?;
+    reader.only_with("needs", !settings.flag("required"), "a claim that is not `required`")?;
     reader.only_with("share", settings.has("for_each"), "`for_each`")?;
     Ok(ClaimSpec {
         settings: settings.clone(),
         filter: reader.one("where", Role::Filter)?,
         groups: reader.all("for_each", Role::Key)?,
         across: reader.all("across", Role::Key)?,
+        readings: reader.all("readings", Role::Key)?,
         value: reader.one("value", Role::Measure)?.unwrap_or_else(|| Expression::fixed("mean(objective)")),
         kind,
     })

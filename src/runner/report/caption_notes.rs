@@ -74,7 +74,7 @@ pub fn unproved(runs: &Runs<'_>, rows: &[usize], value: &Expression) -> Option<S
     let all = Vec::from_iter(runs.by_instance(rows).filter_map(|rows| runs.reference(rows[0])));
     let open = all.iter().filter(|own| !own.is_proved()).count();
     (runs.reads(value, &[Field::Objective, Field::Reference]) && all.len() > 1 && open > 0)
-        .then(|| format!("With no proof on {open} of {} instances, a missed optimum could be the cause.", all.len()))
+        .then(|| format!("with no proof on {open} of {} instances, a missed optimum could be the cause", all.len()))
 }
 
 /// A generated instance is one sample, and another may turn a verdict.

@@ -77,9 +77,11 @@ fn picture<'a>(group: &[&'a Entry], place: &str) -> Option<(&'a Entry, &'a Item)
     charts.filter(|own| own.1.featured == place).min_by_key(|own| (!place.is_empty()).then_some(Reverse(own.0.1.runs)))
 }
 
-/// What held, in a line. A required claim is a check, and no finding.
+/// What held, in a line: of the claims with a source if there are any, and else of those that are not just checks.
 fn verdicts(claims: &[&Claim]) -> String {
-    let held = claims.iter().filter(|claim| claim.verdict == Verdict::Holds && !claim.is_required);
+    let has_sources = claims.iter().any(|claim| !claim.source.is_empty());
+    let is_finding = |claim: &Claim| if has_sources { !claim.source.is_empty() } else { !claim.is_required };
+    let held = claims.iter().filter(|claim| claim.verdict == Verdict::Holds && is_finding(claim));
     let held = held.map(|claim| claim.statement.trim_end_matches('.')).unique().collect_vec();
     let more = if held.len() > MOST_HELD { "; …" } else { "." };
     match score(claims.iter().copied()) {
@@ -137,10 +139,16 @@ impl Index {
             self.html += &format!("{}<p>{}</p>\n", caption(&summary.description), links.join(" · "));
             self.html += &list(summary.claims.iter().map(Claim::html));
         }
-        for (at, claim) in claims(group).iter().enumerate() {
-            self.markdown += if at == 0 { "\n| Claim | Verdict | Evidence |\n| --- | --- | --- |\n" } else { "" };
-            let [statement, evidence] = [&claim.statement, &claim.evidence].map(|text| markdown(text));
-            self.markdown += &format!("| {statement} | **{}** | {evidence} |\n", claim.outcome());
+        let (own, cited): (Vec<&Claim>, Vec<&Claim>) = claims(group).iter().partition(|claim| claim.source.is_empty());
+        let own_heading = if cited.is_empty() { "Claim" } else { "Our own claim" };
+        for (heading, claims) in
+            [("The paper says", cited), (own_heading, own)].iter().filter(|part| !part.1.is_empty())
+        {
+            self.markdown += &format!("\n| {heading} | Verdict | Evidence |\n| --- | --- | --- |\n");
+            for claim in claims {
+                let [statement, evidence] = [&claim.described(), &claim.evidence].map(|text| markdown(text));
+                self.markdown += &format!("| {statement} | **{}** | {evidence} |\n", claim.outcome());
+            }
         }
         self.add_remarks("Assumptions", group.iter().flat_map(|entry| &entry.1.assumptions));
         self.add_remarks("Notes", group.iter().flat_map(|entry| &entry.1.notes));

@@ -1,8 +1,10 @@
-//! One verdict from many: over the groups of `for_each`, and over the values of `across`.
+//! One verdict from many: over the groups of `for_each`, the values of `across`, and the `readings`.
+
+use itertools::Itertools;
 
 use super::kinds::{Finding, Verdict, test_group};
 use crate::experiment::ClaimSpec;
-use crate::expression::Datum;
+use crate::expression::{Datum, Expression, capitalised};
 use crate::report::runs::{Runs, group_name};
 use crate::report::wording::counted;
 use crate::statistics::arrange;
@@ -10,20 +12,40 @@ use crate::statistics::arrange;
 /// Evidence quotes this many groups, those that decide first.
 const MOST_QUOTED: usize = 3;
 
-/// With on how many of how many values it holds, if there are several.
-pub fn test_across(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> (Finding, Option<[usize; 2]>) {
-    let groups = runs.group(rows, &spec.across);
-    let (shared, own): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| group.0.iter().all(Datum::is_empty));
-    if own.len() < 2 {
-        return (test_each(spec, runs, rows, MOST_QUOTED), None);
-    }
-    // Runs without a value, as on a file among stand-ins, take part in every test.
-    let test = |(values, mut rows): (Vec<Datum>, Vec<usize>)| {
-        rows.extend(shared.iter().flat_map(|group| &group.1));
-        rows.sort_unstable();
-        (group_name(&spec.across, &values).replace("stand_in=", "stand-in "), test_each(spec, runs, &rows, 1))
+/// With on how many of how many values of `across` it holds, if there are several.
+pub type Tallied = (Finding, Option<[usize; 2]>);
+
+/// The runs with each value of `keys`, if there are several. Those without one, as on a file among stand-ins, are in every part.
+fn parts(runs: &Runs<'_>, rows: &[usize], keys: &[Expression]) -> Option<Vec<(String, Vec<usize>)>> {
+    let (shared, own): (Vec<_>, Vec<_>) =
+        runs.group(rows, keys).into_iter().partition(|group| group.0.iter().all(Datum::is_empty));
+    let part = |(values, rows): (Vec<Datum>, Vec<usize>)| {
+        let rows = rows.into_iter().chain(shared.iter().flat_map(|group| group.1.clone())).sorted().collect();
+        (group_name(keys, &values).replace("stand_in=", "stand-in "), rows)
     };
-    let findings = Vec::from_iter(own.into_iter().map(test));
+    (own.len() > 1).then(|| own.into_iter().map(part).collect())
+}
+
+/// Readings disagree if their verdicts differ, or if it holds on most values of `across` under only some of them.
+/// Where they agree, the kindest one gives the count.
+pub fn test_readings(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Tallied {
+    let Some(readings) = parts(runs, rows, &spec.readings) else { return test_across(spec, runs, rows) };
+    let tested = readings.iter().map(|(_, rows)| test_across(spec, runs, rows)).collect_vec();
+    let evidence = readings.iter().zip(&tested).map(|((name, _), ((verdict, evidence), tally))| match tally {
+        Some(_) => format!("with {name}, {evidence}"),
+        None => format!("with {name} ({verdict}), {evidence}"),
+    });
+    let evidence = evidence.enumerate().map(|(at, own)| if at == 0 { own } else { capitalised(&own) }).join(". ");
+    let side = |((verdict, _), tally): &Tallied| (*verdict, tally.is_some_and(|[held, total]| 2 * held > total));
+    match tested.iter().max_by_key(|own| own.1) {
+        Some(((verdict, _), tally)) if tested.iter().map(side).all_equal() => ((*verdict, evidence), *tally),
+        _ => ((Verdict::DependsOnReading, evidence), None),
+    }
+}
+
+fn test_across(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Tallied {
+    let Some(parts) = parts(runs, rows, &spec.across) else { return (test_each(spec, runs, rows, MOST_QUOTED), None) };
+    let findings = parts.into_iter().map(|(name, rows)| (name, test_each(spec, runs, &rows, 1))).collect_vec();
     let with = |verdict: Verdict| findings.iter().filter(move |own| own.1.0 == verdict);
     let (holding, total) = (with(Verdict::Holds).count(), findings.len());
     let mut evidence = format!("it holds on {holding} of {total}");

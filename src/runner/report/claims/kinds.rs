@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::{ClaimKind, ClaimSpec};
 use crate::expression::{Datum, Expression, Note, Rows, Term};
+use crate::report::caption_notes;
 use crate::report::paired::{Paired, default_value, score};
 use crate::report::runs::Runs;
 use crate::report::wording::{counted, examples};
@@ -18,6 +19,10 @@ use crate::statistics::{SignedRank, merge_ties, rank_correlation, sorted_by, tal
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Fails,
+    /// It holds under one reading of its source, and not under another.
+    DependsOnReading,
+    /// It rests on data or software that is not at hand.
+    NotTestable,
     /// A test could have been significant, and was not.
     NotShown,
     /// There is too little data to tell.
@@ -27,7 +32,10 @@ pub enum Verdict {
 
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(["does not hold", "not shown", "undecided", "holds"][*self as usize])
+        out.pad(
+            ["does not hold", "depends on the reading", "not testable", "not shown", "undecided", "holds"]
+                [*self as usize],
+        )
     }
 }
 
@@ -57,11 +65,15 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
     runs.pass_on(audit);
     let subject = if let ClaimKind::Holds(condition) = &spec.kind { condition } else { &spec.value };
     let turns_on_cost = || runs.if_prolonged(rows, subject, test).is_some_and(|other| other.0 != verdict);
+    let unproved = caption_notes::unproved(runs, rows, subject);
     let but = |verdict: Verdict, reason: &str| (verdict, format!("{evidence}, but {reason}"));
     Some(match (&spec.kind, &subject.doubt) {
         (_, Some(doubt)) => but(Verdict::Undecided, doubt),
         // A comparison counts runs that found nothing against their solver.
         (ClaimKind::NeverWorse(_) | ClaimKind::Beats(_), _) => (verdict, evidence),
+        (ClaimKind::Trend { .. }, _) if verdict == Verdict::Fails && unproved.is_some() => {
+            but(Verdict::Undecided, &unproved.unwrap_or_default())
+        }
         _ if skipped > 0 => but(verdict.min(Verdict::Undecided), &format!("{skipped} runs failed or found nothing")),
         _ if verdict == Verdict::Undecided || !turns_on_cost() => (verdict, evidence),
         _ => but(Verdict::Undecided, "that turns on the cost of runs that failed or timed out"),

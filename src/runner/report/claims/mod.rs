@@ -11,7 +11,7 @@ use super::escape::html;
 use super::grid::Grid;
 use super::markup::caption;
 use super::runs::Runs;
-use crate::experiment::{ClaimKind, ClaimSpec};
+use crate::experiment::ClaimSpec;
 use crate::expression::{Datum, capitalised};
 
 pub use kinds::Verdict;
@@ -19,6 +19,9 @@ pub use kinds::Verdict;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Claim {
     pub statement: String,
+    /// Where a paper says so; empty for a claim of one's own.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub source: String,
     pub is_required: bool,
     /// The worst, if it was tested `across` several values.
     pub verdict: Verdict,
@@ -42,24 +45,35 @@ impl Claim {
         }
     }
 
+    /// The statement, with its source and whether it is required.
+    pub fn described(&self) -> String {
+        let remarks =
+            chain(Some(&*self.source).filter(|own| !own.is_empty()), self.is_required.then_some("required")).join("; ");
+        if remarks.is_empty() { self.statement.clone() } else { format!("{} ({remarks})", self.statement) }
+    }
+
     pub(super) fn html(&self) -> String {
         let class = if self.holds_in_part() { "partly".into() } else { format!("{:?}", self.verdict).to_lowercase() };
-        let (statement, required) = (html(&self.statement), if self.is_required { " (required)" } else { "" });
-        format!(
-            "<span class=\"verdict {class}\">{}</span> {statement}{required}{}",
-            self.outcome(),
-            caption(&self.evidence)
-        )
+        let statement = html(&self.described());
+        format!("<span class=\"verdict {class}\">{}</span> {statement}{}", self.outcome(), caption(&self.evidence))
     }
 }
 
-/// As in "3 hold, 1 holds in part, 2 do not".
+/// As in "3 hold, 1 holds in part, 2 do not". Beside claims with a source, those without one are counted apart.
 pub fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
+    let [cited, own] =
+        [false, true].map(|is_own| count(claims.clone().filter(move |claim| claim.source.is_empty() == is_own)));
+    if cited.is_empty() || own.is_empty() { cited + &own } else { format!("{cited}; of our own, {own}") }
+}
+
+fn count<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
     let whole = |verdict| claims.clone().filter(|claim| claim.verdict == verdict && !claim.holds_in_part()).count();
     let counts = [
         (whole(Verdict::Holds), "holds", "hold"),
         (claims.clone().filter(|claim| claim.holds_in_part()).count(), "holds in part", "hold in part"),
         (whole(Verdict::Fails), "does not", "do not"),
+        (whole(Verdict::DependsOnReading), "depends on the reading", "depend on the reading"),
+        (whole(Verdict::NotTestable), "not testable", "not testable"),
         (whole(Verdict::NotShown), "not shown", "not shown"),
         (whole(Verdict::Undecided), "undecided", "undecided"),
     ];
@@ -68,24 +82,29 @@ pub fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
 }
 
 pub fn grid(claims: &[Claim]) -> Grid {
-    let mut grid = Grid::new("claims", "", &["statement", "verdict", "required", "evidence", "holds_on", "tested_on"]);
-    for Claim { statement, is_required, verdict, tally, evidence, .. } in claims {
+    let mut grid =
+        Grid::new("claims", "", &["statement", "verdict", "required", "evidence", "holds_on", "tested_on", "source"]);
+    for Claim { statement, source, is_required, verdict, tally, evidence, .. } in claims {
         let texts = [statement.clone(), verdict.to_string(), is_required.to_string(), evidence.clone()];
-        grid.push(chain(texts.map(Datum::from), tally.iter().flatten().map(|&count| count.into())));
+        let counts = [0, 1].map(|at| Datum::from(tally.map(|counts| counts[at])));
+        grid.push(chain!(texts.map(Datum::from), counts, [source.clone().into()]));
     }
     grid
 }
 
 pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
     let rows = runs.select(spec.filter.as_ref());
-    let ((verdict, evidence), tally) = groups::test_across(spec, runs, &rows);
-    let is_broken_trend = verdict == Verdict::Fails && matches!(spec.kind, ClaimKind::Trend { .. });
-    let unproved = caption_notes::unproved(runs, &rows, &spec.value).filter(|_| is_broken_trend);
-    let notes = chain!(runs.omissions(&rows), unproved, caption_notes::single_draw(runs, &rows));
+    let ((mut verdict, mut evidence), mut tally) = groups::test_readings(spec, runs, &rows);
+    if let Some(needs) = spec.settings.optional_text("needs") {
+        let here = if tally.take().is_some() { String::new() } else { format!(" ({verdict})") };
+        (verdict, evidence) = (Verdict::NotTestable, format!("it needs {needs}. Without that{here}, {evidence}"));
+    }
+    let notes = chain(runs.omissions(&rows), caption_notes::single_draw(runs, &rows));
     // Runs that are still to come could turn it either way.
     let is_open = runs.awaits(spec.filter.as_ref());
     Claim {
         statement: spec.settings.text("statement").into(),
+        source: spec.settings.optional_text("source").unwrap_or_default().into(),
         is_required: spec.settings.flag("required"),
         verdict: if is_open { Verdict::Undecided } else { verdict },
         tally: tally.filter(|_| !is_open),

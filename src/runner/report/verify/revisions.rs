@@ -2,6 +2,7 @@
 
 use crate::experiment::{ClaimKind, Experiment};
 use crate::expression::Expression;
+use crate::report::caption_notes::unproved;
 use crate::report::claims::Verdict;
 use crate::report::contents::Report;
 use crate::report::escape::file_name;
@@ -66,6 +67,8 @@ fn is_revised_claim(runs: &Runs<'_>, claim: usize) -> bool {
         ClaimKind::Holds(condition) => reads_lost_cost(runs, &[condition]),
         // This value used to be taken for the gap.
         ClaimKind::Beats(_) if spec.settings.optional_text("value") == Some("mean(objective)") => true,
+        // Unproved values used to refute one.
+        ClaimKind::Trend { .. } if unproved(runs, &runs.select(spec.filter.as_ref()), &spec.value).is_some() => true,
         _ => reads_lost_cost(runs, &[&spec.value]),
     })
 }
