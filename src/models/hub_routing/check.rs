@@ -2,7 +2,6 @@
 
 use hublab_methods::model::Evaluation;
 use hublab_methods::model::node::distinct;
-use hublab_methods::tolerated;
 
 use super::{Data, Solution};
 
@@ -10,84 +9,46 @@ use super::{Data, Solution};
 /// + Σ over customers at different hubs j and k, with centrals l and q, of
 ///   flow · (discount · (d[j][l] + d[q][k]) + central_discount · d[l][q]).
 pub fn check(model: &Data, solution: &Solution) -> Result<Evaluation, String> {
+    let (access, distance, routes) = (&model.access, &model.access.distance, solution.routes());
     model.rules.check_sites(solution.hubs.iter().map(|hub| hub.node).chain(solution.centrals.iter().copied()))?;
     let centrals = distinct(solution.centrals.iter().copied(), &model.central_sites, "a central site")?;
-    let hubs = distinct(solution.hubs.iter().map(|hub| hub.node), &model.hub_sites, "a hub site")?;
+    let hubs = distinct(solution.hubs.iter().map(|hub| hub.node), &access.facilities, "a hub site")?;
     for (kind, open, wanted) in [("hubs", hubs.len(), model.hubs), ("centrals", centrals.len(), model.centrals)] {
         if open != wanted {
             return Err(format!("{open} {kind} are open, but exactly {wanted} must be"));
         }
     }
-    let mut objective: f64 = hubs
-        .iter()
-        .map(|&hub| model.hub_cost[hub])
-        .chain(centrals.iter().map(|&central| model.central_cost[central]))
-        .sum();
-    let mut served_by = vec![None; model.nodes];
+    let mut central_of = vec![0; model.loads.len()];
     for (entry, &hub) in solution.hubs.iter().zip(&hubs) {
-        let central = entry.central.among(&centrals, "an open central")?;
-        if model.is_flat && central != hub {
-            return Err(format!("hub {} must be its own central in the `routing` network", hub + 1));
+        central_of[hub] = entry.central.among(&centrals, "an open central")?;
+        let node = hub + 1;
+        if model.is_flat && central_of[hub] != hub {
+            return Err(format!("hub {node} must be its own central in the `routing` network"));
         }
-        let mut load = 0.0;
-        for route in &entry.routes {
-            let stops =
-                route.iter().map(|stop| stop.among(&model.customers, "a customer")).collect::<Result<Vec<_>, _>>()?;
-            if let Some(stop) = stops.iter().find(|&&stop| served_by[stop].replace((hub, central)).is_some()) {
-                return Err(format!("customer {} is visited twice", stop + 1));
-            }
-            stops.iter().try_for_each(|&stop| model.rules.check_service(stop, hub))?;
-            objective += route_cost(model, hub, &stops)?;
-            load += stops.iter().map(|&stop| model.demand[stop]).sum::<f64>();
-        }
-        if load > tolerated(model.hub_capacity[hub]) {
+        if model.is_direct && entry.routes.iter().any(|stops| stops.len() > 1) {
             return Err(format!(
-                "hub {} has a demand of {load}, above its capacity of {}",
-                hub + 1,
-                model.hub_capacity[hub]
+                "hub {node} has a route with several customers, which the `hierarchical` network forbids"
             ));
         }
     }
-    let ends = model.customers.iter().map(|&customer| {
-        Ok((customer, served_by[customer].ok_or_else(|| format!("customer {} is on no route", customer + 1))?))
-    });
-    let (ends, distance) = (ends.collect::<Result<Vec<_>, String>>()?, &model.distance);
+    let hub_of = access.check(&routes, &access.stops, &model.loads)?.facility_of;
+    access.stops.iter().try_for_each(|&customer| model.rules.check_service(customer, hub_of[customer]))?;
+
+    let hub_costs = hubs.iter().map(|&hub| access.facility_cost[hub]);
+    let mut objective: f64 = hub_costs.chain(centrals.iter().map(|&central| model.central_cost[central])).sum();
+    for (hub, stops) in &routes {
+        let stops = Vec::from_iter(stops.iter().map(|stop| stop.index()));
+        objective += access.vehicle_cost + access.rate * access.travel(hub.index(), &stops);
+    }
     let mut central_flow = 0.0;
-    for &(from, (j, l)) in &ends {
-        for &(to, (k, q)) in ends.iter().filter(|(_, (k, _))| *k != j) {
+    for &from in &access.stops {
+        for &to in access.stops.iter().filter(|&&to| hub_of[to] != hub_of[from]) {
+            let (j, k) = (hub_of[from], hub_of[to]);
+            let (l, q) = (central_of[j], central_of[k]);
             objective += model.flow[(from, to)]
                 * (model.discount * (distance[(j, l)] + distance[(q, k)]) + model.central_discount * distance[(l, q)]);
             central_flow += if l == q { 0.0 } else { model.flow[(from, to)] };
         }
     }
-    let routes: usize = solution.hubs.iter().map(|hub| hub.routes.len()).sum();
-    Ok(Evaluation { objective, metrics: vec![routes as f64, central_flow] })
-}
-
-/// What a route travels, and the same with its service times.
-pub fn route_lengths(model: &Data, hub: usize, stops: &[usize]) -> [f64; 2] {
-    let travel: f64 = [&[hub], stops, &[hub]].concat().windows(2).map(|arc| model.distance[(arc[0], arc[1])]).sum();
-    [travel, travel + stops.iter().map(|&stop| model.service_time[stop]).sum::<f64>()]
-}
-
-fn route_cost(model: &Data, hub: usize, stops: &[usize]) -> Result<f64, String> {
-    let demand: f64 = stops.iter().map(|&stop| model.demand[stop]).sum();
-    let [travel, length] = route_lengths(model, hub, stops);
-    match stops.len() {
-        0 => Err(format!("hub {} has an empty route", hub + 1)),
-        2.. if model.is_direct => {
-            Err(format!("hub {} has a route with several customers, which the `hierarchical` network forbids", hub + 1))
-        }
-        _ if demand > tolerated(model.vehicle_capacity) => Err(format!(
-            "a route of hub {} has a demand of {demand}, above the vehicle capacity of {}",
-            hub + 1,
-            model.vehicle_capacity
-        )),
-        _ if length > tolerated(model.route_length) => Err(format!(
-            "a route of hub {} has a length of {length}, above the `route_length` of {}",
-            hub + 1,
-            model.route_length
-        )),
-        _ => Ok(model.vehicle_cost + model.route_rate * travel),
-    }
+    Ok(Evaluation { objective, metrics: vec![routes.len() as f64, central_flow] })
 }

@@ -3,39 +3,31 @@
 use hublab_core::input::{Declared, Matrix, Result, Value};
 use hublab_core::instance::Instance;
 use hublab_methods::model::{Restater, SiteRules};
+use hublab_routing::{Echelon, Load};
 
 use super::keys::{Keys, Layout};
 
 #[derive(Clone)]
 pub struct Data {
-    pub nodes: usize,
     /// Every route has one customer.
     pub is_direct: bool,
     /// Each hub is its own central. Both lists of sites are then their union, and both counts their sum.
     pub is_flat: bool,
-    pub customers: Vec<usize>,
-    pub hub_sites: Vec<usize>,
+    /// The routes from the hub sites to the customers.
+    pub access: Echelon,
     pub central_sites: Vec<usize>,
     /// A site of both kinds that must open may do so as either, unless it is given customers.
     pub rules: SiteRules,
     pub hubs: usize,
     pub centrals: usize,
     pub flow: Matrix,
-    pub distance: Matrix,
-    pub demand: Vec<f64>,
-    pub vehicle_capacity: f64,
-    pub route_length: f64,
-    pub service_time: Vec<f64>,
-    pub vehicle_cost: f64,
-    pub route_rate: f64,
-    pub hub_capacity: Vec<f64>,
-    pub hub_cost: Vec<f64>,
+    /// By node: its demand, and no pickup.
+    pub loads: Vec<Load>,
     pub central_cost: Vec<f64>,
     pub discount: f64,
     pub central_discount: f64,
-    /// The longest that the solvers take any distance to be: on a route, and for the flow between hubs.
-    pub route_cap: f64,
-    pub trunk_cap: f64,
+    /// The longest that the solvers take any distance to be for the flow between hubs.
+    pub backbone_cap: f64,
 }
 
 impl Data {
@@ -54,33 +46,24 @@ impl Data {
             (central_sites, hubs, centrals) = (hub_sites.clone(), hubs + centrals, hubs + centrals);
             if hubs > hub_sites.len() {
                 let sites = hub_sites.len();
-                return Err(instance.error(
-                    "hubs",
-                    format!("`hubs` and `centrals` add up to {hubs}, but there are only {sites} sites; lower one"),
-                ));
+                let problem =
+                    format!("`hubs` and `centrals` add up to {hubs}, but there are only {sites} sites; lower one");
+                return Err(instance.error("hubs", problem));
             }
         } else {
             hub_sites = rules.allowed(instance, "`hub_sites`", &hub_sites)?;
             central_sites = rules.allowed(instance, "`central_sites`", &central_sites)?;
             if let Some(site) = rules.served_by.iter().flatten().find(|site| !hub_sites.contains(site)) {
-                let problem = format!(
-                    "node {} is given customers, but is not in `hub_sites`; add it there",
-                    instance.label(*site)
-                );
+                let node = instance.label(*site);
+                let problem = format!("node {node} is given customers, but is not in `hub_sites`; add it there");
                 return Err(instance.error("served_by", problem));
             }
             let is_hub = |site: &&usize| !central_sites.contains(site) || rules.served_by.contains(&Some(**site));
-            let required = [
-                rules.open.iter().filter(is_hub).count(),
-                rules.open.iter().filter(|site| !hub_sites.contains(site)).count(),
-            ];
-            rules.check_count(instance, ("hubs", Some(hubs)), [required[0], hub_sites.len()], "`hub_sites`")?;
-            rules.check_count(
-                instance,
-                ("centrals", Some(centrals)),
-                [required[1], central_sites.len()],
-                "`central_sites`",
-            )?;
+            let hub_range = [rules.open.iter().filter(is_hub).count(), hub_sites.len()];
+            let central_range =
+                [rules.open.iter().filter(|site| !hub_sites.contains(site)).count(), central_sites.len()];
+            rules.check_count(instance, ("hubs", Some(hubs)), hub_range, "`hub_sites`")?;
+            rules.check_count(instance, ("centrals", Some(centrals)), central_range, "`central_sites`")?;
         }
         let (required, total) = (rules.open.len(), keys.hubs + keys.centrals);
         if required > total {
@@ -89,46 +72,50 @@ impl Data {
             );
             return Err(instance.error("must_open", problem));
         }
+        let access = Echelon {
+            facility_name: "hub",
+            stop_name: "customer",
+            facilities: hub_sites,
+            stops: customers,
+            facility_capacity: instance.limits(keys.hub_capacity),
+            facility_cost: if is_flat { vec![0.0; instance.nodes] } else { keys.hub_cost },
+            vehicle_capacity: keys.vehicle_capacity,
+            vehicle_cost: keys.vehicle_cost,
+            vehicles: None,
+            route_length: keys.route_length.unwrap_or(f64::INFINITY),
+            service_time: keys.service_time.unwrap_or_else(|| vec![0.0; instance.nodes]),
+            distance: instance.distance()?.into(),
+            distance_cap: f64::INFINITY,
+            rate: keys.route_rate,
+            rounding: None,
+        };
+        let demand = instance.require("demand", keys.demand, "add it as a vector, or give `total_demand`")?;
         Ok(Self {
-            nodes: instance.nodes,
             is_direct: keys.network == Layout::Hierarchical,
             is_flat,
-            customers,
-            hub_sites,
+            access,
             central_sites,
             rules,
             hubs,
             centrals,
             flow: keys.flow,
-            distance: instance.distance()?,
-            demand: instance.require("demand", keys.demand, "add it as a vector, or give `total_demand`")?,
-            vehicle_capacity: keys.vehicle_capacity,
-            route_length: keys.route_length.unwrap_or(f64::INFINITY),
-            service_time: keys.service_time.unwrap_or_else(|| vec![0.0; instance.nodes]),
-            vehicle_cost: keys.vehicle_cost,
-            route_rate: keys.route_rate,
-            hub_capacity: instance.limits(keys.hub_capacity),
-            hub_cost: if is_flat { vec![0.0; instance.nodes] } else { keys.hub_cost },
+            loads: demand.into_iter().map(|demand| [demand, 0.0]).collect(),
             central_cost: keys.central_cost,
             discount: keys.discount,
             central_discount: keys.central_discount,
-            route_cap: f64::INFINITY,
-            trunk_cap: f64::INFINITY,
+            backbone_cap: f64::INFINITY,
         })
     }
 
     pub fn restated(&self, restater: &mut Restater) -> Self {
-        let unit = restater.unit(self.customers.iter().map(|&customer| self.demand[customer]));
-        let trunk_exposure = self.flow.total() * (self.discount + self.central_discount);
+        let Echelon { stops, distance, rate, .. } = &self.access;
+        let unit = restater.unit(stops.iter().map(|&customer| self.loads[customer][0]));
+        let distance_cap = restater.cap(distance.cells(), *rate);
         Self {
-            route_cap: restater.cap(self.distance.cells(), self.route_rate),
-            trunk_cap: restater.cap(self.distance.cells(), trunk_exposure),
-            vehicle_cost: restater.fixed_cost(self.vehicle_cost),
-            hub_cost: restater.vector(&self.hub_cost, 1.0),
+            backbone_cap: restater.cap(distance.cells(), self.flow.total() * (self.discount + self.central_discount)),
+            access: Echelon { distance_cap, ..self.access.restated(restater, |limit| unit.limit(limit)) },
             central_cost: restater.vector(&self.central_cost, 1.0),
-            demand: self.demand.iter().map(|&demand| unit.amount(demand)).collect(),
-            vehicle_capacity: unit.limit(self.vehicle_capacity),
-            hub_capacity: unit.limits(&self.hub_capacity),
+            loads: self.loads.iter().map(|load| load.map(|amount| unit.amount(amount))).collect(),
             ..self.clone()
         }
     }

@@ -1,16 +1,16 @@
-//! The paper's three rows: the sites, a sequence in which each hub is followed by its customers, and the routes' ends.
+//! Bashiri and Yaghoubi's (2017) food source, in three rows: the sites, a sequence in which each hub is followed by its
+//! customers, and the routes' ends.
 
 use hublab_core::input::{choice, settings};
 use hublab_methods::evolution::permutation::{Move, splice, splice_permutation};
 use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use hublab_methods::{Price, Rng, lottery};
-use hublab_routing::{Tour, Upper};
+use hublab_routing::Tour;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Solution;
 use super::network::{Network, Sites};
-use super::trunk::Trunk;
 
 /// The chance that a random source ends a route at a position. It is low, since full vehicles end routes anyway.
 const ROUTE_END: f64 = 0.1;
@@ -71,12 +71,11 @@ impl<'a> ThreeRows<'a> {
             Moves::Insert => &[Move::Insert],
             Moves::Combined => &[Move::Swap, Move::Reverse, Move::Insert],
         };
-        let weight = PENALTY_FACTOR * (network.level.typical_weight() + Trunk::new(network, None).typical_weight());
         Self {
             network,
             moves,
             is_extended: options.operators == Operators::Extended,
-            weight,
+            weight: PENALTY_FACTOR * (network.level.typical_weight + network.typical_weight),
             rank_of: vec![0; network.level.customers],
             cycle: Vec::new(),
             assigned: Vec::new(),
@@ -86,7 +85,7 @@ impl<'a> ThreeRows<'a> {
     }
 
     /// Reads the sequence as a cycle from its first hub, and shows each route to `visit`.
-    fn walk(&mut self, source: &Source, mut visit: impl FnMut(usize, &[usize])) -> Price {
+    fn price(&mut self, source: &Source, mut visit: impl FnMut(usize, &[usize])) -> Price {
         let (level, length, mut routing) = (&self.network.level, source.sequence.len(), Price::default());
         let mut position = source.sequence.iter().position(|&gene| gene >= level.customers).unwrap_or(0);
         self.cycle.clone_from(&source.sequence);
@@ -96,16 +95,10 @@ impl<'a> ThreeRows<'a> {
             let hub = source.sites.hubs[rank];
             let customers = level.gather(hub, &stretch[1..], &self.cycle, &mut self.assigned);
             customers.iter().for_each(|&customer| self.rank_of[customer] = rank);
-            level.cut_greedily(
-                hub,
-                customers,
-                |customer| level.loads[customer],
-                |at| source.ends[(position + 1 + at) % length],
-                |stops| {
-                    routing += Price { cost: level.tour_cost(hub, stops), violation: level.overrun(hub, stops) };
-                    visit(hub, stops);
-                },
-            );
+            for stops in level.split(hub, customers, &level.loads, |at| source.ends[(position + 1 + at) % length]) {
+                routing += level.tour_price(hub, stops);
+                visit(hub, stops);
+            }
             position += stretch.len();
         }
         self.network.price(&source.sites, &self.rank_of, &mut self.flows) + routing
@@ -136,11 +129,10 @@ impl Encoding for ThreeRows<'_> {
     fn mutate(&mut self, source: &mut Source, rng: &mut Rng) {
         let network = self.network;
         match if self.is_extended { lottery(MUTATIONS, rng) } else { Part::Sequence } {
-            Part::Hub => source.sites.move_hub(
-                network,
-                rng.random_range(0..network.hubs),
-                rng.random_range(0..network.level.facilities),
-            ),
+            Part::Hub => {
+                let (rank, site) = (rng.random_range(0..network.hubs), rng.random_range(0..network.level.facilities));
+                source.sites.move_hub(network, rank, site)
+            }
             Part::Centrals if !network.is_flat => source.sites.vary_centrals(network, rng),
             Part::RouteEnd if !network.level.is_direct => {
                 source.ends[rng.random_range(0..source.sequence.len())] ^= true
@@ -150,13 +142,13 @@ impl Encoding for ThreeRows<'_> {
     }
 
     fn evaluate(&mut self, source: &Source) -> Fitness {
-        let price = self.walk(source, |_, _| {});
+        let price = self.price(source, |_, _| {});
         Fitness { objective: price.cost, penalty: self.weight * price.violation }
     }
 
     fn decode(&mut self, source: &Source) -> Solution {
         let mut tours = Vec::new();
-        self.walk(source, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
+        self.price(source, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
         self.network.solution(&source.sites, &tours)
     }
 }

@@ -9,7 +9,7 @@
 
 use hublab_methods::linear::{Program, Row, TooLarge};
 use hublab_methods::milp::Formulation;
-use hublab_routing::exact::Service;
+use hublab_routing::exact::{RouteModel, sum_minus};
 
 use super::Solution;
 use super::design::Design;
@@ -22,13 +22,13 @@ const TRANSFER_TERMS: f64 = 3.0;
 
 pub struct Whole<'a> {
     design: Design<'a>,
-    service: Service,
+    routes: RouteModel<'a>,
 }
 
 pub fn build(network: &Network) -> Result<(Program, Whole<'_>), TooLarge> {
     let (customers, centrals) = (network.level.customers as f64, network.central_nodes.len() as f64);
     TooLarge::check(
-        Service::size(&network.level)
+        RouteModel::size(&network.level)
             + CLUSTER_TERMS * customers.powi(2) * Siting::feed_count(network)
             + TRANSFER_TERMS * customers * centrals * (centrals + customers),
     )?;
@@ -37,27 +37,23 @@ pub fn build(network: &Network) -> Result<(Program, Whole<'_>), TooLarge> {
     for (label, cluster) in design.clusters().enumerate() {
         design.items.add_rows(&cluster, label, &mut program);
     }
-    add_transfers(&design, &mut program);
-    let service = Service::new(&network.level, &design.assignment, &mut program);
-    Ok((program, Whole { design, service }))
+    if network.centrals > 1 {
+        add_transfers(&design, &mut program);
+    }
+    let routes = RouteModel::new(&design.assignment, &mut program);
+    Ok((program, Whole { design, routes }))
 }
 
 /// `share_i_l_q` is the share of customer i's flow that goes from central l to central q.
 fn add_transfers(design: &Design<'_>, program: &mut Program) {
-    let (flow, centrals) = (&design.network.flow, design.across.rows());
-    for (origin, total) in
-        flow.row_sums().into_iter().enumerate().filter(|&(_, total)| total > 0.0 && design.network.centrals > 1)
-    {
-        let shares: Vec<usize> = (0..centrals * centrals)
-            .map(|at| {
-                program.continuous("share", &[origin, at / centrals, at % centrals], total * design.across.cells()[at])
-            })
-            .collect();
+    let (Design { network, across, under, .. }, centrals) = (design, design.across.rows());
+    for (origin, total) in network.flow.row_sums().into_iter().enumerate().filter(|own| own.1 > 0.0) {
+        let mut share = |l: usize, q: usize| program.continuous("share", &[origin, l, q], total * across[(l, q)]);
+        let shares = Vec::from_iter((0..centrals).map(|l| Vec::from_iter((0..centrals).map(|q| share(l, q)))));
         for central in 0..centrals {
-            let leaving = (0..centrals).map(|to| (shares[central * centrals + to], 1.0));
-            program.require(Row::equal(leaving.chain([(design.tops[origin][central], -1.0)]), 0.0));
-            let arriving = (0..centrals).map(|from| (shares[from * centrals + central], 1.0));
-            let due = design.tops.iter().zip(flow.row(origin)).map(|(tops, flow)| (tops[central], -flow / total));
+            program.require(Row::equal(sum_minus(shares[central].clone(), under[origin][central]), 0.0));
+            let arriving = shares.iter().map(|from| (from[central], 1.0));
+            let due = under.iter().zip(network.flow.row(origin)).map(|(under, flow)| (under[central], -flow / total));
             program.require(Row::equal(arriving.chain(due), 0.0));
         }
     }
@@ -72,12 +68,10 @@ impl Formulation for Whole<'_> {
 
     fn encode(&self, solution: &Solution) -> Vec<usize> {
         let (sites, tours) = self.design.network.parts(solution);
-        [self.design.ones(&sites, &tours), self.service.ones(&self.design.network.level, &tours)].concat()
+        [self.design.ones(&sites, &tours), self.routes.ones(&tours)].concat()
     }
 
     fn decode(&self, point: &[f64]) -> Solution {
-        self.design
-            .network
-            .solution(&self.design.siting.sites(point), &self.service.tours(&self.design.network.level, point))
+        self.design.network.solution(&self.design.siting.sites(point), &self.routes.tours(point))
     }
 }

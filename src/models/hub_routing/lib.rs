@@ -1,5 +1,6 @@
 //! Hierarchical hub location-routing (Bashiri and Yaghoubi 2017).
 
+mod backbone;
 mod check;
 mod data;
 mod decomposition;
@@ -7,35 +8,23 @@ mod design;
 mod encoding;
 mod formulation;
 mod generator;
+mod infeasibility;
 mod keys;
 mod network;
-mod obstacle;
 mod plan;
 mod sequential;
 mod sites;
 mod siting;
 #[cfg(test)]
 mod tests;
-mod trunk;
 
-use hublab_core::Figure;
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposed;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, Generator, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Method,
-    Model, Node, Plan, Restater, tabled,
-};
-use hublab_methods::{Rng, Tracker};
+use hublab_methods::model::*;
 use hublab_routing as routing;
 use serde::{Deserialize, Serialize};
 
+use backbone::Backbone;
 use data::Data;
 use network::Network;
-use trunk::Trunk;
 
 tabled! {
     /// An instance, with the solvers' tables.
@@ -54,6 +43,12 @@ struct Hub {
     central: Node,
     #[serde(default)]
     routes: Vec<Vec<Node>>,
+}
+
+impl Solution {
+    fn routes(&self) -> Vec<routing::NodeRoute<'_>> {
+        self.hubs.iter().flat_map(|hub| hub.routes.iter().map(|stops| (hub.node, stops.as_slice()))).collect()
+    }
 }
 
 /// The warm start's iterations for each customer: a better start prunes more, but delays the proof.
@@ -84,7 +79,7 @@ impl Model for HubRouting {
     }
 
     fn infeasibility(&self) -> Option<String> {
-        obstacle::obstacle(self)
+        infeasibility::infeasibility(self)
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -130,11 +125,11 @@ impl HasSearch for HubRouting {
     const FIGURES: &[(&str, Figure)] = &[("recombinations", Figure::Number)];
 
     fn search(&self, options: &routing::Options, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-        routing::search(&self.tables().level, Trunk::new(self.tables(), None), options, rng, tracker);
+        routing::search(&self.tables().level, Backbone::new(self.tables(), None), *options, rng, tracker);
     }
 
     fn warm_start_iterations(&self) -> u64 {
-        WARM_START_PER_CUSTOMER * self.customers.len() as u64
+        WARM_START_PER_CUSTOMER * self.access.stops.len() as u64
     }
 
     fn shares_search(&self, threads: usize) -> bool {

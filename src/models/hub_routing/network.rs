@@ -1,4 +1,8 @@
 //! The data as the solvers see it: customers, hub sites and central sites each numbered from 0.
+//!
+//! ```text
+//! a unit of flow from hub j under central l to another hub k under central q costs  up_jl + across_lq + down_kq
+//! ```
 
 use hublab_core::arrange;
 use hublab_core::input::Matrix;
@@ -26,7 +30,8 @@ pub struct Network {
     pub hub_capacity: Vec<f64>,
     pub central_cost: Vec<f64>,
     pub required: Vec<Required>,
-    pub violation_unit: f64,
+    /// About what one unit of load in the wrong place costs in flow.
+    pub typical_weight: f64,
 }
 
 /// A node that must open, as one of these at least.
@@ -53,37 +58,24 @@ impl From<&Data> for Network {
 
 impl Network {
     pub fn new(model: &Data, is_direct: bool) -> Self {
-        let (customers, hubs, centrals, distance) =
-            (&model.customers, &model.hub_sites, &model.central_sites, &model.distance);
-        let fleet = [
-            model.vehicle_capacity.min(customers.iter().map(|&node| model.demand[node]).sum::<f64>() + 1.0),
-            model.vehicle_cost,
-        ];
-        let level = Level {
-            is_direct,
-            ..Level::new(
-                customers,
-                hubs,
-                |from, to| model.route_rate * distance[(from, to)].min(model.route_cap),
-                |node| [model.demand[node], 0.0],
-                fleet,
-            )
-            .limited(model.route_length, |from, to| distance[(from, to)], &model.service_time)
-            .ruled(&model.rules)
-        };
-        let trunk = |from: usize, to: usize| distance[(from, to)].min(model.trunk_cap);
+        let (access, centrals) = (&model.access, &model.central_sites);
+        let (customers, hubs) = (&access.stops, &access.facilities);
+        let level = Level { is_direct, ..Level::new(access, customers, &model.loads, &model.rules.served_by) };
+        let distance = |from: usize, to: usize| access.distance[(from, to)].min(model.backbone_cap);
         let flow =
             Matrix::square(customers.len(), |i, m| if i == m { 0.0 } else { model.flow[(customers[i], customers[m])] });
+        let may_be_central = |node: &usize| !model.is_flat && !model.rules.served_by.contains(&Some(*node));
         let required = |node: &usize| Required {
             hub: hubs.binary_search(node).ok(),
-            central: centrals
-                .binary_search(node)
-                .ok()
-                .filter(|_| !model.is_flat && !model.rules.served_by.contains(&Some(*node))),
+            central: centrals.binary_search(node).ok().filter(|_| may_be_central(node)),
         };
+        let up = Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * distance(hubs[j], centrals[l]));
+        let down = Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * distance(centrals[l], hubs[j]));
+        let across = Matrix::square(centrals.len(), |l, q| model.central_discount * distance(centrals[l], centrals[q]));
+        let mean = |rates: &Matrix| rates.total() / rates.cells().len() as f64;
         Self {
             required: model.rules.open.iter().map(required).collect(),
-            violation_unit: level.violation_unit(),
+            typical_weight: flow.total() * (mean(&up) + mean(&across)) / (level.mean_load() * level.customers as f64),
             level,
             is_flat: model.is_flat,
             hubs: model.hubs,
@@ -91,11 +83,11 @@ impl Network {
             central_nodes: centrals.clone(),
             reverse_flow: flow.transposed(),
             flow,
-            up: Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * trunk(hubs[j], centrals[l])),
-            down: Matrix::from_fn(hubs.len(), centrals.len(), |j, l| model.discount * trunk(centrals[l], hubs[j])),
-            across: Matrix::square(centrals.len(), |l, q| model.central_discount * trunk(centrals[l], centrals[q])),
-            hub_cost: hubs.iter().map(|&node| model.hub_cost[node]).collect(),
-            hub_capacity: hubs.iter().map(|&node| tolerated(model.hub_capacity[node])).collect(),
+            up,
+            down,
+            across,
+            hub_cost: hubs.iter().map(|&node| access.facility_cost[node]).collect(),
+            hub_capacity: hubs.iter().map(|&node| tolerated(access.facility_capacity[node])).collect(),
             central_cost: centrals.iter().map(|&node| model.central_cost[node]).collect(),
         }
     }
@@ -110,49 +102,37 @@ impl Network {
     /// The cost of a unit of flow between two of the open hubs, by their ranks.
     #[inline]
     pub fn rate(&self, sites: &Sites, from: usize, to: usize) -> f64 {
-        let (l, q) = (sites.central_of[from], sites.central_of[to]);
-        if from == to {
-            0.0
-        } else {
-            self.up[(sites.hubs[from], l)] + self.across[(l, q)] + self.down[(sites.hubs[to], q)]
-        }
+        let (j, l, q, k) = (sites.hubs[from], sites.central_of[from], sites.central_of[to], sites.hubs[to]);
+        if from == to { 0.0 } else { self.up[(j, l)] + self.across[(l, q)] + self.down[(k, q)] }
     }
 
     /// By central: the least that flow between its hub and another pays across. Hubs that can share a central pay nothing.
     pub fn least_crossings(&self) -> Vec<f64> {
-        let count = self.central_nodes.len();
-        let nearest = |own: usize| {
-            (0..count)
-                .filter(|&other| other != own)
-                .map(|other| self.across[(own, other)].min(self.across[(other, own)]))
-                .fold(f64::MAX, f64::min)
-        };
-        (0..count).map(|central| if self.is_flat { nearest(central) } else { 0.0 }).collect()
-    }
-
-    #[inline]
-    pub fn overload(&self, hub: usize, load: f64) -> f64 {
-        if load > self.hub_capacity[hub] { load - self.hub_capacity[hub] + self.violation_unit } else { 0.0 }
+        let (across, centrals) = (&self.across, 0..self.central_nodes.len());
+        let crossings = |l| centrals.clone().filter(move |&q| q != l).map(move |q| across[(l, q)].min(across[(q, l)]));
+        centrals.clone().map(|l| if self.is_flat { crossings(l).fold(f64::MAX, f64::min) } else { 0.0 }).collect()
     }
 
     /// The required nodes that are not open.
     pub fn lacking<'a>(&'a self, sites: &'a Sites) -> impl Iterator<Item = &'a Required> {
         let is_among = |site: Option<usize>, open: &[usize]| site.is_some_and(|site| open.contains(&site));
-        self.required
-            .iter()
-            .filter(move |own| !is_among(own.hub, &sites.hubs) && !is_among(own.central, &sites.centrals))
+        let is_open = move |own: &&Required| is_among(own.hub, &sites.hubs) || is_among(own.central, &sites.centrals);
+        self.required.iter().filter(move |own| !is_open(own))
     }
 
     /// The fixed costs, and the cost of `flows` between the open hubs.
-    pub fn trunk_cost(&self, sites: &Sites, flows: &[f64]) -> f64 {
-        let fixed = sites
-            .hubs
-            .iter()
-            .map(|&hub| self.hub_cost[hub])
-            .chain(sites.centrals.iter().map(|&central| self.central_cost[central]));
-        fixed
-            .chain(flows.iter().enumerate().map(|(at, flow)| flow * self.rate(sites, at / self.hubs, at % self.hubs)))
-            .sum()
+    pub fn backbone_cost(&self, sites: &Sites, flows: &[f64]) -> f64 {
+        let hubs = sites.hubs.iter().map(|&hub| self.hub_cost[hub]);
+        let centrals = sites.centrals.iter().map(|&central| self.central_cost[central]);
+        let flows = flows.iter().enumerate().map(|(at, flow)| flow * self.rate(sites, at / self.hubs, at % self.hubs));
+        hubs.chain(centrals).chain(flows).sum()
+    }
+
+    /// The same, and the violation by the hubs' `loads`.
+    pub fn backbone_price(&self, sites: &Sites, flows: &[f64], loads: &[f64]) -> Price {
+        let overloads =
+            sites.hubs.iter().zip(loads).map(|(&hub, &own)| self.level.overload(own, self.hub_capacity[hub]));
+        Price { cost: self.backbone_cost(sites, flows), violation: overloads.sum() }
     }
 
     /// Prices the sites with each customer at the hub of the given rank. `flows` is a buffer.
@@ -168,38 +148,27 @@ impl Network {
         for (from, between) in between.chunks_mut(self.hubs).enumerate() {
             rank_of.iter().zip(&sent[from * customers..]).for_each(|(&to, flow)| between[to] += flow);
         }
-        Price {
-            cost: self.trunk_cost(sites, between),
-            violation: sites.hubs.iter().zip(loads).map(|(&hub, load)| self.overload(hub, *load)).sum(),
-        }
+        self.backbone_price(sites, between, loads)
     }
 
     /// The solution and its objective, if it is feasible.
     pub fn feasible(&self, sites: &Sites, tours: &[Tour]) -> Option<(f64, Solution)> {
-        let (mut rank_of, mut routing) = (vec![0; self.level.customers], 0.0);
+        let mut rank_of = vec![0; self.level.customers];
         for tour in tours {
             let rank = sites.hubs.iter().position(|&hub| hub == tour.facility)?;
             (self.level.overrun(tour.facility, &tour.stops) == 0.0).then_some(())?;
             tour.stops.iter().for_each(|&stop| rank_of[stop] = rank);
-            routing += self.level.tour_cost(tour.facility, &tour.stops);
         }
         let price = self.price(sites, &rank_of, &mut Vec::new());
         (price.violation == 0.0 && self.lacking(sites).next().is_none())
-            .then(|| (price.cost + routing, self.solution(sites, tours)))
+            .then(|| (price.cost + self.level.cost_of(tours), self.solution(sites, tours)))
     }
 
     pub fn solution(&self, sites: &Sites, tours: &[Tour]) -> Solution {
-        let routes = |hub: usize| {
-            tours
-                .iter()
-                .filter(|tour| tour.facility == hub)
-                .map(|tour| Node::list(tour.stops.iter().map(|&stop| self.level.nodes[stop])))
-                .collect()
-        };
         let hub = |(&hub, &central): (&usize, &usize)| Hub {
             node: Node::at(self.level.facility_node(hub)),
             central: Node::at(self.central_nodes[central]),
-            routes: routes(hub),
+            routes: tours.iter().filter(|tour| tour.facility == hub).map(|tour| self.level.nodes_of(tour).1).collect(),
         };
         let mut solution = Solution {
             centrals: Node::list(sites.centrals.iter().map(|&central| self.central_nodes[central])),
@@ -213,13 +182,11 @@ impl Network {
     /// The sites and the tours of a valid solution.
     pub fn parts(&self, solution: &Solution) -> (Sites, Vec<Tour>) {
         let central = |node: &Node| self.central_nodes.partition_point(|&site| site < node.index());
-        let tour =
-            |hub: &Hub, stops: &[Node]| self.level.tour_of(hub.node.index(), stops.iter().map(|stop| stop.index()));
         let sites = Sites {
-            hubs: solution.hubs.iter().map(|hub| tour(hub, &[]).facility).collect(),
+            hubs: solution.hubs.iter().map(|hub| self.level.tour_of((hub.node, &[])).facility).collect(),
             central_of: solution.hubs.iter().map(|hub| central(&hub.central)).collect(),
             centrals: solution.centrals.iter().map(central).collect(),
         };
-        (sites, solution.hubs.iter().flat_map(|hub| hub.routes.iter().map(move |stops| tour(hub, stops))).collect())
+        (sites, solution.routes().into_iter().map(|route| self.level.tour_of(route)).collect())
     }
 }

@@ -2,70 +2,41 @@
 
 use std::collections::BTreeMap;
 
-use hublab_methods::model::{Plan, Rank, Route, Service, Site};
+use hublab_methods::model::{Plan, Rank, Site};
 
-use super::check::route_lengths;
-use super::{Data, Hub, Solution};
+use super::{Data, Solution};
 
 pub fn plan(model: &Data, solution: &Solution) -> Plan {
     let load_meaning = "A hub's load is its customers' demand, and a central's that of its hubs.";
-    let (mut plan, centrals) =
-        (Plan { load_meaning, ..Plan::default() }, solution.centrals.iter().map(|central| central.index()));
+    let (access, mut plan) = (&model.access, Plan { load_meaning, ..Plan::default() });
+    let centrals = solution.centrals.iter().map(|central| central.index());
     let pairs = Vec::from_iter(solution.hubs.iter().map(|hub| (hub.node.index(), hub.central.index())));
     // A hub of the flat network is its own central, and costs as one.
-    let hub_cost = |hub: usize| model.hub_cost[hub] + if model.is_flat { model.central_cost[hub] } else { 0.0 };
+    let hub_cost = |hub: usize| access.facility_cost[hub] + if model.is_flat { model.central_cost[hub] } else { 0.0 };
     plan.pay("hubs", pairs.iter().map(|pair| hub_cost(pair.0)).sum());
     if !model.is_flat {
         plan.pay("centrals", centrals.clone().map(|central| model.central_cost[central]).sum());
     }
-    solution.hubs.iter().for_each(|hub| add_routes(model, hub, &mut plan));
-    add_trunk(model, &pairs, &mut plan);
+    let loads =
+        access.add_routes(&solution.routes(), &model.loads, Rank::Minor, ["route", "vehicles", "routes"], &mut plan);
+    add_backbone(model, &pairs, &mut plan);
 
-    let mut loads = vec![0.0; model.nodes];
-    plan.routes.iter().for_each(|route| loads[route.site] += route.load);
-    let hub = |&(node, _): &(usize, usize)| Site {
-        node,
-        role: "hub",
-        load: loads[node],
-        capacity: model.hub_capacity[node],
-        fixed_cost: hub_cost(node),
-    };
+    let hub = |&(node, _): &(usize, usize)| Site { fixed_cost: hub_cost(node), ..access.site(node, loads[node]) };
     let central = |node: usize| Site {
         node,
         role: "central",
-        load: pairs.iter().filter(|pair| pair.1 == node).map(|pair| loads[pair.0]).sum(),
+        load: pairs.iter().filter(|pair| pair.1 == node).map(|pair| loads[pair.0][0]).sum(),
         capacity: f64::INFINITY,
         fixed_cost: model.central_cost[node],
     };
-    plan.mark("customer", Rank::Minor, model.customers.iter().copied());
+    plan.mark("customer", Rank::Minor, access.stops.iter().copied());
     plan.open(Rank::Major, pairs.iter().map(hub));
     plan.open(Rank::Top, centrals.filter(|_| !model.is_flat).map(central));
     plan
 }
 
-fn add_routes(model: &Data, hub: &Hub, plan: &mut Plan) {
-    for route in &hub.routes {
-        let (site, stops) = (hub.node.index(), Vec::from_iter(route.iter().map(|stop| stop.index())));
-        let [travel, length] = route_lengths(model, site, &stops);
-        plan.pay("vehicles", model.vehicle_cost);
-        plan.pay("routes", model.route_rate * travel);
-        plan.services.extend(stops.iter().map(|&node| Service { node, site, sent: 0.0, received: model.demand[node] }));
-        plan.routes.push(Route {
-            kind: "route",
-            rank: Rank::Minor,
-            site,
-            load: stops.iter().map(|&stop| model.demand[stop]).sum(),
-            capacity: model.vehicle_capacity,
-            length,
-            limit: model.route_length,
-            cost: model.vehicle_cost + model.route_rate * travel,
-            stops,
-        });
-    }
-}
-
 /// `pairs` are each hub and its central.
-fn add_trunk(model: &Data, pairs: &[(usize, usize)], plan: &mut Plan) {
+fn add_backbone(model: &Data, pairs: &[(usize, usize)], plan: &mut Plan) {
     let central_of = BTreeMap::from_iter(pairs.iter().copied());
     let mut legs =
         BTreeMap::from_iter(pairs.iter().flat_map(|&(hub, central)| [((hub, central), 0.0), ((central, hub), 0.0)]));
@@ -79,7 +50,7 @@ fn add_trunk(model: &Data, pairs: &[(usize, usize)], plan: &mut Plan) {
     }
     let kinds = [("hub to central", model.discount, legs), ("between centrals", model.central_discount, crossings)];
     for (kind, rate, flows) in kinds.into_iter().skip(usize::from(model.is_flat)) {
-        plan.pay(kind, flows.iter().map(|(&link, flow)| flow * rate * model.distance[link]).sum());
+        plan.pay(kind, flows.iter().map(|(&link, flow)| flow * rate * model.access.distance[link]).sum());
         flows.into_iter().for_each(|(link, flow)| plan.link(kind, link, flow));
     }
 }

@@ -18,6 +18,10 @@ const CENTRAL_CHANGES: [(CentralChange, u32); 3] =
     [(CentralChange::Reassign, 2), (CentralChange::MoveAndRecruit, 1), (CentralChange::Move, 1)];
 
 impl Sites {
+    pub fn flat(hubs: Vec<usize>) -> Self {
+        Self { central_of: hubs.clone(), centrals: hubs.clone(), hubs }
+    }
+
     pub fn random(network: &Network, rng: &mut Rng) -> Self {
         let mut required = network.required.clone();
         required.shuffle(rng);
@@ -33,18 +37,11 @@ impl Sites {
             draw_sites(taken, &Vec::from_iter((0..sites).filter(|site| !taken.contains(site))), count, rng)
         };
         let hubs = completed(&hubs, network.level.facilities, network.hubs);
-        let centrals = if network.is_flat {
-            hubs.clone()
-        } else {
-            completed(&centrals, network.central_nodes.len(), network.centrals)
-        };
-        let nearest = |&hub: &usize| {
-            if network.is_flat {
-                hub
-            } else {
-                least_by(centrals.iter().copied(), |&central| network.up[(hub, central)]).unwrap_or(0)
-            }
-        };
+        if network.is_flat {
+            return Self::flat(hubs);
+        }
+        let centrals = completed(&centrals, network.central_nodes.len(), network.centrals);
+        let nearest = |&hub: &usize| least_by(centrals.iter().copied(), |&own| network.up[(hub, own)]).unwrap_or(0);
         Self { central_of: hubs.iter().map(nearest).collect(), hubs, centrals }
     }
 

@@ -1,13 +1,14 @@
 use std::sync::Arc;
 
 use hublab_core::input::{Declared, Table, Value};
-use hublab_methods::benders::Decomposition;
+use hublab_methods::benders::Subproblems;
 use hublab_methods::model::{Status, agree};
 use hublab_methods::{Budget, Precision, benders, seeded};
 use hublab_testing::invariance::assert_verdicts_survive_changes;
 use hublab_testing::*;
 use rand::RngExt;
 
+use super::decomposition::{by_allocation, by_sites, column_generation};
 use super::encoding::{Source, ThreeRows};
 use super::network::Sites;
 use super::*;
@@ -34,25 +35,19 @@ fn random(rng: &mut Rng) -> Table {
 }
 
 fn enumerate(model: &HubRouting) -> Vec<Solution> {
-    let mut all = Vec::new();
-    for hubs in subsets(&model.hub_sites).filter(|hubs| hubs.len() == model.hubs) {
-        for centrals in subsets(&model.central_sites)
-            .filter(|centrals| centrals.len() == model.centrals && (!model.is_flat || *centrals == hubs))
-        {
-            for feeds in tuples(hubs.len(), centrals.len())
-                .filter(|feeds| !model.is_flat || feeds.iter().copied().eq(0..hubs.len()))
-            {
-                all.extend(routings(&model.customers, &hubs).into_iter().map(|routes| {
-                    let own = |hub: usize| {
-                        routes.iter().filter(|route| route.0 == hub).map(|route| Node::list(route.1.clone())).collect()
-                    };
+    let (mut all, is_flat) = (Vec::new(), model.is_flat);
+    for hubs in subsets(&model.access.facilities).filter(|hubs| hubs.len() == model.hubs) {
+        let is_choice = |centrals: &Vec<usize>| centrals.len() == model.centrals && (!is_flat || *centrals == hubs);
+        for centrals in subsets(&model.central_sites).filter(is_choice) {
+            for feeds in tuples(hubs.len(), centrals.len()).filter(|own| !is_flat || own.is_sorted_by(|a, b| a < b)) {
+                for routes in routings(&model.access.stops, &hubs) {
                     let hubs = hubs.iter().zip(&feeds).map(|(&hub, &feed)| Hub {
                         node: Node::at(hub),
                         central: Node::at(centrals[feed]),
-                        routes: own(hub),
+                        routes: routes.iter().filter(|own| own.0 == hub).map(|own| Node::list(own.1.clone())).collect(),
                     });
-                    Solution { centrals: Node::list(centrals.clone()), hubs: hubs.collect() }
-                }));
+                    all.push(Solution { centrals: Node::list(centrals.clone()), hubs: hubs.collect() });
+                }
             }
         }
     }
@@ -99,24 +94,22 @@ fn larger(rng: &mut Rng) -> Table {
 }
 
 /// Without `elimination`, by the tree and its cuts alone.
-fn proved_optimum(master: Program, split: impl Decomposition<Solution>, elimination: bool) -> f64 {
+fn proved_optimum(decomposed: (Program, Subproblems<'_, Solution>), elimination: bool) -> f64 {
     let (mut tracker, params) = (Tracker::new(Budget::default()), Table::new().with("elimination", elimination));
     let options = benders::Options::read(&settings::<HubRouting>("benders", &params)).accelerations();
-    benders::run((master, Box::new(split)), || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
+    benders::run(decomposed, || None, options, Precision::new(2000.0, 1e-6), &mut tracker).unwrap();
     tracker.best_objective()
 }
 
 #[test]
-fn the_split_for_many_customers_proves_the_same_optimum() {
+fn the_master_for_many_customers_proves_the_same_optimum() {
     let mut feasible = 0;
     for seed in 0..60 {
         let model: HubRouting = build([random, ruled][seed as usize % 2](&mut seeded(seed)));
         if model.infeasibility().is_none() {
-            let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
-            let by_sites = proved_optimum(master, split, false);
+            let by_sites = proved_optimum(by_sites::build(model.tables()).unwrap(), false);
             for elimination in [false, true] {
-                let (master, split) = decomposition::by_allocation::build(model.tables()).unwrap();
-                let found = proved_optimum(master, split, elimination);
+                let found = proved_optimum(by_allocation::build(model.tables()).unwrap(), elimination);
                 assert!(by_sites == found || agree(by_sites, found), "seed {seed}: {by_sites}, {found}");
             }
             feasible += usize::from(by_sites.is_finite());
@@ -142,10 +135,9 @@ fn pricing_the_columns_proves_what_the_tree_does_and_stops_within_a_gap() {
             values = values.with("hubs", 4.0).with("route_rate", 8.0).with("hub_capacity", 16.0);
         }
         let (model, mut tracker) = (build::<HubRouting>(values), Tracker::new(Budget::default()));
-        if model.infeasibility().is_none() && decomposition::enumeration::can_price_columns(model.tables()) {
-            let (master, split) = decomposition::by_sites::build(model.tables()).unwrap();
-            let optimum = proved_optimum(master, split, false);
-            decomposition::enumeration::solve_by_pricing(model.tables(), 0.0, &mut tracker);
+        if model.infeasibility().is_none() && column_generation::suits(model.tables()) {
+            let optimum = proved_optimum(by_sites::build(model.tables()).unwrap(), false);
+            column_generation::solve(model.tables(), 0.0, &mut tracker);
             let found = tracker.best_solution().map_or(f64::INFINITY, |solution| model.price(&solution).unwrap());
             assert!(found == optimum || agree(found, optimum), "seed {seed}: {found}, not {optimum}");
             assert_eq!(tracker.bound(), Some(tracker.best_objective()));
@@ -153,7 +145,7 @@ fn pricing_the_columns_proves_what_the_tree_does_and_stops_within_a_gap() {
 
             let mut rough = Tracker::new(Budget::default());
             rough.offer(found, || tracker.best_solution().unwrap());
-            if decomposition::enumeration::solve_by_pricing(model.tables(), 0.5, &mut rough).is_none() {
+            if column_generation::solve(model.tables(), 0.5, &mut rough).is_none() {
                 assert!(rough.bound().is_some_and(|bound| (0.5 * found..found).contains(&bound)), "seed {seed}");
                 stopped += 1;
             }
@@ -185,7 +177,7 @@ fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
     for seed in 0..20 {
         let model: HubRouting =
             build(random(&mut seeded(seed)).with("vehicle_capacity", 20.0).with("hub_capacity", 30.0));
-        routing::testing::assert_incremental_prices(&model.tables().level, Trunk::new(model.tables(), None), seed);
+        routing::testing::assert_incremental_prices(&model.tables().level, Backbone::new(model.tables(), None), seed);
     }
 }
 

@@ -1,11 +1,16 @@
-//! Anneals the routes under one design: alone, with each thread on the routes of one region, or once on each thread.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) of the routes under one design, cooled geometrically.
+//!
+//! ```text
+//! T = unit · first · (last / first)^(the share of the cooling that has passed)
+//! ```
+//!
+//! Several threads either each take the routes of one region, or each run annealings of their own.
 
 use hublab_methods::{Rng, Tracker, seeded, sorted_by};
 use rand::RngExt;
 
-use super::multipliers::Multipliers;
-use super::plan::Plan;
-use super::walker::{BATCH, BatchSettings, Snapshot, Walker};
+use super::metropolis::{BATCH, Batch, Chain};
+use super::state::{Snapshot, State};
 use super::{Level, Load, Options, Tour, Upper, peak_load};
 
 /// Batches between improvements of the design, and between offers of the best solution.
@@ -44,13 +49,15 @@ pub struct Cooling {
 }
 
 pub struct Annealer<'a, U: Upper> {
-    pub walker: Walker<'a, U>,
+    pub level: &'a Level,
+    pub options: Options,
+    pub chain: Chain<'a, U>,
     pub rng: &'a mut Rng,
     pub tracker: &'a mut Tracker<U::Solution>,
     /// The steps of its annealings, and the run's progress during them.
     pace: [f64; 2],
     /// One for each thread, if there are several.
-    regions: Vec<(Walker<'a, U>, Rng)>,
+    regions: Vec<(Chain<'a, U>, Rng)>,
 }
 
 /// Whether customers with these `loads`, in vehicles of this `capacity`, give each of the `threads` a region.
@@ -62,13 +69,14 @@ impl<'a, U: Upper> Annealer<'a, U> {
     pub fn new(
         level: &'a Level,
         upper: U,
-        options: &Options,
+        options: Options,
         rng: &'a mut Rng,
         tracker: &'a mut Tracker<U::Solution>,
     ) -> Self {
         let threads = Some(tracker.team().size).filter(|&threads| threads > 1).unwrap_or(0);
-        let regions = (0..threads).map(|_| (Walker::new(level, upper.clone(), options), seeded(rng.random())));
-        Self { regions: regions.collect(), walker: Walker::new(level, upper, options), rng, tracker, pace: [0.0; 2] }
+        let chain = || Chain::new(level, upper.clone(), &options);
+        let regions = (0..threads).map(|_| (chain(), seeded(rng.random()))).collect();
+        Self { level, options, chain: chain(), rng, tracker, pace: [0.0; 2], regions }
     }
 
     /// At the pace so far.
@@ -76,11 +84,16 @@ impl<'a, U: Upper> Annealer<'a, U> {
         (until - self.tracker.progress()) * self.pace[0] / self.pace[1].max(LEAST_SPAN)
     }
 
+    /// The run's progress has reached `until`, or the run must stop.
+    pub fn is_past(&mut self, until: f64) -> bool {
+        self.tracker.progress() >= until || self.tracker.should_stop()
+    }
+
+    /// Starts from these routes, and inserts the customers that they lack.
     pub fn load(&mut self, design: &U::Design, tours: &[Tour]) {
-        let Walker { upper, plan, weight, multipliers, .. } = &mut self.walker;
-        upper.reset(design);
-        *multipliers = Multipliers::guess(plan.level, upper, weight.typical);
-        self.walker.load(design, tours, self.rng);
+        self.chain.load(design, tours, []);
+        self.chain.penalties.guess_multipliers(&self.chain.state);
+        self.chain.complete(self.rng);
     }
 
     /// The best that it passed: feasible if any was, and else the least infeasible.
@@ -88,28 +101,22 @@ impl<'a, U: Upper> Annealer<'a, U> {
         self.cool(cooling, false)
     }
 
-    /// Divides the `cooling` into at least `count` annealings, which the threads share. Each starts from the best of
+    /// Divides `all` into at least `count` annealings, which the threads share. Each starts from the best of
     /// `start` and its thread's earlier results, but ends elsewhere.
-    pub fn stray(
-        &mut self,
-        start: &Snapshot<U::Design>,
-        count: usize,
-        cooling: &Cooling,
-        options: &Options,
-    ) -> Vec<Snapshot<U::Design>> {
-        let (Walker { plan: Plan { level, .. }, upper, weight, .. }, threads) =
-            (&self.walker, self.tracker.team().size);
+    pub fn offspring(&mut self, start: &Snapshot<U::Design>, count: usize, all: &Cooling) -> Vec<Snapshot<U::Design>> {
+        let (Chain { state, penalties, .. }, threads) = (&self.chain, self.tracker.team().size);
         let turns = count.div_ceil(threads);
+        let iterations = all.iterations / (turns * threads) as u64;
         let found = self.tracker.in_step(self.rng, |rng, tracker| {
-            let (mut annealer, mut found) = (Annealer::new(level, upper.clone(), options, rng, tracker), Vec::new());
-            annealer.walker.weight = *weight;
+            let mut annealer = Annealer::new(self.level, state.upper.clone(), self.options, rng, tracker);
+            annealer.chain.penalties.weight = penalties.weight;
+            let mut found = Vec::new();
             for left in (1..=turns).rev() {
                 let best = found.iter().fold(start, |best, own: &Snapshot<_>| if own.beats(best) { own } else { best });
                 let now = annealer.tracker.progress();
                 annealer.load(&best.design, &best.tours);
-                let (iterations, until) =
-                    (cooling.iterations / (turns * threads) as u64, now + (cooling.until - now) / left as f64);
-                found.push(annealer.cool(&Cooling { iterations, until, ..*cooling }, true));
+                let until = now + (all.until - now) / left as f64;
+                found.push(annealer.cool(&Cooling { iterations, until, ..*all }, true));
             }
             found
         });
@@ -118,9 +125,9 @@ impl<'a, U: Upper> Annealer<'a, U> {
         found
     }
 
-    /// One that `strays` forgets what it passed while it settled, the start included.
-    fn cool(&mut self, cooling: &Cooling, mut strays: bool) -> Snapshot<U::Design> {
-        let (mut best, started) = (self.walker.snapshot(), self.tracker.progress());
+    /// If it `forgets`, nothing counts that it passed while it settled, the start included.
+    fn cool(&mut self, cooling: &Cooling, mut forgets: bool) -> Snapshot<U::Design> {
+        let (mut best, started) = (self.chain.state.snapshot(), self.tracker.progress());
         let (unit, [hot, cold]) = (self.temperature_unit(&best), cooling.temperatures);
         let (mut batches, mut next_upkeep, mut faded_to) = (0, 0, FADING);
         loop {
@@ -130,30 +137,31 @@ impl<'a, U: Upper> Annealer<'a, U> {
             if share >= 1.0 || self.tracker.should_stop() {
                 break;
             }
-            if share > SETTLING && std::mem::take(&mut strays) {
-                best = self.walker.snapshot();
+            if share > SETTLING && std::mem::take(&mut forgets) {
+                best = self.chain.state.snapshot();
             }
             if batches >= next_upkeep {
                 next_upkeep = batches + UPKEEP;
                 self.offer(&best);
                 if share > SETTLING {
-                    self.walker.upper.improve(self.walker.weight.value, self.rng);
+                    self.chain.state.upper.improve(self.chain.penalties.weight.value, self.rng);
                 }
             }
             if share > FADING {
-                self.walker.multipliers.scale((1.0 - share) / (1.0 - std::mem::replace(&mut faded_to, share)));
+                let factor = (1.0 - share) / (1.0 - std::mem::replace(&mut faded_to, share));
+                self.chain.penalties.multipliers.iter_mut().for_each(|multiplier| *multiplier *= factor);
             }
-            let settings = BatchSettings {
+            let batch = Batch {
                 temperature: unit * hot * (cold / hot).powf(share),
                 penalty_step: FIRST_PENALTY_STEP * (STEADY_BATCHES / STEADY_BATCHES.max(batches as f64)).sqrt(),
                 adjusts_multipliers: share <= FADING,
             };
             // At the pace so far, this many batches are left for the regions.
             let left = (batches as f64 * (ALONE_FROM - share) / share.max(LEAST_SPAN)) as u64;
-            let wanted = STEPS_IN_REGIONS * self.walker.plan.level.customers as u64 / BATCH;
+            let wanted = STEPS_IN_REGIONS * self.level.customers as u64 / BATCH;
             let (done, evaluations) = match wanted.min(left / 2).checked_div(self.regions.len() as u64) {
-                Some(each @ 1..) => (each * self.regions.len() as u64, self.walk_regions(each, settings, &mut best)),
-                _ => (1, self.walker.walk(settings, &mut best, self.rng)),
+                Some(each @ 1..) => (each * self.regions.len() as u64, self.run_regions(each, batch, &mut best)),
+                _ => (1, self.chain.run(batch, &mut best, self.rng)),
             };
             batches += done;
             self.tracker.count_evaluations(evaluations);
@@ -164,48 +172,40 @@ impl<'a, U: Upper> Annealer<'a, U> {
         best
     }
 
-    /// Each thread walks `batches` in its own region. Returns the evaluations.
-    fn walk_regions(&mut self, batches: u64, settings: BatchSettings, best: &mut Snapshot<U::Design>) -> u64 {
-        let Snapshot { design, tours, .. } = self.walker.snapshot();
-        let (parts, weight) = (divide(self.walker.plan.level, tours, self.regions.len(), self.rng), self.walker.weight);
-        let multipliers = self.walker.multipliers.clone();
-        let walked = self.tracker.team().each(self.regions.iter_mut().enumerate(), |(own, (walker, rng))| {
-            walker.load_part(&design, &parts[own], parts[..own].iter().chain(&parts[own + 1..]).flatten());
-            (walker.weight, walker.multipliers) = (weight, multipliers.clone());
-            let mut best = walker.snapshot();
-            let evaluations: u64 = (0..batches).map(|_| walker.walk(settings, &mut best, rng)).sum();
-            ([best.tours, walker.snapshot().tours], evaluations)
+    /// Each thread runs `batches` in its own region. Returns the evaluations.
+    fn run_regions(&mut self, batches: u64, batch: Batch, best: &mut Snapshot<U::Design>) -> u64 {
+        let Snapshot { design, tours, .. } = self.chain.state.snapshot();
+        let parts = divide(self.level, tours, self.regions.len(), self.rng);
+        let penalties = &self.chain.penalties;
+        let results = self.tracker.team().each(self.regions.iter_mut().enumerate(), |(own, (chain, rng))| {
+            chain.load(&design, &parts[own], parts[..own].iter().chain(&parts[own + 1..]).flatten());
+            chain.penalties.clone_from(penalties);
+            let mut best = chain.state.snapshot();
+            let evaluations: u64 = (0..batches).map(|_| chain.run(batch, &mut best, rng)).sum();
+            ([best.tours, chain.state.snapshot().tours], evaluations)
         });
-        let mean = |figure: &dyn Fn(&Walker<'a, U>) -> f64| {
-            self.regions.iter().map(|region| figure(&region.0)).sum::<f64>() / self.regions.len() as f64
-        };
-        self.walker.weight.value = mean(&|walker| walker.weight.value.ln()).exp();
-        self.walker.multipliers.rates =
-            (0..multipliers.rates.len()).map(|at| mean(&|walker| walker.multipliers.rates[at])).collect();
-        // The regions' best routes together, and then their last, from which the walk goes on.
+        self.chain.penalties.average(&Vec::from_iter(self.regions.iter().map(|region| &region.0.penalties)));
+        // The regions' best routes together, and then their last, from which the chain goes on.
         for kind in 0..2 {
-            self.walker.load(
-                &design,
-                &Vec::from_iter(walked.iter().flat_map(|region| region.0[kind].iter().cloned())),
-                self.rng,
-            );
-            self.walker.keep_if_best(self.walker.price(), best);
+            self.chain.load(&design, &Vec::from_iter(results.iter().flat_map(|region| region.0[kind].clone())), []);
+            self.chain.complete(self.rng);
+            self.chain.state.keep_if_best(self.chain.state.price(), best);
         }
-        walked.iter().map(|region| region.1).sum()
+        results.iter().map(|region| region.1).sum()
     }
 
     /// The cost of moving one customer: an arc, and a little of what it costs above the routes.
     fn temperature_unit(&self, start: &Snapshot<U::Design>) -> f64 {
-        let Walker { plan, upper, violation_unit, .. } = &self.walker;
-        let arcs: f64 = plan.routes.iter().flat_map(|route| &route.arcs).sum();
-        let mean_arc = arcs / (plan.level.customers + start.tours.len()) as f64;
-        mean_arc + UPPER_LOAD * violation_unit * upper.typical_weight() + LEAST_UNIT * start.price.cost
+        let State { level, upper, routes, .. } = &self.chain.state;
+        let arcs: f64 = routes.iter().flat_map(|route| &route.arcs).sum();
+        let mean_arc = arcs / (level.customers + start.tours.len()) as f64;
+        mean_arc + UPPER_LOAD * level.violation_unit * upper.typical_weight() + LEAST_UNIT * start.price.cost
     }
 
-    fn offer(&mut self, snapshot: &Snapshot<U::Design>) {
-        let is_promising = snapshot.price.violation == 0.0 && self.tracker.is_improvement(snapshot.price.cost);
-        if let Some((objective, solution)) =
-            is_promising.then(|| self.walker.upper.export(&snapshot.design, &snapshot.tours)).flatten()
+    fn offer(&mut self, Snapshot { design, tours, price }: &Snapshot<U::Design>) {
+        if price.violation == 0.0
+            && self.tracker.is_improvement(price.cost)
+            && let Some((objective, solution)) = self.chain.state.upper.export(design, tours)
         {
             self.tracker.offer(objective, || solution);
         }

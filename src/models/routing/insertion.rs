@@ -1,12 +1,17 @@
-//! Where a customer costs least: on a route of its own, or on an arc of another.
+//! Cheapest insertion with blinks (Christiaens and Vanden Berghe 2020): on a route of its own, or on an arc (i, j).
+//!
+//! ```text
+//! cost(i, customer) + cost(customer, j) − cost(i, j) + the penalty on the length + the surcharge at the facility
+//! ```
 //!
 //! The search spends most of its time here, and most of that on wrongly predicted branches, so the loops avoid them.
 
 use hublab_methods::{Rng, sorted_by};
 use rand::RngExt;
 
-use super::plan::{Plan, Route};
-use super::{Level, Upper, VIOLATION_UNITS_PER_CUSTOMER};
+use super::Upper;
+use super::penalties::Penalties;
+use super::state::{Route, State};
 
 /// The chance of overlooking a position that would be the best so far.
 const BLINK: f64 = 0.01;
@@ -20,15 +25,18 @@ const LONG_ROUTE: f64 = 8.0;
 
 /// A customer to insert.
 pub struct Insertion<'a, U> {
-    pub plan: &'a Plan<'a>,
-    pub upper: &'a U,
+    pub state: &'a State<'a, U>,
+    pub penalties: &'a Penalties,
     pub customer: usize,
     /// Nearest first.
     pub neighbours: &'a [usize],
-    /// The price of a unit of violation.
-    pub weight: f64,
-    /// By facility, for a unit of load.
-    pub multipliers: &'a [f64],
+}
+
+pub struct Position {
+    pub route: usize,
+    pub arc: usize,
+    /// What the arcs gain, and the whole penalty on the route's new length.
+    pub detour: f64,
 }
 
 #[derive(Default)]
@@ -42,16 +50,12 @@ pub struct Inserter {
     seen: Vec<u64>,
     visit: u64,
     roomy: Vec<usize>,
-    has_long_routes: bool,
 }
 
 impl Inserter {
-    pub fn new(level: &Level) -> Self {
-        let mean_load = VIOLATION_UNITS_PER_CUSTOMER * level.violation_unit();
-        Self { has_long_routes: level.capacity >= LONG_ROUTE * mean_load, ..Self::default() }
-    }
-
-    pub fn adopt(&mut self, level: &Level, open: &[usize]) {
+    /// Takes note of the open facilities.
+    pub fn adopt(&mut self, State { level, upper, .. }: &State<'_, impl Upper>) {
+        let open = upper.open();
         if self.open != open {
             let trips = |customer| open.iter().map(move |&facility| (level.round_trip(customer, facility), facility));
             self.homes = (0..level.customers).flat_map(|customer| sorted_by(trips(customer), |home| home.0)).collect();
@@ -67,50 +71,44 @@ impl Inserter {
 
     #[inline(always)]
     fn surcharge(&mut self, insertion: &Insertion<'_, impl Upper>, facility: usize) -> f64 {
+        let Insertion { state: State { level, upper, .. }, penalties, customer, .. } = *insertion;
         let known = &mut self.surcharges[facility];
         if known.0 != self.visit {
             let quote = || {
-                insertion.upper.quote(insertion.customer, facility).at(insertion.weight)
-                    + insertion.multipliers[facility] * insertion.plan.level.size(insertion.customer)
+                upper.quote(customer, facility).at(penalties.weight.value)
+                    + penalties.multipliers[facility] * level.size(customer)
             };
-            *known = (
-                self.visit,
-                if insertion.plan.level.allows(insertion.customer, facility) { quote() } else { f64::INFINITY },
-            );
+            *known = (self.visit, if level.allows(customer, facility) { quote() } else { f64::INFINITY });
         }
         known.1
     }
 
     /// Begins the customer's visit, with the cost and the facility of the best route for it alone.
-    pub fn best_home(&mut self, insertion: &Insertion<'_, impl Upper>, least_surcharge: f64) -> (f64, usize) {
+    pub fn best_new_route(&mut self, insertion: &Insertion<'_, impl Upper>, least_surcharge: f64) -> (f64, usize) {
         self.visit += 1;
-        let (level, mut best) = (insertion.plan.level, (f64::INFINITY, self.open[0]));
+        let (level, mut best) = (insertion.state.level, (f64::INFINITY, self.open[0]));
         for rank in 0..self.open.len() {
             let (trip, facility) = self.homes[insertion.customer * self.open.len() + rank];
             if level.vehicle_cost + trip + least_surcharge >= best.0 {
                 break;
             }
-            let overrun = insertion.weight * level.overrun(facility, &[insertion.customer]);
+            let overrun = insertion.weight() * level.overrun(facility, &[insertion.customer]);
             let cost = level.vehicle_cost + trip + overrun + self.surcharge(insertion, facility);
             best = if cost < best.0 { (cost, facility) } else { best };
         }
         best
     }
 
-    /// The route and the arc where the customer of this visit costs least, if that is below `limit`.
-    pub fn best_arc(
-        &mut self,
-        insertion: &Insertion<'_, impl Upper>,
-        limit: f64,
-        rng: &mut Rng,
-    ) -> Option<(usize, usize)> {
-        let (plan, routes) = (insertion.plan, insertion.plan.routes.len());
+    /// Where the customer of this visit costs least, if that is below `limit`.
+    pub fn best_position(&mut self, insertion: &Insertion<impl Upper>, limit: f64, rng: &mut Rng) -> Option<Position> {
+        let (State { level, route_of, .. }, routes) = (insertion.state, insertion.state.routes.len());
         self.seen.resize(routes + 1, 0);
         self.roomy.resize(routes + 1, 0);
-        let near = insertion.neighbours.iter().take(NEIGHBOURS).map(|&neighbour| plan.route_of[neighbour].min(routes));
+        let near = insertion.neighbours.iter().take(NEIGHBOURS).map(|&neighbour| route_of[neighbour].min(routes));
         if routes > MANY_ROUTES {
             let best = self.best_among(near, insertion, limit, rng);
-            if best.is_some() || !(self.has_long_routes || rng.random_bool(LOOKING_FURTHER)) {
+            let has_long_routes = level.capacity >= LONG_ROUTE * level.mean_load();
+            if best.is_some() || !(has_long_routes || rng.random_bool(LOOKING_FURTHER)) {
                 return best;
             }
         }
@@ -124,20 +122,20 @@ impl Inserter {
         insertion: &Insertion<'_, impl Upper>,
         mut limit: f64,
         rng: &mut Rng,
-    ) -> Option<(usize, usize)> {
-        let (plan, mut count, mut best) = (insertion.plan, 0, None);
-        let room = plan.level.loads[insertion.customer].map(|load| plan.level.capacity - load);
+    ) -> Option<Position> {
+        let (state, mut count, mut best) = (insertion.state, 0, None);
+        let room = state.level.loads[insertion.customer].map(|load| state.level.capacity - load);
         let (roomy, seen, most) = (&mut self.roomy[..], &mut self.seen[..], room[0].min(f64::MAX));
         for index in routes {
             roomy[count] = index;
             let is_new = std::mem::replace(&mut seen[index], self.visit) != self.visit;
-            count += usize::from(is_new & (plan.deliveries[index] <= most));
+            count += usize::from(is_new & (state.deliveries[index] <= most));
         }
         for at in 0..count {
-            let (index, route) = (self.roomy[at], &plan.routes[self.roomy[at]]);
-            let surcharge = self.surcharge(insertion, route.facility) - insertion.weight * route.overrun;
+            let (index, route) = (self.roomy[at], &state.routes[self.roomy[at]]);
+            let surcharge = self.surcharge(insertion, route.facility) - insertion.weight() * route.overrun;
             if let Some((detour, arc)) = insertion.scan(route, room, limit - surcharge, rng) {
-                (limit, best) = (detour + surcharge, Some((index, arc)));
+                (limit, best) = (detour + surcharge, Some(Position { route: index, arc, detour }));
             }
         }
         best
@@ -145,16 +143,20 @@ impl Inserter {
 }
 
 impl<U> Insertion<'_, U> {
+    fn weight(&self) -> f64 {
+        self.penalties.weight.value
+    }
+
     /// The route's cheapest arc with `room` for the customer, and the detour there, if that is below `limit`.
     #[inline(always)]
     fn scan(&self, route: &Route, room: [f64; 2], mut limit: f64, rng: &mut Rng) -> Option<(f64, usize)> {
-        let (level, customer) = (self.plan.level, self.customer);
+        let (level, customer) = (self.state.level, self.customer);
         if route.load[1] > room[1] {
             return None;
         }
-        let (outward, inward) = (level.cost.row(customer), level.reverse_cost.row(customer));
+        let (leaving, entering) = (level.cost.row(customer), level.reverse_cost.row(customer));
         let arcs = || route.places.windows(2).zip(&route.arcs);
-        let detours = || arcs().map(|(ends, direct)| inward[ends[0]] + outward[ends[1]] - direct).enumerate();
+        let detours = || arcs().map(|(ends, direct)| entering[ends[0]] + leaving[ends[1]] - direct).enumerate();
         let (mut least, mut cheapest) = (limit, usize::MAX);
         for (arc, detour) in detours() {
             cheapest = std::hint::select_unpredictable(detour < least, arc, cheapest);
@@ -173,7 +175,7 @@ impl<U> Insertion<'_, U> {
             if detour < limit && has_room(arc) {
                 if let Some(length_limit) = &level.length_limit {
                     let longer = route.length + length_limit.detour(route.places[arc], customer, route.places[arc + 1]);
-                    detour += self.weight * length_limit.overrun(longer);
+                    detour += self.weight() * length_limit.overrun(longer);
                 }
                 if detour < limit {
                     (limit, best) = (detour, Some((detour, arc)));

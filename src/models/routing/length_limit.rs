@@ -1,4 +1,4 @@
-//! The limit on a route's length.
+//! The limit on a route's length, and the violation that a search counts for passing it.
 
 use hublab_core::input::Matrix;
 use hublab_methods::{least_by, positive_or_one, tolerated};
@@ -43,8 +43,15 @@ impl LengthLimit {
     }
 }
 
-/// From `source` to each of the first `customers` places through any others, since they need not be metric.
-pub fn shortest_paths(arc: impl Fn(usize, usize) -> f64, customers: usize, source: usize) -> Vec<f64> {
+/// By customer: the shortest way from `home` to it and back, through any other customers, since `arcs` need not be metric.
+pub fn round_trips(arcs: &Matrix, customers: usize, home: usize) -> Vec<f64> {
+    let there = shortest_paths(|from, to| arcs[(from, to)], customers, home);
+    let back = shortest_paths(|from, to| arcs[(to, from)], customers, home);
+    there.into_iter().zip(back).map(|(there, back)| there + back).collect()
+}
+
+/// By Dijkstra's (1959) algorithm.
+fn shortest_paths(arc: impl Fn(usize, usize) -> f64, customers: usize, source: usize) -> Vec<f64> {
     let (mut lengths, mut open): (Vec<f64>, Vec<usize>) = (0..customers).map(|to| (arc(source, to), to)).unzip();
     while let Some(nearest) = least_by(0..open.len(), |&at| lengths[open[at]]).map(|at| open.swap_remove(at)) {
         open.iter().for_each(|&other| lengths[other] = lengths[other].min(lengths[nearest] + arc(nearest, other)));

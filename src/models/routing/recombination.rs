@@ -1,12 +1,18 @@
 //! The best choice among the routes of many solutions: set partitioning, as Rochat and Taillard (1995) end their search.
 //!
 //! Annealings from different starts go wrong in different places, so their routes together beat each of them by far.
+//!
+//! ```text
+//! minimise  Σ cost_r·λ_r + Σ opening_f·open_f
+//! Σ_{r∋i} λ_r = 1,   Σ_{r∋i, r at f} λ_r ≤ open_f,   Σ_{r at a group of facilities} load_r·λ_r ≤ its limit
+//! ```
 
 use std::collections::HashMap;
 
 use hublab_methods::linear::{MipEvent, Program, Row, Verdict};
 use hublab_methods::{Clock, Precision, milp};
 
+use super::exact::{fleet_limit, sum_minus};
 use super::{Level, Tour};
 
 /// HiGHS stops this close to its bound, as a share of the routes' cost.
@@ -15,43 +21,29 @@ const GAP: f64 = 1e-5;
 const BUSY: usize = 3;
 
 /// What a design asks of the routes below it.
-pub struct Terms {
-    /// By facility.
-    pub openings: Vec<Opening>,
+pub struct SideConstraints {
+    /// By facility that is not closed: what it adds if it has a route.
+    pub opening_costs: Vec<Option<f64>>,
     /// Facilities that share a limit, which holds for their deliveries and for their pickups.
     pub limits: Vec<(Vec<usize>, f64)>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Opening {
-    Closed,
-    Open,
-    /// It costs this if it has a route.
-    Optional(f64),
-}
-
-pub struct Recombined {
-    pub tours: Vec<Tour>,
-    /// No other choice is better.
-    pub is_proved: bool,
-}
-
-/// The best choice that so many `pivots` find among the feasible routes of `leader` and the `others`.
+/// The best choice that so many `pivots` find among the feasible routes of `leader` and the `others`, and whether it is
+/// proved.
 pub fn recombine<'t>(
     level: &Level,
-    terms: &Terms,
+    constraints: &SideConstraints,
     leader: &'t [Tour],
     others: impl Iterator<Item = &'t Tour>,
     most_pivots: u64,
     clock: Clock,
-) -> Recombined {
+) -> (Vec<Tour>, bool) {
     let is_usable = |tour: &&Tour| {
-        terms.openings[tour.facility] != Opening::Closed && level.overrun(tour.facility, &tour.stops) == 0.0
+        constraints.opening_costs[tour.facility].is_some() && level.overrun(tour.facility, &tour.stops) == 0.0
     };
     let tours = distinct(level, leader.iter().chain(others.filter(is_usable)));
-    let (program, sites) = program(level, terms, &tours, leader);
-    let cost = leader.iter().map(|tour| level.tour_cost(tour.facility, &tour.stops)).sum();
-    let mut highs = milp::load(&program, 1, Precision::new(cost, GAP));
+    let (program, sites) = program(level, constraints, &tours, leader);
+    let mut highs = milp::load(&program, 1, Precision::new(level.cost_of(leader), GAP));
     milp::prefer_branching(&mut highs);
     // They seldom beat the leader, and the pivots of their sub-programs are not counted.
     for heuristic in ["rins", "rens", "root_reduced_cost", "feasibility_jump"] {
@@ -66,10 +58,7 @@ pub fn recombine<'t>(
     let verdict = highs
         .solve_mip(clock.remaining(), &mut |event| !matches!(event, MipEvent::Pivots(count) if count >= most_pivots));
     let chosen = tours.iter().zip(highs.values()).filter(|own| own.1 > 0.5).map(|own| (*own.0).clone());
-    Recombined {
-        tours: if highs.has_solution() { chosen.collect() } else { leader.to_vec() },
-        is_proved: verdict == Verdict::Optimal,
-    }
+    (if highs.has_solution() { chosen.collect() } else { leader.to_vec() }, verdict == Verdict::Optimal)
 }
 
 /// Of the routes with the same facility and customers, the cheapest takes the place of the first.
@@ -89,37 +78,30 @@ fn distinct<'t>(level: &Level, tours: impl Iterator<Item = &'t Tour>) -> Vec<&'t
 }
 
 /// A variable for each route, and then one for each of the facilities that it returns.
-fn program(level: &Level, terms: &Terms, tours: &[&Tour], leader: &[Tour]) -> (Program, Vec<usize>) {
+fn program(level: &Level, constraints: &SideConstraints, tours: &[&Tour], leader: &[Tour]) -> (Program, Vec<usize>) {
     let (mut program, mut visits) = (Program::default(), vec![Vec::new(); level.customers]);
     for tour in tours {
         let route = program.binary("route", &[], level.tour_cost(tour.facility, &tour.stops), 0);
         tour.stops.iter().for_each(|&stop| visits[stop].push(route));
     }
     program.rows.extend(visits.iter().map(|routes| Row::choose(routes.iter().copied(), 1)));
-    program.rows.extend(level.fleet_row(0..tours.len()));
-    for (facilities, limit) in &terms.limits {
+    program.rows.extend(fleet_limit(level, 0..tours.len()));
+    for (facilities, limit) in &constraints.limits {
         let routes = || tours.iter().enumerate().filter(|own| facilities.contains(&own.1.facility));
         for (kind, _) in level.total_load().into_iter().enumerate().filter(|own| own.1 > *limit) {
-            let load = |tour: &Tour| tour.stops.iter().map(|&stop| level.loads[stop][kind]).sum();
-            program.require(Row::at_most(routes().map(|(route, tour)| (route, load(tour))), *limit));
+            let loads = routes().map(|(route, tour)| (route, level.load_of(&tour.stops)[kind]));
+            program.require(Row::at_most(loads, *limit));
         }
     }
     let mut sites = Vec::new();
-    for (site, &opening) in terms.openings.iter().enumerate() {
-        let is_there = |&route: &usize| tours[route].facility == site;
-        match opening {
-            Opening::Optional(cost)
-                if cost > 0.0 && leader.iter().filter(|tour| tour.facility == site).count() < BUSY =>
-            {
-                let open = program.binary("open", &[], cost, 0);
-                for routes in visits.iter().filter(|routes| routes.iter().any(is_there)) {
-                    let routes = routes.iter().copied().filter(is_there).map(|route| (route, 1.0));
-                    program.require(Row::at_most(routes.chain([(open, -1.0)]), 0.0));
-                }
-                sites.push(site);
-            }
-            _ => {}
+    for (site, cost) in constraints.opening_costs.iter().enumerate() {
+        let is_busy = leader.iter().filter(|tour| tour.facility == site).count() >= BUSY;
+        let Some(cost) = cost.filter(|&cost| cost > 0.0 && !is_busy) else { continue };
+        let (open, is_there) = (program.binary("open", &[], cost, 0), |&route: &usize| tours[route].facility == site);
+        for routes in visits.iter().filter(|routes| routes.iter().any(is_there)) {
+            program.require(Row::at_most(sum_minus(routes.iter().copied().filter(is_there), open), 0.0));
         }
+        sites.push(site);
     }
     (program, sites)
 }

@@ -1,14 +1,14 @@
 //! Recombination from a route pool (Rochat and Taillard 1995): many short annealings from the best solution take the place of a
 //! long one, and set partitioning picks the best of their routes.
 //!
-//! The first are hot and stray far. The last are cool and differ in small patches, which recombine most readily.
+//! The first are hot and go far. The last are cool and differ in small patches, which recombine most readily.
 
 use std::collections::VecDeque;
 
 use super::annealer::{Annealer, Cooling};
 use super::recombination::recombine;
-use super::walker::{Snapshot, Walker};
-use super::{Options, Terms, Tour, Upper};
+use super::state::Snapshot;
+use super::{Tour, Upper};
 
 /// Annealings between two recombinations.
 const OFFSPRING: usize = 4;
@@ -37,31 +37,13 @@ pub struct RoutePool {
     recombinations: usize,
 }
 
-/// How a budget is divided.
-#[derive(Clone, Copy)]
-pub struct Generations {
-    count: u64,
-    /// The most of each generation.
-    iterations: u64,
-    until: f64,
-}
-
-impl Generations {
-    /// For a `cooling` of the annealer's routes. `None` if it is too short, or if they cannot be recombined.
-    pub fn instead_of<U: Upper>(cooling: &Cooling, annealer: &Annealer<'_, U>) -> Option<Self> {
-        let Walker { upper, plan, .. } = &annealer.walker;
-        upper.terms(upper.design())?;
-        let steps = annealer.steps_until(cooling.until).min(cooling.iterations as f64);
-        let customers = plan.level.customers as f64;
-        let least = customers * LEAST_STEPS.max(LEAST_STEPS_PER_STOP * customers / plan.used_routes() as f64);
-        let each = least.max((steps * least / SHORT_ANNEALINGS).sqrt());
-        let count = (steps / (each * OFFSPRING as f64)) as u64;
-        (count >= LEAST_GENERATIONS).then(|| Self {
-            count,
-            iterations: cooling.iterations / count,
-            until: cooling.until,
-        })
-    }
+/// The generations into which a `cooling` of the annealer's routes divides.
+fn generations(cooling: &Cooling, annealer: &Annealer<'_, impl Upper>) -> u64 {
+    let steps = annealer.steps_until(cooling.until).min(cooling.iterations as f64);
+    let (customers, routes) = (annealer.level.customers as f64, annealer.chain.state.used_routes() as f64);
+    let least = customers * LEAST_STEPS.max(LEAST_STEPS_PER_STOP * customers / routes);
+    let each = least.max((steps * least / SHORT_ANNEALINGS).sqrt());
+    (steps / (each * OFFSPRING as f64)) as u64
 }
 
 impl RoutePool {
@@ -70,19 +52,18 @@ impl RoutePool {
         self.solutions.truncate(LARGEST_POOL);
     }
 
-    /// The best that it finds from the annealer's routes.
-    pub fn evolve<U: Upper>(
-        &mut self,
-        annealer: &mut Annealer<'_, U>,
-        generations: &Generations,
-        options: &Options,
-    ) -> Snapshot<U::Design> {
-        let (Generations { count, iterations, until }, mut leader) = (*generations, annealer.walker.snapshot());
+    /// The best that it finds from the annealer's routes in place of one `long` annealing. `None` if that is too short, or
+    /// if the routes cannot be recombined.
+    pub fn evolve<U: Upper>(&mut self, annealer: &mut Annealer<'_, U>, long: &Cooling) -> Option<Snapshot<U::Design>> {
+        let count = Some(generations(long, annealer)).filter(|&count| count >= LEAST_GENERATIONS)?;
+        let (options, mut leader) = (annealer.options, annealer.chain.state.snapshot());
+        annealer.chain.state.upper.side_constraints(&leader.design)?;
+        let (iterations, until) = (long.iterations / count, long.until);
         for generation in 0..count {
-            let now = annealer.tracker.progress();
-            if now >= until || annealer.tracker.should_stop() {
+            if annealer.is_past(until) {
                 break;
             }
+            let now = annealer.tracker.progress();
             let (span, before) = ((until - now) / (count - generation) as f64, annealer.tracker.iterations());
             let heat = HEATS[0] * (HEATS[1] / HEATS[0]).powf(generation as f64 / (count - 1) as f64);
             let cooling = Cooling {
@@ -90,13 +71,20 @@ impl RoutePool {
                 iterations,
                 until: now + (1.0 - FINISHING) * span,
             };
-            for child in annealer.stray(&leader, OFFSPRING, &cooling, options) {
+            for child in annealer.offspring(&leader, OFFSPRING, &cooling) {
                 self.adopt(child, &mut leader);
             }
             let pivots = (annealer.tracker.iterations() - before) / STEPS_PER_PIVOT;
-            let terms = annealer.walker.upper.terms(&leader.design);
-            let Some(terms) = terms.filter(|_| !annealer.tracker.should_stop()) else { break };
-            let tours = self.recombine(annealer, &terms, &leader.tours, pivots);
+            let constraints = annealer.chain.state.upper.side_constraints(&leader.design);
+            let Some(constraints) = constraints.filter(|_| !annealer.tracker.should_stop()) else { break };
+            let (pool, clock) = (self.solutions.iter().flatten(), annealer.tracker.clock());
+            let (tours, is_proved) = recombine(annealer.level, &constraints, &leader.tours, pool, pivots, clock);
+            if !is_proved {
+                let kept = (KEPT_SHARE * self.solutions.len() as f64) as usize;
+                self.solutions.truncate(kept.saturating_sub(OFFSPRING));
+            }
+            self.recombinations += 1;
+            annealer.tracker.report("recombinations", self.recombinations as f64);
             annealer.load(&leader.design, &tours);
             let polished = annealer.anneal(&Cooling {
                 temperatures: [POLISHING_HEAT * options.first_temperature, options.last_temperature],
@@ -105,7 +93,7 @@ impl RoutePool {
             });
             self.adopt(polished, &mut leader);
         }
-        leader
+        Some(leader)
     }
 
     fn adopt<D>(&mut self, mut child: Snapshot<D>, leader: &mut Snapshot<D>) {
@@ -113,22 +101,5 @@ impl RoutePool {
             std::mem::swap(&mut child, leader);
         }
         self.store(child.tours);
-    }
-
-    fn recombine<U: Upper>(
-        &mut self,
-        annealer: &mut Annealer<'_, U>,
-        terms: &Terms,
-        leader: &[Tour],
-        pivots: u64,
-    ) -> Vec<Tour> {
-        let (level, clock) = (annealer.walker.plan.level, annealer.tracker.clock());
-        let recombined = recombine(level, terms, leader, self.solutions.iter().flatten(), pivots, clock);
-        if !recombined.is_proved {
-            self.solutions.truncate(((KEPT_SHARE * self.solutions.len() as f64) as usize).saturating_sub(OFFSPRING));
-        }
-        self.recombinations += 1;
-        annealer.tracker.report("recombinations", self.recombinations as f64);
-        recombined.tours
     }
 }

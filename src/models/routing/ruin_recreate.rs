@@ -1,14 +1,22 @@
 //! Slack induction by string removals (Christiaens and Vanden Berghe 2020), with pickups and several facilities.
+//!
+//! A ruin removes a string of stops from each of a few routes near a random customer, and a recreation puts them back by
+//! cheapest `insertion`. With c̄ customers removed on average, and strings of at most L stops:
+//!
+//! ```text
+//! strings = ⌊U(1, 4·c̄ / (1 + L))⌋,     a string's stops = ⌊U(1, 1 + min(L, its route's stops))⌋
+//! ```
 
 use std::ops::Range;
 
-use hublab_methods::{Rng, least_by, lottery};
+use hublab_methods::{Price, Rng, least_by, lottery};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::insertion::{Inserter, Insertion};
-use super::plan::{Plan, UNROUTED};
-use super::{Level, Upper, peak_load};
+use super::insertion::{Inserter, Insertion, Position};
+use super::penalties::Penalties;
+use super::state::{Route, State, UNROUTED};
+use super::{Level, Options, Upper};
 
 /// The paper's Lᵐᵃˣ.
 const LONGEST_STRING: f64 = 10.0;
@@ -17,11 +25,13 @@ const LONGEST_ROUTE: usize = 3 * LONGEST_STRING as usize;
 /// Chances that a string keeps a run of stops in its middle, and that this run is all the rest of the route.
 const SPLIT: f64 = 0.5;
 const WIDEST_SPLIT: f64 = 0.5;
+/// The chance that a step which hands a whole route to another facility removes strings too.
+const STRINGS_AFTER_REHOMING: f64 = 0.5;
 /// The chance that a facility gives a route back for one that it gets, which keeps the loads level.
 const TRADE: f64 = 0.5;
 /// Chances that a ruin takes a whole route, and that a recreation starts with a new one.
 const WHOLE_ROUTE: f64 = 0.01;
-const FOUNDING: f64 = 0.02;
+const NEW_ROUTE: f64 = 0.02;
 /// How far from its seed a ruin can reach; the lists take this much memory for each customer.
 const NEIGHBOURS: usize = 100;
 
@@ -40,46 +50,47 @@ const ORDERS: [(Order, u32); 4] = [(Order::Random, 4), (Order::Largest, 4), (Ord
 pub struct Moves {
     /// The paper's c̄: larger ruins reach further, but take longer to mend and pass less often.
     mean_removed: f64,
+    rehoming: f64,
     /// Each customer's nearest, itself first.
     neighbours: Vec<Vec<usize>>,
     pub removed: Vec<usize>,
-    inserter: Inserter,
+    pub inserter: Inserter,
     ruined: Vec<usize>,
     cycle: Vec<usize>,
 }
 
 impl Moves {
-    pub fn new(level: &Level, mean_removed: usize) -> Self {
+    pub fn new(level: &Level, options: &Options) -> Self {
+        let kept = NEIGHBOURS.min(level.customers);
+        let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         let nearest = |customer: usize| {
-            let (outward, inward) = (level.cost.row(customer), level.reverse_cost.row(customer));
-            let mut others: Vec<(f64, usize)> = (0..level.customers)
-                .map(|other| (if other == customer { -1.0 } else { outward[other] + inward[other] }, other))
-                .collect();
-            let (order, kept) = (
-                |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)),
-                NEIGHBOURS.min(level.customers),
-            );
+            let (there, back) = (level.cost.row(customer), level.reverse_cost.row(customer));
+            let distance = |other: usize| if other == customer { -1.0 } else { there[other] + back[other] };
+            let mut others = Vec::from_iter((0..level.customers).map(|other| (distance(other), other)));
             others.select_nth_unstable_by(kept - 1, order);
             others[..kept].sort_unstable_by(order);
             others[..kept].iter().map(|other| other.1).collect()
         };
         Self {
-            mean_removed: mean_removed as f64,
+            mean_removed: options.removed as f64,
+            rehoming: options.rehoming,
             neighbours: (0..level.customers).map(nearest).collect(),
             removed: Vec::new(),
-            inserter: Inserter::new(level),
+            inserter: Inserter::default(),
             ruined: Vec::new(),
             cycle: Vec::new(),
         }
     }
 
-    pub fn adopt(&mut self, level: &Level, open: &[usize]) {
-        self.inserter.adopt(level, open);
-    }
-
-    /// Removes a string from each of a few routes around `seed`, in a plan with this many `customers`.
-    pub fn ruin(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, seed: usize, customers: usize, rng: &mut Rng) {
-        let routes = plan.used_routes().max(1);
+    /// Removes strings around `seed`, or hands its route to another facility, or both. `customers` are on the routes.
+    pub fn ruin(&mut self, state: &mut State<'_, impl Upper>, seed: usize, customers: usize, rng: &mut Rng) {
+        if rng.random_bool(self.rehoming) && (state.upper.open().len() > 1 || state.level.has_pickups) {
+            self.rehome(state, seed, rng);
+            if !rng.random_bool(STRINGS_AFTER_REHOMING) {
+                return;
+            }
+        }
+        let routes = state.used_routes().max(1);
         let longest = LONGEST_STRING.min(customers as f64 / routes as f64);
         // Short strings would come from so many routes that hardly any result passes.
         let mean_removed = self.mean_removed * ((1.0 + longest) / (1.0 + LONGEST_STRING)).sqrt();
@@ -87,15 +98,15 @@ impl Moves {
         let mut strings = (1.0 + rng.random::<f64>() * most_strings) as usize;
         self.ruined.clear();
         for &customer in &self.neighbours[seed] {
-            let index = plan.route_of[customer];
+            let index = state.route_of[customer];
             if index == UNROUTED || self.ruined.contains(&index) {
                 continue;
             }
             self.ruined.push(index);
-            let stops = plan.routes[index].stops();
+            let stops = state.routes[index].stops();
             let position = stops.iter().position(|&stop| stop == customer).unwrap_or(0);
             let (span, kept) = draw_string(stops.len(), position, longest, rng);
-            plan.remove(index, |at| span.contains(&at) && !kept.contains(&at), &mut self.removed, upper);
+            state.remove(index, |at| span.contains(&at) && !kept.contains(&at), |stop| self.removed.push(stop));
             strings -= 1;
             if strings == 0 {
                 return;
@@ -104,15 +115,8 @@ impl Moves {
     }
 
     /// Inserts the removed customers one by one, each where it costs least.
-    pub fn recreate(
-        &mut self,
-        plan: &mut Plan<'_>,
-        upper: &mut impl Upper,
-        weight: f64,
-        multipliers: &[f64],
-        rng: &mut Rng,
-    ) {
-        let (level, mut removed) = (plan.level, std::mem::take(&mut self.removed));
+    pub fn recreate(&mut self, state: &mut State<'_, impl Upper>, penalties: &Penalties, rng: &mut Rng) {
+        let (level, weight, removed) = (state.level, penalties.weight.value, &mut self.removed);
         removed.shuffle(rng);
         let remoteness = |customer: usize| self.inserter.remoteness(customer);
         match lottery(ORDERS, rng) {
@@ -122,49 +126,42 @@ impl Moves {
             Order::Closest => removed.sort_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))),
         }
         // A new route never pays for its first customer, so sometimes the first gets one for nothing.
-        let mut is_founder = rng.random_bool(FOUNDING);
-        let least_surcharge = upper.least_quote().at(weight);
+        let mut starts_route = rng.random_bool(NEW_ROUTE);
+        let least_surcharge = state.upper.least_quote().at(weight);
         for customer in removed.drain(..) {
-            let insertion =
-                Insertion { plan, upper, customer, neighbours: &self.neighbours[customer], weight, multipliers };
-            let (cost, facility) = self.inserter.best_home(&insertion, least_surcharge);
-            let cost = cost + weight * plan.founding_excess(customer);
-            let goes_alone = level.is_direct || std::mem::take(&mut is_founder);
-            match if goes_alone { None } else { self.inserter.best_arc(&insertion, cost, rng) } {
-                None => plan.start(facility, &[customer], upper),
-                Some((route, arc)) => plan.insert(customer, route, arc, upper),
+            let insertion = Insertion { state, penalties, customer, neighbours: &self.neighbours[customer] };
+            let (cost, facility) = self.inserter.best_new_route(&insertion, least_surcharge);
+            let cost = cost + weight * state.new_route_excess(customer);
+            let goes_alone = level.is_direct || std::mem::take(&mut starts_route);
+            match if goes_alone { None } else { self.inserter.best_position(&insertion, cost, rng) } {
+                None => state.start(facility, &[customer]),
+                Some(Position { route, arc, detour }) => {
+                    let predicted = state.routes[route].cost + detour;
+                    state.insert(customer, route, arc);
+                    debug_assert!(is_as_predicted(level, &state.routes[route], predicted, weight));
+                }
             }
         }
-        self.removed = removed;
     }
 
     /// Hands the customer's route to a random open facility, and sometimes one of that facility's routes back.
-    pub fn rehome(&mut self, plan: &mut Plan<'_>, upper: &mut impl Upper, customer: usize, rng: &mut Rng) {
-        let index = plan.route_of[customer];
-        let old = plan.routes[index].facility;
-        let draws = [(); 2].map(|()| upper.open().choose(rng).copied().unwrap_or(old));
-        let new = least_by(draws, |&facility| plan.level.round_trip(customer, facility)).unwrap_or(old);
-        let there = self.neighbours[customer]
-            .iter()
-            .map(|&other| plan.route_of[other])
-            .find(|&other| other != UNROUTED && plan.routes[other].facility == new && new != old);
-        self.move_route(plan, upper, index, new, rng);
+    fn rehome(&mut self, state: &mut State<'_, impl Upper>, customer: usize, rng: &mut Rng) {
+        let index = state.route_of[customer];
+        let old = state.routes[index].facility;
+        let draws = [(); 2].map(|()| state.upper.open().choose(rng).copied().unwrap_or(old));
+        let new = least_by(draws, |&facility| state.level.round_trip(customer, facility)).unwrap_or(old);
+        let mut near = self.neighbours[customer].iter().map(|&other| state.route_of[other]);
+        let there = near.find(|&other| other != UNROUTED && state.routes[other].facility == new && new != old);
+        self.move_route(state, index, new, rng);
         if let Some(other) = there.filter(|_| rng.random_bool(TRADE)) {
-            self.move_route(plan, upper, other, old, rng);
+            self.move_route(state, other, old, rng);
         }
     }
 
     /// Opens the route's cycle where the facility fits best, in either direction.
-    fn move_route(
-        &mut self,
-        plan: &mut Plan<'_>,
-        upper: &mut impl Upper,
-        index: usize,
-        facility: usize,
-        rng: &mut Rng,
-    ) {
-        let (level, cycle) = (plan.level, &mut self.cycle);
-        plan.routes[index].stops().clone_into(cycle);
+    fn move_route(&mut self, state: &mut State<'_, impl Upper>, index: usize, facility: usize, rng: &mut Rng) {
+        let (level, cycle) = (state.level, &mut self.cycle);
+        state.routes[index].stops().clone_into(cycle);
         if rng.random_bool(0.5) {
             cycle.reverse();
         }
@@ -175,16 +172,18 @@ impl Moves {
         };
         let first = least_by(0..size, detour).unwrap_or(0);
         cycle.rotate_left(first);
-        if peak_load(cycle.iter().map(|&stop| level.loads[stop])) <= level.capacity
-            && cycle.iter().all(|&stop| level.allows(stop, facility))
-            && upper.quote(cycle[0], facility).cost.is_finite()
-        {
-            let before = self.removed.len();
-            plan.remove(index, |_| true, &mut self.removed, upper);
-            self.removed.truncate(before);
-            plan.start(facility, cycle, upper);
+        if level.fits(cycle) && cycle.iter().all(|&stop| level.allows(stop, facility)) {
+            state.remove(index, |_| true, |_| {});
+            state.start(facility, cycle);
         }
     }
+}
+
+/// The route fits its vehicle, and costs what was `predicted`, with the penalty on its length.
+fn is_as_predicted(level: &Level, route: &Route, predicted: f64, weight: f64) -> bool {
+    let real = level.tour_price(route.facility, route.stops()).at(weight);
+    let [predicted, real] = [predicted, real].map(|cost| Price { cost, violation: 0.0 });
+    level.fits(route.stops()) && level.confirms(predicted, real, 0.0)
 }
 
 /// The positions of a string around `position` in a route of `size` stops, and those in its middle that stay.

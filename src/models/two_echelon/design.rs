@@ -1,4 +1,5 @@
-//! The open satellites and the trips that supply them, and the random changes that the search makes to both.
+//! The open satellites and the trips that supply them, and the search's neighbourhoods for both: add, drop and swap for
+//! the satellites (Kuehn and Hamburger 1963), and a random descent for the trips.
 
 use std::ops::Range;
 
@@ -32,7 +33,7 @@ enum TripChange {
     Reverse,
     Split,
     Join,
-    Rehome,
+    ChangeDepot,
     ReplaceDepot,
 }
 
@@ -42,7 +43,7 @@ const TRIP_CHANGES: [(TripChange, u32); 7] = [
     (TripChange::Reverse, 1),
     (TripChange::Split, 1),
     (TripChange::Join, 1),
-    (TripChange::Rehome, 1),
+    (TripChange::ChangeDepot, 1),
     (TripChange::ReplaceDepot, 1),
 ];
 
@@ -53,106 +54,66 @@ pub struct Design {
     pub trips: Vec<Tour>,
 }
 
-#[derive(Clone)]
-pub struct Designer<'a> {
-    levels: &'a Levels,
-    trial: Vec<Tour>,
-}
-
-impl<'a> Designer<'a> {
-    pub fn new(levels: &'a Levels) -> Self {
-        Self { levels, trial: Vec::new() }
-    }
-
+impl Design {
     /// Just enough satellites, each on a trip of its own.
-    pub fn random(&self, rng: &mut Rng) -> Design {
-        let mut open: Vec<usize> = (0..self.levels.satellites.len()).collect();
+    pub fn random(levels: &Levels, rng: &mut Rng) -> Self {
+        let mut open: Vec<usize> = (0..levels.satellites.len()).collect();
         open.shuffle(rng);
-        open.sort_by_key(|&satellite| !self.levels.satellites[satellite].is_in_every_design());
-        let required = self.levels.satellites.iter().filter(|site| site.is_in_every_design()).count();
-        open.truncate((required.max(1)..open.len()).find(|&count| self.has_room(&open[..count])).unwrap_or(open.len()));
+        open.sort_by_key(|&satellite| !levels.satellites[satellite].is_in_every_design());
+        let required = levels.satellites.iter().filter(|site| site.is_in_every_design()).count();
+        let enough = (required.max(1)..open.len()).find(|&count| has_room(levels, &open[..count]));
+        open.truncate(enough.unwrap_or(open.len()));
         open.sort_unstable();
-        let supplied = open.iter().filter(|_| self.levels.has_depots());
-        let alone = |&satellite: &usize| Tour {
-            facility: rng.random_range(0..self.levels.depots.len()),
-            stops: vec![satellite],
-        };
+        let supplied = open.iter().filter(|_| levels.has_depots());
+        let alone = |&own: &usize| Tour { facility: rng.random_range(0..levels.depots.len()), stops: vec![own] };
         let mut trips = supplied.map(alone).collect();
-        use_required_depots(self.levels, &mut trips);
-        Design { trips, open }
+        repair(levels, &mut trips);
+        Self { trips, open }
     }
 
-    /// `loads` are the satellites' under `design`. `None` if there is no other design.
-    pub fn neighbour(&mut self, design: &Design, loads: &[Load], weight: f64, rng: &mut Rng) -> Option<Design> {
-        let (levels, mut trips) = (self.levels, design.trips.clone());
+    /// `loads` are the satellites' under this design. `None` if there is no other.
+    pub fn neighbour(&self, levels: &Levels, loads: &[Load], weight: f64, rng: &mut Rng) -> Option<Self> {
         let is_settled = levels.satellites.len() == 1
             || (!levels.has_depots() && levels.satellites.iter().all(|site| site.is_in_every_design()));
         if is_settled && levels.depots.len() <= 1 {
             return None;
         }
-        let open = if levels.has_depots() && rng.random_bool(SAME_SATELLITES) {
-            design.open.clone()
-        } else {
-            self.vary_open(design, rng)
-        };
-        if levels.has_depots() {
-            // A guess at the new loads: each satellite as full as the others.
-            let room: f64 = open.iter().map(|&satellite| levels.room(satellite)).sum();
-            let shared = |satellite: usize| {
-                levels.second.total_load().map(|total| total * levels.room(satellite) / room.max(LEAST_ROOM))
-            };
-            let loads =
-                if open == design.open { loads.to_vec() } else { (0..levels.satellites.len()).map(shared).collect() };
-            trips.iter_mut().for_each(|trip| trip.stops.retain(|satellite| open.contains(satellite)));
-            for &satellite in open.iter().filter(|satellite| !design.open.contains(satellite)) {
-                let trip = least_by(&mut trips, |trip| trip.stops.len() as f64 + rng.random::<f64>());
-                trip.into_iter().for_each(|trip| trip.stops.push(satellite));
-            }
-            trips.retain(|trip| !trip.stops.is_empty());
-            use_required_depots(levels, &mut trips);
-            self.improve_trips(&mut trips, &loads, weight * rng.random_range(LOG_PENALTY).exp(), rng);
-            if open == design.open && rng.random_bool(SHAKE) {
-                vary_trips(levels, &mut trips, rng);
-            }
+        if !levels.has_depots() {
+            return Some(Self { open: self.vary_open(levels, rng), trips: Vec::new() });
         }
-        Some(Design { open, trips })
-    }
-
-    /// Random descent on the trips.
-    pub fn improve_trips(&mut self, trips: &mut Vec<Tour>, loads: &[Load], weight: f64, rng: &mut Rng) {
-        let mut depot_loads = Vec::new();
-        let mut best = self.levels.price_trips(trips, loads, &mut depot_loads).at(weight);
-        for _ in 0..TRIES * trips.iter().map(|trip| trip.stops.len()).sum::<usize>() {
-            self.trial.clone_from(trips);
-            (0..rng.random_range(1..=2)).for_each(|_| vary_trips(self.levels, &mut self.trial, rng));
-            let price = self.levels.price_trips(&self.trial, loads, &mut depot_loads).at(weight);
-            if price <= best {
-                best = price;
-                std::mem::swap(trips, &mut self.trial);
-            }
+        let open = if rng.random_bool(SAME_SATELLITES) { self.open.clone() } else { self.vary_open(levels, rng) };
+        let mut trips = self.trips.clone();
+        trips.iter_mut().for_each(|trip| trip.stops.retain(|satellite| open.contains(satellite)));
+        for &satellite in open.iter().filter(|satellite| !self.open.contains(satellite)) {
+            let trip = least_by(&mut trips, |trip| trip.stops.len() as f64 + rng.random::<f64>());
+            trip.into_iter().for_each(|trip| trip.stops.push(satellite));
         }
-    }
-
-    fn has_room(&self, open: &[usize]) -> bool {
-        let [delivered, picked] = self.levels.second.total_load();
-        open.len() >= self.levels.depots.iter().filter(|depot| depot.is_required).count().max(1)
-            && open.iter().map(|&satellite| self.levels.room(satellite)).sum::<f64>() >= delivered.max(picked)
+        repair(levels, &mut trips);
+        // A guess at the new loads: each satellite as full as the others.
+        let room = open.iter().map(|&satellite| levels.room(satellite)).sum::<f64>().max(LEAST_ROOM);
+        let shared = |satellite: usize| levels.second.total_load().map(|total| total * levels.room(satellite) / room);
+        let loads = if open == self.open { loads.to_vec() } else { (0..levels.satellites.len()).map(shared).collect() };
+        improve_trips(levels, &mut trips, &loads, weight * rng.random_range(LOG_PENALTY).exp(), rng);
+        if open == self.open && rng.random_bool(SHAKE) {
+            vary_trips(levels, &mut trips, rng);
+        }
+        Some(Self { open, trips })
     }
 
     /// Opens or closes a satellite or two, and then as many as the loads need.
-    fn vary_open(&self, design: &Design, rng: &mut Rng) -> Vec<usize> {
+    fn vary_open(&self, levels: &Levels, rng: &mut Rng) -> Vec<usize> {
         let (required, mut open): (Vec<usize>, Vec<usize>) =
-            design.open.iter().partition(|&&satellite| self.levels.satellites[satellite].is_in_every_design());
+            self.open.iter().partition(|&&satellite| levels.satellites[satellite].is_in_every_design());
         let mut closed: Vec<usize> =
-            (0..self.levels.satellites.len()).filter(|satellite| !design.open.contains(satellite)).collect();
+            (0..levels.satellites.len()).filter(|satellite| !self.open.contains(satellite)).collect();
         closed.shuffle(rng);
         let (closing, opening) = lottery(EXCHANGES, rng);
         for _ in 0..closing.min(open.len()) {
             closed.insert(0, open.swap_remove(rng.random_range(0..open.len())));
         }
         open.extend(required);
-        let wanted = open.len() + opening.min(self.levels.satellites.len() - design.open.len());
-        while let Some(satellite) = closed.pop().filter(|_| open.len() < wanted || !self.has_room(&open)) {
+        let wanted = open.len() + opening.min(levels.satellites.len() - self.open.len());
+        while let Some(satellite) = closed.pop().filter(|_| open.len() < wanted || !has_room(levels, &open)) {
             open.push(satellite);
         }
         open.sort_unstable();
@@ -160,19 +121,39 @@ impl<'a> Designer<'a> {
     }
 }
 
-/// Gives each required depot that has no trip one that another can spare, or else a satellite of a longer one.
-fn use_required_depots(levels: &Levels, trips: &mut Vec<Tour>) {
+fn has_room(levels: &Levels, open: &[usize]) -> bool {
+    let [delivered, picked] = levels.second.total_load();
+    open.len() >= levels.depots.iter().filter(|depot| depot.is_required).count().max(1)
+        && open.iter().map(|&satellite| levels.room(satellite)).sum::<f64>() >= delivered.max(picked)
+}
+
+/// Random descent on the trips.
+pub fn improve_trips(levels: &Levels, trips: &mut Vec<Tour>, loads: &[Load], weight: f64, rng: &mut Rng) {
+    let (mut trial, mut depot_loads) = (Vec::new(), Vec::new());
+    let mut best = levels.price_trips(trips, loads, &mut depot_loads).at(weight);
+    for _ in 0..TRIES * trips.iter().map(|trip| trip.stops.len()).sum::<usize>() {
+        trial.clone_from(trips);
+        (0..rng.random_range(1..=2)).for_each(|_| vary_trips(levels, &mut trial, rng));
+        let price = levels.price_trips(&trial, loads, &mut depot_loads).at(weight);
+        if price <= best {
+            best = price;
+            std::mem::swap(trips, &mut trial);
+        }
+    }
+}
+
+/// Drops empty trips. A required depot without a trip gets one that another can spare, or a satellite of a longer one.
+fn repair(levels: &Levels, trips: &mut Vec<Tour>) {
+    trips.retain(|trip| !trip.stops.is_empty());
     for depot in (0..levels.depots.len()).filter(|&depot| levels.depots[depot].is_required) {
         let count = |depot: usize| trips.iter().filter(|trip| trip.facility == depot).count();
         if count(depot) > 0 {
             continue;
         }
-        if let Some(spare) =
-            trips.iter().position(|trip| !levels.depots[trip.facility].is_required || count(trip.facility) > 1)
-        {
+        let is_spare = |trip: &Tour| !levels.depots[trip.facility].is_required || count(trip.facility) > 1;
+        if let Some(spare) = trips.iter().position(is_spare) {
             trips[spare].facility = depot;
-        } else if let Some(satellite) =
-            trips.iter_mut().find(|trip| trip.stops.len() > 1).and_then(|trip| trip.stops.pop())
+        } else if let Some(satellite) = trips.iter_mut().find(|own| own.stops.len() > 1).and_then(|own| own.stops.pop())
         {
             trips.push(Tour { facility: depot, stops: vec![satellite] });
         }
@@ -201,7 +182,7 @@ fn vary_trips(levels: &Levels, trips: &mut Vec<Tour>, rng: &mut Rng) {
             let stops = std::mem::take(&mut trips[one].stops);
             trips[other].stops.extend(stops);
         }
-        TripChange::Rehome => {
+        TripChange::ChangeDepot => {
             trips[one].facility = depot;
             trips[one].stops.rotate_left(at);
         }
@@ -210,6 +191,5 @@ fn vary_trips(levels: &Levels, trips: &mut Vec<Tour>, rng: &mut Rng) {
             trips.iter_mut().filter(|trip| trip.facility == old).for_each(|trip| trip.facility = depot);
         }
     }
-    trips.retain(|trip| !trip.stops.is_empty());
-    use_required_depots(levels, trips);
+    repair(levels, trips);
 }

@@ -1,4 +1,4 @@
-//! The paper's chromosome: where each satellite's customers start, and a permutation of the customers.
+//! Ghatreh Samani et al.'s (2017) chromosome: where each satellite's customers start, and a permutation of the customers.
 //!
 //! The paper does not say how first-level routes are built. Here a third part orders the satellites and names
 //! their depots, and is cut in the same greedy way.
@@ -7,7 +7,7 @@ use hublab_core::input::{choice, settings};
 use hublab_methods::evolution::permutation::{Move, splice, splice_permutation};
 use hublab_methods::evolution::{Encoding, Fitness, PENALTY_FACTOR};
 use hublab_methods::{Price, Rng, lottery};
-use hublab_routing::{Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, fleet_excess};
+use hublab_routing::{Load, Tour};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
@@ -79,18 +79,12 @@ pub struct TwoParts<'a> {
 impl<'a> TwoParts<'a> {
     pub fn new(levels: &'a Levels, options: Options) -> Self {
         // Overfilling a satellite must never be cheaper than opening another.
-        let opening = levels
-            .satellites
-            .iter()
-            .chain(&levels.depots)
-            .map(|site| site.cost)
-            .fold(levels.first.vehicle_cost, f64::max);
-        let weight = PENALTY_FACTOR * levels.second.typical_weight()
-            + opening / (VIOLATION_UNITS_PER_CUSTOMER * levels.violation_unit);
+        let costs = levels.satellites.iter().chain(&levels.depots).map(|site| site.cost);
+        let opening = costs.fold(levels.first.vehicle_cost, f64::max);
         Self {
             levels,
             is_extended: options.operators == Operators::Extended,
-            weight,
+            weight: PENALTY_FACTOR * levels.second.typical_weight + opening / levels.second.mean_load(),
             open: Vec::new(),
             assigned: Vec::new(),
             is_used: vec![false; levels.satellites.len()],
@@ -110,9 +104,10 @@ impl<'a> TwoParts<'a> {
 
     /// Makes the genes different and the smallest 1, with at least one satellite open, and the required ones.
     fn repair(&mut self, starts: &mut [usize], rng: &mut Rng) {
-        for (start, _) in starts.iter_mut().zip(&self.levels.satellites).filter(|own| *own.0 == 0 && own.1.is_required)
-        {
-            *start = rng.random_range(1..=self.levels.second.customers);
+        for (start, site) in starts.iter_mut().zip(&self.levels.satellites) {
+            if *start == 0 && site.is_required {
+                *start = rng.random_range(1..=self.levels.second.customers);
+            }
         }
         if starts.iter().all(|&start| start == 0) {
             starts[rng.random_range(0..starts.len())] = 1;
@@ -126,7 +121,7 @@ impl<'a> TwoParts<'a> {
     }
 
     /// Prices the chromosome, shows each second-level route to `visit`, and leaves the first level in `self.trips`.
-    fn walk(&mut self, genome: &Chromosome, mut visit: impl FnMut(usize, &[usize])) -> Price {
+    fn price(&mut self, genome: &Chromosome, mut visit: impl FnMut(usize, &[usize])) -> Price {
         let (levels, second, mut price) = (self.levels, &self.levels.second, Price::default());
         self.sort_open(&genome.starts);
         self.is_used.fill(false);
@@ -138,42 +133,26 @@ impl<'a> TwoParts<'a> {
         let lost = (0..genome.starts.len())
             .filter(|&satellite| genome.starts[satellite] == 0 && levels.satellites[satellite].is_required);
         for (satellite, stretch) in stretches.chain(lost.map(|satellite| (satellite, &[][..]))) {
-            let (site, own) = (
-                &levels.satellites[satellite],
-                second.gather(satellite, stretch, &genome.customers, &mut self.assigned),
-            );
-            second.cut_greedily(
-                satellite,
-                own,
-                |customer| second.loads[customer],
-                |_| false,
-                |stops| {
-                    price +=
-                        Price { cost: second.tour_cost(satellite, stops), violation: second.overrun(satellite, stops) };
-                    self.route_loads.extend(second.vehicles.map(|_| second.load_of(stops)));
-                    visit(satellite, stops);
-                },
-            );
-            self.loads[satellite] = second.load_of(own);
-            self.is_used[satellite] = !own.is_empty();
-            let open = Price { cost: site.cost, violation: levels.site_overload(site, self.loads[satellite]) };
-            price += if own.is_empty() { levels.idle_price(site) } else { open };
+            let own = second.gather(satellite, stretch, &genome.customers, &mut self.assigned);
+            for stops in second.split(satellite, own, &second.loads, |_| false) {
+                price += second.tour_price(satellite, stops);
+                self.route_loads.extend(second.vehicles.map(|_| second.load_of(stops)));
+                visit(satellite, stops);
+            }
+            (self.loads[satellite], self.is_used[satellite]) = (second.load_of(own), !own.is_empty());
+            let load = self.is_used[satellite].then_some(self.loads[satellite]);
+            price += levels.site_price(&levels.satellites[satellite], load);
         }
         if let Some(vehicles) = second.vehicles {
-            price.violation += fleet_excess(self.route_loads.drain(..), vehicles, levels.violation_unit);
+            price.violation += second.fleet_excess(self.route_loads.drain(..), vehicles);
         }
         self.open.clear();
         self.open
             .extend(genome.supply_order.iter().filter(|&&satellite| self.is_used[satellite] && levels.has_depots()));
         self.trips.clear();
         let changes_depot = |at: usize| genome.depots[self.open[at]] != genome.depots[self.open[at + 1]];
-        levels.first.cut_greedily(
-            0,
-            &self.open,
-            |satellite| self.loads[satellite],
-            changes_depot,
-            |stops| self.trips.push(Tour { facility: genome.depots[stops[0]], stops: stops.to_vec() }),
-        );
+        let trips = levels.first.split(0, &self.open, &self.loads, changes_depot);
+        self.trips.extend(trips.map(|stops| Tour { facility: genome.depots[stops[0]], stops: stops.to_vec() }));
         price + levels.price_trips(&self.trips, &self.loads, &mut self.depot_loads)
     }
 }
@@ -184,10 +163,9 @@ impl Encoding for TwoParts<'_> {
 
     fn random(&mut self, rng: &mut Rng) -> Chromosome {
         let (customers, satellites) = (self.levels.second.customers, self.levels.satellites.len());
+        let start = |_| if rng.random_bool(OPEN) { rng.random_range(1..=customers) } else { 0 };
         let mut genome = Chromosome {
-            starts: (0..satellites)
-                .map(|_| if rng.random_bool(OPEN) { rng.random_range(1..=customers) } else { 0 })
-                .collect(),
+            starts: (0..satellites).map(start).collect(),
             customers: (0..customers).collect(),
             supply_order: (0..satellites).collect(),
             depots: (0..satellites).map(|_| rng.random_range(0..self.levels.depots.len().max(1))).collect(),
@@ -217,9 +195,8 @@ impl Encoding for TwoParts<'_> {
                     if genome.starts[satellite] > 0 { 0 } else { rng.random_range(1..=customers) }
             }
             Mutation::SlideStart if self.is_extended && genome.starts[satellite] > 0 => {
-                genome.starts[satellite] = (genome.starts[satellite] + rng.random_range(0..=2 * SLIDE))
-                    .saturating_sub(SLIDE)
-                    .clamp(1, customers)
+                let slid = genome.starts[satellite] + rng.random_range(0..=2 * SLIDE);
+                genome.starts[satellite] = slid.saturating_sub(SLIDE).clamp(1, customers)
             }
             Mutation::ReorderSupply if self.levels.has_depots() => {
                 operator.apply_at_random(&mut genome.supply_order, rng)
@@ -233,13 +210,13 @@ impl Encoding for TwoParts<'_> {
     }
 
     fn evaluate(&mut self, genome: &Chromosome) -> Fitness {
-        let price = self.walk(genome, |_, _| {});
+        let price = self.price(genome, |_, _| {});
         Fitness { objective: price.cost, penalty: self.weight * price.violation }
     }
 
     fn decode(&mut self, genome: &Chromosome) -> Solution {
         let mut tours = Vec::new();
-        self.walk(genome, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
+        self.price(genome, |facility, stops| tours.push(Tour { facility, stops: stops.to_vec() }));
         self.levels.solution(&self.trips, &tours)
     }
 }

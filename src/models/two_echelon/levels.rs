@@ -1,17 +1,15 @@
 //! Both levels as the solvers see them, and the way between their tours and solutions.
 
 use hublab_core::arrange;
-use hublab_methods::model::Node;
-use hublab_methods::{Price, groups, tolerated};
-use hublab_routing::{Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, peak_load};
+use hublab_methods::{Price, groups, refill, tolerated};
+use hublab_routing::{Echelon, Level, Load, Tour, VIOLATION_UNITS_PER_CUSTOMER, peak_load, plus};
 
-use super::data::Echelon;
 use super::{Data, FirstRoute, SecondRoute, Solution};
 
 /// A required site without a route violates the rules as much as this many customers too many.
 const IDLE_CUSTOMERS: f64 = 10.0;
-/// On one level, a satellite is trifling up to this share of what a customer's own route costs on average.
-const TRIFLE: f64 = 0.1;
+/// On one level, a satellite's cost is negligible up to this share of what a customer's own route costs on average.
+const NEGLIGIBLE: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Site {
@@ -19,12 +17,12 @@ pub struct Site {
     pub capacity: f64,
     pub is_required: bool,
     /// It costs so little that the search keeps it in every design, and the routes decide whether to use it.
-    pub is_trifling: bool,
+    pub is_nearly_free: bool,
 }
 
 impl Site {
     pub fn is_in_every_design(&self) -> bool {
-        self.is_required || self.is_trifling
+        self.is_required || self.is_nearly_free
     }
 }
 
@@ -34,7 +32,6 @@ pub struct Levels {
     pub second: Level,
     pub depots: Vec<Site>,
     pub satellites: Vec<Site>,
-    pub violation_unit: f64,
 }
 
 impl From<&Data> for Levels {
@@ -47,42 +44,29 @@ impl Levels {
     /// With neighbours numbered close together, which keeps the costs in use in the cache. `tours` does not work on it.
     pub fn for_search(model: &Data) -> Self {
         let stops = &model.second.stops;
-        let distance = |from: usize, to: usize| model.arc_cost(&model.second, stops[from], stops[to]);
+        let distance = |from: usize, to: usize| model.second.arc_cost((stops[from], stops[to]));
         Self::new(model, &Vec::from_iter(groups(stops.len(), &distance, 2).into_iter().flatten().map(|at| stops[at])))
     }
 
     fn new(model: &Data, customers: &[usize]) -> Self {
-        // No vehicle needs more room than all loads together, and finite capacities keep the formulations finite.
+        let second = Level::new(&model.second, customers, &model.loads, &model.rules.served_by);
         let everything: f64 = model.second.stops.iter().flat_map(|&customer| model.loads[customer]).sum();
-        let level = |echelon: &Echelon, stops: &[usize], load: &dyn Fn(usize) -> Load| {
-            let fleet = [echelon.vehicle_capacity.min(everything + 1.0), echelon.vehicle_cost];
-            Level::new(stops, &echelon.facilities, |from, to| model.arc_cost(echelon, from, to), load, fleet)
+        let first = Level {
+            capacity: tolerated(model.first.vehicle_capacity.min(everything + 1.0)),
+            ..Level::new(&model.first, &model.first.stops, &vec![[0.0; 2]; model.loads.len()], &[])
         };
-        let sites = |echelon: &Echelon, trifle: f64| {
-            echelon
-                .facilities
-                .iter()
-                .map(|&node| Site {
-                    cost: echelon.facility_cost[node],
-                    capacity: tolerated(echelon.facility_capacity[node]),
-                    is_required: model.rules.must_open(node),
-                    is_trifling: echelon.facility_cost[node] <= trifle && !model.rules.must_open(node),
-                })
-                .collect()
+        let sites = |echelon: &Echelon, negligible: f64| {
+            let site = |&node: &usize| {
+                let (cost, is_required) = (echelon.facility_cost[node], model.rules.must_open(node));
+                let capacity = tolerated(echelon.facility_capacity[node]);
+                Site { cost, capacity, is_required, is_nearly_free: cost <= negligible && !is_required }
+            };
+            echelon.facilities.iter().map(site).collect()
         };
-        let second = level(&model.second, customers, &|node| model.loads[node]).ruled(&model.rules);
-        let travel = |from, to| model.arc_length(&model.second, from, to);
-        let second = Level { vehicles: model.second.vehicles, ..second };
-        let second = second.limited(model.second.route_length, travel, &model.second.service_time);
         let alone = |customer| (0..second.facilities).map(|site| second.tour_cost(site, &[customer])).reduce(f64::min);
-        let trifle = TRIFLE * (0..second.customers).filter_map(alone).sum::<f64>() / second.customers as f64;
-        Self {
-            first: level(&model.first, &model.first.stops, &|_| [0.0; 2]),
-            violation_unit: second.violation_unit(),
-            second,
-            depots: sites(&model.first, f64::MIN),
-            satellites: sites(&model.second, if model.first.facilities.is_empty() { trifle } else { f64::MIN }),
-        }
+        let negligible = NEGLIGIBLE * (0..second.customers).filter_map(alone).sum::<f64>() / second.customers as f64;
+        let satellites = sites(&model.second, if first.facilities == 0 { negligible } else { f64::MIN });
+        Self { first, second, depots: sites(&model.first, f64::MIN), satellites }
     }
 
     pub fn has_depots(&self) -> bool {
@@ -95,107 +79,76 @@ impl Levels {
     }
 
     #[inline]
-    pub fn overload(&self, load: f64, capacity: f64) -> f64 {
-        if load > capacity { load - capacity + self.violation_unit } else { 0.0 }
-    }
-
-    #[inline]
-    pub fn site_overload(&self, site: &Site, load: Load) -> f64 {
-        self.overload(load[0], site.capacity) + self.overload(load[1], site.capacity)
+    fn site_overload(&self, site: &Site, load: Load) -> f64 {
+        self.second.overload(load[0], site.capacity) + self.second.overload(load[1], site.capacity)
     }
 
     #[inline]
     pub fn further_overload(&self, site: &Site, load: Load, extra: Load) -> f64 {
-        self.site_overload(site, [load[0] + extra[0], load[1] + extra[1]]) - self.site_overload(site, load)
+        self.site_overload(site, plus(load, extra)) - self.site_overload(site, load)
     }
 
-    /// The price of a site without a route. A required one costs as if it had one, so that closing it never tempts.
-    pub fn idle_price(&self, site: &Site) -> Price {
-        let violation = IDLE_CUSTOMERS * VIOLATION_UNITS_PER_CUSTOMER * self.violation_unit;
-        if site.is_required { Price { cost: site.cost, violation } } else { Price::default() }
+    /// With a `load`, or with no route. A required site then costs as if it had one, so that closing it never tempts.
+    #[inline]
+    pub fn site_price(&self, site: &Site, load: Option<Load>) -> Price {
+        let idle = IDLE_CUSTOMERS * VIOLATION_UNITS_PER_CUSTOMER * self.second.violation_unit;
+        match load {
+            Some(load) => Price { cost: site.cost, violation: self.site_overload(site, load) },
+            None if site.is_required => Price { cost: site.cost, violation: idle },
+            None => Price::default(),
+        }
     }
 
     /// The first level's price under the satellites' `loads`. It leaves each depot's totals in `depot_loads`.
     pub fn price_trips(&self, trips: &[Tour], loads: &[Load], depot_loads: &mut Vec<Option<Load>>) -> Price {
         let mut price = Price::default();
-        depot_loads.clear();
-        depot_loads.resize(self.depots.len(), None);
+        refill(depot_loads, self.depots.len(), None);
         for trip in trips {
             let carried = trip.stops.iter().map(|&satellite| loads[satellite]);
-            price += Price {
-                cost: self.first.tour_cost(trip.facility, &trip.stops),
-                violation: self.overload(peak_load(carried.clone()), self.first.capacity),
-            };
-            depot_loads[trip.facility] =
-                Some(carried.fold(depot_loads[trip.facility].unwrap_or_default(), |sum, load| {
-                    [sum[0] + load[0], sum[1] + load[1]]
-                }));
+            let violation = self.second.overload(peak_load(carried.clone()), self.first.capacity);
+            price += Price { cost: self.first.tour_cost(trip.facility, &trip.stops), violation };
+            depot_loads[trip.facility] = Some(carried.fold(depot_loads[trip.facility].unwrap_or_default(), plus));
         }
-        for (depot, load) in self.depots.iter().zip(depot_loads) {
-            price += load.map_or(self.idle_price(depot), |load| Price {
-                cost: depot.cost,
-                violation: self.site_overload(depot, load),
-            });
+        self.depots.iter().zip(depot_loads).fold(price, |price, (depot, load)| price + self.site_price(depot, *load))
+    }
+
+    /// By satellite: its totals, and whether it has a route.
+    pub fn satellite_loads(&self, tours: &[Tour]) -> (Vec<Load>, Vec<bool>) {
+        let (mut loads, mut is_used) = (vec![[0.0; 2]; self.satellites.len()], vec![false; self.satellites.len()]);
+        for &Tour { facility, ref stops } in tours {
+            loads[facility] = stops.iter().map(|&customer| self.second.loads[customer]).fold(loads[facility], plus);
+            is_used[facility] = true;
         }
-        price
+        (loads, is_used)
     }
 
     /// The solution and its objective, if it is feasible. Satellites without customers are left off the trips.
     pub fn feasible(&self, trips: &[Tour], tours: &[Tour]) -> Option<(f64, Solution)> {
-        let (mut loads, mut is_used, mut price) =
-            (vec![[0.0; 2]; self.satellites.len()], vec![false; self.satellites.len()], Price::default());
-        for tour in tours {
-            let carried = tour.stops.iter().map(|&customer| self.second.loads[customer]);
-            price += Price {
-                cost: self.second.tour_cost(tour.facility, &tour.stops),
-                violation: self.overload(peak_load(carried.clone()), self.second.capacity)
-                    + self.second.overrun(tour.facility, &tour.stops),
-            };
-            carried.for_each(|load| (0..2).for_each(|kind| loads[tour.facility][kind] += load[kind]));
-            is_used[tour.facility] = true;
-        }
+        let ((loads, is_used), mut trips) = (self.satellite_loads(tours), trips.to_vec());
+        trips.iter_mut().for_each(|trip| trip.stops.retain(|&satellite| is_used[satellite]));
+        trips.retain(|trip| !trip.stops.is_empty());
+        let mut price = Price { cost: self.second.cost_of(tours), violation: 0.0 };
         for (satellite, site) in self.satellites.iter().enumerate() {
-            let open = Price { cost: site.cost, violation: self.site_overload(site, loads[satellite]) };
-            price += if is_used[satellite] { open } else { self.idle_price(site) };
+            price += self.site_price(site, is_used[satellite].then_some(loads[satellite]));
         }
-        let trips = trips.iter().map(|trip| Tour {
-            facility: trip.facility,
-            stops: trip.stops.iter().copied().filter(|&satellite| is_used[satellite]).collect(),
-        });
-        let trips: Vec<Tour> = trips.filter(|trip| !trip.stops.is_empty()).collect();
         price += self.price_trips(&trips, &loads, &mut Vec::new());
         let has_vehicles = self.second.vehicles.is_none_or(|vehicles| tours.len() <= vehicles);
-        (price.violation == 0.0 && has_vehicles).then(|| (price.cost, self.solution(&trips, tours)))
+        (price.violation == 0.0 && has_vehicles && tours.iter().all(|tour| self.second.is_feasible(tour)))
+            .then(|| (price.cost, self.solution(&trips, tours)))
     }
 
     pub fn solution(&self, trips: &[Tour], tours: &[Tour]) -> Solution {
-        let nodes = |level: &Level, tour: &Tour| {
-            (Node::at(level.facility_node(tour.facility)), Node::list(tour.stops.iter().map(|&stop| level.nodes[stop])))
-        };
-        let mut second_routes: Vec<SecondRoute> = tours
-            .iter()
-            .map(|tour| nodes(&self.second, tour))
-            .map(|(satellite, stops)| SecondRoute { satellite, stops })
-            .collect();
+        let first = trips.iter().map(|trip| self.first.nodes_of(trip));
+        let second = tours.iter().map(|tour| self.second.nodes_of(tour));
+        let mut second_routes = Vec::from_iter(second.map(|(satellite, stops)| SecondRoute { satellite, stops }));
         arrange(&mut second_routes, |route| route.satellite.index());
-        Solution {
-            first_routes: trips
-                .iter()
-                .map(|trip| nodes(&self.first, trip))
-                .map(|(depot, stops)| FirstRoute { depot, stops })
-                .collect(),
-            second_routes,
-        }
+        Solution { first_routes: first.map(|(depot, stops)| FirstRoute { depot, stops }).collect(), second_routes }
     }
 
     /// The trips and the tours of a valid solution.
     pub fn tours(&self, solution: &Solution) -> [Vec<Tour>; 2] {
         let [first, second] = solution.routes();
-        [(&self.first, first), (&self.second, second)].map(|(level, routes)| {
-            routes
-                .iter()
-                .map(|(facility, stops)| level.tour_of(facility.index(), stops.iter().map(|stop| stop.index())))
-                .collect()
-        })
+        [(&self.first, first), (&self.second, second)]
+            .map(|(level, routes)| routes.into_iter().map(|route| level.tour_of(route)).collect())
     }
 }

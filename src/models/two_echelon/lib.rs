@@ -5,29 +5,18 @@ mod data;
 mod design;
 mod encoding;
 mod exact;
+mod facility_location;
 mod first_level;
 mod generator;
+mod infeasibility;
 mod keys;
 mod levels;
-mod obstacle;
 mod plan;
 mod rounding;
-mod shortlist;
 #[cfg(test)]
 mod tests;
 
-use hublab_core::Figure;
-use hublab_core::input::Result;
-use hublab_core::instance::Instance;
-use hublab_methods::benders::Decomposed;
-use hublab_methods::evolution::Encoding;
-use hublab_methods::linear::{Program, TooLarge};
-use hublab_methods::milp::Formulation;
-use hublab_methods::model::{
-    Capabilities, Evaluation, Generator, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Model,
-    Node, Plan, Restater, tabled,
-};
-use hublab_methods::{Rng, Tracker};
+use hublab_methods::model::*;
 use serde::{Deserialize, Serialize};
 
 use data::Data;
@@ -58,7 +47,7 @@ struct SecondRoute {
 
 impl Solution {
     /// Each route's facility and stops, on the first level and on the second.
-    fn routes(&self) -> [Vec<(Node, &[Node])>; 2] {
+    fn routes(&self) -> [Vec<hublab_routing::NodeRoute<'_>>; 2] {
         [
             self.first_routes.iter().map(|route| (route.depot, route.stops.as_slice())).collect(),
             self.second_routes.iter().map(|route| (route.satellite, route.stops.as_slice())).collect(),
@@ -94,7 +83,7 @@ impl Model for TwoEchelon {
     }
 
     fn infeasibility(&self) -> Option<String> {
-        obstacle::obstacle(self)
+        infeasibility::infeasibility(self)
     }
 
     fn capabilities() -> Capabilities<Self> {
@@ -134,7 +123,7 @@ impl HasSearch for TwoEchelon {
 
     fn search(&self, options: &hublab_routing::Options, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
         let levels = levels::Levels::for_search(self);
-        hublab_routing::search(&levels.second, first_level::FirstLevel::new(&levels), options, rng, tracker);
+        hublab_routing::search(&levels.second, first_level::FirstLevel::new(&levels), *options, rng, tracker);
     }
 
     fn warm_start_iterations(&self) -> u64 {

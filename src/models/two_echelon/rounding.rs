@@ -1,7 +1,7 @@
-//! A solution from a fractional point: the likeliest sites open, and routes are built on both levels.
+//! A solution from a fractional point: the likeliest sites open, and savings (Clarke and Wright 1964) builds both levels.
 
 use hublab_methods::least_by;
-use hublab_routing::{Construction, Tour};
+use hublab_routing::{Savings, Tour};
 
 use super::Solution;
 use super::levels::Levels;
@@ -20,10 +20,8 @@ pub fn round(
     let rooms = Vec::from_iter(satellites.iter().map(|&satellite| (satellite, levels.room(satellite))));
     let with_first = |count: usize| {
         let (level, rooms) = (&levels.second, &rooms[..count]);
-        let construction = Construction { level, stops: &customers, loads: &level.loads, rooms };
-        // An early LP knows little of routes, so nearness alone may do better.
-        let tours = [construction.tours(&share), construction.tours(|_, _| 0.0)];
-        least_by(tours.iter().flatten().filter_map(|tours| supplied(levels, depots, tours)), |found| found.0)
+        let savings = Savings { level, stops: &customers, loads: &level.loads, rooms };
+        least_by(savings.guided_and_plain(&share).filter_map(|tours| supplied(levels, depots, &tours)), |found| found.0)
     };
     least_by((1..=rooms.len()).filter_map(with_first).take(1 + SPARE_SITES), |found| found.0)
 }
@@ -32,15 +30,12 @@ fn supplied(levels: &Levels, depots: &[usize], tours: &[Tour]) -> Option<(f64, S
     if !levels.has_depots() {
         return levels.feasible(&[], tours);
     }
-    let mut loads = vec![[0.0; 2]; levels.satellites.len()];
-    for (satellite, &customer) in tours.iter().flat_map(|tour| tour.stops.iter().map(|stop| (tour.facility, stop))) {
-        (0..2).for_each(|kind| loads[satellite][kind] += levels.second.loads[customer][kind]);
-    }
-    let used = Vec::from_iter((0..loads.len()).filter(|&site| tours.iter().any(|tour| tour.facility == site)));
+    let (loads, is_used) = levels.satellite_loads(tours);
+    let used = Vec::from_iter((0..loads.len()).filter(|&satellite| is_used[satellite]));
     let rooms = Vec::from_iter(depots.iter().map(|&depot| (depot, levels.depots[depot].capacity)));
     let with_first = |count: usize| {
-        let construction = Construction { level: &levels.first, stops: &used, loads: &loads, rooms: &rooms[..count] };
-        levels.feasible(&construction.tours(|_, _| 0.0)?, tours)
+        let savings = Savings { level: &levels.first, stops: &used, loads: &loads, rooms: &rooms[..count] };
+        levels.feasible(&savings.tours(|_, _| 0.0)?, tours)
     };
     least_by((1..=rooms.len()).filter_map(with_first).take(1 + SPARE_SITES), |found| found.0)
 }

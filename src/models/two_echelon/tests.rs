@@ -1,11 +1,11 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use hublab_core::input::{Table, Value};
+use hublab_core::input::{Matrix, Table, Value};
 use hublab_methods::model::agree;
-use hublab_methods::seeded;
-use hublab_routing::testing::{places_found, recombined};
-use hublab_routing::{Tour, Upper};
+use hublab_methods::{Clock, seeded};
+use hublab_routing::testing::{assert_incremental_prices, places_found};
+use hublab_routing::{Tour, Upper, recombine};
 use hublab_testing::invariance::assert_verdicts_survive_changes;
 use hublab_testing::*;
 
@@ -36,30 +36,15 @@ fn random_of(nodes: usize, rng: &mut Rng) -> Table {
 }
 
 fn enumerate(model: &TwoEchelon) -> Vec<Solution> {
-    let mut all = Vec::new();
-    for second in routings(&model.second.stops, &model.second.facilities) {
-        let is_due =
-            |satellite: &usize| !model.first.facilities.is_empty() && second.iter().any(|route| route.0 == *satellite);
-        all.extend(
-            routings(
-                &model.second.facilities.iter().copied().filter(is_due).collect::<Vec<_>>(),
-                &model.first.facilities,
-            )
-            .into_iter()
-            .map(|first| Solution {
-                first_routes: first
-                    .into_iter()
-                    .map(|(depot, stops)| FirstRoute { depot: Node::at(depot), stops: Node::list(stops) })
-                    .collect(),
-                second_routes: second
-                    .iter()
-                    .map(|(satellite, stops)| SecondRoute {
-                        satellite: Node::at(*satellite),
-                        stops: Node::list(stops.clone()),
-                    })
-                    .collect(),
-            }),
-        );
+    let (mut all, depots, satellites) = (Vec::new(), &model.first.facilities, &model.second.facilities);
+    let nodes = |(site, stops): &(usize, Vec<usize>)| (Node::at(*site), Node::list(stops.clone()));
+    for second in routings(&model.second.stops, satellites) {
+        let is_due = |satellite: &usize| !depots.is_empty() && second.iter().any(|route| route.0 == *satellite);
+        for first in routings(&Vec::from_iter(satellites.iter().copied().filter(is_due)), depots) {
+            let first = first.iter().map(nodes).map(|(depot, stops)| FirstRoute { depot, stops });
+            let second = second.iter().map(nodes).map(|(satellite, stops)| SecondRoute { satellite, stops });
+            all.push(Solution { first_routes: first.collect(), second_routes: second.collect() });
+        }
     }
     all
 }
@@ -87,7 +72,7 @@ fn every_method_keeps_to_the_site_rules_and_the_route_length() {
 
 /// Few vehicles, which cost nothing, and satellites that are near every customer, so that more routes would be cheaper.
 fn short_of_vehicles(rng: &mut Rng) -> Table {
-    let distance = hublab_core::input::Matrix::square(9, |from, to| match from.min(to) {
+    let distance = Matrix::square(9, |from, to| match from.min(to) {
         _ if from == to => 0.0,
         5.. => f64::from(rng.random_range(20..60)),
         _ => f64::from(rng.random_range(1..15)),
@@ -115,11 +100,7 @@ fn each_ruin_and_recreate_costs_what_a_full_evaluation_says() {
                 .with("first_capacity", 100.0)
                 .with("depot_capacity", 200.0),
         );
-        hublab_routing::testing::assert_incremental_prices(
-            &model.tables().second,
-            FirstLevel::new(model.tables()),
-            seed,
-        );
+        assert_incremental_prices(&model.tables().second, FirstLevel::new(model.tables()), seed);
     }
 }
 
@@ -171,13 +152,7 @@ fn the_papers_chromosome_decodes_to_its_routes() {
 fn tight(customers: usize, rng: &mut Rng) -> Table {
     let (nodes, delivery) = (customers + 8, vector(customers, 11, 20, rng));
     Table::new()
-        .with(
-            "distance",
-            hublab_core::input::Matrix::euclidean(&hublab_core::input::Matrix::from_cells(
-                2,
-                vector(2 * nodes, 0, 999, rng),
-            )),
-        )
+        .with("distance", Matrix::euclidean(&Matrix::from_cells(2, vector(2 * nodes, 0, 999, rng))))
         .with("customers", Value::nodes(0..customers))
         .with("satellites", Value::nodes(customers..nodes))
         .with("second_capacity", 70.0)
@@ -202,7 +177,7 @@ fn recombining_finds_the_best_choice_among_the_routes() {
     let mut gains = 0;
     for seed in 0..40 {
         let rng = &mut seeded(seed);
-        // On one level, where the last two satellites are trifling.
+        // On one level, where the last two satellites are nearly free.
         let costs = [vec![0.0, 0.0, 50.0], vector(2, 0, 2, rng), vec![0.0; 4]].concat();
         let values = random_of(9, rng).with("depots", Value::nodes(0..0)).with("satellite_cost", costs);
         let model: TwoEchelon = build(values.with("second_vehicle_cost", 30.0));
@@ -214,28 +189,30 @@ fn recombining_finds_the_best_choice_among_the_routes() {
         let parents = Vec::from_iter(uses_first.sample(rng, 6).map(|&parent| routes(parent)));
         let Some(leader) = parents.first() else { continue };
         let (stock, design) = (parents.concat(), design::Design { open: vec![0, 1, 2], trips: Vec::new() });
-        let (terms, price) = (upper.terms(&design).unwrap(), |tours: &[Tour]| upper.export(&design, tours).unwrap().0);
+        let (constraints, price) =
+            (upper.side_constraints(&design).unwrap(), |tours: &[Tour]| upper.export(&design, tours).unwrap().0);
         // The first satellite is paid for in any case.
         let price =
             |tours: &[Tour]| price(tours) + if tours.iter().any(|tour| tour.facility == 0) { 0.0 } else { 50.0 };
         let choices = feasible.iter().map(routes).filter(|tours| tours.iter().all(|tour| stock.contains(tour)));
         let best = choices.map(|tours| price(&tours)).fold(f64::MAX, f64::min);
-        let found = recombined(&levels.second, &terms, leader, &stock);
-        assert!(agree(price(&found), best), "seed {seed}: {} against {best}", price(&found));
+        let (found, is_proved) =
+            recombine(&levels.second, &constraints, leader, stock.iter(), u64::MAX, Clock::start(None));
+        assert!(is_proved && agree(price(&found), best), "seed {seed}: {} against {best}", price(&found));
         gains += usize::from(parents.iter().all(|parent| best < price(parent)));
     }
     assert!(gains >= 3, "{gains}");
 }
 
 #[test]
-fn the_shortlist_ranks_sets_with_room_and_is_led_by_the_best_estimate() {
+fn facility_location_ranks_sets_with_room_and_finds_the_cheapest() {
     for seed in 0..5 {
         let levels = levels::Levels::for_search(&build::<TwoEchelon>(tight(60, &mut seeded(seed))));
         let tracker = &mut Tracker::new(hublab_methods::Budget::default());
-        let sets = shortlist::draw_up(&levels, 1.0, &mut seeded(seed), tracker);
+        let mut location = facility_location::Location::new(&levels).unwrap();
+        let sets = location.best_sets(1.0, &mut seeded(seed), tracker);
         assert!(sets.is_sorted_by_key(|set| set.1) && sets.iter().all(|set| set.0.len() >= 4));
-        let mut estimator = shortlist::Estimator::new(&levels).unwrap();
         let all = hublab_testing::subsets(&[0, 1, 2, 3, 4, 5, 6, 7]).filter(|set| set.len() >= 4);
-        assert_eq!(all.map(|set| estimator.estimate(&set)).reduce(f64::min), Some(sets[0].1));
+        assert_eq!(all.map(|set| location.cost(&set)).reduce(f64::min), Some(sets[0].1));
     }
 }

@@ -1,4 +1,4 @@
-//! The split for many customers: the master holds the sites and each customer's hub.
+//! The master for many customers, which holds the sites and each customer's hub.
 //!
 //! Subproblems price the routes, the legs and the flow between centrals.
 //!
@@ -9,13 +9,14 @@
 //! θ_i ≥ Σ_{m<i} Σ_l (u_l·under_il + v_l·under_ml),   where u_l + v_q ≤ w_im·across_lq + w_mi·across_ql
 //! ```
 
-use hublab_methods::benders::{Cut, Decomposition, Enumeration, Heuristic, Query, Remainder, Search};
+use hublab_core::input::Matrix;
+use hublab_methods::benders::{Cut, Decomposed, Decomposition, Enumeration, Heuristic, Query, Remainder, Search};
 use hublab_methods::linear::{Program, TooLarge};
 use hublab_methods::transport::Transport;
+use hublab_routing::Tour;
 use hublab_routing::exact::RouteCuts;
 
-use super::enumeration;
-use super::rounding::round;
+use super::column_generation;
 use crate::Solution;
 use crate::design::Design;
 use crate::network::Network;
@@ -24,7 +25,7 @@ use crate::siting::Siting;
 /// With more variables, the root's LP takes about as long as the best-first enumeration does to start.
 const LARGEST_QUICK_ROOT: usize = 4000;
 
-pub struct Split<'a> {
+struct ByAllocation<'a> {
     design: Design<'a>,
     /// With one customer a route, the master prices the routes itself.
     routes: Option<RouteCuts<'a>>,
@@ -34,53 +35,39 @@ pub struct Split<'a> {
     variables: usize,
 }
 
-pub fn build(network: &Network) -> Result<(Program, Split<'_>), TooLarge> {
+pub fn build(network: &Network) -> Decomposed<'_, Solution> {
     let (level, mut program) = (&network.level, Program::default());
     TooLarge::check(RouteCuts::size(level, Siting::feed_count(network)))?;
     let design = Design::new(network, &mut program);
-    let routes = (!level.is_direct).then(|| RouteCuts::new(level, &design.assignment, &mut program));
+    let routes = (!level.is_direct).then(|| RouteCuts::new(&design.assignment, &mut program));
     if level.is_direct {
         for customer in 0..level.customers {
-            for hub in 0..level.facilities {
-                program.variables[design.assignment.at(customer, hub)].cost = level.tour_cost(hub, &[customer]);
+            for (hub, serve) in design.assignment.of_stop(customer).enumerate() {
+                program.variables[serve].cost = level.tour_cost(hub, &[customer]);
             }
         }
     }
     let thetas = (0..level.customers).map(|_| [program.recourse(), program.recourse()]).collect();
     let variables = program.variables.len();
-    Ok((program, Split { design, routes, thetas, transport: Transport::default(), variables }))
+    Ok((program, Box::new(ByAllocation { design, routes, thetas, transport: Transport::default(), variables })))
 }
 
-impl Split<'_> {
-    fn has_quick_root(&self) -> bool {
-        self.variables <= LARGEST_QUICK_ROOT
-    }
-
+impl ByAllocation<'_> {
     /// A transportation problem between the centrals of this customer and of each earlier one.
     fn transfer_terms(&mut self, i: usize, query: &Query<'_>) -> Vec<(usize, f64)> {
-        let (Design { network, across, tops, .. }, mut terms) = (&self.design, Vec::new());
-        for m in (0..i).filter(|&m| self.design.items.mutual[(i, m)] > 0.0 && network.centrals > 1) {
-            let costs = hublab_core::input::Matrix::square(across.rows(), |l, q| {
-                network.flow[(i, m)] * across[(l, q)] + network.flow[(m, i)] * across[(q, l)]
-            });
-            self.transport.solve_between(
-                across.rows(),
-                |end, central| query.values(tops[[i, m][end]][central]),
-                costs.cells(),
-            );
-            terms.extend(
-                tops[i]
-                    .iter()
-                    .zip(&self.transport.source_prices)
-                    .chain(tops[m].iter().zip(&self.transport.sink_prices))
-                    .map(|(&top, &price)| (top, price)),
-            );
+        let (Design { network, across, under, items, .. }, mut terms) = (&self.design, Vec::new());
+        for m in (0..i).filter(|&m| items.mutual[(i, m)] > 0.0 && network.centrals > 1) {
+            let cost = |l, q| network.flow[(i, m)] * across[(l, q)] + network.flow[(m, i)] * across[(q, l)];
+            let share = |end: usize, central: usize| query.values(under[[i, m][end]][central]);
+            self.transport.solve_between(across.rows(), share, Matrix::square(across.rows(), cost).cells());
+            terms.extend(under[i].iter().copied().zip(self.transport.source_prices.iter().copied()));
+            terms.extend(under[m].iter().copied().zip(self.transport.sink_prices.iter().copied()));
         }
         terms
     }
 }
 
-impl Decomposition<Solution> for Split<'_> {
+impl Decomposition<Solution> for ByAllocation<'_> {
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let mut core = vec![0.5 / self.design.siting.feeds.len() as f64; self.variables];
@@ -91,31 +78,30 @@ impl Decomposition<Solution> for Split<'_> {
     }
 
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>) {
-        self.routes.iter_mut().for_each(|routes| routes.separate(&self.design.assignment, query, cuts));
+        self.routes.iter_mut().for_each(|routes| routes.separate(query, cuts));
         for customer in (0..self.thetas.len()).take_while(|_| !query.clock.is_up()) {
             let ([legs, transfers], mut terms) = (self.thetas[customer], Vec::new());
-            self.design
-                .clusters()
-                .for_each(|cluster| self.design.items.add_cut_terms(customer, &cluster, query, &mut terms));
+            for cluster in self.design.clusters() {
+                self.design.items.add_cut_terms(customer, &cluster, query, &mut terms);
+            }
             cuts.push(Cut::Optimality { theta: legs, constant: 0.0, terms });
-            cuts.push(Cut::Optimality { theta: transfers, constant: 0.0, terms: self.transfer_terms(customer, query) });
+            let terms = self.transfer_terms(customer, query);
+            cuts.push(Cut::Optimality { theta: transfers, constant: 0.0, terms });
         }
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        let (level, assignment) = (&self.design.network.level, &self.design.assignment);
+        let Design { network, siting, assignment, .. } = &self.design;
         let alone = |customer: usize| {
-            Some(hublab_routing::Tour {
-                facility: (0..level.facilities).find(|&hub| query.point[assignment.at(customer, hub)] > 0.5)?,
-                stops: vec![customer],
-            })
+            let facility = assignment.of_stop(customer).position(|serve| query.point[serve] > 0.5)?;
+            Some(Tour { facility, stops: vec![customer] })
         };
         let tours = match &mut self.routes {
             _ if !query.is_integral => None,
-            Some(routes) => routes.tours(assignment, query),
-            None => (0..level.customers).map(alone).collect(),
+            Some(routes) => routes.tours(query),
+            None => (0..network.level.customers).map(alone).collect(),
         };
-        self.design.network.feasible(&self.design.siting.sites(query.point), &tours?)
+        network.feasible(&siting.sites(query.point), &tours?)
     }
 
     fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
@@ -123,36 +109,35 @@ impl Decomposition<Solution> for Split<'_> {
     }
 
     fn enumeration(&mut self) -> Option<&mut dyn Enumeration<Solution>> {
-        Some(self)
+        column_generation::suits(self.design.network).then_some(self)
     }
 }
 
-impl Heuristic<Solution> for Split<'_> {
+impl Heuristic<Solution> for ByAllocation<'_> {
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        let Design { network, siting, assignment, .. } = &self.design;
-        round(network, siting, query.point, |customer, hub| query.point[assignment.at(customer, hub)])
+        self.design.siting.round(query.point, |customer, hub| query.point[self.design.assignment.at(customer, hub)])
     }
 }
 
-impl Enumeration<Solution> for Split<'_> {
+impl Enumeration<Solution> for ByAllocation<'_> {
     /// The best-first enumeration is long in starting, so a cold run first gets some solution.
     fn before_root(&mut self, search: &mut Search<'_, Solution>) {
-        let Design { network, siting, .. } = &self.design;
-        if enumeration::can_price_columns(network) && !self.has_quick_root() {
+        if self.variables > LARGEST_QUICK_ROOT {
             if search.cutoff().is_infinite() {
-                round(network, siting, &self.core(None), |_, _| 0.0).into_iter().for_each(|found| search.offer(found));
+                self.design
+                    .siting
+                    .round(&self.core(None), |_, _| 0.0)
+                    .into_iter()
+                    .for_each(|found| search.offer(found));
             }
-            enumeration::solve_by_pricing(network, search.gap(), search.tracker);
+            column_generation::solve(self.design.network, search.gap(), search.tracker);
         }
     }
 
     /// After a quick root, whose bound serves short runs, the best-first enumeration takes over.
     fn at_node(&mut self, node: &Remainder<'_>, search: &mut Search<'_, Solution>) -> bool {
-        let network = self.design.network;
-        node.solved == 1
-            && self.has_quick_root()
-            && enumeration::can_price_columns(network)
-            && enumeration::solve_by_pricing(network, search.gap(), search.tracker).is_some()
+        let is_due = node.solved == 1 && self.variables <= LARGEST_QUICK_ROOT;
+        is_due && column_generation::solve(self.design.network, search.gap(), search.tracker).is_some()
     }
 
     fn least_nodes(&self) -> usize {

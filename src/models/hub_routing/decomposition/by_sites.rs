@@ -1,24 +1,22 @@
-//! The split for few customers: the master holds only the sites, and one subproblem divides the customers among them.
+//! The master for few customers, which holds only the sites. One subproblem divides the customers among them.
 //!
-//! Its LP over whole columns gives the linear cuts. Where that falls short of the sites' true cost, an integer cut
-//! (Laporte and Louveaux 1993) adds the difference for those sites alone.
-//!
-//! With π the customers' prices from `restricted_master`, and F the open feeds of an integral point:
+//! Its LP over whole columns gives a linear cut. With π the customers' prices from `restricted_master`:
 //!
 //! ```text
 //! θ ≥ Σ_i π_i + Σ_f feed_f · min over f's columns D of (cost_f(D) − π(D))
-//! θ ≥ the same + shortfall·(1 − Σ_{f∈F} (1 − feed_f))
-//! Σ_{f∈F} feed_f ≤ |F| − 1     if no partition fits them
 //! ```
+//!
+//! Where that falls short of the sites' true cost, an integer cut (Laporte and Louveaux 1993) adds the difference.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use hublab_methods::benders::{
-    Cut, Decomposition, Enumeration, Heuristic, LEAST_SHARE, LEAST_SHORTFALL, Query, Remainder, Search,
+    Cut, Decomposition, Enumeration, Heuristic, LEAST_SHARE, Query, Remainder, Search, Subproblems,
 };
 use hublab_methods::linear::{Program, Row};
 use hublab_methods::sorted_by;
+use hublab_routing::exact::{SubsetCosts, integer_cut};
 
 use super::columns::Columns;
 use super::enumeration;
@@ -32,9 +30,9 @@ use crate::siting::Siting;
 /// Only points near the core have more feeds with a share, and the largest shares give good enough prices there.
 const MOST_SHARES: usize = 48;
 
-pub struct Split<'a> {
-    siting: Siting,
-    columns: Columns<'a>,
+struct BySites<'a> {
+    siting: Siting<'a>,
+    columns: Columns<'a, SubsetCosts<'a>>,
     restricted_master: RestrictedMaster,
     /// Of everything but the fixed costs. It is the master's last variable.
     theta: usize,
@@ -54,20 +52,20 @@ struct Duals {
 }
 
 /// `None` if the customers are too many.
-pub fn build(network: &Network) -> Option<(Program, Split<'_>)> {
-    let (columns, mut program) = (Columns::listed(network)?, Program::default());
+pub fn build(network: &Network) -> Option<(Program, Subproblems<'_, Solution>)> {
+    let (columns, mut program) = (Columns::enumerated(network)?, Program::default());
     let (siting, total) = (Siting::new(network, &mut program), network.level.total_load()[0]);
     let capacities = network.hub_capacity.iter().map(|capacity| capacity.min(total));
     program.require(Row::at_least(siting.hubs.iter().copied().zip(capacities), total));
-    let theta = program.recourse();
-    let restricted_master = RestrictedMaster::new(network.level.facilities);
+    let (theta, restricted_master) = (program.recourse(), RestrictedMaster::new(network.level.facilities));
+    let (last, partitions) = (None, HashMap::new());
     Some((
         program,
-        Split { siting, columns, restricted_master, theta, last: None, partitions: HashMap::new(), is_settled: false },
+        Box::new(BySites { siting, columns, restricted_master, theta, last, partitions, is_settled: false }),
     ))
 }
 
-impl Split<'_> {
+impl BySites<'_> {
     /// With their shares, which add up to the number of hubs.
     fn open_feeds(&self, point: &[f64]) -> Vec<(usize, f64)> {
         let hubs = self.columns.network.hubs;
@@ -100,9 +98,8 @@ impl Split<'_> {
         let (hubs, central_of): (_, Vec<usize>) =
             open.iter().map(|&feed| (feeds[feed].hub, feeds[feed].central)).unzip();
         let mut sites = Sites { hubs, central_of, centrals: Vec::new() };
-        let needed = Vec::from_iter(
-            network.lacking(&sites).filter_map(|own| own.central).chain(sites.central_of.iter().copied()),
-        );
+        let mut needed = sites.central_of.clone();
+        needed.extend(network.lacking(&sites).filter_map(|own| own.central));
         let rank = |central: &usize| if needed.contains(central) { f64::MIN } else { network.central_cost[*central] };
         sites.centrals = sorted_by(0..network.central_nodes.len(), rank)[..network.centrals].to_vec();
         if !self.partitions.contains_key(&open) {
@@ -115,7 +112,7 @@ impl Split<'_> {
     }
 }
 
-impl Decomposition<Solution> for Split<'_> {
+impl Decomposition<Solution> for BySites<'_> {
     /// Halfway between an even spread and the start.
     fn core(&self, start: Option<&Solution>) -> Vec<f64> {
         let network = self.columns.network;
@@ -132,35 +129,26 @@ impl Decomposition<Solution> for Split<'_> {
         let (theta, constant, mut terms) = (self.theta, duals.prices.of(self.columns.traffic.everyone), Vec::new());
         let feeds = self.siting.feeds.iter().map(|feed| feed.variable).zip(duals.multipliers.iter().copied());
         let (variables, multipliers): (Vec<_>, Vec<_>) = feeds.filter(|own| !query.is_eliminated[own.0]).unzip();
-        for (variable, reduced_cost) in
-            variables.into_iter().zip(self.columns.least_reduced_costs(&multipliers, &duals.prices))
-        {
+        let reduced_costs = self.columns.least_reduced_costs(&multipliers, &duals.prices);
+        for (variable, reduced_cost) in variables.into_iter().zip(reduced_costs) {
             match reduced_cost {
                 f64::INFINITY => cuts.push(Cut::Feasibility(Row::choose_at_most([variable], 0))),
                 reduced_cost => terms.push((variable, reduced_cost)),
             }
         }
         cuts.push(Cut::Optimality { theta, constant, terms: terms.clone() });
-
-        let Some((sites, (objective, _))) = query.is_integral.then(|| self.settle(&duals, query)).flatten() else {
-            return;
-        };
-        let open = duals.open.iter().map(|own| self.siting.feeds[own.0].variable);
-        let linear = constant + terms.iter().map(|term| term.1 * query.point[term.0]).sum::<f64>();
-        let (shortfall, others) =
-            (objective - self.columns.network.trunk_cost(&sites, &[]) - linear, sites.hubs.len() - 1);
-        if objective.is_infinite() {
-            cuts.push(Cut::Feasibility(Row::choose_at_most(open, others)));
-        } else if shortfall > LEAST_SHORTFALL * linear.abs() {
-            terms.extend(open.map(|variable| (variable, shortfall)));
-            cuts.push(Cut::Optimality { theta, constant: constant - shortfall * others as f64, terms });
+        if let Some((sites, (objective, _))) = query.is_integral.then(|| self.settle(&duals, query)).flatten() {
+            // The number of hubs is fixed, so the open feeds alone tell the design.
+            let open = duals.open.iter().map(|own| self.siting.feeds[own.0].variable);
+            let cost = objective - self.columns.network.backbone_cost(&sites, &[]);
+            cuts.extend(integer_cut((theta, constant, &terms), open, query.point, cost));
         }
     }
 
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let duals = query.is_integral.then(|| self.duals(query))??;
         let (sites, (_, sets)) = self.settle(&duals, query)?;
-        self.columns.solution(&sites, &sets?, query.clock)
+        self.columns.solution(&sites, &sets?)
     }
 
     fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {
@@ -172,19 +160,19 @@ impl Decomposition<Solution> for Split<'_> {
     }
 }
 
-impl Heuristic<Solution> for Split<'_> {
+impl Heuristic<Solution> for BySites<'_> {
     fn rounding(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
-        super::rounding::round(self.columns.network, &self.siting, query.point, |_, _| 0.0)
+        self.siting.round(query.point, |_, _| 0.0)
     }
 }
 
-impl Enumeration<Solution> for Split<'_> {
+impl Enumeration<Solution> for BySites<'_> {
     /// It settles the whole tree, reaches the gap, or uses up the time.
     fn at_node(&mut self, _: &Remainder<'_>, search: &mut Search<'_, Solution>) -> bool {
-        if !self.is_settled && enumeration::suits(self.columns.network) && self.columns.prepare(search.tracker.clock())
-        {
-            self.columns.drop_empty();
-            self.is_settled = enumeration::solve(&mut self.columns, search.gap(), search.tracker).is_some();
+        let (columns, clock) = (&mut self.columns, search.tracker.clock());
+        if !self.is_settled && enumeration::suits(columns.network) && columns.prepare(clock) {
+            columns.by_hub.iter_mut().for_each(|own| own.retain(|column| column.set != 0));
+            self.is_settled = enumeration::solve(columns, search.gap(), search.tracker).is_some();
         }
         self.is_settled
     }

@@ -7,20 +7,19 @@
 //! reduced cost(D) = cost(D) − Σ_{i∈D} π_i
 //! ```
 
-use hublab_methods::{Clock, Team, least_by, sorted_by};
+use std::cmp::Ordering;
+
+use hublab_methods::{Clock, least_by, sorted_by};
 use hublab_routing::Tour;
-use hublab_routing::exact::{Set, SetSums, SubsetCosts};
+use hublab_routing::exact::{Set, SetSums, SubsetCosts, set_of};
 
 use super::multipliers::{Multiplier, Prices};
-use super::pricing::Pricing;
 use super::traffic::Traffic;
 use crate::Solution;
 use crate::network::{Network, Sites};
 
 /// Sums of loads in different orders may differ by this share.
 const LOAD_SLACK: f64 = 1e-12;
-/// Bounds the memory for one hub of a partition.
-const MOST_CHOICES: usize = 10_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Column {
@@ -35,32 +34,66 @@ impl Column {
         self.routes + multiplier.leaving * self.leaving + multiplier.entering * self.entering
     }
 
+    pub fn reduced_cost(&self, multiplier: &Multiplier, prices: &Prices) -> f64 {
+        self.cost(multiplier) - prices.of(self.set)
+    }
+
     pub fn traffic(&self) -> f64 {
         self.leaving + self.entering
     }
+
+    pub fn order(&self, other: &Self) -> Ordering {
+        self.traffic().total_cmp(&other.traffic()).then(self.set.cmp(&other.set))
+    }
 }
 
-enum Source<'a> {
-    /// Every column is listed, with its exact cost.
-    Enumerated(Box<SubsetCosts<'a>>),
-    /// Columns are listed as `generate` finds them, with a close lower bound for a cost.
-    Generated(Box<Pricing<'a>>),
+/// Where the columns and the costs of their routes come from.
+pub trait Source: Sized {
+    /// A close lower bound on the cost of a set's routes, which the LP takes for it.
+    fn bound(&self, hub: usize, set: Set) -> f64;
+    /// The true cost and its routes, unless the clock runs out.
+    fn cost(&self, hub: usize, set: Set) -> f64;
+    fn tours(&self, hub: usize, set: Set) -> Vec<Tour>;
+    /// The sets whose reduced cost is below `limit`, each with that. `None` if they are too many.
+    fn below(columns: &Columns<Self>, multiplier: &Multiplier, prices: &Prices, limit: f64) -> Option<Vec<(Set, f64)>>;
+    /// Adds each missing column that one of `symmetric_multipliers` could prefer at these prices.
+    fn generate(_columns: &mut Columns<Self>, _prices: &Prices) {}
 }
 
-pub struct Columns<'a> {
+/// Every column is enumerated, with its true cost.
+impl Source for SubsetCosts<'_> {
+    fn bound(&self, hub: usize, set: Set) -> f64 {
+        self.costs(set)[hub]
+    }
+
+    fn cost(&self, hub: usize, set: Set) -> f64 {
+        self.costs(set)[hub]
+    }
+
+    fn tours(&self, hub: usize, set: Set) -> Vec<Tour> {
+        self.best_tours(hub, set)
+    }
+
+    fn below(columns: &Columns<Self>, multiplier: &Multiplier, prices: &Prices, limit: f64) -> Option<Vec<(Set, f64)>> {
+        let all = columns.by_hub[multiplier.hub].iter().map(|own| (own.set, own.reduced_cost(multiplier, prices)));
+        Some(all.filter(|own| own.1 < limit).collect())
+    }
+}
+
+pub struct Columns<'a, S> {
     pub network: &'a Network,
     pub traffic: Traffic,
-    source: Source<'a>,
+    pub source: S,
     loads: SetSums,
     /// By hub: the customers that are given to others.
     barred: Vec<Set>,
-    /// In order of traffic. Empty until `prepare` succeeds.
+    /// The columns at hand, in order of traffic, and the most that their routes cost.
     pub by_hub: Vec<Vec<Column>>,
-    dearest_routes: f64,
+    pub dearest_routes: f64,
 }
 
 /// By hub: the least load that leaves no more than the largest other hubs can hold, and its capacity.
-fn load_ranges(network: &Network) -> Vec<[f64; 2]> {
+pub fn load_ranges(network: &Network) -> Vec<[f64; 2]> {
     let (capacities, total) = (&network.hub_capacity, network.level.total_load()[0]);
     let range = |hub: usize| {
         let others = sorted_by((0..capacities.len()).filter(|&other| other != hub), |&other| -capacities[other]);
@@ -70,111 +103,46 @@ fn load_ranges(network: &Network) -> Vec<[f64; 2]> {
     (0..capacities.len()).map(range).collect()
 }
 
-impl<'a> Columns<'a> {
-    /// `None` if there are too many to list.
-    pub fn listed(network: &'a Network) -> Option<Self> {
-        let subset_costs = SubsetCosts::new(&network.level, network.hub_capacity.iter().copied().fold(0.0, f64::max))?;
-        Some(Self::new(network, Traffic::new(&network.flow), Source::Enumerated(Box::new(subset_costs))))
+impl<'a> Columns<'a, SubsetCosts<'a>> {
+    /// `None` if there are too many.
+    pub fn enumerated(network: &'a Network) -> Option<Self> {
+        let source = SubsetCosts::new(&network.level, network.hub_capacity.iter().copied().fold(0.0, f64::max))?;
+        Some(Self::new(network, Traffic::new(&network.flow), source))
     }
 
-    /// For a network that suits a table of bounds and gives no customer its hub. `None` if the clock runs out first.
-    pub fn generated(network: &'a Network, team: &Team, clock: Clock) -> Option<Self> {
-        let traffic = Traffic::new(&network.flow);
-        let pricing = Pricing::new(&network.level, load_ranges(network), &traffic, team, clock)?;
-        Some(Self {
-            dearest_routes: pricing.bounds.unit * f64::from(u16::MAX),
-            by_hub: vec![Vec::new(); network.level.facilities],
-            ..Self::new(network, traffic, Source::Generated(Box::new(pricing)))
-        })
-    }
-
-    fn new(network: &'a Network, traffic: Traffic, source: Source<'a>) -> Self {
-        let level = &network.level;
-        let barred = |hub: usize| {
-            (0..level.customers).filter(|&customer| !level.allows(customer, hub)).map(|customer| 1 << customer).sum()
-        };
-        Self {
-            network,
-            traffic,
-            source,
-            loads: SetSums::new(&Vec::from_iter(level.loads.iter().map(|load| load[0]))),
-            barred: (0..level.facilities).map(barred).collect(),
-            by_hub: Vec::new(),
-            dearest_routes: 0.0,
-        }
-    }
-
-    /// Lists the columns once. False if the clock runs out first.
+    /// Enumerates the columns once. False if the clock runs out first.
     pub fn prepare(&mut self, clock: Clock) -> bool {
-        if let Source::Enumerated(subset_costs) = &mut self.source
-            && self.by_hub.is_empty()
-            && subset_costs.fill(clock)
-        {
+        if self.by_hub.is_empty() && self.source.fill(clock) {
             let sets = sorted_by(0..=self.traffic.everyone, |&set| self.traffic.of(set));
-            let list = |(hub, [least, _]): (usize, [f64; 2])| {
-                sets.iter()
-                    .filter(|&&set| self.loads.of(set) >= least)
-                    .filter_map(|&set| self.column(hub, set))
-                    .collect()
+            let of_hub = |(hub, [least, _]): (usize, [f64; 2])| {
+                let heavy_enough = sets.iter().filter(|&&set| self.loads.of(set) >= least);
+                heavy_enough.filter_map(|&set| self.column(hub, set)).collect()
             };
-            self.by_hub = load_ranges(self.network).into_iter().enumerate().map(list).collect();
+            self.by_hub = load_ranges(self.network).into_iter().enumerate().map(of_hub).collect();
             self.dearest_routes = self.by_hub.iter().flatten().map(|column| column.routes).fold(0.0, f64::max);
         }
         !self.by_hub.is_empty()
     }
+}
 
-    pub fn drop_empty(&mut self) {
-        self.by_hub.iter_mut().for_each(|own| own.retain(|column| column.set != 0));
-    }
-
-    /// Lists every column that one of `symmetric_multipliers` could prefer at these prices.
-    pub fn generate(&mut self, prices: &Prices) {
-        let Source::Generated(pricing) = &self.source else { return };
-        let points = |own: &Vec<Column>| {
-            undominated(own, prices).map(|(column, reduced_cost)| [column.traffic(), reduced_cost]).collect()
-        };
-        let found = pricing.undominated(&self.traffic, prices, &Vec::from_iter(self.by_hub.iter().map(points)));
-        for (hub, sets) in found.into_iter().enumerate() {
-            let new = sorted_by(sets.into_iter().filter_map(|set| self.column(hub, set)), Column::traffic);
-            let own = &mut self.by_hub[hub];
-            own.extend(undominated(&new, prices).map(|record| record.0));
-            own.sort_by(|a, b| a.traffic().total_cmp(&b.traffic()).then(a.set.cmp(&b.set)));
-            own.dedup_by_key(|column| column.set);
-        }
-    }
-
-    /// The best routes for a column, unless the clock runs out.
-    fn tours(&self, hub: usize, set: Set, clock: Clock) -> Vec<Tour> {
-        match &self.source {
-            Source::Enumerated(subset_costs) => subset_costs.tours(hub, set),
-            Source::Generated(pricing) => pricing.routes(hub, set, clock).1,
-        }
+impl<'a, S: Source> Columns<'a, S> {
+    pub fn new(network: &'a Network, traffic: Traffic, source: S) -> Self {
+        let level = &network.level;
+        let barred = |hub: usize| set_of((0..level.customers).filter(|&customer| !level.allows(customer, hub)));
+        let (loads, barred) = (SetSums::deliveries(level), (0..level.facilities).map(barred).collect());
+        Self { network, traffic, source, loads, barred, by_hub: Vec::new(), dearest_routes: 0.0 }
     }
 
     /// With these `sets`, whose routes have been priced exactly, for the first hubs of `sites`.
-    pub fn solution(&self, sites: &Sites, sets: &[Set], clock: Clock) -> Option<(f64, Solution)> {
-        let tours = sites.hubs.iter().zip(sets).flat_map(|(&hub, &set)| self.tours(hub, set, clock));
+    pub fn solution(&self, sites: &Sites, sets: &[Set]) -> Option<(f64, Solution)> {
+        let tours = sites.hubs.iter().zip(sets).flat_map(|(&hub, &set)| self.source.tours(hub, set));
         self.network.feasible(sites, &tours.collect::<Vec<_>>())
-    }
-
-    pub fn least_routes(&self, hub: usize, set: Set) -> f64 {
-        match &self.source {
-            Source::Enumerated(subset_costs) => subset_costs.costs(set)[hub],
-            Source::Generated(pricing) => pricing.bounds.bound(hub, set),
-        }
-    }
-
-    pub fn exact_routes(&self, hub: usize, set: Set, clock: Clock) -> f64 {
-        match &self.source {
-            Source::Enumerated(subset_costs) => subset_costs.costs(set)[hub],
-            Source::Generated(pricing) => pricing.routes(hub, set, clock).0,
-        }
     }
 
     /// `None` if the hub cannot serve the set.
     pub fn column(&self, hub: usize, set: Set) -> Option<Column> {
         let fits = self.loads.of(set) <= self.network.hub_capacity[hub] && set & self.barred[hub] == 0;
-        let routes = fits.then(|| self.least_routes(hub, set)).filter(|routes| routes.is_finite())?;
+        let routes = fits.then(|| self.source.bound(hub, set)).filter(|routes| routes.is_finite())?;
         Some(Column { set, routes, leaving: self.traffic.leaving(set), entering: self.traffic.entering(set) })
     }
 
@@ -184,65 +152,46 @@ impl<'a> Columns<'a> {
         self.dearest_routes + multiplier.leaving.abs().max(multiplier.entering.abs()) * traffic
     }
 
-    /// The hub's columns whose cost less their customers' prices is below `limit`, with that. `None` if they are too many.
-    pub fn reduced_costs(&self, multiplier: &Multiplier, prices: &Prices, limit: f64) -> Option<Vec<(Set, f64)>> {
-        let reduced_cost = |column: Column| {
-            Some((column.set, column.cost(multiplier) - prices.of(column.set))).filter(|own| own.1 < limit)
-        };
-        Some(match &self.source {
-            Source::Enumerated(_) => self.by_hub[multiplier.hub].iter().copied().filter_map(reduced_cost).collect(),
-            Source::Generated(pricing) => {
-                let sets = pricing.below(&self.traffic, prices, multiplier, limit, MOST_CHOICES)?;
-                sets.into_iter().filter_map(|set| reduced_cost(self.column(multiplier.hub, set)?)).collect()
-            }
-        })
-    }
-
     /// For each multiplier; infinite if its hub has no column.
     pub fn least_reduced_costs(&self, multipliers: &[Multiplier], prices: &Prices) -> Vec<f64> {
-        let cheapest = multipliers
-            .chunk_by(Multiplier::is_like)
-            .flat_map(|alike| cheapest(&self.by_hub[alike[0].hub], alike, prices));
-        let reduced_cost = |(column, multiplier): (Option<Column>, &Multiplier)| {
-            column.map_or(f64::INFINITY, |column| column.cost(multiplier) - prices.of(column.set))
-        };
-        cheapest.zip(multipliers).map(reduced_cost).collect()
+        let groups = multipliers.chunk_by(Multiplier::is_like);
+        let cheapest = groups.flat_map(|alike| cheapest(&self.by_hub[alike[0].hub], alike, prices)).zip(multipliers);
+        cheapest.map(|(column, own)| column.map_or(f64::INFINITY, |column| column.reduced_cost(own, prices))).collect()
     }
 }
 
-/// Of `columns` in order of traffic: those with less reduced cost before multipliers than all earlier ones, and that reduced cost.
-pub fn undominated<'a>(columns: &'a [Column], prices: &'a Prices) -> impl Iterator<Item = (Column, f64)> + 'a {
+/// Those of `columns` whose `cost` is below that of all earlier ones, each with it.
+fn record_lows<'a>(
+    columns: impl Iterator<Item = &'a Column>,
+    cost: impl Fn(&Column) -> f64,
+) -> impl Iterator<Item = (Column, f64)> {
     let mut least = f64::INFINITY;
-    columns.iter().filter_map(move |column| {
-        let reduced_cost = column.routes - prices.of(column.set);
-        (reduced_cost < least).then(|| {
-            least = reduced_cost;
-            (*column, reduced_cost)
-        })
+    columns.filter_map(move |column| {
+        least = Some(cost(column)).filter(|&cost| cost < least)?;
+        Some((*column, least))
     })
+}
+
+/// Of `columns` in order of traffic: those that a positive multiplier may prefer, with their reduced costs before it.
+pub fn undominated(columns: &[Column], prices: &Prices) -> impl Iterator<Item = (Column, f64)> {
+    record_lows(columns.iter(), |column| column.routes - prices.of(column.set))
+}
+
+/// The traffic and the reduced cost of each of those.
+pub fn front(columns: &[Column], prices: &Prices) -> impl Iterator<Item = [f64; 2]> {
+    undominated(columns, prices).map(|(column, reduced_cost)| [column.traffic(), reduced_cost])
 }
 
 /// For each of some like multipliers, the column of least reduced cost among `columns`, which are in order of traffic.
 ///
 /// Like multipliers differ only in the price of traffic, so one pass finds the few columns that any of them could prefer.
 pub fn cheapest(columns: &[Column], alike: &[Multiplier], prices: &Prices) -> Vec<Option<Column>> {
-    let (skew, mut front) = (alike[0].skew(), Vec::new());
-    let undominated = || {
-        let mut least = f64::INFINITY;
-        move |column: &&Column| {
-            let reduced_cost = column.routes + skew * column.leaving - prices.of(column.set);
-            let is_undominated = reduced_cost < least;
-            if is_undominated {
-                least = reduced_cost;
-            }
-            is_undominated
-        }
-    };
-    front.extend(columns.iter().filter(undominated()));
+    let skew = alike[0].skew();
+    let before_traffic = |column: &Column| column.routes + skew * column.leaving - prices.of(column.set);
+    let mut lows = Vec::from_iter(record_lows(columns.iter(), before_traffic));
     if alike.iter().any(|multiplier| multiplier.entering < 0.0) {
-        front.extend(columns.iter().rev().filter(undominated()));
+        lows.extend(record_lows(columns.iter().rev(), before_traffic));
     }
-    let best =
-        |multiplier| least_by(front.iter().copied(), |column: &Column| column.cost(multiplier) - prices.of(column.set));
+    let best = |multiplier| least_by(lows.iter().map(|own| own.0), |column| column.reduced_cost(multiplier, prices));
     alike.iter().map(best).collect()
 }

@@ -4,20 +4,17 @@
 //!   `restricted_master` gives its duals, and `partition` its integer optimum.
 //! - `by_allocation`, for more, also holds each customer's hub.
 //!
-//! Where the linear cuts are weak, best-first `enumeration` of the sites takes over from the tree, for up to 25 customers.
+//! Two plug-ins prove what the cuts of these masters do not: best-first `enumeration` of the sites takes over from the
+//! tree, and `column_generation` extends it to 25 customers.
 
 pub mod by_allocation;
 pub mod by_sites;
+pub mod column_generation;
 mod columns;
-pub mod enumeration;
-mod envelope_cut;
+mod enumeration;
 mod multipliers;
-mod partial_designs;
 mod partition;
-mod pricing;
 mod restricted_master;
-mod rounding;
-mod split_bound;
 mod traffic;
 
 use hublab_methods::benders::Decomposed;
@@ -26,8 +23,5 @@ use super::Solution;
 use super::network::Network;
 
 pub fn build(network: &Network) -> Decomposed<'_, Solution> {
-    match by_sites::build(network) {
-        Some((master, split)) => Ok((master, Box::new(split))),
-        None => by_allocation::build(network).map(|(master, split)| (master, Box::new(split) as _)),
-    }
+    by_sites::build(network).map_or_else(|| by_allocation::build(network), Ok)
 }

@@ -1,4 +1,4 @@
-//! Splits the rate between two hubs into a multiplier at each, so that a hub's cost depends on its own customers alone.
+//! Splits the rate between two hubs into a Lagrange multiplier at each, so that a hub's cost depends on its own customers alone.
 //!
 //! The legs split exactly. Of the crossing between two centrals, each end takes a part, and two parts never add up to
 //! more than the crossing. Up to three hubs, symmetric crossings then leave nothing over.
@@ -48,9 +48,8 @@ pub fn multipliers(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> 
         let (l, q) = (feeds[one].central, feeds[other].central);
         (feeds[one].hub != feeds[other].hub).then(|| network.across[(l, q)].min(network.across[(q, l)]))
     };
-    let pairs = (0..open.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let pairs: Vec<_> = pairs.filter_map(|(a, b)| Some((a, b, crossing(open[a].0, open[b].0)?))).collect();
-    let parts = matching_duals(open, &pairs);
+    let pairs = Vec::from_iter(pairs(open.len()).filter_map(|(a, b)| Some((a, b, crossing(open[a].0, open[b].0)?))));
+    let parts = matching_duals(&Vec::from_iter(open.iter().map(|own| own.1)), &pairs);
 
     let least = network.least_crossings();
     let part = |feed: usize| match open.iter().position(|own| own.0 == feed) {
@@ -67,30 +66,33 @@ pub fn multipliers(network: &Network, feeds: &[Feed], open: &[(usize, f64)]) -> 
 
 /// Multipliers for the `hubs` that are the same in both directions and not negative, from the `rates` between their ranks.
 pub fn symmetric_multipliers(hubs: &[usize], rates: &Matrix) -> Vec<Multiplier> {
-    let ranks = (0..hubs.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let pairs = Vec::from_iter(ranks.map(|(a, b)| (a, b, rates[(a, b)].min(rates[(b, a)]))));
+    let pairs = Vec::from_iter(pairs(hubs.len()).map(|(a, b)| (a, b, rates[(a, b)].min(rates[(b, a)]))));
     let parts = match pairs[..] {
         [] => vec![0.0],
         [(.., rate)] => vec![0.5 * rate; 2],
-        _ => matching_duals(&Vec::from_iter(hubs.iter().map(|&hub| (hub, 1.0))), &pairs),
+        _ => matching_duals(&vec![1.0; hubs.len()], &pairs),
     };
     let multiplier = |rank: usize| {
-        let own = pairs.iter().filter(|pair| pair.0 == rank || pair.1 == rank);
-        let part = own.map(|pair| pair.2).fold(parts[rank].max(0.0), f64::min);
+        let part = crossings_at(rank, &pairs).fold(parts[rank].max(0.0), f64::min);
         Multiplier { hub: hubs[rank], leaving: part, entering: part }
     };
     (0..hubs.len()).map(multiplier).collect()
 }
 
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|a| (0..a).map(move |b| (a, b)))
+}
+
+fn crossings_at(rank: usize, pairs: &[(usize, usize, f64)]) -> impl Iterator<Item = f64> {
+    pairs.iter().filter(move |pair| pair.0 == rank || pair.1 == rank).map(|pair| pair.2)
+}
+
 /// The parts with the largest weighted sum are the duals of a fractional matching on the crossings.
-fn matching_duals(open: &[(usize, f64)], pairs: &[(usize, usize, f64)]) -> Vec<f64> {
+fn matching_duals(shares: &[f64], pairs: &[(usize, usize, f64)]) -> Vec<f64> {
     let mut simplex = Simplex::default();
-    let longest = |rank: usize| {
-        pairs.iter().filter(|pair| pair.0 == rank || pair.1 == rank).map(|pair| pair.2).fold(0.0, f64::max)
-    };
-    simplex.start(open.iter().enumerate().map(|(rank, own)| (own.1, longest(rank))));
+    simplex.start((0..shares.len()).map(|rank| (shares[rank], crossings_at(rank, pairs).fold(0.0, f64::max))));
     let tolerance = NOISE * simplex.duals.iter().sum::<f64>();
-    let mut pivots_left = PIVOTS_PER_FEED * open.len();
+    let mut pivots_left = PIVOTS_PER_FEED * shares.len();
     loop {
         let spare = pairs.iter().map(|&(a, b, crossing)| (a, b, crossing - simplex.duals[a] - simplex.duals[b]));
         let (a, b, spare) = least_by(spare, |pair| pair.2).unwrap_or_default();

@@ -1,4 +1,5 @@
-//! The restricted master of column generation: the set-partitioning LP in which each open hub takes its share of columns.
+//! The restricted master of column generation (Dantzig and Wolfe 1960): the set-partitioning LP in which each open hub
+//! takes its share of columns.
 //!
 //! With λ_fD for column D at feed f:
 //!
@@ -7,10 +8,9 @@
 //! ```
 
 use hublab_methods::linear::Simplex;
-use hublab_methods::{Clock, least_by};
-use hublab_routing::exact::members;
+use hublab_methods::{Clock, least_by, members};
 
-use super::columns::{Column, Columns, cheapest};
+use super::columns::{Column, Columns, Source, cheapest};
 use super::multipliers::{Multiplier, Prices};
 
 /// Stopping here gives a weaker cut sooner.
@@ -45,7 +45,7 @@ impl RestrictedMaster {
     /// Any prices give a valid cut, so a row may stay unmet at the cost of the dearest column, and the LP may stop early.
     pub fn prices(
         &mut self,
-        columns: &Columns<'_>,
+        columns: &Columns<'_, impl Source>,
         multipliers: &[Multiplier],
         shares: &[f64],
         clock: Clock,
@@ -56,17 +56,18 @@ impl RestrictedMaster {
         let mut simplex = Simplex::default();
         simplex.start(sides.chain(shares.iter().copied()).map(|side| (side, dearest)));
 
-        let mut shortlist: Vec<Entry> = Vec::new();
+        // Partial pricing: the columns that improved once are tried first.
+        let mut pool: Vec<Entry> = Vec::new();
         for _ in 0..MOST_PIVOTS {
             let (prices, hub_duals) = (Prices::new(&simplex.duals[..customers]), &simplex.duals[customers..]);
             let reduced = |entry: &Entry| entry.cost - prices.of(entry.column.set) - hub_duals[entry.rank];
             let improves = |entry: &Entry| reduced(entry) < -NOISE * dearest;
             let best = |entries: &[Entry]| least_by(entries.iter().copied(), reduced).filter(improves);
-            let entering = best(&shortlist).or_else(|| {
+            let entering = best(&pool).or_else(|| {
                 [&self.used, &columns.by_hub].into_iter().take_while(|_| !clock.is_up()).find_map(|by_hub| {
-                    let listed = shortlist.len();
-                    shortlist.extend(candidates(by_hub, multipliers, &prices).into_iter().filter(improves));
-                    best(&shortlist[listed..])
+                    let known = pool.len();
+                    pool.extend(candidates(by_hub, multipliers, &prices).into_iter().filter(improves));
+                    best(&pool[known..])
                 })
             });
             let Some(entry) = entering else { return prices };
@@ -79,8 +80,7 @@ impl RestrictedMaster {
     }
 
     fn remember(&mut self, hub: usize, column: Column) {
-        let order = |other: &Column| other.traffic().total_cmp(&column.traffic()).then(other.set.cmp(&column.set));
-        if let Err(place) = self.used[hub].binary_search_by(order) {
+        if let Err(place) = self.used[hub].binary_search_by(|other| other.order(&column)) {
             self.used[hub].insert(place, column);
         }
     }

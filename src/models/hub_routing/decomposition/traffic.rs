@@ -1,4 +1,8 @@
-//! The flow across the border of every set of customers.
+//! The traffic of every set of customers: the flow across its border.
+//!
+//! ```text
+//! leaving(S + i) = leaving(S) + Σ_m flow_im − Σ_{m∈S} (flow_im + flow_mi)
+//! ```
 
 use hublab_core::input::Matrix;
 use hublab_routing::exact::{Set, SetSums};

@@ -2,24 +2,21 @@
 
 mod assignment;
 mod best_routes;
-mod bound_table;
-mod catalogue;
+mod feasible_routes;
 mod flows;
+mod formulation;
+mod integer_cut;
 mod partition;
 mod prices;
-mod route_search;
-mod service;
+mod sets;
 mod subproblem;
 mod subset_costs;
-mod sums;
-mod tour_bounds;
 
-pub use assignment::{Assignment, fewest_vehicles};
-pub use bound_table::BoundTable;
-pub use catalogue::{Set, members};
+pub use assignment::{Assignment, fewest_vehicles, fleet_limit, sum, sum_minus};
 pub use flows::{Arcs, Demand};
-pub use route_search::{RouteSearch, Routes};
-pub use service::Service;
+pub use formulation::RouteModel;
+pub use integer_cut::integer_cut;
+pub use partition::PartitionSearch;
+pub use sets::{Set, SetSums, set_of};
 pub use subproblem::RouteCuts;
 pub use subset_costs::SubsetCosts;
-pub use sums::SetSums;

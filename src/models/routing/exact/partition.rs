@@ -1,80 +1,85 @@
-//! The best routes for one facility's customers: a depth-first search over the routes in order of reduced cost,
-//! which the LP's bound keeps short.
+//! Set partitioning by depth-first branch and bound (Garfinkel and Nemhauser 1969).
+//!
+//! ```text
+//! minimise  the cost of the columns S_1, …, S_k   such that each customer is in exactly one
+//! ```
+//!
+//! The search holds the path, the incumbent and the clock. Its caller says at each node which columns may come next, and
+//! bounds them.
 
 use std::collections::HashMap;
 
-use hublab_methods::{Clock, sorted_by};
+use hublab_methods::Clock;
 
-use super::catalogue::{Catalogue, Set, members};
-use super::prices::Prices;
+use super::sets::Set;
 
-/// The routes that serve `all`, which are at least `fewest`. They are the best unless the clock has run out; none if none can.
-pub fn best_partition(
-    catalogue: &Catalogue,
-    facility: usize,
-    all: Set,
-    prices: &Prices,
-    fewest: f64,
-    clock: Clock,
-) -> Vec<Set> {
-    let routes = catalogue
-        .sets
-        .iter()
-        .zip(&catalogue.costs[facility])
-        .filter(|(set, cost)| **set != 0 && **set & !all == 0 && cost.is_finite());
-    let reduced = routes.map(|(&set, cost)| {
-        (set, cost - prices.vehicle - members(set).map(|customer| prices.customers[customer]).sum::<f64>())
-    });
-    let mut search = Partition {
-        routes: vec![Vec::new(); prices.customers.len()],
-        vehicle: prices.vehicle,
-        fewest,
-        path: Vec::new(),
-        best: (f64::INFINITY, Vec::new()),
-        seen: HashMap::new(),
-        clock,
-    };
-    sorted_by(reduced, |route| route.1)
-        .into_iter()
-        .for_each(|route| search.routes[route.0.trailing_zeros() as usize].push(route));
-    search.extend(all, 0.0);
-    search.best.1
-}
+/// A bound must beat the best by this share, or ties would all be searched.
+const NOISE: f64 = 1e-10;
+const NODES_BETWEEN_CLOCK_READINGS: u32 = 64;
 
-struct Partition {
-    /// By lowest member: each route and its reduced cost, least first.
-    routes: Vec<Vec<(Set, f64)>>,
-    vehicle: f64,
-    fewest: f64,
-    path: Vec<Set>,
-    best: (f64, Vec<Set>),
+pub struct PartitionSearch {
+    /// The columns chosen so far, and the customers that they leave.
+    pub path: Vec<Set>,
+    pub left: Set,
+    /// The best partition and its cost; or else the cutoff.
+    pub best: Option<Vec<Set>>,
+    pub best_cost: f64,
     /// The least cost at which each remainder has been reached.
-    seen: HashMap<Set, f64>,
+    reached: HashMap<Set, f64>,
     clock: Clock,
+    nodes: u32,
 }
 
-impl Partition {
-    fn extend(&mut self, left: Set, reduced_cost: f64) {
-        let spent = reduced_cost + self.vehicle * self.path.len() as f64;
-        if left == 0 {
-            return self.best = (spent, self.path.clone());
-        }
-        if self.seen.get(&left).is_some_and(|&earlier| earlier <= spent) || self.clock.is_up() {
-            return;
-        }
-        self.seen.insert(left, spent);
-        let (lowest, vehicles) =
-            (left.trailing_zeros() as usize, self.vehicle * self.fewest.max(self.path.len() as f64 + 1.0));
-        for index in 0..self.routes[lowest].len() {
-            let (set, cost) = self.routes[lowest][index];
-            if reduced_cost + cost + vehicles >= self.best.0 {
+impl PartitionSearch {
+    /// It looks only below the `cutoff`. Its best is the optimum unless the clock has run out.
+    pub fn new(all: Set, cutoff: f64, clock: Clock) -> Self {
+        Self { path: Vec::new(), left: all, best: None, best_cost: cutoff, reached: HashMap::new(), clock, nodes: 0 }
+    }
+
+    #[inline]
+    pub fn beats(&self, bound: f64) -> bool {
+        bound + NOISE * bound.abs() < self.best_cost
+    }
+
+    /// Adds each of the `columns` that fits to the path in turn, and lets `descend` go on from there.
+    ///
+    /// They come in order of their excess: no partition with one costs less than `bound` and that.
+    #[inline]
+    pub fn branch(&mut self, bound: f64, columns: &[(Set, f64)], mut descend: impl FnMut(&mut Self, Set, f64)) {
+        for &(set, excess) in columns {
+            if !self.beats(bound + excess) {
                 return;
             }
-            if set & !left == 0 {
+            if set & !self.left == 0 {
+                // Once the clock is up the count stands still, so every level returns.
+                if self.nodes == 0 && self.clock.is_up() {
+                    return;
+                }
+                self.nodes = (self.nodes + 1) % NODES_BETWEEN_CLOCK_READINGS;
                 self.path.push(set);
-                self.extend(left ^ set, reduced_cost + cost);
+                self.left ^= set;
+                descend(self, set, excess);
+                self.left ^= set;
                 self.path.pop();
             }
         }
+    }
+
+    /// Takes the path as a whole partition.
+    pub fn offer(&mut self, cost: f64) {
+        if cost < self.best_cost {
+            (self.best, self.best_cost) = (Some(self.path.clone()), cost);
+        }
+    }
+
+    /// For costs that add up over the columns: whether a path of this `cost` needs no branching, since it is whole, or
+    /// since one as cheap has left the same customers.
+    pub fn ends_here(&mut self, cost: f64) -> bool {
+        if self.left == 0 {
+            self.offer(cost);
+            return true;
+        }
+        let earlier = self.reached.entry(self.left).or_insert(f64::INFINITY);
+        std::mem::replace(earlier, cost.min(*earlier)) <= cost
     }
 }

@@ -5,11 +5,11 @@
 //! ```
 
 use hublab_methods::linear::Simplex;
-use hublab_methods::sorted_by;
+use hublab_methods::{members, sorted_by};
 
-use super::catalogue::{Catalogue, members};
+use super::feasible_routes::FeasibleRoutes;
 use crate::Level;
-use crate::length_limit::shortest_paths;
+use crate::length_limit::round_trips;
 
 /// After this many, the prices are lowered until they hold, which gives a weaker cut sooner.
 const MOST_PIVOTS: usize = 1000;
@@ -24,42 +24,43 @@ pub struct Prices {
     pub vehicle: f64,
 }
 
-/// Column generation over a catalogue, with buffers that are reused.
-#[derive(Default)]
-pub struct Pricer {
+/// Column generation (Dantzig and Wolfe 1960) over all feasible routes, with buffers that are reused.
+pub struct Pricer<'a> {
+    pub routes: FeasibleRoutes<'a>,
     simplex: Simplex,
     /// By set: its members' prices.
     sums: Vec<f64>,
 }
 
-impl Pricer {
+impl<'a> Pricer<'a> {
+    pub fn new(routes: FeasibleRoutes<'a>) -> Self {
+        Self { simplex: Simplex::default(), sums: vec![0.0; routes.sets.len()], routes }
+    }
+
     /// Every customer alone is the first basis.
-    pub fn prices(&mut self, catalogue: &Catalogue, facility: usize, shares: &[f64], fleet: f64) -> Prices {
-        let (costs, count, simplex) = (&catalogue.costs[facility], shares.len(), &mut self.simplex);
-        // The last row limits the stops beyond each route's first, which is to ask for at least `fleet` routes.
+    pub fn prices(&mut self, facility: usize, shares: &[f64], fleet: f64) -> Prices {
+        let Self { routes, simplex, sums } = self;
+        let (costs, count) = (&routes.costs[facility], shares.len());
         let dearest = || costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, f64::max);
         // Any finite price is valid for a customer who is too far to go alone.
-        let alone = |customer: usize| Some(costs[catalogue.index[&(1 << customer)]]).filter(|cost| cost.is_finite());
+        let alone = |customer: usize| Some(costs[routes.index[&(1 << customer)]]).filter(|cost| cost.is_finite());
         let stand_in = if (0..count).all(|customer| alone(customer).is_some()) { 0.0 } else { dearest() };
         let alone = |customer: usize| alone(customer).unwrap_or(stand_in);
-        simplex.start(
-            (0..count)
-                .map(|customer| (shares[customer], alone(customer)))
-                .chain([((shares.iter().sum::<f64>() - fleet).max(0.0) + LEAST_SIDE, 0.0)]),
-        );
+        // The last row limits the stops beyond each route's first, which is to ask for at least `fleet` routes.
+        let further_stops = (shares.iter().sum::<f64>() - fleet).max(0.0) + LEAST_SIDE;
+        simplex.start((0..count).map(|customer| (shares[customer], alone(customer))).chain([(further_stops, 0.0)]));
         let tolerance = NOISE * (0..count).map(alone).fold(0.0, f64::max);
-        self.sums.resize(costs.len(), 0.0);
         let mut pivots = 0;
         loop {
             let vehicle = (-simplex.duals[count]).max(0.0);
             let customers: Vec<f64> = simplex.duals[..count].iter().map(|dual| dual - vehicle).collect();
             // For each lowest member, the route with the least reduced cost.
             let mut entering = vec![(-tolerance, 0); count];
-            for (index, &set) in catalogue.sets.iter().enumerate().skip(1) {
+            for (index, &set) in routes.sets.iter().enumerate().skip(1) {
                 let lowest = set.trailing_zeros() as usize;
-                self.sums[index] = self.sums[catalogue.parents[index]] + customers[lowest];
-                if costs[index] - vehicle - self.sums[index] < entering[lowest].0 {
-                    entering[lowest] = (costs[index] - vehicle - self.sums[index], index);
+                sums[index] = sums[routes.parents[index]] + customers[lowest];
+                if costs[index] - vehicle - sums[index] < entering[lowest].0 {
+                    entering[lowest] = (costs[index] - vehicle - sums[index], index);
                 }
             }
             let entering = sorted_by(entering.into_iter().filter(|route| route.1 > 0), |route| route.0);
@@ -72,7 +73,7 @@ impl Pricer {
             }
             pivots += 1 + entering.len();
             for (_, index) in entering {
-                let set = catalogue.sets[index];
+                let set = routes.sets[index];
                 let column =
                     members(set).map(|customer| (customer, 1.0)).chain([(count, f64::from(set.count_ones() - 1))]);
                 let reduced_cost =
@@ -85,24 +86,20 @@ impl Pricer {
     }
 }
 
+/// The cheapest arc to `place` from another of some `places`.
+pub fn cheapest_entry(level: &Level, place: usize, places: impl Iterator<Item = usize>) -> f64 {
+    places.filter(|&other| other != place).map(|other| level.reverse_cost[(place, other)]).fold(f64::MAX, f64::min)
+}
+
 /// The better of two bounds: each customer's cheapest way in, or its share of a round trip to it.
 ///
 /// The second is the radial bound of Haimovich and Rinnooy Kan (1985).
 pub fn simple_prices(level: &Level, facility: usize, shares: &[f64], fleet: f64) -> Prices {
-    let place = level.place_of(facility);
-    let entry = |customer: usize| {
-        (0..level.customers)
-            .chain([place])
-            .filter(|&other| other != customer)
-            .map(|other| level.reverse_cost[(customer, other)])
-            .fold(f64::MAX, f64::min)
-    };
-    let home = (0..level.customers).map(|customer| level.cost[(customer, place)]).fold(f64::MAX, f64::min);
-    let (outward, inward) = (
-        shortest_paths(|from, to| level.cost[(from, to)], level.customers, place),
-        shortest_paths(|from, to| level.reverse_cost[(from, to)], level.customers, place),
-    );
-    let radial = |customer: usize| (outward[customer] + inward[customer]) * level.loads[customer][0] / level.capacity;
+    let (place, customers) = (level.place_of(facility), 0..level.customers);
+    let entry = |customer: usize| cheapest_entry(level, customer, customers.clone().chain([place]));
+    let home = cheapest_entry(level, place, customers.clone());
+    let trips = round_trips(&level.cost, level.customers, place);
+    let radial = |customer: usize| trips[customer] * level.loads[customer][0] / level.capacity;
     let by_entry = Prices { customers: (0..level.customers).map(entry).collect(), vehicle: level.vehicle_cost + home };
     let by_radius = Prices { customers: (0..level.customers).map(radial).collect(), vehicle: level.vehicle_cost };
     let dual_value = |prices: &Prices| {

@@ -4,10 +4,10 @@
 //! cost(S) = min over routes R ⊆ S that have S's lowest member of  route(R) + cost(S ∖ R)
 //! ```
 
-use hublab_methods::{Clock, least_by};
+use hublab_methods::{Clock, least_by, members};
 
-use super::catalogue::{Catalogue, SETS_BETWEEN_CLOCK_READINGS, Set, members};
-use super::sums::subset_sums;
+use super::feasible_routes::{FeasibleRoutes, SETS_BETWEEN_CLOCK_READINGS};
+use super::sets::{Set, SetSums};
 use crate::{Level, Tour};
 
 /// Sets times facilities, which bounds the memory.
@@ -19,9 +19,9 @@ const MOST_ROUTES: usize = 3_000_000;
 pub struct SubsetCosts<'a> {
     level: &'a Level,
     /// The deliveries of each set.
-    loads: Vec<f64>,
+    loads: SetSums,
     most_load: f64,
-    catalogue: Catalogue,
+    routes: FeasibleRoutes<'a>,
     /// By set: where its costs as one route start in `route_costs`, or 0 if no vehicle holds it.
     route_of: Vec<u32>,
     route_costs: Vec<f64>,
@@ -35,41 +35,33 @@ impl<'a> SubsetCosts<'a> {
         if (level.customers as f64).exp2() * level.facilities as f64 > MOST_CELLS {
             return None;
         }
-        let loads = subset_sums(level.loads.iter().map(|load| load[0]));
-        let fitting = loads.iter().enumerate().filter(|(_, load)| **load <= most_load);
-        if fitting.map(|(set, _)| f64::from(1 << set.count_ones())).sum::<f64>() > MOST_STEPS {
+        let (loads, sets) = (SetSums::deliveries(level), 1 << level.customers);
+        let fitting = (0..sets as Set).filter(|&set| loads.of(set) <= most_load);
+        if fitting.map(|set| f64::from(1 << set.count_ones())).sum::<f64>() > MOST_STEPS {
             return None;
         }
-        let (catalogue, mut route_of) = (Catalogue::unpriced(level, MOST_ROUTES)?, vec![0; loads.len()]);
-        for (index, &set) in catalogue.sets.iter().enumerate() {
+        let (routes, mut route_of) = (FeasibleRoutes::new(level, MOST_ROUTES)?, vec![0; sets]);
+        for (index, &set) in routes.sets.iter().enumerate() {
             route_of[set as usize] = (index * level.facilities) as u32;
         }
         let (route_costs, costs) = (Vec::new(), vec![0.0; level.facilities]);
-        Some(Self { level, loads, most_load, catalogue, route_of, route_costs, costs })
-    }
-
-    /// False if the clock runs out first.
-    fn price_routes(&mut self, clock: Clock) -> bool {
-        if !self.catalogue.price(self.level, clock) {
-            return false;
-        }
-        let Catalogue { sets, costs, .. } = &self.catalogue;
-        self.route_costs = (0..sets.len()).flat_map(|index| costs.iter().map(move |costs| costs[index])).collect();
-        true
+        Some(Self { level, loads, most_load, routes, route_of, route_costs, costs })
     }
 
     /// Prices the sets in rising order, each as one route and a smaller set. False if the clock runs out first.
     pub fn fill(&mut self, clock: Clock) -> bool {
-        if self.route_costs.is_empty() && !self.price_routes(clock) {
+        if !self.routes.price(clock) {
             return false;
         }
+        let FeasibleRoutes { sets, costs, .. } = &self.routes;
+        self.route_costs = (0..sets.len()).flat_map(|index| costs.iter().map(move |costs| costs[index])).collect();
         let mut least = vec![0.0; self.level.facilities];
-        for set in (self.costs.len() / least.len()..self.loads.len()).map(|set| set as Set) {
+        for set in (self.costs.len() / least.len()..self.route_of.len()).map(|set| set as Set) {
             if set % SETS_BETWEEN_CLOCK_READINGS as Set == 0 && clock.is_up() {
                 return false;
             }
             least.fill(f64::INFINITY);
-            if self.loads[set as usize] <= self.most_load {
+            if self.loads.of(set) <= self.most_load {
                 self.first_routes(set, &mut |route| {
                     let costs = self.route_costs(route).iter().zip(self.costs(set ^ route));
                     least.iter_mut().zip(costs).for_each(|(least, (route, rest))| *least = least.min(route + rest));
@@ -81,6 +73,7 @@ impl<'a> SubsetCosts<'a> {
     }
 
     /// By facility.
+    #[inline]
     pub fn costs(&self, set: Set) -> &[f64] {
         &self.costs[set as usize * self.level.facilities..][..self.level.facilities]
     }
@@ -103,14 +96,14 @@ impl<'a> SubsetCosts<'a> {
     }
 
     /// The routes behind a finite cost.
-    pub fn tours(&self, facility: usize, mut set: Set) -> Vec<Tour> {
+    pub fn best_tours(&self, facility: usize, mut set: Set) -> Vec<Tour> {
         let mut tours = Vec::new();
         loop {
             let mut routes = Vec::new();
             self.first_routes(set, &mut |route| routes.push(route));
             let cost = |&route: &Set| self.route_costs(route)[facility] + self.costs(set ^ route)[facility];
             let Some(route) = least_by(routes, cost) else { return tours };
-            tours.push(Catalogue::tour(self.level, facility, route));
+            tours.push(FeasibleRoutes::tour(self.level, facility, route));
             set ^= route;
         }
     }

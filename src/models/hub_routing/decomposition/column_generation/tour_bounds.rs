@@ -1,13 +1,16 @@
 //! A lower bound on the cost of one route, for every set of customers and every facility, in whole units.
 //!
-//! Arcs are rounded down and then shortened to the cheapest path, so a larger set never costs less.
+//! Arcs are rounded down and then shortened to the cheapest path, so a larger set never costs less. Held and Karp's (1962)
+//! recursion then gives:
+//!
+//! ```text
+//! path(S, j) = min over i ∈ S of  path(S ∖ i, i) + arc(i, j),     tour(S) = path(S, the facility)
+//! ```
 
 use hublab_methods::lanes::vectorised;
-use hublab_methods::{Clock, positive_or_one};
-
-use super::catalogue::{Set, members};
-use super::sums::SetSums;
-use crate::Level;
+use hublab_methods::{Clock, members, positive_or_one};
+use hublab_routing::Level;
+use hublab_routing::exact::{Set, SetSums};
 
 /// A lane for each customer, and the last for the way home.
 const LANES: usize = 32;
@@ -89,7 +92,7 @@ fn shortest_arcs(level: &Level, unit: f64) -> Vec<Vec<u16>> {
     arcs
 }
 
-/// Held and Karp's (1962) recursion from `home`, for each set of the first `count` customers that `fits`.
+/// The tour from `home`, for each set of the first `count` customers that `fits`.
 fn tours(arcs: &[Vec<u16>], home: usize, count: usize, fits: impl Fn(Set) -> bool, clock: Clock) -> Option<Vec<u16>> {
     let steps =
         |from: usize| -> [u16; LANES] { std::array::from_fn(|to| arcs[from][if to < count { to } else { home }]) };

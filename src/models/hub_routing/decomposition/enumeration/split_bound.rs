@@ -2,12 +2,16 @@
 //!
 //! Its width is how much every rate across exceeds what the multipliers could take anyway, as in the split decomposition of
 //! Bandelt and Dress (1992). The flow across is at least that of any set of customers whose load suits both sides.
+//!
+//! ```text
+//! width = min over a, b on one side and c, d on the other of  ½·(min(r_ac + r_bd, r_ad + r_bc) − r_ab − r_cd)
+//! ```
 
 use hublab_core::input::Matrix;
 use hublab_methods::{members, positive_or_one};
 use hublab_routing::exact::SetSums;
 
-use super::traffic::Traffic;
+use crate::decomposition::traffic::Traffic;
 use crate::network::Network;
 
 const BANDS: usize = 256;
@@ -23,7 +27,7 @@ pub struct SplitBound<'a> {
 
 impl<'a> SplitBound<'a> {
     pub fn new(network: &'a Network, traffic: &Traffic) -> Self {
-        let loads = SetSums::new(&Vec::from_iter(network.level.loads.iter().map(|load| load[0])));
+        let loads = SetSums::deliveries(&network.level);
         let mut splits = Self { network, total_load: loads.of(traffic.everyone), least_traffic: [f64::MAX; BANDS] };
         let is_several = |set: u64| set & set.wrapping_sub(1) != 0;
         for set in 0..if network.hubs >= 4 { traffic.everyone } else { 0 } {

@@ -1,14 +1,15 @@
 //! The nodes of the best-first enumeration: the hubs that have customers, and the centrals of the first few of them.
 //!
-//! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts.
+//! Idle hubs and centrals only pay their fixed costs, so the cheapest fill up the counts. A hub without a central yet
+//! takes the best one for each of its rates, which bounds them from below.
 
 use hublab_core::input::Matrix;
 use hublab_methods::sorted_by;
 
 use super::envelope_cut::EnvelopeCut;
-use super::multipliers::{Multiplier, symmetric_multipliers};
 use super::split_bound::SplitBound;
-use super::traffic::Traffic;
+use crate::decomposition::multipliers::{Multiplier, symmetric_multipliers};
+use crate::decomposition::traffic::Traffic;
 use crate::network::{Network, Sites};
 
 #[derive(Clone)]
@@ -42,8 +43,8 @@ pub struct Brancher<'a> {
     network: &'a Network,
     splits: SplitBound<'a>,
     /// The least rates: from a hub to a central, from a central to a hub, and between two hubs.
-    inward: Matrix,
-    outward: Matrix,
+    to_central: Matrix,
+    from_central: Matrix,
     between: Matrix,
     /// Cheapest first.
     hubs: Vec<usize>,
@@ -56,15 +57,15 @@ impl<'a> Brancher<'a> {
         let least = |rate: &dyn Fn(usize) -> f64| (0..centrals).map(rate).fold(f64::INFINITY, f64::min);
         let crossing =
             |l: usize, q: usize| if l != q && network.centrals == 1 { f64::INFINITY } else { network.across[(l, q)] };
-        let inward = Matrix::from_fn(hubs, centrals, |j, q| least(&|l| network.up[(j, l)] + crossing(l, q)));
+        let to_central = Matrix::from_fn(hubs, centrals, |j, q| least(&|l| network.up[(j, l)] + crossing(l, q)));
         let opening =
             |hub: usize| network.hub_cost[hub] + if network.is_flat { network.central_cost[hub] } else { 0.0 };
         Self {
             network,
             splits: SplitBound::new(network, traffic),
-            outward: Matrix::from_fn(centrals, hubs, |l, k| least(&|q| crossing(l, q) + network.down[(k, q)])),
-            between: Matrix::square(hubs, |j, k| least(&|q| inward[(j, q)] + network.down[(k, q)])),
-            inward,
+            from_central: Matrix::from_fn(centrals, hubs, |l, k| least(&|q| crossing(l, q) + network.down[(k, q)])),
+            between: Matrix::square(hubs, |j, k| least(&|q| to_central[(j, q)] + network.down[(k, q)])),
+            to_central,
             hubs: sorted_by(0..hubs, |&hub| opening(hub)),
             centrals: sorted_by(0..centrals, |&central| network.central_cost[central]),
         }
@@ -73,9 +74,8 @@ impl<'a> Brancher<'a> {
     /// One for each set of hubs that can hold all customers.
     pub fn of_all_hubs(&self) -> Vec<PartialDesign> {
         let (network, mut sets, mut next) = (self.network, vec![Vec::new()], 0);
-        while let Some(set) =
-            sets.get(next).filter(|set| set.len() < network.hubs.min(network.level.customers)).cloned()
-        {
+        let most = network.hubs.min(network.level.customers);
+        while let Some(set) = sets.get(next).filter(|set| set.len() < most).cloned() {
             let later = set.last().map_or(0, |last| last + 1)..network.level.facilities;
             sets.extend(later.map(|hub| [&set[..], &[hub]].concat()));
             next += 1;
@@ -115,22 +115,16 @@ impl<'a> Brancher<'a> {
             match (central_of.get(from), central_of.get(to)) {
                 _ if from == to => 0.0,
                 (Some(&l), Some(&q)) => up[(j, l)] + across[(l, q)] + down[(k, q)],
-                (Some(&l), None) => up[(j, l)] + self.outward[(l, k)],
-                (None, Some(&q)) => self.inward[(j, q)] + down[(k, q)],
+                (Some(&l), None) => up[(j, l)] + self.from_central[(l, k)],
+                (None, Some(&q)) => self.to_central[(j, q)] + down[(k, q)],
                 (None, None) => self.between[(j, k)],
             }
         });
-        let fixed = self.network.trunk_cost(&self.sites(hubs, central_of), &[]);
+        let fixed = self.network.backbone_cost(&self.sites(hubs, central_of), &[]);
         let mut left = rates.clone();
         let residual_cost = self.splits.take_from(hubs, &mut left);
-        PartialDesign {
-            hubs: hubs.to_vec(),
-            central_of: central_of.to_vec(),
-            fixed,
-            rates,
-            multipliers: symmetric_multipliers(hubs, &left),
-            residual_cost,
-        }
+        let multipliers = symmetric_multipliers(hubs, &left);
+        PartialDesign { hubs: hubs.to_vec(), central_of: central_of.to_vec(), fixed, rates, multipliers, residual_cost }
     }
 
     /// With the idle hubs after the others.
@@ -140,7 +134,7 @@ impl<'a> Brancher<'a> {
         };
         let hubs = filled(hubs, &self.hubs, self.network.hubs);
         if self.network.is_flat {
-            return Sites { central_of: hubs.clone(), centrals: hubs.clone(), hubs };
+            return Sites::flat(hubs);
         }
         let centrals = filled(&distinct(central_of), &self.centrals, self.network.centrals);
         let central_of = (0..hubs.len()).map(|rank| *central_of.get(rank).unwrap_or(&centrals[0])).collect();

@@ -1,11 +1,15 @@
-//! Routes from nothing: stops go to facilities by regret, and are joined by savings (Clarke and Wright 1964).
+//! Constructs routes: stops go to facilities by regret, and are joined by savings (Clarke and Wright 1964).
+//!
+//! ```text
+//! saving(i, j) = vehicle_cost + cost(i, facility) + cost(facility, j) − cost(i, j)
+//! ```
 
 use hublab_methods::{least_by, sorted_by};
 
-use super::{Level, Load, Tour, peak_load};
+use super::{Level, Load, Tour, peak_load, plus};
 
 /// What is to be served, and from where.
-pub struct Construction<'a> {
+pub struct Savings<'a> {
     pub level: &'a Level,
     pub stops: &'a [usize],
     /// By stop.
@@ -14,36 +18,40 @@ pub struct Construction<'a> {
     pub rooms: &'a [(usize, f64)],
 }
 
-impl Construction<'_> {
+impl Savings<'_> {
+    /// By an LP's `share` of a stop at a facility, and by nearness alone, since an early LP knows little of routes.
+    pub fn guided_and_plain(&self, share: impl Fn(usize, usize) -> f64) -> impl Iterator<Item = Vec<Tour>> {
+        self.tours(share).into_iter().chain(self.tours(|_, _| 0.0))
+    }
+
     /// `share` of a stop at a facility, from 0 to 1, draws it there. `None` if the stops do not fit.
     pub fn tours(&self, share: impl Fn(usize, usize) -> f64) -> Option<Vec<Tour>> {
-        let dislike =
+        let distance =
             |stop: usize, facility: usize| (1.0 - share(stop, facility)) * self.level.round_trip(stop, facility);
         let regret = |&stop: &usize| {
-            let dislikes = sorted_by(self.rooms.iter().map(|room| dislike(stop, room.0)), |&dislike| dislike);
-            dislikes.get(1).map_or(0.0, |second| dislikes[0] - second)
+            let distances = sorted_by(self.rooms.iter().map(|room| distance(stop, room.0)), |&distance| distance);
+            distances.get(1).map_or(0.0, |second| distances[0] - second)
         };
         let size = |&stop: &usize| -self.loads[stop][0].max(self.loads[stop][1]);
         let stops = || self.stops.iter().copied();
         // The largest first is dearer, but fits more often.
         let clusters = self
-            .assign(sorted_by(stops(), regret), &dislike)
-            .or_else(|| self.assign(sorted_by(stops(), size), &dislike))?;
+            .assign(sorted_by(stops(), regret), &distance)
+            .or_else(|| self.assign(sorted_by(stops(), size), &distance))?;
         Some(self.rooms.iter().zip(clusters).flat_map(|(room, stops)| self.join(room.0, &stops)).collect())
     }
 
-    fn assign(&self, order: Vec<usize>, dislike: &impl Fn(usize, usize) -> f64) -> Option<Vec<Vec<usize>>> {
+    fn assign(&self, order: Vec<usize>, distance: &impl Fn(usize, usize) -> f64) -> Option<Vec<Vec<usize>>> {
         let (mut clusters, mut totals) = (vec![Vec::new(); self.rooms.len()], vec![[0.0; 2]; self.rooms.len()]);
         for stop in order {
-            let with_stop = |total: Load| [0, 1].map(|kind| total[kind] + self.loads[stop][kind]);
             let has_room = |&rank: &usize| {
                 let (facility, room) = self.rooms[rank];
-                with_stop(totals[rank]).iter().all(|&load| load <= room)
+                plus(totals[rank], self.loads[stop]).iter().all(|&load| load <= room)
                     && self.level.allows(stop, facility)
                     && self.level.overrun(facility, &[stop]) == 0.0
             };
-            let rank = least_by((0..self.rooms.len()).filter(has_room), |&rank| dislike(stop, self.rooms[rank].0))?;
-            totals[rank] = with_stop(totals[rank]);
+            let rank = least_by((0..self.rooms.len()).filter(has_room), |&rank| distance(stop, self.rooms[rank].0))?;
+            totals[rank] = plus(totals[rank], self.loads[stop]);
             clusters[rank].push(stop);
         }
         Some(clusters)

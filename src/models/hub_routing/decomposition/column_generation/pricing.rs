@@ -1,18 +1,22 @@
 //! The pricing problem of column generation: the columns of least reduced cost, where they are too many to enumerate.
 //!
-//! A pass over the table of bounds compares each set with a limit for its band of traffic, and skips blocks whose smallest set is
-//! already too dear.
-
-use std::sync::{Mutex, PoisonError};
+//! A pass over the table of bounds compares each set D with a limit for its band of traffic, and skips blocks whose smallest
+//! set is already too dear.
+//!
+//! ```text
+//! keep D for hub j if  bound_j(D) − π(D) < limit_j(the band of traffic(D))
+//! ```
 
 use hublab_methods::lanes::{LANES, vectorised};
-use hublab_methods::{Clock, Team, positive_or_one};
-use hublab_routing::Level;
-use hublab_routing::exact::{BoundTable, RouteSearch, Routes, Set};
+use hublab_methods::{Team, positive_or_one};
+use hublab_routing::exact::Set;
 
-use super::multipliers::{Multiplier, Prices};
-use super::traffic::Traffic;
+use super::bound_table::{BoundTable, Costs};
+use crate::decomposition::multipliers::{Multiplier, Prices};
+use crate::decomposition::traffic::Traffic;
 
+/// Bounds the memory for one hub of a partition.
+const MOST_BELOW: usize = 10_000_000;
 const BANDS: usize = 256;
 /// The sets that differ in so many of the lowest customers make a block.
 const BLOCK_BITS: usize = 4;
@@ -23,8 +27,7 @@ const NOISE: f64 = 1e-12;
 type Limits = [[f64; LANES]; BANDS];
 
 pub struct Pricing<'a> {
-    pub bounds: BoundTable<'a>,
-    route_search: Mutex<RouteSearch>,
+    pub bounds: &'a BoundTable<'a>,
     /// By hub: the least and the most load.
     loads: Vec<[f64; 2]>,
     bands_per_flow: f64,
@@ -37,9 +40,8 @@ pub struct Pricing<'a> {
 }
 
 impl<'a> Pricing<'a> {
-    /// `loads` are each hub's least and most. `None` if the clock runs out first.
-    pub fn new(level: &'a Level, loads: Vec<[f64; 2]>, traffic: &Traffic, team: &Team, clock: Clock) -> Option<Self> {
-        let bounds = BoundTable::new(level, loads.iter().map(|own| own[1]).fold(0.0, f64::max), team, clock)?;
+    pub fn new(bounds: &'a BoundTable<'a>, loads: Vec<[f64; 2]>, traffic: &Traffic, team: &Team) -> Self {
+        let level = bounds.level;
         let most = (0..=traffic.everyone).map(|set| traffic.of(set)).fold(0.0, f64::max);
         let (bands_per_flow, block_size) = (BANDS as f64 / positive_or_one(most), 1 << BLOCK_BITS.min(level.customers));
         let (mut floors, mut lowest_bands) = ([most; BANDS], vec![u8::MAX; (1 << level.customers) / block_size]);
@@ -49,20 +51,7 @@ impl<'a> Pricing<'a> {
             (floors[usize::from(band)], *lowest) = (floors[usize::from(band)].min(flow), band.min(*lowest));
         }
         (1..BANDS).rev().for_each(|band| floors[band - 1] = floors[band - 1].min(floors[band]));
-        Some(Self {
-            bounds,
-            route_search: Mutex::default(),
-            loads,
-            bands_per_flow,
-            floors,
-            block_size,
-            lowest_bands,
-            team: team.clone(),
-        })
-    }
-
-    pub fn routes(&self, hub: usize, set: Set, clock: Clock) -> Routes {
-        self.route_search.lock().unwrap_or_else(PoisonError::into_inner).routes(&self.bounds, hub, set, clock)
+        Self { bounds, loads, bands_per_flow, floors, block_size, lowest_bands, team: team.clone() }
     }
 
     /// By hub: sets among which, or among the `known` ones, is each that has less reduced cost than all with less traffic.
@@ -72,18 +61,16 @@ impl<'a> Pricing<'a> {
         let lower = |limits: &mut Limits, lane: usize, [flow, reduced_cost]: [f64; 2]| {
             let band = self.band(flow);
             let above = &mut limits[band + usize::from(flow > self.floors[band] * (1.0 + NOISE))..];
-            above
-                .iter_mut()
-                .take_while(|limits| limits[lane] > reduced_cost)
-                .for_each(|limits| limits[lane] = reduced_cost);
+            for limits in above.iter_mut().take_while(|limits| limits[lane] > reduced_cost) {
+                limits[lane] = reduced_cost;
+            }
         };
         let of_group = |(): &mut (), group: usize| {
             let known = &known[group * LANES..known.len().min((group + 1) * LANES)];
             let (mut limits, mut found) = ([[f64::INFINITY; LANES]; BANDS], vec![Vec::new(); known.len()]);
-            known
-                .iter()
-                .enumerate()
-                .for_each(|(lane, own)| own.iter().for_each(|&point| lower(&mut limits, lane, point)));
+            for (lane, own) in known.iter().enumerate() {
+                own.iter().for_each(|&point| lower(&mut limits, lane, point));
+            }
             self.pass(group, traffic, prices, &mut limits, |limits, lane, set, point| {
                 lower(limits, lane, point);
                 found[lane].push((set, point));
@@ -97,27 +84,19 @@ impl<'a> Pricing<'a> {
         self.team.map(self.bounds.groups.len(), || (), of_group).concat()
     }
 
-    /// The sets whose reduced cost under the multiplier may be below `limit`; `None` if they are more than `most`.
-    pub fn below(
-        &self,
-        traffic: &Traffic,
-        prices: &Prices,
-        multiplier: &Multiplier,
-        limit: f64,
-        most: usize,
-    ) -> Option<Vec<Set>> {
+    /// The sets whose reduced cost under the multiplier may be below `limit`; `None` if they are too many.
+    pub fn below(&self, traffic: &Traffic, prices: &Prices, multiplier: &Multiplier, limit: f64) -> Option<Vec<Set>> {
         let (mut limits, mut found) = ([[f64::NEG_INFINITY; LANES]; BANDS], Vec::new());
-        limits
-            .iter_mut()
-            .zip(self.floors)
-            .for_each(|(own, floor)| own[multiplier.hub % LANES] = limit - multiplier.leaving * floor);
+        for (own, floor) in limits.iter_mut().zip(self.floors) {
+            own[multiplier.hub % LANES] = limit - multiplier.leaving * floor;
+        }
         self.pass(multiplier.hub / LANES, traffic, prices, &mut limits, |limits, _, set, _| {
             found.push(set);
-            if found.len() > most {
+            if found.len() > MOST_BELOW {
                 limits.fill([f64::NEG_INFINITY; LANES]);
             }
         });
-        (found.len() <= most).then_some(found)
+        (found.len() <= MOST_BELOW).then_some(found)
     }
 
     #[inline(always)]
@@ -135,7 +114,7 @@ impl<'a> Pricing<'a> {
         mut visit: impl FnMut(&mut Limits, usize, Set, [f64; 2]),
     ) {
         let (BoundTable { unit, loads, .. }, table, low) =
-            (&self.bounds, &self.bounds.groups[group], self.block_size as Set - 1);
+            (self.bounds, &self.bounds.groups[group], self.block_size as Set - 1);
         let [least, most]: [[f64; LANES]; 2] = [0, 1]
             .map(|end| std::array::from_fn(|lane| self.loads.get(group * LANES + lane).map_or(-1.0, |own| own[end])));
         let sieve = Sieve { unit: *unit, least, most };
@@ -175,13 +154,7 @@ struct Sieve {
 impl Sieve {
     /// By lane, 1 if the `costs` less `price` are below the limit and some load from `light` to `heavy` suits the hub.
     #[inline(always)]
-    fn passes(
-        &self,
-        costs: &[u16; LANES],
-        price: f64,
-        [light, heavy]: [f64; 2],
-        limits: &[f64; LANES],
-    ) -> [u64; LANES] {
+    fn passes(&self, costs: &Costs, price: f64, [light, heavy]: [f64; 2], limits: &[f64; LANES]) -> [u64; LANES] {
         let mut passes = [0; LANES];
         for lane in 0..LANES {
             let is_cheap = self.unit * f64::from(costs[lane]) - price < limits[lane];

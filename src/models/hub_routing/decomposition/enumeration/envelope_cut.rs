@@ -4,8 +4,8 @@
 //! cost ≥ Σ_i π_i + Σ_{j with customers} min over j's columns D of (routes_j(D) + multiplier_j·traffic(D) − π(D))
 //! ```
 
-use super::columns::{Column, Columns, undominated};
-use super::multipliers::{Multiplier, Prices};
+use crate::decomposition::columns::{Columns, Source, front};
+use crate::decomposition::multipliers::{Multiplier, Prices};
 
 pub struct EnvelopeCut {
     pub prices: Prices,
@@ -15,30 +15,23 @@ pub struct EnvelopeCut {
 }
 
 impl EnvelopeCut {
-    pub fn new(columns: &Columns<'_>, prices: Prices) -> Self {
-        let front = |own: &Vec<Column>| {
-            lower_hull(undominated(own, &prices).map(|(column, reduced_cost)| [column.traffic(), reduced_cost]))
-        };
-        Self {
-            by_hub: columns.by_hub.iter().map(front).collect(),
-            constant: prices.of(columns.traffic.everyone),
-            prices,
-        }
+    pub fn new(columns: &Columns<'_, impl Source>, prices: Prices) -> Self {
+        let by_hub = columns.by_hub.iter().map(|own| lower_hull(front(own, &prices))).collect();
+        Self { by_hub, constant: prices.of(columns.traffic.everyone), prices }
     }
 
     /// The multipliers must be the same in both directions, and not negative.
     pub fn bound(&self, multipliers: &[Multiplier]) -> f64 {
         let least = |multiplier: &Multiplier| {
-            let costs = self.by_hub[multiplier.hub]
-                .iter()
-                .map(|[traffic, reduced_cost]| reduced_cost + multiplier.leaving * traffic);
-            costs.fold(f64::INFINITY, f64::min)
+            let hull = self.by_hub[multiplier.hub].iter();
+            hull.map(|[traffic, reduced_cost]| reduced_cost + multiplier.leaving * traffic)
+                .fold(f64::INFINITY, f64::min)
         };
         self.constant + multipliers.iter().map(least).sum::<f64>()
     }
 }
 
-/// Of `points` that come from left to right.
+/// Of `points` that come from left to right, by Andrew's (1979) monotone chain.
 fn lower_hull(points: impl Iterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
     let mut hull = Vec::<[f64; 2]>::new();
     for point in points {

@@ -2,12 +2,11 @@
 
 use hublab_methods::model::figure;
 use hublab_methods::tolerated;
+use hublab_routing::{Echelon, KINDS};
 
 use super::TwoEchelon;
-use super::check::KINDS;
-use super::data::Echelon;
 
-pub fn obstacle(model: &TwoEchelon) -> Option<String> {
+pub fn infeasibility(model: &TwoEchelon) -> Option<String> {
     let (customers, has_depots) = (&model.second.stops, !model.first.facilities.is_empty());
     // A satellite is supplied by one vehicle.
     let truck = if has_depots { model.first.vehicle_capacity } else { f64::INFINITY };
@@ -29,14 +28,11 @@ pub fn obstacle(model: &TwoEchelon) -> Option<String> {
             let [total, room] = [total, vehicles as f64 * capacity].map(figure);
             return Some(format!("the {name} total {total}, above the {room} that {vehicles} `vehicles` can carry"));
         }
-        for (rule, most) in
-            [("`second_capacity`", model.second.vehicle_capacity), (rule, rooms.iter().copied().fold(0.0, f64::max))]
-        {
+        for (rule, most) in [("`second_capacity`", capacity), (rule, rooms.iter().copied().fold(0.0, f64::max))] {
             if let Some(&customer) = customers.iter().find(|&&customer| load(customer) > tolerated(most)) {
-                let [load, most] = [load(customer), most].map(figure);
+                let (node, [load, most]) = (customer + 1, [load(customer), most].map(figure));
                 return Some(format!(
-                    "customer {} alone has {name} of {load}, above the limit of {most} under {rule}",
-                    customer + 1
+                    "customer {node} alone has {name} of {load}, above the limit of {most} under {rule}"
                 ));
             }
         }

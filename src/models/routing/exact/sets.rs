@@ -1,6 +1,12 @@
-//! Values of customers, added up over sets.
+//! Sets of customers as bits, and sums over them.
 
-use super::catalogue::Set;
+use crate::Level;
+
+pub type Set = u64;
+
+pub fn set_of(customers: impl IntoIterator<Item = usize>) -> Set {
+    customers.into_iter().map(|customer| 1 << customer).sum()
+}
 
 /// A value for each customer, added up over a set by two look-ups.
 pub struct SetSums {
@@ -12,7 +18,11 @@ pub struct SetSums {
 impl SetSums {
     pub fn new(values: &[f64]) -> Self {
         let (low, high) = values.split_at(values.len() / 2);
-        Self { low_bits: low.len(), low: subset_sums(low.iter().copied()), high: subset_sums(high.iter().copied()) }
+        Self { low_bits: low.len(), low: subset_sums(low), high: subset_sums(high) }
+    }
+
+    pub fn deliveries(level: &Level) -> Self {
+        Self::new(&Vec::from_iter(level.loads.iter().map(|load| load[0])))
     }
 
     #[inline]
@@ -22,7 +32,7 @@ impl SetSums {
 }
 
 /// By set: the sum of its members' values.
-pub fn subset_sums(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+fn subset_sums(values: &[f64]) -> Vec<f64> {
     let mut sums = vec![0.0];
     for value in values {
         let without = sums.len();

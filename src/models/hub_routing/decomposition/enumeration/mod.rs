@@ -1,19 +1,32 @@
-//! Best-first enumeration of the sites: a second master, for trees that the linear cuts do not close.
+//! Plug-in: best-first enumeration of the sites. It is logic-based Benders decomposition (Hooker and Ottosson 2003), whose
+//! master is a list of partial designs, and whose cuts need not be linear.
 //!
-//! Those cuts see little of the crossing between centrals that are open in part, and nothing tells idle hubs apart. Here the
-//! partial design with the least bound gets its LP solved, whose duals give an `envelope_cut` on every other. If it stays the
-//! least, it gets its centrals and then its best `partition`.
+//! The linear cuts see little of the crossing between centrals that are open in part, and nothing tells idle hubs apart.
+//! The `every-role` benchmarks in `hard-proofs.toml` need it: on 17 nodes of CAB, it proves in 14 s what the tree alone
+//! leaves at a gap of 7%.
+//!
+//! ```text
+//! bound(design) = fixed costs + `split_bound` + the highest `envelope_cut` at its multipliers
+//!
+//! repeat: take the design with the least bound
+//!     if its LP is unsolved     solve it, and bound every design by the cut from its duals
+//!     if it lacks centrals      replace it by its completions
+//!     else                      search for its best `partition`
+//! ```
+
+mod envelope_cut;
+mod partial_designs;
+mod split_bound;
 
 use hublab_methods::{Tracker, least_by};
-use hublab_routing::exact::BoundTable;
 
-use super::columns::Columns;
-use super::envelope_cut::EnvelopeCut;
-use super::partial_designs::{Brancher, PartialDesign};
+use super::columns::{Columns, Source};
 use super::partition::best_partition;
 use super::restricted_master::RestrictedMaster;
 use crate::Solution;
 use crate::network::Network;
+use envelope_cut::EnvelopeCut;
+use partial_designs::{Brancher, PartialDesign};
 
 /// Every cut passes over all sets of hubs, and each that it leaves is tried with all centrals.
 const MOST_HUB_SETS: f64 = 2e5;
@@ -39,26 +52,15 @@ pub fn suits(network: &Network) -> bool {
     network.required.is_empty() && sets.sum::<f64>() <= MOST_HUB_SETS && choices <= MOST_CHOICES_OF_CENTRALS
 }
 
-pub fn can_price_columns(network: &Network) -> bool {
-    suits(network) && BoundTable::suits(&network.level) && network.level.given.is_empty()
-}
-
-/// As `solve`, for more customers than can have their columns listed.
-pub fn solve_by_pricing(network: &Network, gap: f64, tracker: &mut Tracker<Solution>) -> Option<()> {
-    let network = network.reordered(&BoundTable::order(&network.level));
-    solve(&mut Columns::generated(&network, tracker.team(), tracker.clock())?, gap, tracker)
-}
-
 /// Offers the best solution and raises the bound to it. No column may be empty.
 ///
 /// `None` if it stops short of that: within the relative `gap`, by the clock, or with too many columns left.
-pub fn solve(columns: &mut Columns<'_>, gap: f64, tracker: &mut Tracker<Solution>) -> Option<()> {
-    let (network, clock) = (columns.network, tracker.clock());
-    let (brancher, mut restricted_master) =
-        (Brancher::new(network, &columns.traffic), RestrictedMaster::new(network.level.facilities));
+pub fn solve<S: Source>(columns: &mut Columns<'_, S>, gap: f64, tracker: &mut Tracker<Solution>) -> Option<()> {
+    let (brancher, clock) = (Brancher::new(columns.network, &columns.traffic), tracker.clock());
+    let mut restricted_master = RestrictedMaster::new(columns.network.level.facilities);
     let candidate = |partial| Candidate { partial, bound: f64::NEG_INFINITY, cut: None };
-    let (mut open, mut cuts) =
-        (Vec::from_iter(brancher.of_all_hubs().into_iter().map(candidate)), Vec::<EnvelopeCut>::new());
+    let mut open = Vec::from_iter(brancher.of_all_hubs().into_iter().map(candidate));
+    let mut cuts = Vec::<EnvelopeCut>::new();
     loop {
         let best = tracker.best_objective();
         open.retain(|candidate| candidate.bound < best);
@@ -69,7 +71,7 @@ pub fn solve(columns: &mut Columns<'_>, gap: f64, tracker: &mut Tracker<Solution
             let multipliers = &open[least].partial.multipliers;
             let prices = restricted_master.prices(columns, multipliers, &vec![1.0; multipliers.len()], clock);
             let before = columns.least_reduced_costs(multipliers, &prices);
-            columns.generate(&prices);
+            S::generate(columns, &prices);
             let is_solved = columns.least_reduced_costs(multipliers, &prices) == before;
             let cut = EnvelopeCut::new(columns, prices);
             for Candidate { partial, bound, .. } in &mut open {
@@ -87,16 +89,9 @@ pub fn solve(columns: &mut Columns<'_>, gap: f64, tracker: &mut Tracker<Solution
             let first = partial.bound(&cuts[own]);
             let step = (NEXT_STEP * (bound - first)).max(FIRST_STEP * bound.abs());
             let cutoff = if step < first.abs() { best.min(bound + step) } else { best };
-            let (_, sets) = best_partition(
-                columns,
-                &sites,
-                &partial.multipliers,
-                partial.residual_cost,
-                &cuts[own].prices,
-                cutoff,
-                clock,
-            )?;
-            match sets.and_then(|sets| columns.solution(&sites, &sets, clock)) {
+            let (multipliers, prices) = (&partial.multipliers, &cuts[own].prices);
+            let (_, sets) = best_partition(columns, &sites, multipliers, partial.residual_cost, prices, cutoff, clock)?;
+            match sets.and_then(|sets| columns.solution(&sites, &sets)) {
                 Some((objective, solution)) => _ = tracker.offer(objective, || solution),
                 None => open.push(Candidate { partial, bound: cutoff, cut: Some(own) }),
             }

@@ -1,7 +1,12 @@
-//! Promising sets of satellites on one level, by annealing on an estimate that needs no routes.
+//! Promising sets of satellites on one level, by simulated annealing on a capacitated facility location problem.
 //!
 //! Each unit of load pays its share of a full vehicle's round trip, which is Haimovich and Rinnooy Kan's (1985) radial
-//! bound. With capacities that is a transportation problem, whose duals bound the estimate of every other set.
+//! bound. For given sites that is a transportation problem, whose duals give a Lagrangian bound on every other set.
+//!
+//! ```text
+//! minimise  Σ_s cost_s·open_s + Σ_is round_trip_is / vehicle_capacity · x_is
+//! Σ_s x_is = load_i,   Σ_i x_is ≤ capacity_s·open_s
+//! ```
 
 use std::collections::HashMap;
 
@@ -13,23 +18,23 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::Solution;
 use super::levels::Levels;
 
-/// Neighbouring customers are merged into this many points: more estimate better, and fewer sooner.
+/// Neighbouring customers are merged into this many points: more are truer, and fewer quicker.
 const POINTS: usize = 100;
 /// How many sets are returned.
 const LENGTH: usize = 32;
 /// Steps of one annealing, over the square of the sites, and the most annealings.
 const STEPS: usize = 10;
 const MOST_ANNEALINGS: usize = 30;
-/// The first and the last, as shares of the estimate for each open site.
+/// The first and the last, as shares of the cost for each open site.
 const TEMPERATURES: [f64; 2] = [0.1, 0.005];
-/// How many sites close and how many open, before the room is mended.
+/// How many sites close and how many open, before room is made.
 const EXCHANGES: [((usize, usize), u32); 5] = [((1, 1), 4), ((1, 0), 2), ((0, 1), 2), ((2, 1), 1), ((2, 2), 1)];
 /// The chance that every site whose room is not needed then closes.
 const TRIMMING: f64 = 0.5;
 
 /// Loads and rooms are shares of the whole load.
 #[derive(Clone)]
-pub struct Estimator<'a> {
+pub struct Location<'a> {
     levels: &'a Levels,
     loads: Vec<f64>,
     rooms: Vec<f64>,
@@ -39,66 +44,14 @@ pub struct Estimator<'a> {
     known: HashMap<Vec<usize>, f64>,
 }
 
-/// No set's estimate is below the constant plus its sites' terms.
-struct Floor {
+/// No set's cost is below the constant plus its sites' terms.
+struct LagrangianBound {
     constant: f64,
     terms: Vec<f64>,
 }
 
-/// Each set with its estimate. Empty where the estimate does not fit: with two levels, with given satellites, with limited lengths, or without load.
-pub fn draw_up(levels: &Levels, until: f64, rng: &mut Rng, tracker: &mut Tracker<Solution>) -> Vec<(Vec<usize>, f64)> {
-    let Some(estimator) = Estimator::new(levels) else { return Vec::new() };
-    let annealings = MOST_ANNEALINGS.div_ceil(tracker.team().size);
-    let found = tracker.in_step(rng, |rng, tracker| anneal(estimator.clone(), annealings, until, rng, tracker));
-    let mut sets = Vec::from_iter(found.into_iter().flatten());
-    sets.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then_with(|| a.0.cmp(&b.0)));
-    sets.dedup();
-    sets.truncate(LENGTH);
-    sets
-}
-
-/// Every set that it has estimated.
-fn anneal(
-    mut estimator: Estimator<'_>,
-    annealings: usize,
-    until: f64,
-    rng: &mut Rng,
-    tracker: &mut Tracker<Solution>,
-) -> HashMap<Vec<usize>, f64> {
-    let levels = estimator.levels;
-    let steps = STEPS * levels.satellites.len().pow(2);
-    for _ in 0..annealings {
-        let mut open =
-            Vec::from_iter((0..levels.satellites.len()).filter(|&site| levels.satellites[site].is_in_every_design()));
-        estimator.mend(&mut open, &[], rng);
-        let (mut estimate, mut floor) = (estimator.estimate(&open), estimator.floor(&open));
-        let (started, [hot, cold]) = (tracker.progress(), TEMPERATURES);
-        for step in 0..steps {
-            let share = (step as f64 / steps as f64).max((tracker.progress() - started) / (until - started));
-            if share >= 1.0 || started >= until || tracker.should_stop() {
-                break;
-            }
-            let temperature = estimate / open.len() as f64 * hot * (cold / hot).powf(share);
-            let (other, limit) =
-                (estimator.vary(&open, rng), estimate - temperature * (1.0 - rng.random::<f64>()).ln());
-            tracker.count_evaluations(1);
-            if other == open || floor.constant + other.iter().map(|&site| floor.terms[site]).sum::<f64>() > limit {
-                continue;
-            }
-            tracker.count_evaluations(if estimator.known.contains_key(&other) {
-                0
-            } else {
-                estimator.loads.len() as u64
-            });
-            if estimator.estimate(&other) <= limit {
-                (estimate, floor, open) = (estimator.estimate(&other), estimator.floor(&other), other);
-            }
-        }
-    }
-    estimator.known
-}
-
-impl<'a> Estimator<'a> {
+impl<'a> Location<'a> {
+    /// `None` where it is a poor guide: with two levels, with given satellites, with limited lengths, or without load.
     pub fn new(levels: &'a Levels) -> Option<Self> {
         let (level, [delivered, picked]) = (&levels.second, levels.second.total_load());
         let (kind, total) = (usize::from(picked > delivered), delivered.max(picked));
@@ -129,6 +82,45 @@ impl<'a> Estimator<'a> {
         })
     }
 
+    /// The best sets found before the run's progress reaches `until`, each with its cost, least first.
+    pub fn best_sets(&self, until: f64, rng: &mut Rng, tracker: &mut Tracker<Solution>) -> Vec<(Vec<usize>, f64)> {
+        let annealings = MOST_ANNEALINGS.div_ceil(tracker.team().size);
+        let found = tracker.in_step(rng, |rng, tracker| {
+            let mut own = self.clone();
+            (0..annealings).for_each(|_| own.anneal(until, rng, tracker));
+            own.known
+        });
+        let mut sets = Vec::from_iter(found.into_iter().flatten());
+        sets.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then_with(|| a.0.cmp(&b.0)));
+        sets.dedup();
+        sets.truncate(LENGTH);
+        sets
+    }
+
+    fn anneal(&mut self, until: f64, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+        let (sites, steps) = (&self.levels.satellites, STEPS * self.rooms.len().pow(2));
+        let mut open = Vec::from_iter((0..sites.len()).filter(|&site| sites[site].is_in_every_design()));
+        self.make_room(&mut open, &[], rng);
+        let (mut cost, mut bound) = (self.cost(&open), self.bound(&open));
+        let (started, [hot, cold]) = (tracker.progress(), TEMPERATURES);
+        for step in 0..steps {
+            let share = (step as f64 / steps as f64).max((tracker.progress() - started) / (until - started));
+            if share >= 1.0 || started >= until || tracker.should_stop() {
+                break;
+            }
+            let temperature = cost / open.len() as f64 * hot * (cold / hot).powf(share);
+            let (other, limit) = (self.vary(&open, rng), cost - temperature * (1.0 - rng.random::<f64>()).ln());
+            tracker.count_evaluations(1);
+            if other == open || bound.constant + other.iter().map(|&site| bound.terms[site]).sum::<f64>() > limit {
+                continue;
+            }
+            tracker.count_evaluations(if self.known.contains_key(&other) { 0 } else { self.loads.len() as u64 });
+            if self.cost(&other) <= limit {
+                (cost, bound, open) = (self.cost(&other), self.bound(&other), other);
+            }
+        }
+    }
+
     /// Leaves the duals in `self.transport`.
     fn solve(&mut self, open: &[usize]) -> f64 {
         let rooms = Vec::from_iter(open.iter().map(|&site| self.rooms[site]));
@@ -140,16 +132,16 @@ impl<'a> Estimator<'a> {
         fixed + dot(&self.loads, &self.transport.source_prices) + dot(&rooms, &self.transport.sink_prices)
     }
 
-    pub fn estimate(&mut self, open: &[usize]) -> f64 {
+    pub fn cost(&mut self, open: &[usize]) -> f64 {
         self.known.get(open).copied().unwrap_or_else(|| {
-            let estimate = self.solve(open);
-            self.known.insert(open.to_vec(), estimate);
-            estimate
+            let cost = self.solve(open);
+            self.known.insert(open.to_vec(), cost);
+            cost
         })
     }
 
     /// The Lagrangian bound at this set's prices: each site fills its room with the points that gain most there.
-    fn floor(&mut self, open: &[usize]) -> Floor {
+    fn bound(&mut self, open: &[usize]) -> LagrangianBound {
         self.solve(open);
         let prices = &self.transport.source_prices;
         let term = |site: usize| {
@@ -162,7 +154,7 @@ impl<'a> Estimator<'a> {
             });
             self.levels.satellites[site].cost - gains.sum::<f64>()
         };
-        Floor { constant: dot(&self.loads, prices), terms: (0..self.rooms.len()).map(term).collect() }
+        LagrangianBound { constant: dot(&self.loads, prices), terms: (0..self.rooms.len()).map(term).collect() }
     }
 
     fn room(&self, open: &[usize]) -> f64 {
@@ -170,7 +162,7 @@ impl<'a> Estimator<'a> {
     }
 
     /// Opens random sites until there is room, the `avoided` ones last.
-    fn mend(&self, open: &mut Vec<usize>, avoided: &[usize], rng: &mut Rng) {
+    fn make_room(&self, open: &mut Vec<usize>, avoided: &[usize], rng: &mut Rng) {
         for avoided in [avoided, &[]] {
             while self.room(open) < 1.0 && self.open_one(open, avoided, rng) {}
         }
@@ -190,7 +182,7 @@ impl<'a> Estimator<'a> {
         leavers.shuffle(rng);
         open.retain(|site| !leavers[..closing.min(leavers.len())].contains(site));
         (0..opening).for_each(|_| _ = self.open_one(&mut open, before, rng));
-        self.mend(&mut open, before, rng);
+        self.make_room(&mut open, before, rng);
         // One large site may stand in for several small ones.
         if rng.random_bool(TRIMMING) {
             for site in leavers {

@@ -12,11 +12,10 @@
 
 use hublab_methods::lanes::{LANES, vectorised};
 use hublab_methods::{Clock, Team, least_by};
+use hublab_routing::Level;
+use hublab_routing::exact::{Set, SetSums};
 
-use super::catalogue::Set;
-use super::sums::SetSums;
 use super::tour_bounds::TourBounds;
-use crate::Level;
 
 /// It takes 2 GiB at this many sets times facilities.
 const MOST_CELLS: f64 = (1 << 30) as f64;
@@ -87,7 +86,7 @@ impl<'a> BoundTable<'a> {
 
     /// It says nothing of sets above `most_load`. `None` if the clock runs out first.
     pub fn new(level: &'a Level, most_load: f64, team: &Team, clock: Clock) -> Option<Self> {
-        let loads = SetSums::new(&Vec::from_iter(level.loads.iter().map(|load| load[0])));
+        let loads = SetSums::deliveries(level);
         let tours = TourBounds::new(level, &loads, clock)?;
         let mut bounds = Self { level, loads, unit: tours.unit, groups: Vec::new() };
         let groups =
@@ -117,16 +116,10 @@ impl<'a> BoundTable<'a> {
                 (!clock.is_up()).then_some(())?;
                 costs.extend((first..2 << highest).take(STEPS_BETWEEN_CLOCK_READINGS as usize).map(alone));
             }
+            let whole = Split { route: 1 << highest, rest: 0, undecided: highest };
             vectorised(
                 #[inline(always)]
-                || {
-                    self.try_splits(
-                        &mut costs,
-                        Split { route: 1 << highest, rest: 0, undecided: highest },
-                        most_load,
-                        clock,
-                    )
-                },
+                || self.try_splits(&mut costs, whole, most_load, clock),
             )?;
         }
         Some(costs)

@@ -1,7 +1,13 @@
-//! The search's upper level: hubs, centrals, and the flow between them.
+//! The search's upper level: the backbone of hubs and centrals, priced incrementally as customers come and go.
+//!
+//! With the flow between each customer i and each hub's customers at hand, what i adds at hub j takes one pass over the hubs:
+//!
+//! ```text
+//! Σ_k (sent_ik·rate_jk + received_ik·rate_kj)
+//! ```
 
-use hublab_methods::{Price, Rng, least_by};
-use hublab_routing::{Tour, Upper, VIOLATION_UNITS_PER_CUSTOMER};
+use hublab_methods::{Price, Rng, least_by, sorted_by};
+use hublab_routing::{Tour, Upper};
 use rand::RngExt;
 
 use super::Solution;
@@ -20,11 +26,11 @@ const OTHER_CENTRALS: f64 = 0.3;
 const UNASSIGNED: usize = usize::MAX;
 
 #[derive(Clone)]
-pub struct Trunk<'a> {
+pub struct Backbone<'a> {
     network: &'a Network,
     sites: Sites,
-    /// For the sequential method: the only sites allowed, and each customer's hub.
-    pinned: Option<(Sites, Vec<usize>)>,
+    /// The sites never change. Each customer must then be given its hub.
+    is_fixed: bool,
     /// By hub site, its rank among the open ones.
     ranks: Vec<usize>,
     rank_of: Vec<usize>,
@@ -37,18 +43,14 @@ pub struct Trunk<'a> {
     price: Price,
 }
 
-impl<'a> Trunk<'a> {
-    pub fn new(network: &'a Network, pinned: Option<(Sites, Vec<Tour>)>) -> Self {
+impl<'a> Backbone<'a> {
+    /// It starts from the `fixed` sites and keeps them, if there are any.
+    pub fn new(network: &'a Network, fixed: Option<Sites>) -> Self {
         let (customers, hubs) = (network.level.customers, network.hubs);
-        let pinned = pinned.map(|(sites, tours)| {
-            let mut hub_of = vec![0; customers];
-            tours.iter().for_each(|tour| tour.stops.iter().for_each(|&stop| hub_of[stop] = tour.facility));
-            (sites, hub_of)
-        });
         Self {
             network,
-            sites: Sites::default(),
-            pinned,
+            is_fixed: fixed.is_some(),
+            sites: fixed.unwrap_or_default(),
             ranks: vec![0; network.level.facilities],
             rank_of: vec![UNASSIGNED; customers],
             rates: vec![0.0; hubs * hubs],
@@ -71,25 +73,27 @@ impl<'a> Trunk<'a> {
 
     fn reprice(&mut self) {
         let (network, sites) = (self.network, &self.sites);
-        self.rates
-            .iter_mut()
-            .enumerate()
-            .for_each(|(at, rate)| *rate = network.rate(sites, at / network.hubs, at % network.hubs));
-        self.price = Price {
-            cost: network.trunk_cost(sites, &self.flows()),
-            violation: sites.hubs.iter().zip(&self.loads).map(|(&hub, &load)| network.overload(hub, load)).sum(),
-        };
+        for (at, rate) in self.rates.iter_mut().enumerate() {
+            *rate = network.rate(sites, at / network.hubs, at % network.hubs);
+        }
+        self.price = network.backbone_price(sites, &self.flows(), &self.loads);
+    }
+
+    fn has_true_price(&self) -> bool {
+        let (network, dearest) = (self.network, self.rates.iter().copied().fold(0.0, f64::max));
+        let real = network.backbone_price(&self.sites, &self.flows(), &self.loads);
+        network.level.confirms(self.price, real, dearest * network.flow.total())
     }
 
     fn improve_centrals(&self, sites: &mut Sites, rng: &mut Rng) {
         let (network, flows, mut trial) = (self.network, self.flows(), sites.clone());
-        let mut best = network.trunk_cost(sites, &flows);
+        let mut best = network.backbone_cost(sites, &flows);
         let tries = TRIES * (network.hubs + network.central_nodes.len().min(MOST_TRIED_SITES));
         for _ in 0..if network.is_flat { 0 } else { tries } {
             trial.central_of.clone_from(&sites.central_of);
             trial.centrals.clone_from(&sites.centrals);
             (0..rng.random_range(1..=2)).for_each(|_| trial.vary_centrals(network, rng));
-            let cost = network.trunk_cost(&trial, &flows);
+            let cost = network.backbone_cost(&trial, &flows);
             if cost <= best {
                 best = cost;
                 std::mem::swap(sites, &mut trial);
@@ -105,7 +109,7 @@ impl<'a> Trunk<'a> {
             self.sent[other * customers + customer] * self.rates[rank * hubs + other]
                 + self.received[other * customers + customer] * self.rates[other * hubs + rank]
         };
-        let overload = |load: f64| network.overload(self.sites.hubs[rank], load);
+        let overload = |load: f64| network.level.overload(load, network.hub_capacity[self.sites.hubs[rank]]);
         Price {
             cost: (0..hubs).map(with).sum(),
             violation: overload(self.loads[rank] + network.level.loads[customer][0]) - overload(self.loads[rank]),
@@ -114,36 +118,30 @@ impl<'a> Trunk<'a> {
 
     fn spread(&mut self, customer: usize, rank: usize, sign: f64) {
         self.loads[rank] += sign * self.network.level.loads[customer][0];
-        for (totals, flows) in [
-            (&mut self.sent, self.network.reverse_flow.row(customer)),
-            (&mut self.received, self.network.flow.row(customer)),
-        ] {
+        let (to_it, from_it) = (self.network.reverse_flow.row(customer), self.network.flow.row(customer));
+        for (totals, flows) in [(&mut self.sent, to_it), (&mut self.received, from_it)] {
             totals[rank * flows.len()..].iter_mut().zip(flows).for_each(|(total, flow)| *total += sign * flow);
         }
     }
 }
 
-impl Upper for Trunk<'_> {
+impl Upper for Backbone<'_> {
     type Design = Sites;
-    /// Each hub with its central.
-    type Signature = Vec<(usize, usize)>;
     type Solution = Solution;
 
     fn first_design(&self, rng: &mut Rng) -> Sites {
-        self.pinned.as_ref().map_or_else(|| Sites::random(self.network, rng), |pinned| pinned.0.clone())
+        if self.is_fixed { self.sites.clone() } else { Sites::random(self.network, rng) }
     }
 
-    fn other_design(&mut self, _: f64, rng: &mut Rng) -> Option<Sites> {
-        let (network, mut sites) = (self.network, self.sites.clone());
-        if self.pinned.is_some() {
+    fn other_design(&self, _: f64, rng: &mut Rng) -> Option<Sites> {
+        let (network, level, mut sites) = (self.network, &self.network.level, self.sites.clone());
+        if self.is_fixed {
             return None;
         }
         for _ in 0..if rng.random_bool(TWO_HUBS) { 2 } else { 1 } {
             let (rank, draws) = (rng.random_range(0..network.hubs), rng.random_range(1..=MOST_SITE_DRAWS));
-            let from = network.level.place_of(sites.hubs[rank]);
-            let site = least_by((0..draws).map(|_| rng.random_range(0..network.level.facilities)), |&site| {
-                network.level.cost[(from, network.level.place_of(site))]
-            });
+            let distance = |&site: &usize| level.cost[(level.place_of(sites.hubs[rank]), level.place_of(site))];
+            let site = least_by((0..draws).map(|_| rng.random_range(0..level.facilities)), distance);
             sites.move_hub(network, rank, site.unwrap_or(0));
         }
         self.improve_centrals(&mut sites, rng);
@@ -157,10 +155,10 @@ impl Upper for Trunk<'_> {
         &self.sites
     }
 
-    fn signature(&self, sites: &Sites) -> Vec<(usize, usize)> {
-        let mut pairs: Vec<(usize, usize)> = sites.hubs.iter().copied().zip(sites.central_of.iter().copied()).collect();
-        pairs.sort_unstable();
-        pairs
+    /// Each hub with its central.
+    fn signature(sites: &Sites) -> Vec<usize> {
+        let pairs = sites.hubs.iter().zip(&sites.central_of).map(|(&hub, &central)| [hub, central]);
+        sorted_by(pairs, |pair| pair[0] as f64).concat()
     }
 
     fn reset(&mut self, sites: &Sites) {
@@ -176,16 +174,12 @@ impl Upper for Trunk<'_> {
     }
 
     fn price(&self) -> Price {
+        debug_assert!(self.has_true_price(), "the moves changed the price by more or less than was predicted");
         self.price
     }
 
     fn quote(&self, customer: usize, hub: usize) -> Price {
-        match &self.pinned {
-            Some((_, hub_of)) => {
-                Price { cost: if hub_of[customer] == hub { 0.0 } else { f64::INFINITY }, violation: 0.0 }
-            }
-            None => self.share(customer, self.ranks[hub]),
-        }
+        if self.is_fixed { Price::default() } else { self.share(customer, self.ranks[hub]) }
     }
 
     fn assign(&mut self, customer: usize, hub: usize) {
@@ -201,7 +195,7 @@ impl Upper for Trunk<'_> {
     }
 
     fn improve(&mut self, _: f64, rng: &mut Rng) {
-        if self.pinned.is_none() {
+        if !self.is_fixed {
             let mut sites = self.sites.clone();
             self.improve_centrals(&mut sites, rng);
             self.sites = sites;
@@ -210,10 +204,7 @@ impl Upper for Trunk<'_> {
     }
 
     fn typical_weight(&self) -> f64 {
-        let mean = |rates: &hublab_core::input::Matrix| rates.total() / rates.cells().len() as f64;
-        let network = self.network;
-        network.flow.total() * (mean(&network.up) + mean(&network.across))
-            / (VIOLATION_UNITS_PER_CUSTOMER * network.violation_unit * network.level.customers as f64)
+        self.network.typical_weight
     }
 
     fn export(&self, sites: &Sites, tours: &[Tour]) -> Option<(f64, Solution)> {
