@@ -46,11 +46,12 @@ impl Runs<'_> {
 
     /// Those of the rows that lost, and whose cost one of the values reads.
     fn flattered(&self, rows: &[usize], values: &[&Expression]) -> Vec<usize> {
-        let is_flattered = |&row: &usize| {
-            let is_inexact = |column| self.evidence(self.source(column), row) != Evidence::Exact;
-            self.standings[row] != Standing::Finished && values.iter().flat_map(|own| own.columns()).any(is_inexact)
-        };
-        rows.iter().copied().filter(is_flattered).collect()
+        let mut lost = Vec::from_iter(rows.iter().copied().filter(|&row| self.standings[row] != Standing::Finished));
+        if !lost.is_empty() {
+            let sources = Vec::from_iter(values.iter().flat_map(|value| value.columns()).map(|own| self.source(own)));
+            lost.retain(|&row| sources.iter().any(|&source| self.evidence(source, row) != Evidence::Exact));
+        }
+        lost
     }
 
     /// What `work` gives if every lost run's cost is far greater. `None` if that cannot matter to `value`.
