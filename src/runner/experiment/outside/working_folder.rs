@@ -3,18 +3,19 @@
 //! Every entry's access time is set to zero beforehand, so afterwards the file system itself says what the job read.
 
 use std::collections::BTreeMap;
+use std::fs::{self, Metadata};
+use std::io;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
-use std::{fs, io};
 
 use hublab_core::files::write_atomically;
 use hublab_core::privacy::{with_home, without_home};
 use hublab_formats::codec::digest;
-use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, Stat, Timespec, Timestamps, lstat, open, statat, utimensat};
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, utimensat};
 use tempfile::TempDir;
 
 use super::view::{LARGEST_COPIED, LEFT_FILES, View, ViewEntry, is_left};
@@ -29,12 +30,17 @@ const PATIENCE: u32 = 10;
 /// The date of what has none of its own.
 const LONG_AGO: Timespec = Timespec { tv_sec: 1, tv_nsec: 0 };
 const SAME_DATE: Timespec = Timespec { tv_sec: 0, tv_nsec: rustix::fs::UTIME_OMIT };
+/// A link to `/`, through which every neighbour's link leads. While it is unread, none of them needs a look.
+const EXIT: &str = ".exit";
+
+/// What any change to an entry alters.
+type State = (u64, u64, u32, i64, i64);
 
 /// An entry as a job is to find it.
 struct Placed {
     role: Role,
     /// `None` for a folder that has yet to be dated.
-    state: Option<Stat>,
+    state: Option<State>,
     /// When a link's target was last compared with the view, and until when that holds.
     trusted_until: Option<Instant>,
 }
@@ -73,25 +79,25 @@ pub struct WorkingFolder {
     originals: Vec<String>,
 }
 
-fn is_folder(facts: &Stat) -> bool {
-    FileType::from_raw_mode(facts.st_mode).is_dir()
-}
-
-fn is_untouched(then: &Stat, now: &Stat) -> bool {
-    let state = |own: &Stat| (own.st_ino, own.st_mode, own.st_mtime, own.st_mtime_nsec);
-    state(then) == state(now) && (is_folder(now) || then.st_size == now.st_size)
+fn state(facts: &Metadata) -> State {
+    (facts.ino(), if facts.is_dir() { 0 } else { facts.len() }, facts.mode(), facts.mtime(), facts.mtime_nsec())
 }
 
 /// Marks a file or a link as never read, and dates it.
-fn reset(path: &Path, last_modification: Timespec) -> io::Result<Stat> {
+fn reset(path: &Path, last_modification: Timespec) -> io::Result<()> {
     let times = Timestamps { last_access: Timespec::default(), last_modification };
-    Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW).and_then(|()| lstat(path))?)
+    Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
+}
+
+fn under(root: &Path, original: &Path) -> PathBuf {
+    root.join(original.strip_prefix("/").unwrap_or(original))
 }
 
 impl WorkingFolder {
     pub fn new(view: Arc<View>, root: TempDir) -> io::Result<Self> {
-        let probe = root.path().join(".probe");
-        fs::write(&probe, "x").and_then(|()| reset(&probe, LONG_AGO)).and_then(|_| fs::read(&probe))?;
+        let [probe, exit] = [".probe", EXIT].map(|name| root.path().join(name));
+        symlink("/", &exit).and_then(|()| reset(&exit, LONG_AGO))?;
+        fs::write(&probe, "x").and_then(|()| reset(&probe, LONG_AGO)).and_then(|()| fs::read(&probe))?;
         let shows_reads = probe.metadata()?.atime() != 0;
         let mut own = Self { view: view.clone(), root, placed: BTreeMap::new(), shows_reads, originals: Vec::new() };
         let above = view.folder.ancestors().take(LEVELS_ABOVE + 1).filter(|folder| folder.parent().is_some());
@@ -102,7 +108,7 @@ impl WorkingFolder {
         let folders = own.placed.iter().filter(|own| shows_reads && own.1.role == Role::Folder).map(|own| own.0);
         let neighbours = folders.filter(is_unscanned).flat_map(|folder| entries(folder).take(MOST_NEIGHBOURS));
         for path in Vec::from_iter(neighbours) {
-            if !own.placed.contains_key(&path) && symlink(&path, own.path(&path)).is_ok() {
+            if !own.placed.contains_key(&path) && symlink(under(&exit, &path), own.path(&path)).is_ok() {
                 own.note(&path, Role::Neighbour, LONG_AGO)?;
             }
         }
@@ -111,7 +117,7 @@ impl WorkingFolder {
 
     /// Where the job finds this file or folder.
     pub fn path(&self, original: &Path) -> PathBuf {
-        self.root.path().join(original.strip_prefix("/").unwrap_or(original))
+        under(self.root.path(), original)
     }
 
     /// The same, if the view has it; otherwise the path as it is.
@@ -142,7 +148,8 @@ impl WorkingFolder {
     }
 
     fn note(&mut self, path: &Path, role: Role, modified: Timespec) -> io::Result<()> {
-        let state = Some(reset(&self.path(path), modified)?);
+        let own = self.path(path);
+        let state = Some(state(&reset(&own, modified).and_then(|()| own.symlink_metadata())?));
         self.placed.insert(path.into(), Placed { role, state, trusted_until: None });
         Ok(())
     }
@@ -181,7 +188,7 @@ impl WorkingFolder {
         let (bytes, facts) = (fs::read(path).unwrap_or_default(), path.metadata().ok());
         fs::write(&own, &bytes)?;
         facts.iter().try_for_each(|facts| fs::set_permissions(&own, facts.permissions()))?;
-        let date = |facts: fs::Metadata| Timespec { tv_sec: facts.mtime().max(1), tv_nsec: facts.mtime_nsec() as _ };
+        let date = |facts: Metadata| Timespec { tv_sec: facts.mtime().max(1), tv_nsec: facts.mtime_nsec() as _ };
         self.note(path, if digest(&bytes) == expected { role } else { Role::Outdated }, facts.map_or(LONG_AGO, date))
     }
 
@@ -220,27 +227,26 @@ impl WorkingFolder {
                 accesses.outdated = accesses.outdated.or((keyed != found).then(|| path.clone()));
             }
         }
-        let own = |path: &Path| root.join(path.strip_prefix("/").unwrap_or(path));
-        // Asking an open folder about its entries saves the kernel a walk down each one's whole path.
-        let (mut opened, mut handle) = (None, None);
+        let stayed_inside = root.join(EXIT).symlink_metadata().is_ok_and(|exit| exit.atime() == 0);
         for (path, placed) in &mut self.placed {
-            let (folder, name) = path.parent().zip(path.file_name()).unwrap_or((path, ".".as_ref()));
-            if opened.replace(folder) != Some(folder) {
-                handle = open(own(folder), OFlags::PATH | OFlags::CLOEXEC, Mode::empty()).ok();
+            // A folder comes before its entries, and changes if one is removed or replaced.
+            if placed.role == Role::Neighbour && stayed_inside && folders.is_empty() {
+                continue;
             }
-            let facts = handle.as_ref().and_then(|folder| statat(folder, name, AtFlags::SYMLINK_NOFOLLOW).ok());
-            let is_changed = !placed.state.zip(facts).is_some_and(|(then, now)| is_untouched(&then, &now));
+            let own = under(root, path);
+            let facts = own.symlink_metadata().ok();
+            let is_changed = facts.as_ref().is_none_or(|facts| Some(state(facts)) != placed.state);
             if placed.role == Role::Folder {
                 // A link in a folder's place would lead all that follows to files that are not the job's.
-                facts.filter(|facts| !is_folder(facts)).map_or(Ok(()), |_| fs::remove_file(own(path)))?;
+                facts.filter(|facts| !facts.is_dir()).map_or(Ok(()), |_| fs::remove_file(&own))?;
                 folders.extend(is_changed.then(|| path.clone()));
                 continue;
             } else if is_changed {
                 changed.push(path.clone());
-            } else if self.shows_reads && facts.is_some_and(|facts| facts.st_atime == 0) {
+            } else if self.shows_reads && facts.is_some_and(|facts| facts.atime() == 0) {
                 continue;
             } else {
-                reset(&own(path), SAME_DATE)?;
+                reset(&own, SAME_DATE)?;
             }
             if let Some(ViewEntry::Link(stamps)) = view.entries.get(path)
                 && placed.trusted_until.is_none_or(|end| end < Instant::now())
