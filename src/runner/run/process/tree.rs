@@ -104,9 +104,12 @@ impl ProcessTree {
             self.peak_mib = self.peak_mib.max(resident_mib(&leader));
         }
         if seconds >= self.next_scan {
-            let (started, least) = (Instant::now(), SCAN_INTERVALS[usize::from(limit_mib.is_none())]);
+            let (started, waited) = (Instant::now(), statistics::own_wait());
             self.peak_mib = self.scan().mebibytes().max(self.peak_mib);
-            self.next_scan = seconds + (started.elapsed().as_secs_f64() / SCAN_SHARE).clamp(least, 10.0 * least);
+            // Waiting for a core costs nothing, and must not make scans rare on a busy machine.
+            let cost = started.elapsed().as_secs_f64() - (statistics::own_wait() - waited);
+            let least = SCAN_INTERVALS[usize::from(limit_mib.is_none())];
+            self.next_scan = seconds + (cost / SCAN_SHARE).clamp(least, 10.0 * least);
         }
         limit_mib.is_some_and(|limit| self.peak_mib > limit)
     }

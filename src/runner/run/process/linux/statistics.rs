@@ -58,6 +58,11 @@ pub fn waits(id: i32) -> impl Iterator<Item = (i32, f64)> {
     })
 }
 
+/// The same seconds for the calling thread.
+pub fn own_wait() -> f64 {
+    Schedstat::from_file("/proc/thread-self/schedstat").map_or(0.0, |statistics| statistics.run_delay as f64 / 1e9)
+}
+
 /// `set` has a bit for each signal, as `sigcatch` and `sigignore` do.
 pub fn has_signal(set: u64, signal: Signal) -> bool {
     set & (1 << (signal.as_raw() - 1)) != 0
