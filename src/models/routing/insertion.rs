@@ -74,11 +74,9 @@ impl Inserter {
         let Insertion { state: State { level, upper, .. }, penalties, customer, .. } = *insertion;
         let known = &mut self.surcharges[facility];
         if known.0 != self.visit {
-            let quote = || {
-                upper.quote(customer, facility).at(penalties.weight.value)
-                    + penalties.multipliers[facility] * level.size(customer)
-            };
-            *known = (self.visit, if level.allows(customer, facility) { quote() } else { f64::INFINITY });
+            let quote = upper.quote(customer, facility).at(insertion.weight());
+            let surcharge = quote + penalties.multipliers[facility] * level.size(customer);
+            *known = (self.visit, if level.allows(customer, facility) { surcharge } else { f64::INFINITY });
         }
         known.1
     }

@@ -57,8 +57,11 @@ pub trait Upper: Clone + Send + Sync {
 
     fn open(&self) -> &[usize];
     /// A facility's load, and the most that it may be. Without them it gets no Lagrange multiplier.
-    fn load_and_room(&self, _facility: usize) -> (f64, f64) {
-        (0.0, f64::INFINITY)
+    fn load(&self, _facility: usize) -> f64 {
+        0.0
+    }
+    fn room(&self, _facility: usize) -> f64 {
+        f64::INFINITY
     }
     fn price(&self) -> Price;
     /// What the price would gain.

@@ -37,7 +37,7 @@ impl Penalties {
     /// The `price` with what the multipliers add.
     #[inline]
     pub fn lagrangian(&self, price: Price, upper: &impl Upper) -> Price {
-        let paid = upper.open().iter().map(|&facility| self.multipliers[facility] * upper.load_and_room(facility).0);
+        let paid = upper.open().iter().map(|&facility| self.multipliers[facility] * upper.load(facility));
         Price { cost: price.cost + paid.sum::<f64>(), ..price }
     }
 
@@ -55,7 +55,7 @@ impl Penalties {
                 loads[rank] += level.size(customer);
             }
             for ((&facility, load), step) in open.iter().zip(loads).zip(&mut steps) {
-                let is_overfull = load > upper.load_and_room(facility).1;
+                let is_overfull = load > upper.room(facility);
                 if is_overfull || multipliers[facility] > 0.0 {
                     *step *= if is_overfull == (*step > 0.0) { GROWTH } else { -SHRINKAGE };
                     multipliers[facility] = f64::max(multipliers[facility] + *step, 0.0);
@@ -72,8 +72,7 @@ impl Penalties {
     pub fn adjust_multipliers(&mut self, State { level, upper, .. }: &State<'_, impl Upper>) {
         let step = MULTIPLIER_STEP * self.weight.step * self.weight.value;
         for &facility in upper.open() {
-            let (load, room) = upper.load_and_room(facility);
-            let excess = ((load - room) / level.mean_load()).clamp(-1.0, 1.0);
+            let excess = ((upper.load(facility) - upper.room(facility)) / level.mean_load()).clamp(-1.0, 1.0);
             self.multipliers[facility] = (self.multipliers[facility] + step * excess).max(0.0);
         }
         self.normalise(upper.open());

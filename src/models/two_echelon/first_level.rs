@@ -45,10 +45,11 @@ impl<'a> FirstLevel<'a> {
     /// illegal shortcut for the trips.
     #[inline]
     fn idle_price(&self, satellite: usize) -> Price {
-        let site = &self.levels.satellites[satellite];
         if self.customers[satellite] > 0 {
-            Price::default()
-        } else if site.is_required {
+            return Price::default();
+        }
+        let site = &self.levels.satellites[satellite];
+        if site.is_required {
             Price { cost: 0.0, ..self.levels.site_price(site, None) }
         } else if self.levels.has_depots() {
             Price { cost: 0.0, violation: self.levels.second.violation_unit }
@@ -157,10 +158,13 @@ impl Upper for FirstLevel<'_> {
         &self.design.open
     }
 
-    #[inline]
-    fn load_and_room(&self, satellite: usize) -> (f64, f64) {
+    fn load(&self, satellite: usize) -> f64 {
         let [delivered, picked] = self.loads[satellite];
-        (if picked > delivered { picked } else { delivered }, self.levels.room(satellite))
+        if picked > delivered { picked } else { delivered }
+    }
+
+    fn room(&self, satellite: usize) -> f64 {
+        self.levels.room(satellite)
     }
 
     fn price(&self) -> Price {

@@ -164,16 +164,19 @@ impl<'a, S: Source> Columns<'a, S> {
 fn record_lows<'a>(
     columns: impl Iterator<Item = &'a Column>,
     cost: impl Fn(&Column) -> f64,
-) -> impl Iterator<Item = (Column, f64)> {
+) -> impl Iterator<Item = (&'a Column, f64)> {
     let mut least = f64::INFINITY;
-    columns.filter_map(move |column| {
-        least = Some(cost(column)).filter(|&cost| cost < least)?;
-        Some((*column, least))
+    columns.map(move |column| (column, cost(column))).filter(move |&(_, cost)| {
+        let is_lower = cost < least;
+        if is_lower {
+            least = cost;
+        }
+        is_lower
     })
 }
 
 /// Of `columns` in order of traffic: those that a positive multiplier may prefer, with their reduced costs before it.
-pub fn undominated(columns: &[Column], prices: &Prices) -> impl Iterator<Item = (Column, f64)> {
+pub fn undominated<'a>(columns: &'a [Column], prices: &Prices) -> impl Iterator<Item = (&'a Column, f64)> {
     record_lows(columns.iter(), |column| column.routes - prices.of(column.set))
 }
 
@@ -192,6 +195,6 @@ pub fn cheapest(columns: &[Column], alike: &[Multiplier], prices: &Prices) -> Ve
     if alike.iter().any(|multiplier| multiplier.entering < 0.0) {
         lows.extend(record_lows(columns.iter().rev(), before_traffic));
     }
-    let best = |multiplier| least_by(lows.iter().map(|own| own.0), |column| column.reduced_cost(multiplier, prices));
+    let best = |multiplier| least_by(lows.iter().map(|own| *own.0), |column| column.reduced_cost(multiplier, prices));
     alike.iter().map(best).collect()
 }
