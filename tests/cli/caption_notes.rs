@@ -53,7 +53,7 @@ fn a_proof_says_what_made_it() {
             Some("infeasibility test"),
         ),
         ("green-hub plain --set nodes=60 --set hubs=4", "--method benders", Some("reduction test")),
-        ("hub-routing regional --set nodes=19 --set hubs=3 --set centrals=2", "--method benders", Some("enumeration")),
+        ("hub-routing regional --set nodes=22 --set hubs=3 --set centrals=2", "--method benders", Some("enumeration")),
     ] {
         let folder = Folder::new();
         folder.hublab(&format!("generate {generator} --out i.toml")).exits(0);

@@ -4,11 +4,12 @@
 
 use std::collections::VecDeque;
 
-use super::oracle::VIOLATION;
 use super::{Halt, LinearBound};
 use crate::linear::{Basis, Certificate, Domain, Highs, Program, Row, Variable, Verdict};
 use crate::{Clock, Precision, TYPICAL_OBJECTIVE};
 
+/// Ten times HiGHS's feasibility tolerance: a row violated by less might come back violated.
+pub const VIOLATION: f64 = 1e-6;
 /// A row leaves the LP after this many solves in a row with slack.
 const PATIENCE: u32 = 6;
 /// Older cuts are forgotten beyond this many coefficients, since every solve scans them.

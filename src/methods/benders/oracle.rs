@@ -1,13 +1,12 @@
 //! Puts the master's points to the subproblems, and turns their answers into scaled rows.
 
 use super::heuristic::LP_HEURISTIC;
+use super::master::{Master, VIOLATION};
 use super::{Accelerations, Cut, Decomposition, Halt, LinearBound, Query, Remainder, Strategy, Subproblems};
 use super::{BY_CUTS, BY_ENUMERATION, BY_REDUCTION_TEST};
 use crate::linear::{Domain, Program, Row, TooLarge, Variable};
 use crate::{Precision, Tracker, positive_or_one};
 
-/// Ten times HiGHS's feasibility tolerance: a row violated by less might come back violated.
-pub const VIOLATION: f64 = 1e-6;
 pub const INTEGRALITY: f64 = 1e-6;
 /// Bounds recomputed from duals come no closer to the LP's value than this.
 const FINEST_GAP: f64 = 1e-9;
@@ -239,14 +238,9 @@ impl<'a, S: Clone> Oracle<'a, S> {
     }
 
     /// Whether the node now has nothing better than the best solution.
-    pub fn enumerate(
-        &mut self,
-        bounds: impl Fn(usize) -> (f64, f64),
-        linear_bound: impl Fn() -> LinearBound,
-        solved: usize,
-    ) -> bool {
-        let bounds = &|variable: usize| if self.is_eliminated[variable] { (0.0, 0.0) } else { bounds(variable) };
-        let node = Remainder { bounds, linear_bound: &linear_bound, solved };
+    pub fn enumerate(&mut self, master: &Master, solved: usize) -> bool {
+        let bounds = &|variable: usize| if self.is_eliminated[variable] { (0.0, 0.0) } else { master.bounds(variable) };
+        let node = Remainder { bounds, linear_bound: &|| master.linear_bound(), solved };
         let search = &mut Search { tracker: self.tracker, precision: self.precision };
         self.options.elimination
             && self

@@ -195,16 +195,12 @@ impl Tree {
         if let Some((side, _)) = node.branch.filter(|_| !oracle.closes(node.bound)) {
             self.costs.record(side, value.min(oracle.best()) - node.bound);
         }
-        let is_open = value.is_finite() && !oracle.closes(value);
-        if is_open
-            && oracle.enumerate(
-                |variable| master.bounds(variable),
-                || master.linear_bound(),
-                self.earlier + self.work.solved,
-            )
-        {
+        let (is_open, overall) = (value.is_finite() && !oracle.closes(value), oracle.tracker.bound());
+        if is_open && oracle.enumerate(master, self.earlier + self.work.solved) {
+            // One that raises the overall bound has solved the whole problem, and owes the tree nothing.
+            let is_whole = oracle.tracker.bound() > overall;
             self.work.enumerated += 1;
-            self.work.rise_by_enumeration += rise(value, oracle.best());
+            self.work.rise_by_enumeration += if is_whole { f64::INFINITY } else { rise(value, oracle.best()) };
             self.report(oracle.tracker);
             return Ok(());
         }
