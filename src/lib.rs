@@ -39,13 +39,14 @@ pub mod model {
     pub use hublab_core::{
         Evaluation, Figure, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
     };
-    pub use hublab_methods::Tracker;
-    pub use hublab_methods::benders::{Cut, Decomposed, Decomposition, Query};
+    pub use hublab_methods::benders::{Cut, Decomposed, Decomposition, Heuristic, Query, Strategy};
     pub use hublab_methods::evolution::{Encoding, Fitness};
+    pub use hublab_methods::iterated_local_search::{LocalSearch, Schedule, run as iterated_local_search};
     pub use hublab_methods::linear::{Domain, Program, Row, TooLarge};
     pub use hublab_methods::milp::Formulation;
     pub use hublab_methods::model::{
         Capabilities, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Model, Restater, SiteRules,
     };
+    pub use hublab_methods::{PenaltyWeight, Price, Tracker};
     pub use rand::RngExt;
 }
