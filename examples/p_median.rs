@@ -3,6 +3,7 @@
 //!     cargo run --release --example p_median -- solve examples/towns.toml --method milp
 //!
 //! The checker alone makes it a model. The encoding gives it `ga`, `sa`, `ga-sa` and `abc`, and the formulation `milp`.
+//! For brevity it ignores `must_open`, `must_close` and `served_by`, which `SiteRules` reads and checks.
 
 use std::process::ExitCode;
 
@@ -13,6 +14,7 @@ use hublab::model::{
 use serde::{Deserialize, Serialize};
 
 settings! {
+    /// Beside those of every model, such as `distance` and `coordinates`. `COSTS` has a number for each node.
     struct Keys {
         medians: usize = Key::of(keys::COUNT, "how many sites open").required(),
         demand: Vec<f64> = Key::of(keys::COSTS, "each node's weight").or(1.0),
@@ -25,6 +27,7 @@ struct PMedian {
     distance: Matrix,
 }
 
+/// In a file, `{"medians": [2, 5]}`: a `Node` counts from 1, and its index from 0.
 #[derive(Clone, Serialize, Deserialize)]
 struct Solution {
     medians: Vec<Node>,

@@ -6,6 +6,7 @@ use crate::instance::Instance;
 pub const AMOUNT: Kind = Kind::Number(Range::NON_NEGATIVE);
 pub const LIMIT: Kind = Kind::Number(Range::LIMIT);
 pub const COUNT: Kind = Kind::Integer(Range::new(1.0, 1e6));
+/// A number of at least zero for each node.
 pub const COSTS: Kind = Kind::Vector(Range::NON_NEGATIVE);
 pub const LIMITS: Kind = Kind::Vector(Range::LIMIT);
 pub const MATRIX: Kind = Kind::Matrix(Range::NON_NEGATIVE);

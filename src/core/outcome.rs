@@ -61,7 +61,7 @@ impl fmt::Display for Status {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Evaluation {
     pub objective: f64,
-    /// One for each of `Spec::metrics`.
+    /// One for each of the model's `METRICS`, in order.
     pub metrics: Vec<f64>,
 }
 

@@ -16,6 +16,7 @@ const fn number(min: f64, max: f64, help: &'static str) -> Key {
 }
 
 settings! {
+    /// The options of an iterated local search.
     #[derive(Clone, Copy)]
     pub struct Schedule {
         heat: f64 = number(0.0, 1e6, "multiplies the starting temperature").or(1.0).tuned(Tuned::Log(0.03, 30.0)),
@@ -28,6 +29,9 @@ settings! {
 }
 
 /// A model's moves. It holds the current solution, and a candidate on which the moves work.
+///
+/// Costs must not be negative, since the temperature is a share of them. The moves count their evaluations on the
+/// tracker, and the loop counts the iterations.
 pub trait LocalSearch<S> {
     /// The starting temperature, as a share of the cost per site.
     const TEMPERATURE: f64;
@@ -36,22 +40,26 @@ pub trait LocalSearch<S> {
 
     /// Makes both solutions a random one, or the `best`, and returns its price.
     fn restart(&mut self, best: Option<S>, rng: &mut Rng) -> Price;
+    /// Changes the candidate at random, by more than a descent would undo.
     fn perturb(&mut self, rng: &mut Rng);
-    /// Descends from the candidate, with this price on a unit of violation.
+    /// Descends from the candidate, with this price on a unit of violation. Returns the new candidate's price.
     fn descend(&mut self, weight: f64, tracker: &mut Tracker<S>) -> Price;
-    /// Goes on with dearer neighbourhoods.
+    /// Goes on with dearer neighbourhoods, if there are any, and returns the candidate's price.
     fn polish(&mut self, tracker: &mut Tracker<S>) -> Price;
     /// Offers the candidate, if it is feasible.
     fn offer(&mut self, tracker: &mut Tracker<S>);
     /// Makes both solutions the candidate if it `is_accepted`, and else the current one.
     fn settle(&mut self, is_accepted: bool);
-    /// How many sites the candidate opens.
+    /// How many sites the candidate opens: at least one.
     fn sites(&self) -> usize;
     /// The first epoch's iterations: more cool better, but restart later.
     fn first_epoch(&self) -> usize;
 }
 
 /// Searches from a current solution of the price `current`, until the tracker says to stop.
+///
+/// [`LocalSearch::restart`] can make that solution. Where no move is ever infeasible, `weight` is
+/// `PenaltyWeight::new(0.0, 0.0)`.
 pub fn run<S: Clone, L: LocalSearch<S>>(
     mut moves: L,
     mut current: Price,

@@ -47,6 +47,7 @@ pub trait Formulation {
         values.into_iter().enumerate().filter(|&(variable, _)| program.variables[variable].is_integer()).collect()
     }
 
+    /// The solution at a point, whose integers are whole only within HiGHS's tolerance.
     fn decode(&self, point: &[f64]) -> Self::Solution;
 }
 

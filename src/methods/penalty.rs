@@ -69,7 +69,7 @@ pub struct PenaltyWeight {
 }
 
 impl PenaltyWeight {
-    /// Each observation moves the weight by the share `step`.
+    /// `typical` is about what a unit of violation should cost. Each observation moves the weight by the share `step`.
     pub fn new(typical: f64, step: f64) -> Self {
         Self { value: typical, typical, step }
     }

@@ -6,8 +6,9 @@ use crate::Tracker;
 /// Gets the credit for their solutions, in `found_by`.
 pub const LP_HEURISTIC: &str = "LP heuristic";
 
+/// Makes solutions from the master's fractional points.
 pub trait Heuristic<S> {
-    /// A feasible solution near the point. It may take long, as it is asked for less often while it fails.
+    /// A feasible solution near the point, with its objective. It may take long, as it is asked for less often while it fails.
     fn rounding(&mut self, _query: &Query<'_>) -> Option<(f64, S)> {
         None
     }

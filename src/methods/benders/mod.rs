@@ -46,7 +46,7 @@ pub const LEAST_SHORTFALL: f64 = 1e-9;
 /// A row that every solution meets.
 #[derive(Debug, Clone)]
 pub enum Cut {
-    /// `theta ≥ constant + Σ coefficient · variable`, where a variable may be another θ.
+    /// `theta ≥ constant + Σ coefficient · variable`, where a variable may be another θ. It is in the model's own costs.
     Optimality {
         theta: usize,
         constant: f64,
@@ -59,6 +59,7 @@ pub enum Cut {
 
 /// A point of the master for the subproblems to answer.
 pub struct Query<'a> {
+    /// A value for each of the master's variables.
     pub point: &'a [f64],
     /// Among cuts that are equally strong at `point`, those that are strongest here are Pareto-optimal
     /// (Magnanti and Wong 1981).
@@ -116,28 +117,34 @@ impl Strategy {
 
 /// The subproblems of a model whose solutions are `S`.
 pub trait Decomposition<S>: Send {
-    /// A point well inside the master's region, leaning towards `start`.
+    /// A point well inside the master's region, leaning towards `start`. It has a value for every variable, and zero
+    /// will do for a θ.
     fn core(&self, start: Option<&S>) -> Vec<f64>;
 
-    /// Solves the subproblems.
+    /// Solves the subproblems at the query's point, which may be fractional, and adds their cuts. The method drops
+    /// those that are not violated.
     fn separate(&mut self, query: &Query<'_>, cuts: &mut Vec<Cut>);
 
     /// A feasible solution with its objective. At an integral point it is the best with those binary variables, if
-    /// there is any.
+    /// there is any. At a fractional point, `None` will do.
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, S)>;
 
+    /// A master with integers that are not binary must turn `no_good_cuts` off here.
     fn strategy(&self) -> Strategy {
         Strategy::USUAL
     }
 
+    /// `Some(self)`, if it also implements [`Heuristic`].
     fn heuristic(&mut self) -> Option<&mut dyn Heuristic<S>> {
         None
     }
 
+    /// For the models that ship with hublab.
     fn reduction_test(&mut self) -> Option<&mut dyn ReductionTest<S>> {
         None
     }
 
+    /// For the models that ship with hublab.
     fn enumeration(&mut self) -> Option<&mut dyn Enumeration<S>> {
         None
     }

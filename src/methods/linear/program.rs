@@ -195,13 +195,14 @@ impl fmt::Display for TooLarge {
 }
 
 impl Program {
-    /// `indices` count from 0, and with `family` make the variable's name.
+    /// `indices` count from 0, and with `family` make the variable's name. Returns its index, for rows and points.
     pub fn add(&mut self, family: &'static str, indices: &[usize], cost: f64, upper: f64, domain: Domain) -> usize {
         let indices = std::array::from_fn(|place| indices.get(place).map_or(0, |&index| index as u32 + 1));
         self.variables.push(Variable { cost, lower: 0.0, upper, domain, family, indices });
         self.variables.len() - 1
     }
 
+    /// As [`add`](Self::add). Benders branches on the highest `priority` first.
     pub fn binary(&mut self, family: &'static str, indices: &[usize], cost: f64, priority: u8) -> usize {
         self.add(family, indices, cost, 1.0, Domain::Integer { priority })
     }

@@ -48,7 +48,7 @@ pub type Exported<Decode> = Result<(Milp, Decode), TooLarge>;
 
 /// Gives `benders`.
 pub trait HasDecomposition: HasFormulation {
-    /// The master and its subproblems.
+    /// The master, with a θ from [`Program::recourse`] for each subproblem, and the subproblems.
     fn decomposition(&self) -> Decomposed<'_, Self::Solution>;
 
     /// Why this instance has nothing to project out, if that is so. It is then solved whole.
@@ -64,7 +64,8 @@ pub trait HasSearch: Model {
     /// The names of the figures that it reports.
     const FIGURES: &[(&str, Figure)] = &[];
 
-    /// Offers solutions to the tracker until that says to stop.
+    /// Offers solutions to the tracker until that says to stop. It must call [`Tracker::end_iteration`] and
+    /// [`Tracker::count_evaluations`], or those budgets never run out.
     fn search(&self, options: &Self::Options, rng: &mut Rng, tracker: &mut Tracker<Self::Solution>);
 
     /// How long `search` runs before an exact method.

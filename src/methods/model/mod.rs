@@ -53,7 +53,8 @@ pub trait Model: Sized + Send + Sync + 'static {
     /// As files hold it.
     type Solution: Clone + Send + Serialize + DeserializeOwned;
 
-    /// Checks what no single key can.
+    /// Checks what no single key can. `instance` also has the keys that all models share: the distances, and the
+    /// planner's rules that [`SiteRules`] reads.
     fn build(keys: Self::Keys, instance: &Instance) -> Result<Self>;
 
     /// The plainest reading of the rules, sharing no incremental code with the solvers. The error names the broken rule.
