@@ -3,7 +3,6 @@
 //!     cargo run --release --example p_median -- solve examples/towns.toml --method milp
 //!
 //! The checker alone makes it a model. The encoding gives it `ga`, `sa`, `ga-sa` and `abc`, and the formulation `milp`.
-//! For brevity it ignores `must_open`, `must_close` and `served_by`, which `SiteRules` reads and checks.
 
 use std::process::ExitCode;
 

@@ -34,6 +34,13 @@ fn a_method_that_needs_more_says_what() {
 }
 
 #[test]
+fn a_rule_that_the_model_does_not_keep_to_is_refused() {
+    p_median(&study(&[]), "solve towns.toml --method milp --set must_close=[2]")
+        .exits(2)
+        .says("p-median cannot keep to `must_close`");
+}
+
+#[test]
 fn a_table_can_name_each_figure_that_a_method_declares() {
     let table = "[[tables]]\nname = 't'\nrows = 'solver'\nvalues = ['mean(narrowed_nodes)', 'mean(exhausted_nodes)']";
     Folder::with(&format!("{SMALL}{table}")).hublab("plan e.toml").exits(0);

@@ -47,14 +47,15 @@ pub trait Model: Sized + Send + Sync + 'static {
     const GENERATORS: &[Generator] = &[];
     /// The family of published file layouts that it reads unless another model is named: `hub` or `routing`.
     const LAYOUTS: &str = "";
+    /// Whether it keeps to `must_open`, `must_close` and `served_by`, as [`SiteRules`] reads them. Otherwise they are refused.
+    const HAS_SITE_RULES: bool = false;
 
     /// An instance's keys, as `settings!` declares them.
     type Keys: Declared;
     /// As files hold it.
     type Solution: Clone + Send + Serialize + DeserializeOwned;
 
-    /// Checks what no single key can. `instance` also has the keys that all models share: the distances, and the
-    /// planner's rules that [`SiteRules`] reads.
+    /// Checks what no single key can. `instance` also has the keys that all models share, such as the distances.
     fn build(keys: Self::Keys, instance: &Instance) -> Result<Self>;
 
     /// The plainest reading of the rules, sharing no incremental code with the solvers. The error names the broken rule.

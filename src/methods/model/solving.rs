@@ -13,7 +13,7 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 
 use super::capabilities::NEEDS;
-use super::{Capabilities, Model, Run};
+use super::{Capabilities, Instance, Model, Result, Run};
 use crate::{Budget, Findings, PROOF_GAP, Progress, SOLVER_STACK, Stop, Tracker, seeded};
 
 struct Erased<M>(Arc<M>);
@@ -36,11 +36,16 @@ pub fn registered<M: Model>(fingerprint: Option<&'static str>) -> Registered {
         generators: M::GENERATORS,
         fingerprint,
     };
-    Registered {
-        spec,
-        complete: M::complete,
-        build: |instance| Ok(Arc::new(Erased(Arc::new(M::build(M::Keys::read(instance), instance)?)))),
+    Registered { spec, complete: M::complete, build: build::<M> }
+}
+
+fn build<M: Model>(instance: &Instance) -> Result<Arc<dyn Problem>> {
+    if let Some(key) =
+        ["must_open", "must_close", "served_by"].into_iter().find(|key| !M::HAS_SITE_RULES && instance.has(key))
+    {
+        return Err(instance.error(key, format!("{} cannot keep to `{key}`; remove it", M::NAME)));
     }
+    Ok(Arc::new(Erased(Arc::new(M::build(M::Keys::read(instance), instance)?))))
 }
 
 /// A solver that overruns its time is left behind on its thread, so the process should end soon after.

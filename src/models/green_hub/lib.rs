@@ -70,6 +70,7 @@ impl Model for GreenHub {
     const METRICS: &[&str] = &["open_hubs"];
     const GENERATORS: &[Generator] = generator::GENERATORS;
     const LAYOUTS: &str = "hub";
+    const HAS_SITE_RULES: bool = true;
 
     type Keys = keys::Keys;
     type Solution = Solution;

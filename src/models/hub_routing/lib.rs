@@ -60,6 +60,7 @@ impl Model for HubRouting {
     const PAPER: &str = "Bashiri and Yaghoubi (2017)";
     const METRICS: &[&str] = &["routes", "central_flow"];
     const GENERATORS: &[Generator] = generator::GENERATORS;
+    const HAS_SITE_RULES: bool = true;
 
     type Keys = keys::Keys;
     type Solution = Solution;

@@ -49,6 +49,7 @@ impl Model for MultimodalHub {
     const PAPER: &str = "Asadian, Hosseini and Hassani (2017)";
     const METRICS: &[&str] = &["ground_hubs", "airport_hubs", "truck_flow", "air_flow", "delivery_time"];
     const GENERATORS: &[Generator] = generator::GENERATORS;
+    const HAS_SITE_RULES: bool = true;
 
     type Keys = keys::Keys;
     type Solution = Solution;

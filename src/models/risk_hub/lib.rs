@@ -51,6 +51,7 @@ impl Model for RiskHub {
     const PAPER: &str = "Abbasi-Parizi, Aminnayeri and Bashiri (2014)";
     const METRICS: &[&str] = &["cost", "risk", "open_hubs"];
     const GENERATORS: &[Generator] = generator::GENERATORS;
+    const HAS_SITE_RULES: bool = true;
 
     type Keys = keys::Keys;
     type Solution = Solution;

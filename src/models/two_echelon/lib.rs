@@ -65,6 +65,7 @@ impl Model for TwoEchelon {
     const METRICS: &[&str] = &["open_satellites", "routes"];
     const GENERATORS: &[Generator] = generator::GENERATORS;
     const LAYOUTS: &str = "routing";
+    const HAS_SITE_RULES: bool = true;
 
     type Keys = keys::Keys;
     type Solution = Solution;
