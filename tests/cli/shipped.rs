@@ -22,7 +22,7 @@ fn assert_reproduces(paper: &str) {
         });
         assert_eq!(beside.count(), folder.csv(printed.to_str().unwrap()).len(), "{printed:?}");
     }
-    assert!(folder.read("results/README.md").contains("| Claim | Verdict | Evidence |"));
+    assert!(folder.read("results/README.md").contains("| The paper says | Verdict | Evidence |"));
 }
 
 #[test]

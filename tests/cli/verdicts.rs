@@ -25,7 +25,7 @@ fn a_claim_of_a_paper_has_its_source_its_readings_and_what_it_needs() {
     folder
         .assert_claims(&[
             (&claim(read, 1), "depends on the reading", "(does not hold)"),
-            (&claim(read, 2), "holds", "With solver=b (holds)"),
+            (&claim(read, 2), "holds", "With b (holds)"),
             (&claim(both, 1), "depends on the reading", "it holds on 4 of 5"),
             (&claim(both, 0), "does not hold", "it holds on 0 of 5"),
             (

@@ -26,7 +26,7 @@ choice! {
 settings! {
     pub struct Options {
         operators: Operators =
-            Operators::key("`paper` only swaps and reverses; `extended` also opens, closes and slides satellites"),
+            Operators::key("`paper` swaps and reverses, which changes which satellites open but not how many; `extended` also opens, closes and slides them"),
     }
 }
 
