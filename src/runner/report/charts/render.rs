@@ -61,7 +61,8 @@ fn draw(layout: &Layout<'_>, heats: &Scale, mark: &Mark, style: usize) -> String
         Mark::Guide(ref points) => line(&layout.placed(points), GREY, LINE / 2.0, DASHED),
         Mark::Steps { ref points, is_dashed } => steps(layout, &layout.placed(points), style, is_dashed),
         Mark::Band(ref edges) => {
-            let border = chain(edges.iter().map(|edge| edge[0]), edges.iter().rev().map(|edge| edge[1]));
+            let edges = edges.iter().filter(|edge| !edge.as_flattened().iter().any(|part| part.is_nan()));
+            let border = chain(edges.clone().map(|edge| edge[0]), edges.rev().map(|edge| edge[1]));
             polygon(&border.map(|[x, y]| at(x, y)).collect_vec(), ink, " opacity=\"0.16\"")
         }
         Mark::Points(ref points) => {
@@ -74,6 +75,8 @@ fn draw(layout: &Layout<'_>, heats: &Scale, mark: &Mark, style: usize) -> String
             rectangle(corner, other, ink, "")
                 + &marker(style, top, (0.25 * (other[0] - corner[0])).clamp(1.0, 6.0), INK, "")
         }
+        Mark::Box { levels, .. } if levels.iter().any(|level| level.is_nan()) => String::new(),
+        Mark::Tile { value, .. } if value.is_nan() => String::new(),
         Mark::Box { x, width, levels: [low, first, median, third, high] } => {
             let (left, right) = (x - 0.4 * width, x + 0.4 * width);
             let framed = format!(" fill-opacity=\"0.3\" stroke=\"{ink}\" stroke-width=\"2\"");
