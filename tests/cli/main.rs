@@ -50,6 +50,7 @@ mod solver_output;
 mod spaces;
 mod spreadsheets;
 mod support;
+mod totals;
 mod tuning;
 mod unwrapped;
 mod verdicts;
