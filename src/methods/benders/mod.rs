@@ -165,6 +165,9 @@ pub fn run<'a, S: Clone + Send>(
     tracker.report("variables", master.variables.len() as f64);
     master.figures.iter().for_each(|&(name, value)| tracker.report(name, value));
     let mut oracle = Oracle::new(subproblems, &master, options, precision, tracker);
+    if options.single_tree {
+        oracle.round_core();
+    }
     let outcome = if oracle.presolve(&mut master)? {
         Ok(())
     } else if options.single_tree {

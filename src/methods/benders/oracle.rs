@@ -119,6 +119,18 @@ impl<'a, S: Clone> Oracle<'a, S> {
         self.added = [0, 1].map(|kind| self.added[kind] + std::mem::take(&mut sibling.added[kind]));
     }
 
+    /// The first LP of a large master takes seconds, so a run without a solution makes one from the core point.
+    pub fn round_core(&mut self) {
+        if self.best().is_infinite() {
+            let found = self.ask(&self.core.clone(), false, |own, query| {
+                // Even a core of whole numbers need be no design.
+                let query = Query { is_integral: false, ..*query };
+                own.solution(&query).or_else(|| own.heuristic()?.rounding(&query))
+            });
+            self.offer(found, Some(LP_HEURISTIC));
+        }
+    }
+
     /// Runs the parts that need no LP, takes what they rule out from the `master`, and says whether they settle the instance.
     pub fn presolve(&mut self, master: &mut Program) -> Result<bool, TooLarge> {
         if self.options.elimination && self.options.single_tree {

@@ -3,6 +3,7 @@
 use hublab_core::input::{Key, Kind, Range, Tuned, settings};
 
 use super::{Encoding, Member, Metaheuristic, Workbench, accepts, relative_change};
+use crate::least_by;
 
 settings! {
     pub struct Options {
@@ -17,6 +18,7 @@ settings! {
         )
         .tuned(Tuned::Linear(0.8, 1.0)),
         moves: usize = Key::of(Kind::Integer(Range::at_least(1.0)), "moves tried in one iteration").or(50.0).tuned(Tuned::Log(5.0, 1000.0)),
+        starts: usize = Key::of(Kind::Integer(Range::new(1.0, 1e5)), "random solutions, of which it starts from the best").or(1.0),
     }
 }
 
@@ -36,7 +38,7 @@ impl Metaheuristic for Sa {
     type Options = Options;
 
     fn run<E: Encoding>(bench: &mut Workbench<'_, E>, options: &Options) {
-        let mut current = bench.random_member();
+        let Some(mut current) = least_by(bench.population(options.starts), |member| member.cost) else { return };
         let mut neighbour = current.clone();
         let start = options.temperature.unwrap_or_else(|| sample_temperature(bench, &current, &mut neighbour));
         let mut temperature = start;

@@ -52,7 +52,7 @@ pub fn prove_by_milp<M: HasFormulation>(
     tracker: &mut Tracker<M::Solution>,
 ) {
     let solve = &|model: &M, precision, tracker: &mut _| solve_whole(model, options.threads, precision, tracker);
-    prove(model, &Exact { solve, has_warm_start: options.warm_start, gap }, rng, tracker);
+    prove(model, &Exact { solve, has_warm_start: options.warm_start, always_answers: false, gap }, rng, tracker);
 }
 
 fn solve_whole<M: HasFormulation>(
@@ -76,5 +76,6 @@ pub fn run_benders<M: HasDecomposition>(Run { model, settings, rng, tracker, .. 
         let another = || model.decomposition().ok().map(|built| built.1);
         benders::run(model.decomposition()?, another, options.accelerations(), precision, tracker)
     };
-    prove(model, &Exact { solve, has_warm_start: options.accelerations().warm_start, gap }, rng, tracker);
+    let has_warm_start = options.accelerations().warm_start;
+    prove(model, &Exact { solve, has_warm_start, always_answers: true, gap }, rng, tracker);
 }

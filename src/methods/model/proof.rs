@@ -25,6 +25,8 @@ const SCALE_DRIFT: f64 = 32.0;
 pub struct Exact<'a, M: Model> {
     pub solve: &'a Solve<'a, M>,
     pub has_warm_start: bool,
+    /// If its program is too large to build, a cold run ends with the reference solution.
+    pub always_answers: bool,
     /// It stops once its bound is within this relative gap.
     pub gap: f64,
 }
@@ -43,12 +45,13 @@ pub fn prove<M: HasFormulation>(
     let reference = search_first(&**model, method.has_warm_start, rng, tracker);
     let verdict = prove_whole(model, method, &reference, tracker).or_else(|trouble| {
         let in_parts = prove_in_parts(model, method, &reference, rng, tracker).unwrap_or(Err(trouble));
-        test_bound(reference, tracker).and(in_parts)
+        test_bound(reference.clone(), tracker).and(in_parts)
     });
     if let Err(trouble) = verdict {
         tracker.note(trouble.to_string());
         if matches!(trouble, Trouble::TooLarge(_)) {
             tracker.mark_too_large();
+            adopt(reference.filter(|_| method.always_answers), tracker);
         }
     }
 }

@@ -23,10 +23,15 @@ choice! {
     pub enum Operators { Extended = "extended", Paper = "paper" }
 }
 
+choice! {
+    pub enum Parts { One = "one", Both = "both" }
+}
+
 settings! {
     pub struct Options {
         operators: Operators =
             Operators::key("`paper` swaps and reverses, which changes which satellites open but not how many; `extended` also opens, closes and slides them"),
+        parts: Parts = Parts::key("a swap or reversal changes one part of the chromosome, or both as in the paper's tables 8 to 11"),
     }
 }
 
@@ -62,6 +67,7 @@ pub struct Chromosome {
 pub struct TwoParts<'a> {
     levels: &'a Levels,
     is_extended: bool,
+    parts: Parts,
     weight: f64,
     /// The open satellites, in some order.
     open: Vec<usize>,
@@ -84,6 +90,7 @@ impl<'a> TwoParts<'a> {
         Self {
             levels,
             is_extended: options.operators == Operators::Extended,
+            parts: options.parts,
             weight: PENALTY_FACTOR * levels.second.typical_weight + opening / levels.second.mean_load(),
             open: Vec::new(),
             assigned: Vec::new(),
@@ -188,7 +195,7 @@ impl Encoding for TwoParts<'_> {
         let operator = if rng.random_bool(0.5) { Move::Swap } else { Move::Reverse };
         let (satellite, customers) = (rng.random_range(0..genome.starts.len()), genome.customers.len());
         match lottery(MUTATIONS, rng) {
-            Mutation::ReorderStarts => operator.apply_at_random(&mut genome.starts, rng),
+            Mutation::ReorderStarts if self.parts == Parts::One => operator.apply_at_random(&mut genome.starts, rng),
             // Swaps and reversals alone never change how many satellites are open, or where they start.
             Mutation::OpenOrClose if self.is_extended => {
                 genome.starts[satellite] =
@@ -203,6 +210,10 @@ impl Encoding for TwoParts<'_> {
             }
             Mutation::ChangeDepot if self.levels.depots.len() > 1 => {
                 genome.depots[satellite] = rng.random_range(0..self.levels.depots.len())
+            }
+            _ if self.parts == Parts::Both => {
+                operator.apply_at_random(&mut genome.starts, rng);
+                operator.apply_at_random(&mut genome.customers, rng)
             }
             _ => return operator.apply_at_random(&mut genome.customers, rng),
         }

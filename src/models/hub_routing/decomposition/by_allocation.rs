@@ -120,16 +120,8 @@ impl Heuristic<Solution> for ByAllocation<'_> {
 }
 
 impl Enumeration<Solution> for ByAllocation<'_> {
-    /// The best-first enumeration is long in starting, so a cold run first gets some solution.
     fn before_root(&mut self, search: &mut Search<'_, Solution>) {
         if self.variables > LARGEST_QUICK_ROOT {
-            if search.cutoff().is_infinite() {
-                self.design
-                    .siting
-                    .round(&self.core(None), |_, _| 0.0)
-                    .into_iter()
-                    .for_each(|found| search.offer(found));
-            }
             column_generation::solve(self.design.network, search.gap(), search.tracker);
         }
     }
