@@ -55,7 +55,7 @@ fn show(study: &Study, report: &Report) {
     output("");
     report.findings.iter().for_each(output);
     for claim in &report.claims {
-        output(format_args!("[{}] {}\n    {}", claim.outcome(), claim.described(), claim.evidence));
+        output(format_args!("[{}] {}\n    {}", claim.outcome(), claim.described(), claim.whole_evidence()));
     }
     for chart in &report.charts {
         output(format_args!("Chart:  {}", study.out.join(format!("charts/{}.svg", chart.name)).display()));

@@ -42,7 +42,7 @@ fn report_show_diff_and_index_see_every_run_as_it_was() {
     folder.hublab(&format!("show study.toml --out results --key {}", rows[0]["key"])).exits(0).says("hublab solve");
     folder.hublab("diff before results --check").exits(0).says("25 of 25 shared runs");
     folder.hublab("index before").exits(0);
-    assert!(folder.read("before/README.md").contains("tables/best.csv"));
+    assert!(folder.read("before/pages/unnamed/README.md").contains("tables/best.csv"));
 }
 
 #[test]

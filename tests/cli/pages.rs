@@ -34,19 +34,72 @@ fn a_wide_table_is_cut_into_panels_that_repeat_its_keys_and_lose_no_column() {
 }
 
 #[test]
-fn the_index_opens_with_the_featured_chart_and_what_held() {
-    let chart =
-        |name, more| format!("[[charts]]\nname = '{name}'\nkind = 'bar'\nx = 'solver'\ny = 'min(objective)'\n{more}\n");
-    let claim = |statement, holds| format!("[[claims]]\nstatement = '{statement}'\nholds = '{holds}'\n");
-    let outputs = chart("plain", "") + &chart("lead", "featured = 'index'");
-    let outputs = outputs + &claim("It is cheap", "min(objective) < 5") + &claim("It is free", "min(objective) == 0");
-    let folder = canned("group = 'Mine'\nassumptions = 'Roads are straight.'", &[("a", "1"), ("b", "2")], &outputs);
+fn a_joined_column_stands_beside_our_own() {
+    let table = "[[tables]]\nname = 't'\nrows = 'instance'\njoin = 'paper.csv'\njoin_prefix = 'printed_'\n\
+                 values = ['min(objective) as best', 'max(objective) as worst', 'count() as runs']\n";
+    let folder = canned("", &[("a", "1"), ("b", "2")], &format!("{table}join_beside = {{ cplex = 'worst' }}"));
+    folder.write("paper.csv", "instance,year,cplex,best\np1.txt,1999,20,10\n").run(0);
+    let page = folder.read("results/e/tables/t.md");
+    assert!(page.contains("| Instance | Best | Printed | Worst | Printed | Runs | Printed: Year |"), "{page}");
+    assert!(page.contains("| p1.txt | 1 | 10 | 2 | 20 | 2 | 1999 |"), "{page}");
+    folder.edit("e.toml", "'worst' }", "'wurst' }");
+    folder.hublab("run e.toml").exits(2).says("did you mean `worst`");
+}
+
+#[test]
+fn a_value_at_a_time_counts_the_runs_without_a_solution_in_brackets() {
+    let table = "[[tables]]\nname = 't'\nrows = 'solver'\nvalues = 'mean(at(objective, 60))'";
+    let folder = canned("", &[("a", "4 6 unsolved")], table);
+    folder.run(0);
+    assert!(folder.read("results/e/tables/t.md").contains("| a | 5 (1) |"));
+}
+
+#[test]
+fn the_front_page_has_what_is_featured_and_every_failure_and_the_rest_is_on_the_groups_page() {
+    let chart = "[[charts]]\nname = 'bars'\nkind = 'bar'\nx = 'solver'\ny = 'min(objective)'\ncaption = 'Few runs.'\n";
+    let table = |name, more| {
+        format!("[[tables]]\nname = '{name}'\nvalues = 'count() as {name}'\ncaption = 'Of {name}. Few runs.'\n{more}\n")
+    };
+    let claim = |statement, most, more| {
+        format!("[[claims]]\nstatement = '{statement}'\nsource = 'p. 1'\nholds = 'min(objective) <= {most}'\n{more}\n")
+    };
+    let outputs = [
+        chart.into(),
+        table("lead", "featured = 'group'"),
+        table("rest", ""),
+        claim("It is <b>cheap</b>", 5, "featured = 'index'\nevidence = 'It costs {min(objective)}'"),
+        claim("It is modest", 3, ""),
+        claim("It is free", 0, ""),
+    ];
+    let top = "group = 'Mine'\nintroduction = 'On roads.'\nassumptions = 'Roads are straight.'";
+    let folder = canned(top, &[("a", "1"), ("b", "2")], &outputs.concat());
     folder.run(0);
     folder.hublab("index results").exits(0);
-    let page = folder.read("results/README.md");
-    let parts =
-        ["![lead]", "1 holds, 1 does not. What holds: It is cheap.", "![plain]", "## Mine", "Roads are straight."];
-    assert!(parts.map(|part| page.find(part).unwrap_or_else(|| panic!("{part}: {page}"))).is_sorted(), "{page}");
+    let has_in_order = |page: &str, parts: &[&str]| {
+        assert!(
+            parts.iter().map(|part| page.find(part).unwrap_or_else(|| panic!("{part}: {page}"))).is_sorted(),
+            "{page}"
+        );
+    };
+    let front = folder.read("results/README.md");
+    let failure = "|It is free |The least objective is 1. |**does not hold**|";
+    has_in_order(
+        &front,
+        &["It costs 1.", "## Mine", "On roads.", "|Lead|", failure, "(pages/e/README.md): 2 hold, 1 does not."],
+    );
+    assert!(!front.contains("modest") && !front.contains("Rest"), "{front}");
+    has_in_order(&folder.read("results/index.html"), &["&lt;b&gt;cheap", "<table>", "pages/e/index.html"]);
+
+    let page = folder.read("results/pages/e/README.md");
+    has_in_order(
+        &page,
+        &["modest", "Roads are straight.", "Of rest. \\[1\\]", "(../../e/charts/bars.svg)", "1. Few runs."],
+    );
+    assert_eq!(page.matches("Few runs.").count(), 1);
+
+    std::fs::rename(folder.path("results/e"), folder.path("results/f")).unwrap();
+    folder.hublab("index results").exits(0);
+    assert!(!folder.path("results/pages/e").exists() && folder.path("results/pages/f/index.html").exists());
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn a_claim_of_a_paper_has_its_source_its_readings_and_what_it_needs() {
     folder
         .assert_claims(&[
             (&claim(read, 1), "depends on the reading", "(does not hold)"),
-            (&claim(read, 2), "holds", "With b (holds)"),
+            (&claim(read, 2), "holds", "The readings agree. With a"),
             (&claim(both, 1), "depends on the reading", "it holds on 4 of 5"),
             (&claim(both, 0), "does not hold", "it holds on 0 of 5"),
             (
@@ -38,8 +38,42 @@ fn a_claim_of_a_paper_has_its_source_its_readings_and_what_it_needs() {
     assert_eq!(column(&folder.csv("results/e/claims.csv"), "source"), ["table 2", "table 2", "", "", "figure 1"]);
     folder.hublab("index results").exits(0);
     let tallies = "1 holds, 1 depends on the reading, 1 not testable; of our own, 1 does not, 1 depends on the reading";
-    assert!(folder.read("results/README.md").contains(tallies));
+    assert!(folder.read("results/pages/e/README.md").contains(tallies));
     folder.run_with(&format!("[[claims]]\nstatement = 'x'\n{}", claim("needs = 'y'\nrequired = true", 1))).exits(2);
+}
+
+#[test]
+fn evidence_may_be_the_authors_sentence_with_the_runs_figures_in_it() {
+    let folder = canned("", &[("a", "1 1 1 1 9000"), ("b", "2 2 2 2 2")], "");
+    let claim = |keys: &str, words: &str| format!("{keys}\nholds = 'max(objective) <= 2'\nevidence = '{words}'");
+    let (each, ratio) =
+        ("for_each = 'instance'", "The worst is {max(objective)}, {round(max(objective) / 7, 3)} times 7");
+    folder.assert_claims(&[
+        (&claim(each, ratio), "does not hold", "The worst is 9,000, 1,285.714 times 7."),
+        (
+            &claim(&format!("{each}\nreadings = 'solver'"), "For {solver}, on {held} of {cases}."),
+            "depends on the reading",
+            "For a, on 4 of 5. For b, on 5 of 5.",
+        ),
+        (&claim("where = 'objective > 1e6'", "Fine"), "undecided", "There are no runs that match."),
+    ]);
+    for (words, problem) in [("{max(objectiv)}", "did you mean `objective`"), ("{max(objective)", "is not closed")] {
+        folder.run_with(&format!("[[claims]]\nstatement = 'x'\n{}", claim("", words))).exits(2).says(problem);
+    }
+}
+
+#[test]
+fn default_evidence_states_each_figure_and_quotes_a_condition_that_words_would_garble() {
+    let folder = canned("", &[("a", "1 3"), ("b", "2 8")], "");
+    folder.assert_claims(&[
+        (
+            "holds = \"10 * min(objective, solver == 'a') > max(objective)\"",
+            "holds",
+            "The least objective of a is 1, and the greatest objective is 8.",
+        ),
+        ("holds = 'count(seed, objective > 1) == 3'", "holds", "In 3 runs the objective is above 1."),
+        ("holds = 'mean(not objective / 2 > 1) == 0.5'", "holds", "In 50% of the runs `not objective / 2 > 1` holds."),
+    ]);
 }
 
 #[test]

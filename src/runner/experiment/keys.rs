@@ -77,6 +77,11 @@ const DEPENDS: Key =
 const WHEN: Key = text("when", "used only under this profile");
 const UNLESS: Key = text("unless", "left out under this profile");
 const WHERE: Key = text("where", "keeps the runs for which this expression holds");
+const FEATURED: Key = choice(
+    "featured",
+    &["group", "index"],
+    "the front page of `hublab index` shows it for its group, or opens with it",
+);
 const NAME: Key = text("name", "the file's name, without its ending").required();
 
 pub const INSTANCES: &[Key] = &[
@@ -207,6 +212,7 @@ pub const TABLES: &[Key] = &[
     )
     .or_text("pivot"),
     text("caption", "shown with the table"),
+    FEATURED,
     WHERE,
     texts("rows", "the columns whose values make a row"),
     texts(
@@ -221,6 +227,11 @@ pub const TABLES: &[Key] = &[
     text("join", "a CSV whose other columns are added where its key columns match"),
     texts("join_on", "the key columns; by default those of `rows` that the file has"),
     text("join_prefix", "put before the joined columns' names").or_text(""),
+    free(
+        "join_beside",
+        "a table of texts",
+        "by a joined column's title, the column that it follows; by default its namesake",
+    ),
     WHEN,
     UNLESS,
 ];
@@ -248,7 +259,7 @@ pub const CHARTS: &[Key] = &[
     .or_text("line"),
     text("title", "drawn above the chart"),
     text("caption", "shown with the chart"),
-    choice("featured", &["group", "index"], "`hublab index` shows it for its group, or opens with it"),
+    FEATURED,
     WHERE,
     text("x", "an expression; for `convergence`, `seconds`, `iteration` or `evaluations`"),
     texts("y", "an expression; several make a series each"),
@@ -272,7 +283,12 @@ pub const CLAIMS: &[Key] = &[
     text("source", "where a paper says so; a claim without one is your own, and is counted apart"),
     text("needs", "what it cannot be tested without; the verdict is `not testable`, beside what the runs show"),
     texts("readings", "tests it under each value of these columns; if they disagree, it `depends on the reading`"),
+    text(
+        "evidence",
+        "what the runs show, in your own words, with each `{expression}`, `{held}` and `{cases}` filled in",
+    ),
     flag("required", "the run fails unless it holds").or_flag(false),
+    FEATURED,
     WHERE,
     texts("for_each", "it must hold in each group of these columns"),
     number("share", 0.0, 1.0, "the least share of the groups in which it must hold; 0 means in at least one").or(1.0),
@@ -318,6 +334,7 @@ pub const EXPERIMENT: &[Key] = &[
     text("description", "shown under the title"),
     texts("include", "files whose keys lie under this one's"),
     text("group", "the heading that `hublab index` lists the experiment under"),
+    text("introduction", "shown under that heading"),
     texts("notes", "remarks for the report and the index"),
     texts("assumptions", "each choice that the sources left open, with its reason; listed apart from the notes"),
     text("model", "a model, or `external` for any other problem; if absent, each instance's own"),

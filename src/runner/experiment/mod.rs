@@ -46,7 +46,7 @@ pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
 pub use hashed_file::HashedFile;
 pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
-pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, TableSpec};
+pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
 pub use outside::presets::PRESETS;
 pub use outside::{Builder, Command, Exclusions, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity};

@@ -19,6 +19,8 @@ pub struct TableSpec {
     pub join: Option<OutsideTable>,
     /// Columns' names, and their headings.
     pub headings: Vec<(String, String)>,
+    /// Joined columns' titles, and the columns that they follow.
+    pub join_beside: Vec<(String, String)>,
 }
 
 #[derive(Clone)]
@@ -39,6 +41,17 @@ pub struct ClaimSpec {
     pub readings: Vec<Expression>,
     pub value: Expression,
     pub kind: ClaimKind,
+    /// Empty if hublab is to word it.
+    pub evidence: Vec<Phrase>,
+}
+
+/// A part of the sentence that a claim gives as its evidence.
+pub enum Phrase {
+    Words(String),
+    Value(Expression),
+    /// In how many of the cases it holds, and their number. A case is one group of `for_each` with one value of `across`.
+    Held,
+    Cases,
 }
 
 pub enum ClaimKind {
@@ -115,6 +128,23 @@ impl Reader<'_> {
         self.refuse(idle.map(|key| settings.error(key, format!("kind \"{kind}\" has no use for `{key}`; remove it"))))
     }
 
+    fn sentence(&self, key: &str) -> Result<Vec<Phrase>> {
+        let (mut phrases, mut rest) = (Vec::new(), self.settings.optional_text(key).unwrap_or_default());
+        while let Some((words, after)) = rest.split_once('{') {
+            let unclosed = || self.settings.error(key, "a `{` is not closed; end its expression with `}`");
+            let (inner, after) = after.split_once('}').ok_or_else(unclosed)?;
+            let value = match inner.trim() {
+                "held" => Phrase::Held,
+                "cases" => Phrase::Cases,
+                text => Phrase::Value(self.expression(&Value::from(text).at(self.settings.origin(key)), Role::Cell)?),
+            };
+            phrases.extend([Phrase::Words(words.into()), value]);
+            rest = after;
+        }
+        phrases.extend((!rest.is_empty()).then(|| Phrase::Words(rest.into())));
+        Ok(phrases)
+    }
+
     /// Two different solvers.
     fn pair(&self, key: &str) -> Result<[String; 2]> {
         let names = <[String; 2]>::try_from(self.settings.texts(key)).ok().filter(|[first, second]| first != second);
@@ -165,6 +195,7 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
     }?;
     reader.only_with("join_on", settings.has("join"), "`join`")?;
     reader.only_with("join_prefix", settings.has("join"), "`join`")?;
+    reader.only_with("join_beside", settings.has("join"), "`join`")?;
     reader.only_with("shift", kind == "summary", "kind \"summary\"")?;
     reader.only_with("better", matches!(kind, "pivot" | "tests"), "kind \"pivot\" or \"tests\"")?;
     let rows = reader.all("rows", Role::Key)?;
@@ -177,8 +208,13 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
         (row_names, &reader.terms.known[..])
     };
     check_known(settings, "join_on", "column", &[&row_names[..], of_runs].concat())?;
+    let join_beside = named_texts(settings, "join_beside", "{ cplex = \"objective\" }")?;
     let read_join = |entry| {
         let mut table = OutsideTable::read(entry, joins.and_then(|joins| joins.get(settings.text("name"))))?;
+        let beside = join_beside.iter().map(|pair| &pair.0).find(|title| !table.header().contains(title));
+        if let Some(title) = beside {
+            return Err(table.error(0, format!("has no column `{title}`; {}", suggestion(title, table.header()))));
+        }
         let asked = settings.texts("join_on");
         table.match_on(if asked.is_empty() { &row_names } else { &asked })?;
         match asked.iter().find(|name| table.keys.iter().all(|key| key.0 != **name)) {
@@ -193,14 +229,15 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
         rows,
         columns: reader.all("columns", Role::Key)?,
         values: reader.all("values", if kind == "tests" { Role::Measure } else { Role::Cell })?,
-        headings: headings(settings)?,
+        headings: named_texts(settings, "headings", "{ gap = \"Mean gap (%)\" }")?,
+        join_beside,
     })
 }
 
-fn headings(settings: &Settings) -> Result<Vec<(String, String)>> {
-    let wrong = || settings.error("headings", "`headings` takes texts by name, as in { gap = \"Mean gap (%)\" }");
-    let heading = |(name, entry): (&str, &Entry)| Ok((name.into(), entry.value.as_text().ok_or_else(wrong)?.into()));
-    settings.free_table("headings").map_err(|_| wrong())?.iter().map(heading).collect()
+fn named_texts(settings: &Settings, key: &str, example: &str) -> Result<Vec<(String, String)>> {
+    let wrong = || settings.error(key, format!("`{key}` takes texts by name, as in {example}"));
+    let named = |(name, entry): (&str, &Entry)| Ok((name.into(), entry.value.as_text().ok_or_else(wrong)?.into()));
+    settings.free_table(key).map_err(|_| wrong())?.iter().map(named).collect()
 }
 
 fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
@@ -283,5 +320,6 @@ fn claim(reader: &Reader<'_>) -> Result<ClaimSpec> {
         readings: reader.all("readings", Role::Key)?,
         value: reader.one("value", Role::Measure)?.unwrap_or_else(|| Expression::fixed("mean(objective)")),
         kind,
+        evidence: reader.sentence("evidence")?,
     })
 }

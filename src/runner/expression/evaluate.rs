@@ -6,8 +6,9 @@ use std::collections::HashSet;
 
 use hublab_core::agree;
 use hublab_core::input::Error;
+use itertools::Itertools;
 
-use super::{Datum, Expression, Form, Term};
+use super::{Datum, Expression, Form};
 use crate::statistics::{difference, mean, merge_ties, quantile, shifted_geometric_mean, standard_deviation};
 
 /// What expressions read.
@@ -140,17 +141,12 @@ impl Expression {
         evaluator.each(self).iter().map(|found| evaluator.truth(self, found)).collect()
     }
 
-    /// The parts that its comparisons turn on, with their values.
-    pub fn operands(&self, source: &dyn Rows, rows: &[usize]) -> Vec<(Term, Datum)> {
-        let (mut found, mut open): (Vec<&Self>, _) = (Vec::new(), vec![self]);
-        while let Some(part) = open.pop() {
-            if part.is_test() {
-                open.extend(part.arguments().iter().rev());
-            } else if part.constant().is_none() && found.iter().all(|earlier| earlier.text != part.text) {
-                found.push(part);
-            }
+    /// The columns and the figures over runs that it turns on.
+    pub fn operands(&self) -> Vec<&Self> {
+        if self.is_aggregate() || self.column().is_some() || self.function() == "at" {
+            return vec![self];
         }
-        found.into_iter().map(|part| (part.described(), part.evaluate(source, rows))).collect()
+        self.arguments().iter().flat_map(Self::operands).unique_by(|part| part.text()).collect()
     }
 }
 

@@ -127,6 +127,10 @@ impl Expression {
         self.column().is_some() || (!self.is_aggregate() && self.arguments().iter().any(Self::is_by_run))
     }
 
+    pub fn reads_trace(&self) -> bool {
+        self.parts().iter().any(|part| part.function() == "at")
+    }
+
     /// Whether it is a time that was measured, and not a limit that was set.
     pub fn is_measured_time(&self) -> bool {
         self.unit() == "s" && self.columns().iter().any(|column| column.contains("seconds"))

@@ -1,6 +1,7 @@
 //! Columns and expressions in words, for headings, axes and evidence.
 
 use super::{Datum, Expression, Form};
+use crate::statistics::sorted_by;
 
 /// A quantity's name for people.
 #[derive(Debug, Clone, Default)]
@@ -90,7 +91,44 @@ impl Expression {
         if own.unit.is_empty() && is_identifier(&self.name) { Term { unit: self.unit(), ..own } } else { own }
     }
 
-    pub(super) fn described(&self) -> Term {
+    /// That it has this value, as in "the mean gap is 3%".
+    pub fn stated(&self, value: &Datum) -> String {
+        let (term, text) = (self.described(), value.to_string());
+        let numbers: Option<Vec<f64>> = text.split(" / ").map(|part| part.parse().ok()).collect();
+        let counted = match (self.function(), self.arguments()) {
+            ("sum" | "mean", [test]) if test.is_test() => Some(test),
+            ("count", [first, test]) if first.is_test() || first.column() == Some("seed") => Some(test),
+            _ => None,
+        };
+        let clause = |test: &Self| {
+            Some(test.condition()).filter(|own| own.starts_with('`')).unwrap_or(format!("the {}", test.phrase()))
+        };
+        match (counted.map(clause), &sorted_by(numbers.unwrap_or_default(), |&number| number)[..]) {
+            _ if value.is_empty() => format!("there is no {}", term.words),
+            (Some(test), [share]) if self.function() == "mean" => {
+                format!("in {}% of the runs {test}", Datum::from(100.0 * share).readable())
+            }
+            (Some(test), [count]) => format!("in {count} run{} {test}", if *count == 1.0 { "" } else { "s" }),
+            (_, &[low, _, .., high]) => {
+                format!("the {} ranges from {} to {}", term.words, term.amount(&low.into()), term.amount(&high.into()))
+            }
+            _ => format!("the {} is {}", term.words, term.amount(value)),
+        }
+    }
+
+    /// In words if it only compares columns with values. Anything more is clearer as it was written.
+    fn condition(&self) -> String {
+        let is_plain = |part: &&Self| match (part.function(), part.arguments()) {
+            ("" | "and", _) => true,
+            ("==" | "!=" | "<" | "<=" | ">" | ">=", [left, right]) => {
+                left.column().is_some() && right.constant().is_some()
+            }
+            _ => false,
+        };
+        if self.parts().iter().all(is_plain) { self.phrase() } else { format!("`{}` holds", self.text) }
+    }
+
+    fn described(&self) -> Term {
         Term { words: self.phrase(), unit: self.unit() }
     }
 
@@ -167,6 +205,11 @@ impl Expression {
         }
     }
 
+    /// Its value among an author's words. A rounded one keeps the digits that were asked for.
+    pub fn written(&self, value: &Datum) -> String {
+        if self.function() == "round" { value.to_string() } else { value.readable() }
+    }
+
     /// The runs that an aggregate takes.
     fn scope(&self) -> String {
         let Some(condition) = self.arguments().get(1).filter(|own| own.constant().is_none()) else {
@@ -176,7 +219,10 @@ impl Expression {
             ("==", [key, name]) if matches!(key.column(), Some("solver" | "method" | "setting")) => {
                 format!(" of {}", name.phrase())
             }
-            _ => format!(" where {}", condition.phrase()),
+            ("==", [key, value]) if key.column().is_some() && value.constant().is_some() => {
+                format!(" with {} {}", key.phrase(), value.phrase())
+            }
+            _ => format!(" where {}", condition.condition()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use hublab_core::input::format_number;
+use hublab_core::input::{Settings, format_number};
 use itertools::{Itertools, chain};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,7 @@ pub struct Summary {
     pub build: String,
     pub description: String,
     pub group: String,
+    pub introduction: String,
     pub notes: Vec<String>,
     pub assumptions: Vec<String>,
     pub runs: usize,
@@ -49,7 +50,13 @@ pub struct Summary {
 pub struct Item {
     pub name: String,
     pub caption: String,
-    /// Where the index shows a chart.
+    /// The part of the caption that the experiment gave, if it is featured.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub own_caption: String,
+    /// It came with a tuning or with another table, and the index only links to it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_extra: bool,
+    /// Where the index's front page shows it.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub featured: String,
     /// For each column with cells that depend on the clock, their rows; none listed means all.
@@ -76,8 +83,17 @@ impl Item {
         }
     }
 
-    fn of_chart(Chart { name, caption, featured, .. }: &Chart) -> Self {
-        Self { name: name.clone(), caption: caption.clone(), featured: featured.clone(), ..Self::default() }
+    fn of_chart(Chart { name, caption, .. }: &Chart) -> Self {
+        Self { name: name.clone(), caption: caption.clone(), ..Self::default() }
+    }
+
+    /// Adds what its section says, among the experiment's `sections` of its kind.
+    fn asked_by(self, sections: &[&Settings]) -> Self {
+        let Some(own) = sections.iter().find(|own| own.text("name") == self.name) else {
+            return Self { is_extra: !sections.is_empty(), ..self };
+        };
+        let text = |key| own.optional_text(key).filter(|_| own.has("featured")).unwrap_or_default().to_owned();
+        Self { featured: text("featured"), own_caption: text("caption"), ..self }
     }
 
     pub fn is_timed(&self, column: &str, row: usize) -> bool {
@@ -90,19 +106,22 @@ impl Summary {
         let experiment = runs.experiment;
         let setting = |key: &str| experiment.settings.optional_text(key).unwrap_or_default().to_owned();
         let varied = experiment.columns.iter().filter(|column| column.is_varied).map(|column| column.name.clone());
+        let tables = Vec::from_iter(experiment.tables.iter().map(|spec| &spec.settings));
+        let charts = Vec::from_iter(experiment.charts.iter().map(|spec| &spec.settings));
         Self {
             title: experiment.title().into(),
             build: crate::store::build().into(),
             description: setting("description"),
             group: setting("group"),
+            introduction: setting("introduction"),
             notes: experiment.settings.texts("notes"),
             assumptions: experiment.settings.texts("assumptions"),
             runs: runs.len(),
             profiles: experiment.profiles.clone(),
             findings: report.findings.clone(),
             claims: report.claims.clone(),
-            tables: report.tables.iter().map(Item::of_table).collect(),
-            charts: report.charts.iter().map(Item::of_chart).collect(),
+            tables: report.tables.iter().map(|table| Item::of_table(table).asked_by(&tables)).collect(),
+            charts: report.charts.iter().map(|chart| Item::of_chart(chart).asked_by(&charts)).collect(),
             identity: chain(["instance", "model", "solver", "seed"].map(str::to_owned), varied).collect(),
             conditions: conditions(runs),
             files: chain([RUNS_FILE.into()], files).collect(),

@@ -35,3 +35,11 @@ pub fn wrapped(text: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
     }
     lines
 }
+
+/// As in "a, b, and c".
+pub fn listed(clauses: &[String]) -> String {
+    match clauses {
+        [before @ .., last] if !before.is_empty() => format!("{}, and {last}", before.join(", ")),
+        _ => clauses.concat(),
+    }
+}

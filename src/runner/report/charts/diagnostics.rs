@@ -2,6 +2,8 @@
 
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::expression::Datum;
+use crate::report::wording::counted;
+use crate::statistics::{least_by, quantile};
 use crate::tuning::{Diagnostics, Effects};
 
 /// More parameters than this leave no room for their levels.
@@ -36,7 +38,11 @@ pub fn main_effects(effects: &Effects) -> Figure {
         (name.as_str(), levels.iter().map(Datum::to_string).zip(effect.level_means.iter().copied()).collect())
     });
     let note = "Higher is better. The dashed line is the mean of all runs.";
-    levels(factors, effects.of_signal.grand_mean, "mean signal-to-noise ratio (dB)", note)
+    let spread = |means: &[f64]| quantile(means, 1.0) - quantile(means, 0.0);
+    let strongest = least_by(effects.factors.iter().zip(&effects.of_signal.effects), |own| -spread(&own.1.level_means));
+    let title =
+        strongest.map(|((name, _), _)| format!("Of the factors, {name} has the largest effect")).unwrap_or_default();
+    Figure { title, ..levels(factors, effects.of_signal.grand_mean, "mean signal-to-noise ratio (dB)", note) }
 }
 
 /// Each with the end of its name, and its caption.
@@ -73,6 +79,7 @@ pub fn figures(diagnostics: &Diagnostics) -> [(&'static str, &'static str, Figur
     let steps = Mark::Line(diagnostics.path.iter().enumerate().map(|(x, step)| [x as f64, step.estimate]).collect());
     let changes = diagnostics.path.iter().map(|step| step.change.clone()).collect();
     let path = figure(named("change", changes), &label, vec![series("", 0, vec![steps])]);
+    let [progress, importance, effects, path] = titled(diagnostics, [progress, importance, effects, path]);
     [
         (
             "progress",
@@ -87,4 +94,18 @@ pub fn figures(diagnostics: &Diagnostics) -> [(&'static str, &'static str, Figur
         ),
         ("path", "From the defaults to the winner, one change at a time, by the model.", path),
     ]
+}
+
+fn titled(diagnostics: &Diagnostics, mut figures: [Figure; 4]) -> [Figure; 4] {
+    let last = diagnostics.progress.last().map(|favourite| &favourite.1);
+    let settled = diagnostics.progress.iter().rev().take_while(|favourite| Some(&favourite.1) == last).last();
+    let (strongest, changes) = (diagnostics.influences.first(), diagnostics.path.len() - 1);
+    let titles = [
+        settled.map(|favourite| format!("The winner was the favourite after {}", counted(favourite.0, "run"))),
+        strongest.map(|own| format!("Of the parameters, {} matters most", own.name)),
+        Some("What each parameter does near the winner".into()),
+        Some(format!("The winner differs from the defaults by {}", counted(changes, "change"))),
+    ];
+    figures.iter_mut().zip(titles).for_each(|(figure, title)| figure.title = title.unwrap_or_default());
+    figures
 }

@@ -37,8 +37,6 @@ pub struct Chart {
     pub name: String,
     pub caption: String,
     pub svg: String,
-    /// Where the index shows it, if anywhere.
-    pub featured: String,
     /// The store keeps a public file only by name, and without it a network cannot be drawn again.
     pub lacks_instance: bool,
 }
@@ -108,7 +106,7 @@ fn chart(spec: &ChartSpec, runs: &Runs<'_>, draw_map: DrawMap) -> Chart {
         None => render::svg(&figure),
     };
     let (name, caption) = (settings.text("name").into(), chain(text("caption"), notes).join(" "));
-    Chart { name, caption, svg, featured: text("featured").unwrap_or_default(), lacks_instance: figure.lacks_instance }
+    Chart { name, caption, svg, lacks_instance: figure.lacks_instance }
 }
 
 /// The best solution of the first instance that has one.

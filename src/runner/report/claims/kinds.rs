@@ -8,11 +8,11 @@ use itertools::{Itertools, chain};
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::{ClaimKind, ClaimSpec};
-use crate::expression::{Datum, Expression, Note, Rows, Term};
+use crate::expression::{Datum, Expression, Note, Rows};
 use crate::report::caption_notes;
 use crate::report::paired::{Paired, default_value, score};
 use crate::report::runs::Runs;
-use crate::report::wording::{counted, examples};
+use crate::report::wording::{counted, examples, listed};
 use crate::statistics::{SignedRank, merge_ties, rank_correlation, sorted_by, tally, ties};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -80,23 +80,10 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
     })
 }
 
-/// As in "the mean gap is 3%".
-fn stated((term, value): &(Term, Datum)) -> String {
-    let text = value.to_string();
-    let numbers: Option<Vec<f64>> = text.split(" / ").map(|part| part.parse().ok()).collect();
-    match sorted_by(numbers.unwrap_or_default(), |&number| number)[..] {
-        _ if value.is_empty() => format!("there is no {}", term.words),
-        [low, _, .., high] => {
-            format!("the {} ranges from {} to {}", term.words, term.amount(&low.into()), term.amount(&high.into()))
-        }
-        _ => format!("the {} is {}", term.words, term.amount(value)),
-    }
-}
-
 /// A condition on bare columns must hold for every run.
 fn holds(spec: &ClaimSpec, condition: &Expression, runs: &Runs<'_>, rows: &[usize]) -> Finding {
-    let (operands, _) = runs.audited(|| condition.operands(runs, rows));
-    let evidence = operands.iter().map(stated).join(", and ");
+    let stated = |operand: &&Expression| operand.stated(&operand.evaluate(runs, rows));
+    let (evidence, _) = runs.audited(|| listed(&Vec::from_iter(condition.operands().iter().map(stated))));
     let (truths, audit) = runs.audited(|| condition.truths(runs, rows, spec.settings.number("resolution")));
     let has_close_times = audit.has_close_times;
     runs.pass_on(audit);
@@ -132,9 +119,9 @@ fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, 
         }
     }
     points = sorted_by(points, |point| point.0);
-    let listed = points.iter().map(|&(x, y)| format!("{} at {}", term.amount(&y.into()), format_number(x)));
-    let listed = listed.chain((!dropped.is_empty()).then(|| format!("nothing at {}", examples(&dropped)))).join(", ");
-    let evidence = format!("by {}, the {} is {listed}", along.term().words, term.words);
+    let values = points.iter().map(|&(x, y)| format!("{} at {}", term.amount(&y.into()), format_number(x)));
+    let values = values.chain((!dropped.is_empty()).then(|| format!("nothing at {}", examples(&dropped)))).join(", ");
+    let evidence = format!("by {}, the {} is {values}", along.term().words, term.words);
     let shape = spec.settings.text("trend");
     if points.len() < if shape == "monotone" { 2 } else { 3 } {
         return (Verdict::Undecided, format!("{evidence}, which is too few points"));

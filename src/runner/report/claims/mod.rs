@@ -2,6 +2,7 @@
 
 mod groups;
 mod kinds;
+mod sentence;
 
 use itertools::{Itertools, chain};
 use serde::{Deserialize, Serialize};
@@ -11,8 +12,10 @@ use super::escape::html;
 use super::grid::Grid;
 use super::markup::caption;
 use super::runs::Runs;
+use super::wording::left_out;
 use crate::experiment::ClaimSpec;
 use crate::expression::{Datum, capitalised};
+use groups::Tested;
 
 pub use kinds::Verdict;
 
@@ -29,6 +32,12 @@ pub struct Claim {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tally: Option<[usize; 2]>,
     pub evidence: String,
+    /// What the evidence leaves out, in sentences.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub caveats: String,
+    /// Where the index's front page shows it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub featured: String,
     pub is_timed: bool,
 }
 
@@ -45,6 +54,10 @@ impl Claim {
         }
     }
 
+    pub fn whole_evidence(&self) -> String {
+        format!("{} {}", self.evidence, self.caveats).trim().into()
+    }
+
     /// The statement, with its source and whether it is required.
     pub fn described(&self) -> String {
         let remarks =
@@ -55,7 +68,11 @@ impl Claim {
     pub(super) fn html(&self) -> String {
         let class = if self.holds_in_part() { "partly".into() } else { format!("{:?}", self.verdict).to_lowercase() };
         let statement = html(&self.described());
-        format!("<span class=\"verdict {class}\">{}</span> {statement}{}", self.outcome(), caption(&self.evidence))
+        format!(
+            "<span class=\"verdict {class}\">{}</span> {statement}{}",
+            self.outcome(),
+            caption(&self.whole_evidence())
+        )
     }
 }
 
@@ -84,8 +101,8 @@ fn count<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
 pub fn grid(claims: &[Claim]) -> Grid {
     let mut grid =
         Grid::new("claims", "", &["statement", "verdict", "required", "evidence", "holds_on", "tested_on", "source"]);
-    for Claim { statement, source, is_required, verdict, tally, evidence, .. } in claims {
-        let texts = [statement.clone(), verdict.to_string(), is_required.to_string(), evidence.clone()];
+    for claim @ Claim { statement, source, is_required, verdict, tally, .. } in claims {
+        let texts = [statement.clone(), verdict.to_string(), is_required.to_string(), claim.whole_evidence()];
         let counts = [0, 1].map(|at| Datum::from(tally.map(|counts| counts[at])));
         grid.push(chain!(texts.map(Datum::from), counts, [source.clone().into()]));
     }
@@ -93,13 +110,16 @@ pub fn grid(claims: &[Claim]) -> Grid {
 }
 
 pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
-    let rows = runs.select(spec.filter.as_ref());
-    let ((mut verdict, mut evidence), mut tally) = groups::test_readings(spec, runs, &rows);
+    let (rows, is_worded) = (runs.select(spec.filter.as_ref()), !spec.evidence.is_empty());
+    let Tested { mut verdict, mut evidence, mut tally, .. } = groups::test_readings(spec, runs, &rows);
     if let Some(needs) = spec.settings.optional_text("needs") {
         let here = if tally.take().is_some() { String::new() } else { format!(" ({verdict})") };
-        (verdict, evidence) = (Verdict::NotTestable, format!("it needs {needs}. Without that{here}, {evidence}"));
+        let found = if is_worded { capitalised(&evidence) } else { format!("Without that{here}, {evidence}") };
+        (verdict, evidence) = (Verdict::NotTestable, format!("it needs {needs}. {found}"));
     }
-    let notes = chain(runs.omissions(&rows), caption_notes::single_draw(runs, &rows));
+    let skipped =
+        left_out(runs.audit.borrow().skipped.len(), "run", "that failed or found nothing").filter(|_| is_worded);
+    let mut caveats = chain!(skipped, runs.omissions(&rows), caption_notes::single_draw(runs, &rows));
     // Runs that are still to come could turn it either way.
     let is_open = runs.awaits(spec.filter.as_ref());
     Claim {
@@ -108,7 +128,9 @@ pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
         is_required: spec.settings.flag("required"),
         verdict: if is_open { Verdict::Undecided } else { verdict },
         tally: tally.filter(|_| !is_open),
-        evidence: chain([capitalised(&evidence) + "."], notes).join(" "),
+        evidence: capitalised(&evidence) + ".",
+        caveats: caveats.join(" "),
+        featured: spec.settings.optional_text("featured").unwrap_or_default().into(),
         is_timed: runs.audit.borrow().is_timed,
     }
 }

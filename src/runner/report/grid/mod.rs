@@ -20,6 +20,8 @@ pub struct Cell {
     pub is_timed: bool,
     /// How many of its row's instances it leaves out.
     pub left_out: usize,
+    /// Its runs that had no solution yet at its time. Pages show them in brackets.
+    pub pending: usize,
     /// Its runs lose to any that all answered.
     pub is_lost: bool,
 }
@@ -38,11 +40,14 @@ pub struct Title {
     /// What pages show in place of the two.
     pub heading: [String; 2],
     pub unit: &'static str,
+    /// It is to be compared with the column before it, and stays beside that.
+    pub has_twin: bool,
 }
 
 impl Title {
     pub fn new(group: &str, name: &str, term: &Term) -> Self {
-        Self { group: group.into(), name: name.into(), heading: [group.into(), term.heading()], unit: term.unit }
+        let heading = [group.into(), term.heading()];
+        Self { group: group.into(), name: name.into(), heading, unit: term.unit, has_twin: false }
     }
 
     pub fn full(&self) -> String {

@@ -1,8 +1,8 @@
 //! How a table looks on a page: one number of decimals down each column, and panels that fit the width.
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 
-use super::Grid;
+use super::{Cell, Grid};
 use crate::expression::Datum;
 use crate::statistics::sorted_by;
 
@@ -17,6 +17,7 @@ pub struct Column<'a> {
     pub group: &'a str,
     pub heading: &'a str,
     pub is_numeric: bool,
+    has_twin: bool,
     /// By row: its text, and whether it is the row's best.
     pub cells: Vec<(String, bool)>,
     /// In characters, with the heading broken at its spaces.
@@ -71,7 +72,11 @@ impl Grid {
             // A mean has no more digits than its rows, but a small one is not rounded to a whole number.
             let least = usize::from(means.iter().any(|mean| mean.abs() < 1e3 && mean.fract() != 0.0));
             let decimals = decimals(own, self.given.contains(&title.name), title.unit).map(|own| own.max(least));
-            let cells = self.rows.iter().map(|row| (written(&row[at].datum, decimals), row[at].is_best)).collect_vec();
+            let text = |cell: &Cell| match (written(&cell.datum, decimals), cell.pending) {
+                (text, 0) => text,
+                (text, pending) => format!("{text} ({pending})").trim().into(),
+            };
+            let cells = self.rows.iter().map(|row| (text(&row[at]), row[at].is_best)).collect_vec();
             // A word such as "infeasible" may stand among numbers, but a list of nodes is text.
             let is_list =
                 |datum: &Datum| matches!(datum, Datum::Text(text) if text.starts_with(|c: char| c.is_ascii_digit()));
@@ -79,7 +84,7 @@ impl Grid {
             let texts = cells.iter().map(|cell| cell.0.as_str()).chain(title.heading[1].split(' '));
             let width = texts.map(length).max().unwrap_or(0).min(WIDEST_CELL);
             let [group, heading] = &self.titles[at].heading;
-            Column { group, heading, is_numeric, cells, width }
+            Column { group, heading, is_numeric, has_twin: title.has_twin, cells, width }
         };
         self.titles.iter().enumerate().map(column).collect()
     }
@@ -87,12 +92,16 @@ impl Grid {
     /// The columns of each panel, which all start with the keys. A group stays together if it can.
     pub(super) fn panels<'c>(&self, columns: &'c [Column<'c>], room: usize) -> Vec<Vec<&'c Column<'c>>> {
         let (keys, rest) = columns.split_at(self.keys.min(columns.len()));
-        let fits =
-            |panel: &Panel<'c>, more: &'c [Column<'c>]| width(&chain(panel.to_vec(), more).collect_vec()) <= room;
+        // A value that only some groups have, such as a bound, takes no room in the others.
+        let is_idle =
+            |column: &Column<'_>| !column.group.is_empty() && column.cells.iter().all(|cell| cell.0.is_empty());
+        let rest = Vec::from_iter(rest.iter().filter(|column| self.rows.is_empty() || !is_idle(column)));
+        let fits = |panel: &Panel<'c>, more: &Panel<'c>| width(&[panel, more].concat()) <= room;
         let (keys, mut panels) = (Vec::from_iter(keys), Vec::new());
         let mut panel = keys.clone();
         for group in rest.chunk_by(|a, b| a.group == b.group) {
-            for part in group.chunks(if fits(&keys, group) { group.len() } else { 1 }) {
+            let is_whole = fits(&keys, group);
+            for part in group.chunk_by(|_, next| is_whole || next.has_twin) {
                 if panel.len() > keys.len() && !fits(&panel, part) {
                     panels.push(std::mem::replace(&mut panel, keys.clone()));
                 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use hublab_core::input::suggestion;
 use itertools::Itertools;
 
 use crate::experiment::TableSpec;
@@ -19,12 +20,18 @@ pub fn add(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>, key_of: impl Fn(u
     for column in table.value_columns() {
         let title = &table.header()[column];
         let shown = format!("{}{title}", spec.settings.text("join_prefix"));
-        let term = Term::of_name(title);
-        let source = Term::of_name(spec.settings.text("join_prefix").trim_end_matches(['_', ' '])).heading();
-        grid.titles.push(Title { heading: [source, term.heading()], ..Title::new("", &shown, &term) });
+        let (term, prefix) = (Term::of_name(title), spec.settings.text("join_prefix"));
+        let source = Term::of_name(prefix.trim_end_matches(['_', ' '])).heading();
+        let twin = twin(grid, spec, runs, title);
+        let heading = match twin {
+            Some(twin) if !source.is_empty() => [grid.titles[twin].heading[0].clone(), source],
+            _ => [source, term.heading()],
+        };
+        let at = twin.map_or(grid.titles.len(), |twin| twin + 1);
+        grid.titles.insert(at, Title { heading, has_twin: twin.is_some(), ..Title::new("", &shown, &term) });
         grid.given.push(shown);
         for (cells, row) in grid.rows.iter_mut().zip(&matches) {
-            cells.push(Cell::from(row.map(|row| Datum::parse(table.cell(row, column)))));
+            cells.insert(at, Cell::from(row.map(|row| Datum::parse(table.cell(row, column)))));
         }
     }
     let bare = keys.iter().zip(&matches).filter(|pair| pair.1.is_none());
@@ -39,4 +46,16 @@ pub fn add(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>, key_of: impl Fn(u
     let unmatched = format!("{file} has no match for {} ({ours}).", counted(bare.len(), "row"));
     grid.add_notes((!bare.is_empty()).then_some(unmatched));
     grid.add_notes(left_out(unused.len(), "row", &format!("of {file} with no match here ({theirs})")));
+}
+
+/// Our own value that the joined column of this title is to be compared with.
+fn twin(grid: &Grid, spec: &TableSpec, runs: &Runs<'_>, title: &str) -> Option<usize> {
+    let asked = spec.join_beside.iter().find(|pair| pair.0 == title).map(|pair| pair.1.as_str());
+    let names = Vec::from_iter(grid.titles.iter().map(Title::full));
+    let found = (grid.keys..names.len()).find(|&at| names[at] == asked.unwrap_or(title));
+    if let Some(name) = asked.filter(|_| found.is_none() && !grid.rows.is_empty()) {
+        let problem = format!("table `{}` has no column `{name}`; {}", grid.name, suggestion(name, &names));
+        runs.refuse(spec.settings.error("join_beside", problem));
+    }
+    found
 }

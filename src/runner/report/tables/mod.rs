@@ -50,7 +50,8 @@ fn suitable(runs: &Runs<'_>) -> Result<Vec<TableSpec>> {
     let plain = |kind: &str, rows: &[&str]| {
         let table = Table::new().with("name", kind).with("kind", kind).with("means", Value::list(["solver"]));
         let (settings, rows) = (validate(&table, keys::TABLES, &Origin::default())?, or_default(&[], rows));
-        Ok(TableSpec { settings, rows, filter: None, columns: vec![], values: vec![], join: None, headings: vec![] })
+        let (columns, values, headings, join_beside) = Default::default();
+        Ok(TableSpec { settings, rows, filter: None, columns, values, join: None, headings, join_beside })
     };
     if !runs.experiment.tables.is_empty() {
         return Ok(Vec::new());

@@ -69,12 +69,14 @@ impl Pivot<'_> {
         let (datum, mut audit) =
             runs.audited(|| if rows.is_empty() { Datum::Empty } else { value.evaluate(runs, rows) });
         let (is_timed, left_out) = (audit.is_timed, runs.instances(audit.lacking.values().flatten()).len());
+        let without = audit.skipped.len() + audit.lacking.values().flatten().unique().count();
+        let pending = if value.reads_trace() { without } else { 0 };
         // An empty cell shows that by itself.
         if datum.is_empty() {
             audit.lacking.clear();
         }
         runs.pass_on(audit);
-        Cell { datum, is_timed, left_out, ..Cell::default() }
+        Cell { datum, is_timed, left_out, pending, ..Cell::default() }
     }
 
     fn body(&self, selected: &[usize]) -> Grid {
@@ -111,6 +113,8 @@ impl Pivot<'_> {
         }
         let apart = "Runs that failed or found nothing are counted apart, and are in no figure that needs a solution.";
         grid.add_to_caption(has_missing.contains(&true).then_some(apart));
+        let has_pending = grid.rows.iter().flatten().any(|cell| cell.pending > 0);
+        grid.add_to_caption(has_pending.then_some("In brackets are the runs that had no solution by then."));
         grid.add_notes(selected.is_empty().then_some("No run matches."));
         grid.add_to_caption(caption_notes::of_values(runs, selected, &Vec::from_iter(&self.values)));
         grid.add_notes(runs.omissions(selected));
