@@ -10,6 +10,7 @@ OUT ?= results$(if $(PROFILE),-$(PROFILE))$(if $(DATA),-$(DATA))
 PUBLISHED := results/published
 # The long comparison is published by itself, and no default run repeats it.
 LONG := comparison-full
+FILES = $(filter-out %/$(LONG).toml,$(wildcard $(1:%=experiments/%/*.toml)))
 TUNING := experiments/benchmarks/search-tuning.toml experiments/benchmarks/tuners.toml
 RUN = $(HUBLAB) run --quiet $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--jobs $(JOBS))
 # Only the default profile and data have published values.
@@ -17,7 +18,7 @@ CONCLUDE = $(HUBLAB) index $(OUT) --without $(PUBLISHED) >/dev/null && echo && \
 	$(if $(strip $(PROFILES)),,$(HUBLAB) diff --summary --skip $(LONG) $(PUBLISHED) $(OUT) &&) echo "Open $(OUT)/index.html"
 # Of each result folder that $(1) matches, the repository keeps the tables and charts.
 STRIP = rm -rf $(addprefix $(1)/,store solutions report.html tables/*.tex)
-REINDEX = $(HUBLAB) index $(PUBLISHED) >/dev/null && rm $(PUBLISHED)/index.html && echo "Rewrote $(PUBLISHED)."
+REINDEX = $(HUBLAB) index $(PUBLISHED) >/dev/null && rm $(PUBLISHED)/index.html $(PUBLISHED)/pages/*/index.html && echo "Rewrote $(PUBLISHED)."
 
 # A Rust toolchain that scripts/set-up has just installed is not on the path yet.
 export PATH := $(CURDIR)/target/python/bin:$(CURDIR)/target/release:$(PATH):$(HOME)/.cargo/bin
@@ -26,11 +27,11 @@ export PATH := $(CURDIR)/target/python/bin:$(CURDIR)/target/release:$(PATH):$(HO
 .NOTPARALLEL:
 
 all: build ## run every paper's experiments and the comparison; PROFILE=full takes longer, DATA=public uses public networks
-	@$(RUN) $(wildcard $(COLLECTIONS:%=experiments/%/*.toml)) --out $(OUT)
+	@$(RUN) $(call FILES,$(COLLECTIONS)) --out $(OUT)
 	@$(CONCLUDE)
 
 $(COLLECTIONS): build
-	@$(foreach file,$(wildcard experiments/$@/*.toml),$(RUN) $(file) --out $(OUT)/$(basename $(notdir $(file))) &&) true
+	@$(foreach file,$(call FILES,$@),$(RUN) $(file) --out $(OUT)/$(basename $(notdir $(file))) &&) true
 	@$(CONCLUDE)
 
 publish: build ## run everything from nothing, and make that the committed copy in results/published/
@@ -43,9 +44,9 @@ publish: build ## run everything from nothing, and make that the committed copy 
 	@$(REINDEX)
 
 publish-comparison: build ## run the full comparison, which needs the public data, and make that the committed copy
-	@$(RUN) experiments/comparison/comparison.toml --profile full --profile public --out results-full-public/$(LONG)
-	@$(HUBLAB) verify results-full-public/$(LONG)
-	@rm -rf $(PUBLISHED)/$(LONG) && cp -r results-full-public/$(LONG) $(PUBLISHED)/
+	@$(RUN) experiments/comparison/$(LONG).toml --out results-comparison/$(LONG)
+	@$(HUBLAB) verify results-comparison/$(LONG)
+	@rm -rf $(PUBLISHED)/$(LONG) && cp -r results-comparison/$(LONG) $(PUBLISHED)/
 	@$(call STRIP,$(PUBLISHED)/$(LONG))
 	@$(REINDEX)
 

@@ -1,5 +1,6 @@
 include = "../profiles.inc"
-group = "Songhori, Amalnick and Zameni (2017): green hubs"
+group = "Locating hubs in a green multimodal air-transport network with a genetic algorithm"
+introduction = "Songhori, Amalnick and Zameni (2017) choose hubs and modes together to pollute least, and find that a GA nears the optimum."
 model = "green-hub"
 assumptions = [
   "Problems 1 to 9 vary the printed six nodes. The rest are stand-ins with the paper's modes, link capacities, discount, handling times, time spread of 0.9 to 1.1, and hub costs of 20 to 30. Tables show the first stand-in, and claims are tested on five.",
@@ -11,4 +12,5 @@ assumptions = [
   "ga-extended is ours: it starts nodes at their nearest hubs, takes the cleanest modes and has further moves.",
   "The paper prints only the winning levels of its tuning. The other two of each factor lie around them.",
   "Tables 5b, 6b and 7 give problem 25 only 20 nodes, where Benders proves each row in seconds: a heuristic's error is larger than the effects under study. The full profile has all 25.",
+  "The paper is in Persian, and the heading shortens its title in our translation.",
 ]

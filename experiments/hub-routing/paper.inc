@@ -1,5 +1,6 @@
 include = "../profiles.inc"
-group = "Bashiri and Yaghoubi (2017): hierarchical hubs with routes"
+group = "The hierarchical hub problem with routing at the lowest level"
+introduction = "Bashiri and Yaghoubi (2017) find it cheapest to choose two levels of hubs and the routes together."
 model = "hub-routing"
 assumptions = [
   "Roles, demands, capacities and costs are not published. In a stand-in, about a quarter of the towns are hub sites and an eighth central sites; demands are 5 to 20 and vehicles hold 50. Tables show the first stand-in, and claims are tested on five.",
@@ -12,4 +13,5 @@ assumptions = [
   "Our Benders is not the paper's, which keeps every integer decision in the master and has no acceleration. So no verdict follows from its times.",
   "The paper's MILP lets a hub's customers use different centrals; its encoding, and ours, has one central for each hub.",
   "Under the public profile the distances and flows are CAB's, and above 25 nodes the Turkish network's; the roles, loads and costs are ours.",
+  "The paper is in Persian, and the heading shortens its title in our translation.",
 ]

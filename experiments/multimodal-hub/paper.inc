@@ -1,5 +1,6 @@
 include = "../profiles.inc"
-group = "Asadian, Hosseini and Hassani (2017): multimodal hubs"
+group = "Hierarchical hub location with several vehicles and hub capacities"
+introduction = "Asadian, Hosseini and Hassani (2017) find that the number and capacity of hubs drive the cost of a truck-and-air network."
 model = "multimodal-hub"
 assumptions = [
   "The paper completes the Turkish network with unpublished values. A stand-in has 20 towns on a map of 1,500 × 600 km, all of them sites, with the most central as the central airport. Tables show the first stand-in, and claims on costs are tested on five.",
@@ -11,4 +12,5 @@ assumptions = [
   "Objective (30) has a node's outgoing flow twice, which we read as outgoing and incoming. It has no cost of building a hub, although the text speaks of one. We give the central airport its own handling time only.",
   "The paper times its MILP. Ours cannot finish on 20 towns in seconds, so its times and their claims are on three stand-ins with 8 towns. The full profile also runs it on 20.",
   "Under the public profile the network has all 81 cities, the 20 with most flow as sites, Ankara as the centre, and one hour of handling. Our lists of airport hubs leave out the central one.",
+  "The paper is in Persian, and the heading shortens its English title.",
 ]

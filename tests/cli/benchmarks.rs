@@ -15,9 +15,17 @@ fn the_benchmarks_run_and_the_peers_solutions_are_checked() {
     folder.write(
         "e.toml",
         "model = 'green-hub'\n[[instances]]\ndataset = 'ap'\nfiles = '10.3'\nparams = { hubs = 3 }\n[[solvers]]\n\
-         command = ['python3', 'experiments/benchmarks/peers/flow_milp.py', '{instance}', '600']",
+         command = ['python3', 'experiments/benchmarks/peers/hub_milp.py', '{instance}', '600', '1', 'paths']",
     );
     let proof = &folder.run(0)[0];
     assert_eq!([&proof["status"], &proof["checked"]], ["optimal", "checked"]);
     assert!((number(proof, "objective") - 136_008.13).abs() < 0.01);
+}
+
+#[test]
+#[ignore = "needs HUBLAB_DATA"]
+fn the_full_comparison_is_a_valid_plan() {
+    let folder = Folder::new();
+    ["comparison", "benchmarks"].iter().for_each(|name| _ = folder.hublab(&format!("init {name}")).exits(0));
+    folder.hublab("plan experiments/comparison/comparison-full.toml").exits(0).says("once `tuning-abc-milps` is tuned");
 }

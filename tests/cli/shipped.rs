@@ -22,7 +22,8 @@ fn assert_reproduces(paper: &str) {
         });
         assert_eq!(beside.count(), folder.csv(printed.to_str().unwrap()).len(), "{printed:?}");
     }
-    assert!(folder.read("results/README.md").contains("| The paper says | Verdict | Evidence |"));
+    assert!(folder.read("results/README.md").contains("|The paper says |We find |Verdict|"));
+    assert!(folder.read(&format!("results/pages/all-{paper}/README.md")).contains("Printed |"));
 }
 
 #[test]
@@ -51,8 +52,24 @@ fn two_echelons_experiments_run() {
 }
 
 #[test]
-fn the_comparisons_run() {
-    assert_runs("comparison");
+fn the_quick_comparison_runs() {
+    let folder = Folder::new();
+    folder.hublab("init comparison").exits(0);
+    folder.hublab("run experiments/comparison/comparison.toml --profile tiny").exits(0).says("all-methods");
+}
+
+#[test]
+fn the_published_front_page_is_short_and_each_chart_has_a_title() {
+    let page = std::fs::read_to_string(project("results/published/README.md")).unwrap();
+    assert!(page.split_whitespace().count() < 1000);
+    assert!(page.find("164,774.532").unwrap() < page.find("## Benders, GA or ABC?").unwrap());
+    for file in glob::glob(&project("experiments/*/paper.inc")).unwrap().map(Result::unwrap) {
+        for file in glob::glob(file.with_file_name("*.toml").to_str().unwrap()).unwrap().map(Result::unwrap) {
+            let text = std::fs::read_to_string(&file).unwrap();
+            let has = |section: &str, key| text.split("\n\n").all(|own| !own.contains(section) || own.contains(key));
+            assert!(has("[[charts]]", "\ntitle = ") && has("[[claims]]", "\nevidence = "), "{file:?}");
+        }
+    }
 }
 
 #[test]

@@ -63,10 +63,14 @@ def network(text: str) -> tuple[list[float], Terms, Iterable[str]]:
     return [arc[4] for arc in arcs], costs, rows
 
 
+def read(name: str) -> str:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hublab"
+    return (Path(os.environ.get("HUBLAB_DATA") or cache) / name).read_text()
+
+
 def main() -> None:
     name, capacity, out = sys.argv[1:]
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hublab"
-    text = (Path(os.environ.get("HUBLAB_DATA") or cache) / name).read_text()
+    text = read(name)
     if name.endswith(".txt"):
         fixed, costs, rows = location(text, float(capacity))
     else:
