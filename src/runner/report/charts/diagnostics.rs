@@ -24,7 +24,7 @@ fn levels<'a>(
         figure.x.groups.push((first + (levels.len() - 1) as f64 / 2.0, name.into()));
         let points = levels.iter().enumerate().map(|(place, level)| [first + place as f64, level.1]).collect();
         figure.x.categories.extend(levels.into_iter().map(|level| level.0));
-        figure.series.push(Series { name: String::new(), style: figure.series.len(), marks: vec![Mark::Line(points)] });
+        figure.series.push(Series { name: String::new(), style: 0, marks: vec![Mark::Line(points)] });
     }
     let points = [-0.5, figure.x.categories.len() as f64 - 0.5].map(|x| [x, guide]).into();
     figure
