@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use hublab_core::console;
 use hublab_core::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
+use hublab_core::milp;
 use hublab_runner::run::process::{count_continuations, was_paused};
 use serde_json::{Value as Json, json};
 
@@ -37,9 +38,11 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
-    let loaded = arguments.instance.load()?;
-    let method = loaded.model.spec.method(&arguments.method)?;
     let mut params = assignments("--param", &arguments.param)?;
+    // It guides the method, but belongs to one instance, and is read with that.
+    let loaded = arguments.instance.load_with(&params.filtered(|key| key == milp::DECOMPOSITION))?;
+    params.remove(milp::DECOMPOSITION);
+    let method = loaded.model.spec.method(&arguments.method)?;
     if let Some(time) = arguments.time {
         params.insert("time", Value::Number(time).at(&Origin::named("--time", Path::new(""))));
     }

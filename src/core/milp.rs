@@ -5,6 +5,10 @@ use crate::input::{Key, Kind, Matrix, Settings, Table};
 /// The key under which an instance holds a user's own MILP.
 pub const KEY: &str = "program";
 
+/// The keys that name its first stage: the variables themselves, or a file that implies them.
+pub const MASTER: &str = "master";
+pub const DECOMPOSITION: &str = "decomposition";
+
 /// Whether a model with these keys takes a user's own MILP in place of a network.
 pub fn is_taken_by(keys: &[Key]) -> bool {
     keys.iter().any(|key| key.name == KEY && matches!(key.kind, Kind::Free(_)))

@@ -98,7 +98,9 @@ impl Loader {
             let problem = "this is no MPS or LP file, and its `program` names none";
             return Err(origin.error(format!("{problem}; model `{model}` needs one")));
         }
-        let values = validate(&values.filtered(|key| !["model", "dataset", "encoding"].contains(&key)), keys, origin)?;
+        let mut values =
+            validate(&values.filtered(|key| !["model", "dataset", "encoding"].contains(&key)), keys, origin)?;
+        milp::dec::apply(&mut values)?;
         Ok(Instance::bare(model, 0, values))
     }
 }

@@ -49,6 +49,7 @@ mod slurm_sites;
 mod solver_output;
 mod spaces;
 mod spreadsheets;
+mod stages;
 mod support;
 mod totals;
 mod tuning;

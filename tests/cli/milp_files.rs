@@ -126,18 +126,6 @@ fn mps_with_two_meanings_or_a_part_that_would_be_dropped_is_refused() {
 }
 
 #[test]
-fn no_part_of_a_stochastic_program_is_solved_alone() {
-    let (folder, core) = (Folder::new(), MPS.replace('|', "\n"));
-    folder.write("bakery.cor", &core).hublab("solve bakery.cor --method milp").exits(0);
-    folder.write("two.sto", "STOCH m\nINDEP DISCRETE\n rhs need 2 0.5\n rhs need 6 0.5\nENDATA\n");
-    folder.write("two.mps", &core).write("all.smps", "bakery.cor\ntwo.sto\n").write("other.mps", &core);
-    for name in ["bakery.cor", "two.mps", "two.sto", "all.smps"] {
-        folder.hublab(&format!("solve {name}")).exits(2).says("stochastic programs in SMPS are not supported");
-    }
-    folder.hublab("solve other.mps --method milp").exits(0);
-}
-
-#[test]
 fn a_milp_solver_is_told_the_files_own_sense_or_the_run_is_refused() {
     let experiment = |top: &str, input: &str| {
         format!(

@@ -31,7 +31,7 @@ pub use tsplib::solution_routes;
 
 const HUB_FAMILY: &str = "hub";
 const ROUTING_FAMILY: &str = "routing";
-const KNOWN: &str = "native TOML, MPS, LP, AP, CAB, .hlp, a network workbook, Prodhon, Prodhon-2E, Nguyen, Sterle, Akca, \
+const KNOWN: &str = "native TOML, MPS, LP, SMPS, AP, CAB, .hlp, a network workbook, Prodhon, Prodhon-2E, Nguyen, Sterle, Akca, \
     Barreto's pairs, Schneider's JSON and TSPLIB";
 
 /// A layout that is known by its words: its name, whether a file bears its mark, and its reader.
@@ -39,7 +39,7 @@ type Marked = (&'static str, fn(&Source<'_>) -> bool, fn(&Source<'_>) -> Result<
 
 /// The first whose mark a file bears reads it.
 const MARKED: [Marked; 6] = [
-    ("MPS or LP", |it| milp::bears_mark(it.path, it.text), |it| milp::parse(it.path, it.text).map(milp::draft)),
+    ("MPS or LP", |it| milp::bears_mark(it.path, it.text), |it| milp::instance(it.path, it.text)),
     ("Schneider's JSON", |it| it.text.trim_start().starts_with('{'), schneider::read),
     ("TSPLIB", tsplib::bears_mark, tsplib::read),
     ("native TOML", has_assignment, |it| Ok(Draft { values: parse_toml(it.text, &it.origin)?, ..Draft::default() })),

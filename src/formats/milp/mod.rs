@@ -1,6 +1,7 @@
-//! MPS and LP files.
+//! MPS and LP files, and those that state their stages: SMPS and `.dec`.
 
 mod builder;
+pub mod dec;
 pub mod lp;
 pub mod mps;
 mod portable;
@@ -11,27 +12,41 @@ mod write;
 
 use std::path::Path;
 
-use hublab_core::input::{Origin, Result, Table, text};
+use hublab_core::input::{Error, Origin, Result, Table, Value, text};
 use hublab_core::models;
 
 use crate::Draft;
 
-pub use hublab_core::milp::{Column, KEY, Milp, Names};
+pub use hublab_core::milp::{Column, KEY, MASTER, Milp, Names};
 pub use portable::{Format, export, in_own_names, portable_names, to_mps, to_portable_mps};
+
+fn read_text(path: &Path) -> Result<String> {
+    Ok(text::decode(path, &text::read_unpacked(path)?, None)?.into())
+}
 
 /// From an MPS or LP file, whatever its name.
 pub fn read(path: &Path) -> Result<Milp> {
-    parse(path, &text::decode(path, &text::read_unpacked(path)?, None)?)
+    let text = read_text(path)?;
+    if !lp::bears_mark(&text) && smps::Files::of(path)?.is_some() {
+        return Err(Error::file(path, "is part of a stochastic program in SMPS, which needs `model = \"mip\"`"));
+    }
+    parse(path, &text)
 }
 
-/// From the text of the file at `path`.
-pub fn parse(path: &Path, text: &str) -> Result<Milp> {
+fn parse(path: &Path, text: &str) -> Result<Milp> {
     let origin = Origin::file(path);
-    if lp::bears_mark(text) {
-        lp::read(text, &origin)
-    } else {
-        smps::refuse(path).and_then(|()| mps::read(text, &origin))
-    }
+    if lp::bears_mark(text) { lp::read(text, &origin) } else { mps::read(text, &origin) }
+}
+
+/// From the text of the file at `path`, and the other files of its SMPS model if it has one.
+pub fn instance(path: &Path, text: &str) -> Result<Draft> {
+    let files = if lp::bears_mark(text) { None } else { smps::Files::of(path)? };
+    let Some(files) = files else { return parse(path, text).map(draft) };
+    let (milp, first_stage) = smps::read(&files)?;
+    let master = Value::list(milp.column_names.iter().take(first_stage));
+    let mut draft = draft(milp);
+    draft.values.set(MASTER, master);
+    Ok(draft)
 }
 
 pub fn draft(milp: Milp) -> Draft {
@@ -40,7 +55,7 @@ pub fn draft(milp: Milp) -> Draft {
     Draft { values: values.with("maximize", maximize), ..Draft::default() }
 }
 
-/// Whether `parse` is the reader for this file.
+/// Whether `instance` is the reader for this file.
 pub fn bears_mark(path: &Path, text: &str) -> bool {
     mps::bears_mark(text) || lp::bears_mark(text) || smps::is_stochastic_part(path)
 }

@@ -23,14 +23,14 @@ const REFUSED: [(&str, &str); 14] = [
     ("GENCONS", "general constraints"),
     ("PWLOBJ", "piecewise-linear objectives"),
     ("SCENARIOS", "scenarios"),
-    ("STOCH", "stochastic programs in SMPS"),
-    ("TIME", "stochastic programs in SMPS"),
-    ("PERIODS", "stochastic programs in SMPS"),
+    ("STOCH", "SMPS sections in an MPS file"),
+    ("TIME", "SMPS sections in an MPS file"),
+    ("PERIODS", "SMPS sections in an MPS file"),
 ];
 
-type Problem<T = ()> = Result<T, String>;
+pub(super) type Problem<T = ()> = Result<T, String>;
 
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('*') && !line.trim().is_empty())
 }
 
@@ -95,8 +95,21 @@ struct Reader<'t> {
     sets: HashMap<&'static str, &'t str>,
 }
 
-/// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
+/// A program, with what an SMPS model needs to know of its core beyond that.
+pub struct Core {
+    pub milp: Milp,
+    pub objective: String,
+    /// The name of its right-hand side, if it has one, and each row's value in it.
+    pub side_name: Option<String>,
+    pub sides: Vec<f64>,
+}
+
 pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
+    read_core(text, origin).map(|core| core.milp)
+}
+
+/// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
+pub fn read_core(text: &str, origin: &Origin) -> Result<Core> {
     let further = |free: Failure, fixed: Failure| if fixed.0 > free.0 { fixed.1 } else { free.1 };
     parse(text, origin, false).or_else(|free| parse(text, origin, true).map_err(|fixed| further(free, fixed)))
 }
@@ -104,7 +117,7 @@ pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
 /// How many lines were read, and why no more.
 type Failure = (usize, Error);
 
-fn parse(text: &str, origin: &Origin, is_fixed: bool) -> Result<Milp, Failure> {
+fn parse(text: &str, origin: &Origin, is_fixed: bool) -> Result<Core, Failure> {
     let (mut reader, mut section, mut fields, mut last) = (Reader::default(), "", Vec::new(), 1);
     reader.builder.is_maximized = commented_sense(text);
     for (number, line) in lines(text) {
@@ -160,7 +173,7 @@ fn parse(text: &str, origin: &Origin, is_fixed: bool) -> Result<Milp, Failure> {
     reader.finish().map_err(|problem| fail(&[], problem))
 }
 
-fn number(text: &str) -> Problem<f64> {
+pub(super) fn number(text: &str) -> Problem<f64> {
     // Fortran writes its exponents with a D.
     let parsed = text.parse::<f64>().or_else(|_| text.replace(['D', 'd'], "e").parse());
     parsed.ok().filter(|number| !number.is_nan()).ok_or_else(|| format!("`{text:.40}` is not a number"))
@@ -348,7 +361,7 @@ impl<'t> Reader<'t> {
         columns.position(|(column, given)| column.upper < 0.0 && !given[1]).map(|at| self.builder.column_names.get(at))
     }
 
-    fn finish(mut self) -> Problem<Milp> {
+    fn finish(mut self) -> Problem<Core> {
         if let Some(name) = self.objective.filter(|name| !matches!(self.targets.get(name), Some(Target::Objective))) {
             return Err(format!("OBJNAME names `{name}`, which is no N row"));
         }
@@ -368,6 +381,11 @@ impl<'t> Reader<'t> {
                 _ => [side, if width.is_finite() && side.is_finite() { side + width } else { f64::INFINITY }],
             };
         }
-        self.builder.finish()
+        Ok(Core {
+            milp: self.builder.finish()?,
+            objective: self.objective.unwrap_or_default().into(),
+            side_name: self.sets.get("RHS").map(|name| name.to_string()),
+            sides: self.rows.iter().map(|row| row.1.unwrap_or(0.0)).collect(),
+        })
     }
 }

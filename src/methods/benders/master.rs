@@ -224,6 +224,10 @@ impl Master {
         is_consistent
     }
 
+    pub fn cost(&self, point: &[f64]) -> f64 {
+        self.unit * (self.offset + self.variables.iter().zip(point).map(|(own, value)| own.cost * value).sum::<f64>())
+    }
+
     pub fn bounds(&self, variable: usize) -> (f64, f64) {
         self.bounds[variable]
     }
@@ -243,6 +247,21 @@ impl Master {
         self.activate(cuts, Role::Cut);
     }
 
+    /// Keeps cuts in the pool until they are violated.
+    pub fn remember(&mut self, cuts: Vec<Row>) {
+        self.pool.extend(cuts);
+        let mut terms: usize = self.pool.iter().map(|row| row.terms.len()).sum();
+        while terms > POOL_TERMS {
+            terms -= self.pool.pop_front().map_or(terms, |row| row.terms.len());
+        }
+    }
+
+    /// Whether the point meets the master's own rows.
+    pub fn admits(&self, point: &[f64]) -> bool {
+        let own = self.rows.iter().filter(|active| active.role != Role::Cut).map(|active| &active.row);
+        own.chain(&self.lazy).all(|row| row.violation(point) <= VIOLATION)
+    }
+
     fn activate(&mut self, rows: Vec<Row>, role: Role) {
         if !rows.is_empty() {
             self.highs.add_rows(&rows, |variable| self.column_of[variable]);
@@ -257,13 +276,11 @@ impl Master {
             return;
         }
         self.highs.delete_rows(|row| is_idle(&self.rows[row]));
+        let mut cuts = Vec::new();
         for Active { row, role, .. } in self.rows.extract_if(.., |active| is_idle(active)) {
-            if role == Role::Lazy { self.lazy.push(row) } else { self.pool.push_back(row) }
+            if role == Role::Lazy { self.lazy.push(row) } else { cuts.push(row) }
         }
-        let mut terms: usize = self.pool.iter().map(|row| row.terms.len()).sum();
-        while terms > POOL_TERMS {
-            terms -= self.pool.pop_front().map_or(terms, |row| row.terms.len());
-        }
+        self.remember(cuts);
     }
 
     /// The LP's bound with all lazy and pooled rows in force; `None` if it is infeasible or above `cutoff`.
@@ -273,8 +290,8 @@ impl Master {
             self.columns.iter().zip(self.highs.values()).for_each(|(&variable, value)| self.point[variable] = value);
             let point = &self.point;
             let lazy: Vec<Row> = self.lazy.extract_if(.., |row| row.violation(point) > VIOLATION).collect();
-            let (cuts, rest): (Vec<Row>, Vec<Row>) =
-                self.pool.drain(..).partition(|row| row.violation(point) > 100.0 * VIOLATION);
+            let least = if self.is_careful { VIOLATION } else { 100.0 * VIOLATION };
+            let (cuts, rest): (Vec<Row>, Vec<Row>) = self.pool.drain(..).partition(|row| row.violation(point) > least);
             self.pool = rest.into();
             if lazy.is_empty() && cuts.is_empty() {
                 self.rows.iter_mut().for_each(|active| {

@@ -22,6 +22,7 @@ mod oracle;
 mod reduction;
 mod root;
 mod rounds;
+mod stabilisation;
 mod tree;
 
 use super::linear::{Program, Row, TooLarge};
@@ -107,12 +108,24 @@ pub struct Strategy {
     pub probe_pivots: i32,
     /// Whether one row may exclude the design just tried: it is binary, and its best solution is known.
     pub no_good_cuts: bool,
+    /// Whether the root starts with a moving centre, which continuous variables need. Each θ must get one cut a round.
+    pub is_stabilised: bool,
+    /// After so many rounds of cuts, the decomposition has not paid, and the model is solved whole.
+    pub most_rounds: u64,
 }
 
 impl Strategy {
     /// For many θ, whose bound rises in a few rounds.
-    pub const USUAL: Self =
-        Self { stall: 0.02, stalls: [2, 3], in_out: [0.5, 0.0], node_rounds: 2, probe_pivots: 60, no_good_cuts: true };
+    pub const USUAL: Self = Self {
+        stall: 0.02,
+        stalls: [2, 3],
+        in_out: [0.5, 0.0],
+        node_rounds: 2,
+        probe_pivots: 60,
+        no_good_cuts: true,
+        is_stabilised: false,
+        most_rounds: u64::MAX,
+    };
 }
 
 /// The subproblems of a model whose solutions are `S`.
@@ -154,14 +167,14 @@ pub type Subproblems<'a, S> = Box<dyn Decomposition<S> + 'a>;
 /// A master with its subproblems.
 pub type Decomposed<'a, S> = Result<(Program, Subproblems<'a, S>), TooLarge>;
 
-/// `another` builds the same subproblems again, for a further thread.
+/// `another` builds the same subproblems again, for a further thread. False if the strategy's rounds ran out.
 pub fn run<'a, S: Clone + Send>(
     (mut master, subproblems): (Program, Subproblems<'a, S>),
     another: impl Fn() -> Option<Subproblems<'a, S>> + Sync,
     options: Accelerations,
     precision: Precision,
     tracker: &'a mut Tracker<S>,
-) -> Result<(), Trouble> {
+) -> Result<bool, Trouble> {
     tracker.report("variables", master.variables.len() as f64);
     master.figures.iter().for_each(|&(name, value)| tracker.report(name, value));
     let mut oracle = Oracle::new(subproblems, &master, options, precision, tracker);
@@ -178,7 +191,8 @@ pub fn run<'a, S: Clone + Send>(
     oracle.report();
     match outcome {
         Err(Halt::Trouble(trouble)) => Err(trouble),
-        Ok(()) | Err(Halt::Stopped) => Ok(()),
+        Ok(()) => Ok(true),
+        Err(Halt::Stopped) => Ok(!oracle.is_spent()),
     }
 }
 
@@ -195,7 +209,7 @@ pub fn linear_bound(program: Program, precision: Precision, clock: Clock) -> Opt
 /// Why a search ended without a proof.
 #[derive(Debug, Clone, Copy)]
 enum Halt {
-    /// By the clock, or to start again on another scale.
+    /// By the clock, by the count of rounds, or to start again on another scale.
     Stopped,
     Trouble(Trouble),
 }

@@ -10,7 +10,7 @@ choice! {
 
 settings! {
     pub struct Options {
-        variant: Variant = Variant::key("turns the five flags below all on, or all off"),
+        variant: Variant = Variant::key("turns the six flags below all on, or all off"),
         single_tree: Option<bool> =
             flag("adds cuts within one branch-and-bound tree, instead of re-solving an integer master"),
         multi_cut: Option<bool> = flag("adds a cut for each group of subproblems, instead of their sum"),
@@ -18,6 +18,7 @@ settings! {
         elimination: Option<bool> =
             flag("drops variables that bounds rule out, and tries each design where a large tree leaves few; needs `single_tree`").only_if("single_tree != false"),
         warm_start: Option<bool> = flag("starts from a short run of `search`"),
+        fallback: Option<bool> = flag("on a model of your own, lets HiGHS solve it whole where the decomposition does not pay"),
         threads: usize = THREADS,
     }
 }
@@ -33,6 +34,7 @@ pub struct Accelerations {
     pub pareto_cuts: bool,
     pub elimination: bool,
     pub warm_start: bool,
+    pub fallback: bool,
 }
 
 impl Options {
@@ -44,6 +46,7 @@ impl Options {
             pareto_cuts: is_on(self.pareto_cuts),
             elimination: is_on(self.elimination),
             warm_start: is_on(self.warm_start),
+            fallback: is_on(self.fallback),
         }
     }
 }

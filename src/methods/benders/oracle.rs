@@ -41,6 +41,11 @@ impl<S: Clone> Search<'_, S> {
     }
 }
 
+/// The point that lies `share` of the way from `point` to `centre`.
+pub fn between(point: &[f64], centre: &[f64], share: f64) -> Vec<f64> {
+    point.iter().zip(centre).map(|(value, centre)| value + share * (centre - value)).collect()
+}
+
 fn cutoff(best: f64, precision: Precision) -> f64 {
     best + CUTOFF_MARGIN * best.abs().max(precision.least_size())
 }
@@ -188,12 +193,25 @@ impl<'a, S: Clone> Oracle<'a, S> {
         cutoff(self.best(), self.precision)
     }
 
+    pub fn core(&self) -> &[f64] {
+        &self.core
+    }
+
+    pub fn has_integers(&self) -> bool {
+        !self.integers.is_empty()
+    }
+
     pub fn is_integral(&self, point: &[f64]) -> bool {
         self.integers.iter().all(|&variable| (point[variable] - point[variable].round()).abs() <= INTEGRALITY)
     }
 
     pub fn may_go_on(&self) -> Result<(), Halt> {
-        if self.tracker.clock().is_up() || self.tracker.is_out_of_scale() { Err(Halt::Stopped) } else { Ok(()) }
+        let is_over = self.tracker.clock().is_up() || self.tracker.is_out_of_scale() || self.is_spent();
+        if is_over { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.options.fallback && self.tracker.iterations() >= self.strategy.most_rounds
     }
 
     fn ask<T>(
@@ -283,10 +301,14 @@ impl<'a, S: Clone> Oracle<'a, S> {
     ///
     /// That is the in-out separation of Ben-Ameur and Neto (2007).
     pub fn cuts(&mut self, point: &[f64], bound: f64, in_out: f64) -> Result<Vec<Row>, Halt> {
-        let inner: Vec<f64> =
-            point.iter().zip(&self.core).map(|(value, core)| value + in_out * (core - value)).collect();
+        let rows = self.separate(&between(point, &self.core, in_out), in_out > 0.0)?;
+        Ok(self.violated(rows, point, bound))
+    }
+
+    /// The optimality cuts and the feasibility cuts that the subproblems give at `point`.
+    pub fn separate(&mut self, point: &[f64], is_in_out: bool) -> Result<[Vec<Row>; 2], Halt> {
         let mut cuts = Vec::new();
-        self.ask(&inner, in_out > 0.0, |decomposition, query| decomposition.separate(query, &mut cuts));
+        self.ask(point, is_in_out, |decomposition, query| decomposition.separate(query, &mut cuts));
         self.may_go_on()?;
         self.tracker.end_iteration();
 
@@ -300,6 +322,15 @@ impl<'a, S: Clone> Oracle<'a, S> {
                 Cut::Failure => return Err(Halt::UNSETTLED),
             }
         }
+        Ok([optimality, feasibility])
+    }
+
+    pub fn violated(
+        &mut self,
+        [mut optimality, mut feasibility]: [Vec<Row>; 2],
+        point: &[f64],
+        bound: f64,
+    ) -> Vec<Row> {
         if !self.options.multi_cut && !optimality.is_empty() {
             let sum = self.single_cut(&optimality);
             // A large block may answer for its pieces alone, and their sum can hold at a design that is still underpriced.
@@ -313,11 +344,17 @@ impl<'a, S: Clone> Oracle<'a, S> {
             (self.best() - bound) / self.precision.unit
         };
         let worthwhile = VIOLATION.max(WORTHWHILE * gap / optimality.len().max(1) as f64);
+        optimality.retain(|row| row.violation(point) > 0.0);
+        // Shortfalls that are each within the tolerance can add up to more than the gap of a proof.
+        if gap == 0.0 && self.strategy.is_stabilised && optimality.iter().all(|row| row.violation(point) <= worthwhile)
+        {
+            optimality = vec![self.single_cut(&optimality)];
+        }
         optimality.retain(|row| row.violation(point) > worthwhile);
         feasibility.retain(|row| row.violation(point) > VIOLATION);
         self.added = [self.added[0] + optimality.len(), self.added[1] + feasibility.len()];
         optimality.append(&mut feasibility);
-        Ok(optimality)
+        optimality
     }
 
     /// The sum of the rows. Of several on one θ, it takes the last.

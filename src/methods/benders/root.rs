@@ -2,7 +2,7 @@
 
 use super::master::{Bounds, Master, Pressure};
 use super::oracle::Oracle;
-use super::{Halt, LinearBound, Strategy};
+use super::{Halt, LinearBound, Strategy, stabilisation};
 
 /// The gap assumed until there is a solution, as a share of the bound.
 const ASSUMED_GAP: f64 = 0.1;
@@ -82,7 +82,11 @@ pub fn solve<S: Clone + Send>(
     first: &mut Option<f64>,
 ) -> Result<Option<Prices>, Halt> {
     let Strategy { stall, stalls: [stalls_in_out, stalls_allowed], .. } = oracle.strategy;
-    let mut in_out = if oracle.options.pareto_cuts { oracle.strategy.in_out[0] } else { 0.0 };
+    let is_stabilised = oracle.options.pareto_cuts && oracle.strategy.is_stabilised;
+    if is_stabilised {
+        stabilisation::solve(master, oracle)?;
+    }
+    let mut in_out = if oracle.options.pareto_cuts && !is_stabilised { oracle.strategy.in_out[0] } else { 0.0 };
     let (mut previous, mut stalls) = (f64::NEG_INFINITY, 0);
     loop {
         let is_consistent = master.restrict(std::iter::empty());

@@ -7,8 +7,8 @@ use super::oracle::Oracle;
 use super::root::{self, Prices};
 use super::tree::Tree;
 use super::{BY_ENUMERATION, BY_REDUCTION_TEST, Halt, Subproblems};
-use crate::Tracker;
 use crate::linear::Program;
+use crate::{Precision, Tracker};
 
 /// Smaller trees are not worth building the subproblems again for.
 const NODES_ALONE: usize = 24;
@@ -25,7 +25,9 @@ pub fn search<'a, S: Clone + Send>(
     oracle: &mut Oracle<'_, S>,
     another: impl Fn() -> Option<Subproblems<'a, S>> + Sync,
 ) -> Result<(), Halt> {
-    let mut master = Master::new(program, &oracle.is_eliminated, oracle.precision);
+    // No branching closes the last of the gap over continuous variables, so their cuts must be met closely.
+    let is_careful = oracle.precision.is_careful || oracle.strategy.is_stabilised;
+    let mut master = Master::new(program, &oracle.is_eliminated, Precision { is_careful, ..oracle.precision });
     let (tested, mut without_cuts) = (oracle.tracker.bound(), None);
     let root = root::solve(&mut master, oracle, &mut without_cuts)?;
     if tested.zip(without_cuts).is_some_and(|(tested, first)| tested - first > oracle.best() - tested) {

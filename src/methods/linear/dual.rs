@@ -19,8 +19,9 @@ const LEAST_PIVOT: f64 = 1e-8;
 const PERTURBATION: f64 = 2e-9;
 /// A larger error in a row, as a share of its terms, makes the inverse be computed again.
 const DRIFT: f64 = 1e-10;
-/// It gives up after this many pivots for each row, or once a pivot changes this many cells for each term.
-const MOST_PIVOTS: usize = 200;
+/// It gives up after this many pivots for each row and some more, or once a pivot changes this many cells for each term.
+const MOST_PIVOTS: usize = 10;
+const SPARE_PIVOTS: usize = 1000;
 const MOST_WORK: usize = 20;
 const NONBASIC: usize = usize::MAX;
 
@@ -185,7 +186,7 @@ impl Dual {
 
     fn iterate(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Verdict {
         let (size, work_before) = (self.basis.len(), self.inverse.work);
-        for pivots in 1..MOST_PIVOTS * (size + 1) {
+        for pivots in 1..MOST_PIVOTS * size + SPARE_PIVOTS {
             let Some((place, excess)) = self.leaving(bounds) else { return Verdict::Optimal };
             let is_dense = || self.inverse.work - work_before > pivots * MOST_WORK * self.rows.items.len();
             if pivots % 64 == 0 && (clock.is_up() || is_dense()) {

@@ -107,8 +107,8 @@ type PartsProof<M> =
 pub struct Safeguards<M: Model> {
     /// The size of the costs that make up a solution's objective, which may cancel.
     pub magnitude: fn(&M, f64, &M::Solution) -> f64,
-    /// Ends the run before any method, if the objective has no bound. Returns whether it did.
-    pub settle_if_unbounded: fn(&M, &mut Tracker<M::Solution>) -> bool,
+    /// Ends the run before the method starts, if one LP settles it or the objective has no bound. Returns whether it did.
+    pub settle: fn(&M, Method, &mut Tracker<M::Solution>) -> bool,
     /// Whether its numbers are beyond HiGHS's tolerances, so that it can only be proved in parts.
     pub defeats_highs: fn(&M) -> bool,
     /// Proves to a gap, given any known solution, an instance that the method cannot settle whole.

@@ -67,15 +67,21 @@ fn solve_whole<M: HasFormulation>(
 
 pub fn run_benders<M: HasDecomposition>(Run { model, settings, rng, tracker, .. }: Run<'_, M>) {
     let (options, gap) = (benders::Options::read(settings), ExactBudget::read(settings).gap);
+    let accelerations = options.accelerations();
     let solve = &|model: &M, precision, tracker: &mut Tracker<M::Solution>| {
-        if let Some(reason) = model.indivisibility() {
-            tracker.note(format!("nothing can be projected out, as {reason}, so HiGHS solved the model whole"));
-            tracker.report("blocks", 0.0);
-            return solve_whole(model, options.threads, precision, tracker);
-        }
-        let another = || model.decomposition().ok().map(|built| built.1);
-        benders::run(model.decomposition()?, another, options.accelerations(), precision, tracker)
+        let reason = match model.indivisibility() {
+            Some(reason) => format!("{reason}, so HiGHS solved the model whole"),
+            None => {
+                let another = || model.decomposition().ok().map(|built| built.1);
+                if benders::run(model.decomposition()?, another, accelerations, precision, tracker)? {
+                    return Ok(());
+                }
+                format!("{} rounds of cuts gave no proof, so HiGHS went on with the model whole", tracker.iterations())
+            }
+        };
+        tracker.note(reason);
+        tracker.report("blocks", 0.0);
+        solve_whole(model, options.threads, precision, tracker)
     };
-    let has_warm_start = options.accelerations().warm_start;
-    prove(model, &Exact { solve, has_warm_start, always_answers: true, gap }, rng, tracker);
+    prove(model, &Exact { solve, has_warm_start: accelerations.warm_start, always_answers: true, gap }, rng, tracker);
 }

@@ -22,7 +22,7 @@ pub use capabilities::{
     Capabilities, HasDecomposition, HasEncoding, HasFormulation, HasPlan, HasSearch, Prover, Run, Safeguards,
 };
 pub use custom::{Candidate, CustomMethod, Space, add_methods};
-pub use exact::prove_by_milp;
+pub use exact::{MILP, prove_by_milp};
 pub use hublab_core::input::Result;
 pub use hublab_core::instance::Instance;
 pub use hublab_core::{Evaluation, Figure, Generator, Link, Method, Node, Outcome, Plan, Rank, Route, Service, Site};

@@ -124,7 +124,7 @@ fn start<M: Model>(run: Run<'_, M>) {
             run.tracker.raise_bound(f64::INFINITY);
         }
     } else if let Some(runner) = runners.iter().find(|runner| runner.0.name == run.method.name)
-        && !safeguards.is_some_and(|own| (own.settle_if_unbounded)(run.model, run.tracker))
+        && !safeguards.is_some_and(|own| (own.settle)(run.model, run.method, run.tracker))
     {
         runner.1(run);
     }

@@ -3,7 +3,7 @@
 use hublab_methods::linear::{Row, Variable};
 use hublab_methods::{Clock, Team};
 
-use super::block::Answer;
+use super::block::{Answer, Effort};
 use super::split::Split;
 use super::{Mip, Solution};
 
@@ -12,12 +12,16 @@ const TOLERANCE: f64 = 1e-7;
 /// This many infeasible blocks say enough about a design.
 const MOST_VIOLATED: usize = 4;
 
+/// Blocks whose integers are made whole together.
+const BATCH: usize = 16;
+
 pub struct Completion<'a> {
     pub model: &'a Mip,
     pub split: Split,
     pub variables: Vec<Variable>,
     /// The objective's constant, with the cost of the fixed variables.
     pub constant: f64,
+    pub has_integer_recourse: bool,
     pub clock: Clock,
     pub team: Team,
     /// The block that was last infeasible, which is the likeliest to be so again.
@@ -46,6 +50,7 @@ impl<'a> Completion<'a> {
         Self {
             variables: split.master.iter().map(|&variable| program.variables[variable]).collect(),
             constant: program.offset + fixed.map(|(own, _)| own.cost * own.lower).sum::<f64>(),
+            has_integer_recourse: split.blocks.iter().flat_map(|block| &block.part.variables).any(Variable::is_integer),
             clock: Clock::start(None),
             team: Team::ALONE,
             first_block: 0,
@@ -100,22 +105,32 @@ impl<'a> Completion<'a> {
         point
     }
 
-    /// The best solution with this design, as the checker prices it.
+    /// A solution with this design, as the checker prices it. It is the best, unless the blocks have integers.
     pub fn solution(&mut self, design: &[f64]) -> Option<(f64, Solution)> {
-        self.decided_solution(design).flatten()
+        self.complete(design, Effort::First, f64::INFINITY).flatten()
     }
 
-    /// As `solution`, but `None` if it stays open whether there is one.
-    pub fn decided_solution(&mut self, design: &[f64]) -> Option<Option<(f64, Solution)>> {
-        if let Price::Infeasible(_, rows) = self.price(design) {
-            return (!rows.is_empty() || self.own_violation(design) > 0.0).then_some(None);
-        }
-        let mut point = self.spread(design);
-        for block in &mut self.split.blocks {
-            if !block.make_whole(self.clock)? {
-                return Some(None);
+    /// The best solution with this design, if it has one below `cutoff`. `None` if that stays open.
+    pub fn decided_solution(&mut self, design: &[f64], cutoff: f64) -> Option<Option<(f64, Solution)>> {
+        self.complete(design, Effort::Best, cutoff)
+    }
+
+    fn complete(&mut self, design: &[f64], effort: Effort, cutoff: f64) -> Option<Option<(f64, Solution)>> {
+        let mut cost = match self.price(design) {
+            Price::Feasible(cost) => cost,
+            Price::Infeasible(_, rows) => {
+                return (!rows.is_empty() || self.own_violation(design) > 0.0).then_some(None);
             }
-            block.part.columns.iter().zip(&block.values).for_each(|(&variable, &value)| point[variable] = value);
+        };
+        let (mut point, clock) = (self.spread(design), self.clock);
+        // Each batch leaves the later ones less room under the cutoff.
+        for blocks in self.split.blocks.chunks_mut(BATCH) {
+            let found = self.team.share(blocks, |block| block.whole_solution(cutoff - cost, effort, clock));
+            for (block, found) in blocks.iter().zip(found) {
+                let Some((rise, values)) = found? else { return Some(None) };
+                cost += rise;
+                block.part.columns.iter().zip(values).for_each(|(&variable, value)| point[variable] = value);
+            }
         }
         self.model.checked(&point).map(Some)
     }

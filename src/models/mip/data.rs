@@ -1,5 +1,6 @@
 //! A validated program, and its keys.
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use hublab_core::input::{Declared, Key, Kind, Result, Settings};
@@ -9,6 +10,7 @@ use hublab_methods::linear::Program;
 use hublab_methods::model::Restater;
 
 use super::form::{self, Form};
+use super::stages::Stages;
 use super::units::Sizes;
 use super::{Solution, check};
 
@@ -29,17 +31,18 @@ impl Declared for Keys {
         .required(),
         Key::new("maximize", Kind::Flag, "as the file says, if absent").or_flag(false),
         Key::new(
-            "master",
+            milp::MASTER,
             Kind::Texts,
-            "the variables of Benders' master, with `*` and `?` as wildcards; the integers if absent",
+            "the variables of Benders' master, with `*` and `?` as wildcards; found from the matrix if absent",
         )
         .hint(),
+        Key::new(milp::DECOMPOSITION, Kind::Text, "a `.dec` file, whose linking variables are the master's").hint(),
         Key::new("must_open", Kind::Texts, "variables that must be at least 1, with the same wildcards"),
         Key::new("must_close", Kind::Texts, "variables that must be 0"),
     ];
 
     fn read(settings: &Settings) -> Self {
-        Self { master: settings.texts("master") }
+        Self { master: settings.texts(milp::MASTER) }
     }
 }
 
@@ -53,6 +56,7 @@ pub struct Mip {
     /// Takes the place of the file's rows and bounds. The sizes are still those of the whole.
     part: Option<(Arc<Program>, Arc<Sizes>)>,
     form: OnceLock<Form>,
+    stages: OnceLock<Stages>,
 }
 
 /// Only `*` and `?` are special, since names often hold brackets.
@@ -68,20 +72,25 @@ fn wildcard(pattern: &str) -> glob::Pattern {
 
 /// By column: a pattern under `key` matches its name.
 fn matches(milp: &Milp, instance: &Instance, key: &str) -> Result<Vec<bool>> {
-    let mut flags = vec![false; milp.columns().len()];
-    for text in instance.texts(key) {
-        let (pattern, mut count) = (wildcard(&text), 0);
+    let texts = instance.texts(key);
+    // An SMPS or .dec file gives thousands of plain names.
+    let (patterns, names): (Vec<&String>, Vec<&String>) = texts.iter().partition(|text| text.contains(['*', '?']));
+    let mut unseen: HashSet<&str> = names.iter().map(|name| name.as_str()).collect();
+    let mut flags = Vec::from_iter(milp.column_names.iter().map(|name| unseen.remove(name)));
+    for text in patterns {
+        let (pattern, mut count) = (wildcard(text), 0);
         for (flag, _) in flags.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(own.1)) {
             (*flag, count) = (true, count + 1);
         }
-        if count == 0 {
-            let example = milp.column_names.get(0);
-            return Err(
-                instance.error(key, format!("`{text}` matches no variable; they have names such as `{example}`"))
-            );
-        }
+        unseen.extend((count == 0).then_some(text.as_str()));
     }
-    Ok(flags)
+    match texts.iter().find(|text| unseen.contains(text.as_str())) {
+        Some(text) => {
+            let example = milp.column_names.get(0);
+            Err(instance.error(key, format!("`{text}` matches no variable; they have names such as `{example}`")))
+        }
+        None => Ok(flags),
+    }
 }
 
 /// Turns `must_open` and `must_close` into the program's own bounds.
@@ -114,7 +123,7 @@ pub fn fix_variables(instance: &mut Instance) -> Result<()> {
 impl Mip {
     pub fn new(keys: &Keys, instance: &Instance) -> Result<Self> {
         let milp = instance.require(milp::KEY, Milp::of(instance), "name an MPS or LP file")?;
-        let master = matches(&milp, instance, "master")?;
+        let master = matches(&milp, instance, milp::MASTER)?;
         let sense = if milp.is_maximized == Some(true) { -1.0 } else { 1.0 };
         Ok(Self {
             costs: milp.columns().map(|column| sense * column.cost).collect(),
@@ -123,13 +132,14 @@ impl Mip {
             milp: Arc::new(milp),
             part: None,
             form: OnceLock::new(),
+            stages: OnceLock::new(),
         })
     }
 
     /// The same program under other costs.
     pub fn with_costs(&self, costs: Vec<f64>, constant: f64) -> Self {
         let (milp, master, part) = (self.milp.clone(), self.master.clone(), self.part.clone());
-        Self { milp, costs, constant, master, part, form: OnceLock::new() }
+        Self { milp, costs, constant, master, part, form: OnceLock::new(), stages: OnceLock::new() }
     }
 
     /// An instance whose solutions are those of `program`, which has the variables of `program_as_written`.
@@ -158,26 +168,20 @@ impl Mip {
         Solution::Values(self.milp.clone(), values.collect())
     }
 
-    pub fn integer_flags(&self) -> Vec<bool> {
-        self.form().program.variables.iter().map(|variable| variable.is_integer()).collect()
-    }
-
     /// Whether a sub-MIP would be mostly an LP, which Benders solves far faster.
     pub fn has_large_lps(&self) -> bool {
         let integers = self.milp.columns().filter(|column| column.is_integer).count();
         integers > 0 && self.costs.len() - integers >= MANY_CONTINUOUS.max(CONTINUOUS_FOR_AN_INTEGER * integers)
     }
 
-    /// By variable of the form. Integers can stay in the blocks only under a binary master, whose designs can be
-    /// excluded one by one where the blocks' relaxations say too little.
-    pub fn master_flags(&self) -> Vec<bool> {
-        let (Some(named), form) = (&self.master, self.form()) else { return self.integer_flags() };
-        let named: Vec<bool> = (0..form.program.variables.len()).map(|index| named.get(index) == Some(&true)).collect();
-        if form.is_binary(&named) {
-            named
-        } else {
-            named.iter().zip(self.integer_flags()).map(|(named, integer)| *named || integer).collect()
-        }
+    pub fn stages(&self) -> &Stages {
+        self.stages.get_or_init(|| match &self.master {
+            Some(named) => {
+                let flags = (0..self.form().program.variables.len()).map(|index| named.get(index) == Some(&true));
+                Stages::given(self.form(), flags.collect())
+            }
+            None => Stages::find(self.form()),
+        })
     }
 
     /// A point of the form as a solution, whether or not it is feasible.

@@ -1,6 +1,7 @@
 //! Benders on any program: the blocks' cuts, and a rounding heuristic (Bonami, Salvagnin and Tramontani 2020).
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use hublab_methods::benders::{Cut, Decomposition, Heuristic, Query, Strategy};
 use hublab_methods::linear::{Program, Verdict};
@@ -14,10 +15,8 @@ use super::form::Form;
 use super::formulation::Whole;
 use super::giant::{self, Giant};
 use super::lns::Lns;
-use super::{Mip, Solution};
+use super::{Mip, Solution, groups};
 
-/// Beyond this many blocks, neighbours share a θ: more make stronger cuts, and a slower master.
-const MOST_THETAS: usize = 2000;
 /// A fractional value above one of these, in turn, is rounded up.
 const THRESHOLDS: [f64; 4] = [0.5, 0.2, 0.35, 0.05];
 /// After its first tries, the heuristic prices one design for this many rounds of cuts.
@@ -26,14 +25,16 @@ const ROUNDS_FOR_A_ROUNDING: usize = 4;
 /// Rounds of cuts before a sub-MIP looks for a better solution, and the share of the integers that it may free.
 const SEARCH_INTERVAL: usize = 200;
 const MOST_FREED: f64 = 0.5;
+/// A θ that is short by this much, in the master's unit, gets a cut.
+const SURE_SHORTFALL: f64 = 1e-5;
 /// The floor under the master's objective lies this share below the relaxation's value.
 const FLOOR_MARGIN: f64 = 1e-4;
 
 pub struct Blocks<'a> {
     completion: Completion<'a>,
     decoder: Decoder,
-    /// How many blocks share a θ. The θ follow the design's variables.
-    sharing: usize,
+    /// The blocks of each θ. The θ follow the design's variables.
+    groups: Vec<Range<usize>>,
     /// By block: its last optimality cut, which tells a hopeless design without an LP.
     last_cuts: Vec<Option<Affine>>,
     is_binary: bool,
@@ -41,7 +42,7 @@ pub struct Blocks<'a> {
     is_in_doubt: bool,
     /// By a design's hash: whether it is in doubt.
     tried: HashMap<u64, bool>,
-    /// Prices the integers alone, if the master has continuous variables too.
+    /// Mends a point that the master's tolerances leave outside the checker's, if it has continuous variables.
     integers: Option<Whole<'a>>,
     /// Rounds of cuts, calls of the heuristic, and the designs that it has priced.
     counts: [usize; 3],
@@ -50,16 +51,6 @@ pub struct Blocks<'a> {
     next_search: usize,
     search_interval: usize,
     rng: Rng,
-}
-
-pub fn indivisibility(model: &Mip) -> Option<&'static str> {
-    let (is_master, variables) = (model.master_flags(), &model.form().program.variables);
-    if !is_master.contains(&true) {
-        return Some("there are no integer variables for a master");
-    }
-    let is_idle =
-        variables.iter().zip(&is_master).all(|(variable, &is_master)| is_master || variable.lower == variable.upper);
-    is_idle.then_some("every variable is in the master; `master` can name fewer")
 }
 
 /// The value of the linear relaxation, a little lowered.
@@ -74,20 +65,21 @@ fn floor(form: &Form) -> Option<f64> {
     Some(form.program.offset + terms.iter().sum::<f64>() - FLOOR_MARGIN * size)
 }
 
-pub fn build<'a>(model: &'a Mip, is_master: &[bool]) -> (Program, Blocks<'a>) {
+pub fn build(model: &Mip) -> (Program, Blocks<'_>) {
+    let is_master = &model.stages().is_master;
     let (completion, form) = (Completion::new(model, is_master), model.form());
-    let (split, sharing) = (&completion.split, completion.split.blocks.len().div_ceil(MOST_THETAS).max(1));
+    let (split, groups) = (&completion.split, groups::find(&completion.split.blocks));
     let mut master =
         Program { rows: split.rows.clone(), offset: completion.constant, is_arbitrary: true, ..Program::default() };
     master.figures = vec![("blocks", split.found as f64), ("master_variables", completion.variables.len() as f64)];
     master.variables.extend(
         split.master.iter().zip(&completion.variables).map(|(&variable, own)| own.within(form.implied[variable])),
     );
-    for blocks in split.blocks.chunks(sharing) {
+    for group in &groups {
         let theta = master.recourse();
-        master.variables[theta].lower = blocks.iter().map(|block| block.least).sum();
+        master.variables[theta].lower = split.blocks[group.clone()].iter().map(|block| block.least).sum();
     }
-    let giant = (sharing == 1).then(|| Giant::find(form, is_master, split)).flatten();
+    let giant = (groups.len() == split.blocks.len()).then(|| Giant::find(form, is_master, split)).flatten();
     for (giant, piece) in giant.iter().flat_map(|giant| giant.pieces.iter().map(move |piece| (giant, piece))) {
         let theta = master.recourse();
         master.variables[theta].lower = piece.least;
@@ -107,7 +99,7 @@ pub fn build<'a>(model: &'a Mip, is_master: &[bool]) -> (Program, Blocks<'a>) {
         next_search: if model.has_large_lps() { usize::MAX } else { SEARCH_INTERVAL },
         search_interval: SEARCH_INTERVAL,
         rng: seeded(1),
-        sharing,
+        groups,
         completion,
     };
     (master, blocks)
@@ -125,11 +117,8 @@ impl Blocks<'_> {
 
     /// The design's best solution, if it has one below `cutoff`. `None` if that stays open.
     fn price(&mut self, design: &[f64], cutoff: f64) -> Option<Option<(f64, Solution)>> {
-        if let Some(integers) = &self.integers {
-            return integers.completed(&self.completion.spread(design)).map(Some);
-        }
         match self.completion.price(design) {
-            Price::Feasible(objective) if objective < cutoff => self.completion.decided_solution(design),
+            Price::Feasible(objective) if objective < cutoff => self.completion.decided_solution(design, cutoff),
             Price::Feasible(_) => Some(None),
             Price::Infeasible(_, rows) => {
                 let is_shown = !rows.is_empty() || self.completion.own_violation(design) > 0.0;
@@ -137,6 +126,21 @@ impl Blocks<'_> {
                 is_shown.then_some(None)
             }
         }
+    }
+
+    fn try_design(&mut self, design: &[f64], cutoff: f64) -> Option<(f64, Solution)> {
+        let decided = self.price(design, cutoff);
+        self.is_in_doubt = decided.is_none();
+        self.tried.insert(hash(design), self.is_in_doubt);
+        decided.flatten()
+    }
+
+    /// Whether the blocks' LPs cost so much more than the θ say that a cut is sure to follow.
+    fn is_underpriced(&mut self, query: &Query<'_>) -> bool {
+        let (design, thetas) = query.point.split_at(self.completion.variables.len());
+        let assumed = self.completion.own_cost(design) + query.unit * thetas.iter().sum::<f64>();
+        let margin = SURE_SHORTFALL * query.unit * thetas.len() as f64;
+        matches!(self.completion.price(design), Price::Feasible(cost) if cost > assumed + margin)
     }
 
     /// The surest values are fixed first.
@@ -154,7 +158,13 @@ impl Blocks<'_> {
 
 impl Decomposition<Solution> for Blocks<'_> {
     fn strategy(&self) -> Strategy {
-        let usual = Strategy { node_rounds: 1, no_good_cuts: self.is_binary && !self.is_in_doubt, ..Strategy::USUAL };
+        let usual = Strategy {
+            node_rounds: 1,
+            no_good_cuts: self.is_binary && !self.is_in_doubt,
+            is_stabilised: self.integers.is_some() && self.giant.is_none(),
+            most_rounds: self.completion.model.stages().most_rounds(),
+            ..Strategy::USUAL
+        };
         // One cut a round raises the bound slowly, and swings the master about.
         if self.giant.is_some() {
             Strategy { stall: 0.001, stalls: [8, 12], in_out: [0.8, 0.4], ..usual }
@@ -170,10 +180,13 @@ impl Decomposition<Solution> for Blocks<'_> {
             let (lower, upper) = model.form().implied[variable];
             let near = start.as_ref().map_or(0.0_f64.max(lower).min(upper), |start| start[variable]);
             let (lower, upper) = (lower.max(near - 1.0), upper.min(near + 1.0));
-            0.5 * near + 0.5 * (0.25 * lower + 0.75 * upper)
+            if start.is_some() && self.strategy().is_stabilised {
+                near
+            } else {
+                0.5 * near + 0.5 * (0.25 * lower + 0.75 * upper)
+            }
         };
-        let thetas =
-            split.blocks.len().div_ceil(self.sharing) + self.giant.as_ref().map_or(0, |giant| giant.pieces.len());
+        let thetas = self.groups.len() + self.giant.as_ref().map_or(0, |giant| giant.pieces.len());
         split.master.iter().map(inner).chain(std::iter::repeat_n(0.0, thetas)).collect()
     }
 
@@ -187,8 +200,9 @@ impl Decomposition<Solution> for Blocks<'_> {
         // A giant block may not be asked at all.
         let blocks = if self.giant.is_none() { &mut self.completion.split.blocks[..] } else { &mut [] };
         let mut answers = query.team.share(blocks, ask).into_iter();
-        let groups = self.completion.split.blocks.chunks_mut(self.sharing).zip(self.last_cuts.chunks_mut(self.sharing));
-        for (theta, (blocks, last_cuts)) in (count..).zip(groups) {
+        for (theta, group) in (count..).zip(&self.groups) {
+            let (blocks, last_cuts) =
+                (&mut self.completion.split.blocks[group.clone()], &mut self.last_cuts[group.clone()]);
             let mut giant = self.giant.as_mut().filter(|giant| count + giant.index == theta);
             if giant.as_mut().is_some_and(|giant| giant.separate(&mut blocks[0], theta, is_binary, query, cuts)) {
                 continue;
@@ -221,20 +235,31 @@ impl Decomposition<Solution> for Blocks<'_> {
     fn solution(&mut self, query: &Query<'_>) -> Option<(f64, Solution)> {
         let point = &query.point[..self.completion.variables.len()];
         (self.completion.clock, self.completion.team) = (query.clock, query.team.clone());
-        if !query.is_integral && self.counts[2] >= FREE_ROUNDINGS + self.counts[0] / ROUNDS_FOR_A_ROUNDING {
+        let has_integer_recourse = self.completion.has_integer_recourse;
+        if !query.is_integral {
+            let is_due = self.counts[2] < FREE_ROUNDINGS + self.counts[0] / ROUNDS_FOR_A_ROUNDING;
+            let design =
+                (is_due && (!has_integer_recourse || query.cutoff.is_infinite())).then(|| self.round(point))?;
+            (!self.tried.contains_key(&hash(&design)) && self.least_cost(&design) < query.cutoff).then_some(())?;
+            self.counts[2] += 1;
+            if has_integer_recourse {
+                return self.completion.solution(&design);
+            }
+            return self.try_design(&design, query.cutoff);
+        }
+        self.is_in_doubt = self.tried.get(&hash(point)) == Some(&true);
+        if self.tried.contains_key(&hash(point)) || self.least_cost(point) >= query.cutoff {
             return None;
         }
-        let design = if query.is_integral { point.to_vec() } else { self.round(point) };
-        let key = hash(&design);
-        self.is_in_doubt = self.tried.get(&key) == Some(&true);
-        if self.tried.contains_key(&key) || (self.integers.is_none() && self.least_cost(&design) >= query.cutoff) {
+        // The blocks' LPs are far cheaper than their trees, so their cuts come first (Angulo, Ahmed and Dey 2016).
+        if has_integer_recourse && self.is_underpriced(query) {
+            self.is_in_doubt = true;
             return None;
         }
-        self.counts[2] += usize::from(!query.is_integral);
-        let decided = self.price(&design, query.cutoff);
-        self.is_in_doubt = decided.is_none();
-        self.tried.insert(key, self.is_in_doubt);
-        decided.flatten()
+        self.try_design(point, query.cutoff).or_else(|| {
+            let is_outside = self.is_in_doubt || self.completion.own_violation(point) > 0.0;
+            self.integers.as_ref().filter(|_| is_outside)?.completed(&self.completion.spread(point))
+        })
     }
 
     fn heuristic(&mut self) -> Option<&mut dyn Heuristic<Solution>> {

@@ -47,8 +47,8 @@ pub fn hash(design: &[f64]) -> u64 {
 }
 
 impl<'a> Designs<'a> {
-    pub fn new(model: &'a Mip) -> Self {
-        let (completion, form) = (Completion::new(model, &model.integer_flags()), model.form());
+    pub fn new(model: &'a Mip, is_master: &[bool]) -> Self {
+        let (completion, form) = (Completion::new(model, is_master), model.form());
         let variables = &completion.variables;
         Self {
             free: (0..variables.len()).filter(|&own| variables[own].lower < variables[own].upper).collect(),

@@ -101,6 +101,10 @@ impl Form {
         self.scales.iter().enumerate().map(|(column, scale)| value(column) / scale).chain(switches).collect()
     }
 
+    pub fn integer_flags(&self) -> Vec<bool> {
+        self.program.variables.iter().map(Variable::is_integer).collect()
+    }
+
     /// Whether all the flagged variables are binary.
     pub fn is_binary(&self, flags: &[bool]) -> bool {
         let is_binary = |own: &Variable| own.is_integer() && own.lower >= 0.0 && own.upper <= 1.0;

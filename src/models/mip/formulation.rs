@@ -26,7 +26,8 @@ impl<'a> Whole<'a> {
     /// The best solution with the point's integers.
     pub fn completed(&self, point: &[f64]) -> Option<(f64, Solution)> {
         let mut completion = self.completion.borrow_mut();
-        let completion = completion.get_or_insert_with(|| Completion::new(self.model, &self.model.integer_flags()));
+        let completion =
+            completion.get_or_insert_with(|| Completion::new(self.model, &self.model.form().integer_flags()));
         let design = Vec::from_iter(completion.split.master.iter().map(|&variable| point[variable].round()));
         completion.solution(&design)
     }

@@ -12,7 +12,10 @@ mod encoding;
 mod form;
 mod formulation;
 mod giant;
+mod groups;
+mod linear;
 mod lns;
+mod local_search;
 mod one_row;
 mod parts;
 mod propagation;
@@ -20,6 +23,7 @@ mod repair;
 mod search;
 mod solution;
 mod split;
+mod stages;
 #[cfg(test)]
 mod tests;
 mod tightening;
@@ -65,7 +69,9 @@ impl Model for Mip {
     fn capabilities() -> Capabilities<Self> {
         Capabilities::default().formulation().decomposition().encoding().search().safeguards(Safeguards {
             magnitude: Self::magnitude,
-            settle_if_unbounded: unbounded::settle,
+            settle: |model, method, tracker| {
+                linear::settle(model, method, tracker) || unbounded::settle(model, tracker)
+            },
             defeats_highs: Self::defeats_highs,
             prove_in_parts: parts::prove,
         })
@@ -89,12 +95,12 @@ impl HasFormulation for Mip {
 
 impl HasDecomposition for Mip {
     fn decomposition(&self) -> Decomposed<'_, Solution> {
-        let (master, blocks) = decomposition::build(self, &self.master_flags());
+        let (master, blocks) = decomposition::build(self);
         Ok((master, Box::new(blocks)))
     }
 
     fn indivisibility(&self) -> Option<&'static str> {
-        decomposition::indivisibility(self)
+        self.stages().indivisibility()
     }
 }
 
@@ -102,7 +108,7 @@ impl HasEncoding for Mip {
     type Options = ();
 
     fn encoding(&self, (): ()) -> impl Encoding<Solution = Solution> {
-        encoding::Designs::new(self)
+        encoding::Designs::new(self, &self.form().integer_flags())
     }
 }
 

@@ -17,8 +17,10 @@ const MOST_NODES: f64 = 1e5;
 /// The share of the integers that a neighbourhood frees at first, and at most how many.
 const FIRST_SHARE: f64 = 0.3;
 const MOST_FREED_AT_FIRST: f64 = 200.0;
-/// The factor by which it grows when it is solved, and shrinks when it is not.
+/// The factor by which it grows when it is solved, twice if that was easy, and shrinks when it is not.
 const SIZE_STEP: f64 = 1.3;
+/// A neighbourhood that gains this share keeps its size, since a larger one would be slower.
+const TELLING_GAIN: f64 = 0.01;
 /// How much of a neighbourhood's past reward is kept at each try, and the least that it is credited with.
 const MEMORY: f64 = 0.7;
 const LEAST_REWARD: f64 = 0.1;
@@ -48,6 +50,8 @@ pub struct Lns<'a> {
     rewards: [f64; 3],
     nodes: f64,
     most_freed: f64,
+    /// The last sub-MIP needed no branching.
+    was_easy: bool,
 }
 
 impl<'a> Lns<'a> {
@@ -65,6 +69,7 @@ impl<'a> Lns<'a> {
             whole: Whole::new(model),
             most_freed: (most_freed * integers.len() as f64).floor(),
             relaxation: None,
+            was_easy: false,
             sizes: [size; 3],
             rewards: [1.0; 3],
             nodes: FIRST_NODES,
@@ -80,7 +85,7 @@ impl<'a> Lns<'a> {
 
     /// Searches within these bounds on some integers. True if nothing better is left there.
     fn solve(
-        &self,
+        &mut self,
         bounds: impl Iterator<Item = (usize, (f64, f64))>,
         rng: &mut Rng,
         tracker: &mut Tracker<Solution>,
@@ -120,17 +125,18 @@ impl<'a> Lns<'a> {
             !tracker.should_stop()
         });
         highs.has_solution().then(|| offer(&highs.values(), tracker));
+        self.was_easy = highs.mip_nodes() <= 1.0;
         tracker.count_evaluations(1 + highs.mip_nodes() as u64);
         tracker.end_iteration();
         matches!(verdict, Verdict::Optimal | Verdict::Infeasible | Verdict::CutOff)
     }
 
     /// The best rounding of the relaxation's solution: RENS (Berthold 2014).
-    pub fn round(&self, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
+    pub fn round(&mut self, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
         if let Some(point) = &self.relaxation {
             let around =
                 |&variable: &usize| (variable, ((point[variable] + 1e-6).floor(), (point[variable] - 1e-6).ceil()));
-            self.solve(self.integers.iter().map(around), rng, tracker);
+            self.solve(Vec::from_iter(self.integers.iter().map(around)).into_iter(), rng, tracker);
         }
     }
 
@@ -149,8 +155,12 @@ impl<'a> Lns<'a> {
         let has_improved = tracker.best_objective() < before;
         self.rewards[chosen] = (MEMORY * self.rewards[chosen] + f64::from(has_improved)).max(LEAST_REWARD);
         match (has_improved, is_exhausted) {
-            (true, _) => {}
-            (false, true) => self.sizes[chosen] = (self.sizes[chosen] * SIZE_STEP).min(self.most_freed),
+            (true, _) if before - tracker.best_objective() > TELLING_GAIN * before.abs() => {}
+            (_, true) => {
+                let step = if self.was_easy && !has_improved { SIZE_STEP * SIZE_STEP } else { SIZE_STEP };
+                self.sizes[chosen] = (self.sizes[chosen] * step).min(self.most_freed);
+            }
+            (true, false) => {}
             (false, false) => {
                 self.sizes[chosen] = (self.sizes[chosen] / SIZE_STEP).max(1.0);
                 self.nodes = (self.nodes * NODE_GROWTH).min(MOST_NODES);

@@ -1,16 +1,17 @@
-//! Mends a design that breaks rows, by moving one variable at a time and weighting the rows that stay broken.
+//! Mends a point that breaks rows, by moving one variable at a time and weighting the rows that stay broken.
 //!
-//! This is the Feasibility Jump of Luteberget and Sartor (2023), with moves drawn from one broken row.
+//! The weights are those of Feasibility Jump (Luteberget and Sartor 2023), and the moves and their scores those of
+//! Local-MIP (Lin, Zou and Cai 2024): a move makes a broken row tight, and counts the rows that it mends and breaks.
 
 use hublab_methods::Rng;
 use hublab_methods::linear::{Row, Variable};
 use rand::RngExt;
 
 const TOLERANCE: f64 = 1e-7;
-/// Moves that are compared at each step: more choose better, at a pass over a column each.
+/// Moves that a repair compares at each step: more choose better, at a pass over a column each.
 const SAMPLED_MOVES: usize = 16;
-/// Steps for which a variable may not move again.
-const TENURE: usize = 3;
+/// A variable may not move back for some steps: at least the first number, and fewer than the second.
+const TENURE: std::ops::Range<usize> = 3..13;
 
 pub struct Repairer {
     /// Each with a largest coefficient of one.
@@ -52,46 +53,135 @@ impl Repairer {
 
     /// Whether all rows hold within `steps` moves.
     pub fn repair(&self, design: &mut [f64], steps: usize, rng: &mut Rng) -> bool {
-        let mut activities: Vec<f64> = self.rows.iter().map(|row| row.activity(design)).collect();
-        let mut broken: Vec<usize> =
-            (0..self.rows.len()).filter(|&row| excess(&self.rows[row], activities[row]) > 0.0).collect();
-        let (mut weights, mut free_from) = (vec![1.0; self.rows.len()], vec![0; design.len()]);
-        for step in 0..steps {
-            if broken.is_empty() {
+        let mut walk = Walk::new(self, design.to_vec());
+        while !walk.is_feasible() && walk.steps < steps {
+            walk.step(self, [1, SAMPLED_MOVES], rng);
+        }
+        design.copy_from_slice(&walk.point);
+        walk.is_feasible()
+    }
+
+    /// Gives the last row another upper side, in the unit that `add` gave it.
+    pub fn limit_last(&mut self, upper: f64, walk: &mut Walk) {
+        if let Some(index) = self.rows.len().checked_sub(1) {
+            self.rows[index].upper = upper;
+            walk.file(index, &self.rows[index]);
+        }
+    }
+}
+
+/// A point on its way to meeting a repairer's rows.
+pub struct Walk {
+    pub point: Vec<f64>,
+    activities: Vec<f64>,
+    weights: Vec<f64>,
+    /// The broken rows, and each row's place among them.
+    broken: Vec<usize>,
+    places: Vec<Option<usize>>,
+    /// By variable: the steps from which it may go down, and up.
+    free_from: Vec<[usize; 2]>,
+    steps: usize,
+    /// The terms that it has read.
+    pub work: usize,
+}
+
+impl Walk {
+    pub fn new(repairer: &Repairer, point: Vec<f64>) -> Self {
+        let rows = &repairer.rows;
+        let mut walk = Self {
+            activities: rows.iter().map(|row| row.activity(&point)).collect(),
+            weights: vec![1.0; rows.len()],
+            broken: Vec::new(),
+            places: vec![None; rows.len()],
+            free_from: vec![[0; 2]; point.len()],
+            steps: 0,
+            work: 0,
+            point,
+        };
+        rows.iter().enumerate().for_each(|(index, row)| walk.file(index, row));
+        walk
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.broken.is_empty()
+    }
+
+    /// Keeps the list of broken rows true of this one.
+    fn file(&mut self, index: usize, row: &Row) {
+        match (self.places[index], excess(row, self.activities[index]) > 0.0) {
+            (None, true) => {
+                self.places[index] = Some(self.broken.len());
+                self.broken.push(index);
+            }
+            (Some(place), false) => {
+                self.broken.swap_remove(place);
+                self.broken.get(place).into_iter().for_each(|&moved| self.places[moved] = Some(place));
+                self.places[index] = None;
+            }
+            _ => {}
+        }
+    }
+
+    /// The weight of the rows that a move mends, less that of those that it breaks. One that stays broken counts half.
+    fn score(&self, repairer: &Repairer, variable: usize, change: f64) -> f64 {
+        let of_row = |&(index, coefficient): &(usize, f64)| {
+            let (row, activity) = (&repairer.rows[index], self.activities[index]);
+            let (before, after) = (excess(row, activity), excess(row, activity + coefficient * change));
+            let share = if before > 0.0 && after > 0.0 { 0.5 } else { 1.0 };
+            if before == after { 0.0 } else { self.weights[index] * f64::copysign(share, before - after) }
+        };
+        repairer.by_variable[variable].iter().map(of_row).sum()
+    }
+
+    /// The best of up to `count` moves that bring a broken row to its side, with its score.
+    fn best_move(
+        &mut self,
+        repairer: &Repairer,
+        index: usize,
+        count: usize,
+        rng: &mut Rng,
+    ) -> Option<(f64, usize, f64)> {
+        let (row, activity) = (&repairer.rows[index], self.activities[index]);
+        let need = if activity < row.lower { row.lower - activity } else { row.upper - activity };
+        let (first, mut best, mut tried) = (rng.random_range(0..row.terms.len()), None::<(f64, usize, f64)>, 0);
+        for &(variable, coefficient) in row.terms[first..].iter().chain(&row.terms[..first]) {
+            let (wanted, own, value) = (need / coefficient, &repairer.variables[variable], self.point[variable]);
+            let whole = if own.is_integer() { (wanted.abs() - TOLERANCE).ceil().copysign(wanted) } else { wanted };
+            let change = (value + whole).max(own.lower).min(own.upper) - value;
+            self.work += 1;
+            if change == 0.0 || self.free_from[variable][usize::from(change > 0.0)] > self.steps {
+                continue;
+            }
+            let score = self.score(repairer, variable, change);
+            best = best.filter(|best| best.0 >= score).or(Some((score, variable, change)));
+            (self.work, tried) = (self.work + repairer.by_variable[variable].len(), tried + 1);
+            if tried == count {
                 break;
             }
-            let index = broken[rng.random_range(0..broken.len())];
-            let (row, activity) = (&self.rows[index], activities[index]);
-            let need = if activity < row.lower { row.lower - activity } else { row.upper - activity };
-            let first = rng.random_range(0..row.terms.len());
-            let terms = row.terms[first..].iter().chain(&row.terms[..first]).filter(|term| free_from[term.0] <= step);
-            let moves = terms.filter_map(|&(variable, coefficient)| {
-                let (wanted, own) = (need / coefficient, &self.variables[variable]);
-                let whole = if own.is_integer() { (wanted.abs() - TOLERANCE).ceil().copysign(wanted) } else { wanted };
-                Some((variable, (design[variable] + whole).clamp(own.lower, own.upper) - design[variable]))
-                    .filter(|own| own.1 != 0.0)
-            });
-            let harm = |&(variable, change): &(usize, f64)| {
-                let of_row = |&(row, coefficient): &(usize, f64)| {
-                    let (own, activity) = (&self.rows[row], activities[row]);
-                    weights[row] * (excess(own, activity + coefficient * change) - excess(own, activity))
-                };
-                self.by_variable[variable].iter().map(of_row).sum::<f64>()
-            };
-            let best = hublab_methods::least_by(moves.take(SAMPLED_MOVES).map(|own| (own, harm(&own))), |own| own.1);
-            if best.is_none_or(|best| best.1 >= 0.0) {
-                broken.iter().for_each(|&row| weights[row] += 1.0);
-            }
-            let Some(((variable, change), _)) = best else { continue };
-            (design[variable], free_from[variable]) =
-                (design[variable] + change, step + 1 + rng.random_range(0..=TENURE));
-            for &(row, coefficient) in &self.by_variable[variable] {
-                let was_broken = excess(&self.rows[row], activities[row]) > 0.0;
-                activities[row] += coefficient * change;
-                broken.extend((!was_broken && excess(&self.rows[row], activities[row]) > 0.0).then_some(row));
-            }
-            broken.retain(|&row| excess(&self.rows[row], activities[row]) > 0.0);
         }
-        broken.is_empty()
+        best
+    }
+
+    /// Makes the best of so many moves from each of so many broken rows. If none helps, the broken rows gain weight.
+    pub fn step(&mut self, repairer: &Repairer, [rows, moves]: [usize; 2], rng: &mut Rng) {
+        self.steps += 1;
+        let (count, mut found) = (self.broken.len(), [None::<(f64, usize, f64)>; 2]);
+        let first = rng.random_range(0..count);
+        for turn in 0..rows.min(count) {
+            let own = self.best_move(repairer, self.broken[(first + turn) % count], moves, rng);
+            found = [found[0].or(own), found[1].filter(|best| own.is_none_or(|own| best.0 >= own.0)).or(own)];
+        }
+        let chosen = found[1].filter(|best| best.0 > 0.0).or_else(|| {
+            self.broken.iter().for_each(|&index| self.weights[index] += 1.0);
+            self.work += count;
+            found[0]
+        });
+        let Some((_, variable, change)) = chosen else { return };
+        self.point[variable] += change;
+        self.free_from[variable][usize::from(change < 0.0)] = self.steps + rng.random_range(TENURE);
+        for &(index, coefficient) in &repairer.by_variable[variable] {
+            self.activities[index] += coefficient * change;
+            self.file(index, &repairer.rows[index]);
+        }
     }
 }

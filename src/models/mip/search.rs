@@ -1,4 +1,4 @@
-//! The primal method: quick constructions, then Benders' roundings where the continuous part is large, then sub-MIPs.
+//! The primal method: quick constructions, Benders' roundings where the continuous part is large, then sub-MIPs and walks in turn.
 
 use hublab_methods::benders::{self, Accelerations, Cut, Decomposition, Query, Strategy};
 use hublab_methods::evolution::Encoding;
@@ -7,15 +7,18 @@ use hublab_methods::{Budget, PROOF_GAP, Precision, Rng, Tracker};
 use super::decomposition::Blocks;
 use super::encoding::Designs;
 use super::lns::Lns;
+use super::local_search::LocalSearch;
 use super::{Mip, Solution, decomposition};
 
 /// Designs that need no relaxation. They are also the exact methods' warm start.
 pub const CONSTRUCTIONS: u64 = 3;
+/// The terms that a walk may read in vain: some hundredths of a second.
+const WALK: usize = 2_000_000;
 /// Benders gives way after this many rounds without a better solution.
 const PATIENCE: u64 = 300;
 
 pub fn run(model: &Mip, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
-    let mut designs = Designs::new(model);
+    let mut designs = Designs::new(model, &model.stages().is_master);
     designs.completion.clock = tracker.clock();
     for wishes in first_wishes(model, &designs) {
         if tracker.should_stop() {
@@ -30,6 +33,8 @@ pub fn run(model: &Mip, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
     if model.has_large_lps() && follow_benders(model, tracker) {
         return;
     }
+    let mut walker = LocalSearch::new(model);
+    walker.run(WALK, rng, tracker);
     if tracker.should_stop() {
         return;
     }
@@ -47,7 +52,16 @@ pub fn run(model: &Mip, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
     if !tracker.should_stop() {
         lns.round(rng, tracker);
     }
-    while !tracker.should_stop() && !lns.step(rng, tracker) {}
+    // The walk gets a turn less often while it fails, but a longer one while nothing has been found.
+    let (mut pause, mut patience) = (0_u32, WALK);
+    loop {
+        let has_solution = tracker.best_objective().is_finite();
+        patience = if has_solution { WALK } else { patience.saturating_mul(2) };
+        pause = if walker.run(patience, rng, tracker) || !has_solution { 1 } else { pause.saturating_mul(2).max(2) };
+        if (0..pause).any(|_| tracker.should_stop() || lns.step(rng, tracker)) {
+            return;
+        }
+    }
 }
 
 /// Each variable at the bound that breaks fewer rows, at its cheaper bound, and at the one nearest zero.
@@ -87,15 +101,21 @@ fn try_design(designs: &mut Designs<'_>, mut design: Vec<f64>, rng: &mut Rng, tr
 
 /// Runs Benders for its solutions alone. True if it has shown that none is better.
 fn follow_benders(model: &Mip, tracker: &mut Tracker<Solution>) -> bool {
-    let (master, blocks) = decomposition::build(model, &model.integer_flags());
+    let (master, blocks) = decomposition::build(model);
     let mut own = Tracker::with_clock(Budget::default(), tracker.clock());
     let typical = tracker.best_solution().map(|best| {
         own.offer(tracker.best_objective(), || best.clone());
         model.magnitude(0.0, &best)
     });
     let precision = Precision::new(typical.unwrap_or(0.0), PROOF_GAP);
-    let all =
-        Accelerations { single_tree: true, multi_cut: true, pareto_cuts: true, elimination: true, warm_start: true };
+    let all = Accelerations {
+        single_tree: true,
+        multi_cut: true,
+        pareto_cuts: true,
+        elimination: true,
+        warm_start: true,
+        fallback: false,
+    };
     let follower = Follower { improved_at: tracker.iterations(), blocks, tracker };
     benders::run((master, Box::new(follower)), || None, all, precision, &mut own).is_ok() && own.is_within(PROOF_GAP)
 }

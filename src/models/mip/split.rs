@@ -107,6 +107,10 @@ impl Split {
             part.crossings(&bounds, &mut rows);
             part.localise();
         }
+        // Scenarios of one kind stand together, so that they can share a θ.
+        parts.sort_by(|one, other| {
+            (one.rows.len() > 1).then_some(&one.linked).cmp(&(other.rows.len() > 1).then_some(&other.linked))
+        });
         Self { blocks: parts.into_iter().map(|part| Block::new(part, form)).collect(), master, rows, found }
     }
 }

@@ -7,6 +7,7 @@
 mod cut;
 mod part;
 mod solver;
+mod tree;
 mod warm;
 
 use hublab_methods::Clock;
@@ -15,6 +16,7 @@ use super::form::Form;
 use super::one_row::{self, Item};
 pub use part::Part;
 use solver::{Goal, Solver};
+pub use tree::Effort;
 
 /// No link sets this bound.
 const OWN: u32 = u32::MAX;
@@ -35,7 +37,7 @@ pub struct Affine {
 }
 
 /// The columns' bounds and the rows' sides at one point of the master.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Limits {
     bounds: Vec<[f64; 2]>,
     /// By column: the link behind each bound.
@@ -166,16 +168,5 @@ impl Block {
         let solved = self.solver.as_mut()?.solve_for(Goal::Both(price), &self.part, &self.limits, clock).ok()?;
         self.multipliers = solved.multipliers;
         Some((self.cut_with(true, core)?, solved.violation))
-    }
-
-    /// Makes the integers of the last solution whole, at the least cost. False if they cannot be; `None` if that stays open.
-    pub fn make_whole(&mut self, clock: Clock) -> Option<bool> {
-        let mut integers = self.part.variables.iter().zip(&self.values).filter(|own| own.0.is_integer());
-        if integers.all(|(_, value)| (value - value.round()).abs() < 1e-9) {
-            return Some(true);
-        }
-        self.answer = None;
-        let found = solver::solve_whole(&self.part, &self.limits, clock)?;
-        Some(found.map(|values| self.values = values).is_some())
     }
 }

@@ -3,9 +3,9 @@
 use hublab_methods::linear::{Program, Row, Variable, Verdict};
 use hublab_methods::{Clock, Precision, milp};
 
-use super::Limits;
 use super::part::Part;
 use super::warm::Warm;
+use super::{Effort, Limits};
 
 /// A smaller sum of violations is rounding, of which no cut can be made.
 const LEAST_VIOLATION: f64 = 1e-7;
@@ -104,8 +104,8 @@ impl Solver {
     }
 }
 
-/// The block's best values with whole integers, if it has any. `None` if HiGHS fails or time runs out.
-pub fn solve_whole(part: &Part, limits: &Limits, clock: Clock) -> Option<Option<Vec<f64>>> {
+/// The block's values with whole integers, if it has any. `None` if HiGHS fails or time runs out.
+pub fn solve_whole(part: &Part, limits: &Limits, effort: Effort, clock: Clock) -> Option<Option<Vec<f64>>> {
     let variables =
         part.variables.iter().zip(&limits.bounds).map(|(variable, bounds)| variable.within((bounds[0], bounds[1])));
     let rows = part.rows.iter().zip(&limits.sides).map(|(row, &[lower, upper])| Row { lower, upper, ..row.clone() });
@@ -113,8 +113,12 @@ pub fn solve_whole(part: &Part, limits: &Limits, clock: Clock) -> Option<Option<
     let typical =
         hublab_methods::model::ordinary(&Vec::from_iter(program.variables.iter().map(|variable| variable.cost.abs())));
     let mut highs = milp::load(&program, 1, Precision::new(typical, 1e-9));
+    if effort == Effort::First {
+        highs.set("mip_max_improving_sols", 1);
+    }
     match highs.solve(clock.remaining()) {
         Verdict::Optimal => Some(Some(highs.values())),
+        _ if effort == Effort::First && highs.has_solution() => Some(Some(highs.values())),
         Verdict::Infeasible => Some(None),
         _ => None,
     }

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 const NONE: f64 = f64::INFINITY;
 
-type Family = (&'static str, fn(&mut Draft));
+pub type Family = (&'static str, fn(&mut Draft));
 
 pub const FAMILIES: [Family; 7] = [
     ("network design", network_design),
@@ -21,6 +21,8 @@ pub const FAMILIES: [Family; 7] = [
 pub struct Draft {
     pub program: Program,
     pub semis: Vec<usize>,
+    /// How many of the first variables are a first stage that the method is told of.
+    pub first_stage: usize,
     pub rng: Rng,
     /// Demands and fixed costs are multiples of this.
     lot: f64,
@@ -32,7 +34,8 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(rng: Rng) -> Self {
-        let mut draft = Self { program: Program::default(), semis: Vec::new(), rng, lot: 0.0, big: 0.0, far: 0.0 };
+        let mut draft =
+            Self { program: Program::default(), semis: Vec::new(), first_stage: 0, rng, lot: 0.0, big: 0.0, far: 0.0 };
         draft.lot = draft.pick(&[1.0, 1.0, 100.0]);
         draft.big = draft.pick(&[1e4, 1e6, 1e6, 1e7, 1e8, 1e9, 1e10]);
         draft.far = draft.pick(&[NONE, NONE, NONE, NONE, 1e5, 1e9]);
@@ -263,5 +266,37 @@ fn dense(draft: &mut Draft) {
         } else {
             draft.program.require(Row::between(side - below, terms, side + above));
         }
+    }
+}
+
+/// Capacities that are binary, continuous or both, and scenarios that use them in whole or in any amounts. Where a
+/// scenario cannot buy what it lacks, some first stages have no recourse, or all.
+pub fn two_stages(draft: &mut Draft, scenarios: usize) {
+    let (kind, is_whole, may_buy) =
+        (draft.pick(&["binary", "continuous", "mixed"]), draft.chance(0.4), draft.chance(0.6));
+    let mut capacities = Vec::new();
+    for _ in 0..3 {
+        let switch = (kind != "continuous").then(|| draft.switch(5, 40));
+        let amount = (kind != "binary").then(|| draft.amount(1, 6, false));
+        let size = draft.lots(6, 20);
+        if let (Some(switch), Some(amount)) = (switch, amount) {
+            draft.program.require(Row::at_most([(amount, 1.0), (switch, -size)], 0.0));
+        }
+        capacities.extend(amount.map(|own| (own, -1.0)).or(switch.map(|own| (own, -size))));
+    }
+    draft.first_stage = draft.program.variables.len();
+    for _ in 0..scenarios {
+        let mut loads = Vec::from_iter(capacities.iter().map(|&capacity| vec![capacity]));
+        for _ in 0..2 {
+            let mut supply = Vec::from_iter(may_buy.then(|| (draft.amount(8, 30, false), 1.0)));
+            for load in &mut loads {
+                let used = draft.amount(0, 7, is_whole);
+                supply.push((used, draft.draw(1, 3)));
+                load.push((used, draft.draw(1, 4)));
+            }
+            let demand = draft.lots(1, 14);
+            draft.program.require(Row::at_least(supply, demand));
+        }
+        loads.into_iter().for_each(|load| draft.program.require(Row::at_most(load, 0.0)));
     }
 }

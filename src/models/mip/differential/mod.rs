@@ -10,14 +10,15 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use hublab_core::input::{Origin, Table};
+use hublab_core::input::{Origin, Table, Value};
 use hublab_formats::milp::lp;
 use hublab_methods::model::{Outcome, Status};
 use hublab_methods::seeded;
 use hublab_testing::{build, method_of, settings, solve};
+use rand::seq::SliceRandom;
 
 use super::Mip;
-use families::{Draft, FAMILIES};
+use families::{Draft, FAMILIES, Family, two_stages};
 
 const SECONDS: f64 = 3.0;
 /// Twice the gap of a proof.
@@ -77,19 +78,60 @@ fn grade(outcome: &Outcome, optimum: f64, money: f64) -> Grade {
 
 #[test]
 fn no_exact_method_gives_a_false_verdict_on_a_random_program() {
+    assert_verdicts(&FAMILIES, 300);
+}
+
+#[test]
+fn no_exact_method_gives_a_false_verdict_on_two_stages_of_any_kind() {
+    assert_verdicts(&[("two stages", |draft| two_stages(draft, 2))], 80);
+}
+
+#[test]
+fn a_shuffled_program_shows_its_first_stage_and_benders_proves_what_highs_does() {
+    let mut decomposed = 0;
+    for seed in 0..24 {
+        let mut draft = Draft::new(seeded(seed));
+        two_stages(&mut draft, 30);
+        let (first, last) =
+            (&draft.program.variables[..draft.first_stage], &draft.program.variables[draft.first_stage..]);
+        // Only a binary first stage can leave integers in the blocks.
+        if last.iter().any(|own| own.is_integer()) && !first.iter().all(|own| own.is_integer()) {
+            continue;
+        }
+        draft.program.rows.shuffle(&mut draft.rng);
+        let model: Arc<Mip> = Arc::new(build(values_of(&written(&mut draft).0)));
+        let [benders, whole] = [("benders", Table::new().with("fallback", false)), ("milp", Table::new())]
+            .map(|(method, params)| solve(&model, method_of::<Mip>(method), &settings::<Mip>(method, &params), 1));
+        assert_eq!(benders.status, whole.status, "seed {seed}");
+        if let Some((own, other)) = benders.objective.zip(whole.objective) {
+            assert!((own - other).abs() <= TOLERANCE * other.abs(), "seed {seed}: {own}, not {other}");
+            let shape = ["blocks", "master_variables"].map(|name| benders.metrics[name]);
+            decomposed += usize::from(shape == [30.0, draft.first_stage as f64]);
+        }
+    }
+    assert!(decomposed >= 12, "{decomposed}");
+}
+
+fn values_of(text: &str) -> Table {
+    hublab_formats::milp::draft(lp::read(text, &Origin::default()).unwrap()).values
+}
+
+fn assert_verdicts(families: &[Family], usual_count: usize) {
     let setting = |name: &str, usual: usize| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
-    let (count, first) = (setting("HUBLAB_TEST_MODELS", 300), setting("HUBLAB_TEST_FIRST_SEED", 0));
+    let (count, first) = (setting("HUBLAB_TEST_MODELS", usual_count), setting("HUBLAB_TEST_FIRST_SEED", 0));
     let (mut grades, mut kinds) = (BTreeMap::<String, [usize; 3]>::new(), [0; 3]);
     let solvable = (first..).filter_map(|seed| {
-        let ((family, draw), mut draft) = (FAMILIES[seed % FAMILIES.len()], Draft::new(seeded(seed as u64)));
+        let ((family, draw), mut draft) = (families[seed % families.len()], Draft::new(seeded(seed as u64)));
         draw(&mut draft);
         draft.program.rows.retain(|row| !row.terms.is_empty());
-        Some((seed, family, exact::optimum(&draft.program, &draft.semis)?, written(&mut draft)))
+        Some((seed, family, exact::optimum(&draft.program, &draft.semis)?, written(&mut draft), draft.first_stage))
     });
-    for (seed, family, optimum, (text, money)) in solvable.take(count) {
+    for (seed, family, optimum, (text, money), first_stage) in solvable.take(count) {
         kinds[if optimum.is_finite() { 0 } else { 1 + usize::from(optimum < 0.0) }] += 1;
-        let mut values = hublab_formats::milp::draft(lp::read(&text, &Origin::default()).unwrap()).values;
-        if seed % 10 == 0 {
+        let mut values = values_of(&text);
+        if first_stage > 0 {
+            values.set("master", Value::list((1..=first_stage).map(|own| format!("x_{own}"))));
+        } else if seed % 10 == 0 {
             values.set("master", format!("x_{}", 1 + seed / 10 % 3));
         }
         let model: Arc<Mip> = Arc::new(build(values));
@@ -100,6 +142,8 @@ fn no_exact_method_gives_a_false_verdict_on_a_random_program() {
             for is_warm in [true, false] {
                 let mut params = Table::new().with("warm_start", is_warm).with("time", SECONDS);
                 variant.into_iter().for_each(|variant| params.set("variant", variant));
+                // A cold run is Benders to the end.
+                variant.into_iter().filter(|_| !is_warm).for_each(|_| params.set("fallback", false));
                 let outcome = solve(&model, method_of::<Mip>(method), &settings::<Mip>(method, &params), 1);
                 let solver = format!("{} {}", variant.unwrap_or(method), if is_warm { "warm" } else { "cold" });
                 let grade = grade(&outcome, optimum, money);
