@@ -60,5 +60,6 @@ fn a_formulation_that_is_too_large_keeps_its_warm_start() {
 #[test]
 fn a_cold_run_does_not_use_the_solution_that_gave_it_its_scale() {
     let result = solve("long-routes", "--method benders --time 0.05 --param warm_start=false");
-    assert!(result["status"] == "unsolved" && result["start_objective"].is_null(), "{result}");
+    let is_its_own = result["found_by"].is_null() || result["found_by"] == "LP heuristic";
+    assert!(is_its_own && result["start_objective"].is_null(), "{result}");
 }

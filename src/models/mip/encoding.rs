@@ -27,7 +27,7 @@ const SWAP_DRAWS: usize = 30;
 pub struct Designs<'a> {
     pub completion: Completion<'a>,
     decoder: Decoder,
-    /// The variables that are not fixed.
+    /// The integers that are not fixed.
     free: Vec<usize>,
     /// By a design's hash: its objective, or its violation.
     cache: HashMap<u64, Result<f64, f64>>,
@@ -50,8 +50,9 @@ impl<'a> Designs<'a> {
     pub fn new(model: &'a Mip, is_master: &[bool]) -> Self {
         let (completion, form) = (Completion::new(model, is_master), model.form());
         let variables = &completion.variables;
+        let is_free = |&own: &usize| variables[own].is_integer() && variables[own].lower < variables[own].upper;
         Self {
-            free: (0..variables.len()).filter(|&own| variables[own].lower < variables[own].upper).collect(),
+            free: (0..variables.len()).filter(is_free).collect(),
             decoder: Decoder::new(&completion),
             cache: HashMap::new(),
             best: None,

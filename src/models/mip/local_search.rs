@@ -13,7 +13,11 @@ const SAMPLE: [usize; 2] = [8, 32];
 const LEAST_GAIN: f64 = 1e-4;
 /// A run that gains less is not worth repeating at once.
 const TELLING_GAIN: f64 = 0.02;
-/// The clock is read after so many steps, which count as one evaluation.
+/// A walk reads each term in vain no more often than this.
+const MOST_PASSES: usize = 2000;
+/// While it improves, it goes on for up to this many times its patience.
+const LONGEST_RUN: usize = 4;
+/// The clock is read after so many steps.
 const STEPS_AT_A_TIME: usize = 64;
 
 pub struct LocalSearch<'a> {
@@ -25,6 +29,7 @@ pub struct LocalSearch<'a> {
     walk: Walk,
     /// The objective of the best solution that the walk knows of.
     known: f64,
+    most_patience: usize,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -36,7 +41,8 @@ impl<'a> LocalSearch<'a> {
         program.rows.iter().cloned().chain([objective]).for_each(|row| repairer.add(row));
         let walk =
             Walk::new(&repairer, program.variables.iter().map(|own| 0.0_f64.max(own.lower).min(own.upper)).collect());
-        Self { model, whole: Whole::new(model), repairer, unit, walk, known: f64::INFINITY }
+        let most_patience = MOST_PASSES * program.rows.iter().map(|row| row.terms.len()).sum::<usize>();
+        Self { model, whole: Whole::new(model), repairer, unit, walk, known: f64::INFINITY, most_patience }
     }
 
     fn aim_below(&mut self, objective: f64) {
@@ -55,8 +61,9 @@ impl<'a> LocalSearch<'a> {
             self.walk = Walk::new(&self.repairer, self.model.point(&best));
             self.aim_below(before);
         }
+        let patience = patience.min(self.most_patience);
         let (mut best, mut found_at, start) = (None::<Vec<f64>>, self.walk.work, self.walk.work);
-        while self.walk.work < (found_at + patience).min(start + 4 * patience) && !tracker.should_stop() {
+        while self.walk.work < (found_at + patience).min(start + LONGEST_RUN * patience) && !tracker.should_stop() {
             let earlier = found_at;
             for _ in 0..STEPS_AT_A_TIME {
                 if !self.walk.is_feasible() {
@@ -74,12 +81,12 @@ impl<'a> LocalSearch<'a> {
             }
             let found = best.as_ref().filter(|_| found_at > earlier).and_then(|best| self.model.checked(best));
             found.into_iter().for_each(|(objective, solution)| _ = tracker.offer(objective, || solution));
-            tracker.count_evaluations(1);
             self.walk.work += 1;
         }
         // One move at a time leaves the continuous variables far from their best.
         let polished = best.and_then(|best| self.whole.completed(&best));
         polished.into_iter().for_each(|(objective, solution)| _ = tracker.offer(objective, || solution));
+        tracker.count_evaluations(1);
         tracker.end_iteration();
         let gain = before - tracker.best_objective();
         gain > TELLING_GAIN * tracker.best_objective().abs()

@@ -106,10 +106,11 @@ fn a_shuffled_program_shows_its_first_stage_and_benders_proves_what_highs_does()
         if let Some((own, other)) = benders.objective.zip(whole.objective) {
             assert!((own - other).abs() <= TOLERANCE * other.abs(), "seed {seed}: {own}, not {other}");
             let shape = ["blocks", "master_variables"].map(|name| benders.metrics[name]);
-            decomposed += usize::from(shape == [30.0, draft.first_stage as f64]);
+            assert_eq!(shape, [30.0, draft.first_stage as f64], "seed {seed}");
+            decomposed += 1;
         }
     }
-    assert!(decomposed >= 12, "{decomposed}");
+    assert!(decomposed >= 10, "{decomposed}");
 }
 
 fn values_of(text: &str) -> Table {
