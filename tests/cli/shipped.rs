@@ -59,7 +59,7 @@ fn the_quick_comparison_runs() {
 }
 
 #[test]
-fn the_published_front_page_is_short_and_each_chart_has_a_title() {
+fn the_published_front_page_is_short_and_the_papers_charts_and_claims_are_worded() {
     let page = std::fs::read_to_string(project("results/published/README.md")).unwrap();
     assert!(page.split_whitespace().count() < 1000);
     assert!(page.find("164,774.532").unwrap() < page.find("## Benders, GA or ABC?").unwrap());

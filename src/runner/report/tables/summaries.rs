@@ -55,6 +55,11 @@ pub fn add_means(grid: &mut Grid, keys: &[String], columns: &[usize]) -> Vec<Vec
 pub fn mark_best(grid: &mut Grid, value: &Expression, direction: Direction, members: &[Vec<usize>]) {
     let places =
         grid.titles.iter().positions(|title| !title.group.is_empty() && title.name == value.name).collect_vec();
+    // A value that only one group has, such as a bound, beats nothing.
+    let is_alone = places.iter().filter(|&&at| grid.rows.iter().any(|row| !row[at].datum.is_empty())).count() < 2;
+    if is_alone && places.iter().all(|&at| grid.rows.iter().all(|row| !row[at].is_lost)) {
+        return;
+    }
     for row in 0..grid.rows.len() {
         let (cells, own) = (&grid.rows[row], [row]);
         let behind = row.checked_sub(grid.body()).map_or(&own[..], |summary| &members[summary]);
