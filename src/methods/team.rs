@@ -7,6 +7,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// Enumerations and trees recurse.
 pub const SOLVER_STACK: usize = 64 << 20;
 
+/// For each member, so that a slow one holds up little.
+const STRETCHES: usize = 32;
+
 /// Work is shared out by its size alone, so a result never depends on which thread was quicker.
 #[derive(Clone)]
 pub struct Team {
@@ -31,13 +34,15 @@ impl Team {
         pool.broadcast(|member| take(member.index()).map(&work)).into_iter().flatten().collect()
     }
 
-    /// `work` on each of the `items`, in order. Each member takes one stretch of them.
+    /// `work` on each of the `items`, in order. Whichever member is free takes the next stretch of them.
     pub fn share<I: Send, T: Send>(&self, items: &mut [I], work: impl Fn(&mut I) -> T + Sync) -> Vec<T> {
-        if items.len() <= 1 {
+        if items.len() <= 1 || self.pool.is_none() {
             return items.iter_mut().map(work).collect();
         }
-        let stretches = items.chunks_mut(items.len().div_ceil(self.size));
-        self.each(stretches, |stretch| Vec::from_iter(stretch.iter_mut().map(&work))).into_iter().flatten().collect()
+        let stretches = Vec::from_iter(items.chunks_mut(items.len().div_ceil(STRETCHES * self.size)).map(Mutex::new));
+        let take = |index: usize| stretches[index].lock().unwrap_or_else(PoisonError::into_inner);
+        let done = self.map(stretches.len(), || (), |(), index| Vec::from_iter(take(index).iter_mut().map(&work)));
+        done.into_iter().flatten().collect()
     }
 
     /// `work` on each index below `count`, in order. Whichever member is free takes the next, with its own `scratch`,

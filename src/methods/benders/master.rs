@@ -2,8 +2,7 @@
 //!
 //! No value or verdict of HiGHS is taken as it stands: each is recomputed from the duals.
 
-use std::collections::VecDeque;
-
+use super::lp::Lp;
 use super::{Halt, LinearBound};
 use crate::linear::{Basis, Certificate, Domain, Highs, Program, Row, Variable, Verdict};
 use crate::{Clock, Precision, TYPICAL_OBJECTIVE};
@@ -14,11 +13,18 @@ pub const VIOLATION: f64 = 1e-6;
 const PATIENCE: u32 = 6;
 /// Older cuts are forgotten beyond this many coefficients, since every solve scans them.
 const POOL_TERMS: usize = 1_000_000;
+const OWN_POOL_TERMS: usize = 150_000;
 /// Stands in for a missing upper bound where rounding leaves a reduced cost just below zero. No load, time or
 /// θ of a restated instance gets this large.
 const REACH: f64 = 32.0 * TYPICAL_OBJECTIVE;
 /// How far below the cutoff, relatively, a recomputed bound may lie and still rule a node out.
 const CUTOFF_SLACK: f64 = 1e-8;
+
+/// The dual simplex solves the LP of an arbitrary program while it has no more rows than this, and has failed less often.
+const MOST_OWN_ROWS: usize = 1200;
+const CHANCES: u32 = 20;
+/// It takes so many cuts from the pool at a time, the most violated, and drops the slack ones in between.
+const POOL_BATCH: usize = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -38,7 +44,9 @@ struct Active {
 pub type Bounds = (usize, f64, f64);
 
 pub struct Master {
-    highs: Highs,
+    lp: Lp,
+    /// How often the dual simplex may still fail before HiGHS takes over.
+    chances: u32,
     pub unit: f64,
     offset: f64,
     /// With the bounds that hold in the whole tree.
@@ -50,12 +58,14 @@ pub struct Master {
     bounds: Vec<(f64, f64)>,
     rows: Vec<Active>,
     lazy: Vec<Row>,
-    pool: VecDeque<Row>,
+    pool: Vec<Row>,
     /// The last solution, by variable.
     pub point: Vec<f64>,
     /// By column: the reduced costs behind the last bound.
     reduced_costs: Vec<f64>,
     is_careful: bool,
+    /// About how many its solves have read, in its rows and its basis.
+    pub terms_read: usize,
 }
 
 /// An integer variable that costs `rise` for each step away from `value`, which is one of its bounds.
@@ -100,7 +110,8 @@ impl Master {
         }
         let count = program.variables.len();
         let mut master = Self {
-            highs: Highs::default(),
+            lp: Lp::Highs(Highs::default()),
+            chances: if program.is_arbitrary { CHANCES } else { 0 },
             unit,
             offset: program.offset,
             columns: (0..count).filter(|&variable| is_eliminated.get(variable) != Some(&true)).collect(),
@@ -108,10 +119,11 @@ impl Master {
             bounds: vec![(0.0, 0.0); count],
             rows: program.rows.into_iter().map(|row| Active { row, role: Role::Fixed, idle: 0 }).collect(),
             lazy: program.lazy_rows,
-            pool: VecDeque::new(),
+            pool: Vec::new(),
             point: vec![0.0; count],
             reduced_costs: Vec::new(),
             is_careful,
+            terms_read: 0,
             variables: program.variables,
         };
         master.renumber();
@@ -123,7 +135,7 @@ impl Master {
     pub fn duplicate(&mut self) -> Self {
         let mut copy = self.unloaded();
         copy.load();
-        copy.highs.set_basis(&self.highs.basis());
+        copy.lp.set_basis(&self.lp.basis());
         copy
     }
 
@@ -134,13 +146,13 @@ impl Master {
             let variable = &mut copy.variables[index];
             (variable.lower, variable.upper) = if is_eliminated[index] { (0.0, 0.0) } else { self.bounds[index] };
         }
-        copy.compact_from(self.highs.basis(), is_eliminated);
+        copy.compact_from(self.lp.basis(), is_eliminated);
         copy
     }
 
     fn unloaded(&self) -> Self {
         Self {
-            highs: Highs::default(),
+            lp: Lp::Highs(Highs::default()),
             variables: self.variables.clone(),
             columns: self.columns.clone(),
             column_of: self.column_of.clone(),
@@ -165,19 +177,18 @@ impl Master {
     /// Gives the LP to a new solver.
     fn load(&mut self) {
         let bounded = |&variable: &usize| self.variables[variable].within(self.bounds[variable]);
-        self.highs = Highs::new(&self.columns.iter().map(bounded).collect::<Vec<_>>(), self.offset, 1.0, false);
-        self.highs.set("presolve", "off");
-        // Steepest-edge weights would be rebuilt after every change of rows.
-        self.highs.set("simplex_dual_edge_weight_strategy", 1);
-        if self.is_careful {
-            self.highs.take_care();
-        }
-        self.highs.add_rows(self.rows.iter().map(|active| &active.row), |variable| self.column_of[variable]);
+        let variables = Vec::from_iter(self.columns.iter().map(bounded));
+        self.chances *= u32::from(self.rows.len() <= MOST_OWN_ROWS);
+        self.lp = match self.chances {
+            0 => Lp::highs(&variables, self.offset, self.is_careful),
+            _ => Lp::own(&variables, self.offset),
+        };
+        self.lp.add_rows(self.rows.iter().map(|active| &active.row), |variable| self.column_of[variable]);
     }
 
     /// Takes the eliminated variables out of the LP, along with the rows that then say nothing.
     pub fn compact(&mut self, is_eliminated: &[bool]) {
-        let basis = self.highs.basis();
+        let basis = self.lp.basis();
         self.compact_from(basis, is_eliminated);
     }
 
@@ -199,7 +210,7 @@ impl Master {
         self.point.iter_mut().zip(is_eliminated).filter(|(_, gone)| **gone).for_each(|(value, _)| *value = 0.0);
         self.renumber();
         self.load();
-        self.highs.set_basis(&basis);
+        self.lp.set_basis(&basis);
     }
 
     /// Gives the LP the tree's bounds, tightened by `local`. False if they contradict each other.
@@ -234,7 +245,7 @@ impl Master {
 
     pub fn set_bounds(&mut self, changes: &[Bounds]) {
         changes.iter().for_each(|&(variable, lower, upper)| self.bounds[variable] = (lower, upper));
-        self.highs.set_bounds(
+        self.lp.set_bounds(
             &changes
                 .iter()
                 .map(|&(variable, lower, upper)| (self.column_of[variable], lower, upper))
@@ -250,10 +261,12 @@ impl Master {
     /// Keeps cuts in the pool until they are violated.
     pub fn remember(&mut self, cuts: Vec<Row>) {
         self.pool.extend(cuts);
-        let mut terms: usize = self.pool.iter().map(|row| row.terms.len()).sum();
-        while terms > POOL_TERMS {
-            terms -= self.pool.pop_front().map_or(terms, |row| row.terms.len());
-        }
+        let mut terms = 0;
+        let forgotten = self.pool.iter().rposition(|row| {
+            terms += row.terms.len();
+            terms > if self.chances > 0 { OWN_POOL_TERMS } else { POOL_TERMS }
+        });
+        self.pool.drain(..forgotten.map_or(0, |last| last + 1));
     }
 
     /// Whether the point meets the master's own rows.
@@ -264,18 +277,26 @@ impl Master {
 
     fn activate(&mut self, rows: Vec<Row>, role: Role) {
         if !rows.is_empty() {
-            self.highs.add_rows(&rows, |variable| self.column_of[variable]);
+            if self.chances > 0 && self.rows.len() + rows.len() > MOST_OWN_ROWS {
+                let basis = self.lp.basis();
+                self.chances = 0;
+                self.load();
+                self.lp.set_basis(&basis);
+            }
+            self.lp.add_rows(rows.iter(), |variable| self.column_of[variable]);
             self.rows.extend(rows.into_iter().map(|row| Active { row, role, idle: 0 }));
         }
     }
 
     fn retire_idle_rows(&mut self) {
-        let is_idle = |active: &Active| active.role != Role::Fixed && active.idle >= PATIENCE;
+        // Each row costs the dual simplex far more than it does HiGHS.
+        let patience = if self.chances > 0 { 1 } else { PATIENCE };
+        let is_idle = |active: &Active| active.role != Role::Fixed && active.idle >= patience;
         // Deleting rows costs a new factorisation, so they go in batches.
         if 10 * self.rows.iter().filter(|active| is_idle(active)).count() < self.rows.len() {
             return;
         }
-        self.highs.delete_rows(|row| is_idle(&self.rows[row]));
+        self.lp.delete_rows(|row| is_idle(&self.rows[row]));
         let mut cuts = Vec::new();
         for Active { row, role, .. } in self.rows.extract_if(.., |active| is_idle(active)) {
             if role == Role::Lazy { self.lazy.push(row) } else { cuts.push(row) }
@@ -287,41 +308,64 @@ impl Master {
     pub fn solve(&mut self, cutoff: f64, clock: Clock) -> Result<Option<f64>, Halt> {
         loop {
             let Some(bound) = self.certified_bound(cutoff, clock)? else { return Ok(None) };
-            self.columns.iter().zip(self.highs.values()).for_each(|(&variable, value)| self.point[variable] = value);
-            let point = &self.point;
-            let lazy: Vec<Row> = self.lazy.extract_if(.., |row| row.violation(point) > VIOLATION).collect();
-            let least = if self.is_careful { VIOLATION } else { 100.0 * VIOLATION };
-            let (cuts, rest): (Vec<Row>, Vec<Row>) = self.pool.drain(..).partition(|row| row.violation(point) > least);
-            self.pool = rest.into();
-            if lazy.is_empty() && cuts.is_empty() {
-                self.rows.iter_mut().for_each(|active| {
-                    active.idle = if active.row.violation(point) < -VIOLATION { active.idle + 1 } else { 0 }
-                });
-                return Ok(Some(bound));
+            self.columns.iter().zip(self.lp.values()).for_each(|(&variable, value)| self.point[variable] = value);
+            let lazy: Vec<Row> = self.lazy.extract_if(.., |row| row.violation(&self.point) > VIOLATION).collect();
+            let cuts = self.violated_in_pool();
+            let is_done = lazy.is_empty() && cuts.is_empty();
+            if is_done || self.chances > 0 {
+                for active in &mut self.rows {
+                    active.idle = if active.row.violation(&self.point) < -VIOLATION { active.idle + 1 } else { 0 };
+                }
+                if is_done {
+                    return Ok(Some(bound));
+                }
+                self.retire_idle_rows();
             }
             self.activate(lazy, Role::Lazy);
             self.activate(cuts, Role::Cut);
         }
     }
 
+    fn violated_in_pool(&mut self) -> Vec<Row> {
+        let violations = Vec::from_iter(self.pool.iter().map(|row| row.violation(&self.point)));
+        let mut least = if self.is_careful { VIOLATION } else { 100.0 * VIOLATION };
+        let mut violated = Vec::from_iter(violations.iter().copied().filter(|&own| own > least));
+        if self.chances > 0 && violated.len() > POOL_BATCH {
+            least = violated.select_nth_unstable_by(POOL_BATCH, |one, other| other.total_cmp(one)).1.next_down();
+        }
+        let mut violations = violations.into_iter();
+        self.pool.extract_if(.., |_| violations.next().is_some_and(|own| own > least)).collect()
+    }
+
     /// Solves the LP as it stands. What the duals do not bear out is solved again from nothing, with scaling.
     fn certified_bound(&mut self, cutoff: f64, clock: Clock) -> Result<Option<f64>, Halt> {
-        for (is_scaled, limit) in [(self.is_careful, cutoff), (true, f64::INFINITY)] {
-            match self.run(is_scaled, limit, clock)? {
+        let (mut is_first, mut limit) = (true, cutoff);
+        loop {
+            self.count_solve();
+            let verdict = self.lp.solve(self.is_careful || !is_first, limit / self.unit, clock);
+            limit = f64::INFINITY;
+            match verdict {
+                Verdict::TimeLimit => return Err(Halt::Stopped),
                 Verdict::Optimal => return Ok(Some(self.bound_from_duals())),
                 Verdict::CutOff if self.bound_from_duals() >= cutoff - CUTOFF_SLACK * cutoff.abs() => return Ok(None),
                 Verdict::Infeasible if self.is_shown_infeasible() => return Ok(None),
-                _ if self.highs.is_broken() => self.load(),
-                _ => self.highs.forget(),
+                Verdict::CutOff if self.chances > 0 => continue,
+                _ if self.chances > 0 => self.chances = if is_first { self.chances - 1 } else { 0 },
+                _ if !is_first => return Err(Halt::UNSETTLED),
+                _ => {}
+            }
+            is_first = false;
+            match &mut self.lp {
+                Lp::Highs(highs) if !highs.is_broken() => highs.forget(),
+                _ => self.load(),
             }
         }
-        Err(Halt::UNSETTLED)
     }
 
-    fn run(&mut self, is_scaled: bool, cutoff: f64, clock: Clock) -> Result<Verdict, Halt> {
-        self.highs.set("objective_bound", cutoff / self.unit);
-        self.highs.set("simplex_scale_strategy", if is_scaled { 2 } else { 0 });
-        Some(self.highs.solve(clock.remaining())).filter(|&verdict| verdict != Verdict::TimeLimit).ok_or(Halt::Stopped)
+    fn count_solve(&mut self) {
+        self.terms_read += self.columns.len()
+            + self.rows.len().min(self.columns.len()) * self.rows.len() / 2
+            + self.rows.iter().map(|active| active.row.terms.len()).sum::<usize>();
     }
 
     fn certificate(&self, costs: Vec<f64>, multipliers: impl IntoIterator<Item = f64>) -> Certificate {
@@ -341,7 +385,7 @@ impl Master {
 
     fn bound_from_duals(&mut self) -> f64 {
         let costs = self.columns.iter().map(|&variable| self.variables[variable].cost).collect();
-        let certificate = self.certificate(costs, self.highs.duals());
+        let certificate = self.certificate(costs, self.lp.duals());
         let bound = self.offset + certificate.bound(|column| self.finite_bounds(self.columns[column]));
         self.reduced_costs = certificate.reduced_costs;
         bound * self.unit
@@ -349,7 +393,7 @@ impl Master {
 
     /// By Farkas' lemma; or by one row alone, for which HiGHS gives no ray.
     fn is_shown_infeasible(&mut self) -> bool {
-        let ray = self.highs.dual_ray();
+        let ray = self.lp.dual_ray();
         let certificate = self.certificate(vec![0.0; self.columns.len()], ray);
         let is_out_of_reach = |row: &Row| {
             let (least, most) = row.range(|variable| self.bounds[variable]);
@@ -363,12 +407,14 @@ impl Master {
     pub fn probe(&mut self, change: Bounds, pivots: i32, cutoff: f64, clock: Clock) -> Result<f64, Halt> {
         let (lower, upper) = self.bounds[change.0];
         self.set_bounds(&[change]);
-        self.highs.set("simplex_iteration_limit", pivots);
-        let verdict = self.run(self.is_careful, cutoff, clock);
-        let value = self.highs.objective() * self.unit;
-        self.highs.set("simplex_iteration_limit", i32::MAX);
+        self.count_solve();
+        let (verdict, value) = self.lp.probe(pivots, self.is_careful, cutoff / self.unit, clock);
         self.set_bounds(&[(change.0, lower, upper)]);
-        Ok(if matches!(verdict?, Verdict::Infeasible | Verdict::CutOff) { f64::INFINITY } else { value })
+        match verdict {
+            Verdict::TimeLimit => Err(Halt::Stopped),
+            Verdict::Infeasible | Verdict::CutOff => Ok(f64::INFINITY),
+            _ => Ok(value * self.unit),
+        }
     }
 
     /// What the last bound charges for moving each integer variable. The LP's bounds must be as they were then.
@@ -385,7 +431,7 @@ impl Master {
     }
 
     pub fn linear_bound(&self) -> LinearBound {
-        let rows = self.rows.iter().zip(self.highs.duals()).filter(|(active, _)| active.role != Role::Lazy);
+        let rows = self.rows.iter().zip(self.lp.duals()).filter(|(active, _)| active.role != Role::Lazy);
         let certificate = Certificate::new(
             self.variables.iter().map(|variable| variable.cost).collect(),
             rows.map(|(active, dual)| (&active.row, dual)),

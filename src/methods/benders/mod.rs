@@ -9,20 +9,23 @@
 //! a·x ≤ b                     feasibility cuts, where a subproblem has no solution
 //! ```
 //!
-//! The θ are the recourse variables. A model supplies the master and the cuts. A `heuristic`, a `reduction` test and an
-//! `enumeration` are optional parts.
+//! The θ are the recourse variables. A model supplies the master and the cuts. A `heuristic`, a `reduction` test, an
+//! `enumeration` and a `staircase` are optional parts.
 
 mod branching;
 mod enumeration;
 mod heuristic;
 mod iterative;
+mod lp;
 mod master;
 mod options;
 mod oracle;
+mod outlook;
 mod reduction;
 mod root;
 mod rounds;
 mod stabilisation;
+mod staircase;
 mod tree;
 
 use super::linear::{Program, Row, TooLarge};
@@ -32,9 +35,12 @@ use oracle::Oracle;
 
 pub use enumeration::{Enumeration, Remainder};
 pub use heuristic::Heuristic;
+pub use master::Bounds;
 pub use options::{Accelerations, Options};
 pub use oracle::Search;
+pub use outlook::Allowance;
 pub use reduction::{LinearBound, ReductionTest};
+pub use staircase::Staircase;
 
 /// The core point's share in a subproblem: enough to choose among tied duals, and too little to loosen a cut.
 /// One solve then stands in for Magnanti and Wong's two, as in Sherali and Lunday (2013).
@@ -69,6 +75,10 @@ pub struct Query<'a> {
     pub is_in_out: bool,
     /// Then the cuts must be tight: they price the design exactly, or exclude it.
     pub is_integral: bool,
+    /// Another node has a lower bound, so a dear solution may wait. The tree asks again when none has.
+    pub may_wait: bool,
+    /// The cutoff, or the least bound of the designs that wait. No dearer point is worth more work now.
+    pub hope: f64,
     /// Eliminated variables are zero for good, and cuts need not hold where they are not.
     pub is_eliminated: &'a [bool],
     /// A design that is shown to cost at least this needs no exact price.
@@ -110,8 +120,10 @@ pub struct Strategy {
     pub no_good_cuts: bool,
     /// Whether the root starts with a moving centre, which continuous variables need. Each θ must get one cut a round.
     pub is_stabilised: bool,
-    /// After so many rounds of cuts, the decomposition has not paid, and the model is solved whole.
-    pub most_rounds: u64,
+    /// Without one, the model is never solved whole.
+    pub allowance: Option<Allowance>,
+    /// Whether threads share out each round's subproblems, since those take longer than the nodes of the tree.
+    pub shares_rounds: bool,
 }
 
 impl Strategy {
@@ -124,7 +136,8 @@ impl Strategy {
         probe_pivots: 60,
         no_good_cuts: true,
         is_stabilised: false,
-        most_rounds: u64::MAX,
+        allowance: None,
+        shares_rounds: false,
     };
 }
 
@@ -161,13 +174,18 @@ pub trait Decomposition<S>: Send {
     fn enumeration(&mut self) -> Option<&mut dyn Enumeration<S>> {
         None
     }
+
+    /// For the models that ship with hublab.
+    fn staircase(&mut self) -> Option<&mut dyn Staircase> {
+        None
+    }
 }
 
 pub type Subproblems<'a, S> = Box<dyn Decomposition<S> + 'a>;
 /// A master with its subproblems.
 pub type Decomposed<'a, S> = Result<(Program, Subproblems<'a, S>), TooLarge>;
 
-/// `another` builds the same subproblems again, for a further thread. False if the strategy's rounds ran out.
+/// `another` builds the same subproblems again, for a further thread. False if the model should be solved whole.
 pub fn run<'a, S: Clone + Send>(
     (mut master, subproblems): (Program, Subproblems<'a, S>),
     another: impl Fn() -> Option<Subproblems<'a, S>> + Sync,
@@ -190,6 +208,7 @@ pub fn run<'a, S: Clone + Send>(
     };
     oracle.report();
     match outcome {
+        Err(Halt::Trouble(Trouble::Unsettled)) if oracle.staircase().is_some() => Ok(false),
         Err(Halt::Trouble(trouble)) => Err(trouble),
         Ok(()) => Ok(true),
         Err(Halt::Stopped) => Ok(!oracle.is_spent()),
@@ -209,7 +228,7 @@ pub fn linear_bound(program: Program, precision: Precision, clock: Clock) -> Opt
 /// Why a search ended without a proof.
 #[derive(Debug, Clone, Copy)]
 enum Halt {
-    /// By the clock, by the count of rounds, or to start again on another scale.
+    /// By the clock, by the outlook, or to start again on another scale.
     Stopped,
     Trouble(Trouble),
 }

@@ -2,12 +2,15 @@
 
 use super::heuristic::LP_HEURISTIC;
 use super::master::{Master, VIOLATION};
-use super::{Accelerations, Cut, Decomposition, Halt, LinearBound, Query, Remainder, Strategy, Subproblems};
+use super::outlook::{Allowance, Outlook};
+use super::{Accelerations, Cut, Decomposition, Halt, LinearBound, Query, Remainder, Staircase, Strategy, Subproblems};
 use super::{BY_CUTS, BY_ENUMERATION, BY_REDUCTION_TEST};
 use crate::linear::{Domain, Program, Row, TooLarge, Variable};
 use crate::{Precision, Tracker, positive_or_one};
 
 pub const INTEGRALITY: f64 = 1e-6;
+/// The gap assumed until there is a solution, as a share of the bound.
+pub const ASSUMED_GAP: f64 = 0.1;
 /// Bounds recomputed from duals come no closer to the LP's value than this.
 const FINEST_GAP: f64 = 1e-9;
 /// The share of the allowed gap that pruning uses. The rest is left for rounding.
@@ -16,6 +19,13 @@ const USED_GAP: f64 = 0.9;
 const CUTOFF_MARGIN: f64 = 1e-8;
 /// A cut must be violated by this much of its even share of the gap: weaker ones slow the LP more than they lift it.
 const WORTHWHILE: f64 = 0.01;
+/// A fractional node of an arbitrary program gets a round if the usual shortfall is twice its gap, or so many had none.
+const MOST_SKIPPED: u32 = 20;
+const TELLING_SHORTFALL: f64 = 2.0;
+/// The weight of the last round in the usual shortfall.
+const RECENCY: f64 = 0.2;
+/// What a staircase's floors cost, since some blocks need a tree.
+const ROUNDS_FOR_FLOORS: f64 = 8.0;
 /// The most fractional points between two roundings.
 const LONGEST_PAUSE: u32 = 128;
 
@@ -58,6 +68,9 @@ pub struct Oracle<'a, S> {
     /// The master counts costs, and its θ, in its unit.
     pub precision: Precision,
     pub is_eliminated: Vec<bool>,
+    /// As in a query.
+    pub may_wait: bool,
+    pub hope: f64,
     core: Vec<f64>,
     integers: Vec<usize>,
     /// By variable, at the root.
@@ -69,6 +82,10 @@ pub struct Oracle<'a, S> {
     /// The fractional points to pass between roundings, and those passed since the last.
     pause: u32,
     paused: u32,
+    /// By how much the θ have lately been short at fractional points, and the nodes that had no round since the last.
+    shortfall: f64,
+    skipped: u32,
+    outlook: Option<Outlook>,
 }
 
 impl<'a, S: Clone> Oracle<'a, S> {
@@ -83,6 +100,8 @@ impl<'a, S: Clone> Oracle<'a, S> {
         Self {
             core: decomposition.core(tracker.best_solution().as_ref()),
             is_eliminated: vec![false; variables.len()],
+            may_wait: false,
+            hope: f64::INFINITY,
             integers: (0..variables.len()).filter(|&index| variables[index].is_integer()).collect(),
             lower: variables.iter().map(|variable| variable.lower).collect(),
             is_theta: variables.iter().map(|variable| variable.domain == Domain::Recourse).collect(),
@@ -90,6 +109,9 @@ impl<'a, S: Clone> Oracle<'a, S> {
             added: [0; 2],
             pause: 0,
             paused: 0,
+            shortfall: f64::INFINITY,
+            skipped: 0,
+            outlook: decomposition.strategy().allowance.filter(|_| options.fallback).map(Outlook::new),
             strategy: decomposition.strategy(),
             decomposition,
             options,
@@ -107,6 +129,8 @@ impl<'a, S: Clone> Oracle<'a, S> {
             strategy: self.strategy,
             precision: self.precision,
             is_eliminated: self.is_eliminated.clone(),
+            may_wait: false,
+            hope: f64::INFINITY,
             core: self.core.clone(),
             integers: self.integers.clone(),
             lower: self.lower.clone(),
@@ -115,12 +139,22 @@ impl<'a, S: Clone> Oracle<'a, S> {
             added: [0; 2],
             pause: self.pause,
             paused: 0,
+            shortfall: self.shortfall,
+            skipped: 0,
+            // It only counts its work.
+            outlook: self
+                .outlook
+                .and(self.strategy.allowance)
+                .map(|own| Outlook::new(Allowance { rounds: f64::INFINITY, ..own })),
         }
     }
 
     /// Takes over a sibling's solution and counts.
     pub fn join(&mut self, sibling: &mut Oracle<'_, S>) {
         self.tracker.join(sibling.tracker);
+        if let Some((own, other)) = self.outlook.as_mut().zip(sibling.outlook.as_mut()) {
+            own.spent += std::mem::take(&mut other.spent);
+        }
         self.added = [0, 1].map(|kind| self.added[kind] + std::mem::take(&mut sibling.added[kind]));
     }
 
@@ -161,7 +195,7 @@ impl<'a, S: Clone> Oracle<'a, S> {
                 self.core = self.decomposition.core(self.tracker.best_solution().as_ref());
             }
             let is_settled = |bound: f64| bound == f64::INFINITY || self.closes(bound);
-            if self.may_go_on().is_err() || self.tracker.bound().is_some_and(is_settled) {
+            if self.tracker.bound().is_some_and(is_settled) || self.may_go_on().is_err() {
                 return Ok(true);
             }
         }
@@ -178,6 +212,11 @@ impl<'a, S: Clone> Oracle<'a, S> {
 
     pub fn best(&self) -> f64 {
         self.tracker.best_objective()
+    }
+
+    /// By which cuts are judged. An arbitrary program's first solutions can be so poor that no cut would seem worthwhile.
+    pub fn gap_above(&self, bound: f64) -> f64 {
+        (self.best() - bound).min(if self.is_arbitrary { ASSUMED_GAP * bound.abs() } else { f64::INFINITY })
     }
 
     /// Whether nothing above `bound` is worth looking for.
@@ -205,13 +244,20 @@ impl<'a, S: Clone> Oracle<'a, S> {
         self.integers.iter().all(|&variable| (point[variable] - point[variable].round()).abs() <= INTEGRALITY)
     }
 
-    pub fn may_go_on(&self) -> Result<(), Halt> {
+    pub fn may_go_on(&mut self) -> Result<(), Halt> {
         let is_over = self.tracker.clock().is_up() || self.tracker.is_out_of_scale() || self.is_spent();
         if is_over { Err(Halt::Stopped) } else { Ok(()) }
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.options.fallback && self.tracker.iterations() >= self.strategy.most_rounds
+    pub fn is_spent(&mut self) -> bool {
+        let (best, bound) = (self.best().min(self.hope), self.tracker.bound().unwrap_or(f64::NEG_INFINITY));
+        self.outlook.as_mut().is_some_and(|outlook| outlook.is_hopeless(best, bound))
+    }
+
+    /// Takes the master's work since the last call into account.
+    pub fn count(&mut self, master: &mut Master) {
+        let terms = std::mem::take(&mut master.terms_read);
+        self.outlook.iter_mut().for_each(|outlook| outlook.count_master(terms));
     }
 
     fn ask<T>(
@@ -234,6 +280,8 @@ impl<'a, S: Clone> Oracle<'a, S> {
                 core,
                 is_in_out,
                 is_integral,
+                may_wait: self.may_wait,
+                hope: self.hope.min(cutoff),
                 is_eliminated: &self.is_eliminated,
                 cutoff,
                 unit: self.precision.unit,
@@ -279,6 +327,24 @@ impl<'a, S: Clone> Oracle<'a, S> {
                 .is_some_and(|own| solved >= own.least_nodes() && own.at_node(&node, search))
     }
 
+    pub fn staircase(&mut self) -> Option<&mut dyn Staircase> {
+        self.decomposition.staircase()
+    }
+
+    /// Bounds the θ by a staircase's floors in the node that the master is restricted to. False if that is infeasible.
+    pub fn raise_floors(&mut self, master: &mut Master) -> Result<bool, Halt> {
+        let clock = self.tracker.clock();
+        let Some(staircase) = self.decomposition.staircase() else { return Ok(true) };
+        let floors = staircase.floors(&|variable| master.bounds(variable), clock);
+        self.outlook.iter_mut().for_each(|outlook| outlook.spent += ROUNDS_FOR_FLOORS);
+        self.may_go_on()?;
+        let raised = |(theta, floor): (usize, f64)| (theta, floor / master.unit, f64::INFINITY);
+        let floors = Vec::from_iter(floors.ok_or(Halt::UNSETTLED)?.into_iter().map(raised));
+        let is_feasible = floors.iter().all(|floor| floor.1.is_finite());
+        is_feasible.then(|| master.set_bounds(&floors));
+        Ok(is_feasible)
+    }
+
     pub fn improve(&mut self, point: &[f64]) {
         if let Some(heuristic) = self.decomposition.heuristic() {
             self.tracker.crediting(Some(LP_HEURISTIC), |tracker| heuristic.improve(point, tracker));
@@ -302,7 +368,31 @@ impl<'a, S: Clone> Oracle<'a, S> {
     /// That is the in-out separation of Ben-Ameur and Neto (2007).
     pub fn cuts(&mut self, point: &[f64], bound: f64, in_out: f64) -> Result<Vec<Row>, Halt> {
         let rows = self.separate(&between(point, &self.core, in_out), in_out > 0.0)?;
+        if !self.is_integral(point) {
+            let is_cut_off = rows[1].iter().any(|row| row.violation(point) > VIOLATION);
+            let shortfall = if is_cut_off {
+                self.best() - bound
+            } else {
+                self.precision.unit * rows[0].iter().map(|row| row.violation(point).max(0.0)).sum::<f64>()
+            };
+            self.shortfall = if self.shortfall.is_finite() {
+                self.shortfall + RECENCY * (shortfall - self.shortfall)
+            } else {
+                shortfall
+            };
+        }
         Ok(self.violated(rows, point, bound))
+    }
+
+    /// Whether a round at a fractional node with this bound is likely to end it.
+    pub fn is_worth_separating(&mut self, bound: f64) -> bool {
+        let gap = self.best().min(self.hope) - bound;
+        let is_due = !self.is_arbitrary
+            || gap.is_infinite()
+            || self.skipped >= MOST_SKIPPED
+            || TELLING_SHORTFALL * gap <= self.shortfall;
+        self.skipped = if is_due { 0 } else { self.skipped + 1 };
+        is_due
     }
 
     /// The optimality cuts and the feasibility cuts that the subproblems give at `point`.
@@ -311,6 +401,7 @@ impl<'a, S: Clone> Oracle<'a, S> {
         self.ask(point, is_in_out, |decomposition, query| decomposition.separate(query, &mut cuts));
         self.may_go_on()?;
         self.tracker.end_iteration();
+        self.outlook.iter_mut().for_each(|outlook| outlook.spent += 1.0);
 
         let (mut optimality, mut feasibility): (Vec<Row>, Vec<Row>) = (Vec::new(), Vec::new());
         for cut in cuts {
@@ -341,7 +432,7 @@ impl<'a, S: Clone> Oracle<'a, S> {
         let gap = if self.is_integral(point) || self.best().is_infinite() {
             0.0
         } else {
-            (self.best() - bound) / self.precision.unit
+            self.gap_above(bound) / self.precision.unit
         };
         let worthwhile = VIOLATION.max(WORTHWHILE * gap / optimality.len().max(1) as f64);
         optimality.retain(|row| row.violation(point) > 0.0);

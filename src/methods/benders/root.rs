@@ -1,11 +1,9 @@
 //! The root of the tree: cuts until the LP's bound stalls, while the gap eliminates variables.
 
 use super::master::{Bounds, Master, Pressure};
-use super::oracle::Oracle;
+use super::oracle::{ASSUMED_GAP, Oracle};
 use super::{Halt, LinearBound, Strategy, stabilisation};
 
-/// The gap assumed until there is a solution, as a share of the bound.
-const ASSUMED_GAP: f64 = 0.1;
 /// The LP is rebuilt once one column in this many is eliminated: sooner keeps it smaller, but rebuilds more often.
 const COMPACT_ONE_IN: usize = 10;
 
@@ -104,7 +102,7 @@ pub fn solve<S: Clone + Send>(
         }
         prices.eliminate(master, oracle);
 
-        let gap = if oracle.best().is_finite() { oracle.best() - value } else { ASSUMED_GAP * value.abs() };
+        let gap = if oracle.best().is_finite() { oracle.gap_above(value) } else { ASSUMED_GAP * value.abs() };
         stalls = if value - previous <= stall * gap { stalls + 1 } else { 0 };
         previous = value;
         if stalls >= stalls_allowed && in_out == 0.0 {

@@ -8,7 +8,7 @@ use super::root::{self, Prices};
 use super::tree::Tree;
 use super::{BY_ENUMERATION, BY_REDUCTION_TEST, Halt, Subproblems};
 use crate::linear::Program;
-use crate::{Precision, Tracker};
+use crate::{Precision, Team, Tracker};
 
 /// Smaller trees are not worth building the subproblems again for.
 const NODES_ALONE: usize = 24;
@@ -34,7 +34,8 @@ pub fn search<'a, S: Clone + Send>(
         oracle.tracker.credit_proof(BY_REDUCTION_TEST);
     }
     let Some(root) = root else { return Ok(()) };
-    let (mut tree, team) = (Tree::new(&root, oracle.best()), oracle.tracker.team().clone());
+    let team = if oracle.strategy.shares_rounds { Team::ALONE } else { oracle.tracker.team().clone() };
+    let mut tree = Tree::new(&root, oracle.best());
     tree.grow(NODES_ALONE, f64::INFINITY, &root, &mut master, oracle)?;
     while team.size > 1 && !tree.is_done() && tree.open.len() < LEAST_OPEN * team.size {
         tree.grow(1, f64::INFINITY, &root, &mut master, oracle)?;

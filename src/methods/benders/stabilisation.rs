@@ -22,6 +22,7 @@ pub fn solve<S: Clone + Send>(master: &mut Master, oracle: &mut Oracle<'_, S>) -
     while let Some(value) = master.solve(oracle.cutoff(), oracle.tracker.clock())? {
         oracle.tracker.raise_bound(value);
         let upper = centre.as_ref().map_or(f64::INFINITY, |centre| centre.0);
+        oracle.hope = upper;
         if oracle.closes(value) || (oracle.has_integers() && upper - value <= RELAXED_GAP * value.abs()) {
             break;
         }
@@ -46,6 +47,7 @@ pub fn solve<S: Clone + Send>(master: &mut Master, oracle: &mut Oracle<'_, S>) -
             _ => break,
         }
     }
+    oracle.hope = f64::INFINITY;
     Ok(())
 }
 

@@ -5,11 +5,10 @@ mod dense;
 mod dual;
 pub mod export;
 mod highs;
-mod inverse;
 mod program;
 
 pub use self::highs::{Basis, CAREFUL_TOLERANCE, Highs, MipEvent, Verdict};
 pub use certificate::Certificate;
 pub use dense::Simplex;
-pub use dual::{Dual, Workspace};
+pub use dual::{Dual, Snapshot, Workspace};
 pub use program::{Domain, Program, Row, TooLarge, Variable};

@@ -12,8 +12,9 @@ const TOLERANCE: f64 = 1e-7;
 /// This many infeasible blocks say enough about a design.
 const MOST_VIOLATED: usize = 4;
 
-/// Blocks whose integers are made whole together.
-const BATCH: usize = 16;
+/// The blocks' integers are made whole in so many batches, of at least so many.
+const BATCHES: usize = 8;
+const LEAST_BATCH: usize = 8;
 
 pub struct Completion<'a> {
     pub model: &'a Mip,
@@ -73,6 +74,9 @@ impl<'a> Completion<'a> {
     pub fn price(&mut self, design: &[f64]) -> Price {
         let (mut cost, mut violation, mut rows) = (self.own_cost(design), self.own_violation(design), Vec::new());
         let (count, first, is_broken) = (self.split.blocks.len(), self.first_block, violation > 0.0);
+        if !is_broken {
+            self.split.share_bases(design, self.clock);
+        }
         // The blocks remember their answers. One thread alone saves more by stopping at the first infeasible ones.
         if self.team.size > 1 && count > 1 && !is_broken {
             let clock = self.clock;
@@ -107,7 +111,7 @@ impl<'a> Completion<'a> {
 
     /// A solution with this design, as the checker prices it. It is the best, unless the blocks have integers.
     pub fn solution(&mut self, design: &[f64]) -> Option<(f64, Solution)> {
-        self.complete(design, Effort::First, f64::INFINITY).flatten()
+        self.complete(design, Effort::Quick, f64::INFINITY).flatten()
     }
 
     /// The best solution with this design, if it has one below `cutoff`. `None` if that stays open.
@@ -124,7 +128,8 @@ impl<'a> Completion<'a> {
         };
         let (mut point, clock) = (self.spread(design), self.clock);
         // Each batch leaves the later ones less room under the cutoff.
-        for blocks in self.split.blocks.chunks_mut(BATCH) {
+        let batch = self.split.blocks.len().div_ceil(BATCHES).max(LEAST_BATCH);
+        for blocks in self.split.blocks.chunks_mut(batch) {
             let found = self.team.share(blocks, |block| block.whole_solution(cutoff - cost, effort, clock));
             for (block, found) in blocks.iter().zip(found) {
                 let Some((rise, values)) = found? else { return Some(None) };

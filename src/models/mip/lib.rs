@@ -11,8 +11,6 @@ mod differential;
 mod encoding;
 mod form;
 mod formulation;
-mod giant;
-mod groups;
 mod linear;
 mod lns;
 mod local_search;

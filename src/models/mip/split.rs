@@ -1,5 +1,8 @@
 //! Splits a program into its master and the independent blocks that are left once the master is fixed.
 
+use std::collections::HashSet;
+
+use hublab_methods::Clock;
 use hublab_methods::linear::Row;
 
 use super::block::{Block, Part};
@@ -17,6 +20,7 @@ pub struct Split {
     pub blocks: Vec<Block>,
     /// How many independent blocks there are, before any share an LP.
     pub found: usize,
+    is_shared: bool,
 }
 
 /// By variable: its block, if it is in one. Also how many blocks there are, and how many are independent.
@@ -70,6 +74,16 @@ impl Split {
         Self::of_rows(form, is_master, &Vec::from_iter(form.program.rows.iter().filter(is_kept)))
     }
 
+    /// Before the first solves: of scenarios that are alike, one is solved and the others start from it.
+    pub fn share_bases(&mut self, design: &[f64], clock: Clock) {
+        if !std::mem::replace(&mut self.is_shared, true) {
+            for (first, others) in self.blocks.chunk_by_mut(Block::is_like).filter_map(<[Block]>::split_first_mut) {
+                (!others.is_empty()).then(|| first.solve(design, clock));
+                others.iter_mut().for_each(|block| block.start_from(first));
+            }
+        }
+    }
+
     fn of_rows(form: &Form, is_master: &[bool], all: &[&Row]) -> Self {
         let variables = &form.program.variables;
         // A fixed variable joins nothing, however many rows it stands in.
@@ -107,10 +121,20 @@ impl Split {
             part.crossings(&bounds, &mut rows);
             part.localise();
         }
+        // Each scenario may repeat a row of the master.
+        let mut seen = HashSet::new();
+        let bits = |row: &Row| Vec::from_iter(row.terms.iter().map(|term| (term.0, term.1.to_bits())));
+        rows.retain(|row| seen.insert((bits(row), [row.lower, row.upper].map(f64::to_bits))));
         // Scenarios of one kind stand together, so that they can share a θ.
         parts.sort_by(|one, other| {
             (one.rows.len() > 1).then_some(&one.linked).cmp(&(other.rows.len() > 1).then_some(&other.linked))
         });
-        Self { blocks: parts.into_iter().map(|part| Block::new(part, form)).collect(), master, rows, found }
+        Self {
+            blocks: parts.into_iter().map(|part| Block::new(part, form)).collect(),
+            master,
+            rows,
+            found,
+            is_shared: false,
+        }
     }
 }

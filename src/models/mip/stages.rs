@@ -3,6 +3,7 @@
 //! A variable that links blocks stands in more rows than those inside one. So the variables are put back by their count
 //! of rows, the fewest first, and those still out at the best moment are the first stage. No name or order matters.
 
+use super::decomposition::make_staircases;
 use super::form::Form;
 use super::units::root;
 
@@ -17,7 +18,9 @@ const LEAST_BLOCKS: f64 = 8.0;
 const LEAST_RATIO: f64 = 20.0;
 /// The rounds of cuts that any decomposition gets, and those for each unit of its promise.
 const LEAST_ROUNDS: f64 = 40.0;
-const ROUNDS_FOR_PROMISE: f64 = 2.0;
+const ROUNDS_FOR_PROMISE: f64 = 16.0;
+/// The rounds that scenarios get while their gap is wide.
+const PATIENCE: f64 = 2000.0;
 
 pub struct Stages {
     /// By variable of the form.
@@ -123,6 +126,11 @@ impl<'a> Matrix<'a> {
     }
 }
 
+/// Integers can stay in the blocks if the master's designs can be excluded one by one, or its tenders branched on.
+fn admits_integers(form: &Form, is_master: &[bool]) -> bool {
+    form.is_binary(is_master) || make_staircases(form, is_master)
+}
+
 impl Stages {
     /// The integers, unless a continuous first stage or integer recourse makes far smaller blocks.
     pub fn find(form: &Form) -> Self {
@@ -130,16 +138,20 @@ impl Stages {
         let has_integers = integers.contains(&true);
         let mixed = Some(matrix.sweep(integers.clone()))
             .filter(|own| own.has_shape(if has_integers { 1.0 } else { LEAST_RATIO }));
-        let binary = has_integers.then(|| matrix.sweep(vec![false; integers.len()]));
-        let binary =
-            binary.filter(|own| own.masters > 0 && own.has_shape(LEAST_RATIO) && form.is_binary(&own.is_master));
-        let better = |best: Self, own: Self| if LEAST_GAIN * own.work() <= best.work() { own } else { best };
-        mixed.into_iter().chain(binary).fold(matrix.stages(integers), better)
+        let any = has_integers.then(|| matrix.sweep(vec![false; integers.len()]));
+        let any =
+            any.filter(|own| own.masters > 0 && own.has_shape(LEAST_RATIO) && admits_integers(form, &own.is_master));
+        let is_better = |best: &Self, own: &Self| {
+            // A master's tree grows far faster than its square.
+            let has_small_master = LEAST_GAIN * own.masters as f64 <= best.masters as f64;
+            LEAST_GAIN * own.work() <= best.work() || (has_small_master && own.work() <= LEAST_GAIN * best.work())
+        };
+        let better = |best: Self, own: Self| if is_better(&best, &own) { own } else { best };
+        mixed.into_iter().chain(any).fold(matrix.stages(integers), better)
     }
 
-    /// Integers can stay in the blocks only under a binary master, whose designs can be excluded one by one.
     pub fn given(form: &Form, mut is_master: Vec<bool>) -> Self {
-        if !form.is_binary(&is_master) {
+        if !admits_integers(form, &is_master) {
             is_master.iter_mut().zip(form.integer_flags()).for_each(|(own, is_integer)| *own |= is_integer);
         }
         Matrix::new(form).stages(is_master)
@@ -162,9 +174,17 @@ impl Stages {
     }
 
     /// The smaller the master and the blocks are beside the whole, the more rounds take as long as HiGHS would.
-    pub fn most_rounds(&self) -> u64 {
+    pub fn most_rounds(&self) -> f64 {
         let (ratio, blocks) = self.shape();
-        (ROUNDS_FOR_PROMISE * ratio * blocks.sqrt()).max(LEAST_ROUNDS) as u64
+        (ROUNDS_FOR_PROMISE * ratio * blocks.sqrt()).max(LEAST_ROUNDS)
+    }
+
+    pub fn patience(&self) -> f64 {
+        if self.shape().1 >= LEAST_BLOCKS && self.sizes.iter().any(|&size| size as f64 >= LEAST_RATIO) {
+            PATIENCE
+        } else {
+            0.0
+        }
     }
 
     pub fn indivisibility(&self) -> Option<&'static str> {

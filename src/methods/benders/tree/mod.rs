@@ -15,6 +15,8 @@ use crate::Tracker;
 
 /// A dive reuses the LP's basis, but is not worth following further than this share of the gap above the best bound.
 const DIVE_REACH: f64 = 0.5;
+/// A design may wait for its turn if it lies this share above the least bound.
+const WAITING_RISE: f64 = 1e-6;
 /// A node that defeats HiGHS is split, since its halves rarely do. Beyond this many, the numbers are at fault.
 const MOST_RESCUES: usize = 100;
 
@@ -132,6 +134,7 @@ impl Tree {
             let least = self.least_bound().min(elsewhere);
             let Some(node) = self.dive.take().or_else(|| self.open.pop()) else { break };
             oracle.tracker.raise_bound(least.min(self.dropped));
+            oracle.hope = if least < oracle.hope { oracle.hope } else { f64::INFINITY };
             let bound = oracle.tracker.bound().map_or(node.bound, |overall| overall.max(node.bound));
             if bound == f64::INFINITY || oracle.closes(bound) {
                 self.dropped = self.dropped.min(bound);
@@ -141,7 +144,7 @@ impl Tree {
                 self.eliminated_for = oracle.best();
                 root.eliminate(master, oracle);
             }
-            match solve_node(&node, master, oracle) {
+            match solve_node(&node, least, master, oracle) {
                 Err(Halt::Trouble(_)) => self.rescue(node, master),
                 solved => self.split(node, solved?, least, master, oracle)?,
             }
@@ -206,6 +209,12 @@ impl Tree {
         }
         let node = if is_open { self.restart(node, value, least, master, oracle)? } else { Some(node) };
         let Some(node) = node else { return Ok(()) };
+        let is_design = oracle.is_integral(&master.point) && oracle.staircase().is_none();
+        if is_open && oracle.may_wait && (is_design || value > oracle.hope) {
+            oracle.hope = oracle.hope.min(value);
+            self.open.push(Node { bound: value, inherited: restricted(&node, Vec::new()), branch: None });
+            return Ok(());
+        }
         let halves = if value.is_infinite() || oracle.closes(value) {
             None
         } else {
@@ -232,20 +241,32 @@ fn branch<S: Clone + Send>(
     value: f64,
     costs: &mut PseudoCosts,
     master: &mut Master,
-    oracle: &Oracle<'_, S>,
+    oracle: &mut Oracle<'_, S>,
 ) -> Result<Option<[Node; 2]>, Halt> {
     let mut fixed = Vec::new();
     if oracle.options.elimination {
         let is_new = |&(variable, ..): &Bounds| master.bounds(variable).0 < master.bounds(variable).1;
         fixed.extend(fixings(&master.pressures(), oracle.cutoff() - value).filter(is_new));
     }
+    if oracle.is_integral(&master.point)
+        && let Some(sides) = oracle.staircase().and_then(|staircase| staircase.split(&master.point))
+    {
+        let parent = restricted(&node, fixed);
+        let child = |side: Bounds| Some(Arc::new(Restrictions { bounds: vec![side], parent: parent.clone() }));
+        return Ok(Some(sides.map(|side| Node { bound: value, inherited: child(side), branch: None })));
+    }
     let split = costs.choose(master, value, oracle.strategy.probe_pivots, oracle.cutoff(), oracle.tracker.clock())?;
     Ok(split.map(|split| children(Node { bound: value, ..node }, fixed, split, master)))
 }
 
-fn children(node: Node, mut bounds: Vec<Bounds>, (variable, at): (usize, f64), master: &Master) -> [Node; 2] {
+/// All of a node's restrictions, and these.
+fn restricted(node: &Node, mut bounds: Vec<Bounds>) -> Option<Arc<Restrictions>> {
     bounds.extend(node.branch.map(|(_, bounds)| bounds));
-    let inherited = Some(Arc::new(Restrictions { bounds, parent: node.inherited }));
+    Some(Arc::new(Restrictions { bounds, parent: node.inherited.clone() }))
+}
+
+fn children(node: Node, bounds: Vec<Bounds>, (variable, at): (usize, f64), master: &Master) -> [Node; 2] {
+    let inherited = restricted(&node, bounds);
     let child = |side: Side| Node {
         bound: node.bound,
         inherited: inherited.clone(),
@@ -255,19 +276,33 @@ fn children(node: Node, mut bounds: Vec<Bounds>, (variable, at): (usize, f64), m
 }
 
 /// The node's bound after its cuts; infinite if it holds nothing better than the best solution.
-fn solve_node<S: Clone + Send>(node: &Node, master: &mut Master, oracle: &mut Oracle<'_, S>) -> Result<f64, Halt> {
-    if !master.restrict(node.restrictions()) {
+fn solve_node<S: Clone + Send>(
+    node: &Node,
+    least: f64,
+    master: &mut Master,
+    oracle: &mut Oracle<'_, S>,
+) -> Result<f64, Halt> {
+    if !master.restrict(node.restrictions()) || !oracle.raise_floors(master)? {
         return Ok(f64::INFINITY);
     }
     let mut rounds = 0;
     loop {
+        oracle.count(master);
         oracle.may_go_on()?;
         let Some(value) = master.solve(oracle.cutoff(), oracle.tracker.clock())? else { return Ok(f64::INFINITY) };
         let is_integral = oracle.is_integral(&master.point);
+        oracle.may_wait = value > least + WAITING_RISE * value.abs();
+        if oracle.may_wait && value > oracle.hope {
+            return Ok(value);
+        }
         if is_integral || rounds == 0 {
             oracle.try_solution(&master.point);
         }
-        if oracle.closes(value) || (!is_integral && rounds >= oracle.strategy.node_rounds) {
+        let is_to_branch = |oracle: &mut Oracle<'_, S>| match oracle.staircase() {
+            Some(staircase) => !is_integral || staircase.split(&master.point).is_some(),
+            None => !is_integral && (rounds >= oracle.strategy.node_rounds || !oracle.is_worth_separating(value)),
+        };
+        if oracle.closes(value) || is_to_branch(oracle) {
             return Ok(value);
         }
         let in_out = if is_integral || !oracle.options.pareto_cuts { 0.0 } else { oracle.strategy.in_out[1] };

@@ -1,9 +1,7 @@
 //! Restart after reduced-cost fixing: a subtree gets an LP of its own, whose pivots and cuts are cheaper for the
 //! columns that it lacks.
 
-use std::sync::Arc;
-
-use super::{Node, Restrictions, Tree};
+use super::{Node, Tree, restricted};
 use crate::benders::Halt;
 use crate::benders::master::Master;
 use crate::benders::oracle::Oracle;
@@ -29,12 +27,10 @@ impl Tree {
             return Ok(Some(node));
         }
         let (prices, outer) = (Prices::of_node(master, value), oracle.is_eliminated.clone());
-        let mut bounds = prices.eliminate_in_node(master, oracle);
+        let bounds = prices.eliminate_in_node(master, oracle);
         let loses_a_choice = bounds.iter().any(|own| master.bounds(own.0).0 > 0.0);
         let left = master.columns.iter().filter(|&&variable| !oracle.is_eliminated[variable]).count();
-        bounds.extend(node.branch.map(|(_, bounds)| bounds));
-        let inherited = Some(Arc::new(Restrictions { bounds, parent: node.inherited }));
-        let node = Node { bound: value, inherited, branch: None };
+        let node = Node { bound: value, inherited: restricted(&node, bounds), branch: None };
         let outcome = if loses_a_choice {
             Ok(None)
         } else if left as f64 <= RESTART_SHARE * master.columns.len() as f64 {

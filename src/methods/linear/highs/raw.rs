@@ -26,6 +26,22 @@ pub struct Basis {
     pub rows: Vec<HighsInt>,
 }
 
+impl Basis {
+    /// From whether each column, and then each row, is basic. HiGHS puts the others at a bound that they have.
+    pub fn from_flags(flags: &[bool], columns: usize) -> Self {
+        let status =
+            |&is_basic: &bool| if is_basic { sys::kHighsBasisStatusBasic } else { sys::kHighsBasisStatusNonbasic };
+        Self {
+            columns: flags[..columns].iter().map(status).collect(),
+            rows: flags[columns..].iter().map(status).collect(),
+        }
+    }
+
+    pub fn flags(&self) -> Vec<bool> {
+        self.columns.iter().chain(&self.rows).map(|&status| status == sys::kHighsBasisStatusBasic).collect()
+    }
+}
+
 impl Highs {
     /// A change that HiGHS refuses breaks the program.
     fn change(&mut self, call: impl FnOnce(*mut c_void) -> HighsInt) {

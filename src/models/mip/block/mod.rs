@@ -51,6 +51,8 @@ pub struct Block {
     implied: Vec<(f64, f64)>,
     /// The least that it can cost, whatever the master does.
     pub least: f64,
+    /// An ordinary cost.
+    unit: f64,
     /// Absent where a closed form will do.
     solver: Option<Box<Solver>>,
     /// The linked variables' values at the last solve, and what it found.
@@ -63,6 +65,11 @@ pub struct Block {
 }
 
 impl Limits {
+    /// Their own bounds, and no sides.
+    fn of_columns(part: &Part) -> Self {
+        Self { bounds: part.variables.iter().map(|own| [own.lower, own.upper]).collect(), ..Self::default() }
+    }
+
     /// Of bounds that tie, one that moves with the master is taken, since it makes the stronger cut.
     fn set(&mut self, part: &Part, at: &[f64]) {
         self.bounds.clear();
@@ -92,6 +99,7 @@ impl Block {
         let mut block = Self {
             implied: part.columns.iter().map(|&variable| form.implied[variable]).collect(),
             least: part.columns.iter().map(|&variable| form.least_cost(variable)).sum(),
+            unit: form.cost_unit(part.columns.iter().copied()),
             solver: None,
             at: vec![0.0; part.linked.len()],
             answer: None,
@@ -102,7 +110,7 @@ impl Block {
         };
         block.limits.set(&block.part, &block.at);
         if block.part.rows.len() > 1 || block.items().iter().any(|item| item.cheapest().is_infinite()) {
-            block.solver = Some(Box::new(Solver::new(form.cost_unit(block.part.columns.iter().copied()))));
+            block.solver = Some(Box::new(Solver::new(block.unit)));
         }
         block
     }
@@ -148,6 +156,18 @@ impl Block {
             Some(violation) => Answer::Violation(violation),
             None => Answer::Failure,
         })
+    }
+
+    /// Whether their LPs differ only in their sides and bounds.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let [one, two] = [self, other].map(|block| block.part.variables.iter().map(|variable| variable.cost));
+        let [first, second] = [self, other].map(|block| block.part.rows.iter().map(|row| &row.terms));
+        self.solver.is_some() && other.solver.is_some() && one.eq(two) && first.eq(second)
+    }
+
+    /// Shares the matrix of a block that `is_like` it, and starts from its basis and so from its duals.
+    pub fn start_from(&mut self, other: &Self) {
+        self.solver.as_mut().zip(other.solver.as_ref()).into_iter().for_each(|(own, other)| own.start_from(other));
     }
 
     fn move_to(&mut self, design: &[f64]) {

@@ -2,8 +2,6 @@
 
 use hublab_methods::linear::{Row, Variable};
 
-use crate::tightening::least_term;
-
 /// A bound on a block's variable that moves with one of the master's: `constant + slope · value`.
 #[derive(Clone, Copy)]
 pub struct Link {
@@ -57,6 +55,15 @@ impl Part {
         }
     }
 
+    /// Its rows and then its links, each as a row over its columns and the terms that the master adds to that.
+    pub fn rules(&self) -> impl Iterator<Item = (Row, Vec<(usize, f64)>)> {
+        let of_link = |link: &Link| {
+            let side = if link.is_upper { Row::at_most } else { Row::at_least };
+            (side([(link.column as usize, 1.0)], link.constant), vec![(link.master as usize, -link.slope)])
+        };
+        self.rows.iter().cloned().zip(self.couplings.iter().cloned()).chain(self.links.iter().map(of_link))
+    }
+
     /// The master's rows that keep each lower bound under each upper one, where that is in doubt.
     pub fn crossings(&self, bounds: &impl Fn(usize) -> (f64, f64), rows: &mut Vec<Row>) {
         for links in self.links.chunk_by(|a, b| a.column == b.column) {
@@ -71,10 +78,9 @@ impl Part {
             };
             for (low, high) in of_side(false).flat_map(|low| of_side(true).map(move |high| (low, high))) {
                 let terms = low.1.into_iter().chain(high.1.map(|(master, slope)| (master, -slope)));
-                let most: f64 =
-                    terms.clone().filter(|term| term.1 != 0.0).map(|term| -least_term(-term.1, bounds(term.0))).sum();
-                if most > high.0 - low.0 && (low.1.is_some() || high.1.is_some()) {
-                    rows.push(Row::at_most(terms, high.0 - low.0));
+                let row = Row::at_most(terms, high.0 - low.0);
+                if row.range(bounds).1 > row.upper && (low.1.is_some() || high.1.is_some()) {
+                    rows.push(row);
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! A block's LP, and the two elastic forms of it that make cuts where it is infeasible.
 
-use hublab_methods::linear::{Program, Row, Variable, Verdict};
+use hublab_methods::linear::{Dual, Program, Row, Variable, Verdict};
 use hublab_methods::{Clock, Precision, milp};
 
 use super::part::Part;
@@ -9,6 +9,8 @@ use super::{Effort, Limits};
 
 /// A smaller sum of violations is rounding, of which no cut can be made.
 const LEAST_VIOLATION: f64 = 1e-7;
+/// More than the perturbed costs can overstate a bound by.
+const CUTOFF_MARGIN: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
 pub enum Goal {
@@ -53,6 +55,27 @@ fn program(part: &Part, goal: Goal) -> (Vec<Variable>, Vec<Row>) {
 impl Solver {
     pub fn new(unit: f64) -> Self {
         Self { unit, programs: [None, None, None], needs_highs: false }
+    }
+
+    /// The dual simplex behind the cost, if it is in use.
+    pub fn dual(&mut self) -> Option<&mut Dual> {
+        if let Some(Warm::Own(dual, _)) = &mut self.programs[0] { Some(dual) } else { None }
+    }
+
+    /// Takes a copy of another's LP for the cost, which must have the same matrix and costs.
+    pub fn start_from(&mut self, other: &Self) {
+        if let Some(Warm::Own(dual, count)) = &other.programs[0] {
+            self.programs[0] = Some(Warm::Own(dual.clone(), *count));
+        }
+    }
+
+    /// For the cost, with `CutOff` as soon as that is seen to pass the cutoff.
+    pub fn solve_below(&mut self, cutoff: f64, part: &Part, limits: &Limits, clock: Clock) -> Result<Solved, Verdict> {
+        let cutoff = (cutoff + CUTOFF_MARGIN * cutoff.abs()) / self.unit + CUTOFF_MARGIN;
+        self.dual().into_iter().for_each(|dual| dual.cutoff = cutoff);
+        let solved = self.solve_for(Goal::Cost, part, limits, clock);
+        self.dual().into_iter().for_each(|dual| dual.cutoff = f64::INFINITY);
+        solved
     }
 
     /// The error is the verdict, if that is not `Optimal`.
@@ -113,12 +136,12 @@ pub fn solve_whole(part: &Part, limits: &Limits, effort: Effort, clock: Clock) -
     let typical =
         hublab_methods::model::ordinary(&Vec::from_iter(program.variables.iter().map(|variable| variable.cost.abs())));
     let mut highs = milp::load(&program, 1, Precision::new(typical, 1e-9));
-    if effort == Effort::First {
+    if effort == Effort::Quick {
         highs.set("mip_max_improving_sols", 1);
     }
     match highs.solve(clock.remaining()) {
         Verdict::Optimal => Some(Some(highs.values())),
-        _ if effort == Effort::First && highs.has_solution() => Some(Some(highs.values())),
+        _ if effort == Effort::Quick && highs.has_solution() => Some(Some(highs.values())),
         Verdict::Infeasible => Some(None),
         _ => None,
     }

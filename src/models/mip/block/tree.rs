@@ -2,26 +2,38 @@
 //!
 //! A scenario's tree is mostly done before HiGHS would have started. One that grows large goes to HiGHS.
 
-use hublab_methods::linear::Verdict;
-use hublab_methods::{Clock, least_by};
+use hublab_methods::linear::{Snapshot, Variable, Verdict};
+use hublab_methods::{Clock, least_by, sorted_by};
 
-use super::solver::{self, Goal, Solver};
-use super::{Answer, Block, Limits, Part};
+use super::solver::{self, Solved, Solver};
+use super::{Affine, Answer, Block, Limits, Part};
 
 const MOST_NODES: usize = 5000;
+/// A quick search ends with a solution within this share of the bound, or with any after so many nodes.
+const GOOD_GAP: f64 = 0.01;
+const QUICK_NODES: usize = 100;
+/// Up to this many, a node keeps its basis for its halves to start from.
+const MOST_SAVED_ROWS: usize = 200;
 const INTEGRALITY: f64 = 1e-9;
 /// Costs that differ by a smaller share of their terms are equal.
 const ROUNDING: f64 = 1e-9;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
-    First,
+    Quick,
     Best,
+}
+
+/// A solved LP, with the integer to branch on.
+struct Node {
+    bound: f64,
+    column: usize,
+    solved: Solved,
+    basis: Option<Snapshot>,
 }
 
 struct Tree<'a> {
     part: &'a Part,
-    solver: &'a mut Solver,
     limits: Limits,
     effort: Effort,
     clock: Clock,
@@ -30,11 +42,17 @@ struct Tree<'a> {
     cutoff: f64,
     /// A better solution is better by at least this.
     step: f64,
-    best: Option<Vec<f64>>,
+    best: Found,
+    /// A quick search ends with a solution that costs less than this.
+    good: f64,
 }
 
 fn cost(part: &Part, values: &[f64]) -> f64 {
     part.variables.iter().zip(values).map(|(own, value)| own.cost * value).sum()
+}
+
+fn size(part: &Part, values: &[f64]) -> f64 {
+    part.variables.iter().zip(values).map(|(own, value)| (own.cost * value).abs()).sum()
 }
 
 /// The integer that is furthest from a whole number.
@@ -47,14 +65,16 @@ fn most_fractional(part: &Part, values: &[f64]) -> Option<usize> {
 
 /// The greatest number of which all are whole multiples; zero if there is none of a telling size.
 fn common_divisor(numbers: impl Iterator<Item = f64>) -> f64 {
-    let (mut divisor, mut largest) = (0.0_f64, 0.0_f64);
-    for mut number in numbers.map(f64::abs).filter(|number| number.is_finite()) {
-        largest = largest.max(number);
-        while number > 1e-10 * largest {
+    let numbers = Vec::from_iter(numbers.map(f64::abs).filter(|number| number.is_finite()));
+    let (mut divisor, least) = (0.0_f64, 1e-6 * numbers.iter().copied().fold(0.0, f64::max));
+    for mut number in numbers.iter().copied() {
+        while number > least {
             (divisor, number) = (number, (divisor - number * (divisor / number).round()).abs());
         }
     }
-    if divisor > 1e-6 * largest { divisor } else { 0.0 }
+    let is_multiple =
+        |number: &f64| (number / divisor - (number / divisor).round()).abs() <= 1e-8 * (number / divisor).min(1.0);
+    if numbers.iter().all(is_multiple) { divisor } else { 0.0 }
 }
 
 /// The cost of some optimum of every node is a multiple of this. A continuous variable counts if it is the only one in
@@ -77,33 +97,75 @@ fn cost_step(part: &Part, limits: &Limits) -> f64 {
     common_divisor(costed().map(|(variable, step)| variable.cost * step.unwrap_or(0.0)))
 }
 
-impl Tree<'_> {
-    /// `None` if it gives up.
-    fn explore(&mut self) -> Option<()> {
+impl<'a> Tree<'a> {
+    fn new(part: &'a Part, limits: &Limits, cutoff: f64, effort: Effort, clock: Clock) -> Self {
+        Self {
+            part,
+            limits: limits.clone(),
+            effort,
+            clock,
+            nodes: 0,
+            cutoff,
+            step: cost_step(part, limits),
+            best: None,
+            good: cutoff,
+        }
+    }
+
+    /// `None` if it gives up, here and below.
+    fn search(mut self, solver: &mut Solver) -> Option<Found> {
+        if let Some(root) = self.solve(solver)? {
+            self.good = root.bound + GOOD_GAP * size(self.part, &root.solved.values);
+            self.explore(root, solver)?;
+        }
+        Some(self.best)
+    }
+
+    /// The LP within the present limits, unless it is infeasible, too dear, or gives a solution.
+    fn solve(&mut self, solver: &mut Solver) -> Option<Option<Node>> {
         self.nodes += 1;
         (self.nodes <= MOST_NODES && !self.clock.is_up()).then_some(())?;
-        let solved = match self.solver.solve_for(Goal::Cost, self.part, &self.limits, self.clock) {
-            Err(Verdict::Infeasible) => return Some(()),
+        let solved = match solver.solve_below(self.cutoff, self.part, &self.limits, self.clock) {
+            Err(Verdict::Infeasible | Verdict::CutOff) => return Some(None),
             solved => solved.ok()?,
         };
         let bound = cost(self.part, &solved.values);
         if bound >= self.cutoff {
-            return Some(());
+            return Some(None);
         }
-        let Some(column) = most_fractional(self.part, &solved.values) else {
-            let size: f64 =
-                self.part.variables.iter().zip(&solved.values).map(|(own, value)| (own.cost * value).abs()).sum();
-            let gain = (0.999 * self.step).max(ROUNDING * size);
-            self.cutoff = if self.effort == Effort::First { f64::NEG_INFINITY } else { bound - gain };
-            self.best = Some(solved.values);
-            return Some(());
-        };
+        if let Some(column) = most_fractional(self.part, &solved.values) {
+            let basis = solver.dual().filter(|_| self.part.rows.len() <= MOST_SAVED_ROWS).map(|dual| dual.snapshot());
+            return Some(Some(Node { bound, column, solved, basis }));
+        }
+        self.cutoff = bound - (0.999 * self.step).max(ROUNDING * size(self.part, &solved.values));
+        self.best = Some((bound, solved.values));
+        Some(None)
+    }
+
+    fn is_content(&self) -> bool {
+        let is_good = |best: &(f64, _)| best.0 <= self.good || self.nodes > QUICK_NODES;
+        self.effort == Effort::Quick && self.best.as_ref().is_some_and(is_good)
+    }
+
+    /// A half whose bound rises is explored only after the other has been solved, so that a dive follows the cheaper.
+    fn explore(&mut self, Node { bound, column, solved, basis }: Node, solver: &mut Solver) -> Option<()> {
         let (value, [lower, upper]) = (solved.values[column], self.limits.bounds[column]);
         let fixed = self.fix_by_reduced_costs(&solved.values, &solved.multipliers, self.cutoff - bound);
+        let (mut halves, level) = (Vec::new(), bound + ROUNDING * size(self.part, &solved.values));
         for half in [[value.ceil(), upper], [lower, value.floor()]] {
-            if bound < self.cutoff && half[0] <= half[1] {
+            if bound < self.cutoff && half[0] <= half[1] && !self.is_content() {
                 self.limits.bounds[column] = half;
-                self.explore()?;
+                solver.dual().zip(basis.as_ref()).into_iter().for_each(|(dual, basis)| dual.restore(basis));
+                match self.solve(solver)? {
+                    Some(node) if node.bound <= level => self.explore(node, solver)?,
+                    node => halves.extend(node.map(|node| (half, node))),
+                }
+            }
+        }
+        for (half, node) in sorted_by(halves, |own| own.1.bound) {
+            if node.bound < self.cutoff && !self.is_content() {
+                self.limits.bounds[column] = half;
+                self.explore(node, solver)?;
             }
         }
         self.limits.bounds[column] = [lower, upper];
@@ -137,14 +199,66 @@ impl Block {
         if most_fractional(&self.part, &self.values).is_none() {
             return Some(Some((0.0, self.values.clone())));
         }
-        let (part, limits) = (&self.part, &self.limits);
-        let own = self.solver.as_deref_mut().and_then(|solver| {
-            let (cutoff, step) = (relaxed + room, cost_step(part, limits));
-            let mut tree =
-                Tree { part, solver, limits: limits.clone(), effort, clock, nodes: 0, cutoff, step, best: None };
-            tree.explore().map(|()| tree.best)
-        });
-        let values = own.or_else(|| solver::solve_whole(part, limits, effort, clock))?;
-        Some(values.map(|values| (cost(part, &values) - relaxed, values)))
+        let solver = self.solver.get_or_insert_with(|| Box::new(Solver::new(self.unit)));
+        let best = best(&self.part, solver, &self.limits, relaxed + room, effort, clock)?;
+        Some(best.map(|(cost, values)| (cost - relaxed, values)))
     }
+
+    /// Its best solution if the master may add anything in `shifts` to each rule, whatever it adds to the others.
+    pub fn best_within(&mut self, shifts: &[(f64, f64)], clock: Clock) -> Option<Found> {
+        let mut limits = Limits::of_columns(&self.part);
+        let (of_rows, of_links) = shifts.split_at(self.part.rows.len());
+        let widened = |side: f64, shift: f64| if side.is_finite() { side - shift } else { side };
+        let sides = self.part.rows.iter().zip(of_rows);
+        limits.sides = sides.map(|(row, shift)| [widened(row.lower, shift.1), widened(row.upper, shift.0)]).collect();
+        for (link, shift) in self.part.links.iter().zip(of_links) {
+            match &mut limits.bounds[link.column as usize] {
+                [_, upper] if link.is_upper => *upper = upper.min((link.constant - shift.0 + INTEGRALITY).floor()),
+                [lower, _] => *lower = lower.max((link.constant - shift.1 - INTEGRALITY).ceil()),
+            }
+        }
+        if limits.bounds.iter().any(|[lower, upper]| lower > upper) {
+            return Some(None);
+        }
+        let solver = self.solver.get_or_insert_with(|| Box::new(Solver::new(self.unit)));
+        best(&self.part, solver, &limits, f64::INFINITY, Effort::Best, clock)
+    }
+
+    /// Raises a cut until it touches the cost with whole integers at some design (Zou, Ahmed and Sun 2019).
+    pub fn strengthen(&self, cut: &mut Affine, masters: &[Variable], clock: Clock) {
+        let (mut part, count) =
+            (Part { variables: self.part.variables.clone(), ..Part::default() }, self.part.variables.len());
+        for (&master, slope) in self.part.linked.iter().zip(&cut.slopes) {
+            let mut copy = masters[master];
+            copy.cost = -slope;
+            part.variables.push(copy);
+        }
+        for (mut rule, coupling) in self.part.rules() {
+            rule.terms.extend(coupling.into_iter().map(|term| (count + term.0, term.1)));
+            part.rows.push(rule);
+        }
+        let sides = part.rows.iter().map(|row| [row.lower, row.upper]).collect();
+        let limits = Limits { sides, ..Limits::of_columns(&part) };
+        let tree = Tree::new(&part, &limits, f64::INFINITY, Effort::Best, clock);
+        if let Some((cost, values)) = tree.search(&mut Solver::new(self.unit)).flatten() {
+            cut.constant = cut.constant.max(cost - 10.0 * ROUNDING * size(&part, &values));
+        }
+    }
+}
+
+/// Its cost and its values.
+type Found = Option<(f64, Vec<f64>)>;
+
+/// `None` if it stays open whether there is a solution below the cutoff.
+fn best(part: &Part, solver: &mut Solver, limits: &Limits, cutoff: f64, effort: Effort, clock: Clock) -> Option<Found> {
+    Tree::new(part, limits, cutoff, effort, clock)
+        .search(solver)
+        .or_else(|| Some(solver::solve_whole(part, limits, effort, clock)?.map(|values| (cost(part, &values), values))))
+}
+
+#[test]
+fn only_a_true_common_divisor_counts() {
+    let of = |numbers: &[f64]| common_divisor(numbers.iter().map(|number| number / 300.0)) * 300.0;
+    assert!((of(&[-12.0, 0.0, 18.0, 1000.0, f64::INFINITY]) - 2.0).abs() < 1e-9);
+    assert_eq!([of(&[]), of(&[7.118_437, 5.904_311, 909.144_809]), of(&[1e-9, 1.0])], [0.0; 3]);
 }

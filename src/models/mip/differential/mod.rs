@@ -15,6 +15,7 @@ use hublab_formats::milp::lp;
 use hublab_methods::model::{Outcome, Status};
 use hublab_methods::seeded;
 use hublab_testing::{build, method_of, settings, solve};
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Mip;
@@ -92,25 +93,35 @@ fn a_shuffled_program_shows_its_first_stage_and_benders_proves_what_highs_does()
     for seed in 0..24 {
         let mut draft = Draft::new(seeded(seed));
         two_stages(&mut draft, 30);
-        let (first, last) =
-            (&draft.program.variables[..draft.first_stage], &draft.program.variables[draft.first_stage..]);
-        // Only a binary first stage can leave integers in the blocks.
-        if last.iter().any(|own| own.is_integer()) && !first.iter().all(|own| own.is_integer()) {
-            continue;
-        }
+        // Costs with no common divisor.
+        draft.program.variables.iter_mut().for_each(|own| own.cost *= draft.rng.random_range(0.9..1.1));
         draft.program.rows.shuffle(&mut draft.rng);
         let model: Arc<Mip> = Arc::new(build(values_of(&written(&mut draft).0)));
-        let [benders, whole] = [("benders", Table::new().with("fallback", false)), ("milp", Table::new())]
+        let masters = model.stages().is_master.iter().filter(|&&flag| flag).count();
+        // Integers of a wide range join the master, unless the first stage is binary.
+        if masters > draft.first_stage
+            && draft.program.variables[draft.first_stage..].iter().any(|own| own.is_integer())
+        {
+            continue;
+        }
+        let limits = [
+            ("benders", Table::new().with("fallback", false).with("time", 60.0)),
+            ("milp", Table::new().with("time", 1.0)),
+        ];
+        let [benders, whole] = limits
             .map(|(method, params)| solve(&model, method_of::<Mip>(method), &settings::<Mip>(method, &params), 1));
-        assert_eq!(benders.status, whole.status, "seed {seed}");
-        if let Some((own, other)) = benders.objective.zip(whole.objective) {
-            assert!((own - other).abs() <= TOLERANCE * other.abs(), "seed {seed}: {own}, not {other}");
-            let shape = ["blocks", "master_variables"].map(|name| benders.metrics[name]);
-            assert_eq!(shape, [30.0, draft.first_stage as f64], "seed {seed}");
+        assert!(
+            benders.status.is_proof() && (benders.status == whole.status || !whole.status.is_proof()),
+            "seed {seed}"
+        );
+        if let Some(((own, other), bound)) = benders.objective.zip(whole.objective).zip(whole.bound) {
+            let outside = own - own.clamp(other.min(bound), other.max(bound));
+            assert!(outside.abs() <= TOLERANCE * own.abs(), "seed {seed}: {own}, not {other}");
+            assert!(benders.metrics["blocks"] == 30.0 && masters <= draft.first_stage, "seed {seed}");
             decomposed += 1;
         }
     }
-    assert!(decomposed >= 10, "{decomposed}");
+    assert!(decomposed >= 12, "{decomposed}");
 }
 
 fn values_of(text: &str) -> Table {

@@ -9,10 +9,10 @@
 
 use hublab_methods::benders::{Cut, Query};
 
-use super::block::{Affine, Answer, Block};
-use super::completion::feasibility_row;
-use super::form::Form;
-use super::split::Split;
+use crate::block::{Affine, Answer, Block};
+use crate::completion::feasibility_row;
+use crate::form::Form;
+use crate::split::Split;
 
 /// More pieces would slow the master more than they lift it.
 const MOST_PIECES: usize = 2000;
@@ -36,7 +36,7 @@ pub struct Giant {
     price: Option<f64>,
 }
 
-pub fn terms(cut: &Affine, block: &Block) -> Vec<(usize, f64)> {
+fn terms(cut: &Affine, block: &Block) -> Vec<(usize, f64)> {
     block.part.linked.iter().copied().zip(cut.slopes.iter().copied()).filter(|term| term.1 != 0.0).collect()
 }
 

@@ -5,16 +5,24 @@
 //!
 //! Row i reads `A_i x − s_i = 0`, and its sides are the bounds of the slack s_i, which comes after the columns.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod inverse;
+mod rows;
 
-use super::inverse::Inverse;
+use std::cmp::Ordering;
+// The loops of a pivot would spend most of their time on branches that cannot be foreseen.
+use std::hint::select_unpredictable as select;
+use std::sync::Arc;
+
 use super::{Row, Verdict};
 use crate::Clock;
+use inverse::Inverse;
+pub use rows::Snapshot;
 
 const PRIMAL_TOLERANCE: f64 = 1e-9;
 const DUAL_TOLERANCE: f64 = 1e-9;
 const LEAST_PIVOT: f64 = 1e-8;
+const DOUBTFUL_PIVOT: f64 = 1e-6;
+const DOUBTFUL_EXCESS: f64 = 1e-4;
 /// Costs rise by up to this share, each differently, so that ties do not stall the search.
 const PERTURBATION: f64 = 2e-9;
 /// A larger error in a row, as a share of its terms, makes the inverse be computed again.
@@ -23,10 +31,11 @@ const DRIFT: f64 = 1e-10;
 const MOST_PIVOTS: usize = 10;
 const SPARE_PIVOTS: usize = 1000;
 const MOST_WORK: usize = 20;
+const FEW_FLIPS: usize = 12;
 const NONBASIC: usize = usize::MAX;
 
 /// Lists, one after another.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Lists {
     ends: Vec<usize>,
     items: Vec<(usize, f64)>,
@@ -38,23 +47,50 @@ impl Lists {
         self.ends.push(self.items.len());
     }
 
+    /// Lists the same items by their own indices, of which there are `count`.
+    fn transposed(&self, count: usize) -> Self {
+        let mut ends = vec![0; count];
+        self.items.iter().for_each(|item| ends[item.0] += 1);
+        ends.iter_mut().fold(0, |start, own| start + std::mem::replace(own, start));
+        let mut items = vec![(0, 0.0); self.items.len()];
+        for list in 0..self.ends.len() {
+            for &(index, value) in self.get(list) {
+                items[ends[index]] = (list, value);
+                ends[index] += 1;
+            }
+        }
+        Self { ends, items }
+    }
+
     fn get(&self, index: usize) -> &[(usize, f64)] {
         &self.items[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 }
 
-pub struct Dual {
+#[derive(Clone, Default)]
+struct Data {
     columns: Lists,
     rows: Lists,
     /// Perturbed, and as they were given.
     costs: Vec<f64>,
     true_costs: Vec<f64>,
+}
+
+/// A clone starts from the same basis, and shares the matrix and the costs.
+#[derive(Clone)]
+pub struct Dual {
+    data: Arc<Data>,
     /// By place, and each variable's place.
     basis: Vec<usize>,
     place_of: Vec<usize>,
     inverse: Inverse,
     /// By variable.
     pub values: Vec<f64>,
+    /// A solve ends early once its objective passes this, or after so many pivots.
+    pub cutoff: f64,
+    pub most_pivots: usize,
+    /// The place that last had to leave, and its excess.
+    last: (usize, f64),
 }
 
 /// What one solve works with. One serves any number of programs, and stays in the cache.
@@ -63,11 +99,12 @@ pub struct Workspace {
     reduced: Vec<f64>,
     /// The rows without their fixed columns.
     rows: Lists,
-    /// The leaving variable's row of the tableau, and where it is not zero.
+    /// The leaving variable's row of the tableau, and in the first `count` places of `touched` where it is not zero.
     tableau: Vec<f64>,
     touched: Vec<usize>,
+    count: usize,
     /// By ratio, whose bits are in the order of its size.
-    candidates: Vec<Reverse<(u64, usize)>>,
+    candidates: Vec<(u64, usize)>,
     flips: Vec<usize>,
     product: Vec<f64>,
 }
@@ -78,32 +115,43 @@ impl Dual {
         let jitter = |index: usize| 0.5 + 0.5 * (index as f64 * 0.618_033_988_75).fract();
         let perturbed =
             |(index, cost): (usize, f64)| cost + PERTURBATION * jitter(index) * (cost + 1.0_f64.copysign(cost + 0.0));
-        let mut true_costs: Vec<f64> = costs.collect();
-        let mut costs: Vec<f64> = true_costs.iter().copied().enumerate().map(perturbed).collect();
-        let count = costs.len();
-        [&mut costs, &mut true_costs].into_iter().for_each(|own| own.resize(count + rows.len(), 0.0));
-        let (mut by_row, mut by_column, mut columns) =
-            (Lists::default(), vec![Vec::new(); costs.len()], Lists::default());
-        for (index, row) in rows.iter().enumerate() {
-            by_row.push(row.terms.iter().copied().chain([(count + index, -1.0)]));
-            by_row.get(index).iter().for_each(|&(variable, value)| by_column[variable].push((index, value)));
-        }
-        by_column.into_iter().for_each(|column| columns.push(column.into_iter()));
-        Self {
-            basis: (count..costs.len()).collect(),
-            place_of: (0..count).map(|_| NONBASIC).chain(0..rows.len()).collect(),
-            inverse: Inverse::of_slacks(rows.len()),
-            values: vec![0.0; costs.len()],
-            rows: by_row,
-            columns,
-            costs,
-            true_costs,
-        }
+        let true_costs: Vec<f64> = costs.collect();
+        let costs = true_costs.iter().copied().enumerate().map(perturbed).collect();
+        let mut dual = Self {
+            basis: Vec::new(),
+            place_of: vec![NONBASIC; true_costs.len()],
+            inverse: Inverse::of_slacks(0),
+            values: vec![0.0; true_costs.len()],
+            cutoff: f64::INFINITY,
+            most_pivots: usize::MAX,
+            last: (0, 0.0),
+            data: Arc::new(Data { costs, true_costs, ..Data::default() }),
+        };
+        dual.add_rows(rows, |column| column);
+        dual
     }
 
     /// By row, under the true costs: a cut from the others would be off by the perturbation times the values.
     pub fn duals(&self) -> Vec<f64> {
-        self.duals_under(&self.true_costs)
+        self.duals_under(&self.data.true_costs)
+    }
+
+    /// It never falls during a solve.
+    pub fn objective(&self) -> f64 {
+        self.data.true_costs.iter().zip(&self.values).map(|(cost, value)| cost * value).sum()
+    }
+
+    /// The rows' multipliers that show an infeasible program to be so.
+    pub fn ray(&self) -> Vec<f64> {
+        self.inverse.row(self.last.0).iter().map(|cell| cell * self.last.1.signum()).collect()
+    }
+
+    /// Takes the rounding of the pivots out of the values, by one step of iterative refinement.
+    pub fn refine(&mut self) {
+        let error = |row: usize| (row, self.data.rows.get(row).iter().map(|term| term.1 * self.values[term.0]).sum());
+        let (errors, mut changes) = (Vec::from_iter((0..self.basis.len()).map(error)), Vec::new());
+        self.inverse.times(&errors, &mut changes);
+        self.basis.iter().zip(changes).for_each(|(&variable, change)| self.values[variable] -= change);
     }
 
     fn duals_under(&self, costs: &[f64]) -> Vec<f64> {
@@ -116,52 +164,40 @@ impl Dual {
 
     /// `bounds` are the columns', and then the rows' sides.
     pub fn solve(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Verdict {
-        for _ in 0..2 {
-            let verdict = if self.start(bounds, work) { self.iterate(bounds, work, clock) } else { Verdict::Failed };
-            if verdict == Verdict::Failed || self.is_accurate() {
+        for is_fresh in [false, true] {
+            // A bound that has gone can leave the basis with no feasible duals, which the slack basis always has.
+            if !self.start(bounds, work) {
+                self.set_basis(&Vec::from_iter((0..bounds.len()).map(|variable| variable >= self.column_count())));
+                if !self.start(bounds, work) {
+                    break;
+                }
+            }
+            let verdict = self.iterate(bounds, is_fresh, work, clock);
+            if let Some(verdict) = verdict.filter(|&verdict| verdict == Verdict::Failed || self.is_accurate()) {
                 return verdict;
             }
-            self.invert(work);
+            self.set_basis(&self.basis());
         }
         Verdict::Failed
     }
 
     fn is_accurate(&self) -> bool {
         (0..self.basis.len()).all(|row| {
-            let terms = self.rows.get(row).iter().map(|&(variable, value)| value * self.values[variable]);
+            let terms = self.data.rows.get(row).iter().map(|&(variable, value)| value * self.values[variable]);
             let (sum, size) = terms.fold((0.0, 1.0), |(sum, size), term| (sum + term, size + term.abs()));
             sum.abs() <= DRIFT * size
         })
     }
 
-    /// Brings the basis' columns in one by one, from the slack basis. One that depends on the others stays out.
-    fn invert(&mut self, work: &mut Workspace) {
-        let (size, count) = (self.basis.len(), self.costs.len() - self.basis.len());
-        let old = std::mem::replace(&mut self.basis, (count..count + size).collect());
-        self.inverse = Inverse::of_slacks(size);
-        for variable in old.into_iter().filter(|&variable| variable < count) {
-            self.inverse.times(self.columns.get(variable), &mut work.product);
-            let open = (0..size).filter(|&place| {
-                self.place_of[self.basis[place]] == NONBASIC && work.product[place].abs() > LEAST_PIVOT
-            });
-            if let Some(place) = crate::least_by(open, |&place| -work.product[place].abs()) {
-                self.inverse.replace(place, &work.product);
-                self.basis[place] = variable;
-            }
-        }
-        self.place_of.fill(NONBASIC);
-        self.basis.iter().enumerate().for_each(|(place, &variable)| self.place_of[variable] = place);
-    }
-
     /// Puts each nonbasic variable at the bound that its reduced cost asks for. False if that is infinite.
     fn start(&mut self, bounds: &[[f64; 2]], work: &mut Workspace) -> bool {
-        let (duals, mut rest) = (self.duals_under(&self.costs), vec![0.0; self.basis.len()]);
+        let (duals, mut rest) = (self.duals_under(&self.data.costs), vec![0.0; self.basis.len()]);
         work.reduced.resize(bounds.len(), 0.0);
         work.tableau.resize(bounds.len(), 0.0);
         for (variable, &[lower, upper]) in bounds.iter().enumerate().filter(|own| self.place_of[own.0] == NONBASIC) {
-            let column = self.columns.get(variable);
+            let column = self.data.columns.get(variable);
             let price = || column.iter().map(|&(row, value)| duals[row] * value).sum::<f64>();
-            let reduced = if lower < upper { self.costs[variable] - price() } else { 0.0 };
+            let reduced = if lower < upper { self.data.costs[variable] - price() } else { 0.0 };
             let (wanted, other) = if reduced < 0.0 { (upper, lower) } else { (lower, upper) };
             let value = match (wanted.is_finite(), reduced.abs() <= 100.0 * DUAL_TOLERANCE) {
                 (true, _) => wanted,
@@ -179,91 +215,111 @@ impl Dual {
         work.rows.ends.clear();
         work.rows.items.clear();
         for row in 0..self.basis.len() {
-            work.rows.push(self.rows.get(row).iter().copied().filter(|term| bounds[term.0][0] < bounds[term.0][1]));
+            work.rows
+                .push(self.data.rows.get(row).iter().copied().filter(|term| bounds[term.0][0] < bounds[term.0][1]));
         }
         true
     }
 
-    fn iterate(&mut self, bounds: &[[f64; 2]], work: &mut Workspace, clock: Clock) -> Verdict {
+    /// `None` if the inverse has gone wrong.
+    fn iterate(&mut self, bounds: &[[f64; 2]], is_fresh: bool, work: &mut Workspace, clock: Clock) -> Option<Verdict> {
         let (size, work_before) = (self.basis.len(), self.inverse.work);
         for pivots in 1..MOST_PIVOTS * size + SPARE_PIVOTS {
-            let Some((place, excess)) = self.leaving(bounds) else { return Verdict::Optimal };
-            let is_dense = || self.inverse.work - work_before > pivots * MOST_WORK * self.rows.items.len();
+            let Some((place, excess)) = self.leaving(bounds) else { return Some(Verdict::Optimal) };
+            let is_dense = || self.inverse.work - work_before > pivots * MOST_WORK * self.data.rows.items.len();
+            self.last = (place, excess);
+            if pivots > self.most_pivots {
+                return Some(Verdict::IterationLimit);
+            }
+            if self.cutoff.is_finite() && self.objective() > self.cutoff {
+                return Some(Verdict::CutOff);
+            }
             if pivots % 64 == 0 && (clock.is_up() || is_dense()) {
                 break;
             }
             self.fill_tableau(place, work);
             let entering = self.entering(excess, bounds, work);
-            let is_sound = entering.is_none_or(|entering| self.pivot(place, entering, excess, bounds, work));
-            work.touched.drain(..).for_each(|variable| work.tableau[variable] = 0.0);
+            // Rounding in an old inverse can feign an excess that only a tiny pivot, or none, would mend.
+            let is_doubtful = entering.is_none_or(|entering| work.tableau[entering].abs() < DOUBTFUL_PIVOT);
+            let is_sound = (!is_doubtful || is_fresh || excess.abs() > DOUBTFUL_EXCESS)
+                && entering.is_none_or(|entering| self.pivot(place, entering, excess, bounds, work));
+            work.touched[..work.count].iter().for_each(|&variable| work.tableau[variable] = 0.0);
             if entering.is_none() || !is_sound {
-                return if is_sound { Verdict::Infeasible } else { Verdict::Failed };
+                return is_sound.then_some(Verdict::Infeasible);
             }
         }
-        Verdict::Failed
+        Some(Verdict::Failed)
     }
 
     /// The place with the steepest edge, and by how much its variable is above its upper bound or below its lower one.
     fn leaving(&self, bounds: &[[f64; 2]]) -> Option<(usize, f64)> {
-        let (mut best, mut steepest) = (None, 0.0);
-        for (place, &variable) in self.basis.iter().enumerate() {
+        let excess = |variable: usize| {
             let (value, [lower, upper]) = (self.values[variable], bounds[variable]);
-            let excess = value - value.max(lower).min(upper);
-            if excess.abs() > PRIMAL_TOLERANCE && excess * excess > steepest * self.inverse.weights[place] {
-                (best, steepest) = (Some((place, excess)), excess * excess / self.inverse.weights[place]);
-            }
+            select(
+                value < lower - PRIMAL_TOLERANCE,
+                value - lower,
+                select(value > upper + PRIMAL_TOLERANCE, value - upper, 0.0),
+            )
+        };
+        let mut steepest = (0, 0);
+        for (place, (&variable, weight)) in self.basis.iter().zip(&self.inverse.weights).enumerate() {
+            let own = ((excess(variable).powi(2) / weight).to_bits(), place);
+            steepest = (steepest.0.max(own.0), select(own.0 > steepest.0, own.1, steepest.1));
         }
-        best
+        (steepest.0 > 0).then(|| (steepest.1, excess(self.basis[steepest.1])))
     }
 
     fn fill_tableau(&self, place: usize, work: &mut Workspace) {
+        let Workspace { rows, tableau, touched, .. } = work;
+        touched.resize(tableau.len() + 1, 0);
+        let mut count = 0;
         for (row, &factor) in self.inverse.row(place).iter().enumerate().filter(|own| *own.1 != 0.0) {
-            for &(variable, value) in work.rows.get(row) {
-                let cell = &mut work.tableau[variable];
-                if *cell == 0.0 {
-                    work.touched.push(variable);
-                }
+            for &(variable, value) in rows.get(row) {
+                let (old, new) = (tableau[variable], tableau[variable] + factor * value);
+                touched[count] = variable;
+                count += usize::from(old == 0.0);
                 // A cell that cancels must not look untouched.
-                *cell = Some(*cell + factor * value).filter(|&sum| sum != 0.0).unwrap_or(f64::MIN_POSITIVE);
+                tableau[variable] = select(new == 0.0, f64::MIN_POSITIVE, new);
             }
         }
+        work.count = count;
     }
 
     /// The ratio test. Variables that can cross their whole range without using up `excess` are flipped instead.
     fn entering(&self, excess: f64, bounds: &[[f64; 2]], work: &mut Workspace) -> Option<usize> {
-        let Workspace { reduced, tableau, touched, candidates, flips, .. } = work;
+        let Workspace { reduced, tableau, touched, count, candidates, flips, .. } = work;
         flips.clear();
-        candidates.clear();
-        for &variable in
-            touched.iter().filter(|&&own| tableau[own].abs() > LEAST_PIVOT && self.place_of[own] == NONBASIC)
-        {
-            let way = (tableau[variable] * excess).signum();
-            if self.values[variable] != bounds[variable][usize::from(way > 0.0)] {
-                let ratio = (way * reduced[variable]).max(0.0) / tableau[variable].abs() + 0.0;
-                candidates.push(Reverse((ratio.to_bits(), variable)));
-            }
+        candidates.resize(candidates.len().max(*count), (0, 0));
+        let mut found = 0;
+        for &variable in &touched[..*count] {
+            let (size, is_rising) = (tableau[variable].abs(), tableau[variable] * excess > 0.0);
+            let room = select(is_rising, reduced[variable], -reduced[variable]);
+            candidates[found] = ((select(room > 0.0, room, 0.0) / size).to_bits(), variable);
+            let is_free = self.values[variable] != bounds[variable][usize::from(is_rising)];
+            found += usize::from((size > LEAST_PIVOT) & (self.place_of[variable] == NONBASIC) & is_free);
         }
-        let (mut heap, mut left) = (BinaryHeap::from(std::mem::take(candidates)), excess.abs());
-        let mut entering = None;
-        while let Some(Reverse((ratio, variable))) = heap.pop() {
+        let (mut rest, mut left) = (&mut candidates[..found], excess.abs());
+        loop {
+            // Most tests end within a few flips, which are not worth a sort.
+            match flips.len().cmp(&FEW_FLIPS) {
+                Ordering::Less => {
+                    let least = rest.iter().map(|own| own.0).min()?;
+                    rest.swap(0, rest.iter().position(|own| own.0 == least)?);
+                }
+                Ordering::Equal => rest.sort_unstable(),
+                Ordering::Greater => {}
+            }
+            let &mut (ratio, variable) = rest.split_off_first_mut()?;
             left -= tableau[variable].abs() * (bounds[variable][1] - bounds[variable][0]);
-            if left > PRIMAL_TOLERANCE {
-                flips.push(variable);
-                continue;
+            if left <= PRIMAL_TOLERANCE {
+                // Of those that tie, the largest pivot is the safest (Harris 1973).
+                let reach = (f64::from_bits(ratio) + 0.1 * DUAL_TOLERANCE / tableau[variable].abs().max(1.0)).to_bits();
+                let safer =
+                    |best: usize, own: usize| if tableau[own].abs() > 2.0 * tableau[best].abs() { own } else { best };
+                return Some(rest.iter().filter(|own| own.0 <= reach).map(|own| own.1).fold(variable, safer));
             }
-            // Of those that tie, the largest pivot is the safest (Harris 1973).
-            let reach = f64::from_bits(ratio) + 0.1 * DUAL_TOLERANCE / tableau[variable].abs().max(1.0);
-            let tied =
-                std::iter::from_fn(|| heap.pop()).take_while(|own| f64::from_bits(own.0.0) <= reach).map(|own| own.0.1);
-            entering =
-                Some(tied.fold(
-                    variable,
-                    |best, own| if tableau[own].abs() > 2.0 * tableau[best].abs() { own } else { best },
-                ));
-            break;
+            flips.push(variable);
         }
-        *candidates = heap.into_vec();
-        entering
     }
 
     /// False if the row and the column disagree on the pivot.
@@ -274,12 +330,12 @@ impl Dual {
             for &variable in &work.flips {
                 let new = bounds[variable][usize::from(work.tableau[variable] * excess > 0.0)];
                 let step = new - std::mem::replace(&mut self.values[variable], new);
-                moved.extend(self.columns.get(variable).iter().map(|&(row, value)| (row, value * step)));
+                moved.extend(self.data.columns.get(variable).iter().map(|&(row, value)| (row, value * step)));
             }
             self.inverse.times(&Row::at_most(moved, 0.0).terms, &mut work.product);
             self.basis.iter().zip(&work.product).for_each(|(&variable, change)| self.values[variable] -= change);
         }
-        self.inverse.times(self.columns.get(entering), &mut work.product);
+        self.inverse.times(self.data.columns.get(entering), &mut work.product);
         let pivot = work.product[place];
         if (pivot - work.tableau[entering]).abs() > 1e-6 * pivot.abs() {
             return false;
@@ -287,7 +343,9 @@ impl Dual {
         let bound = bounds[leaving][usize::from(excess > 0.0)];
         let (step, dual_step) = ((self.values[leaving] - bound) / pivot, work.reduced[entering] / pivot);
         self.basis.iter().zip(&work.product).for_each(|(&variable, change)| self.values[variable] -= step * change);
-        work.touched.iter().for_each(|&variable| work.reduced[variable] -= dual_step * work.tableau[variable]);
+        work.touched[..work.count]
+            .iter()
+            .for_each(|&variable| work.reduced[variable] -= dual_step * work.tableau[variable]);
         (self.values[leaving], work.reduced[leaving]) = (bound, -dual_step);
         self.values[entering] += step;
         (self.basis[place], self.place_of[entering], self.place_of[leaving]) = (entering, place, NONBASIC);
@@ -300,11 +358,11 @@ impl Dual {
 mod tests {
     use rand::RngExt;
 
-    use super::super::{Highs, Program};
+    use super::super::{Certificate, Highs, Program};
     use super::*;
 
     #[test]
-    fn it_agrees_with_highs_as_the_bounds_change() {
+    fn it_agrees_with_highs_as_the_bounds_and_rows_change() {
         let (mut rng, mut counts) = (crate::seeded(1), [0; 2]);
         for _ in 0..60 {
             let (mut program, size) = (Program::default(), rng.random_range(1..12));
@@ -319,6 +377,10 @@ mod tests {
                 (Dual::new(program.variables.iter().map(|own| own.cost), &program.rows), Workspace::default());
             for _ in 0..10 {
                 program.variables.iter_mut().for_each(|own| own.upper = f64::from(rng.random_range(0..5)));
+                let moved = rng.random_range(0..size);
+                program.rows[moved..].rotate_left(1);
+                dual.delete_rows(|row| row == moved);
+                dual.add_rows(program.rows.last(), |variable| variable);
                 let sides = program.rows.iter().map(|row| [row.lower, row.upper]);
                 let bounds: Vec<[f64; 2]> =
                     program.variables.iter().map(|own| [own.lower, own.upper]).chain(sides).collect();
@@ -331,7 +393,9 @@ mod tests {
                 );
                 let cost: f64 = program.variables.iter().zip(&dual.values).map(|(own, value)| own.cost * value).sum();
                 assert!(!is_feasible || (cost - highs.objective()).abs() < 1e-6);
-                dual.invert(&mut work);
+                let certificate = Certificate::new(vec![0.0; 3 * size], program.rows.iter().zip(dual.ray()), |own| own);
+                assert!(is_feasible || certificate.bound(|own| bounds[own].into()) > 0.0);
+                rng.random_bool(0.3).then(|| dual.set_basis(&dual.basis()));
                 counts[usize::from(is_feasible)] += 1;
             }
         }
