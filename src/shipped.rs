@@ -38,7 +38,7 @@ pub const FILES: &[(&str, &str)] = embedded![
     "experiments/benchmarks/schneider-long.toml",
     "experiments/benchmarks/schneider.toml",
     "experiments/benchmarks/search-tuning.toml",
-    "experiments/benchmarks/server-location.toml",
+    "experiments/benchmarks/siplib.toml",
     "experiments/benchmarks/threads.toml",
     "experiments/benchmarks/tuners.toml",
     "experiments/comparison/comparison-full.toml",
