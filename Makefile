@@ -23,7 +23,7 @@ REINDEX = $(HUBLAB) index $(PUBLISHED) >/dev/null && rm $(PUBLISHED)/index.html 
 # A Rust toolchain that scripts/set-up has just installed is not on the path yet.
 export PATH := $(CURDIR)/target/python/bin:$(CURDIR)/target/release:$(PATH):$(HOME)/.cargo/bin
 
-.PHONY: all publish publish-comparison help build test lint docs verify bench bench-tuning python check-install $(COLLECTIONS)
+.PHONY: all publish publish-comparison help build test lint docs verify bench bench-tuning python wheel check-install $(COLLECTIONS)
 .NOTPARALLEL:
 
 all: build ## run every paper's experiments and the comparison; PROFILE=full takes longer, DATA=public uses public networks
@@ -67,7 +67,7 @@ lint: python ## check the format and the lints of the Rust and Python code
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings
 	target/python/bin/ruff check .
 	target/python/bin/ruff format --check .
-	target/python/bin/mypy --strict experiments
+	target/python/bin/mypy --strict experiments python/hublab
 
 docs: build ## write the reference page and the JSON Schema again
 	$(HUBLAB) list all --markdown > docs/reference.md
@@ -92,5 +92,9 @@ python: ## install the peers and the Python linters under target/
 	python3 -m venv target/python
 	target/python/bin/pip install --quiet ruff mypy -r experiments/benchmarks/peers/requirements.txt
 
-check-install: ## install from a package and from git, and run the starter experiment with each
+wheel: ## build the Python package, which carries the binary, into target/wheels/
+	@scripts/set-up
+	@scripts/wheel
+
+check-install: ## install from a package, from git and with pip, and try each copy
 	scripts/check-install

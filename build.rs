@@ -9,7 +9,7 @@ const SOLVING_CRATES: [&str; 3] = ["highs-sys", "rand", "rand_pcg"];
 
 /// What every model's results depend on, beside its own crate.
 const SOLVING_CODE: [&str; 2] = ["core", "methods"];
-const MODELS: [&str; 6] = ["green_hub", "risk_hub", "multimodal_hub", "hub_routing", "two_echelon", "mip"];
+const MODELS: [&str; 7] = ["green_hub", "risk_hub", "multimodal_hub", "hub_routing", "two_echelon", "mip", "function"];
 /// Files that can change no result.
 const INERT_FILES: [&str; 4] = ["tests.rs", "testing", "differential", "linear/export.rs"];
 

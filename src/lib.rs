@@ -40,7 +40,7 @@ pub mod model {
         Evaluation, Figure, Generator, Link, Node, Plan, Rank, Rng, Route, Service, Site, choice, keys, settings,
     };
     pub use hublab_methods::benders::{Cut, Decomposed, Decomposition, Heuristic, Query, Strategy};
-    pub use hublab_methods::evolution::{Encoding, Fitness};
+    pub use hublab_methods::evolution::{Encoding, Fitness, Remote};
     pub use hublab_methods::iterated_local_search::{LocalSearch, Schedule, run as iterated_local_search};
     pub use hublab_methods::linear::{Domain, Program, Row, TooLarge};
     pub use hublab_methods::milp::Formulation;

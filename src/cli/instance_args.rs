@@ -30,7 +30,7 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        let (model, instance) = recipe.resolve(&mut Loader::default())?;
+        let (model, instance) = recipe.resolve(&mut Loader::live())?;
         Ok(Self { model, problem: (model.build)(&instance)?, instance })
     }
 }

@@ -178,7 +178,7 @@ fn exit_code(ending: Result<Verdict>) -> u8 {
 const BUILD: &str =
     concat!("hublab ", env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_FINGERPRINT"), " (", env!("COMPILER"), ")");
 
-fn built_in_models() -> [Registered; 6] {
+fn built_in_models() -> [Registered; 7] {
     [
         registered::<hublab_green_hub::GreenHub>(Some(env!("FINGERPRINT_GREEN_HUB"))),
         registered::<hublab_risk_hub::RiskHub>(Some(env!("FINGERPRINT_RISK_HUB"))),
@@ -186,6 +186,7 @@ fn built_in_models() -> [Registered; 6] {
         registered::<hublab_hub_routing::HubRouting>(Some(env!("FINGERPRINT_HUB_ROUTING"))),
         registered::<hublab_two_echelon::TwoEchelon>(Some(env!("FINGERPRINT_TWO_ECHELON"))),
         registered::<hublab_mip::Mip>(Some(env!("FINGERPRINT_MIP"))),
+        registered::<hublab_function::Function>(Some(env!("FINGERPRINT_FUNCTION"))),
     ]
 }
 

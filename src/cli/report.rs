@@ -36,9 +36,15 @@ pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
 }
 
 pub fn write_and_show(study: &Study) -> Result<Verdict> {
+    write_and_print(study, false)
+}
+
+pub fn write_and_print(study: &Study, is_json: bool) -> Result<Verdict> {
     let report = report::write(study, map::draw)?;
     let is_success = report.is_success(study.restriction().is_some());
-    if console::is_quiet() {
+    if is_json {
+        output(report::rows(study));
+    } else if console::is_quiet() {
         let (name, score) = (&study.experiment.name, report::score(report.claims.iter()));
         let claims = if score.is_empty() { score } else { format!(" Claims: {score}.") };
         output(format_args!("{name:30} {:6} {}{claims}", if is_success { "ok" } else { "FAILED" }, report.findings[0]));

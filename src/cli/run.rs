@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Prints one line for each experiment, and leaves the tables to the files
     #[arg(long, short)]
     quiet: bool,
+    /// Prints each experiment's rows of runs.csv as one line of JSON, in place of its tables
+    #[arg(long, conflicts_with_all = ["dry_run", "detach"])]
+    json: bool,
     /// How many jobs run at once on this machine [default: one for each physical core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -124,5 +127,5 @@ fn run(study: &mut Study, site: Option<&Settings>, arguments: &Arguments) -> Res
         study.pending().next().is_some() || (study.restriction().is_none() && !study.schedule.later.is_empty());
     // Where this build has no run, the report shows another's.
     study.inherit(true)?;
-    Ok(super::report::write_and_show(study)?.max(Verdict::fault_if(is_unfinished)))
+    Ok(super::report::write_and_print(study, arguments.json)?.max(Verdict::fault_if(is_unfinished)))
 }

@@ -1,6 +1,9 @@
 //! An instance's values, whatever file they came from.
 
 use std::ops::Deref;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
 
 use crate::input::{Key, Kind, Matrix, Range, Result, Settings, Value};
 
@@ -22,6 +25,21 @@ pub const NETWORK_KEYS: &[Key] = &[
     ),
 ];
 
+/// The keys of a model whose costs come from a program of the user's: its words, and what stands for its code.
+pub const EVALUATOR: &str = "evaluator";
+pub const FINGERPRINT: &str = "fingerprint";
+
+pub fn takes_evaluator(keys: &[Key]) -> bool {
+    keys.iter().any(|key| key.name == EVALUATOR)
+}
+
+/// The folder that an evaluator runs in, and what its `{instance}` is.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Location {
+    pub folder: PathBuf,
+    pub file: PathBuf,
+}
+
 /// An instance with every file read, every default filled in and every vector and matrix at full size.
 #[derive(Debug, Clone, Default)]
 pub struct Instance {
@@ -35,6 +53,8 @@ pub struct Instance {
     pub is_present: bool,
     /// Set if `distance` is the coordinates' Euclidean distance times this.
     pub euclidean_scale: Option<f64>,
+    /// A stored instance has none, so that no result folder can start a program.
+    pub location: Option<Location>,
 }
 
 impl Deref for Instance {

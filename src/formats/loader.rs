@@ -14,6 +14,8 @@ use super::{Draft, layouts, milp};
 
 #[derive(Default)]
 pub struct Loader {
+    /// Whether the evaluators of its instances may be started. Never so for what a result folder names.
+    pub is_live: bool,
     /// By file, its encoding, and whether `fields` says what its numbers are.
     drafts: HashMap<(PathBuf, Option<&'static Encoding>, bool), Draft>,
     sheets: HashMap<(PathBuf, Option<String>, Dialect), Rc<Sheet>>,
@@ -39,6 +41,10 @@ pub fn stated_encoding(keys: &Table) -> Result<Option<&'static Encoding>> {
 }
 
 impl Loader {
+    pub fn live() -> Self {
+        Self { is_live: true, ..Self::default() }
+    }
+
     /// `overrides` may state the file's `encoding` and `fields`.
     pub fn read_as(&mut self, path: &Path, overrides: &Table) -> Result<Draft> {
         let key = (path.to_owned(), stated_encoding(overrides)?, overrides.get("fields").is_some());

@@ -1,6 +1,7 @@
 //! A draft and its overrides to a full instance.
 
 use hublab_core::input::{Key, Matrix, Origin, Result, Settings, Table, Value, unknown_key, validate, validate_with};
+use hublab_core::instance::takes_evaluator;
 
 use super::catalogue::{self, Dataset};
 use super::loader::{Files, stated_encoding};
@@ -25,6 +26,10 @@ impl Loader {
     ) -> Result<Instance> {
         if hublab_core::milp::is_taken_by(model_keys) {
             return self.resolve_program(draft.values.overlaid(overrides), origin, model, model_keys);
+        }
+        if takes_evaluator(model_keys) {
+            let given = draft.values.overlaid(overrides).filtered(|key| !["model", "dataset", "nodes"].contains(&key));
+            return Ok(Instance::bare(model, 0, validate(&given, model_keys, origin)?));
         }
         let keys = [NETWORK_KEYS, model_keys].concat();
         if let Some(fields) = overrides.get("fields").or(draft.values.get("fields")) {

@@ -21,6 +21,7 @@ mod downloads;
 mod export;
 mod expressions;
 mod folders;
+mod functions;
 mod isolation;
 mod latex;
 mod layouts;

@@ -45,7 +45,7 @@ def main() -> None:
     scenarios = {scenario: recourse(data, scenario) for scenario in range(len(data["demands"]))}
 
     # Reductions that see only the master would be wrong.
-    master.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    master.setPresolve(pyscipopt.scip.PY_SCIP_PARAMSETTING.OFF)
     for switch in ["misc/allowstrongdualreds", "misc/allowweakdualreds", "benders/copybenders"]:
         master.setParam(switch, False)
     master.initBendersDefault(scenarios)

@@ -66,6 +66,11 @@ impl Origin {
         self.source.is_some()
     }
 
+    /// The absolute path of the folder that names here are relative to.
+    pub fn folder(&self) -> PathBuf {
+        self.locate(".").canonicalize().unwrap_or_else(|_| self.locate("."))
+    }
+
     /// The path of a file that is named here.
     pub fn locate(&self, name: &str) -> PathBuf {
         let name = &*crate::privacy::with_home(name);

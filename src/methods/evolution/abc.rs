@@ -4,6 +4,7 @@ use hublab_core::input::{Key, Kind, Range, Tuned, settings};
 
 use super::selection::Roulette;
 use super::{Encoding, Member, Metaheuristic, Workbench};
+use crate::Rng;
 
 settings! {
     pub struct Options {
@@ -34,14 +35,24 @@ impl Metaheuristic for Abc {
         let mut roulette = Roulette::default();
         loop {
             // An employed bee at each source, and then the onlookers, which favour the better sources.
-            for bee in 0..sources.len() + options.onlookers {
+            let (bees, mut foreseen) = (sources.len() + options.onlookers, 0);
+            for bee in 0..bees {
                 if bench.tracker.should_stop() {
                     return;
                 }
                 if bee == sources.len() {
                     roulette.load(&sources);
                 }
-                let source = if bee < sources.len() { bee } else { roulette.spin(bench.rng) };
+                let source_of = |bee: usize, rng: &mut Rng| if bee < sources.len() { bee } else { roulette.spin(rng) };
+                if bee >= foreseen {
+                    let flock = bee..if bee < sources.len() { sources.len() } else { bees };
+                    bench.foresee(|encoding, rng| {
+                        let genomes = neighbours(encoding, rng, &sources, flock, source_of);
+                        foreseen = bee + genomes.len();
+                        genomes
+                    });
+                }
+                let source = source_of(bee, bench.rng);
                 let improved = forage(bench, &mut sources[source], &mut neighbour);
                 failures[source] = if improved { 0 } else { failures[source] + 1 };
             }
@@ -54,6 +65,24 @@ impl Metaheuristic for Abc {
             bench.tracker.end_iteration();
         }
     }
+}
+
+/// What these bees will try, up to the first that comes to a source which another may have changed.
+fn neighbours<E: Encoding>(
+    encoding: &mut E,
+    rng: &mut Rng,
+    sources: &[Member<E::Genome>],
+    bees: std::ops::Range<usize>,
+    source_of: impl Fn(usize, &mut Rng) -> usize,
+) -> Vec<E::Genome> {
+    let mut is_visited = vec![false; sources.len()];
+    let neighbour = |bee: usize| {
+        let source = Some(source_of(bee, rng)).filter(|&source| !std::mem::replace(&mut is_visited[source], true))?;
+        let mut genome = sources[source].genome.clone();
+        encoding.mutate(&mut genome, rng);
+        Some(genome)
+    };
+    bees.map_while(neighbour).collect()
 }
 
 /// Tries one neighbour, and moves there unless it is worse.

@@ -36,6 +36,11 @@ impl Metaheuristic for Ga {
         while !bench.tracker.should_stop() {
             parents.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             breeder.begin_generation(&parents);
+            bench.foresee(|encoding, rng| {
+                let mut genomes = vec![parents[0].genome.clone(); parents.len() - elites];
+                genomes.iter_mut().for_each(|genome| _ = breeder.vary(encoding, rng, &parents, genome));
+                genomes
+            });
             for (rank, child) in children.iter_mut().enumerate() {
                 if rank < elites {
                     child.copy_from(&parents[rank]);

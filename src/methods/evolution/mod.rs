@@ -49,6 +49,18 @@ pub trait Encoding {
         self.evaluate(genome)
     }
     fn decode(&mut self, genome: &Self::Genome) -> Self::Solution;
+    /// If something else makes its evaluations. Its operators must then depend on nothing but their arguments.
+    fn remote(&mut self) -> Option<&mut dyn Remote<Self::Genome>> {
+        None
+    }
+}
+
+/// Evaluations that are dear, come cheaper in batches, and can fail.
+pub trait Remote<G> {
+    /// These will be evaluated next, in this order.
+    fn expect(&mut self, genomes: Vec<G>);
+    /// How many were made since the last call, or why no more can be.
+    fn take_evaluations(&mut self) -> Result<u64, String>;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,11 +101,25 @@ impl<E: Encoding> Workbench<'_, E> {
     /// A cost above `limit` may come out too low, but still above it.
     fn price_up_to(&mut self, member: &mut Member<E::Genome>, limit: f64) {
         let Fitness { objective, penalty } = self.encoding.evaluate_up_to(&member.genome, limit);
-        self.tracker.count_evaluations(1);
+        match self.encoding.remote() {
+            Some(remote) => self.tracker.count_remote(remote.take_evaluations()),
+            None => self.tracker.count_evaluations(1),
+        }
         if penalty == 0.0 {
             self.tracker.offer(objective, || self.encoding.decode(&member.genome));
         }
         member.cost = objective + penalty;
+    }
+
+    /// Tells a remote encoding the genomes that are about to be made, by making them with a copy of the generator.
+    fn foresee(&mut self, make: impl FnOnce(&mut E, &mut Rng) -> Vec<E::Genome>) {
+        if self.encoding.remote().is_some() {
+            let mut genomes = make(&mut self.encoding, &mut self.rng.clone());
+            genomes.truncate(self.tracker.evaluations_left());
+            if let Some(remote) = self.encoding.remote() {
+                remote.expect(genomes);
+            }
+        }
     }
 
     pub fn random_member(&mut self) -> Member<E::Genome> {
@@ -104,6 +130,7 @@ impl<E: Encoding> Workbench<'_, E> {
 
     /// Fewer than `size` if the budget ends first, but never none.
     fn population(&mut self, size: usize) -> Vec<Member<E::Genome>> {
+        self.foresee(|encoding, rng| (0..size).map(|_| encoding.random(rng)).collect());
         let mut members = vec![self.random_member()];
         while members.len() < size && !self.tracker.should_stop() {
             members.push(self.random_member());

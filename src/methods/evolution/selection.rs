@@ -69,16 +69,27 @@ impl Breeder {
         parents: &[Member<E::Genome>],
         child: &mut Member<E::Genome>,
     ) -> usize {
-        let first = self.select(parents, bench.rng);
-        child.copy_from(&parents[first]);
-        if bench.rng.random_bool(self.crossover) {
-            let other = &parents[self.select(parents, bench.rng)];
-            bench.encoding.crossover(&mut child.genome, &other.genome, bench.rng);
-        }
-        if bench.rng.random_bool(self.mutation) {
-            bench.encoding.mutate(&mut child.genome, bench.rng);
-        }
+        let first = self.vary(&mut bench.encoding, bench.rng, parents, &mut child.genome);
         bench.price(child);
+        first
+    }
+
+    /// As `breed`, but the child is not priced.
+    pub fn vary<E: Encoding>(
+        &self,
+        encoding: &mut E,
+        rng: &mut Rng,
+        parents: &[Member<E::Genome>],
+        child: &mut E::Genome,
+    ) -> usize {
+        let first = self.select(parents, rng);
+        child.clone_from(&parents[first].genome);
+        if rng.random_bool(self.crossover) {
+            encoding.crossover(child, &parents[self.select(parents, rng)].genome, rng);
+        }
+        if rng.random_bool(self.mutation) {
+            encoding.mutate(child, rng);
+        }
         first
     }
 }

@@ -49,6 +49,8 @@ pub trait Model: Sized + Send + Sync + 'static {
     const LAYOUTS: &str = "";
     /// Whether it keeps to `must_open`, `must_close` and `served_by`, as [`SiteRules`] reads them. Otherwise they are refused.
     const HAS_SITE_RULES: bool = false;
+    /// Whether its runs always end by themselves. Any other is left behind soon after its time limit.
+    const KEEPS_TIME: bool = false;
 
     /// An instance's keys, as `settings!` declares them.
     type Keys: Declared;
@@ -68,6 +70,11 @@ pub trait Model: Sized + Send + Sync + 'static {
 
     /// Replaces shorthand keys by the values that they stand for.
     fn complete(_instance: &mut Instance) -> Result<()> {
+        Ok(())
+    }
+
+    /// Gets ready for a run of at most so many seconds, before its clock starts. An error fails the run.
+    fn prepare(&self, _time: Option<f64>) -> Result<(), String> {
         Ok(())
     }
 

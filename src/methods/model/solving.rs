@@ -61,6 +61,9 @@ impl<M: Model> Problem for Erased<M> {
     fn solve(&self, method: Method, settings: &Settings, seed: u64) -> Outcome {
         let mut budget = Budget::new(settings, method.is_exact);
         budget.target = budget.target.map(|target| self.sense() * target);
+        if let Err(failure) = self.0.prepare(budget.time) {
+            return Outcome::failed(failure, 0.0);
+        }
         let mut tracker = Tracker::new(budget);
         let (clock, observe) = (tracker.clock(), tracker.observer());
         let (model, settings, (finished, wait)) = (self.0.clone(), settings.clone(), mpsc::channel());
@@ -70,7 +73,10 @@ impl<M: Model> Problem for Erased<M> {
             let _ = finished.send(());
         });
         // HiGHS can ignore its time limit for minutes.
-        let patience = budget.time.map_or(Duration::MAX, |time| Duration::from_secs_f64(time * 1.02 + 0.5));
+        let patience = budget
+            .time
+            .filter(|_| !M::KEEPS_TIME)
+            .map_or(Duration::MAX, |time| Duration::from_secs_f64(time * 1.02 + 0.5));
         match (solver, wait.recv_timeout(patience)) {
             (Err(error), _) => {
                 Outcome::failed(format!("cannot start the solver, perhaps for lack of memory: {error}"), 0.0)
@@ -131,6 +137,9 @@ fn start<M: Model>(run: Run<'_, M>) {
 }
 
 fn conclude<M: Model>(model: &Erased<M>, method: Method, seconds: f64, findings: Findings<M::Solution>) -> Outcome {
+    if let Some(failure) = findings.failure {
+        return Outcome::failed(failure, seconds);
+    }
     let to_json = |solution: &M::Solution| serde_json::to_value(solution).unwrap_or_default();
     let status = match (&findings.best, findings.bound) {
         _ if findings.is_unbounded => Status::Unbounded,

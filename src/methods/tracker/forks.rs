@@ -118,6 +118,7 @@ impl<S: Clone + Send + 'static> Tracker<S> {
                 trace::extend(&mut findings.trace, Progress { seconds, iteration, evaluations, bound: None, ..point });
             }
         }
+        findings.failure = rivals.iter().find_map(|rival| rival.lock().failure.clone());
         let total = |count: fn(&Self) -> u64| rivals.iter().map(count).sum::<u64>() * size / rivals.len() as u64;
         self.iterations += total(|rival| rival.iterations);
         self.evaluations += total(|rival| rival.evaluations);

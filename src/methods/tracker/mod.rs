@@ -32,6 +32,8 @@ pub struct Findings<S> {
     /// The method refused to build its formulation.
     pub is_too_large: bool,
     pub stop: Option<Stop>,
+    /// Why the run could not go on.
+    pub failure: Option<String>,
 }
 
 impl<S> Findings<S> {
@@ -99,6 +101,7 @@ impl<S: Clone> Tracker<S> {
             statistics: vec![],
             note: None,
             is_too_large: false,
+            failure: None,
             stop: None,
         };
         Self {
@@ -243,6 +246,21 @@ impl<S: Clone> Tracker<S> {
     #[inline]
     pub fn count_evaluations(&mut self, count: u64) {
         self.evaluations += count;
+    }
+
+    /// Counts a remote encoding's evaluations, or fails the run.
+    pub fn count_remote(&mut self, evaluations: Result<u64, String>) {
+        match evaluations {
+            Ok(count) => self.evaluations += count,
+            Err(failure) => {
+                self.lock().failure = Some(failure);
+                self.stop = Some(Stop::Finished);
+            }
+        }
+    }
+
+    pub fn evaluations_left(&self) -> usize {
+        self.budget.evaluations.map_or(usize::MAX, |limit| limit.saturating_sub(self.evaluations) as usize)
     }
 
     pub fn count_iterations(&mut self, count: u64) {

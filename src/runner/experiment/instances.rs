@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hublab_core::input::{Entry, Result, Settings, Table, Value, warn};
+use hublab_core::instance::{EVALUATOR, takes_evaluator};
 use hublab_core::models::{self, MODELS, Registered};
-use hublab_formats::Loader;
 use hublab_formats::catalogue::{self, Dataset};
 use hublab_formats::codec::{digest, encode};
+use hublab_formats::{Instance, Loader};
 
 use super::naming::distinct_names;
-use super::outside::{Exclusions, InstanceCommand, ViewCache};
+use super::outside::{Evaluator, Exclusions, InstanceCommand, ViewCache};
 use super::references::{Published, problem_digest, published_cases};
 use super::{Design, EXTERNAL, HashedFile, Point, Recipe, Source, paths};
 use crate::expression::{Datum, Domain, Expression, Role, Rows};
@@ -26,6 +27,7 @@ pub struct InstanceSet {
     /// One `None` if its instances are generated, or have no files at all.
     files: Vec<Option<PathBuf>>,
     command: Option<InstanceCommand>,
+    pub evaluator: Option<Evaluator>,
     /// The experiment's `maximize`, for a user's own programs.
     maximize: Option<Entry>,
 }
@@ -85,6 +87,10 @@ impl Planned {
         matches!(self.subject, Subject::External(_))
     }
 
+    pub fn has_evaluator(&self) -> bool {
+        matches!(self.subject, Subject::Model(model, _) if takes_evaluator(model.spec.keys))
+    }
+
     pub fn file(&self) -> Option<&PathBuf> {
         match &self.subject {
             Subject::Model(_, Recipe { source: Source::File(path), .. }) => Some(path),
@@ -118,6 +124,11 @@ impl InstanceSet {
         let command = InstanceCommand::new(settings, is_archived)?;
         let dataset = settings.optional_text("dataset").map(Dataset::named);
         let dataset = dataset.transpose().map_err(|error| settings.error("dataset", error))?;
+        if settings.has(EVALUATOR) != model.is_some_and(|model| takes_evaluator(model.spec.keys)) {
+            let problem = "model = \"function\" and a set's `evaluator` need each other, as in evaluator = [\"python3\", \"cost.py\"]";
+            return Err(settings.error(EVALUATOR, problem));
+        }
+        let evaluator = Evaluator::new(settings, is_archived)?;
         check_source(settings, is_external)?;
         let files = match settings.has("files") || dataset.is_some() {
             true if is_archived => Vec::new(),
@@ -126,9 +137,21 @@ impl InstanceSet {
         };
         let named = ["name", "dataset", "generator"].into_iter().find_map(|key| settings.optional_text(key));
         let named = named.or(command.as_ref().map(|_| "written"));
+        let named = named.or((evaluator.is_some() && !settings.has("files")).then_some("function"));
         let name = named.map_or_else(|| settings.texts("files").join(" "), str::to_owned);
         let design = Design::new(settings, &[])?;
-        Ok(Self { name, settings: settings.clone(), design, is_external, model, dataset, files, command, maximize })
+        Ok(Self {
+            name,
+            settings: settings.clone(),
+            design,
+            is_external,
+            model,
+            dataset,
+            files,
+            command,
+            evaluator,
+            maximize,
+        })
     }
 
     pub fn size(&self) -> f64 {
@@ -136,10 +159,14 @@ impl InstanceSet {
     }
 
     /// How to make the instance with these params, from `file` or else by the set's generator.
-    pub(super) fn recipe(&self, file: Option<PathBuf>, params: &Table) -> Recipe {
+    pub(super) fn recipe(&self, file: Option<PathBuf>, given: &Table) -> Recipe {
         let generator = self.settings.optional_text("generator").unwrap_or_default();
         let mut params =
-            without_labels(params).filtered(|key| !self.command.as_ref().is_some_and(|command| command.uses(key)));
+            without_labels(given).filtered(|key| !self.command.as_ref().is_some_and(|command| command.uses(key)));
+        if let Some(evaluator) = &self.evaluator {
+            params =
+                evaluator.fill(&without_labels(given)).filtered(|key| key == EVALUATOR || params.get(key).is_some());
+        }
         if let Some(entry) = self.maximize.clone().filter(|_| params.get("maximize").is_none()) {
             params.insert("maximize", entry);
         }
@@ -190,8 +217,15 @@ impl InstanceSet {
             (planned.subject, planned.problem) = (Subject::External(file), planned.digest.clone());
             return Ok(());
         }
-        let recipe = self.recipe(file.cloned(), &planned.params);
-        let (model, instance) = recipe.resolve(loader)?;
+        let mut recipe = self.recipe(file.cloned(), &planned.params);
+        let (model, instance) = match &self.evaluator {
+            Some(evaluator) => resolve_function(evaluator, &mut recipe, &planned.params, file)?,
+            None => recipe.resolve(loader)?,
+        };
+        if self.evaluator.is_none() && instance.has(EVALUATOR) {
+            return Err(instance
+                .error(EVALUATOR, "in an experiment, `evaluator` belongs in the [[instances]] table; move it there"));
+        }
         (model.build)(&instance)?;
         let is_scalar =
             |key: &str| matches!(instance.get(key), Some(Value::Number(_) | Value::Text(_) | Value::Flag(_)));
@@ -205,17 +239,35 @@ impl InstanceSet {
     }
 }
 
+/// The evaluator is asked for its sense only here, so the recipe keeps the answer.
+fn resolve_function(
+    evaluator: &Evaluator,
+    recipe: &mut Recipe,
+    params: &Table,
+    file: Option<&PathBuf>,
+) -> Result<(&'static Registered, Instance)> {
+    let kept = evaluator.describe(params, &mut recipe.params, file.map(PathBuf::as_path))?;
+    let (model, mut instance) = recipe.resolve(&mut Loader::live())?;
+    let is_maximized = instance.flag("maximize");
+    if recipe.params.get("maximize").is_none() && instance.has("maximize") {
+        evaluator.keep_sense(&kept, is_maximized);
+    }
+    [&mut recipe.params, instance.values.table_mut()].into_iter().for_each(|own| own.set("maximize", is_maximized));
+    Ok((model, instance))
+}
+
 /// A set's instances come from one place.
 fn check_source(set: &Settings, is_external: bool) -> Result<()> {
     let given = Vec::from_iter(["command", "generator", "files", "dataset"].into_iter().filter(|key| set.has(key)));
     let (key, problem) = match given[..] {
         ["command", key, ..] => (key, format!("a set with a `command` has no use for `{key}`; keep one of them")),
-        _ if set.has("depends") && !set.has("command") => {
-            ("depends", "`depends` is for a set's `command`; add that, or remove this".into())
+        _ if set.has("depends") && !set.has("command") && !set.has(EVALUATOR) => {
+            ("depends", "`depends` is for a set's `command` or `evaluator`; add that, or remove this".into())
         }
         ["generator", key, ..] => (key, format!("a set is either generated or read; keep `generator` or `{key}`")),
         ["generator"] if is_external => ("generator", "an external problem has no generators; use `files`".into()),
-        [] if !is_external => {
+        ["generator"] if set.has(EVALUATOR) => ("generator", "a function has no generators; use `grid`".into()),
+        [] if !is_external && !set.has(EVALUATOR) => {
             ("files", "an instance set needs `files`, `generator`, `dataset` or `command`; add one".into())
         }
         _ => return Ok(()),

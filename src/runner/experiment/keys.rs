@@ -93,6 +93,10 @@ pub const INSTANCES: &[Key] = &[
         "command",
         "a program that writes the instance to `{out}`, once for each setting; its placeholders name the params",
     ),
+    texts(
+        "evaluator",
+        "for `function`: the program that prices candidates; its placeholders are `{instance}` and the params",
+    ),
     DEPENDS,
     text("dataset", "a public data set, with its conventions and reference values"),
     PARAMS,

@@ -49,7 +49,9 @@ pub use limits::{Limits, mebibytes, usual_grace};
 pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
 pub use outside::presets::PRESETS;
-pub use outside::{Builder, Command, Exclusions, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity};
+pub use outside::{
+    Builder, Command, Evaluator, Exclusions, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity,
+};
 pub use outside_table::OutsideTable;
 pub use recipe::{Recipe, Source};
 pub use sample::{Domain, Parameter};
@@ -199,6 +201,10 @@ impl Experiment {
     /// What relative paths start from.
     pub fn folder(&self) -> &Path {
         self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    pub fn evaluator_of(&self, instance: usize) -> Option<&Evaluator> {
+        self.sets[self.instances[instance].set].evaluator.as_ref()
     }
 
     /// The instances that `solver` runs on.

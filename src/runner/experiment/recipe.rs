@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use hublab_core::input::{Origin, Result, Table};
+use hublab_core::instance::{EVALUATOR, Location};
 use hublab_core::models::{MODELS, Registered, named};
 use hublab_formats::{Draft, Instance, Loader};
+
+use crate::disk::absolute;
 
 #[derive(Debug, Clone)]
 pub enum Source {
@@ -26,6 +29,8 @@ impl Recipe {
     pub fn resolve(&self, loader: &mut Loader) -> Result<(&'static Registered, Instance)> {
         let mut overrides = self.params.clone();
         let (draft, origin) = match &self.source {
+            // The file is the evaluator's to read.
+            _ if overrides.get(EVALUATOR).is_some() => (Draft::default(), Origin::default()),
             Source::File(path) => (loader.read_as(path, &overrides)?, Origin::file(path)),
             Source::Generator(name, origin) => {
                 let model = self.model.ok_or_else(|| origin.error("a generator needs a model; name one"))?;
@@ -51,6 +56,10 @@ impl Recipe {
             }
         };
         let mut instance = loader.resolve(draft, &origin, &overrides, model.spec.name, model.spec.keys)?;
+        instance.location = (loader.is_live && instance.has(EVALUATOR)).then(|| Location {
+            folder: instance.origin(EVALUATOR).folder(),
+            file: if let Source::File(path) = &self.source { absolute(path) } else { PathBuf::new() },
+        });
         (model.complete)(&mut instance)?;
         Ok((model, instance))
     }

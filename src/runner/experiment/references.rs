@@ -50,7 +50,9 @@ impl Published {
                 let params = reference.params().with("dataset", Value::from(set.name.as_str()));
                 let recipe = Recipe { source: Source::File(set.folder().join(&file)), model: Some(model), params };
                 if let Ok((_, instance)) = recipe.resolve(loader) {
-                    let least = values.entry(instance.digest()).or_insert(reference.objective);
+                    let least = values
+                        .entry(problem_digest(model, &instance).unwrap_or_else(|| instance.digest()))
+                        .or_insert(reference.objective);
                     *least = reference.objective.min(*least);
                 }
             }

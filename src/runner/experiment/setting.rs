@@ -60,10 +60,12 @@ impl Solver {
                 let (method, options) = self.method_options(code, model, name, &limits, &given)?;
                 let time = Budget::new(&options, method.is_exact).time;
                 // The worker keeps its own time; this is for one that hangs, and allows for loading and checking.
-                (options, code.fingerprint(model.spec.name, &method), time, time.map(|time| 0.1 * time + 10.0))
+                // An evaluator also has to start twice, and to end its last answer.
+                let grace = |time: f64| if instance.has_evaluator() { 2.0 * time + 90.0 } else { 0.1 * time + 10.0 };
+                (options, code.fingerprint(model.spec.name, &method), time, time.map(grace))
             }
             (Engine::Method(_), Subject::External(_)) => {
-                let problem = "built-in methods cannot solve an external problem; use `command`";
+                let problem = "built-in methods cannot solve an external problem; use `command`, or model = \"function\" with an `evaluator`";
                 return Err(self.settings.error("method", problem));
             }
             (Engine::Command(command), Subject::Model(..)) if command.input == Input::Cnf => {

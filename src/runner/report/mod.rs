@@ -72,3 +72,8 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
     write_atomically(&out.join(SUMMARY_FILE), json.as_bytes())?;
     study.store.mark_clean().map(|()| report)
 }
+
+/// The rows of `runs.csv`.
+pub fn rows(study: &Study) -> serde_json::Value {
+    runs::Runs::new(study).to_json()
+}

@@ -48,6 +48,9 @@ pub fn command(experiment: &Experiment, job: &Job) -> String {
     if let Subject::Model(model, recipe) = &instance.subject {
         let with_params = |words: &[&str]| arguments(words, "--set", &recipe.params);
         let command = match &recipe.source {
+            Source::Generator(..) if instance.has_evaluator() => {
+                file.insert(with_params(&["/dev/null", "--model", model.spec.name])).clone()
+            }
             Source::File(_) => format!("convert {}", file.insert(with_params(&[&source, "--model", model.spec.name]))),
             Source::Generator(name, _) => with_params(&["generate", model.spec.name, name]),
         };
@@ -66,7 +69,7 @@ pub fn command(experiment: &Experiment, job: &Job) -> String {
         }
         Engine::Command(command) => {
             let on = |instance: &str| outside(experiment, job, command, [instance, &source]);
-            match write.filter(|_| command.uses("instance")) {
+            match write.filter(|_| command.uses("instance") && !instance.has_evaluator()) {
                 None => on(&source),
                 Some(write) if command.input != Input::Milp => write + &on(INSTANCE_FILE),
                 Some(write) => format!("{write}hublab export {INSTANCE_FILE} --out {MILP_FILE} && {}", on(MILP_FILE)),

@@ -6,6 +6,7 @@ use std::process::Command;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hublab_core::input::{Error, Result};
+use hublab_core::instance::{Instance, Location};
 use hublab_core::privacy::scrub;
 use hublab_core::{Problem, Status, models};
 
@@ -65,11 +66,14 @@ impl<'a> Executor<'a> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn problem(&self, digest: &str) -> Result<Arc<dyn Problem>> {
+    pub fn problem(&self, digest: &str, location: &Option<Location>) -> Result<Arc<dyn Problem>> {
         let last = &mut *self.problem.lock().unwrap_or_else(PoisonError::into_inner);
         match last {
             Some((own, problem)) if own == digest => Ok(problem.clone()),
-            _ => Ok(last.insert((digest.into(), models::problem_of(&self.store.instance(digest)?)?)).1.clone()),
+            _ => {
+                let instance = Instance { location: location.clone(), ..self.store.instance(digest)? };
+                Ok(last.insert((digest.into(), models::problem_of(&instance)?)).1.clone())
+            }
         }
     }
 

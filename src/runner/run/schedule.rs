@@ -96,7 +96,7 @@ impl Knowledge {
         Ok((schedule, findings))
     }
 
-    /// The views that the keys of this code cover. A built-in method has none.
+    /// The views that the keys of this code cover. A built-in method has none, unless it runs an evaluator.
     fn views(&self, solver: usize, code: &Code) -> &[KnownView] {
         self.inputs.views.get(&solver).filter(|_| code.version >= Code::VERSION_OF_VIEWS).map_or(&[], Vec::as_slice)
     }
@@ -231,6 +231,9 @@ impl Scheduler<'_> {
     fn key(&mut self, job: &Job) -> Result<JobKey> {
         let (solver, planned) = (&self.experiment.solvers[job.solver], &self.experiment.instances[job.instance]);
         let key = JobKey::new(&[&planned.digest, &job.setting.digest, &job.seed.to_string()]);
+        if let Some(path) = planned.file().filter(|_| planned.has_evaluator()) {
+            self.known.inputs.file(path)?;
+        }
         let Engine::Command(command) = &solver.engine else { return Ok(key) };
         // A command also sees what its placeholders show of the instance.
         let mut seen = vec![key.to_string()];

@@ -1,11 +1,12 @@
 //! A job with all that is needed to run it, here or on another machine, and the record that it leaves.
 
 use hublab_core::input::{Result, Table, Value};
+use hublab_core::instance::Location;
 use hublab_core::{Outcome, Status, Stop, console};
 use serde::{Deserialize, Serialize};
 
 use super::attempt::{Abort, Attempt, Executor};
-use super::outside::{Checker, Task};
+use super::outside::{Checker, Place, Task};
 use super::worker::Request;
 use crate::experiment::Limits;
 use crate::store::{Detail, JobKey, Record, Store, lateness};
@@ -26,6 +27,8 @@ pub struct JobSpec {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Work {
     Method(Request),
+    /// A method whose evaluator runs in a working folder.
+    Evaluated(Request, Box<Place>),
     Command(Box<Task>),
 }
 
@@ -39,7 +42,8 @@ impl JobSpec {
         store: &Store,
     ) -> Self {
         let (out, settings) = (store.out().to_owned(), options.describe(""));
-        let request = Request { out, instance, method, options: Value::from(options.clone()).to_string(), seed };
+        let request =
+            Request { out, instance, method, options: Value::from(options.clone()).to_string(), seed, location: None };
         Self { key, label, settings, limits, work: Work::Method(request) }
     }
 
@@ -57,6 +61,13 @@ impl JobSpec {
             let mut attempt = Attempt { limits: self.limits, is_last: start == MOST_STARTS, ..Attempt::default() };
             let answer = match &self.work {
                 Work::Method(request) => request.run(executor, &mut attempt),
+                Work::Evaluated(request, place) => {
+                    place.run(self.key, false, executor, &mut attempt, |files, attempt| {
+                        let location =
+                            Location { folder: files.folder.path(&place.folder), file: files.source.clone() };
+                        Request { location: Some(location), ..request.clone() }.run(executor, attempt)
+                    })
+                }
                 Work::Command(task) => task.run(self.key, executor, &mut attempt),
             };
             let outcome = match answer {
@@ -86,11 +97,14 @@ impl JobSpec {
         let mut detail = Detail { job, settings, log, ..Detail::default() };
         let mut record = Record::new(outcome, attempt.usage, &mut detail);
         record.caution = attempt.caution.as_ref().map(|caution| attempt.scrub(caution)).or(late);
+        record.read = attempt.read.join("\n").into();
         match &self.work {
-            Work::Method(request) => detail.instance_digest = Some(request.instance.clone()),
+            Work::Method(request) | Work::Evaluated(request, _) => {
+                detail.instance_digest = Some(request.instance.clone())
+            }
             Work::Command(task) => {
                 detail.instance_digest = task.checker.as_ref().and_then(Checker::instance).cloned();
-                (record.iterations, record.evaluations, record.read) = (None, None, attempt.read.join("\n").into());
+                (record.iterations, record.evaluations) = (None, None);
                 (record.exit_code, record.version) = (attempt.exit_code, task.version.as_deref().map(Box::from));
             }
         }

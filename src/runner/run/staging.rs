@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hublab_core::files::{has_content, write_with_mode};
 use hublab_core::input::Result;
+use hublab_core::instance::Location;
 use hublab_formats::Loader;
 
-use super::outside::{Call, Checker, SCRATCH, SOLUTION, SOURCE, Task};
+use super::outside::{Call, Checker, Place, SCRATCH, SOLUTION, SOURCE, Task};
 use super::spec::{JobSpec, Work};
 use super::{Job, Planner, Study};
 use crate::experiment::{Command, Engine, Export, Input};
@@ -20,8 +21,8 @@ impl<P: Planner> Study<P> {
             if let Engine::Command(command) = &self.experiment.solvers[job.solver].engine {
                 let export = command.export(&self.experiment.instances[job.instance]);
                 own.extend(export.filter(|_| command.uses("instance")));
-                solvers.insert(job.solver);
             }
+            solvers.insert(job.solver);
         }
         solvers.iter().filter_map(|solver| self.views.get(solver)).try_for_each(|view| view.stage(&self.store))?;
         let mut loader = Loader::default();
@@ -45,7 +46,16 @@ impl<P: Planner> Study<P> {
         match &self.experiment.solvers[job.solver].engine {
             Engine::Method(method) => {
                 let request = (planned.digest.clone(), method.clone(), options, job.seed);
-                JobSpec::of_method(key, label, request, limits, &self.store)
+                let spec = JobSpec::of_method(key, label, request, limits, &self.store);
+                let (Work::Method(request), Some(evaluator)) = (&spec.work, self.experiment.evaluator_of(job.instance))
+                else {
+                    return spec;
+                };
+                let (view, folder, files) =
+                    (&self.views[&job.solver], evaluator.folder.clone(), evaluator.programs.files.clone());
+                let source = self.source(job.instance).map(|file| view.locate(file));
+                let place = Place { view: view.staged.clone(), folder, files, source };
+                JobSpec { work: Work::Evaluated(request.clone(), place.into()), ..spec }
             }
             Engine::Command(command) => {
                 let work = Work::Command(Box::new(self.task(job, command)));
@@ -98,6 +108,10 @@ impl<P: Planner> Study<P> {
             sign: if export.is_some_and(Export::is_negated) { -1.0 } else { 1.0 },
             checker,
             version: command.programs.version.clone(),
+            evaluator: self.experiment.evaluator_of(job.instance).map(|evaluator| Location {
+                folder: evaluator.folder.clone(),
+                file: self.source(job.instance).map(|file| file.path.clone()).unwrap_or_default(),
+            }),
         }
     }
 }

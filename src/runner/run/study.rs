@@ -208,7 +208,9 @@ impl<P: Planner> Study<P> {
             let file = planned.file().and_then(|path| archive.inputs.known_file(path));
             let own_file = file.filter(|_| planned.is_external());
             let digest = own_file.map_or(&planned.digest, |file| &file.digest);
-            let is_left_out = || file.is_some_and(|file| file.size() > LARGEST_KEPT_FILE || is_public(file));
+            let is_left_out = || {
+                !planned.has_evaluator() && file.is_some_and(|file| file.size() > LARGEST_KEPT_FILE || is_public(file))
+            };
             if !seen.insert(digest) || self.store.keeps(digest) || is_left_out() {
                 continue;
             } else if let Some(file) = own_file {

@@ -7,7 +7,7 @@ use hublab_core::input::{Result, sources};
 use hublab_formats::codec::digest;
 
 use crate::disk::write_json;
-use crate::experiment::{Engine, Experiment, HashedFile, KnownView, View, ViewEntry, identity};
+use crate::experiment::{Engine, Evaluator, Experiment, HashedFile, KnownView, View, ViewEntry, identity};
 use crate::statistics::arrange;
 use crate::store::{Listing, Record, Store};
 
@@ -34,12 +34,17 @@ fn listing(view: &View) -> Listing {
     names.chain(view.digests().chain(installed).map(|(name, digest)| (hashed(&name), digest[..16].into()))).collect()
 }
 
-/// By the place of each outside solver.
+/// By the place of each outside solver, and of each method that runs an evaluator.
 pub fn scan(experiment: &Experiment, store: &Store) -> Result<BTreeMap<usize, SolverView>> {
     let (reached, earlier, mut views) = (store.reached(), store.listings(), BTreeMap::new());
     for (index, solver) in experiment.solvers.iter().enumerate() {
-        let Engine::Command(command) = &solver.engine else { continue };
-        let view = command.view(&reached, solver.given_texts(&experiment.instances), &experiment.exclusions)?;
+        let evaluators = Vec::from_iter(solver.sets.iter().filter_map(|&set| experiment.sets[set].evaluator.as_ref()));
+        let texts = || solver.given_texts(&experiment.instances);
+        let view = match &solver.engine {
+            Engine::Command(command) => command.view(&reached, texts(), &experiment.exclusions)?,
+            Engine::Method(_) if evaluators.is_empty() => continue,
+            Engine::Method(_) => Evaluator::view(&evaluators, &reached, texts(), &experiment.exclusions)?,
+        };
         let (history, added_file) = compare(&view, &earlier, &reached);
         // Views of the same files may lie in other places and withhold other instances.
         let staged = store.staged(&digest(&serde_json::to_vec(&view).unwrap_or_default()));

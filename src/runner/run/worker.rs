@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use hublab_core::input::{Error, Origin, Result, parse_toml, validate};
+use hublab_core::instance::{Instance, Location};
 use hublab_core::{Outcome, models};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,9 @@ pub struct Request {
     /// An inline TOML table.
     pub options: String,
     pub seed: u64,
+    /// Where its evaluator runs, if it has one.
+    #[serde(default)]
+    pub location: Option<Location>,
 }
 
 impl Request {
@@ -34,14 +38,18 @@ impl Request {
         }
         let last = reply.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
         let unreadable = |error| Abort::Failed(format!("the worker's reply is unreadable: {error}"));
-        serde_json::from_slice(last).map_err(unreadable).inspect(|_| attempt.log.clear())
+        serde_json::from_slice(last).map_err(unreadable).inspect(|outcome: &Outcome| {
+            if self.location.is_none() || !outcome.status.is_fault() {
+                attempt.log.clear()
+            }
+        })
     }
 }
 
 /// The worker's side.
 pub fn serve(request: &str) -> Result<Outcome> {
     let request: Request = serde_json::from_str(request).map_err(Error::new)?;
-    let instance = Store::open(&request.out)?.instance(&request.instance)?;
+    let instance = Instance { location: request.location, ..Store::open(&request.out)?.instance(&request.instance)? };
     let model = models::named(&instance.model)?;
     let method = model.spec.method(&request.method)?;
     let document = parse_toml(&format!("options = {}", request.options), &Origin::default())?;

@@ -30,7 +30,9 @@ impl Command {
     pub fn export(&self, instance: &Planned) -> Option<Export> {
         match self.input {
             Input::Milp => Some(Export::Portable { is_negated: self.only_minimizes && instance.is_maximized }),
-            Input::Native | Input::Cnf => (!instance.is_external()).then_some(Export::Native),
+            Input::Native | Input::Cnf => {
+                (!instance.is_external() && !instance.has_evaluator()).then_some(Export::Native)
+            }
         }
     }
 }

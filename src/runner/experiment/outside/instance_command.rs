@@ -11,10 +11,10 @@ use hublab_formats::codec::digest;
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
-use super::{Exclusions, Programs, View, WorkingFolder, folder_of, preparation};
+use super::{Exclusions, Programs, View, WorkingFolder, preparation};
 use crate::disk::{read_json, write_json};
 
-const CACHE: &str = ".hublab-cache";
+pub const CACHE: &str = ".hublab-cache";
 const OUT: &str = "out";
 
 /// What the command saw when it wrote a file.
@@ -54,7 +54,7 @@ impl InstanceCommand {
             let problem = "the command is not told where to write the instance; add `{out}` to it";
             return Err(template.origin.error(problem));
         }
-        let (folder, mut programs) = (folder_of(&template.origin), Programs::default());
+        let (folder, mut programs) = (template.origin.folder(), Programs::default());
         if !is_archived {
             template.refuse_shell_words()?;
             programs = Programs::find(&template, &folder, section, Vec::new())?;

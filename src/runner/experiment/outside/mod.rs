@@ -1,5 +1,6 @@
 //! An outside solver: how it is started, how its answer is read, and what checks that.
 
+mod evaluator;
 pub mod export;
 mod instance_command;
 mod preparation;
@@ -18,6 +19,7 @@ use hublab_core::input::{Origin, Result, Settings, Table};
 use super::{Limits, mebibytes};
 use template::Template;
 
+pub use evaluator::Evaluator;
 pub use instance_command::{InstanceCommand, ViewCache};
 pub use preparation::Builder;
 pub use programs::Programs;
@@ -84,17 +86,13 @@ pub struct Checker {
     memory_mib: Option<f64>,
 }
 
-fn folder_of(origin: &Origin) -> PathBuf {
-    origin.locate(".").canonicalize().unwrap_or_else(|_| origin.locate("."))
-}
-
 impl Checker {
     pub fn new(experiment: &Settings) -> Result<Option<Self>> {
         let limits = experiment.section("checker_limits");
         let (time, memory_mib) =
             (limits.optional_number("time"), limits.table().get("memory").map(mebibytes).transpose()?);
         let template = Template::of_command(experiment, "checker")?;
-        Ok(template.map(|template| Self { folder: folder_of(&template.origin), template, time, memory_mib }))
+        Ok(template.map(|template| Self { folder: template.origin.folder(), template, time, memory_mib }))
     }
 
     pub fn limits(&self, solver: &Limits) -> Limits {
@@ -119,7 +117,7 @@ impl Command {
         let has_patterns = !(reading.capture.is_empty() && reading.statuses.is_empty());
         let mut command = Self {
             stdin: Template::of_text(section, "stdin"),
-            folder: folder_of(&template.origin),
+            folder: template.origin.folder(),
             programs: Programs::default(),
             input: match section.optional_text("input") {
                 Some("milp" | "minimized") => Input::Milp,

@@ -64,18 +64,39 @@ impl Runs<'_> {
         value.columns().iter().any(|column| matches!(self.source(column), Source::Field(own) if fields.contains(&own)))
     }
 
-    /// Writes `runs.csv`.
-    pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
+    /// The columns of `runs.csv`.
+    fn header(&self) -> Vec<String> {
         let shown = Field::ALL.iter().filter(|field| field.is_shown()).map(|&field| match self.source(field.name()) {
             Source::Field(_) => field.name().into(),
             _ => prefixed(field),
         });
-        let header = Vec::from_iter(chain!(
+        Vec::from_iter(chain!(
             shown.clone().take(LEADING_FIELDS),
             self.experiment.columns.iter().filter(|param| param.is_varied).map(|param| param.name.clone()),
             self.figures.iter().map(|figure| self.experiment.of_figure(figure)),
             shown.skip(LEADING_FIELDS),
-        ));
+        ))
+    }
+
+    /// The rows of `runs.csv`, with numbers, flags and empty cells as JSON has them.
+    pub fn to_json(&self) -> Json {
+        let header = self.header();
+        let sources = Vec::from_iter(header.iter().map(|column| self.source(column)));
+        let cell = |source: Source<'_>, row: usize| match (self.recorded(source, row), source) {
+            (Datum::Empty, _) => Json::Null,
+            (Datum::Number(number), _) if number.fract() == 0.0 && number.abs() < 1e15 => (number as i64).into(),
+            (Datum::Number(number), _) => number.into(),
+            (Datum::Text(text), Source::Param(_)) => text.parse::<bool>().map_or((*text).into(), Json::from),
+            (Datum::Text(text), _) => (*text).into(),
+        };
+        let row =
+            |row: usize| header.iter().zip(&sources).map(|(name, &source)| (name, cell(source, row))).collect::<Json>();
+        (0..self.len()).map(row).collect()
+    }
+
+    /// Writes `runs.csv`.
+    pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        let header = self.header();
         let sources = Vec::from_iter(header.iter().map(|column| self.source(column)));
         let rows = (0..self.len()).map(|row| sources.iter().map(move |&source| self.recorded(source, row)));
         write_csv(out, &header, rows)

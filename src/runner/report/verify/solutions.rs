@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use hublab_core::input::Result;
+use hublab_core::instance::EVALUATOR;
 use hublab_core::models::problem_of;
 use hublab_formats::{Instance, Loader};
 use rayon::prelude::*;
@@ -66,7 +67,11 @@ impl<'a> Instances<'a> {
     /// The outer error is damage, and the inner one says why the instance is not to be had.
     pub fn load(&mut self, digest: &str) -> Result<Result<Instance, String>> {
         if self.store.keeps(digest) {
-            return self.store.instance(digest).map(Ok);
+            let outside = "its evaluator priced it twice, and outside programs are never started";
+            return self
+                .store
+                .instance(digest)
+                .map(|own| if own.has(EVALUATOR) { Err(outside.into()) } else { Ok(own) });
         }
         let absent = "the folder does not hold the instance";
         let index = self.study.and_then(|study| study.experiment.instances.iter().position(|own| own.digest == digest));

@@ -74,7 +74,7 @@ impl Check<'_> {
         let given = reply.outcome.solution.as_ref().filter(|_| !is_written(file));
         let verdict = match given.zip(checker.instance()) {
             Some((solution, digest)) => {
-                check_json(&*self.executor.problem(digest).map_err(no_verdict)?, solution.clone())
+                check_json(&*self.executor.problem(digest, &self.task.evaluator).map_err(no_verdict)?, solution.clone())
             }
             None if is_written(file) || self.write_solution()? => self.check_best_file(checker)?,
             None if status == Status::Unsolved || !self.task.call.uses(SOLUTION) => return Ok(None),
@@ -143,7 +143,7 @@ impl Check<'_> {
     }
 
     fn check_file(&mut self, checker: &Checker, file: &Path) -> Result<Verdict, Abort> {
-        let problem = |digest| self.executor.problem(digest).map_err(no_verdict);
+        let problem = |digest| self.executor.problem(digest, &self.task.evaluator).map_err(no_verdict);
         Ok(match checker {
             Checker::Model(digest) => match serde_json::from_str::<Json>(&start_of(file, LARGEST_READ)) {
                 Ok(json) => check_json(&*problem(digest)?, json.get("solution").unwrap_or(&json).clone()),

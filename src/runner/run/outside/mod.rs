@@ -1,6 +1,7 @@
 //! One job of an outside solver: started, read and checked.
 
 mod checking;
+mod place;
 mod reply;
 mod stream;
 mod task;
@@ -8,85 +9,34 @@ mod trace;
 mod trace_points;
 
 use std::fs::File;
-use std::path::Path;
 
 use hublab_core::Outcome;
-use hublab_core::input::{Error, Result, warn};
+use hublab_core::input::{Error, Result};
 use hublab_core::privacy::with_home;
 
 use super::attempt::{Abort, Attempt, Executor, not_started};
 use super::process::{Finished, Options, Sigterm};
-use crate::disk::read_json;
-use crate::experiment::{View, WorkingFolder, restore_names};
+use crate::experiment::restore_names;
 use crate::store::JobKey;
 use checking::Check;
+use place::no_room;
 use reply::{Evidence, REACTION_SECONDS};
 use stream::{Found, Stream};
 use task::{JobFiles, is_written, start_of};
 
+pub use place::Place;
 pub use task::{Call, Checker, SCRATCH, SOLUTION, SOURCE, Task};
 
 /// Solvers put their verdict at the top of the solution file, often with more digits than in their log.
 const SOLUTION_HEADER: u64 = 1024;
 
-fn postpone(changed: &Path) -> Abort {
-    let remedy = "run again, or add it to `ignore` if the jobs write it";
-    warn(Error::file(changed, format!("changed after its jobs were planned, so they do not count; {remedy}")));
-    Abort::Postponed
-}
-
-fn no_room(error: std::io::Error) -> Error {
-    Error::new(format!("cannot make a job's files: {error}; set TMPDIR to a folder with room"))
-}
-
 impl Task {
-    /// The job counts only if, from its start to its end, its files were those of its key.
     pub fn run(&self, key: JobKey, executor: &Executor<'_>, attempt: &mut Attempt) -> Result<Outcome, Abort> {
-        if executor.cache().outdated_views.contains(&self.view) {
-            return Err(Abort::Postponed);
-        }
         let checker = if let Some(Checker::Program(call, _)) = &self.checker { call.files.as_slice() } else { &[] };
-        let keyed = || self.call.files.iter().chain(checker).chain(&self.source);
-        let versions: Vec<_> =
-            keyed().map(|file| file.version().ok_or_else(|| postpone(&file.path))).collect::<Result<_, _>>()?;
-
-        let files = self.prepare(executor)?;
-        attempt.root = files.folder.root();
-        let answer = self.answer(&files, executor, attempt);
-        if let Err(Abort::Paused | Abort::Postponed | Abort::Fatal(_)) = answer {
-            return answer;
-        }
-        attempt.read = self.clean_up(files.folder, key, executor)?;
-        let edited = keyed().zip(versions).find(|(file, version)| file.version() != Some(*version));
-        edited.map_or(answer, |(file, _)| Err(postpone(&file.path)))
-    }
-
-    fn prepare(&self, executor: &Executor<'_>) -> Result<JobFiles> {
-        let idle = executor.cache().idle_folders.extract_if(.., |idle| idle.0 == self.view).next();
-        let folder = match idle {
-            Some((_, folder)) => folder,
-            None => {
-                let gone = |_| Error::file(&self.view, "is gone or damaged; run the experiment again");
-                let view = read_json::<View>(&self.view).map_err(gone)?.into();
-                executor.watchdog.private_folder().and_then(|root| WorkingFolder::new(view, root)).map_err(no_room)?
-            }
-        };
-        let is_needed = self.call.uses(SOLUTION) || self.call.uses(SCRATCH) || self.has_checking_program();
-        let private = is_needed.then(|| executor.watchdog.private_folder()).transpose();
-        private.and_then(|private| JobFiles::new(folder, self.source.as_ref(), private)).map_err(no_room)
-    }
-
-    /// Leaves the working folder to the next job, and returns the names of the files that this one read.
-    fn clean_up(&self, mut folder: WorkingFolder, key: JobKey, executor: &Executor<'_>) -> Result<Vec<String>, Abort> {
-        let unkept = |error| Error::file(&self.call.folder, format!("cannot keep what a job wrote: {error}"));
-        let accesses = folder.clear(&format!("{key:.12}")).map_err(unkept)?;
-        executor.cache().idle_folders.push((self.view.clone(), folder));
-        accesses.reached.iter().try_for_each(|name| executor.store.note_reached(name))?;
-        if accesses.outdated.is_none() && accesses.reached.is_empty() {
-            return Ok(accesses.read);
-        }
-        executor.cache().outdated_views.insert(self.view.clone());
-        Err(accesses.outdated.map_or(Abort::Postponed, |path| postpone(&path)))
+        let (view, folder, source) = (self.view.clone(), self.call.folder.clone(), self.source.clone());
+        let place = Place { view, folder, source, files: [&self.call.files, checker].concat() };
+        let needs_private = self.call.uses(SOLUTION) || self.call.uses(SCRATCH) || self.has_checking_program();
+        place.run(key, needs_private, executor, attempt, |files, attempt| self.answer(files, executor, attempt))
     }
 
     fn answer(&self, files: &JobFiles, executor: &Executor<'_>, attempt: &mut Attempt) -> Result<Outcome, Abort> {

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use hublab_core::instance::Location;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
@@ -32,6 +33,9 @@ pub struct Task {
     pub sign: f64,
     pub checker: Option<Checker>,
     pub version: Option<String>,
+    /// Of the evaluator that checks a function's solution.
+    #[serde(default)]
+    pub evaluator: Option<Location>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -79,7 +83,7 @@ impl Call {
 pub struct JobFiles {
     pub folder: WorkingFolder,
     /// Where the job finds its instance's file.
-    source: PathBuf,
+    pub source: PathBuf,
     pub scratch: PathBuf,
     pub solution: PathBuf,
     /// A copy of the solution as it was at the time limit.
