@@ -65,7 +65,11 @@ impl JobSpec {
                     place.run(self.key, false, executor, &mut attempt, |files, attempt| {
                         let location =
                             Location { folder: files.folder.path(&place.folder), file: files.source.clone() };
-                        Request { location: Some(location), ..request.clone() }.run(executor, attempt)
+                        let outcome = Request { location: Some(location), ..request.clone() }.run(executor, attempt);
+                        // The two take turns on one core, and waiting for each other is no sign of a busy machine.
+                        let idle = (attempt.seconds - attempt.usage.cpu_seconds.unwrap_or(0.0)).max(0.0);
+                        attempt.usage.waited_seconds = attempt.usage.waited_seconds.map(|waited| waited.min(idle));
+                        outcome
                     })
                 }
                 Work::Command(task) => task.run(self.key, executor, &mut attempt),

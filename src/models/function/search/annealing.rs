@@ -15,10 +15,10 @@ use crate::variables::{Genome, Variable};
 const MOST_SKIPPED: usize = 100;
 /// For n values, about so many of n uphill moves pass at first, and so many of n² at last.
 const FIRST_PASSING: f64 = 8.0;
-const LAST_PASSING: f64 = 0.15;
+const LAST_PASSING: f64 = 0.8;
 /// A larger batch spares round trips, but only one of its moves is made.
 const PASSES_IN_A_BATCH: f64 = 1.5;
-const LARGEST_BATCH: f64 = 64.0;
+const BATCH_SIZES: [f64; 2] = [4.0, 64.0];
 /// The operators' chances are set anew after so many rounds, with this share of their record kept.
 const ROUNDS_FOR_CHANCES: usize = 32;
 const KEPT_RECORD: f64 = 0.95;
@@ -93,8 +93,10 @@ impl Walk<'_> {
 
     /// Prices a batch of moves, and makes the first that passes. The others that pass are tried again from there.
     fn round(&mut self, search: &mut Search<'_>) {
-        let (size, mut batch) =
-            ((PASSES_IN_A_BATCH / self.passing).min(LARGEST_BATCH), std::mem::take(&mut self.waiting));
+        let (size, mut batch) = (
+            (PASSES_IN_A_BATCH / self.passing).clamp(BATCH_SIZES[0], BATCH_SIZES[1]),
+            std::mem::take(&mut self.waiting),
+        );
         let repeated = batch.len();
         while (batch.len() as f64) < size {
             batch.push(self.propose(search));
