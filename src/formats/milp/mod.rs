@@ -21,7 +21,7 @@ pub use hublab_core::milp::{Column, KEY, MASTER, Milp, Names};
 pub use portable::{Format, export, in_own_names, portable_names, to_mps, to_portable_mps};
 
 fn read_text(path: &Path) -> Result<String> {
-    Ok(text::decode(path, &text::read_unpacked(path)?, None)?.into())
+    text::decode(path, &text::read_unpacked(path)?, None)
 }
 
 /// From an MPS or LP file, whatever its name.

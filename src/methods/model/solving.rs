@@ -116,8 +116,9 @@ impl<M: Model> Problem for Erased<M> {
     }
 
     fn plan_of(&self, solution: &Json) -> Option<Plan> {
+        let plan = M::capabilities().plan?;
         let solution = M::Solution::deserialize(solution).ok().filter(|solution| self.0.check(solution).is_ok())?;
-        Some(M::capabilities().plan?(&self.0, &solution))
+        Some(plan(&self.0, &solution))
     }
 }
 

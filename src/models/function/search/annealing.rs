@@ -63,8 +63,12 @@ impl Walk<'_> {
         let most = hublab_methods::positive_or_one(self.arms.iter().map(worth).fold(0.0, f64::max));
         let weights = Vec::from_iter(self.arms.iter().map(|arm| (worth(arm) / most).powi(3)));
         let even = EVEN_SHARE * weights.iter().sum::<f64>().max(1.0) / weights.len() as f64;
-        self.chances =
-            weights.iter().scan(0.0, |total, weight| Some(*total += weight + even).map(|()| *total)).collect();
+        let mut total = 0.0;
+        self.chances.clear();
+        for weight in weights {
+            total += weight + even;
+            self.chances.push(total);
+        }
         self.arms
             .iter_mut()
             .for_each(|arm| (arm.travel, arm.tries) = (KEPT_RECORD * arm.travel, KEPT_RECORD * arm.tries));

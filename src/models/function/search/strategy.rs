@@ -147,7 +147,7 @@ impl Restarts {
         while !search.is_past(end) {
             let mut strategy = self.unfinished.take().unwrap_or_else(|| {
                 self.count += 1;
-                if self.count % 2 == 0 {
+                if self.count.is_multiple_of(2) {
                     let step = NARROW_STEP.powf(search.rng.random_range(0.5..1.5));
                     return Strategy::new(search, &search.best.0, step, 0);
                 }
