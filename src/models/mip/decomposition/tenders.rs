@@ -17,7 +17,7 @@ use crate::form::Form;
 const MOST_TENDERS: usize = 12;
 /// An integer with a wider range makes too many steps.
 const WIDEST_RANGE: f64 = 32.0;
-/// The lower side of a step ends this far from it, beyond the LPs' tolerances.
+/// The lower side of a step ends this far from it, or this share of it: beyond the LPs' tolerances in any unit.
 const STEP_WIDTH: f64 = 2e-7;
 const ROUNDING: f64 = 1e-10;
 const LAST_BITS: f64 = 1e-14;
@@ -156,7 +156,7 @@ impl Staircase for Blocks<'_> {
         let (tender, middle) = (chosen / 2, steps[chosen].len() / 2);
         let (step, factor) = *steps[chosen].select_nth_unstable_by(middle, |one, other| one.0.total_cmp(&other.0)).1;
         // A step that lies at the tender's bound must not be lost to rounding.
-        let (near, width) = (LAST_BITS * (1.0 + step.abs()), STEP_WIDTH / factor.abs().min(1.0));
+        let (near, width) = (LAST_BITS * (1.0 + step.abs()), STEP_WIDTH * step.abs().max(1.0 / factor.abs()).max(1.0));
         let below = if chosen % 2 == 0 { step - near - width } else { step + near };
         let above = if chosen % 2 == 0 { step - near } else { step + near + width };
         Some([(tender, f64::NEG_INFINITY, below), (tender, above, f64::INFINITY)])
