@@ -17,7 +17,7 @@ RUN = $(HUBLAB) run --quiet $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--j
 CONCLUDE = $(HUBLAB) index $(OUT) --without $(PUBLISHED) >/dev/null && echo && \
 	$(if $(strip $(PROFILES)),,$(HUBLAB) diff --summary --skip $(LONG) $(PUBLISHED) $(OUT) &&) echo "Open $(OUT)/index.html"
 # Of each result folder that $(1) matches, the repository keeps the tables and charts.
-STRIP = rm -rf $(addprefix $(1)/,store solutions report.html tables/*.tex)
+STRIP = rm -rf $(addprefix $(1)/,store solutions report.html traces.csv tables/*.tex charts/*.tex charts/*.txt)
 REINDEX = $(HUBLAB) index $(PUBLISHED) >/dev/null && rm $(PUBLISHED)/index.html $(PUBLISHED)/pages/*/index.html && echo "Rewrote $(PUBLISHED)."
 
 # A Rust toolchain that scripts/set-up has just installed is not on the path yet.

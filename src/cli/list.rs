@@ -150,12 +150,9 @@ impl Page {
     }
 
     fn columns(&mut self) {
-        let row = |&(name, is_shown, help): &(&str, bool, &str)| {
-            vec![name.into(), help.into(), if is_shown { "in runs.csv" } else { "" }.into()]
-        };
-        let summary =
-            "expressions can name these, each parameter and label, and each figure that a model or a method reports";
-        self.section("Columns", summary, &["Column", "Meaning", "Shown"], RESULT_COLUMNS.iter().map(row).collect());
+        let row = |&(name, help): &(&str, &str)| vec![name.into(), help.into()];
+        let summary = "runs.csv has these, and expressions can name them, each parameter and label, and each figure that a model or a method reports";
+        self.section("Columns", summary, &["Column", "Meaning"], RESULT_COLUMNS.iter().map(row).collect());
     }
 
     fn methods(&mut self) {

@@ -8,6 +8,7 @@ mod instance_args;
 mod instance_files;
 mod list;
 mod plan;
+mod query;
 mod report;
 mod results;
 mod run;
@@ -49,6 +50,8 @@ enum Command {
     Plan(plan::Arguments),
     /// Write the tables and charts again, without solving
     Report(experiment_args::ExperimentArguments),
+    /// Answer a table's question from a result folder, also during a run
+    Query(query::Arguments),
     /// Print one run as JSON, with its solution, log and command
     Show(show::Arguments),
     /// Check a result folder's solutions, and that its tables follow from its records
@@ -65,7 +68,7 @@ enum Command {
     },
     /// Copy stored runs from other result folders
     Merge(results::Merge),
-    /// Show how far the jobs on a Slurm cluster are
+    /// Show how far a run is, here or on a cluster, with the best so far and the time left
     Status(results::Submitted),
     /// Cancel the jobs on a Slurm cluster
     Cancel(results::Submitted),
@@ -124,6 +127,7 @@ impl Command {
             Self::Run(arguments) => run::execute(&arguments),
             Self::Plan(arguments) => plan::execute(&arguments),
             Self::Report(arguments) => report::execute(&arguments),
+            Self::Query(arguments) => query::execute(&arguments),
             Self::Show(arguments) => show::execute(&arguments),
             Self::Diff(arguments) => results::diff(&arguments),
             Self::Index { folder, without } => results::index(&folder, without.as_deref()),

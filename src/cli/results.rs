@@ -9,6 +9,7 @@ use hublab_runner::report;
 use hublab_runner::run::slurm;
 use hublab_runner::store::Store;
 use hublab_runner::tuning::Study;
+use itertools::Itertools;
 
 use super::Verdict;
 use super::experiment_args::default_folder;
@@ -56,6 +57,18 @@ fn existing_store(folder: &Path) -> Result<Store> {
     if store.exists() { Ok(store) } else { Err(Error::file(folder, problem)) }
 }
 
+fn folder_of(target: &Path) -> PathBuf {
+    if target.is_file() { default_folder(target) } else { target.into() }
+}
+
+/// The experiment that is running in a result folder, or that last ran there.
+pub fn followed(target: &Path) -> Result<Study> {
+    let folder = folder_of(target);
+    existing_store(&folder)?;
+    let problem = "keeps no experiment; name that once, as in `hublab report EXPERIMENT.toml --out FOLDER`";
+    Study::follow(&folder)?.ok_or_else(|| Error::file(&folder, problem))
+}
+
 pub fn diff(arguments: &Diff) -> Result<Verdict> {
     let changes = report::diff(&arguments.old, &arguments.new, &arguments.skip)?;
     if arguments.summary {
@@ -86,32 +99,33 @@ pub fn merge(arguments: &Merge) -> Result<Verdict> {
 }
 
 impl Submitted {
-    fn stores(&self) -> Result<Vec<Store>> {
-        let folder_of = |target: &PathBuf| if target.is_file() { default_folder(target) } else { target.clone() };
+    fn folders(&self) -> Result<Vec<PathBuf>> {
         let folders: Vec<PathBuf> = match (&self.out, self.targets.as_slice()) {
             (Some(out), [] | [_]) => vec![out.clone()],
             (Some(out), targets) => targets.iter().map(|target| out.join(name_of(target))).collect(),
             (None, []) => {
                 let entries = Path::new("results").read_dir().into_iter().flatten().flatten();
-                entries.map(|entry| entry.path()).filter(|path| path.join("store/slurm").is_dir()).collect()
+                entries.map(|entry| entry.path()).filter(|path| path.join("store").is_dir()).sorted().collect()
             }
-            (None, targets) => targets.iter().map(folder_of).collect(),
+            (None, targets) => targets.iter().map(|target| folder_of(target)).collect(),
         };
         if folders.is_empty() {
-            return Err(Error::new("nothing under results/ was submitted to a cluster; name a result folder"));
+            return Err(Error::new("nothing has run under results/; name a result folder"));
         }
-        folders.iter().map(|folder| existing_store(folder)).collect()
+        Ok(folders)
     }
 
     pub fn status(&self) -> Result<Verdict> {
-        for store in self.stores()? {
-            output(format_args!("{}: {}", store.out().display(), slurm::status(&store)?));
+        for (place, folder) in self.folders()?.iter().enumerate() {
+            let gap = if place > 0 { "\n" } else { "" };
+            output(format_args!("{gap}{}: {}", folder.display(), report::status(&followed(folder)?)?));
         }
         Ok(Verdict::Success)
     }
 
     pub fn cancel(&self) -> Result<Verdict> {
-        for store in self.stores()? {
+        for folder in self.folders()? {
+            let store = existing_store(&folder)?;
             let count = slurm::cancel(&store)?;
             output(format_args!("{}: {count} tasks cancelled; finished runs are kept", store.out().display()));
         }

@@ -78,7 +78,7 @@ impl PlanFiles {
         }
         if let Some(path) = &self.plot {
             let (status, objective) = (best.outcome.status, Datum::from(best.outcome.objective).readable());
-            let svg = map::draw(&best.instance, plan, &format!("{}: {status} {objective}", best.instance.model), &[]);
+            let svg = map::picture(&best.instance, plan, &format!("{}: {status} {objective}", best.instance.model));
             write_output(path, &charts::convert(&svg, picture_format(path)?)?)?;
         }
         Ok(())

@@ -25,7 +25,7 @@ fn table(heading: &str, grid: &Grid) -> String {
 
 fn network(heading: &str, answer: &Answer) -> String {
     let Some(plan) = &answer.plan else { return String::new() };
-    let map = map::draw(&answer.instance, plan, "", &[]);
+    let map = map::picture(&answer.instance, plan, "");
     let tables: String = details(answer).iter().map(|grid| table("h3", grid)).collect();
     let hint = caption("Rest the pointer on a mark or a line for its details.");
     format!("<h2>{}</h2>\n{hint}<figure>{map}</figure>\n{tables}", html(heading))

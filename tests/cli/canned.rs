@@ -61,8 +61,9 @@ impl Folder {
         self.csv(&format!("results/e/tables/{name}.csv"))
     }
 
+    /// Its picture and its caption.
     #[track_caller]
     pub fn chart(&self, name: &str) -> String {
-        self.read(&format!("results/e/charts/{name}.svg"))
+        ["svg", "txt"].map(|ending| self.read(&format!("results/e/charts/{name}.{ending}"))).concat()
     }
 }

@@ -2,23 +2,44 @@
 
 use crate::support::*;
 
-/// Compiles the tables that the glob matches, and returns the log.
-fn compiled(folder: &Folder, pattern: &str) -> String {
-    let tables: String = folder.find(pattern).iter().map(|path| format!("\\input{{{}}}\n\n", path.display())).collect();
-    folder.write(
-        "all.tex",
-        format!("\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{tables}\\end{{document}}"),
-    );
+/// Compiles a document, and returns the log.
+fn typeset(folder: &Folder, preamble: &str, body: &str) -> String {
+    folder.write("all.tex", format!("{preamble}\\begin{{document}}\n{body}\\end{{document}}"));
     let ended = folder.execute("pdflatex", "-interaction=nonstopmode -halt-on-error -no-shell-escape all.tex");
     ended.exits(0).says("Output written").stdout
 }
 
+/// The tables that the glob matches, in a document of one column.
+fn compiled(folder: &Folder, pattern: &str) -> String {
+    let tables = folder.find(pattern).into_iter().map(|path| format!("\\input{{{}}}\\clearpage\n", path.display()));
+    typeset(folder, r"\documentclass{article}\usepackage{booktabs,graphicx}", &tables.collect::<String>())
+}
+
 #[test]
 #[ignore = "needs pdflatex"]
-fn every_table_compiles_whatever_its_names() {
+fn a_two_column_article_inputs_tables_and_figures_untouched() {
+    let folder = Folder::with(include_str!("../support/paper.toml"));
+    folder.run(0);
+    let files = ["tables/wide", "tables/narrow", "tables/tests", "charts/bars", "charts/progress", "charts/boxes"];
+    let prose =
+        "The runs are in Table~\\ref{tab:main}, and their progress is in Figure~\\ref{fig:progress}. ".repeat(25);
+    let body = files.map(|file| format!("\\input{{results/e/{file}}}\n{{\\raggedright {prose}\\par}}\n")).concat();
+    let logs =
+        [0, 1].map(|_| typeset(&folder, r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}", &body));
+    assert!(["Overfull", "too large", "undefined"].iter().all(|fault| !logs[1].contains(fault)), "{}", logs[1]);
+    assert_eq!(folder.read("results/e/tables/wide.tex").matches("toprule").count(), 1);
+    if let Ok(path) = std::env::var("HUBLAB_TEST_ARTICLE") {
+        std::fs::copy(folder.path("all.pdf"), path).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn every_table_and_figure_compiles_whatever_its_names() {
     let folder = Folder::with(SHOWCASE);
     folder.run(0);
-    compiled(&folder, "results/e/tables/*.tex");
+    compiled(&folder, "results/e/*/*.tex");
+    typeset(&folder, r"\documentclass{article}\usepackage{booktabs}", r"\input{results/e/tables/gaps}");
 }
 
 #[test]
@@ -38,5 +59,5 @@ fn a_papers_widest_tables_fit_the_page() {
     let folder = Folder::new();
     folder.run_shipped("hub-routing");
     let log = compiled(&folder, "results/all/*/tables/*.tex");
-    assert!(!log.contains("Overfull"), "{log}");
+    assert!(!log.contains("Overfull") && !log.contains("too large"), "{log}");
 }

@@ -108,13 +108,13 @@ fn a_detached_run_submits_nothing_twice_ignores_later_edits_and_reports_by_itsel
     folder.hublab("run e.toml --executor slurm --detach").exits(0).says("submitted 12 jobs");
     let again = folder.hublab("run e.toml --executor slurm --detach").exits(0).says("attached to");
     assert!(!again.stderr.contains("submitted"));
-    folder.hublab("status").exits(0).says("report job pending");
+    folder.hublab("status").exits(0).says("report job pending").says(" waiting\nTime left: ");
     folder.write("e.toml", gated().replace("$1}", "0}")).write("go", "");
     wait_until("the queue is empty", || cluster.queue().is_empty());
     assert_eq!(folder.lines("started").len(), 12);
     assert!(folder.csv("results/e/runs.csv").iter().map(|row| number(row, "objective")).eq((1..=12).map(f64::from)));
     cluster.assert_publishable("results/e");
-    folder.hublab("status").exits(0).says("12 of 12 submitted jobs finished");
+    folder.hublab("status").exits(0).says("12 of 12 jobs done");
 }
 
 #[test]

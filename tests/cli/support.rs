@@ -9,7 +9,8 @@ use serde_json::Value as Json;
 
 pub type Row = BTreeMap<String, String>;
 
-const MEASURED: [&str; 5] = ["seconds", "seconds_to_best", "cpu_seconds", "primal_integral", "isolation"];
+const MEASURED: [&str; 7] =
+    ["seconds", "charged_seconds", "memory_mib", "seconds_to_best", "cpu_seconds", "primal_integral", "isolation"];
 
 pub fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use hublab_core::{Link, Plan, Rank, sorted_by};
 use hublab_formats::Instance;
+use hublab_runner::experiment::Canvas;
 use hublab_runner::expression::Datum;
 use hublab_runner::report::escape::{html, isolated};
 use hublab_runner::report::svg::{Anchor, COLOURS, GREY, INK, Point, WHITE};
@@ -18,6 +19,7 @@ use labels::Site;
 use positions::Positions;
 
 const WIDTH: f64 = 1400.0;
+const POINTS_ON_A_SCREEN: f64 = 600.0;
 const TALLEST: f64 = 1150.0;
 const MARGIN: f64 = 20.0;
 /// Around the nodes, for their names.
@@ -54,37 +56,55 @@ fn against(value: f64, limit: f64) -> String {
     if limit.is_finite() { format!("{} of {}", amount(value), amount(limit)) } else { amount(value) }
 }
 
-pub fn draw(instance: &Instance, plan: &Plan, title: &str, notes: &[String]) -> String {
+/// For a screen, where a map stands alone and so has its notes under it.
+pub fn picture(instance: &Instance, plan: &Plan, title: &str) -> String {
+    let (mut svg, mut bottom, notes) = sheet(instance, plan, title, [WIDTH, TALLEST]);
+    for line in wrapped(&notes.join(" "), |line| text_width(line, TEXT) <= WIDTH - 2.0 * MARGIN) {
+        svg += &text(&line, [MARGIN, bottom], TEXT, Anchor::Left, GREY);
+        bottom += LINE_HEIGHT;
+    }
+    document("map", [WIDTH, bottom], [WIDTH, bottom].map(|side| side * POINTS_ON_A_SCREEN / WIDTH), &svg)
+}
+
+/// For print, with the notes for its caption.
+pub fn draw(instance: &Instance, plan: &Plan, title: &str, canvas: &Canvas) -> (String, Vec<String>) {
+    let unit = canvas.font_size / TEXT;
+    let (width, asked) = (canvas.width / unit, canvas.height.map(|height| height / unit));
+    // The title and the legend take as much room round a flat map as round any.
+    let tallest = asked.map_or(width * TALLEST / WIDTH, |height| height - sheet(instance, plan, title, [width, 0.0]).1);
+    let (svg, bottom, notes) = sheet(instance, plan, title, [width, tallest.max(0.0)]);
+    let size = [width, asked.unwrap_or(bottom)];
+    (document("map", size, size.map(|side| side * unit), &svg), notes)
+}
+
+/// The drawing, its lower edge and its notes. `room` is its width, and the most that the nodes may take of its height.
+fn sheet(instance: &Instance, plan: &Plan, title: &str, room @ [width, _]: Point) -> (String, f64, Vec<String>) {
     let (positions, top) = (Positions::of(instance), if title.is_empty() { 0.0 } else { 2.0 * LINE_HEIGHT });
-    let (at, zoom, mut bottom) = fit(&positions.points, top);
-    let svg = text(&fitted(title, 28.0, WIDTH - 2.0 * MARGIN), [MARGIN, 0.5 * top], 28.0, Anchor::Left, INK);
+    let (at, zoom, mut bottom) = fit(&positions.points, top, room);
+    let svg = text(&fitted(title, 28.0, width - 2.0 * MARGIN), [MARGIN, 0.5 * top], 28.0, Anchor::Left, INK);
     let mut sheet = Sheet { instance, plan, at, legend: Vec::new(), svg };
     let widest_flow = sheet.draw_flows();
     sheet.draw_routes();
     let radii = sheet.draw_nodes();
-    let unnamed = sheet.draw_names(&radii, [[0.0, top], [WIDTH, bottom]]);
+    let unnamed = sheet.draw_names(&radii, [[0.0, top], [width, bottom]]);
     sheet.legend.extend((instance.degrees.is_some() && zoom > 0.0).then(|| scale_bar(zoom)));
-    sheet.draw_legend(&mut bottom);
-
-    let widths = format!("A line's width shows its flow both ways, up to {}.", amount(widest_flow));
-    let crowding = format!("{unnamed} of the {} nodes have no room for their names.", instance.nodes);
-    let own = [positions.note, (widest_flow > 0.0).then_some(&widths), (unnamed > 0).then_some(&crowding)];
-    let notes = chain(notes.iter().map(String::as_str), own.into_iter().flatten()).join(" ");
-    for line in wrapped(&notes, |line| text_width(line, TEXT) <= WIDTH - 2.0 * MARGIN) {
-        sheet.svg += &text(&line, [MARGIN, bottom], TEXT, Anchor::Left, GREY);
-        bottom += LINE_HEIGHT;
-    }
-    document("map", [WIDTH, bottom], &sheet.svg)
+    sheet.draw_legend(width, &mut bottom);
+    let notes = [
+        positions.note.map(str::to_owned),
+        (widest_flow > 0.0).then(|| format!("A line's width shows its flow both ways, up to {}.", amount(widest_flow))),
+        (unnamed > 0).then(|| format!("{unnamed} of the {} nodes have no room for their names.", instance.nodes)),
+    ];
+    (sheet.svg, bottom, notes.into_iter().flatten().collect())
 }
 
 /// The points in pixels at one scale for both axes, that scale, and the map's lower edge.
-fn fit(points: &[Point], top: f64) -> (Vec<Point>, f64, f64) {
+fn fit(points: &[Point], top: f64, [width, tallest]: Point) -> (Vec<Point>, f64, f64) {
     let range = |axis: usize| points.iter().map(|point| point[axis]).minmax().into_option().unwrap_or_default();
     let ((west, east), (south, north)) = (range(0), range(1));
-    let zoom = ((WIDTH - 2.0 * PADDING[0]) / (east - west)).min(TALLEST / (north - south));
+    let zoom = ((width - 2.0 * PADDING[0]) / (east - west)).min(tallest / (north - south));
     let zoom = if zoom.is_finite() { zoom } else { 0.0 };
     let place =
-        |[x, y]: &Point| [0.5 * WIDTH + zoom * (x - 0.5 * (west + east)), top + PADDING[1] + zoom * (north - y)];
+        |[x, y]: &Point| [0.5 * width + zoom * (x - 0.5 * (west + east)), top + PADDING[1] + zoom * (north - y)];
     (points.iter().map(place).collect(), zoom, top + 2.0 * PADDING[1] + zoom * (north - south))
 }
 
@@ -240,13 +260,13 @@ impl Sheet<'_> {
     }
 
     /// In rows under the map.
-    fn draw_legend(&mut self, bottom: &mut f64) {
+    fn draw_legend(&mut self, room: f64, bottom: &mut f64) {
         let mut left = MARGIN;
         *bottom += 0.5 * LINE_HEIGHT;
         for (name, picture, key) in &self.legend {
             let name = fitted(name, TEXT, 400.0);
             let width = key + 10.0 + text_width(&name, TEXT);
-            if left + width > WIDTH - MARGIN {
+            if left + width > room - MARGIN {
                 (left, *bottom) = (MARGIN, *bottom + LINE_HEIGHT);
             }
             self.svg += &format!("<g transform=\"translate({:.1} {bottom:.1})\">{picture}</g>", left + 0.5 * key);

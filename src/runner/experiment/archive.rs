@@ -161,6 +161,7 @@ impl Archive {
                 supplied: kept.supplied,
                 is_maximized: kept.is_maximized,
                 is_raw_lp: kept.is_raw_lp,
+                distinction: Table::new(),
                 names: kept.names.and_then(|place| names.get(place).cloned()),
             })
         };

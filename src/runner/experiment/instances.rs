@@ -64,6 +64,8 @@ pub struct Planned {
     pub is_maximized: bool,
     /// Only in archives, whose keys depend on it: MILP solvers got it as an LP file.
     pub is_raw_lp: bool,
+    /// Empty unless an instance with other data has its name and its point.
+    pub(super) distinction: Table,
     /// Its nodes' names, which are no part of its data.
     pub names: Option<Arc<[String]>>,
 }
@@ -99,9 +101,10 @@ impl Planned {
         }
     }
 
-    /// Its name and what its set varies.
+    /// Its name, what its set varies, and whatever else tells it from another instance.
     pub fn label(&self) -> String {
-        self.point.values.filtered(|key| key != "reference").describe(&self.name).replace(" label.", " ")
+        let values = self.point.values.overlaid(&self.distinction);
+        values.filtered(|key| key != "reference").describe(&self.name).replace(" label.", " ")
     }
 }
 

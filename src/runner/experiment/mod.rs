@@ -27,6 +27,7 @@ mod sense;
 mod setting;
 mod solvers;
 mod space;
+mod style;
 mod vocabulary;
 
 use std::path::{Path, PathBuf};
@@ -46,7 +47,7 @@ pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
 pub use hashed_file::HashedFile;
 pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
-pub use outputs::{ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
+pub use outputs::{Bold, ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
 pub use outside::presets::PRESETS;
 pub use outside::{
@@ -58,6 +59,7 @@ pub use sample::{Domain, Parameter};
 pub use setting::Setting;
 pub use solvers::{Engine, Solver};
 pub use space::Space;
+pub use style::{CENTIMETRE, Canvas, Heading, TableStyle};
 
 pub const MAX_JOBS: usize = 2_000_000;
 const EXTERNAL: &str = "external";
@@ -141,6 +143,7 @@ impl Experiment {
             reference_file::supply(&sets, &mut instances)?;
             sense::settle(&mut instances, &solvers, &settings)?;
         }
+        naming::distinguish(&mut instances);
         solvers.iter_mut().try_for_each(|solver| solver.settle(&instances))?;
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 

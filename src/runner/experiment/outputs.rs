@@ -3,6 +3,7 @@
 use hublab_core::input::{Entry, Error, Key, Origin, Result, Settings, Table, Value, suggestion, validate};
 
 use super::document::{self, check_known};
+use super::style::{self, Canvas, TableStyle};
 use super::vocabulary::Terms;
 use super::{Experiment, FIELD_PREFIX, OutsideTable, keys};
 use crate::expression::{Expression, Role};
@@ -10,6 +11,7 @@ use crate::expression::{Expression, Role};
 /// The rows of each joined file, by its table's name.
 pub type KeptJoins = std::collections::BTreeMap<String, Vec<Vec<String>>>;
 
+#[derive(Default)]
 pub struct TableSpec {
     pub settings: Settings,
     pub filter: Option<Expression>,
@@ -17,13 +19,23 @@ pub struct TableSpec {
     pub columns: Vec<Expression>,
     pub values: Vec<Expression>,
     pub join: Option<OutsideTable>,
-    /// Columns' names, and their headings.
-    pub headings: Vec<(String, String)>,
+    pub style: TableStyle,
+    pub bold: Bold,
     /// Joined columns' titles, and the columns that they follow.
     pub join_beside: Vec<(String, String)>,
 }
 
-#[derive(Clone)]
+/// Where the best cells are marked.
+#[derive(Default)]
+pub enum Bold {
+    #[default]
+    InRows,
+    InColumns,
+    /// In rows, but only for the values of these names.
+    Of(Vec<String>),
+}
+
+#[derive(Clone, Default)]
 pub struct ChartSpec {
     pub settings: Settings,
     pub filter: Option<Expression>,
@@ -31,6 +43,9 @@ pub struct ChartSpec {
     pub y: Vec<Expression>,
     pub value: Option<Expression>,
     pub series: Vec<Expression>,
+    pub canvas: Canvas,
+    /// By axis.
+    pub ranges: [Option<[f64; 2]>; 2],
 }
 
 pub struct ClaimSpec {
@@ -70,7 +85,7 @@ impl ChartSpec {
     pub fn plain(kind: &str) -> Self {
         let table = Table::new().with("name", kind).with("kind", kind);
         let settings = validate(&table, keys::CHARTS, &Origin::default()).expect("a kind that needs no keys");
-        Self { settings, filter: None, x: None, y: Vec::new(), value: None, series: Vec::new() }
+        Self { settings, ..Self::default() }
     }
 }
 
@@ -79,12 +94,13 @@ struct Reader<'a> {
     settings: Settings,
     declared: &'static [Key],
     terms: &'a Terms<'a>,
+    /// A result folder's own copy of its experiment cannot be mended, and is read as far as it can be.
+    is_lenient: bool,
 }
 
 impl Reader<'_> {
-    /// A result folder's own copy of its experiment cannot be mended, and is read as far as it can be.
     fn refuse(&self, mistake: Option<Error>) -> Result<()> {
-        mistake.filter(|_| !self.terms.experiment.is_archived).map_or(Ok(()), Err)
+        mistake.filter(|_| !self.is_lenient).map_or(Ok(()), Err)
     }
 
     fn expression(&self, entry: &Entry, role: Role) -> Result<Expression> {
@@ -158,13 +174,35 @@ type Outputs = (Vec<TableSpec>, Vec<ChartSpec>, Vec<ClaimSpec>);
 pub fn read(experiment: &Experiment, joins: Option<&KeptJoins>) -> Result<Outputs> {
     let terms = &Terms::new(experiment);
     let sections = |key: &str| document::sections(&experiment.settings, key, &experiment.profiles).0;
-    let readers = |key, declared| sections(key).into_iter().map(move |settings| Reader { settings, declared, terms });
+    let is_lenient = experiment.is_archived;
+    let readers =
+        |key, declared| sections(key).into_iter().map(move |settings| Reader { settings, declared, terms, is_lenient });
     ["tables", "charts"].into_iter().try_for_each(|key| check_file_names(&sections(key)))?;
     Ok((
         readers("tables", keys::TABLES).map(|reader| table(&reader, joins)).collect::<Result<_>>()?,
         readers("charts", keys::CHARTS).map(|reader| chart(&reader)).collect::<Result<_>>()?,
         readers("claims", keys::CLAIMS).map(|reader| claim(&reader)).collect::<Result<_>>()?,
     ))
+}
+
+impl Experiment {
+    /// A table that is asked for outside the file, perhaps as a change to the file's table of this name.
+    pub fn table(&self, name: Option<&str>, changes: &Table) -> Result<TableSpec> {
+        let names = self.tables.iter().map(|own| own.settings.text("name"));
+        let base = self.tables.iter().find(|own| Some(own.settings.text("name")) == name);
+        if let Some(name) = name.filter(|_| base.is_none()) {
+            return Err(Error::new(format!("the experiment has no table `{name}`; {}", suggestion(name, names))));
+        }
+        let plain = Table::new()
+            .with("name", "query")
+            .with("kind", if changes.get("values").is_some() { "pivot" } else { "gaps" });
+        let mut keys = base.map_or(&plain, |own| own.settings.table()).clone();
+        changes.iter().for_each(|(key, entry)| keys.insert(key, entry.clone()));
+        let settings = validate(&keys, keys::TABLES, &Origin::default())?;
+        let kept = base.and_then(|own| own.join.as_ref()).filter(|_| changes.get("join").is_none());
+        let joins = KeptJoins::from_iter(kept.map(|join| (settings.text("name").into(), join.lines.clone())));
+        table(&Reader { settings, declared: keys::TABLES, terms: &Terms::new(self), is_lenient: false }, Some(&joins))
+    }
 }
 
 /// Names become files, so each must be a plain file name of its own.
@@ -198,6 +236,7 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
     reader.only_with("join_beside", settings.has("join"), "`join`")?;
     reader.only_with("shift", kind == "summary", "kind \"summary\"")?;
     reader.only_with("better", matches!(kind, "pivot" | "tests"), "kind \"pivot\" or \"tests\"")?;
+    reader.only_with("bold", matches!(kind, "pivot" | "gaps"), "kind \"pivot\" or \"gaps\"")?;
     let rows = reader.all("rows", Role::Key)?;
     let row_names: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
     check_known(settings, "means", "column of `rows`", &row_names)?;
@@ -229,9 +268,22 @@ fn table(reader: &Reader<'_>, joins: Option<&KeptJoins>) -> Result<TableSpec> {
         rows,
         columns: reader.all("columns", Role::Key)?,
         values: reader.all("values", if kind == "tests" { Role::Measure } else { Role::Cell })?,
-        headings: named_texts(settings, "headings", "{ gap = \"Mean gap (%)\" }")?,
+        style: TableStyle::read(settings)?,
+        bold: bold(settings),
         join_beside,
     })
+}
+
+/// The report checks the names, since only it knows a gap table's.
+fn bold(settings: &Settings) -> Bold {
+    let names = Vec::from_iter(document::entries(settings.table(), "bold").iter().map(|entry| entry.value.plain()));
+    match Vec::from_iter(names.iter().map(String::as_str))[..] {
+        _ if !settings.has("bold") => Bold::InRows,
+        ["true" | "row" | "rows"] => Bold::InRows,
+        ["column" | "columns"] => Bold::InColumns,
+        ["false" | "none"] => Bold::Of(Vec::new()),
+        _ => Bold::Of(names),
+    }
 }
 
 fn named_texts(settings: &Settings, key: &str, example: &str) -> Result<Vec<(String, String)>> {
@@ -257,6 +309,10 @@ fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
     reader.only_with("spread", kind == "line", "kind \"line\"")?;
     reader.only_with("target", has_target, "kind \"target\", or a profile that has no `value`")?;
     reader.only_with("better", has_value && kind != "heatmap", "a profile or a versus of a `value`")?;
+    for key in ["x_range", "y_range", "legend"] {
+        reader.only_with(key, !matches!(kind, "heatmap" | "network"), "a chart that has series on numeric axes")?;
+    }
+    style::check_label(settings)?;
     if kind == "heatmap" && settings.items("y").len() > 1 {
         return Err(settings.error("y", "a heatmap has one `y`; keep one, or draw a chart for each"));
     }
@@ -281,6 +337,8 @@ fn chart(reader: &Reader<'_>) -> Result<ChartSpec> {
         y: reader.all("y", if kind == "heatmap" { Role::Key } else { Role::Measure })?,
         value: reader.one("value", Role::Measure)?,
         series: reader.all("series", Role::Key)?,
+        canvas: Canvas::read(settings)?,
+        ranges: [style::range(settings, "x_range")?, style::range(settings, "y_range")?],
     })
 }
 

@@ -65,6 +65,15 @@ impl Datum {
         self.compare(other, 0.0) == Some(Ordering::Equal)
     }
 
+    pub fn json(&self) -> serde_json::Value {
+        match self {
+            Self::Empty => serde_json::Value::Null,
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => (*number as i64).into(),
+            Self::Number(number) => (*number).into(),
+            Self::Text(text) => (**text).into(),
+        }
+    }
+
     pub fn has_words(&self, words: &Self) -> bool {
         format!(" {self} ").contains(&format!(" {words} "))
     }

@@ -11,10 +11,12 @@ pub struct Term {
 }
 
 /// The names that their own words would not explain.
-const KNOWN: [(&str, &str, &str); 17] = [
+const KNOWN: [(&str, &str, &str); 19] = [
     ("seconds", "time", "s"),
     ("seconds_to_best", "time to the best", "s"),
     ("sgm_seconds", "geometric mean time", "s"),
+    ("solved_by_all", "solved by all", ""),
+    ("solved_by_all_seconds", "mean time on those", "s"),
     ("time_limit", "time limit", "s"),
     ("par2", "PAR2", "s"),
     ("primal_integral", "primal integral", "s"),
@@ -132,7 +134,7 @@ impl Expression {
         Term { words: self.phrase(), unit: self.unit() }
     }
 
-    pub(super) fn unit(&self) -> &'static str {
+    pub fn unit(&self) -> &'static str {
         match self.function() {
             "par" => "s",
             "count" | "common" => "",

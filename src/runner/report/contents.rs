@@ -91,6 +91,17 @@ impl Report {
             Ok((name, earlier.map_or_else(|| convert(&chart.svg, format), Ok)?))
         });
         files.extend(pictures.collect::<Result<Vec<_>>>()?);
+        let printed = ["pdf", "png"].into_iter().find(|format| formats.iter().any(|own| own == format));
+        for chart in &self.charts {
+            let captions = [
+                ("txt", Some(format!("{}\n", chart.caption))),
+                ("tex", printed.and_then(|format| chart.latex(format))),
+            ];
+            let file = |(ending, text): (&str, Option<String>)| {
+                Some((format!("charts/{}.{ending}", chart.name), text?.into()))
+            };
+            files.extend(captions.into_iter().filter_map(file));
+        }
         files.extend(best_solutions(runs));
         files.extend((!self.claims.is_empty()).then(|| ("claims.csv".into(), claims::grid(&self.claims).csv())));
         let tuned = tuned_text(&study.findings);

@@ -15,10 +15,12 @@ mod page;
 mod paired;
 mod repeat;
 mod runs;
+mod status;
 mod summary;
 pub mod svg;
 mod tables;
 mod times;
+mod traces;
 mod verify;
 mod winners;
 pub mod wording;
@@ -29,8 +31,10 @@ use std::path::{Component, Path};
 use hublab_core::files::{check_output, stream_atomically, write_atomically};
 use hublab_core::input::{Error, Result};
 
+use crate::experiment::TableSpec;
 use crate::tuning::Study;
 use summary::{RUNS_FILE, SUMMARY_FILE, Summary};
+use traces::TRACES_FILE;
 
 pub use claims::score;
 pub use contents::Report;
@@ -38,6 +42,7 @@ pub use diff::diff;
 pub use grid::Grid;
 pub use index::write_index;
 pub use repeat::command as repeat_command;
+pub use status::status;
 pub use verify::verify;
 
 /// Writes nothing until every file has been made, and replaces only the files of the last report.
@@ -63,6 +68,7 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
     // Even one that came from the folder, where another hublab may have put its own since.
     study.store.save_archive(&study.archive()?)?;
     stream_atomically(&out.join(RUNS_FILE), |file| runs.write_csv(file))?;
+    stream_atomically(&out.join(TRACES_FILE), |file| runs.write_traces(file))?;
     files.iter().try_for_each(|(name, bytes)| write_atomically(&out.join(name), bytes))?;
     // What only the last report wrote would look current.
     let stale = &earlier.unwrap_or_default() - &HashSet::from_iter(summary.files.clone());
@@ -70,7 +76,18 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
     stale.iter().filter(is_inside).for_each(|name| _ = std::fs::remove_file(out.join(name)));
     let json = serde_json::to_string(&summary).unwrap_or_default() + "\n";
     write_atomically(&out.join(SUMMARY_FILE), json.as_bytes())?;
+    if !study.experiment.is_archived && study.pending().next().is_none() {
+        study.store.end_underway();
+    }
     study.store.mark_clean().map(|()| report)
+}
+
+/// Writes nothing. There is at least one table.
+pub fn query(study: &Study, spec: &TableSpec) -> Result<Vec<Grid>> {
+    let mut runs = runs::Runs::new(study);
+    runs.is_mendable = true;
+    let grids = tables::of_spec(spec, &runs)?;
+    runs.refusal().map(|()| grids)
 }
 
 /// The rows of `runs.csv`.

@@ -12,6 +12,7 @@ use super::claims::Claim;
 use super::contents::Report;
 use super::grid::{Grid, Title};
 use super::runs::Runs;
+use super::traces::TRACES_FILE;
 use crate::experiment::Engine;
 
 pub const SUMMARY_FILE: &str = "summary.json";
@@ -124,7 +125,7 @@ impl Summary {
             charts: report.charts.iter().map(|chart| Item::of_chart(chart).asked_by(&charts)).collect(),
             identity: chain(["instance", "model", "solver", "seed"].map(str::to_owned), varied).collect(),
             conditions: conditions(runs),
-            files: chain([RUNS_FILE.into()], files).collect(),
+            files: chain([RUNS_FILE, TRACES_FILE].map(str::to_owned), files).collect(),
         }
     }
 

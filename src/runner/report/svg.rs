@@ -14,7 +14,6 @@ pub const BLACK: &str = "#000";
 pub const COLOURS: [&str; 10] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", BLACK, "#8c8c8c", "#882255", "#999933"];
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
-const SHOWN_WIDTH: f64 = 800.0;
 /// From the middle of a line of text down to its baseline, as a share of its size.
 const BASELINE: f64 = 0.3;
 
@@ -29,12 +28,13 @@ pub enum Anchor {
     Hanging,
 }
 
-pub fn document(class: &str, [width, height]: Point, body: &str) -> String {
+/// `printed` is its size in points.
+pub fn document(class: &str, [width, height]: Point, printed: Point, body: &str) -> String {
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"{class}\" width=\"{SHOWN_WIDTH}\" height=\"{:.0}\" \
-         viewBox=\"0 0 {width} {height:.0}\" font-family=\"{FONT}\" stroke-linejoin=\"round\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"{class}\" width=\"{:.2}pt\" height=\"{:.2}pt\" \
+         viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"{FONT}\" stroke-linejoin=\"round\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"{WHITE}\"/>\n{body}</svg>\n",
-        height * SHOWN_WIDTH / width
+        printed[0], printed[1]
     )
 }
 

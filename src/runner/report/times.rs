@@ -64,6 +64,18 @@ impl<'a> Times<'a> {
         Entrant { name: "virtual best".into(), runs }
     }
 
+    /// The instances on which every run of every solver is solved.
+    pub fn solved_by_all(&self) -> Vec<usize> {
+        let has_solved =
+            |entrant: &Entrant, instance| entrant.runs.get(instance).is_some_and(|rows| self.solved_share(rows) == 1.0);
+        let instances = self.runs.instances(self.rows);
+        instances
+            .iter()
+            .filter(|instance| self.entrants.iter().all(|entrant| has_solved(entrant, *instance)))
+            .copied()
+            .collect()
+    }
+
     pub fn has_seeds(&self) -> bool {
         self.entrants.iter().any(|entrant| entrant.runs.values().any(|rows| rows.len() > 1))
     }

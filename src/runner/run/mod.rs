@@ -1,8 +1,10 @@
 //! Jobs: their keys, and running them here or on a cluster.
 
+mod activity;
 mod attempt;
 mod job;
 mod manifest;
+mod order;
 mod outside;
 mod pool;
 pub mod process;
@@ -16,6 +18,7 @@ mod views;
 pub mod worker;
 
 pub use crate::store::Manifest;
+pub use activity::Activity;
 pub use job::{Job, Jobs, Stage};
 pub use pool::{run_locally, run_specs};
 pub use schedule::{Planner, Scheduler, Trial, Variant};

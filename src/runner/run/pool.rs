@@ -7,10 +7,11 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use hublab_core::input::{Error, Result};
 
+use super::activity::Board;
 use super::attempt::Executor;
 use super::process::{is_interrupted, physical_cores};
 use super::progress::Progress;
-use super::{Job, JobSpec, Planner, Study};
+use super::{Job, JobSpec, Planner, Study, order};
 use crate::store::{JobKey, Store};
 
 /// Jobs handed out ahead, so that workers go on while a tuner thinks.
@@ -21,14 +22,17 @@ pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()
     let (store, pins) = (study.store.clone(), study.experiment.settings.flag("pin"));
     while study.pending().next().is_some() {
         let (progress, mut backlog) = (Progress::new(&study.experiment.name), Backlog::default());
+        study.announce()?;
         backlog.refill(study, &progress)?;
-        run_all(&store, workers, pins, &progress, |finished| {
+        let next = |finished: Option<JobKey>| {
             if finished.is_some_and(|key| backlog.ends_round(key)) {
                 study.refresh()?;
                 backlog.refill(study, &progress)?;
             }
             Ok(backlog.waiting.pop_front().map(|job| study.spec(&job)))
-        })?;
+        };
+        let board = Board::new(workers);
+        board.published(&store, || run_all(&store, workers, pins, &progress, &board, next))?;
         if !study.catch_up(&study.view_ids())? || is_interrupted() {
             break;
         }
@@ -40,7 +44,7 @@ pub fn run_locally(study: &mut Study<impl Planner>, workers: usize) -> Result<()
 pub fn run_specs(store: &Store, specs: &[JobSpec], workers: usize, name: &str) -> Result<()> {
     let (progress, mut waiting) = (Progress::new(name), specs.iter());
     progress.add(specs.iter().map(|spec| &spec.limits));
-    run_all(store, workers, true, &progress, |_| Ok(waiting.next().cloned()))
+    run_all(store, workers, true, &progress, &Board::new(workers), |_| Ok(waiting.next().cloned()))
 }
 
 /// A study's jobs, with those that become known while others run.
@@ -57,14 +61,11 @@ struct Backlog {
 
 impl Backlog {
     fn refill(&mut self, study: &Study<impl Planner>, progress: &Progress) -> Result<()> {
-        let mut jobs = Vec::from_iter(study.pending().filter(|job| self.taken.insert(job.key)).cloned());
+        let jobs = Vec::from_iter(study.pending().filter(|job| self.taken.insert(job.key)).cloned());
         study.stage(jobs.iter().filter(|job| self.staged.insert((job.instance, job.solver))))?;
         self.rounds = study.schedule.awaited.iter().map(|keys| keys.iter().copied().collect()).collect();
-        // Long jobs go first, so that the workers finish together.
-        let length = |job: &Job| job.setting.limits.time.unwrap_or(f64::INFINITY);
-        jobs.sort_by(|a, b| length(b).total_cmp(&length(a)));
         progress.add(jobs.iter().map(|job| &job.setting.limits));
-        self.waiting.extend(jobs);
+        self.waiting.extend(order::mixed(jobs));
         Ok(())
     }
 
@@ -79,6 +80,7 @@ fn run_all(
     workers: usize,
     pins: bool,
     progress: &Progress,
+    board: &Board,
     mut next: impl FnMut(Option<JobKey>) -> Result<Option<JobSpec>>,
 ) -> Result<()> {
     let executor = Executor::new(store, 0.0, pins && workers <= physical_cores())?;
@@ -88,7 +90,8 @@ fn run_all(
     let is_over = || is_interrupted() || has_failed.load(Ordering::Relaxed);
     let work = || {
         while let Some(spec) = specs.lock().ok().and_then(|specs| specs.recv().ok()) {
-            let record = cores.with(spec.limits.threads, || if is_over() { Ok(None) } else { spec.execute(&executor) });
+            let execute = || board.listing(spec.key, || spec.execute(&executor));
+            let record = cores.with(spec.limits.threads, || if is_over() { Ok(None) } else { execute() });
             if let Ok(Some(record)) = &record {
                 progress.finish_job(&spec.label, &spec.limits, record);
             }

@@ -6,7 +6,7 @@ use hublab_core::{Outcome, Status, Stop, console};
 use serde::{Deserialize, Serialize};
 
 use super::attempt::{Abort, Attempt, Executor};
-use super::outside::{Checker, Place, Task};
+use super::outside::{Checker, EVALUATIONS, Place, Task};
 use super::worker::Request;
 use crate::experiment::Limits;
 use crate::store::{Detail, JobKey, Record, Store, lateness};
@@ -108,7 +108,9 @@ impl JobSpec {
             }
             Work::Command(task) => {
                 detail.instance_digest = task.checker.as_ref().and_then(Checker::instance).cloned();
-                (record.iterations, record.evaluations) = (None, None);
+                let counted = record.outcome.metrics.get(EVALUATIONS).map(|&count| count as u64);
+                record.evaluations = record.evaluations.max(counted).filter(|&count| count > 0);
+                record.iterations = None;
                 (record.exit_code, record.version) = (attempt.exit_code, task.version.as_deref().map(Box::from));
             }
         }

@@ -17,7 +17,7 @@ use crate::disk::absolute;
 use crate::experiment::{Archive, Code, Experiment, HashedFile, Planned, Subject};
 use crate::expression::Expression;
 use crate::statistics::arrange;
-use crate::store::{Build, Record, Store};
+use crate::store::{Build, Record, Store, Underway};
 
 /// A larger file is kept as its name and checksum.
 const LARGEST_KEPT_FILE: u64 = 16 << 20;
@@ -57,11 +57,29 @@ impl<P: Planner> Study<P> {
     /// The experiment that a result folder keeps; `None` if it keeps none.
     pub fn restore(out: &Path) -> Result<Option<Self>> {
         let store = Store::open(out)?;
-        let Some(archive) = store.archive()? else { return Ok(None) };
+        store.archive()?.map(|archive| Self::of_archive(out, store, archive)).transpose()
+    }
+
+    /// As `restore`, but while a run has yet to write its report, the experiment and the jobs that it was asked for.
+    pub fn follow(out: &Path) -> Result<Option<Self>> {
+        let store = Store::open(out)?;
+        let Some(Underway { archive, restriction, inherits }) = store.underway() else { return Self::restore(out) };
+        let mut study = Self::of_archive(out, store, archive)?;
+        study.inherit(inherits)?;
+        study.restrict(restriction.as_deref()).map(|()| Some(study))
+    }
+
+    /// Lets other commands `follow`.
+    pub(super) fn announce(&self) -> Result<()> {
+        let restriction = self.restriction().map(str::to_owned);
+        self.store.save_underway(&Underway { archive: self.archive()?, restriction, inherits: self.inherits() })
+    }
+
+    fn of_archive(out: &Path, store: Store, archive: Archive) -> Result<Self> {
         let mut builds = store.builds();
         arrange(&mut builds, |build| build.id != archive.build);
         let codes = builds.into_iter().chain([Build::current()]).map(|build| build.code).collect();
-        Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive)).map(Some)
+        Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive))
     }
 
     fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {

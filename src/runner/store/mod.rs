@@ -8,6 +8,7 @@ mod legacy;
 mod record;
 mod seal;
 mod shared_text;
+mod underway;
 mod views;
 
 use std::collections::BTreeSet;
@@ -16,9 +17,9 @@ use std::io::{BufRead, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use hublab_core::console;
 use hublab_core::files::{create_folder, has_content, write_atomically, write_durably};
 use hublab_core::input::{Error, Result, text, warn};
+use hublab_core::{Progress, console};
 
 use crate::disk::{entries, read_json};
 use crate::experiment::Archive;
@@ -29,6 +30,7 @@ pub use key::JobKey;
 pub use legacy::FirstPlan;
 pub use record::{Detail, Manifest, Record, Usage, lateness};
 pub use seal::Seal;
+pub use underway::Underway;
 pub use views::Listing;
 
 const ARCHIVE: &str = "experiment.json.gz";
@@ -166,6 +168,16 @@ impl Store {
             warn(Error::file(&self.record_path(key), problem));
             Detail::default()
         })
+    }
+
+    /// As `detail` has it, but sooner.
+    pub fn trace(&self, key: JobKey) -> Vec<Progress> {
+        #[derive(serde::Deserialize)]
+        struct Part {
+            trace: Vec<Progress>,
+        }
+        let part = self.read_line::<Part>(key, 1).filter(|line| line.1 != Seal::Broken);
+        part.map_or_else(|| self.detail(key).trace, |line| line.0.trace)
     }
 
     /// Opening a folder makes an NFS client forget which files it has found missing there.

@@ -156,7 +156,7 @@ pub const EXPERIMENT: &[Key] = &[
         "written as CSV, Markdown and LaTeX; if absent, one of gaps, a summary, and the charts that suit the runs",
     ),
     Key::new("charts", Kind::Tables(CHARTS), "written as SVG"),
-    texts("chart_formats", "`png` and `pdf`, to write beside the SVG"),
+    texts("chart_formats", "`png` and `pdf`, to write beside the SVG, with a LaTeX `figure`"),
     Key::new("claims", Kind::Tables(CLAIMS), "statements to test on the runs"),
     Key::new("slurm", Kind::Table(SLURM), "how to submit to a cluster"),
 ];

@@ -12,6 +12,8 @@ const FEATURED: Key = choice(
 );
 const NAME: Key = text("name", "the file's name, without its ending").required();
 
+const LENGTH: &str = "a length such as \"8.5 cm\", in cm, mm, in or pt";
+
 pub const TABLES: &[Key] = &[
     NAME,
     choice(
@@ -29,7 +31,26 @@ pub const TABLES: &[Key] = &[
         "the columns whose values repeat `values` across; for `tests` and `summary`, those that tell solvers apart",
     ),
     texts("values", "expressions, each with an optional `as NAME`"),
-    free("headings", "a table of texts", "by a column's name, its heading on pages; by default the name in words"),
+    free(
+        "headings",
+        "a table of texts",
+        "by the name of a column or a group, its heading on pages: a text, or TeX as in `{ math = '\\alpha' }`",
+    ),
+    free(
+        "digits",
+        "a number, or numbers by column",
+        "significant digits on pages; by default those that tell the values apart",
+    ),
+    free(
+        "bold",
+        "a flag, \"row\", \"column\" or names of values",
+        "where the best is bold; by default in each row, among the groups of `columns`",
+    ),
+    text("label", "LaTeX's label; `tab:NAME` if absent"),
+    free("width", LENGTH, "the room for the LaTeX table; up to 9 cm is one column of two"),
+    flag("cut", "a table too wide or too long for its page is cut into panels").or_flag(true),
+    flag("float", "the LaTeX has a `table` environment with the caption and notes; if false, only the `tabular`")
+        .or_flag(true),
     BETTER,
     number("shift", 0.0, Range::LARGEST, "the seconds that a `summary` shifts its geometric mean by").or(1.0),
     texts("means", "adds a row of means for each value of these row columns, and one for all; `[]` adds only that"),
@@ -83,6 +104,17 @@ pub const CHARTS: &[Key] = &[
     text("y_label", "the expression if absent"),
     flag("x_log", "a logarithmic x axis"),
     flag("y_log", "a logarithmic y axis"),
+    free("x_range", "two numbers", "the ends of the x axis; `inf` leaves one to the data"),
+    free("y_range", "two numbers", "the ends of the y axis"),
+    free("width", LENGTH, "the printed width; 16 cm if absent"),
+    free("height", LENGTH, "the printed height; it follows from the width if absent"),
+    number("font_size", 4.0, 48.0, "in points, at the printed size; 8 if absent"),
+    choice(
+        "legend",
+        &["right", "top", "bottom", "top left", "top right", "bottom left", "bottom right", "none"],
+        "beside the data, or in a corner among it; if absent, on the right where that leaves room, and else below",
+    ),
+    text("label", "LaTeX's label; `fig:NAME` if absent"),
     WHEN,
     UNLESS,
 ];

@@ -1,21 +1,26 @@
 //! Charts of the share that is solved: performance profiles, and time to target.
 
+use std::collections::HashMap;
+
+use hublab_core::Progress;
 use itertools::{Itertools, chain};
 
 use super::figure::{Axis, Figure};
-use super::traces::{series_of, steps, trace};
+use super::traces::{series_of, steps};
 use crate::experiment::ChartSpec;
 use crate::report::paired::{Block, Paired, score};
 use crate::report::runs::{Run, Runs, or_default, reaches};
 use crate::report::wording::{counted, left_out};
 use crate::statistics::sorted_by;
 
-/// When the run first came within the chart's target gap; infinite if it never did.
-fn seconds_to_target(spec: &ChartSpec, runs: &Runs<'_>, row: usize) -> f64 {
+/// By row, when the run first came within the chart's target gap; infinite if it never did.
+fn seconds_to_target(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> HashMap<usize, f64> {
     let target = spec.settings.number("target");
-    let trace = if runs[row].is_missing() { Vec::new() } else { trace(runs, row) };
-    let reached = trace.iter().find(|point| runs.gap(row, point.objective).is_some_and(|gap| reaches(gap, target)));
-    reached.map_or(f64::INFINITY, |point| point.seconds)
+    let first = |(row, trace): (usize, Vec<Progress>)| {
+        let reached = trace.iter().find(|point| runs.gap(row, point.objective).is_some_and(|gap| reaches(gap, target)));
+        (row, reached.filter(|_| !runs[row].is_missing()).map_or(f64::INFINITY, |point| point.seconds))
+    };
+    runs.traces(rows).map(first).collect()
 }
 
 /// For each series, the share of its values at or below each x. An infinite value is never reached.
@@ -67,7 +72,8 @@ fn paired(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize], score: impl Fn(&[us
 
 pub fn time_to_target(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) -> Figure {
     let (rows, mut notes) = with_target(runs, rows);
-    let times = |rows: &[usize]| rows.iter().map(|&row| seconds_to_target(spec, runs, row).max(1e-6)).collect();
+    let seconds = seconds_to_target(spec, runs, &rows);
+    let times = |rows: &[usize]| rows.iter().map(|row| seconds[row].max(1e-6)).collect();
     let samples = series_of(spec, runs, &rows).into_iter().map(|(name, rows)| (name, times(&rows))).collect_vec();
     let score = |rows: &[usize]| Some(if runs.of(rows).all(Run::is_missing) { f64::INFINITY } else { 0.0 });
     notes.extend(coverage_notes(&Vec::from_iter(&paired(spec, runs, &rows, score).blocks), "found a solution"));
@@ -88,8 +94,9 @@ pub fn performance_profile(spec: &ChartSpec, runs: &Runs<'_>, rows: &[usize]) ->
         )
     } else {
         let (rows, notes) = with_target(runs, rows);
+        let seconds = seconds_to_target(spec, runs, &rows);
         let median = |rows: &[usize]| {
-            let times = rows.iter().map(|&row| seconds_to_target(spec, runs, row).max(1e-3));
+            let times = rows.iter().map(|row| seconds[row].max(1e-3));
             let times = sorted_by(times, |&seconds| seconds);
             Some(0.5 * (times[(rows.len() - 1) / 2] + times[rows.len() / 2]))
         };

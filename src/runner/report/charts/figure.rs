@@ -13,7 +13,7 @@ pub struct Figure {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
-    /// What the picture leaves out, printed under it.
+    /// What the picture leaves out, for its caption.
     pub notes: Vec<String>,
     /// Drawn in place of the axes and the series.
     pub map: Option<(Rc<Instance>, Plan)>,
@@ -21,6 +21,8 @@ pub struct Figure {
     pub lacks_instance: bool,
     /// The name of the value that colours the tiles.
     pub colour_label: String,
+    /// As the key `legend` has it; empty for wherever there is room.
+    pub legend: String,
 }
 
 impl Figure {
@@ -35,6 +37,8 @@ pub struct Axis {
     pub is_log: bool,
     /// A value that it covers whatever the data.
     pub includes: Option<f64>,
+    /// Its ends whatever the data, where they are finite.
+    pub range: Option<[f64; 2]>,
     /// Its ticks are whole numbers whatever the data.
     pub is_whole: bool,
     /// If there are any, they stand at 0, 1, 2, ….

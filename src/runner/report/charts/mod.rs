@@ -7,6 +7,7 @@ mod figure;
 mod files;
 mod grouped;
 mod layout;
+mod legend;
 mod render;
 mod rivals;
 mod traces;
@@ -17,9 +18,10 @@ use itertools::{Itertools, chain};
 
 use super::caption_notes;
 use super::escape::file_name;
+use super::grid::latex;
 use super::runs::Runs;
-use crate::experiment::ChartSpec;
-use crate::expression::{Datum, Expression, Rows};
+use crate::experiment::{CENTIMETRE, Canvas, ChartSpec};
+use crate::expression::{Datum, Expression, Rows, Term};
 use figure::Figure;
 
 pub use files::convert;
@@ -29,8 +31,8 @@ const MOST_DEFAULT_SERIES: usize = 8;
 /// A chart of traces reads each run's whole record.
 const MOST_DEFAULT_TRACES: usize = 5000;
 
-/// Draws a solution as SVG, with a title and notes. The runner is handed this, since maps are the planner's.
-pub type DrawMap = fn(&Instance, &Plan, &str, &[String]) -> String;
+/// Draws a solution under a title, and gives the SVG with its notes. The runner is handed this, since maps are the planner's.
+pub type DrawMap = fn(&Instance, &Plan, &str, &Canvas) -> (String, Vec<String>);
 
 #[derive(Default)]
 pub struct Chart {
@@ -39,6 +41,38 @@ pub struct Chart {
     pub svg: String,
     /// The store keeps a public file only by name, and without it a network cannot be drawn again.
     pub lacks_instance: bool,
+    /// In points.
+    width: f64,
+    label: Option<String>,
+}
+
+impl Chart {
+    /// The figure's notes go into the caption.
+    fn new(name: String, caption: &str, figure: &Figure, canvas: &Canvas, draw_map: DrawMap) -> Self {
+        let (svg, notes) = match &figure.map {
+            Some((instance, plan)) => draw_map(instance, plan, &figure.title, canvas),
+            None => render::svg(figure, canvas),
+        };
+        let caption = chain([caption], chain(&figure.notes, &notes).map(String::as_str)).join(" ").trim().into();
+        Self { name, caption, svg, lacks_instance: figure.lacks_instance, width: canvas.width, label: None }
+    }
+
+    /// A float that finds the picture of this format beside itself. `None` if LaTeX cannot name that file.
+    pub fn latex(&self, format: &str) -> Option<String> {
+        let (name, width) = (&self.name, format!("{:.2}cm", self.width / CENTIMETRE));
+        let label = self.label.clone().unwrap_or_else(|| format!("fig:{}", file_name(name)));
+        let caption =
+            if self.caption.is_empty() { &Term::of_name(&name.replace('-', "_")).heading() } else { &self.caption };
+        let body = format!(
+            "\\graphicspath{{{{\\CurrentFilePath/}}}}\n\
+             \\includegraphics[width=\\ifdim {width}>\\linewidth\\linewidth\\else {width}\\fi]{{{name}.{format}}}\n\
+             \\caption{{{}}}\\label{{{label}}}\n",
+            latex::escape(caption)
+        );
+        let float = latex::float("figure", self.width > latex::WIDEST_COLUMN, &body);
+        (!name.contains(['%', '#', '{', '}', '^', '~', '"']))
+            .then(|| format!("% Needs \\usepackage{{graphicx}}.\n{float}"))
+    }
 }
 
 pub(super) fn build(runs: &Runs<'_>, draw_map: DrawMap) -> Vec<Chart> {
@@ -57,7 +91,7 @@ pub(super) fn build(runs: &Runs<'_>, draw_map: DrawMap) -> Vec<Chart> {
             while charts.iter().any(|chart| chart.name == name) {
                 name.push_str("-2");
             }
-            charts.push(Chart { name, caption, svg: render::svg(&figure), ..Chart::default() });
+            charts.push(Chart::new(name, &caption, &figure, &Canvas::default(), draw_map));
         }
     }
     charts
@@ -94,19 +128,30 @@ fn chart(spec: &ChartSpec, runs: &Runs<'_>, draw_map: DrawMap) -> Chart {
     runs.audit.borrow_mut().lacking.values_mut().for_each(|rows| rows.retain(|&row| runs[row].objective.is_some()));
     figure.notes.extend(runs.omissions(&rows));
     figure.title = text("title").unwrap_or_default();
-    for (axis, label, log) in [(&mut figure.x, "x_label", "x_log"), (&mut figure.y, "y_label", "y_log")] {
-        text(label).into_iter().for_each(|label| axis.label = label);
-        axis.is_log = if settings.has(log) { settings.flag(log) } else { axis.is_log };
+    figure.legend = text("legend").unwrap_or_default();
+    for ((axis, name), range) in [(&mut figure.x, "x"), (&mut figure.y, "y")].into_iter().zip(spec.ranges) {
+        let [label, log, ends] = ["label", "log", "range"].map(|key| format!("{name}_{key}"));
+        text(&label).into_iter().for_each(|label| axis.label = label);
+        axis.is_log = if settings.has(&log) { settings.flag(&log) } else { axis.is_log };
+        axis.range = range;
+        if range.is_some() && !axis.categories.is_empty() {
+            runs.refuse(
+                settings.error(&ends, "this axis has categories, and so no range; choose among them with `where`"),
+            );
+        } else if range.is_some_and(|range| axis.is_log && range.iter().any(|&end| end <= 0.0 && end.is_finite())) {
+            runs.refuse(
+                settings.error(&ends, "this axis is logarithmic, so its ends are above 0; `-inf` leaves one open"),
+            );
+        }
     }
     let has_target = matches!(kind, "profile" | "target") && spec.value.is_none();
-    let has_gaps = has_target || chain(&spec.y, &spec.value).any(|value| caption_notes::reads_reference(runs, value));
-    let notes = if kind == "network" { Vec::new() } else { caption_notes::sentences(runs, &rows, has_gaps) };
-    let svg = match &figure.map {
-        Some((instance, plan)) => draw_map(instance, plan, &figure.title, &figure.notes),
-        None => render::svg(&figure),
-    };
-    let (name, caption) = (settings.text("name").into(), chain(text("caption"), notes).join(" "));
-    Chart { name, caption, svg, lacks_instance: figure.lacks_instance }
+    let has_gaps = has_target
+        || (kind == "convergence" && runs.spans_instances(&rows))
+        || chain(&spec.y, &spec.value).any(|value| caption_notes::reads_reference(runs, value));
+    figure.notes.extend(if kind == "network" { Vec::new() } else { caption_notes::sentences(runs, &rows, has_gaps) });
+    let chart =
+        Chart::new(settings.text("name").into(), &text("caption").unwrap_or_default(), &figure, &spec.canvas, draw_map);
+    Chart { label: text("label"), ..chart }
 }
 
 /// The best solution of the first instance that has one.

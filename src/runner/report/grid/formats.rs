@@ -1,9 +1,10 @@
-//! A table under its columns' own names: as CSV, which keeps every digit, and as terminal text.
+//! A table under its columns' own names: as CSV and JSON, which keep every digit, and as terminal text.
 
 use std::io;
 
 use hublab_core::input::format_number;
 use itertools::{Itertools, chain};
+use serde_json::Value as Json;
 
 use super::typesetting::length;
 use super::{Grid, Title};
@@ -49,8 +50,31 @@ impl Grid {
         bytes
     }
 
+    /// An object for each row.
+    pub fn json(&self) -> Json {
+        let names = Vec::from_iter(self.titles.iter().map(Title::full));
+        self.rows
+            .iter()
+            .map(|row| names.iter().zip(row.iter().map(|cell| cell.datum.json())).collect::<Json>())
+            .collect()
+    }
+
+    fn readable(&self, row: usize, column: usize) -> String {
+        self.rows[row][column].marked(&self.rows[row][column].datum.readable())
+    }
+
     pub fn text(&self) -> String {
-        self.text_of(MOST_TERMINAL_ROWS, &|row, column| self.rows[row][column].datum.readable())
+        self.text_of(MOST_TERMINAL_ROWS, &|row, column| self.readable(row, column))
+    }
+
+    /// With every row, and with the digits that were asked for.
+    pub fn whole_text(&self) -> String {
+        let asked = |(at, title): (usize, &Title)| title.digits.map(|_| Vec::from_iter(self.written(at)));
+        let asked = Vec::from_iter(self.titles.iter().enumerate().map(asked));
+        self.text_of(usize::MAX, &|row, column| match &asked[column] {
+            Some(texts) => self.rows[row][column].marked(&texts[row]),
+            None => self.readable(row, column),
+        })
     }
 
     /// With every row, and the numbers as a page has them.

@@ -1,21 +1,28 @@
 //! A table's cells, and the formats that they are written in. It knows no runs.
 
 mod formats;
-mod latex;
+pub(super) mod latex;
+mod numbers;
 mod pages;
 mod typesetting;
 
 use std::fmt::Display;
 
+use crate::experiment::Heading;
 use crate::expression::{Datum, Term};
 
 pub use formats::write_csv;
 
+/// Follows a gap of 0 to a reference that is not proved.
+pub const UNPROVED: &str = "†";
+
 #[derive(Debug, Clone, Default)]
 pub struct Cell {
     pub datum: Datum,
-    /// The best of its kind in its row.
+    /// The best of its kind.
     pub is_best: bool,
+    /// It is a gap of 0 to a reference that may not be optimal.
+    pub is_unproved: bool,
     /// It depends on the clock.
     pub is_timed: bool,
     /// How many of its row's instances it leaves out.
@@ -24,6 +31,12 @@ pub struct Cell {
     pub pending: usize,
     /// Its runs lose to any that all answered.
     pub is_lost: bool,
+}
+
+impl Cell {
+    fn marked(&self, text: &str) -> String {
+        [text, if self.is_unproved { UNPROVED } else { "" }].concat()
+    }
 }
 
 impl<T: Into<Datum>> From<T> for Cell {
@@ -38,16 +51,18 @@ pub struct Title {
     pub group: String,
     pub name: String,
     /// What pages show in place of the two.
-    pub heading: [String; 2],
+    pub heading: [Heading; 2],
     pub unit: &'static str,
+    /// The significant digits that were asked for.
+    pub digits: Option<usize>,
     /// It is to be compared with the column before it, and stays beside that.
     pub has_twin: bool,
 }
 
 impl Title {
     pub fn new(group: &str, name: &str, term: &Term) -> Self {
-        let heading = [group.into(), term.heading()];
-        Self { group: group.into(), name: name.into(), heading, unit: term.unit, has_twin: false }
+        let heading = [group.into(), term.heading()].map(Heading::from);
+        Self { group: group.into(), name: name.into(), heading, unit: term.unit, digits: None, has_twin: false }
     }
 
     pub fn full(&self) -> String {
@@ -55,10 +70,24 @@ impl Title {
     }
 }
 
+/// What an experiment asks of a printed table.
+#[derive(Debug, Clone, Default)]
+pub struct Print {
+    pub label: Option<String>,
+    /// The room for it, in points.
+    pub width: Option<f64>,
+    pub is_uncut: bool,
+    /// It is no float, and has no caption.
+    pub is_bare: bool,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Grid {
     pub name: String,
     pub caption: String,
+    /// The length of the caption that it was made with.
+    own_length: usize,
+    pub print: Print,
     /// What the figures leave out. The caption ends with these.
     notes: Vec<String>,
     pub titles: Vec<Title>,
@@ -74,7 +103,15 @@ pub struct Grid {
 impl Grid {
     pub fn new(name: &str, caption: &str, titles: &[&str]) -> Self {
         let titles = titles.iter().map(|title| Title::new("", title, &Term::of_name(title))).collect();
-        Self { name: name.into(), caption: caption.into(), titles, keys: 1, ..Self::default() }
+        let caption = caption.trim();
+        Self {
+            name: name.into(),
+            caption: caption.into(),
+            own_length: caption.len(),
+            titles,
+            keys: 1,
+            ..Self::default()
+        }
     }
 
     /// Fills a short row with empty cells.
@@ -87,6 +124,16 @@ impl Grid {
     /// How many rows come before the summaries.
     pub fn body(&self) -> usize {
         self.rows.len() - self.summaries
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The caption that it was made with, and what has been added since.
+    fn caption_and_notes(&self) -> (&str, &str) {
+        let (own, added) = self.caption.split_at_checked(self.own_length).unwrap_or((&self.caption, ""));
+        (own, added.trim())
     }
 
     pub fn timed_if(mut self, is_timed: bool) -> Self {

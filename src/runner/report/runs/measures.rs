@@ -37,7 +37,7 @@ fn last_incumbent(run: &Run<'_>) -> Option<Incumbent> {
 fn earlier_incumbents(store: &Store, run: &Run<'_>) -> Box<[Incumbent]> {
     let (last, record) = (last_incumbent(run), run.record);
     let has_several = record.incumbents.map_or(record.iterations.is_some(), |count| count > 1);
-    let trace = if has_several && last.is_some() { store.detail(run.job.key).trace } else { Vec::new() };
+    let trace = if has_several && last.is_some() { store.trace(run.job.key) } else { Vec::new() };
     let earlier = trace.iter().filter_map(|point| Some((point.seconds, point.objective?)));
     earlier.filter(|point| last.is_some_and(|last| point.0 < last.0)).collect()
 }

@@ -37,6 +37,8 @@ pub struct Runs<'a> {
     pub experiment: &'a Experiment,
     /// Of the output that is being made.
     pub audit: RefCell<audit::Audit>,
+    /// A result folder's own copy of its experiment is not.
+    pub is_mendable: bool,
     runs: Vec<Run<'a>>,
     comparison: references::Comparison,
     standings: Vec<Standing>,
@@ -73,6 +75,7 @@ impl<'a> Runs<'a> {
             study,
             experiment,
             audit: RefCell::default(),
+            is_mendable: !experiment.is_archived,
             comparison: references::Comparison::new(experiment, &runs),
             standings: costs::standings(experiment, &runs),
             is_prolonging: Cell::new(false),
@@ -86,9 +89,9 @@ impl<'a> Runs<'a> {
         }
     }
 
-    /// A result folder's own copy of its experiment cannot be mended, and runs still to come may settle the matter.
+    /// Unless runs still to come may settle the matter.
     pub fn refuse(&self, mistake: Error) {
-        if !self.study.experiment.is_archived && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
+        if self.is_mendable && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
             self.mistake.get_or_init(|| mistake);
         }
     }

@@ -83,11 +83,8 @@ impl Runs<'_> {
         let header = self.header();
         let sources = Vec::from_iter(header.iter().map(|column| self.source(column)));
         let cell = |source: Source<'_>, row: usize| match (self.recorded(source, row), source) {
-            (Datum::Empty, _) => Json::Null,
-            (Datum::Number(number), _) if number.fract() == 0.0 && number.abs() < 1e15 => (number as i64).into(),
-            (Datum::Number(number), _) => number.into(),
             (Datum::Text(text), Source::Param(_)) => text.parse::<bool>().map_or((*text).into(), Json::from),
-            (Datum::Text(text), _) => (*text).into(),
+            (datum, _) => datum.json(),
         };
         let row =
             |row: usize| header.iter().zip(&sources).map(|(name, &source)| (name, cell(source, row))).collect::<Json>();

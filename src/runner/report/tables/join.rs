@@ -24,8 +24,8 @@ pub fn add(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>, key_of: impl Fn(u
         let source = Term::of_name(prefix.trim_end_matches(['_', ' '])).heading();
         let twin = twin(grid, spec, runs, title);
         let heading = match twin {
-            Some(twin) if !source.is_empty() => [grid.titles[twin].heading[0].clone(), source],
-            _ => [source, term.heading()],
+            Some(twin) if !source.is_empty() => [grid.titles[twin].heading[0].clone(), source.into()],
+            _ => [source.into(), term.heading().into()],
         };
         let at = twin.map_or(grid.titles.len(), |twin| twin + 1);
         grid.titles.insert(at, Title { heading, has_twin: twin.is_some(), ..Title::new("", &shown, &term) });

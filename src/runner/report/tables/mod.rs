@@ -11,23 +11,16 @@ mod tuning;
 use std::collections::HashSet;
 
 use hublab_core::input::{Origin, Result, Table, Value, suggestion, validate};
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::grid::Grid;
+use super::grid::{Grid, Print};
 use super::runs::{Run, Runs, or_default};
-use crate::experiment::{TableSpec, keys};
+use crate::experiment::{Bold, TableSpec, TableStyle, keys};
 
 pub fn build(runs: &Runs<'_>) -> Result<Vec<Grid>> {
     let (experiment, mut grids) = (runs.experiment, Vec::new());
     for spec in experiment.tables.iter().chain(&suitable(runs)?) {
-        let mut own = match spec.settings.text("kind") {
-            "tests" => significance::tables(spec, runs)?,
-            "summary" => vec![standings::table(spec, runs)],
-            "levels" => vec![tuning::levels(spec, runs)],
-            _ => vec![pivot::table(spec, runs)?],
-        };
-        retitle(&mut own[0], spec, runs);
-        grids.extend(own);
+        grids.extend(of_spec(spec, runs)?);
     }
     for tuning in runs.study.findings.iter().filter(|tuning| tuning.is_deliberate) {
         let rows = Vec::from_iter(runs.iter().positions(|run| experiment.solvers[run.job.solver].name == tuning.name));
@@ -50,8 +43,7 @@ fn suitable(runs: &Runs<'_>) -> Result<Vec<TableSpec>> {
     let plain = |kind: &str, rows: &[&str]| {
         let table = Table::new().with("name", kind).with("kind", kind).with("means", Value::list(["solver"]));
         let (settings, rows) = (validate(&table, keys::TABLES, &Origin::default())?, or_default(&[], rows));
-        let (columns, values, headings, join_beside) = Default::default();
-        Ok(TableSpec { settings, rows, filter: None, columns, values, join: None, headings, join_beside })
+        Ok(TableSpec { settings, rows, ..TableSpec::default() })
     };
     if !runs.experiment.tables.is_empty() {
         return Ok(Vec::new());
@@ -61,16 +53,49 @@ fn suitable(runs: &Runs<'_>) -> Result<Vec<TableSpec>> {
     gaps.into_iter().chain([plain("summary", &[])]).collect()
 }
 
-/// Gives the columns that the spec names their headings.
-fn retitle(grid: &mut Grid, spec: &TableSpec, runs: &Runs<'_>) {
-    for (name, heading) in &spec.headings {
-        let named = grid.titles.iter_mut().filter(|title| title.name == *name);
-        let is_found = named.map(|title| title.heading[1].clone_from(heading)).count() > 0;
-        let is_optional = name == summaries::MISSING || standings::QUALITY_TITLES.contains(&name.as_str());
-        if !is_found && !is_optional && !grid.rows.is_empty() {
-            let remedy = suggestion(name, grid.titles.iter().map(|title| &title.name));
-            let problem = format!("table `{}` has no column `{name}`; {remedy}", grid.name);
-            runs.refuse(spec.settings.error("headings", problem));
+/// The first has the spec's name.
+pub fn of_spec(spec: &TableSpec, runs: &Runs<'_>) -> Result<Vec<Grid>> {
+    let settings = &spec.settings;
+    let mut grids = match settings.text("kind") {
+        "tests" => significance::tables(spec, runs)?,
+        "summary" => vec![standings::table(spec, runs)],
+        "levels" => vec![tuning::levels(spec, runs)],
+        _ => vec![pivot::table(spec, runs)?],
+    };
+    let (is_uncut, is_bare) = (!settings.flag("cut"), !settings.flag("float"));
+    let mut label = settings.optional_text("label").map(str::to_owned);
+    for grid in &mut grids {
+        grid.print = Print { label: label.take(), width: spec.style.width, is_uncut, is_bare };
+        restyle(grid, &spec.style);
+    }
+    check_names(&grids[0], spec, runs);
+    Ok(grids)
+}
+
+fn restyle(grid: &mut Grid, TableStyle { headings, digits, .. }: &TableStyle) {
+    for title in &mut grid.titles {
+        for (own, heading) in [&title.group, &title.name].into_iter().zip(&mut title.heading) {
+            headings.iter().filter(|named| named.0 == *own).for_each(|named| heading.clone_from(&named.1));
+        }
+        let is_meant = |name: &str| name == title.name || (name.is_empty() && !grid.given.contains(&title.name));
+        title.digits = digits.iter().find(|named| is_meant(&named.0)).map(|named| named.1);
+    }
+}
+
+fn check_names(grid: &Grid, spec: &TableSpec, runs: &Runs<'_>) {
+    let bold = if let Bold::Of(names) = &spec.bold { &names[..] } else { &[] };
+    let named = chain!(
+        spec.style.headings.iter().map(|own| ("headings", &own.0)),
+        spec.style.digits.iter().map(|own| ("digits", &own.0)),
+        bold.iter().map(|name| ("bold", name)),
+    );
+    for (key, name) in named {
+        let groups = grid.titles.iter().map(|title| &title.group).filter(|_| key == "headings");
+        let known = chain(grid.titles.iter().map(|title| &title.name), groups).unique().collect_vec();
+        let is_optional = ["", summaries::MISSING].iter().chain(&standings::QUALITY_TITLES).any(|own| own == name);
+        if !known.contains(&name) && !is_optional && !grid.rows.is_empty() {
+            let problem = format!("table `{}` has no column `{name}`; {}", grid.name, suggestion(name, known));
+            runs.refuse(spec.settings.error(key, problem));
         }
     }
 }

@@ -4,11 +4,11 @@ use hublab_core::input::Result;
 use itertools::{Itertools, izip};
 
 use super::join;
-use super::summaries::{MISSING, add_means, mark_best};
-use crate::experiment::TableSpec;
+use super::summaries::{MISSING, add_means, mark_best_in_columns, mark_best_in_rows};
+use crate::experiment::{Bold, Field, TableSpec};
 use crate::expression::{Datum, Expression, Term};
 use crate::report::caption_notes;
-use crate::report::grid::{Cell, Grid, Title};
+use crate::report::grid::{Cell, Grid, Title, UNPROVED};
 use crate::report::runs::{Group, Partition, Run, Runs, names_solver, or_default};
 use crate::report::wording::counted;
 
@@ -76,7 +76,12 @@ impl Pivot<'_> {
             audit.lacking.clear();
         }
         runs.pass_on(audit);
-        Cell { datum, is_timed, left_out, pending, ..Cell::default() }
+        let is_open = |rows: &[usize]| runs.reference(rows[0]).is_some_and(|own| !own.is_proved());
+        let is_unproved = datum.number() == Some(0.0)
+            && value.unit() == "%"
+            && runs.reads(value, &[Field::GapPercent, Field::PrimalGapPercent])
+            && runs.by_instance(rows).any(is_open);
+        Cell { datum, is_timed, is_unproved, left_out, pending, ..Cell::default() }
     }
 
     fn body(&self, selected: &[usize]) -> Grid {
@@ -115,6 +120,10 @@ impl Pivot<'_> {
         grid.add_to_caption(has_missing.contains(&true).then_some(apart));
         let has_pending = grid.rows.iter().flatten().any(|cell| cell.pending > 0);
         grid.add_to_caption(has_pending.then_some("In brackets are the runs that had no solution by then."));
+        let has_marks = grid.rows.iter().flatten().any(|cell| cell.is_unproved);
+        grid.add_notes(
+            has_marks.then(|| format!("A gap marked {UNPROVED} is 0 to a reference that is not proved optimal.")),
+        );
         grid.add_notes(selected.is_empty().then_some("No run matches."));
         grid.add_to_caption(caption_notes::of_values(runs, selected, &Vec::from_iter(&self.values)));
         grid.add_notes(runs.omissions(selected));
@@ -146,8 +155,16 @@ impl Pivot<'_> {
         }
         for value in &self.values {
             let direction = self.runs.experiment.direction(value, Some(settings));
-            if self.columns.names.len() > 1 && !direction.is_assumed {
-                mark_best(grid, value, direction, &members);
+            match &self.spec.bold {
+                _ if direction.is_assumed => {}
+                Bold::Of(names) if !names.contains(&value.name) => {}
+                Bold::InColumns => {
+                    // Only rows over the same instances compare.
+                    let rivals = (0..self.rows.len()).into_group_map_by(|&row| self.runs.instances(&self.rows[row].1));
+                    rivals.values().for_each(|rows| mark_best_in_columns(grid, value, direction, rows));
+                }
+                _ if self.columns.names.len() > 1 => mark_best_in_rows(grid, value, direction, &members),
+                _ => {}
             }
         }
     }

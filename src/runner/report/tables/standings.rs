@@ -16,6 +16,7 @@ const TITLES: [&str; 6] = ["runs", "solved", "solved_percent", "sgm_seconds", "p
 /// The first titles, which depend on the clock only if it stopped a run.
 const COUNTS: usize = 3;
 pub const QUALITY_TITLES: [&str; 2] = ["hits", "primal_integral"];
+const COMMON_TITLES: [&str; 2] = ["solved_by_all", "solved_by_all_seconds"];
 
 pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Grid {
     let (settings, rows, shift) = (&spec.settings, runs.select(spec.filter.as_ref()), spec.settings.number("shift"));
@@ -25,19 +26,22 @@ pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Grid {
     let solver_keys = or_default(&[&named[..], &spec.columns].concat(), &[if is_tuned { "solver" } else { "setting" }]);
     let has_objectives = runs.of(&rows).any(|run| run.objective.is_some());
     let given: Vec<&str> = group_keys.iter().map(|key| key.name.as_str()).chain(["solver"]).collect();
-    let titles = [&given[..], &TITLES, if has_objectives { &QUALITY_TITLES } else { &[] }].concat();
+    let titles = [&given[..], &TITLES, if has_objectives { &QUALITY_TITLES } else { &[] }, &COMMON_TITLES].concat();
     let mut grid = Grid::new(settings.text("name"), settings.optional_text("caption").unwrap_or_default(), &titles);
     (grid.keys, grid.given) = (given.len(), given.iter().map(|&name| name.into()).collect());
     let mut is_uneven = false;
     for (keys, rows) in runs.group(&rows, &group_keys) {
         let times = Times::new(runs, &rows, &solver_keys);
-        let best = times.virtual_best();
+        let (best, common) = (times.virtual_best(), times.solved_by_all());
         is_uneven |= times.is_uneven();
         for (place, entrant) in chain(&times.entrants, (times.entrants.len() > 1).then_some(&best)).enumerate() {
             let is_virtual = place == times.entrants.len();
             let is_timed = is_virtual || entrant.runs.values().any(|rows| runs.of(rows).any(Run::is_timed));
             let quality = has_objectives.then(|| if is_virtual { Default::default() } else { quality(runs, entrant) });
-            let figures = chain(speed(runs, &times, [entrant, &best], shift), quality.into_iter().flatten());
+            let on_common = common.iter().map(|instance| times.mean_time(&entrant.runs[instance])).collect_vec();
+            let on_common = [common.len().into(), mean(&on_common).into()];
+            let figures =
+                chain!(speed(runs, &times, [entrant, &best], shift), quality.into_iter().flatten(), on_common);
             let cell = |(at, datum): (usize, Datum)| Cell { is_timed: is_timed || at >= COUNTS, ..Cell::from(datum) };
             let keys = chain(keys.clone(), [entrant.name.as_str().into()]).map(Cell::from);
             grid.rows.push(keys.chain(figures.enumerate().map(cell)).collect());
@@ -75,7 +79,7 @@ fn quality(runs: &Runs<'_>, entrant: &Entrant) -> [Datum; 2] {
 fn explain(grid: &mut Grid, runs: &Runs<'_>, rows: &[usize], times: &Times<'_>, shift: f64, has_objectives: bool) {
     grid.add_to_caption([format!(
         "A run is solved if it proves its answer within its limit. The geometric mean time is shifted by {shift} s. \
-         A win is an instance that a solver solves fastest."
+         A win is an instance that a solver solves fastest. The last mean is over the instances that every solver solved in every run."
     )]);
     let seeds = "In the means and the percentage, each instance counts once, however many seeds it has.";
     grid.add_to_caption(chain!(

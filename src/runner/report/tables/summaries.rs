@@ -1,4 +1,4 @@
-//! What a pivot table says of its own cells: the rows of means, and the best cells of each row.
+//! What a pivot table says of its own cells: the rows of means, and the best cells.
 
 use itertools::Itertools;
 
@@ -30,7 +30,8 @@ pub fn add_means(grid: &mut Grid, keys: &[String], columns: &[usize]) -> Vec<Vec
             let cells = || members.iter().map(|&row| &grid.rows[row][at]);
             let numbers = Vec::from_iter(cells().filter_map(|cell| cell.datum.number()));
             let summary = if grid.titles[at].name == MISSING { numbers.iter().sum() } else { mean(&numbers) };
-            row[at] = Cell { is_timed: cells().any(|cell| cell.is_timed), ..Cell::from(summary) };
+            let is_unproved = summary == 0.0 && cells().any(|cell| cell.is_unproved);
+            row[at] = Cell { is_timed: cells().any(|cell| cell.is_timed), is_unproved, ..Cell::from(summary) };
         }
         // The word goes into the first key column that is free.
         match value.clone() {
@@ -50,9 +51,7 @@ pub fn add_means(grid: &mut Grid, keys: &[String], columns: &[usize]) -> Vec<Vec
 }
 
 /// Compares the column groups' cells of `value`. `members` has the rows behind each row of means.
-///
-/// A group that lost a run, or leaves out more than another, is never best: it may lack the hardest.
-pub fn mark_best(grid: &mut Grid, value: &Expression, direction: Direction, members: &[Vec<usize>]) {
+pub fn mark_best_in_rows(grid: &mut Grid, value: &Expression, direction: Direction, members: &[Vec<usize>]) {
     let places =
         grid.titles.iter().positions(|title| !title.group.is_empty() && title.name == value.name).collect_vec();
     // A value that only one group has, such as a bound, beats nothing.
@@ -61,20 +60,35 @@ pub fn mark_best(grid: &mut Grid, value: &Expression, direction: Direction, memb
         return;
     }
     for row in 0..grid.rows.len() {
-        let (cells, own) = (&grid.rows[row], [row]);
-        let behind = row.checked_sub(grid.body()).map_or(&own[..], |summary| &members[summary]);
-        let left_out = |&at: &usize| -> usize {
-            let cells = behind.iter().map(|&row| &grid.rows[row][at]);
-            cells.map(|cell| if cell.datum.number().is_some() { cell.left_out } else { 1 }).sum()
-        };
-        let mut rivals =
-            places.iter().copied().filter(|&at| cells[at].datum.number().is_some()).min_set_by_key(left_out);
-        rivals.retain(|&at| behind.iter().all(|&row| !grid.rows[row][at].is_lost));
-        let mut scores = rivals.iter().map(|&at| Some(direction.sign() * cells[at].datum.number()?)).collect_vec();
-        merge_ties(value.scale(), &mut scores);
-        let best = scores.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-        for (at, score) in rivals.into_iter().zip(scores.into_iter().flatten()) {
-            grid.rows[row][at].is_best = score == best || (score - best < TIME_RESOLUTION && value.is_measured_time());
-        }
+        let behind = row.checked_sub(grid.body()).map_or(vec![row], |summary| members[summary].clone());
+        mark_best(grid, value, direction, places.iter().map(|&at| (row, at, behind.clone())));
+    }
+}
+
+/// Compares these rows' cells of `value`, in each of its columns.
+pub fn mark_best_in_columns(grid: &mut Grid, value: &Expression, direction: Direction, rows: &[usize]) {
+    let places = grid.titles.iter().positions(|title| title.name == value.name).collect_vec();
+    for at in places.into_iter().filter(|_| rows.len() > 1) {
+        mark_best(grid, value, direction, rows.iter().map(|&row| (row, at, vec![row])));
+    }
+}
+
+/// A cell's row and column, and the rows behind it.
+type Rival = (usize, usize, Vec<usize>);
+
+/// One that lost a run, or leaves out more than another, is never best: it may lack the hardest.
+fn mark_best(grid: &mut Grid, value: &Expression, direction: Direction, rivals: impl Iterator<Item = Rival>) {
+    let number = |&(row, at, _): &Rival| grid.rows[row][at].datum.number();
+    let left_out = |(_, at, behind): &Rival| -> usize {
+        let cells = behind.iter().map(|&row| &grid.rows[row][*at]);
+        cells.map(|cell| if cell.datum.number().is_some() { cell.left_out } else { 1 }).sum()
+    };
+    let mut rivals = rivals.filter(|rival| number(rival).is_some()).min_set_by_key(left_out);
+    rivals.retain(|(_, at, behind)| behind.iter().all(|&row| !grid.rows[row][*at].is_lost));
+    let mut scores = rivals.iter().map(|rival| Some(direction.sign() * number(rival)?)).collect_vec();
+    merge_ties(value.scale(), &mut scores);
+    let best = scores.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+    for ((row, at, _), score) in rivals.into_iter().zip(scores.into_iter().flatten()) {
+        grid.rows[row][at].is_best = score == best || (score - best < TIME_RESOLUTION && value.is_measured_time());
     }
 }

@@ -25,6 +25,7 @@ use stream::{Found, Stream};
 use task::{JobFiles, is_written, start_of};
 
 pub use place::Place;
+pub use stream::EVALUATIONS;
 pub use task::{Call, Checker, SCRATCH, SOLUTION, SOURCE, Task};
 
 /// Solvers put their verdict at the top of the solution file, often with more digits than in their log.

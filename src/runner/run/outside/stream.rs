@@ -13,6 +13,9 @@ use crate::experiment::{Reading, compile};
 
 type Object = Arc<Map<String, Json>>;
 
+/// The key or the pattern with a solver's count of its work.
+pub const EVALUATIONS: &str = "evaluations";
+
 /// The text is searched whenever this much has gathered.
 const WINDOW: usize = 1 << 20;
 /// Its end stays for the next search, so a match may span lines of this many bytes, and one line of any length.
@@ -64,6 +67,9 @@ pub struct Stream {
     /// How much text there was at each moment.
     arrivals: Vec<(usize, f64)>,
     latest: f64,
+    /// The pattern of the evaluations, and their last count before `text`.
+    counter: Option<Arc<Regex>>,
+    evaluations: u64,
     /// Gets all the text, for a checker.
     pub copy: Option<std::io::Result<File>>,
     found: Found,
@@ -76,7 +82,8 @@ impl Stream {
         let statuses = reading.statuses.iter().map(|(pattern, status)| (pattern, Target::Status(*status)));
         let patterns = captures.chain(statuses).map(|(pattern, target)| compile(pattern).map(|own| (own, target, 0)));
         let found = Found { captured: vec![Vec::new(); reading.capture.len()], ..Found::default() };
-        Ok(Self { patterns: patterns.collect::<Result<_, _>>()?, signs, cutoff, found, ..Self::default() })
+        let counter = reading.capture.iter().find(|own| own.0 == EVALUATIONS).map(|own| compile(&own.1)).transpose()?;
+        Ok(Self { patterns: patterns.collect::<Result<_, _>>()?, counter, signs, cutoff, found, ..Self::default() })
     }
 
     /// A line arrives with its last byte.
@@ -127,12 +134,29 @@ impl Stream {
         std::mem::take(&mut self.found)
     }
 
+    /// Each count of evaluations that the pattern finds before `limit`, with the start of its line.
+    fn counts(&self, limit: usize) -> Vec<(usize, u64)> {
+        let count = |found: regex::Captures<'_>| {
+            let line = self.text[..found.get(0)?.start()].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+            Some((line, trace_points::value(&found, [1.0; 2])?.0.as_f64()? as u64))
+        };
+        self.counter.iter().flat_map(|pattern| pattern.captures_iter(&self.text[..limit])).filter_map(count).collect()
+    }
+
     /// Takes in all that starts before `limit`, and forgets the text up to there.
     fn search(&mut self, limit: usize) {
-        let Self { patterns, signs, cutoff, text, passed, arrivals, found, .. } = self;
+        let counts = self.counts(limit);
+        let Self { patterns, signs, cutoff, text, passed, arrivals, found, evaluations: counted, .. } = self;
         let point = |end: usize| {
+            let evaluations = counts[..counts.partition_point(|own| own.0 < end)].last().map_or(*counted, |own| own.1);
             let (end, first) = (*passed + end, arrivals.partition_point(|arrival| arrival.0 < *passed + end));
-            TracePoint { value: (), seconds: arrivals.get(first).map_or(0.0, |arrival| arrival.1), end, slack: 0.0 }
+            TracePoint {
+                value: (),
+                seconds: arrivals.get(first).map_or(0.0, |arrival| arrival.1),
+                end,
+                slack: 0.0,
+                evaluations,
+            }
         };
         for (index, (pattern, target, resume)) in patterns.iter_mut().enumerate() {
             let mut start = resume.saturating_sub(*passed);
@@ -160,14 +184,16 @@ impl Stream {
             }
             *resume = *passed + start;
         }
-        let (mut end, mut last) = (0, None);
+        let (mut end, mut last, mut count) = (0, None, *counted);
         for line in text[..limit].split_inclusive('\n') {
             end += line.len();
             let (line, object) = (line.trim(), trace_points::object(line.trim()).map(Arc::new));
             if let Some(object) = &object {
+                count = object.get(EVALUATIONS).and_then(Json::as_f64).map_or(count, |own| own as u64);
                 for (name, series) in [("objective", &mut found.objectives), ("bound", &mut found.bounds)] {
                     if let Some(value @ Json::Number(_)) = object.get(name) {
-                        add_point(series, point(end).with(value.clone()), *cutoff);
+                        let point = point(end).with(value.clone());
+                        add_point(series, TracePoint { evaluations: point.evaluations.max(count), ..point }, *cutoff);
                     }
                 }
                 if trace_points::is_result(object) {
@@ -177,6 +203,7 @@ impl Stream {
             last = if line.is_empty() { last } else { Some((line, object)) };
         }
         found.last_line = last.map(|(line, object)| (format!("{line:.200}"), object)).or(found.last_line.take());
+        *counted = counts.last().map_or(count, |own| own.1);
         text.drain(..limit);
         *passed += limit;
         arrivals.retain(|arrival| arrival.0 >= *passed);

@@ -2,6 +2,7 @@
 
 use hublab_core::{Outcome, Progress, agree};
 
+use super::EVALUATIONS;
 use super::trace_points::TracePoint;
 use crate::statistics::sorted_by;
 
@@ -26,17 +27,22 @@ pub fn of(
     let last = last.or(objectives.iter().position(is_final));
     let earlier = last.map_or_else(|| objectives.partition_point(|own| own.seconds <= fallback), |last| last + 1);
     let found = objectives[..earlier].iter().filter(|_| outcome.objective.is_some());
-    let found = found.map(|own| (own.seconds, if is_final(own) { outcome.objective } else { Some(own.value) }, None));
+    let found = found.map(|own| {
+        (own.seconds, if is_final(own) { outcome.objective } else { Some(own.value) }, None, own.evaluations)
+    });
     let proved = bounds.iter().filter(|own| own.seconds <= cutoff && outcome.bound.is_some());
-    let proved = proved.map(|own| (own.seconds, None, Some(own.value)));
-    let unprinted = outcome.objective.filter(|_| last.is_none()).map(|own| (fallback, Some(own), None));
+    let proved = proved.map(|own| (own.seconds, None, Some(own.value), own.evaluations));
+    let total = outcome.metrics.get(EVALUATIONS).map_or(0, |&count| count as u64);
+    let unprinted = outcome.objective.filter(|_| last.is_none()).map(|own| (fallback, Some(own), None, total));
     let events = sorted_by(found.chain(proved).chain(unprinted), |event| event.0);
 
-    let point = |seconds, objective, bound| Progress { seconds, iteration: 0, evaluations: 0, objective, bound };
+    let point =
+        |seconds, objective, bound, evaluations| Progress { seconds, iteration: 0, evaluations, objective, bound };
     let mut trace: Vec<Progress> = Vec::new();
-    for &(seconds, objective, bound) in &events {
-        let before = trace.last().copied().unwrap_or(point(0.0, None, None));
-        let next = point(seconds, objective.or(before.objective), bound.or(before.bound));
+    for &(seconds, objective, bound, evaluations) in &events {
+        let before = trace.last().copied().unwrap_or(point(0.0, None, None, 0));
+        let next =
+            point(seconds, objective.or(before.objective), bound.or(before.bound), evaluations.max(before.evaluations));
         // A crowded point gives way to the next, unless the outcome's objective first shows in either.
         let is_best = |point: &Progress| point.objective == outcome.objective;
         let gives_way = matches!(&trace[..], [.., older, _] if events.len() > MOST_POINTS
@@ -48,7 +54,8 @@ pub fn of(
         }
     }
     if let Some(last) = trace.last() {
-        trace.push(point(outcome.seconds.min(cutoff).max(last.seconds), outcome.objective, outcome.bound));
+        let evaluations = events.iter().map(|event| event.3).fold(total, u64::max);
+        trace.push(point(outcome.seconds.min(cutoff).max(last.seconds), outcome.objective, outcome.bound, evaluations));
     }
     trace
 }
@@ -59,7 +66,13 @@ mod tests {
 
     #[test]
     fn a_long_trace_is_thinned_and_keeps_the_time_of_the_best() {
-        let printed = |step: usize, value: f64| TracePoint { value, seconds: step as f64 / 1e4, end: step, slack: 0.0 };
+        let printed = |step: usize, value: f64| TracePoint {
+            value,
+            seconds: step as f64 / 1e4,
+            end: step,
+            slack: 0.0,
+            evaluations: 0,
+        };
         let objectives: Vec<_> = (1..=50_000).map(|step| printed(step, 60_000.0 - step as f64)).collect();
         let bounds: Vec<_> = (1..=90_000).map(|step| printed(step, step as f64 / 10.0)).collect();
         let mut outcome = Outcome { objective: Some(10_000.0), bound: Some(9e3), seconds: 9.0, ..Outcome::default() };

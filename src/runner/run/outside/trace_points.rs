@@ -21,11 +21,13 @@ pub struct TracePoint<T = Json> {
     pub end: usize,
     /// By how much rounding to its printed decimals may have changed it.
     pub slack: f64,
+    /// The last count that the solver had printed, by the end of its line.
+    pub evaluations: u64,
 }
 
 impl<T> TracePoint<T> {
     pub fn with<U>(&self, value: U) -> TracePoint<U> {
-        TracePoint { value, seconds: self.seconds, end: self.end, slack: self.slack }
+        TracePoint { value, seconds: self.seconds, end: self.end, slack: self.slack, evaluations: self.evaluations }
     }
 }
 

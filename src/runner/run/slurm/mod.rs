@@ -11,7 +11,7 @@ mod request;
 mod submit;
 mod wait;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use hublab_core::input::{Error, Result, Settings};
@@ -19,7 +19,7 @@ use hublab_core::input::{Error, Result, Settings};
 use super::attempt::Executor;
 use super::process::{catch_interrupts, is_interrupted, sleep};
 use super::progress::Progress;
-use super::{JobSpec, Planner, Study};
+use super::{Activity, JobSpec, Planner, Study};
 use crate::disk::read_json;
 use crate::store::{JobKey, Store};
 use batch::{Batch, follow_up_script};
@@ -57,6 +57,7 @@ pub fn run(study: &mut Study<impl Planner>, site: &Settings, detaches: bool) -> 
             progress.say(format!("attached to {} jobs that are already queued", attached.len()));
         }
         order.save(&study.store)?;
+        study.announce()?;
         let mut arrays = queue.arrays();
         if !fresh.is_empty() {
             let (array, tasks) = submitter.submit(&fresh, &order.id())?;
@@ -107,25 +108,18 @@ pub fn tidy(store: &Store) {
     }
 }
 
-/// The state of everything submitted from this store, in words.
-pub fn status(store: &Store) -> Result<String> {
+/// What the cluster runs, if it has any of this store's jobs, and what else there is to say of them.
+pub fn status(store: &Store) -> Result<(Option<Activity>, Vec<String>)> {
     let queue = Queue::read(store)?;
     let keys = Batch::jobs_of_order(store, Order::load(store).map(|order| order.id()).as_deref());
-    let (mut finished, mut faults, mut waiting, mut lost) = (0, 0, 0, 0);
-    for key in keys.union(&queue.jobs) {
-        match store.record(*key) {
-            Some(record) => (finished, faults) = (finished + 1, faults + usize::from(record.outcome.status.is_fault())),
-            None if queue.jobs.contains(key) => waiting += 1,
-            None => lost += 1,
-        }
-    }
-    let all = finished + waiting + lost;
-    let counts = format!("{finished} of {all} submitted jobs finished ({faults} failed), {waiting} queued or running");
-    let mut lines = Vec::from_iter([counts].into_iter().chain(queue.summary()).chain(queue.delays()));
-    if lost > 0 {
-        lines.push(format!("{lost} jobs were lost with their tasks; run the experiment again to submit only those"));
-    }
-    Ok(lines.join("\n"))
+    let lost = keys.iter().filter(|key| !queue.jobs.contains(key) && store.record(**key).is_none()).count();
+    let loss = format!("{lost} jobs were lost with their tasks; run the experiment again to submit only those");
+    let lines = queue.summary().into_iter().chain(queue.delays()).chain((lost > 0).then_some(loss)).collect();
+    // A task runs its jobs in order.
+    let tasks = queue.tasks.iter().filter(|task| task.is_running());
+    let present = tasks.filter_map(|task| task.jobs.iter().find(|key| store.record(**key).is_none()));
+    let running = BTreeMap::from_iter(present.map(|&key| (key, None)));
+    Ok(((!queue.jobs.is_empty()).then(|| Activity { workers: running.len(), running }), lines))
 }
 
 /// Cancels this store's tasks and dependent jobs, and returns how many.

@@ -34,6 +34,12 @@ pub struct Task {
     pub jobs: Vec<JobKey>,
 }
 
+impl Task {
+    pub fn is_running(&self) -> bool {
+        self.state == "running"
+    }
+}
+
 pub struct Queue {
     /// Those that may still run something, and their jobs.
     pub tasks: Vec<Task>,

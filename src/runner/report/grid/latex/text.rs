@@ -1,5 +1,8 @@
 //! Text that pdfLaTeX sets with no package.
 
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::report::escape::one_line;
@@ -51,6 +54,7 @@ pub fn escape(text: &str) -> String {
         '<' | '>' | '|' => format!("${c}$"),
         // After a row's end, these would be read as its options.
         '[' | ']' | '*' => format!("{{{c}}}"),
+        '†' => "$^\\dagger$".into(),
         '"' => "\\texttt{\"}".into(),
         _ if c.is_ascii() || "–—‘’“”…ıŁłŒœÆæØøß÷".contains(c) => c.to_string(),
         _ => (look_up(SYMBOLS, c).or(greek(c)).map(|symbol| format!("${symbol}$")).or_else(|| latin(c)))
@@ -58,4 +62,32 @@ pub fn escape(text: &str) -> String {
             .unwrap_or_else(|| format!("\\ifdefined\\Umathcode {c}\\else {{[U+{:04X}]}}\\fi{{}}", u32::from(c))),
     };
     one_line(text).nfc().map(escaped).collect()
+}
+
+/// A formula as plain text, with its symbols and as many of its raised and lowered letters as Unicode has.
+pub fn unicode(formula: &str) -> String {
+    const SCRIPTS: [(&str, &str); 2] =
+        [("0123456789+-*ni", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻*ⁿⁱ"), ("0123456789aehijklmnoprstx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜₓ")];
+    static PARTS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
+        [r"\\([A-Za-z]+|.)(\{?)", r"([_^])(?:\{([^{}]*)\}|(.))"]
+            .map(|pattern| Regex::new(pattern).expect("a valid pattern"))
+    });
+    let symbols = PARTS[0].replace_all(formula, |found: &Captures<'_>| {
+        let command = format!("\\{}", &found[1]);
+        let is_it = |&letter: &char| look_up(SYMBOLS, letter).or(greek(letter)) == Some(command.as_str());
+        match ('Α'..='ω').chain(SYMBOLS.0.chars()).find(is_it) {
+            Some(letter) => format!("{letter}{}", &found[2]),
+            None if command == "\\bar" || command == "\\overline" => "mean {".into(),
+            // A font or an accent, which leaves its argument.
+            None if !found[2].is_empty() => "{".into(),
+            None => found[1].replace([',', ';'], " "),
+        }
+    });
+    let scripts = PARTS[1].replace_all(&symbols, |found: &Captures<'_>| {
+        let (plain, moved) = SCRIPTS[usize::from(&found[1] == "_")];
+        let letters = found.get(2).or(found.get(3)).map_or("", |own| own.as_str()).chars();
+        let all = letters.map(|letter| plain.chars().zip(moved.chars()).find(|own| own.0 == letter).map(|own| own.1));
+        all.collect::<Option<String>>().unwrap_or_else(|| found[0].into())
+    });
+    scripts.replace(['{', '}'], "")
 }
