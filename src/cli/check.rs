@@ -12,6 +12,7 @@ use super::Verdict;
 use super::instance_args::{InstanceArguments, Loaded};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  hublab solve model.mps --json > found.json\n  hublab check model.mps found.json")]
 pub struct Arguments {
     #[command(flatten)]
     instance: InstanceArguments,

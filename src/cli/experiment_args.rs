@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use hublab_core::arrange;
-use hublab_core::input::{Error, Result};
+use hublab_core::input::{Error, Origin, Result, parse_toml, text};
 use hublab_core::privacy::with_home;
 use hublab_formats::Loader;
 use hublab_runner::experiment::{Builder, Experiment, Solver, Sources, name_of};
@@ -21,6 +21,12 @@ pub struct ExperimentArguments {
     /// Applies one of the experiment's profiles; several apply in turn
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     profile: Vec<String>,
+}
+
+/// For a better message, once reading the file as something else has failed.
+pub fn is_experiment(path: &Path) -> bool {
+    let table = text::read(path).and_then(|text| parse_toml(&text, &Origin::file(path)));
+    table.is_ok_and(|table| table.get("solvers").is_some())
 }
 
 pub fn default_folder(experiment: &Path) -> PathBuf {
@@ -55,6 +61,10 @@ impl ExperimentArguments {
     fn read(&self, mut builder: Builder) -> Result<Vec<(Experiment, PathBuf)>> {
         let (mut loaded, mut loader): (Vec<(Experiment, PathBuf)>, _) = (Vec::new(), Loader::default());
         for path in &self.experiments {
+            if path.is_dir() {
+                let remedy = "name an experiment's .toml file; `hublab report` and `hublab query` take a result folder";
+                return Err(Error::file(path, format!("is a folder; {remedy}")));
+            }
             let out = match &self.out {
                 Some(out) if self.experiments.len() == 1 => out.clone(),
                 Some(out) => out.join(name_of(path)),
@@ -70,7 +80,13 @@ impl ExperimentArguments {
                     format!("{shown} has the results of {}; rename this file, or pass --out", other.display());
                 return Err(Error::file(path, problem));
             }
-            loaded.push((Experiment::load(path, &self.profile, Sources::new(), &mut loader, &mut builder)?, out));
+            let is_toml = path.extension().is_some_and(|ending| ending == "toml");
+            let hinted = |error: Error| match path.is_file() && !is_toml && !is_experiment(path) {
+                true => Error::new(format!("{error}\nIf this file is an instance, use `hublab solve`.")),
+                false => error,
+            };
+            let experiment = Experiment::load(path, &self.profile, Sources::new(), &mut loader, &mut builder);
+            loaded.push((experiment.map_err(hinted)?, out));
         }
         let borrows = |solver: &Solver| solver.settings.optional_text("tuned").is_some_and(|name| name.contains('#'));
         arrange(&mut loaded, |(experiment, _)| experiment.solvers.iter().any(borrows));

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hublab_core::Problem;
-use hublab_core::input::{Result, Table, parse_assignment};
+use hublab_core::input::{Error, Result, Table, parse_assignment};
 use hublab_core::models::{self, Registered};
 use hublab_formats::catalogue::Dataset;
 use hublab_formats::{Instance, Loader};
 use hublab_runner::experiment::{Recipe, Source};
+
+use super::experiment_args::is_experiment;
 
 #[derive(clap::Args)]
 pub struct InstanceArguments {
@@ -61,6 +63,12 @@ impl InstanceArguments {
             }
         }
         let model = self.model.as_deref().map(models::named).transpose()?;
-        Loaded::new(&Recipe { source: Source::File(path), model, params })
+        let is_toml = path.extension().is_some_and(|ending| ending == "toml");
+        Loaded::new(&Recipe { source: Source::File(path), model, params }).map_err(|error| {
+            match is_toml && is_experiment(&self.instance) {
+                true => Error::file(&self.instance, "is an experiment, and no instance; use `hublab run`"),
+                false => error,
+            }
+        })
     }
 }

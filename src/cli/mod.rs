@@ -33,6 +33,7 @@ use hublab_runner::run::{process, slurm, worker};
 #[command(
     name = "hublab",
     version,
+    before_help = "To start:\n  hublab init                   writes experiment.toml\n  hublab run experiment.toml    writes results/experiment/report.html\n  hublab solve model.mps        solves one instance",
     after_help = "Exit codes: 0 on success; 1 if a run is invalid, failed or contradicted, or a check rejects; 2 for bad input."
 )]
 struct Arguments {

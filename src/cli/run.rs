@@ -15,6 +15,9 @@ use super::selection::Selection;
 use super::{Verdict, workers};
 
 #[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hublab run experiment.toml\n  hublab run experiment.toml --profile thorough --where \"solver == 'ga'\""
+)]
 pub struct Arguments {
     #[command(flatten)]
     experiments: ExperimentArguments,

@@ -13,6 +13,9 @@ use super::instance_args::{InstanceArguments, Loaded, assignments};
 use crate::planner::{Answer, PlanFiles, Proposal};
 
 #[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hublab solve model.mps --method benders --time 60\n  hublab solve network.toml --method ga --set hubs=4 --param population=50"
+)]
 pub struct Arguments {
     #[command(flatten)]
     instance: InstanceArguments,

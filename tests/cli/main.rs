@@ -27,6 +27,7 @@ mod isolation;
 mod latex;
 mod layouts;
 mod libraries;
+mod manual;
 mod measures;
 mod milp_files;
 mod mistakes;

@@ -173,3 +173,9 @@ fn a_dry_run_prints_the_scripts_and_the_clusters_settings_are_in_no_key() {
     folder.run(0);
     folder.write("e.toml", SMALL).hublab("plan e.toml").says("6 cached");
 }
+
+#[test]
+#[ignore = "needs Slurm"]
+fn the_manuals_page_prints_what_it_shows() {
+    assert!(crate::manual::follow(&project("docs/cluster.md"), &Cluster::start("").folder) > 0);
+}

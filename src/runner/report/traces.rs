@@ -17,12 +17,15 @@ const TITLES: [&str; 8] = ["key", "instance", "solver", "seed", "seconds", "eval
 const BATCH: usize = 128;
 
 /// A run without one has only its final result, if that has a value.
-fn trace(store: &Store, run: &Run<'_>) -> Vec<Progress> {
-    let (seconds, evaluations) = (run.seconds, run.record.evaluations.unwrap_or(0));
-    let end = Progress { seconds, iteration: 0, evaluations, objective: run.objective, bound: run.bound };
-    let has_values = run.objective.is_some() || run.bound.is_some();
-    let trace = if has_values { store.trace(run.job.key) } else { Vec::new() };
-    if trace.is_empty() && has_values { vec![end] } else { trace }
+fn trace(store: &Store, run @ Run { record, .. }: &Run<'_>) -> Vec<Progress> {
+    let (evaluations, objective, bound) = (record.evaluations.unwrap_or(0), run.objective, run.bound);
+    let at = |seconds: f64| Progress { seconds, iteration: 0, evaluations, objective, bound };
+    match (record.seconds_to_best, record.incumbents, record.evaluations) {
+        _ if objective.is_none() && bound.is_none() => Vec::new(),
+        // The record says all of it, which spares reading a file.
+        (Some(found), Some(1), None) if bound.is_none() => vec![at(found), at(run.seconds.max(found))],
+        _ => Some(store.trace(run.job.key)).filter(|trace| !trace.is_empty()).unwrap_or_else(|| vec![at(run.seconds)]),
+    }
 }
 
 impl Runs<'_> {

@@ -44,6 +44,10 @@ pub struct Store {
     sealing_builds: OnceLock<Vec<String>>,
 }
 
+fn intact<T: serde::de::DeserializeOwned>(key: JobKey, line: &str) -> Option<T> {
+    serde_json::from_str(line).ok().filter(|_| seal::examine(key, line) != Seal::Broken)
+}
+
 impl Manifest {
     /// Empty if nothing has run.
     pub fn load(store: &Store) -> Self {
@@ -135,21 +139,23 @@ impl Store {
         self.sharded("runs", &format!("{key}.jsonl"))
     }
 
-    fn read_line<T: serde::de::DeserializeOwned>(&self, key: JobKey, line: usize) -> Option<(T, Seal)> {
-        let file = File::open(self.record_path(key)).ok()?;
-        let text = BufReader::with_capacity(2048, file).lines().nth(line).and_then(Result::ok).unwrap_or_default();
-        let read = serde_json::from_str(&text).ok().map(|fields| (fields, seal::examine(key, &text)));
-        if read.is_none() && line == 0 {
-            warn(Error::file(&self.record_path(key), "this record is unreadable, so its job counts as not run"));
-        }
-        read
+    /// The lines of a record's file. One that cannot be read is empty.
+    fn lines(&self, key: JobKey) -> Option<impl Iterator<Item = String>> {
+        let lines = BufReader::with_capacity(2048, File::open(self.record_path(key)).ok()?).lines();
+        Some(lines.map(Result::unwrap_or_default).chain(std::iter::repeat(String::new())))
     }
 
     /// A record that a power cut left unreadable counts as absent, and one that was changed as invalid.
     pub fn record(&self, key: JobKey) -> Option<Record> {
-        let (record, seal): (Record, _) = self.read_line(key, 0)?;
-        let mut record = Record { seal, ..record };
-        match seal {
+        self.record_in(key, &self.lines(key)?.next()?)
+    }
+
+    fn record_in(&self, key: JobKey, line: &str) -> Option<Record> {
+        let unreadable =
+            |_| warn(Error::file(&self.record_path(key), "this record is unreadable, so its job counts as not run"));
+        let mut record =
+            Record { seal: seal::examine(key, line), ..serde_json::from_str(line).map_err(unreadable).ok()? };
+        match record.seal {
             Seal::Broken => record.set_aside("its checksum does not match"),
             Seal::Absent if !self.wrote_no_seals(&record.build) => record.set_aside("its checksum is missing"),
             _ => {}
@@ -157,9 +163,15 @@ impl Store {
         Some(record)
     }
 
+    /// `None` if the record is unreadable, or if its detail is that or was changed.
+    pub fn whole_record(&self, key: JobKey) -> Option<(Record, Detail)> {
+        let mut lines = self.lines(key)?;
+        Some((self.record_in(key, &lines.next()?)?, intact(key, &lines.next()?)?))
+    }
+
     /// `None` if it is unreadable or was changed.
     pub fn intact_detail(&self, key: JobKey) -> Option<Detail> {
-        self.read_line(key, 1).filter(|line| line.1 != Seal::Broken).map(|line| line.0)
+        intact(key, &self.lines(key)?.nth(1)?)
     }
 
     pub fn detail(&self, key: JobKey) -> Detail {
@@ -176,8 +188,8 @@ impl Store {
         struct Part {
             trace: Vec<Progress>,
         }
-        let part = self.read_line::<Part>(key, 1).filter(|line| line.1 != Seal::Broken);
-        part.map_or_else(|| self.detail(key).trace, |line| line.0.trace)
+        let part = self.lines(key).and_then(|mut lines| intact::<Part>(key, &lines.nth(1)?));
+        part.map_or_else(|| self.detail(key).trace, |part| part.trace)
     }
 
     /// Opening a folder makes an NFS client forget which files it has found missing there.

@@ -27,6 +27,10 @@ pub fn write_csv(
         record.clear();
         row.for_each(|datum| match datum {
             Datum::Empty => record.push_field(b""),
+            // Most numbers are whole, and those are far quicker to write as integers.
+            Datum::Number(number) if number == f64::from(number as i32) => {
+                record.push_field((number as i32).to_string().as_bytes());
+            }
             Datum::Number(number) => record.push_field(format_number(number).as_bytes()),
             Datum::Text(text) => record.push_field(escape::csv(&text).as_bytes()),
         });

@@ -15,6 +15,8 @@ use crate::run::Job;
 use crate::store::{Detail, FirstPlan, JobKey, Seal, Store};
 use crate::tuning::Study;
 
+/// The records that are read together, on all cores.
+const BATCH: usize = 64;
 const UNPRICED: &str = "an outside solver's value is unchecked, as it came with no solution that hublab can price";
 
 /// Finds the instance behind each record.
@@ -90,8 +92,9 @@ pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
     }
     keys.sort_unstable();
     let mut by_instance: BTreeMap<String, Vec<(JobKey, String)>> = BTreeMap::new();
-    for key in keys {
-        let (Some(record), Some(detail)) = (store.record(key), store.intact_detail(key)) else {
+    let read = |&key: &JobKey| (key, store.whole_record(key));
+    for (key, whole) in keys.chunks(BATCH).flat_map(|keys| keys.par_iter().map(read).collect::<Vec<_>>()) {
+        let Some((record, detail)) = whole else {
             tally.fail(format_args!("run {}: its record was edited or damaged", short(key)));
             continue;
         };
@@ -119,7 +122,8 @@ pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
 fn recheck(store: &Store, instance: &Instance, runs: &[(JobKey, String)], tally: &mut Tally) {
     let Ok(problem) = problem_of(instance).map_err(|damage| tally.fail(damage)) else { return };
     let failure = |(key, name): &(JobKey, String)| {
-        Some(format!("{name}: {}", store.record(*key)?.recheck(&store.detail(*key), &*problem).err()?))
+        let (record, detail) = store.whole_record(*key)?;
+        Some(format!("{name}: {}", record.recheck(&detail, &*problem).err()?))
     };
     runs.par_iter().filter_map(failure).collect::<Vec<_>>().iter().for_each(|failure| tally.fail(failure));
     tally.solutions += runs.len();
