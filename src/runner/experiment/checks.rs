@@ -32,6 +32,13 @@ pub fn designs(experiment: &Experiment) -> Result<()> {
         if is_nominal(section) && solver.is_tuning() && seen().count() * solver.seeds.len() < 2 {
             return Err(section.error("goal", no_spread));
         }
+        let confirmed_on =
+            || experiment.instances_of(solver).count() - if solver.held_out.is_empty() { 0 } else { seen().count() };
+        if is_nominal(section) && section.optional_count("confirm") == Some(1) && confirmed_on() == 1 {
+            return Err(
+                section.error("confirm", "goal \"nominal\" compares spreads, and one run has none; set confirm = 3")
+            );
+        }
         for (index, set) in experiment.sets.iter().enumerate().filter(|(_, set)| is_nominal(&set.settings)) {
             let first_row = seen().filter(|own| own.set == index && own.point.run == 0).count();
             if set.design.taguchi.is_some() && first_row * solver.seeds.len() == 1 && !solver.is_tuning() {

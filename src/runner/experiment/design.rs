@@ -4,8 +4,7 @@ use hublab_core::input::{Entry, Key, Origin, Result, Settings, Table, Value};
 use serde::{Deserialize, Serialize};
 
 use super::sample::{self, Parameter};
-use super::{MAX_JOBS, too_many_jobs};
-use crate::statistics::arrays;
+use super::{MAX_JOBS, Taguchi, too_many_jobs};
 
 pub struct Design {
     /// With dotted keys, as all tables here.
@@ -24,12 +23,6 @@ pub struct Factor {
     pub levels: Vec<Entry>,
 }
 
-pub struct Taguchi {
-    pub array: &'static str,
-    pub factors: Vec<Factor>,
-    pub rows: Vec<Vec<usize>>,
-}
-
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Point {
@@ -41,7 +34,7 @@ pub struct Point {
     pub stratum: usize,
 }
 
-fn factors(section: &Settings, key: &str, fewest: usize) -> Result<Vec<Factor>> {
+pub(super) fn factors(section: &Settings, key: &str, fewest: usize) -> Result<Vec<Factor>> {
     let factor = |(name, entry): (&str, &Entry)| {
         let wrong = |problem: String| Err(entry.origin.error(format!("`{key}.{name}` {problem}")));
         let levels = if let Value::List(levels) = &entry.value { levels.clone() } else { Vec::new() };
@@ -57,38 +50,6 @@ fn factors(section: &Settings, key: &str, fewest: usize) -> Result<Vec<Factor>> 
         }
     };
     section.free_table(key)?.flattened().iter().map(factor).collect()
-}
-
-impl Taguchi {
-    fn new(section: &Settings) -> Result<Option<Self>> {
-        let factors = factors(section, "taguchi", 2)?;
-        let named = section.optional_text("array");
-        if factors.is_empty() {
-            return named.map_or(Ok(None), |_| Err(section.error("array", "`array` needs factors; add `taguchi`")));
-        }
-        let levels: Vec<usize> = factors.iter().map(|factor| factor.levels.len()).collect();
-        let allowed = Vec::from_iter(arrays::NAMES.iter().copied().filter(|name| named.is_none_or(|own| own == *name)));
-        let (array, rows) = arrays::choose(&levels, &allowed).ok_or_else(|| {
-            let fitting = arrays::choose(&levels, arrays::NAMES);
-            let remedy = fitting.map_or("fewer levels or factors, or a `sample`", |(name, _)| name);
-            let array = named.unwrap_or("any standard array");
-            section.error("taguchi", format!("factors with {levels:?} levels do not fit {array}; use {remedy}"))
-        })?;
-        Ok(Some(Self { array, factors, rows }))
-    }
-
-    /// Of each row.
-    pub fn settings(&self) -> impl Iterator<Item = Table> {
-        self.rows.iter().map(|row| self.values(row))
-    }
-
-    pub fn values(&self, levels: &[usize]) -> Table {
-        let mut values = Table::new();
-        for (factor, &level) in self.factors.iter().zip(levels) {
-            values.insert(&factor.name, factor.levels[level].clone());
-        }
-        values
-    }
 }
 
 impl Design {

@@ -28,6 +28,7 @@ mod setting;
 mod solvers;
 mod space;
 mod style;
+mod taguchi;
 mod vocabulary;
 
 use std::path::{Path, PathBuf};
@@ -40,7 +41,7 @@ use crate::expression::{Expression, Role};
 pub use archive::{Archive, ExternalInputs, KnownView};
 pub use code::Code;
 pub use columns::{Column, Owner};
-pub use design::{Design, Point, Taguchi};
+pub use design::{Design, Point};
 pub use direction::Direction;
 pub use document::Sources;
 pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
@@ -60,6 +61,7 @@ pub use setting::Setting;
 pub use solvers::{Engine, Solver};
 pub use space::Space;
 pub use style::{CENTIMETRE, Canvas, Heading, TableStyle};
+pub use taguchi::Taguchi;
 
 pub const MAX_JOBS: usize = 2_000_000;
 const EXTERNAL: &str = "external";

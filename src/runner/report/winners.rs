@@ -24,7 +24,22 @@ pub fn describe(tuning: &Tuning) -> String {
         format!(" On {ground} it was better than {baseline} {wins} times, equal {ties} times and worse {losses} times.{gain}")
     });
     let best = if tuning.best.is_empty() { "the defaults".into() } else { tuning.best.describe("") };
-    format!("{name}: after {spent} runs the best setting is {best}.{}", confirmed.unwrap_or_default())
+    let [confirmed, predicted] = [confirmed, predicted(tuning)].map(Option::unwrap_or_default);
+    format!("{name}: after {spent} runs the best setting is {best}.{confirmed}{predicted}")
+}
+
+/// What a Taguchi design predicted, beside what its confirmation runs gave.
+pub fn predicted(tuning: &Tuning) -> Option<String> {
+    let effects = tuning.effects.as_ref()?;
+    let (own, confirmed) = (effects.of_signal.predict(&effects.winner), effects.confirmed?[0]);
+    let [value, low, high, found] =
+        [own.value, own.prediction[0], own.prediction[1], confirmed].map(|figure| Datum::from(figure).readable());
+    let interval = if effects.of_signal.has_error() {
+        format!(" (95% prediction interval {low} to {high})")
+    } else {
+        String::new()
+    };
+    confirmed.is_finite().then(|| format!(" The design predicted a signal-to-noise ratio of {value} dB{interval}, and on its scale the confirmation gave {found} dB."))
 }
 
 fn gain(gain: &Gain) -> String {

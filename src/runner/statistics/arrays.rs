@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::arrange;
+use super::linear_graph::LinearGraph;
 
 /// In rising order of runs.
 pub const NAMES: &[&str] =
@@ -89,19 +90,40 @@ fn forms(name: &str) -> Vec<Array> {
     std::iter::once(standard(name)).chain((name == "L18").then(merged)).collect()
 }
 
-/// The name of an array and each factor's level in each of its runs.
-///
-/// It is the smallest of `names` that fits exactly, or else the smallest that fits with dummy levels.
-pub fn choose(levels: &[usize], names: &[&'static str]) -> Option<(&'static str, Array)> {
-    let fitting = |allows_dummies: bool| {
-        names
-            .iter()
-            .find_map(|&name| Some((name, forms(name).iter().find_map(|array| assign(array, levels, allows_dummies))?)))
-    };
-    fitting(false).or_else(|| fitting(true))
+/// Factors in the columns of an array.
+pub struct Layout {
+    pub array: &'static str,
+    /// Each factor's level in each run.
+    pub rows: Array,
+    /// The column of each factor, and then the columns of each interaction, from 0.
+    pub columns: Vec<Vec<usize>>,
 }
 
-fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Array> {
+/// The smallest of `names` that fits exactly, or else the smallest that fits with dummy levels.
+pub fn choose(levels: &[usize], interactions: &[[usize; 2]], names: &[&'static str]) -> Option<Layout> {
+    let of_pairs = interactions.iter().map(|&[a, b]| (levels[a] - 1) * (levels[b] - 1));
+    let freedom: usize = levels.iter().map(|count| count - 1).chain(of_pairs).sum();
+    let lay_out = |name: &'static str, array: &Array, allows_dummies: bool| {
+        let (own, between) = if interactions.is_empty() {
+            (assign(array, levels, allows_dummies)?, Vec::new())
+        } else {
+            let graph = LinearGraph::new(array);
+            let own = graph.place(levels, interactions, allows_dummies)?;
+            let between = interactions.iter().map(|&[a, b]| graph.between(own[a], own[b])).collect();
+            (own, between)
+        };
+        let run = |row: &Vec<usize>| own.iter().zip(levels).map(|(&column, count)| row[column] % count).collect();
+        let columns = own.iter().map(|&column| vec![column]).chain(between).collect();
+        Some(Layout { array: name, rows: array.iter().map(run).collect(), columns })
+    };
+    [false, true].into_iter().find_map(|allows_dummies| {
+        let arrays = names.iter().flat_map(|&name| forms(name).into_iter().map(move |array| (name, array)));
+        arrays.filter(|own| own.1.len() > freedom).find_map(|(name, array)| lay_out(name, &array, allows_dummies))
+    })
+}
+
+/// Each factor's column, where none interact. Stored runs rest on this order.
+fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Vec<usize>> {
     let size = |column: usize| array.iter().map(|row| row[column] + 1).max().unwrap_or(0);
     let mut factors: Vec<usize> = (0..levels.len()).collect();
     arrange(&mut factors, |&factor| Reverse(levels[factor]));
@@ -126,13 +148,16 @@ fn assign(array: &Array, levels: &[usize], allows_dummies: bool) -> Option<Array
         own.sort_unstable();
         alike.iter().zip(own).for_each(|(&factor, column)| columns[factor] = column);
     }
-    let run = |row: &Vec<usize>| columns.iter().zip(levels).map(|(&column, count)| row[column] % count).collect();
-    Some(array.iter().map(run).collect())
+    Some(columns)
 }
 
 #[cfg(test)]
 mod tests {
+    use itertools::{Itertools, iproduct};
+    use rand::RngExt;
+
     use super::*;
+    use crate::statistics::seeded;
 
     /// Each pair of levels occurs in proportion to how often each does.
     fn is_orthogonal(array: &Array) -> bool {
@@ -171,14 +196,60 @@ mod tests {
             (&[5, 3, 4], "L25"),
         ];
         for (levels, expected) in cases {
-            let (name, rows) = choose(levels, NAMES).unwrap();
-            assert_eq!(name, expected);
+            let Layout { array, rows, .. } = choose(levels, &[], NAMES).unwrap();
+            assert_eq!(array, expected);
             assert!(is_orthogonal(&rows));
             assert!(
                 (0..levels.len()).all(|factor| rows.iter().map(|row| row[factor] + 1).max() == Some(levels[factor]))
             );
         }
-        assert!(choose(&[7], NAMES).is_none() && choose(&[3; 5], &["L9"]).is_none());
-        assert_eq!(choose(&[3; 3], &["L27"]).unwrap().1.into_iter().collect::<HashSet<_>>().len(), 27);
+        assert!(choose(&[7], &[], NAMES).is_none() && choose(&[3; 5], &[], &["L9"]).is_none());
+        assert_eq!(HashSet::<Vec<usize>>::from_iter(choose(&[3; 3], &[], &["L27"]).unwrap().rows).len(), 27);
+    }
+
+    #[test]
+    fn interactions_get_the_columns_of_the_triangular_tables() {
+        let columns = |levels: &[usize], pairs: &[[usize; 2]]| {
+            let own = choose(levels, pairs, NAMES).unwrap();
+            let numbers = own.columns.iter().map(|own| own.iter().map(|column| column + 1).join("+")).join(" ");
+            format!("{}: {numbers}", own.array)
+        };
+        assert_eq!(columns(&[2; 4], &[[0, 1], [0, 2], [1, 2]]), "L8: 1 2 4 7 3 5 6");
+        assert_eq!(columns(&[3; 2], &[[0, 1]]), "L9: 1 2 3+4");
+        assert_eq!(columns(&[3; 3], &[[0, 1], [0, 2], [1, 2]]), "L27: 1 2 5 3+4 6+7 8+11");
+        // The first two columns of L18 interact in none of the others.
+        assert!(columns(&[2, 3, 3, 3, 3, 3, 3, 3], &[[0, 1]]).starts_with("L18: 1 2 "));
+        // L8 has the degrees of freedom for two separate pairs, but no linear graph.
+        assert!(columns(&[2; 4], &[[0, 1], [2, 3]]).starts_with("L16:"));
+        assert!(columns(&[2; 5], &Vec::from_iter((0..5).array_combinations())).starts_with("L16: 1 2 4 8 15 "));
+        assert!(columns(&[2; 10], &Vec::from_iter((0..5).map(|pair| [2 * pair, 2 * pair + 1]))).starts_with("L16:"));
+        assert!(choose(&[2; 7], &Vec::from_iter((0..7).array_combinations()), NAMES).is_none());
+    }
+
+    #[test]
+    fn no_effect_is_confounded_with_a_declared_interaction() {
+        let (mut rng, mut placed) = (seeded(1), 0);
+        for _ in 0..60 {
+            let widest = rng.random_range(2..=4);
+            let levels = Vec::from_iter((0..rng.random_range(2..8)).map(|_| rng.random_range(2..=widest)));
+            let pairs = Vec::from_iter((0..levels.len()).array_combinations().filter(|_| rng.random_bool(0.25)));
+            let Some(Layout { array, rows, .. }) = choose(&levels, &pairs, NAMES) else { continue };
+            // Each effect's contrasts: its factors' centred indicators of a level, multiplied.
+            let centred = |factor: usize, level: usize| {
+                let share = rows.iter().filter(|row| row[factor] == level).count() as f64 / rows.len() as f64;
+                Vec::from_iter(rows.iter().map(|row| f64::from(row[factor] == level) - share))
+            };
+            let times = |a: &[f64], b: &[f64]| Vec::from_iter(a.iter().zip(b).map(|(x, y)| x * y));
+            let mut effects =
+                Vec::from_iter((0..levels.len()).map(|own| (1..levels[own]).map(|at| centred(own, at)).collect_vec()));
+            for &[a, b] in &pairs {
+                effects.push(iproduct!(&effects[a], &effects[b]).map(|(a, b)| times(a, b)).collect());
+            }
+            for (a, b) in effects.iter().tuple_combinations().flat_map(|(a, b)| iproduct!(a, b)) {
+                assert!(times(a, b).iter().sum::<f64>().abs() < 1e-9, "{levels:?} {pairs:?} in {array}");
+            }
+            placed += usize::from(!pairs.is_empty());
+        }
+        assert!(placed > 25, "{placed}");
     }
 }

@@ -1,8 +1,10 @@
 //! The statistics behind tuning and comparing.
 
+pub mod anova;
 pub mod arrays;
 pub mod cholesky;
 mod friedman;
+mod linear_graph;
 mod summary;
 pub mod taguchi;
 mod ties;

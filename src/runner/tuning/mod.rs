@@ -134,11 +134,12 @@ fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Op
     let last_seed = used.chain(solver.seeds.iter().copied()).max().unwrap_or(0);
     let seeds: Vec<u64> = (last_seed + 1..).take(if is_forbidden { 0 } else { confirmations }).collect();
     let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&chosen.best);
-    Ok(Some(Tuning {
+    let tuning = Tuning {
         name: solver.name.clone(),
         setting: solver.space.active(&setting).filtered(|key| !key.starts_with("label.")),
         confirmation: Confirmation::run(scheduler, &task, &chosen.best, baseline, &seeds)?,
         is_deliberate: confirmation::is_usual(solver) || confirmations > 0,
         ..chosen
-    }))
+    };
+    Ok(Some(designed::with_confirmed_effects(scheduler, &task, tuning)))
 }

@@ -8,7 +8,7 @@ use hublab_core::input::{Settings, Table};
 
 use super::standing::{Evidence, Standing, charge};
 use crate::experiment::{Direction, Experiment};
-use crate::run::{Job, Scheduler};
+use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
 use crate::statistics::{mean, merge_ties};
 use crate::store::Record;
@@ -92,6 +92,7 @@ impl Response {
     }
 
     /// Brings the finished `jobs` to a common scale. Those of one `block` share their unit.
+    /// A design's runs set the scale for any confirmation runs that follow them.
     pub fn measure<'a, B: Hash + Eq>(
         &self,
         scheduler: &Scheduler<'_>,
@@ -103,12 +104,16 @@ impl Response {
             value: self.charged(scheduler, job),
             is_lost: self.raw(scheduler, job).is_none(),
         }));
-        let mut blocks: HashMap<B, Vec<&mut Option<f64>>> = HashMap::new();
-        runs.iter_mut().for_each(|run| blocks.entry(block(run.job)).or_default().push(&mut run.value));
+        let mut blocks: HashMap<B, Vec<&mut Observation<'_>>> = HashMap::new();
+        runs.iter_mut().for_each(|run| blocks.entry(block(run.job)).or_default().push(run));
         let is_alone = blocks.len() <= 1;
-        for values in blocks.into_values() {
-            let scaled = rescale(&Vec::from_iter(values.iter().map(|value| **value)), self.goal, is_alone);
-            values.into_iter().zip(scaled).for_each(|(value, scaled)| *value = scaled);
+        for runs in blocks.into_values() {
+            let designed = runs.iter().take_while(|run| run.job.stage == Stage::Main).count();
+            let (raw, known) =
+                (Vec::from_iter(runs.iter().map(|run| run.value)), if designed > 0 { designed } else { runs.len() });
+            runs.into_iter()
+                .zip(rescale(&raw, known, self.goal, is_alone))
+                .for_each(|(run, scaled)| run.value = scaled);
         }
         let scale = match self.goal {
             _ if is_alone => "",
@@ -169,13 +174,13 @@ fn demote_losers(candidates: &mut [Candidate]) {
     }
 }
 
-/// Divides by the best value, or for `Nominal` by the mean; a lone instance keeps its own units.
+/// Divides by the best of the first `known` values, or for `Nominal` by their mean; a lone instance keeps its own units.
 ///
 /// If some value is not positive, the best becomes 1 and the worst twice as bad.
-fn rescale(raw: &[Option<f64>], goal: Goal, is_alone: bool) -> Vec<Option<f64>> {
+fn rescale(raw: &[Option<f64>], known: usize, goal: Goal, is_alone: bool) -> Vec<Option<f64>> {
     let mut raw = raw.to_vec();
     merge_ties(0.0, &mut raw);
-    let found: Vec<f64> = raw.iter().flatten().copied().collect();
+    let found: Vec<f64> = raw[..known].iter().flatten().copied().collect();
     let (low, high) = found.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
     let range = if high > low { high - low } else { 1.0 };
     let unit = match goal {
@@ -201,6 +206,7 @@ mod tests {
 
     #[test]
     fn zeros_and_missing_runs_get_finite_positive_responses() {
+        let rescale = |raw: &[Option<f64>], goal, is_alone| rescale(raw, raw.len(), goal, is_alone);
         assert_eq!(rescale(&[Some(10.0), Some(20.0), None], Goal::Smaller, false), [Some(1.0), Some(2.0), Some(2.2)]);
         assert_eq!(
             rescale(&[Some(0.0), Some(4.0), Some(1.0)], Goal::Smaller, true),

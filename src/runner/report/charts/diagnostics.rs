@@ -3,16 +3,15 @@
 use super::figure::{Axis, Figure, Mark, Series};
 use crate::expression::Datum;
 use crate::report::wording::counted;
-use crate::statistics::{least_by, quantile};
-use crate::tuning::{Diagnostics, Effects};
+use crate::tuning::Diagnostics;
 
 /// More parameters than this leave no room for their levels.
 const MOST_EFFECTS: usize = 6;
-const GREY: usize = 7;
-const BAR_WIDTH: f64 = 0.8;
+pub const GREY: usize = 7;
+pub const BAR_WIDTH: f64 = 0.8;
 
 /// A line for each factor through its levels, and a dashed one at `guide`.
-fn levels<'a>(
+pub fn levels<'a>(
     factors: impl Iterator<Item = (&'a str, Vec<(String, f64)>)>,
     guide: f64,
     label: &str,
@@ -31,18 +30,6 @@ fn levels<'a>(
         .series
         .insert(0, Series { name: String::new(), style: GREY, marks: vec![Mark::Steps { points, is_dashed: true }] });
     figure
-}
-
-pub fn main_effects(effects: &Effects) -> Figure {
-    let factors = effects.factors.iter().zip(&effects.of_signal.effects).map(|((name, levels), effect)| {
-        (name.as_str(), levels.iter().map(Datum::to_string).zip(effect.level_means.iter().copied()).collect())
-    });
-    let note = "Higher is better. The dashed line is the mean of all runs.";
-    let spread = |means: &[f64]| quantile(means, 1.0) - quantile(means, 0.0);
-    let strongest = least_by(effects.factors.iter().zip(&effects.of_signal.effects), |own| -spread(&own.1.level_means));
-    let title =
-        strongest.map(|((name, _), _)| format!("Of the factors, {name} has the largest effect")).unwrap_or_default();
-    Figure { title, ..levels(factors, effects.of_signal.grand_mean, "mean signal-to-noise ratio (dB)", note) }
 }
 
 /// Each with the end of its name, and its caption.

@@ -10,6 +10,7 @@ mod layout;
 mod legend;
 mod render;
 mod rivals;
+mod taguchi;
 mod traces;
 
 use hublab_core::Plan;
@@ -79,14 +80,9 @@ pub(super) fn build(runs: &Runs<'_>, draw_map: DrawMap) -> Vec<Chart> {
     let mut charts =
         chain(&runs.experiment.charts, &suitable(runs)).map(|own| chart(own, runs, draw_map)).collect_vec();
     for tuning in &runs.study.findings {
-        let designed = tuning.effects.iter().map(|effects| {
-            let (name, array) = (&tuning.name, &effects.array);
-            let caption = format!("Main effects for {name}, on array {array}. The chosen levels are the highest.");
-            ("effects", caption, diagnostics::main_effects(effects))
-        });
         let learnt = tuning.diagnostics(runs.experiment).into_iter().flat_map(diagnostics::figures);
-        let learnt = learnt.map(|(part, caption, figure)| (part, caption.into(), figure));
-        for (part, caption, figure) in designed.chain(learnt) {
+        let learnt = learnt.map(|(part, caption, figure)| (part.into(), caption.into(), figure));
+        for (part, caption, figure) in chain(taguchi::figures(tuning), learnt) {
             let mut name = format!("{}-{part}", file_name(&tuning.name));
             while charts.iter().any(|chart| chart.name == name) {
                 name.push_str("-2");

@@ -6,6 +6,7 @@ mod pivot;
 mod significance;
 mod standings;
 mod summaries;
+mod taguchi;
 mod tuning;
 
 use std::collections::HashSet;

@@ -1,13 +1,13 @@
 //! What a tuning found: its runs, the factors' effects, and the confirmation.
 
-use super::{diagnostics, join};
+use super::{diagnostics, join, taguchi};
 use crate::experiment::{Experiment, TableSpec};
 use crate::expression::Datum;
 use crate::report::escape::file_name;
 use crate::report::grid::Grid;
 use crate::report::runs::Runs;
-use crate::statistics::ranks;
-use crate::tuning::{Candidate, Confirmation, Effects, Gain, Tuning};
+use crate::report::winners;
+use crate::tuning::{Candidate, Confirmation, Gain, Tuning};
 
 pub fn tables(tuning: &Tuning, experiment: &Experiment) -> Vec<Grid> {
     let name = |part: &str| format!("{}-{part}", file_name(&tuning.name));
@@ -16,7 +16,7 @@ pub fn tables(tuning: &Tuning, experiment: &Experiment) -> Vec<Grid> {
         None => Vec::from_iter(tuning.experience.is_none().then(|| design(&name("design"), tuning, experiment))),
     };
     if let Some(effects) = &tuning.effects {
-        grids.extend([response(&name("response"), effects), anova(&name("anova"), effects)]);
+        grids.extend(taguchi::tables(&name, tuning, effects));
     }
     if let Some(confirmed) = &tuning.confirmation {
         grids.push(confirmation(&name("confirmation"), tuning, confirmed));
@@ -43,8 +43,8 @@ fn candidates(name: &str, caption: &str, ends: [&str; 2], rows: Vec<(Datum, &Can
 fn design(name: &str, tuning: &Tuning, experiment: &Experiment) -> Grid {
     let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name);
     let array = match (&tuning.effects, solver.and_then(|solver| solver.design.taguchi.as_ref())) {
-        (Some(effects), _) => format!("Orthogonal array {}. ", effects.array),
-        (None, Some(own)) => format!("Not every row of {} ran in full, so the best row wins. ", own.array),
+        (Some(effects), _) => taguchi::array(effects),
+        (None, Some(own)) => format!("Not every row of {} ran in full, so the best row wins. ", own.layout.array),
         (None, None) => String::new(),
     };
     let lost = if tuning.candidates.iter().all(|own| own.missing == 0) {
@@ -62,51 +62,6 @@ fn design(name: &str, tuning: &Tuning, experiment: &Experiment) -> Grid {
     candidates(name, &caption, ["run", "outcome"], rows.collect())
 }
 
-fn response(name: &str, effects: &Effects) -> Grid {
-    let caption = "The mean signal-to-noise ratio (dB; higher is better) and the mean response at each level. \
-                   Delta is a factor's range of ratios, and rank 1 the widest.";
-    let titles = ["factor", "level", "signal_to_noise", "mean_response", "delta", "rank", "chosen"];
-    let mut grid = Grid::new(name, caption, &titles);
-    let ranks = ranks(&effects.of_signal.effects.iter().map(|effect| -effect.delta()).collect::<Vec<_>>());
-    for (factor, (name, levels)) in effects.factors.iter().enumerate() {
-        let (signal, mean) = (&effects.of_signal.effects[factor], &effects.of_mean.effects[factor]);
-        for (level, value) in levels.iter().enumerate() {
-            let figures = [signal.level_means[level], mean.level_means[level], signal.delta(), ranks[factor]];
-            let chosen = (effects.chosen[factor] == level).then_some("yes").into();
-            grid.push([&[name.as_str().into(), value.clone()][..], &figures.map(Datum::from), &[chosen]].concat());
-        }
-    }
-    grid
-}
-
-fn anova(name: &str, effects: &Effects) -> Grid {
-    let anova = &effects.of_signal;
-    let untested =
-        if anova.error_squares > 0.0 { "" } else { " The design leaves no error term, so there are no F tests." };
-    let titles = ["source", "freedom", "sum_of_squares", "mean_square", "contribution_percent", "f", "p"];
-    let mut grid = Grid::new(name, &format!("Analysis of variance of the signal-to-noise ratios.{untested}"), &titles);
-    let mut add = |source: &str, freedom: usize, squares: f64, test: Option<(f64, f64)>| {
-        let (mean_square, share, (f, p)) =
-            (squares / freedom as f64, 100.0 * squares / anova.total_squares, test.unzip());
-        grid.push([
-            source.into(),
-            freedom.into(),
-            squares.into(),
-            mean_square.into(),
-            share.into(),
-            f.into(),
-            p.into(),
-        ]);
-    };
-    for ((factor, _), effect) in effects.factors.iter().zip(&anova.effects) {
-        add(factor, effect.freedom, effect.sum_of_squares, effect.test);
-    }
-    let total = anova.error_freedom + anova.effects.iter().map(|effect| effect.freedom).sum::<usize>();
-    add("error", anova.error_freedom, anova.error_squares, None);
-    add("total", total, anova.total_squares, None);
-    grid
-}
-
 fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Grid {
     let record = confirmation.record.as_ref().map(|([wins, ties, losses], test)| {
         let test =
@@ -114,11 +69,8 @@ fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Gri
         format!("{wins} wins, {ties} ties, {losses} losses; {test}")
     });
     let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
-    let mut caption = format!("The best setting against {baseline} on {ground}, paired by instance and seed.");
-    if let Some(effects) = &tuning.effects {
-        let ratio = Datum::from(effects.of_signal.predict(&effects.chosen)).readable();
-        caption += &format!(" The design predicted a ratio of {ratio} dB, on its own runs' scale.");
-    }
+    let predicted = winners::predicted(tuning).unwrap_or_default();
+    let caption = format!("The best setting against {baseline} on {ground}, paired by instance and seed.{predicted}");
     let [tuned, default] = &confirmation.sides;
     let rows = vec![("tuned".into(), tuned, record.into()), ("default".into(), default, Datum::Empty)];
     candidates(name, &caption, ["setting", "comparison"], rows)

@@ -35,11 +35,12 @@ impl Revisions<'_> {
         excuses.iter().find(|excuse| excuse.0 && !self.is_own_build()).map(|excuse| excuse.1)
     }
 
-    /// The default summary table came with a later release.
+    /// The default summary table came with a later release, and so did some of a Taguchi design's.
     pub fn is_later_file(&self, name: &str) -> bool {
-        !self.is_own_build()
-            && name == "tables/summary.csv"
-            && self.written.tables.iter().all(|own| own.name != "summary")
+        let Some(table) = name.strip_prefix("tables/").and_then(|file| file.strip_suffix(".csv")) else { return false };
+        let is_later =
+            table == "summary" || ["-anova-means", "-lenth", "-prediction"].iter().any(|own| table.ends_with(own));
+        !self.is_own_build() && is_later && self.written.tables.iter().all(|own| own.name != table)
     }
 
     pub fn of_file(&self, name: &str) -> Option<&'static str> {
@@ -82,6 +83,12 @@ fn used_to_pool_instances(tuning: &Tuning, experiment: &Experiment, table: &str,
         && tuning.diagnostics(experiment).is_some_and(|own| own.is_relative)
 }
 
+/// A saturated array used to have no error term.
+fn used_to_lack_error(tuning: &Tuning, table: &str, (row, column): (usize, &str)) -> bool {
+    let mut saturated = tuning.effects.iter().map(|effects| &effects.of_signal).filter(|anova| anova.is_saturated);
+    table.ends_with("-anova") && saturated.any(|anova| ["f", "p"].contains(&column) || row == anova.effects.len())
+}
+
 /// `expected` is what the records give now.
 fn is_revised_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): (usize, &str), expected: &str) -> bool {
     let (experiment, is_endless) = (runs.experiment, |run: &Run<'_>| run.is_missing() && run.time_limit().is_none());
@@ -98,6 +105,7 @@ fn is_revised_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): 
         let sides = tuning.confirmation.iter().flat_map(|own| &own.sides);
         return tuning.candidates.iter().chain(sides).any(|own| own.missing > 0)
             || used_to_pool_instances(tuning, experiment, table, column)
+            || used_to_lack_error(tuning, table, (row, column))
             || (column == "comparison" && expected.is_empty())
             || (table.ends_with("-importance") && solver.is_some_and(|own| own.space.conditions.has_forbidden()));
     }
