@@ -55,6 +55,7 @@ mod spaces;
 mod spreadsheets;
 mod stages;
 mod support;
+mod taguchi;
 mod totals;
 mod tuning;
 mod unwrapped;

@@ -177,7 +177,7 @@ fn the_orthogonal_arrays_are_nists() {
 
 #[test]
 #[ignore = "needs HUBLAB_DATA"]
-fn quinlans_experiment_gives_his_published_ratios() {
+fn quinlans_experiment_gives_his_published_ratios_and_two_effects_that_stand_out() {
     let folder = design("L16", &[2; 15], 4, r#"echo "{\"objective\": $(grep "^$1," q.csv | cut -d, -f$((15 + $2)))}""#);
     folder.write("q.csv", std::fs::read(data("statistics/quinlan_l16.csv")).unwrap()).run(0);
     let (ours, published) = (folder.csv("results/e/tables/mine-design.csv"), folder.csv("q.csv"));
@@ -189,6 +189,14 @@ fn quinlans_experiment_gives_his_published_ratios() {
                 .abs()
                 < 0.006)
     );
+    // The figures are from statsmodels and scipy. Pooling the seven smallest effects makes all the other eight significant.
+    let (lenth, assert_figures) = (folder.table("mine-lenth"), crate::taguchi::assert_figures);
+    assert_figures(&lenth[4], "effect p margin simultaneous_margin", &[7.1942177, 0.013975234, 4.9959483, 10.142494]);
+    assert_figures(&lenth[6], "effect p", &[4.7480618, 0.058434923]);
+    folder.run_with("pool = ['c2', 'c9', 'c10', 'c12', 'c13', 'c14', 'c15']").exits(0);
+    let anova = folder.table("mine-anova");
+    assert_figures(&anova[4], "sum_of_squares f p", &[207.02707, 117.57562, 1.2516442e-5]);
+    assert_eq!(anova.iter().filter(|row| !row["p"].is_empty() && number(row, "p") < 0.05).count(), 8);
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn error_sentences(effects: &Effects, anova: &Anova) -> impl Iterator<Item = Str
 fn anova(name: &str, subject: &str, effects: &Effects, anova: &Anova) -> Grid {
     let titles = ["source", "freedom", "sum_of_squares", "mean_square", "contribution_percent", "f", "p", "pooled"];
     let mut grid = Grid::new(name, &format!("Analysis of variance of the {subject}."), &titles);
-    grid.add_to_caption(error_sentences(effects, anova));
+    grid.add_notes(error_sentences(effects, anova));
     let figures = |freedom: f64, squares: f64, mean_square: f64| {
         [freedom, squares, mean_square, 100.0 * squares / anova.total_squares].map(Datum::from)
     };
