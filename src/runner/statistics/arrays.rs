@@ -207,6 +207,10 @@ mod tests {
         assert_eq!(HashSet::<Vec<usize>>::from_iter(choose(&[3; 3], &[], &["L27"]).unwrap().rows).len(), 27);
     }
 
+    fn all_pairs(count: usize) -> Vec<[usize; 2]> {
+        (0..count).tuple_combinations().map(|(a, b)| [a, b]).collect()
+    }
+
     #[test]
     fn interactions_get_the_columns_of_the_triangular_tables() {
         let columns = |levels: &[usize], pairs: &[[usize; 2]]| {
@@ -221,9 +225,9 @@ mod tests {
         assert!(columns(&[2, 3, 3, 3, 3, 3, 3, 3], &[[0, 1]]).starts_with("L18: 1 2 "));
         // L8 has the degrees of freedom for two separate pairs, but no linear graph.
         assert!(columns(&[2; 4], &[[0, 1], [2, 3]]).starts_with("L16:"));
-        assert!(columns(&[2; 5], &Vec::from_iter((0..5).array_combinations())).starts_with("L16: 1 2 4 8 15 "));
+        assert!(columns(&[2; 5], &all_pairs(5)).starts_with("L16: 1 2 4 8 15 "));
         assert!(columns(&[2; 10], &Vec::from_iter((0..5).map(|pair| [2 * pair, 2 * pair + 1]))).starts_with("L16:"));
-        assert!(choose(&[2; 7], &Vec::from_iter((0..7).array_combinations()), NAMES).is_none());
+        assert!(choose(&[2; 7], &all_pairs(7), NAMES).is_none());
     }
 
     #[test]
@@ -232,7 +236,7 @@ mod tests {
         for _ in 0..60 {
             let widest = rng.random_range(2..=4);
             let levels = Vec::from_iter((0..rng.random_range(2..8)).map(|_| rng.random_range(2..=widest)));
-            let pairs = Vec::from_iter((0..levels.len()).array_combinations().filter(|_| rng.random_bool(0.25)));
+            let pairs = Vec::from_iter(all_pairs(levels.len()).into_iter().filter(|_| rng.random_bool(0.25)));
             let Some(Layout { array, rows, .. }) = choose(&levels, &pairs, NAMES) else { continue };
             // Each effect's contrasts: its factors' centred indicators of a level, multiplied.
             let centred = |factor: usize, level: usize| {
