@@ -51,7 +51,7 @@ enum Command {
     Plan(plan::Arguments),
     /// Write the tables and charts again, without solving
     Report(experiment_args::ExperimentArguments),
-    /// Answer a table's question from a result folder, also during a run
+    /// Print a table of a result folder's runs, also while they go on
     Query(query::Arguments),
     /// Print one run as JSON, with its solution, log and command
     Show(show::Arguments),

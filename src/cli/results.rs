@@ -58,7 +58,8 @@ fn existing_store(folder: &Path) -> Result<Store> {
 }
 
 fn folder_of(target: &Path) -> PathBuf {
-    if target.is_file() { default_folder(target) } else { target.into() }
+    let is_experiment = target.is_file() && target.extension().is_none_or(|ending| ending != "csv" && ending != "html");
+    if is_experiment { default_folder(target) } else { target.into() }
 }
 
 /// The experiment that is running in a result folder, or that last ran there.

@@ -128,3 +128,22 @@ fn the_summary_has_the_mean_time_over_what_every_solver_solved() {
         assert!(row["solved_by_all"] == "2" && (number(row, "solved_by_all_seconds") - mean).abs() < 1e-9, "{row:?}");
     }
 }
+
+#[test]
+fn a_solver_that_only_gets_worse_is_flagged_until_the_experiment_maximises() {
+    let script = r#"for n in 1 2 3; do echo "{\"objective\": $n}"; done"#;
+    assert!(Folder::with(&scripted("", script, "", "")).run(0)[0]["flag"].contains("`maximize = true`"));
+    assert_eq!(Folder::with(&scripted("maximize = true", script, "", "")).run(0)[0]["flag"], "");
+}
+
+#[test]
+fn tables_and_claims_say_when_highs_took_over_from_benders() {
+    let folder = Folder::with(
+        "model = 'mip'\n[[instances]]\nfiles = 'm.lp'\n[[solvers]]\nmethod = 'benders'\n\
+         [[claims]]\nstatement = 'It proves'\nholds = 'solved'",
+    );
+    folder.write("m.lp", "Maximize\n 3 x + 2 y\nSubject To\n c: 2 x + 2 y <= 3\nBinary\n x y\nEnd\n").run(0);
+    for file in ["claims.csv", "tables/gaps.md"] {
+        assert!(folder.read(&format!("results/e/{file}")).contains("HiGHS took over"), "{file}");
+    }
+}

@@ -41,6 +41,8 @@ fn a_table_is_cut_only_between_groups_and_not_at_all_if_so_asked() {
     assert_eq!([count("toprule"), count(r"\multicolumn{9}")], [3, 3]);
     folder.edit("e.toml", "name = 't'", "name = 't'\ncut = false").run(0);
     assert_eq!([count("toprule"), count(r"\multicolumn{9}")], [1, 3]);
+    folder.edit("e.toml", "cut = false", "show = ['v2', 'v5']").run(0);
+    assert_eq!([count("toprule"), count(r"\multicolumn{2}"), folder.table("t")[0].len()], [1, 3, 28]);
 }
 
 #[test]
@@ -60,7 +62,7 @@ fn a_chart_has_its_printed_size_and_its_notes_are_in_its_caption() {
     assert!(svg.contains(">5</text>") && !svg.contains(">8</text>") && !svg.contains("no solution"), "{svg}");
     let caption = folder.read("results/e/charts/c.txt");
     assert!(
-        caption.starts_with("Costs. 1 of 4 runs have no solution") && caption.contains("1 point beyond"),
+        caption.starts_with("Costs. 1 of 4 runs have no solution") && caption.contains("cut off 1 point"),
         "{caption}"
     );
 }
@@ -78,6 +80,7 @@ fn a_mistake_in_a_tables_or_a_charts_look_is_explained() {
         (GAPS, "digits = 0", "from 1 to 15"),
         (GAPS, "digits = { gab = 2 }", "did you mean `gap`"),
         (GAPS, "bold = 'gab'", "did you mean `gap`"),
+        (GAPS, "show = 'gab'", "did you mean `gap`"),
         (GAPS, "label = 'a}b'", "letters, digits"),
         (GAPS, "headings = { gap = { math = '$x$' } }", "no `$`"),
     ] {

@@ -5,6 +5,9 @@
 /// The gap is first looked at after this share of the allowance, and after at least so many rounds.
 const FIRST_SHARE: f64 = 1.0 / 256.0;
 const LEAST_ROUNDS: f64 = 10.0;
+/// Reading so many terms takes no longer than starting HiGHS, so a tiny model gets that many, up to so many rounds.
+const FREE_TERMS: f64 = 3e4;
+const MOST_FREE_ROUNDS: f64 = 100.0;
 const LOOK_GROWTH: f64 = 1.5;
 /// So many looks in a row must find that the allowance will not do, nor so many times what has been spent.
 const MOST_DOUBTS: u32 = 2;
@@ -49,7 +52,10 @@ impl Outlook {
 
     /// Once it is, it stays so.
     pub fn is_hopeless(&mut self, best: f64, bound: f64) -> bool {
-        let (gap, Allowance { rounds, patience, .. }) = (best - bound, self.allowance);
+        let (gap, Allowance { rounds, patience, terms }) = (best - bound, self.allowance);
+        if self.spent < (FREE_TERMS / terms).min(MOST_FREE_ROUNDS) {
+            return false;
+        }
         if self.spent >= self.next_look && self.doubts < MOST_DOUBTS {
             let is_late = match std::mem::replace(&mut self.last, (self.spent, gap)) {
                 _ if self.spent < patience * (gap / best.abs() / WIDE_GAP).min(1.0) => false,
@@ -72,7 +78,7 @@ mod tests {
 
     /// The rounds after which it gives up on a gap of 10 that falls by so much at each doubling.
     fn given_up_after(fall: f64) -> Option<f64> {
-        let mut outlook = Outlook::new(Allowance { rounds: 5000.0, patience: 0.0, terms: 1.0 });
+        let mut outlook = Outlook::new(Allowance { rounds: 5000.0, patience: 0.0, terms: 1e6 });
         loop {
             outlook.spent += 1.0;
             let gap = 10.0 - fall * outlook.spent.log2();

@@ -58,7 +58,7 @@ fields! {
     SuppliedGapPercent "supplied_gap_percent" "the gap to that value; negative if the run beats it"
     BoundGapPercent "bound_gap_percent" "the distance from the bound to the objective"
     Hit "hit" "1 if the run reached the reference, else 0"
-    MemoryMib "memory_mib" "the peak resident memory of all the job's processes, with shared pages counted once"
+    MemoryMib "memory_mib" "the peak resident memory of all the job's processes, with shared pages counted once; empty for a run under a second that is smaller than hublab itself"
     Solution "solution." "with a key, that part of the solution, as in `solution.hubs` or `solution.links.mode`"
     Sites "sites." "with a role, its nodes in the drawing, as in `sites.hub` or `sites.ground_hub`"
 }

@@ -191,7 +191,12 @@ impl Experiment {
         let names = self.tables.iter().map(|own| own.settings.text("name"));
         let base = self.tables.iter().find(|own| Some(own.settings.text("name")) == name);
         if let Some(name) = name.filter(|_| base.is_none()) {
-            return Err(Error::new(format!("the experiment has no table `{name}`; {}", suggestion(name, names))));
+            let remedy = if self.tables.is_empty() {
+                "use --kind gaps or --kind summary".into()
+            } else {
+                suggestion(name, names)
+            };
+            return Err(Error::new(format!("the experiment has no table `{name}`; {remedy}")));
         }
         let plain = Table::new()
             .with("name", "query")

@@ -16,7 +16,29 @@ pub fn reads_reference(runs: &Runs<'_>, value: &Expression) -> bool {
 /// For an output that shows these values of these rows.
 pub fn of_values(runs: &Runs<'_>, rows: &[usize], values: &[&Expression]) -> Vec<String> {
     let has_gaps = values.iter().any(|value| reads_reference(runs, value));
-    [runs.cost_notes(rows, values), sentences(runs, rows, has_gaps)].concat()
+    let has_times = values.iter().any(|value| value.is_measured_time());
+    [
+        runs.cost_notes(rows, values),
+        sentences(runs, rows, has_gaps),
+        Vec::from_iter(crowding(runs, rows).filter(|_| has_times)),
+    ]
+    .concat()
+}
+
+pub fn crowding(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
+    let count = runs.count(rows, |run| run.crowding().is_some());
+    (count > 0).then(|| {
+        format!(
+            "The times of {} are in doubt: the machine was busy, or the solver took more cores than it was given.",
+            counted(count, "run")
+        )
+    })
+}
+
+/// A decomposition that ends with no blocks gave up, so its figures are another method's.
+pub fn handed_over(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
+    let tally = tally(runs, rows, |run| run.record.iterations.is_some() && run.metrics.get("blocks") == Some(&0.0))?;
+    Some(format!("HiGHS took over and solved the model whole in {tally}."))
 }
 
 /// For an output that shows these rows.
@@ -24,7 +46,7 @@ pub fn sentences(runs: &Runs<'_>, rows: &[usize], has_gaps: bool) -> Vec<String>
     let of_gaps = if has_gaps { [references(runs, rows), own_references(runs, rows)] } else { [None, None] };
     let refusals = tally(runs, rows, |run| run.is_too_large);
     let refusals = refusals.map(|tally| format!("The formulation was refused as too large in {tally}."));
-    of_gaps.into_iter().chain([warm_starts(runs, rows), refusals]).flatten().collect()
+    of_gaps.into_iter().chain([warm_starts(runs, rows), handed_over(runs, rows), refusals]).flatten().collect()
 }
 
 fn references(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {

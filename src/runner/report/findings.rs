@@ -4,6 +4,7 @@ use hublab_core::Status;
 use itertools::{Itertools, chain};
 
 use super::runs::{Run, Runs};
+use super::wording::counted;
 use super::{caption_notes, winners};
 use crate::expression::{Datum, Expression};
 use crate::statistics::sorted_by;
@@ -44,7 +45,7 @@ fn ranking(runs: &Runs<'_>, rows: &[usize]) -> Vec<String> {
     let by_gap = sorted_by(gaps, |entry| entry.1.unwrap_or(f64::INFINITY));
     // A mean that lacks the hardest instances is no reason to come first.
     let mut ranked = sorted_by(by_gap, |entry| f64::from(entry.2 > 0)).into_iter().map(|(name, gap, missing)| {
-        let without = if missing > 0 { format!(" ({missing} runs found nothing)") } else { String::new() };
+        let without = if missing > 0 { format!(" ({} found nothing)", counted(missing, "run")) } else { String::new() };
         format!("{name} {}{without}", gap.map_or("none".into(), |gap| Datum::from(gap).readable() + "%"))
     });
     let ranking = chain([format!("Mean gap: {}.", ranked.join(", "))], runs.audit.borrow().sentences()).join(" ");

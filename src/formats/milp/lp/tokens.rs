@@ -100,7 +100,8 @@ fn name_length(text: &str, may_hold_signs: bool) -> usize {
 fn next(text: &str, has_signs_in_names: bool) -> Result<(Token<'_>, &str), String> {
     let (token, length) = match text.as_bytes() {
         [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => return Err(refusal("indicator constraints")),
-        [b'[' | b'^' | b'*', ..] => return Err(refusal("quadratic terms")),
+        [b'*', ..] => return Err(refusal("quadratic terms") + "; between a number and a variable, leave out the `*`"),
+        [b'[' | b'^', ..] => return Err(refusal("quadratic terms")),
         [b'+', ..] => (Token::Sign(1.0), 1),
         [b'-', ..] => (Token::Sign(-1.0), 1),
         [b'<', b'=', ..] | [b'=', b'<', ..] => (Token::Relation(Ordering::Less), 2),

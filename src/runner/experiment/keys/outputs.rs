@@ -46,6 +46,7 @@ pub const TABLES: &[Key] = &[
         "a flag, \"row\", \"column\" or names of values",
         "where the best is bold; by default in each row, among the groups of `columns`",
     ),
+    texts("show", "the columns that pages show beside those of `rows`; the CSV keeps all"),
     text("label", "LaTeX's label; `tab:NAME` if absent"),
     free("width", LENGTH, "the room for the LaTeX table; up to 9 cm is one column of two"),
     flag("cut", "a table too wide or too long for its page is cut into panels").or_flag(true),

@@ -5,7 +5,7 @@ use super::figure::{Axis, Figure, Mark};
 use super::legend::{Legend, Place};
 use crate::experiment::Canvas;
 use crate::report::svg::{Anchor, GREY, INK, Point, fitted, line, text, text_width};
-use crate::report::wording::{left_out, wrapped};
+use crate::report::wording::{counted, wrapped};
 
 /// So that whole units are fine enough.
 pub const TEXT: f64 = 25.0;
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
         let outside = points.iter().filter(|point| (0..2).any(|axis| !scales[axis].covers(point[axis]))).count();
         let omission = "Values that the axes cannot show, such as zero on a logarithmic one, are left out.";
         let mut notes = Vec::from_iter((!hidden.is_empty()).then(|| omission.into()));
-        notes.extend(left_out(outside, "point", "beyond the axes' ranges"));
+        notes.extend((outside > 0).then(|| format!("The axes' ranges cut off {}.", counted(outside, "point"))));
 
         let (legend, inside) = (Legend::new(figure, [width - 2.0 * MARGIN, height]), width - 2.0 * MARGIN);
         let widest = |axis: usize, side: f64| {

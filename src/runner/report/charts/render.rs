@@ -14,6 +14,9 @@ use crate::report::svg::{document, line, marker, polygon, rectangle, text, text_
 
 const LINE: f64 = 3.5;
 const DASHED: &str = " stroke-dasharray=\"14 9\"";
+/// Each series' line, so that it needs no colour. A bound's is `DASHED`, and thinner.
+const STROKES: [&str; 4] =
+    ["", " stroke-dasharray=\"4 4\"", " stroke-dasharray=\"22 4\"", " stroke-dasharray=\"14 4 4 4\""];
 const MARKER: f64 = 7.0;
 const BOX_OPACITY: f64 = 0.4;
 /// A dense line gets about this many markers.
@@ -91,6 +94,11 @@ fn heat(share: f64) -> String {
     format!("#{:02x}", HEAT[below].iter().zip(HEAT[below + 1]).map(mix).format(""))
 }
 
+fn curve(path: &[Point], style: usize, is_dashed: bool) -> String {
+    let (width, dashes) = if is_dashed { (0.6 * LINE, DASHED) } else { (LINE, STROKES[style % STROKES.len()]) };
+    line(path, colour(style), width, dashes)
+}
+
 /// Markers tell series apart without colour.
 fn markers(points: impl IntoIterator<Item = Point>, style: usize) -> String {
     points.into_iter().map(|point| marker(style, point, MARKER, colour(style), "")).collect()
@@ -110,11 +118,11 @@ fn draw(layout: &Layout<'_>, heats: &Scale, mark: &Mark, series: &Series) -> Str
             let points = layout.placed(points);
             let stride = points.len().div_ceil(4 * MARKERS_ON_A_LINE).max(1);
             let marked = points.iter().copied().skip(style % stride).step_by(stride).filter(|&at| layout.contains(at));
-            line(&points, ink, LINE, "") + &markers(marked, style)
+            curve(&points, style, false) + &markers(marked, style)
         }
         Mark::Guide(ref points) => line(&layout.placed(points), GREY, LINE / 2.0, DASHED),
         Mark::Steps { ref points, is_dashed: true } if series.name.is_empty() => {
-            line(&staircase(&layout.placed(points)), ink, LINE, DASHED)
+            curve(&staircase(&layout.placed(points)), style, true)
         }
         Mark::Steps { ref points, is_dashed } => steps(layout, &layout.placed(points), style, is_dashed),
         Mark::Band(ref edges) => {
@@ -160,9 +168,8 @@ fn steps(layout: &Layout<'_>, points: &[Point], style: usize, is_dashed: bool) -
     let spread = (0..MARKERS_ON_A_LINE)
         .filter_map(|count| on_line(layout.left + spacing * (count as f64 + (style % 7) as f64 / 7.0)));
     let marked = spread.chain(points.last().copied()).filter(|&at| layout.contains(at));
-    let (dashes, marks) =
-        if is_dashed { (DASHED, hollow_markers(marked, style)) } else { ("", markers(marked, style)) };
-    line(&staircase(points), colour(style), LINE, dashes) + &marks
+    curve(&staircase(points), style, is_dashed)
+        + &if is_dashed { hollow_markers(marked, style) } else { markers(marked, style) }
 }
 
 fn legend(layout: &Layout<'_>) -> String {
@@ -179,18 +186,16 @@ fn legend(layout: &Layout<'_>) -> String {
         let Some(Series { name, style, marks }) = series else {
             return svg + &text(&format!("and {} more", legend.left_out), [left, y], TEXT, Anchor::Left, GREY);
         };
-        let (right, style, ink) = (left + KEY - 12.0, *style, colour(*style));
+        let (right, style) = (left + KEY - 12.0, *style);
         let (ends, middle) = ([[left, y], [right, y]], [(left + right) / 2.0, y]);
         let swatch = |opacity| block([left + 4.0, y - 12.0], [right - 4.0, y + 12.0], style, opacity);
         svg += &match marks.last() {
-            Some(Mark::Steps { is_dashed: true, .. }) => {
-                line(&ends, ink, LINE, DASHED) + &hollow_markers([middle], style)
-            }
+            Some(Mark::Steps { is_dashed: true, .. }) => curve(&ends, style, true) + &hollow_markers([middle], style),
             Some(Mark::Guide(_)) => line(&ends, GREY, LINE / 2.0, DASHED),
             Some(Mark::Bar { .. }) => swatch(1.0),
             Some(Mark::Box { .. }) => swatch(BOX_OPACITY) + &markers([middle], style),
             Some(Mark::Points(_)) => markers([middle], style),
-            _ => line(&ends, ink, LINE, "") + &markers([middle], style),
+            _ => curve(&ends, style, false) + &markers([middle], style),
         };
         svg += &label(name, legend.widest_name, [left + KEY, y], TEXT, Anchor::Left);
     }

@@ -119,7 +119,12 @@ pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
     }
     let skipped =
         left_out(runs.audit.borrow().skipped.len(), "run", "that failed or found nothing").filter(|_| is_worded);
-    let mut caveats = chain!(skipped, runs.omissions(&rows), caption_notes::single_draw(runs, &rows));
+    let mut caveats = chain!(
+        skipped,
+        runs.omissions(&rows),
+        caption_notes::handed_over(runs, &rows),
+        caption_notes::single_draw(runs, &rows)
+    );
     // Runs that are still to come could turn it either way.
     let is_open = runs.awaits(spec.filter.as_ref());
     Claim {

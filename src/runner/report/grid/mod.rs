@@ -76,6 +76,8 @@ pub struct Print {
     pub label: Option<String>,
     /// The room for it, in points.
     pub width: Option<f64>,
+    /// The names of the columns to show beside the keys; all if empty.
+    pub shown: Vec<String>,
     pub is_uncut: bool,
     /// It is no float, and has no caption.
     pub is_bare: bool,

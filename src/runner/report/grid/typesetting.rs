@@ -7,11 +7,15 @@ use crate::expression::Datum;
 /// Longer texts are broken into lines.
 pub const WIDEST_CELL: usize = 26;
 
+/// A heading is broken into about so many.
+const MOST_HEADING_LINES: usize = 3;
+
 pub struct Column<'a> {
     pub group: &'a Heading,
     pub heading: &'a Heading,
     pub is_numeric: bool,
     has_twin: bool,
+    is_hidden: bool,
     /// By row, with its text.
     pub cells: Vec<(String, &'a Cell)>,
     /// In characters, with the heading broken at its spaces.
@@ -38,8 +42,17 @@ impl Grid {
             let ([group, heading], has_twin) = (&self.titles[at].heading, self.titles[at].has_twin);
             let words = heading.plain();
             let texts = cells.iter().map(|cell| cell.0.as_str()).chain(words.split(' '));
-            let width = texts.map(length).max().unwrap_or(0).min(WIDEST_CELL);
-            Column { group, heading, is_numeric, has_twin, cells, width }
+            let width = texts
+                .map(length)
+                .chain([length(&words).div_ceil(MOST_HEADING_LINES) + 1])
+                .max()
+                .unwrap_or(0)
+                .min(WIDEST_CELL);
+            // An empty column takes no room, as where only some groups have a bound.
+            let is_idle = !cells.is_empty() && cells.iter().all(|cell| cell.0.is_empty());
+            let is_hidden =
+                is_idle || !(self.print.shown.is_empty() || self.print.shown.contains(&self.titles[at].name));
+            Column { group, heading, is_numeric, has_twin, is_hidden, cells, width }
         };
         (0..self.titles.len()).map(column).collect()
     }
@@ -51,9 +64,7 @@ impl Grid {
         fits: impl Fn(&Panel<'c>) -> bool,
     ) -> Vec<Vec<&'c Column<'c>>> {
         let (keys, rest) = columns.split_at(self.keys.min(columns.len()));
-        // An empty column takes no room, as where only some groups have a bound.
-        let is_idle = |column: &Column<'_>| column.cells.iter().all(|cell| cell.0.is_empty());
-        let rest = Vec::from_iter(rest.iter().filter(|column| self.rows.is_empty() || !is_idle(column)));
+        let rest = Vec::from_iter(rest.iter().filter(|column| !column.is_hidden));
         let (keys, mut panels) = (Vec::from_iter(keys), Vec::new());
         let mut panel = keys.clone();
         for part in rest.chunk_by(|one, next| next.has_twin || (one.group == next.group && !one.group.text.is_empty()))

@@ -65,8 +65,15 @@ pub fn of_spec(spec: &TableSpec, runs: &Runs<'_>) -> Result<Vec<Grid>> {
     };
     let (is_uncut, is_bare) = (!settings.flag("cut"), !settings.flag("float"));
     let mut label = settings.optional_text("label").map(str::to_owned);
+    let mut shown = Some(settings.texts("show"));
     for grid in &mut grids {
-        grid.print = Print { label: label.take(), width: spec.style.width, is_uncut, is_bare };
+        grid.print = Print {
+            label: label.take(),
+            width: spec.style.width,
+            shown: shown.take().unwrap_or_default(),
+            is_uncut,
+            is_bare,
+        };
         restyle(grid, &spec.style);
     }
     check_names(&grids[0], spec, runs);
@@ -86,12 +93,14 @@ fn restyle(grid: &mut Grid, TableStyle { headings, digits, .. }: &TableStyle) {
 fn check_names(grid: &Grid, spec: &TableSpec, runs: &Runs<'_>) {
     let bold = if let Bold::Of(names) = &spec.bold { &names[..] } else { &[] };
     let named = chain!(
+        grid.print.shown.iter().map(|name| ("show", name)),
         spec.style.headings.iter().map(|own| ("headings", &own.0)),
         spec.style.digits.iter().map(|own| ("digits", &own.0)),
         bold.iter().map(|name| ("bold", name)),
     );
     for (key, name) in named {
-        let groups = grid.titles.iter().map(|title| &title.group).filter(|_| key == "headings");
+        let groups =
+            grid.titles.iter().map(|title| &title.group).filter(|group| key == "headings" && !group.is_empty());
         let known = chain(grid.titles.iter().map(|title| &title.name), groups).unique().collect_vec();
         let is_optional = ["", summaries::MISSING].iter().chain(&standings::QUALITY_TITLES).any(|own| own == name);
         if !known.contains(&name) && !is_optional && !grid.rows.is_empty() {

@@ -127,6 +127,9 @@ impl Pivot<'_> {
         grid.add_notes(selected.is_empty().then_some("No run matches."));
         grid.add_to_caption(caption_notes::of_values(runs, selected, &Vec::from_iter(&self.values)));
         grid.add_notes(runs.omissions(selected));
+        let is_by_name = self.row_keys.iter().map(Expression::text).eq(["instance"]);
+        let is_pooled = is_by_name && self.rows.iter().any(|row| runs.spans_instances(&row.1));
+        grid.add_notes(is_pooled.then_some("A row pools the points of a grid; `instance_label` tells them apart."));
         let note = format!("In {}, the columns were not all run on the same instances.", counted(uneven, "row"));
         grid.add_notes((uneven > 0).then_some(note));
         grid

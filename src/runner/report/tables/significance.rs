@@ -58,6 +58,7 @@ fn pairwise(name: &str, caption: &str, paired: &Paired) -> Grid {
     let titles = [&["first", "second"][..], &of_sample, &of_test, &["verdict", "left_out"]].concat();
     let mut grid = Grid::new(name, caption, &titles);
     grid.keys = 2;
+    grid.titles.iter_mut().for_each(|title| title.has_twin = ["interval_high", "p_holm"].contains(&&*title.name));
     let pairs: Vec<(usize, usize)> = (0..paired.solvers.len()).tuple_combinations().collect();
     let sample = |&(first, second): &(usize, usize)| paired.differences(first, second).into_iter().map(|pair| pair.1);
     let samples: Vec<Vec<f64>> = pairs.iter().map(|pair| sample(pair).collect()).collect();

@@ -92,8 +92,5 @@ fn explain(grid: &mut Grid, runs: &Runs<'_>, rows: &[usize], times: &Times<'_>, 
     let such = |is_such: fn(&Run<'_>) -> bool| Some(runs.count(rows, is_such)).filter(|&count| count > 0);
     let failed = such(|run| run.status.is_fault()).map(|count| counted(count, "run"));
     grid.add_notes(failed.map(|runs| format!("Among them: {runs} that failed or gave an invalid answer.")));
-    let crowded = such(|run| run.crowding().is_some()).map(|count| counted(count, "run"));
-    grid.add_notes(
-        crowded.map(|runs| format!("This includes {runs} with more cores than given, or fewer than needed.")),
-    );
+    grid.add_notes(caption_notes::crowding(runs, rows));
 }

@@ -10,9 +10,10 @@ mod trace_points;
 
 use std::fs::File;
 
-use hublab_core::Outcome;
 use hublab_core::input::{Error, Result};
 use hublab_core::privacy::with_home;
+use hublab_core::{Outcome, Progress};
+use itertools::Itertools;
 
 use super::attempt::{Abort, Attempt, Executor, not_started};
 use super::process::{Finished, Options, Sigterm};
@@ -30,6 +31,17 @@ pub use task::{Call, Checker, SCRATCH, SOLUTION, SOURCE, Task};
 
 /// Solvers put their verdict at the top of the solution file, often with more digits than in their log.
 const SOLUTION_HEADER: u64 = 1024;
+
+/// A solver whose every value is worse than the one before most likely optimises the other way.
+fn worsening(trace: &[Progress], sense: f64) -> Option<String> {
+    let scores = Vec::from_iter(trace.iter().filter_map(|point| Some(sense * point.objective?)).dedup());
+    let remedy = if sense > 0.0 {
+        "if higher is better, write `maximize = true` at the top"
+    } else {
+        "if lower is better, remove `maximize`"
+    };
+    (scores.len() > 2 && scores.is_sorted()).then(|| format!("wrong way: its objective only ever got worse; {remedy}"))
+}
 
 impl Task {
     pub fn run(&self, key: JobKey, executor: &Executor<'_>, attempt: &mut Attempt) -> Result<Outcome, Abort> {
@@ -57,6 +69,7 @@ impl Task {
         let unmatched = (status.has_solution() && objective.is_none() && self.reading.captures("objective"))
             .then(|| format!("no objective: the run is {status}, but the `capture` pattern found none"));
         attempt.caution = attempt.caution.take().or(unknown).or(unchecked.map(String::from)).or(unmatched);
+        attempt.caution = attempt.caution.take().or_else(|| worsening(&trace, self.sense));
         Ok(Outcome { trace, ..reply.outcome })
     }
 

@@ -23,6 +23,8 @@ use crate::store::Usage;
 const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
 /// A shorter job is not worth a last scan of its processes.
 const SHORTEST_SCANNED: f64 = 0.05;
+/// A shorter job's memory was sampled only as it started, which says nothing of its peak.
+const SHORTEST_SAMPLED: f64 = 1.0;
 /// How long before its deadline a job that knows its limit is asked to stop.
 const LAST_CALL: f64 = 0.1;
 
@@ -200,8 +202,9 @@ impl Running<'_> {
         watchdog.tell(-leader);
         let (reaped, orphans) = (reap(leader), reap_killed(-leader));
         strays.into_iter().filter(|&stray| stray != leader).for_each(|stray| _ = reap_killed(stray));
+        let is_seen = reaped.peak_mib() > 0.0 || self.seconds >= SHORTEST_SAMPLED;
         let usage = Usage {
-            memory_mib: Some(reaped.peak_mib().max(tree.peak_mib)).filter(|&peak| peak > 0.0),
+            memory_mib: Some(reaped.peak_mib().max(tree.peak_mib)).filter(|&peak| peak > 0.0 && is_seen),
             cpu_seconds: Some(reaped.cpu_seconds + orphans + tree.stray_cpu_seconds()),
             waited_seconds: tree.waited_seconds(),
             ..Usage::default()
