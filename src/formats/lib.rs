@@ -2,6 +2,7 @@
 
 mod agreement;
 pub mod catalogue;
+mod file;
 mod hub_conventions;
 pub mod layouts;
 mod loader;
@@ -23,6 +24,9 @@ pub use hublab_core::codec;
 pub use hublab_core::instance::{Instance, MAX_CELLS, MAX_NODES, NETWORK_KEYS};
 pub use loader::Loader;
 pub use node_table::EARTH_RADIUS_KM;
+
+/// For lookups that are made for every cell of a file.
+type FastMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 
 /// Keys that say how to read an instance, and leave no trace in its values.
 pub const READING_KEYS: &[Key] = &[

@@ -24,6 +24,7 @@ mod expressions;
 mod folders;
 mod functions;
 mod isolation;
+mod large_files;
 mod latex;
 mod layouts;
 mod libraries;

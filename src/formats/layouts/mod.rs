@@ -19,9 +19,10 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use encoding_rs::Encoding;
-use hublab_core::input::{Origin, Result, Table, parse_toml, text};
+use hublab_core::input::{Origin, Result, Table, parse_toml};
 use regex::Regex;
 
+use super::file::{self, decode};
 use super::{Draft, milp, sheet};
 use blocks::{Block, Counts, Shape};
 
@@ -80,18 +81,20 @@ fn draft(family: &'static str, values: Table) -> Draft {
 
 /// With `has_fields`, the file is bare numbers whose meaning waits for the model's keys.
 pub fn read(path: &Path, encoding: Option<&'static Encoding>, has_fields: bool) -> Result<Draft> {
-    let bytes = text::read_unpacked(path)?;
-    let mut draft = if sheet::is_workbook(&bytes) {
-        workbook::read(path, bytes)?
-    } else {
-        let text = text::decode(path, &bytes, encoding)?;
-        drop(bytes);
-        if has_fields {
-            let numbers = Some(Stream::parse(&text, &Origin::file(path))?.into());
-            return Ok(Draft { numbers, ..draft(HUB_FAMILY, Table::new()) });
-        }
-        recognise::read(&Source { path, text: &text, origin: Origin::file(path) })?.1
-    };
+    let streamed = (encoding.is_none() && !has_fields).then(|| milp::streamed(path)).flatten();
+    let mut draft = streamed.map_or_else(|| read_whole(path, encoding, has_fields), |own| Ok(milp::draft(own)))?;
     draft.values = draft.values.placed_at(&Origin::file(path));
     Ok(draft)
+}
+
+fn read_whole(path: &Path, encoding: Option<&'static Encoding>, has_fields: bool) -> Result<Draft> {
+    let bytes = file::read(path)?;
+    if sheet::is_workbook(&bytes) {
+        return workbook::read(path, bytes);
+    }
+    let (text, origin) = (decode(path, bytes, encoding)?, Origin::file(path));
+    if has_fields {
+        return Ok(Draft { numbers: Some(Stream::parse(&text, &origin)?.into()), ..draft(HUB_FAMILY, Table::new()) });
+    }
+    Ok(recognise::read(&Source { path, text: &text, origin })?.1)
 }

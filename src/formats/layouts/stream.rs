@@ -5,7 +5,7 @@ use std::fmt::Display;
 use hublab_core::input::{Error, Origin, Range, Result, format_number, text::ascii_digits};
 
 use super::KNOWN;
-use crate::MAX_NODES;
+use crate::{MAX_CELLS, MAX_NODES};
 
 #[derive(Debug, Clone)]
 pub struct Stream {
@@ -18,6 +18,9 @@ pub struct Stream {
 
 impl Stream {
     pub fn parse(text: &str, origin: &Origin) -> Result<Self> {
+        if text.len() / 2 > MAX_CELLS && text.split_ascii_whitespace().nth(MAX_CELLS).is_some() {
+            return Err(origin.error(format!("has more numbers than the limit of {MAX_CELLS}; hublab reads {KNOWN}")));
+        }
         Self::from_lines(ascii_digits(text).lines().zip(1..), origin, &format!("hublab reads {KNOWN}"))
     }
 

@@ -1,15 +1,17 @@
 //! Collects what a reader finds, in any order.
 
-use std::collections::HashMap;
+use smol_str::SmolStr;
 
 use super::{Column, Milp, Names};
+use crate::FastMap;
 
 /// From here on a bound or a side is infinite, as in every solver.
 const INFINITE: f64 = 1e20;
 
 #[derive(Default)]
-pub struct Builder<'t> {
-    index_of: HashMap<&'t str, usize>,
+pub struct Builder {
+    /// A short name lies in the table itself, so that finding it misses the cache once.
+    index_of: FastMap<SmolStr, u32>,
     pub column_names: Names,
     row_names: Names,
     pub columns: Vec<Column>,
@@ -44,17 +46,18 @@ fn place(&(row, column, _): &(u32, u32, f64)) -> u64 {
     u64::from(row) << 32 | u64::from(column)
 }
 
-impl<'t> Builder<'t> {
+impl Builder {
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.index_of.get(name).copied()
+        self.index_of.get(name).map(|&index| index as usize)
     }
 
-    pub fn column(&mut self, name: &'t str) -> usize {
-        *self.index_of.entry(name).or_insert_with(|| {
+    pub fn column(&mut self, name: &str) -> usize {
+        let index = self.index_of.entry(name.into()).or_insert_with(|| {
             self.column_names.push(name);
             self.columns.push(Column::default());
-            self.columns.len() - 1
-        })
+            self.columns.len() as u32 - 1
+        });
+        *index as usize
     }
 
     pub fn row(&mut self, name: &str, sides: [f64; 2]) -> usize {
@@ -70,7 +73,7 @@ impl<'t> Builder<'t> {
 
     /// The names of a row and a column that meet in more than one entry.
     pub fn repeated_entry(&mut self) -> Option<[&str; 2]> {
-        self.entries.sort_by_key(place);
+        self.entries.sort_unstable_by_key(place);
         let (row, column, _) = self.entries.windows(2).find(|pair| place(&pair[0]) == place(&pair[1]))?[0];
         Some([self.row_names.get(row as usize), self.column_names.get(column as usize)])
     }
@@ -84,13 +87,15 @@ impl<'t> Builder<'t> {
         } else if let Some(at) = self.sides.iter().position(|sides| is_impossible(sides[0], sides[1])) {
             return Err(format!("row `{}` must be infinite; correct its right-hand side", self.row_names.get(at)));
         }
+        drop(self.index_of);
         self.entries.sort_by_key(place);
-        let mut rest = &self.entries[..];
-        let rows = (0..).zip(&self.sides).map(|(row, &[lower, upper])| {
-            let own;
-            (own, rest) = rest.split_at(rest.iter().take_while(|entry| entry.0 == row).count());
+        // The rows own the entries, which are so freed before the program's own are copied.
+        let (entries, mut start) = (self.entries, 0);
+        let rows = (0..).zip(self.sides).map(move |(row, [lower, upper])| {
+            let own = &entries[start..][..entries[start..].iter().take_while(|entry| entry.0 == row).count()];
+            start += own.len();
             let sum = |same: &[(u32, u32, f64)]| (same[0].1 as usize, same.iter().map(|entry| entry.2).sum::<f64>());
-            (lower, own.chunk_by(|a, b| a.1 == b.1).map(sum).filter(|term| term.1 != 0.0), upper)
+            (lower, Vec::from_iter(own.chunk_by(|a, b| a.1 == b.1).map(sum).filter(|term| term.1 != 0.0)), upper)
         });
         let milp = Milp::new(self.column_names, &self.columns, self.row_names, rows);
         Ok(Milp { constant: self.constant, is_maximized: self.is_maximized, ..milp })

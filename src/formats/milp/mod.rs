@@ -6,6 +6,7 @@ pub mod lp;
 pub mod mps;
 mod portable;
 mod smps;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -16,16 +17,21 @@ use hublab_core::input::{Error, Origin, Result, Table, Value, text};
 use hublab_core::models;
 
 use crate::Draft;
+use crate::file::{self, decode};
 
 pub use hublab_core::milp::{Column, KEY, MASTER, Milp, Names};
 pub use portable::{Format, export, in_own_names, portable_names, to_mps, to_portable_mps};
+pub(crate) use stream::read as streamed;
 
 fn read_text(path: &Path) -> Result<String> {
-    text::decode(path, &text::read_unpacked(path)?, None)
+    decode(path, file::read(path)?, None)
 }
 
 /// From an MPS or LP file, whatever its name.
 pub fn read(path: &Path) -> Result<Milp> {
+    if let Some(milp) = streamed(path) {
+        return Ok(milp);
+    }
     let text = read_text(path)?;
     if !lp::bears_mark(&text) && smps::Files::of(path)?.is_some() {
         return Err(Error::file(path, "is part of a stochastic program in SMPS, which needs `model = \"mip\"`"));
@@ -62,7 +68,7 @@ pub fn bears_mark(path: &Path, text: &str) -> bool {
 
 /// Whether the file says that it maximises, whatever else is in it.
 pub fn stated_sense(path: &Path) -> Result<Option<bool>> {
-    let bytes = text::read_unpacked(path)?;
+    let bytes = file::read(path)?;
     let text = text::decode(path, &bytes, None).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
     Ok(lp::sense(&text).or_else(|| mps::sense(&text)))
 }

@@ -1,11 +1,13 @@
 //! MPS, in free or fixed columns.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use hublab_core::input::{Error, Origin, Result};
+use hublab_core::input::{Origin, Result};
+use smol_str::SmolStr;
 
 use super::Milp;
 use super::builder::{Builder, finite, limit, refusal};
+use crate::FastMap;
 
 /// Where the fields of fixed MPS stand.
 const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
@@ -27,6 +29,9 @@ const REFUSED: [(&str, &str); 14] = [
     ("TIME", "SMPS sections in an MPS file"),
     ("PERIODS", "SMPS sections in an MPS file"),
 ];
+
+/// Rows that are looked up together wait for memory together.
+const BATCH: usize = 256;
 
 pub(super) type Problem<T = ()> = Result<T, String>;
 
@@ -76,23 +81,32 @@ enum Target {
     Objective,
     /// A further N row, which constrains nothing.
     Free,
-    Row(usize),
+    Row(u32),
 }
 
 #[derive(Default)]
-struct Reader<'t> {
-    builder: Builder<'t>,
-    targets: HashMap<&'t str, Target>,
-    objective: Option<&'t str>,
+pub(super) struct Reader {
+    is_fixed: bool,
+    is_from_glpk: bool,
+    section: &'static str,
+    /// The last line that was part of the model.
+    last: usize,
+    /// Until the end, its sides are each row's right-hand side and range, or NaN if it has none.
+    builder: Builder,
+    targets: FastMap<SmolStr, Target>,
+    objective: Option<String>,
     objective_side: Option<f64>,
-    /// By row: its letter, its right-hand side and its range.
-    rows: Vec<(u8, Option<f64>, Option<f64>)>,
+    /// By row.
+    letters: Vec<u8>,
     is_integer: bool,
     /// The column of the last entry, and its index.
-    column: (&'t str, usize),
+    column: (SmolStr, usize),
+    /// Entries whose rows are still to be looked up, and how many may wait.
+    waiting: Vec<(SmolStr, usize, f64)>,
+    most_waiting: usize,
     /// By column: whether its cost, its lower bound and its upper bound were given.
     given: Vec<[bool; 3]>,
-    sets: HashMap<&'static str, &'t str>,
+    sets: BTreeMap<&'static str, String>,
 }
 
 /// A program, with what an SMPS model needs to know of its core beyond that.
@@ -110,67 +124,18 @@ pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
 
 /// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
 pub fn read_core(text: &str, origin: &Origin) -> Result<Core> {
-    let further = |free: Failure, fixed: Failure| if fixed.0 > free.0 { fixed.1 } else { free.1 };
-    parse(text, origin, false).or_else(|free| parse(text, origin, true).map_err(|fixed| further(free, fixed)))
-}
-
-/// How many lines were read, and why no more.
-type Failure = (usize, Error);
-
-fn parse(text: &str, origin: &Origin, is_fixed: bool) -> Result<Core, Failure> {
-    let (mut reader, mut section, mut fields, mut last) = (Reader::default(), "", Vec::new(), 1);
-    reader.builder.is_maximized = commented_sense(text);
-    for (number, line) in lines(text) {
-        let fail = |problem: String| (number, origin.at_line(number).error(problem));
-        fields.clear();
-        fields.extend(line.split_ascii_whitespace());
-        let Some(&first) = fields.first() else { continue };
-        // Some writers indent nothing, and call their right-hand side `RHS`.
-        let may_be_heading = match fields.len() {
-            1 => true,
-            2 => line.starts_with(first),
-            _ => section != "COLUMNS" && line.starts_with(first) && first.eq_ignore_ascii_case("NAME"),
-        };
-        let is_heading = |own: &str| may_be_heading && own.eq_ignore_ascii_case(first);
-        if let Some((_, feature)) = REFUSED.iter().find(|own| is_heading(own.0)) {
-            return Err(fail(refusal(feature)));
-        } else if section == "ENDATA" {
-            // What follows is no part of a linear model, such as priorities for branching.
-            continue;
-        } else if let Some(heading) = SECTIONS.iter().find(|own| is_heading(own)) {
-            section = heading;
-            fields.truncate(if section.starts_with("OBJ") { 2 } else { 1 });
-            fields.remove(0);
-        } else if is_fixed && !section.starts_with("OBJ") && !line.contains("'MARKER'") {
-            fields = reader.fixed_fields(section, line).map_err(fail)?;
-        } else {
-            fields.truncate((2..fields.len()).find(|&at| reader.is_comment(fields[at])).unwrap_or(fields.len()));
-        }
-        if !fields.is_empty() {
-            reader.read(section, &fields).map_err(fail)?;
-        }
-        last = number;
-    }
-    // The error is in the last line that has all these words.
-    let fail = |words: &[&str], problem: String| {
-        let has_all = |line: &str| words.iter().all(|word| line.split_ascii_whitespace().any(|own| own == *word));
-        let line = lines(text).filter(|line| line.0 <= last && has_all(line.1)).last().map_or(last, |line| line.0);
-        (usize::MAX, origin.at_line(line).error(problem))
+    // An error comes with how many lines were read.
+    let parse = |is_fixed: bool| {
+        let mut reader = Reader { is_fixed, ..Reader::new(text) };
+        reader.read_lines(text).map_err(|(line, problem)| (line, origin.at_line(line).error(problem)))?;
+        let last = reader.last;
+        reader.finish().map_err(|(words, problem)| {
+            let has_all = |line: &str| words.iter().all(|word| line.split_ascii_whitespace().any(|own| own == word));
+            let line = lines(text).filter(|line| line.0 <= last && has_all(line.1)).last().map_or(last, |line| line.0);
+            (usize::MAX, origin.at_line(line).error(problem))
+        })
     };
-    if section != "ENDATA" {
-        return Err(fail(&[], "the file ends without ENDATA, so it may be cut short; write it again".into()));
-    } else if let Some(names @ [row, column]) = reader.builder.repeated_entry() {
-        return Err(fail(&names, repetition(&format!("the entry of `{column}` in `{row}`"))));
-    } else if let Some(name) = reader.column_of_unclear_sign() {
-        let set = reader.sets.get("BOUNDS").unwrap_or(&"");
-        let problem = format!(
-            "`{name}` has a negative upper bound and no lower one, which some solvers take as 0 and others as none; \
-             state it, as with the line ` MI {set} {name}`"
-        );
-        return Err(fail(&[name], problem));
-    }
-    reader.builder.constant = reader.objective_side.map_or(0.0, |side| if is_from_glpk(text) { side } else { -side });
-    reader.finish().map_err(|problem| fail(&[], problem))
+    parse(false).or_else(|free| parse(true).map_err(|fixed| if fixed.0 > free.0 { fixed.1 } else { free.1 }))
 }
 
 pub(super) fn number(text: &str) -> Problem<f64> {
@@ -179,20 +144,78 @@ pub(super) fn number(text: &str) -> Problem<f64> {
     parsed.ok().filter(|number| !number.is_nan()).ok_or_else(|| format!("`{text:.40}` is not a number"))
 }
 
+fn given(number: f64) -> Option<f64> {
+    Some(number).filter(|number| !number.is_nan())
+}
+
 fn repetition(what: &str) -> String {
     format!("{what} is given twice, and solvers differ on which counts; keep one")
 }
 
-impl<'t> Reader<'t> {
+impl Reader {
+    /// `start` has the file's opening comments.
+    fn new(start: &str) -> Self {
+        let mut reader = Self { is_from_glpk: is_from_glpk(start), last: 1, ..Self::default() };
+        reader.builder.is_maximized = commented_sense(start);
+        reader
+    }
+
+    /// Faster, but it may notice a mistake some lines late.
+    pub(super) fn in_batches(start: &str) -> Self {
+        Self { most_waiting: BATCH, ..Self::new(start) }
+    }
+
+    /// An error comes with its line of `text`.
+    pub(super) fn read_lines(&mut self, text: &str) -> Result<(), (usize, String)> {
+        let mut fields = Vec::new();
+        for (number, line) in lines(text) {
+            let (section, fail) = (self.section, |problem: String| (number, problem));
+            fields.clear();
+            fields.extend(line.split_ascii_whitespace());
+            let Some(&first) = fields.first() else { continue };
+            // Some writers indent nothing, and call their right-hand side `RHS`.
+            let may_be_heading = match fields.len() {
+                1 => true,
+                2 => line.starts_with(first),
+                _ => section != "COLUMNS" && line.starts_with(first) && first.eq_ignore_ascii_case("NAME"),
+            };
+            let is_heading = |own: &str| may_be_heading && own.eq_ignore_ascii_case(first);
+            let mut continues_column = false;
+            if let Some((_, feature)) = REFUSED.iter().find(|own| is_heading(own.0)) {
+                return Err(fail(refusal(feature)));
+            } else if section == "ENDATA" {
+                // What follows is no part of a linear model, such as priorities for branching.
+                continue;
+            } else if let Some(heading) = SECTIONS.iter().find(|own| is_heading(own)) {
+                self.enter_waiting().map_err(fail)?;
+                self.section = heading;
+                fields.truncate(if heading.starts_with("OBJ") { 2 } else { 1 });
+                fields.remove(0);
+            } else if self.is_fixed && !section.starts_with("OBJ") && !line.contains("'MARKER'") {
+                (fields, continues_column) = self.fixed_fields(line).map_err(fail)?;
+            } else {
+                fields.truncate((2..fields.len()).find(|&at| self.is_comment(fields[at])).unwrap_or(fields.len()));
+            }
+            if continues_column && !fields.is_empty() {
+                let column = self.column.0.clone();
+                self.read(&[&[column.as_str()], &fields[..]].concat()).map_err(fail)?;
+            } else if !fields.is_empty() {
+                self.read(&fields).map_err(fail)?;
+            }
+            self.last = number;
+        }
+        Ok(())
+    }
+
     /// A `$` starts a comment, unless it starts a name that the file has declared.
     fn is_comment(&self, word: &str) -> bool {
         word.starts_with('$') && !self.targets.contains_key(word) && self.builder.find(word).is_none()
     }
 
-    /// Those that are not blank. Under COLUMNS, a blank name is that of the line before.
-    fn fixed_fields(&self, section: &str, line: &'t str) -> Problem<Vec<&'t str>> {
+    /// Those that are not blank, and whether a blank name under COLUMNS stands for that of the line before.
+    fn fixed_fields<'t>(&self, line: &'t str) -> Problem<(Vec<&'t str>, bool)> {
         let part = |start: usize, end: usize| line.get(start.min(line.len())..end.min(line.len())).map(str::trim);
-        let (mut fields, mut done) = (Vec::new(), 0);
+        let (mut fields, mut done, mut continues_column) = (Vec::new(), 0, false);
         // Columns 73 to 80 of a punched card held its number.
         for (start, end) in FIXED_FIELDS.into_iter().chain([(72, 72)]) {
             let (Some(""), Some(field)) = (part(done, start), part(start, end)) else {
@@ -202,14 +225,16 @@ impl<'t> Reader<'t> {
             if start > 4 && self.is_comment(field) {
                 break;
             }
-            let field = if field.is_empty() && (section, start) == ("COLUMNS", 4) { self.column.0 } else { field };
+            continues_column |=
+                field.is_empty() && (self.section, start) == ("COLUMNS", 4) && !self.column.0.is_empty();
             fields.extend(Some(field).filter(|field| !field.is_empty()));
             done = end;
         }
-        Ok(if fields == [self.column.0] { Vec::new() } else { fields })
+        Ok((if !continues_column && fields == [&*self.column.0] { Vec::new() } else { fields }, continues_column))
     }
 
-    fn read(&mut self, section: &'static str, fields: &[&'t str]) -> Problem {
+    fn read(&mut self, fields: &[&str]) -> Problem {
+        let section = self.section;
         match (section, fields) {
             ("NAME", _) => Ok(()),
             ("OBJSENSE", [word]) => {
@@ -218,7 +243,7 @@ impl<'t> Reader<'t> {
             }
             ("OBJNAME", [_]) if self.objective.is_some() => Err("OBJNAME must come before ROWS; move it".into()),
             ("OBJNAME", [name]) => {
-                self.objective = Some(name);
+                self.objective = Some(name.to_string());
                 Ok(())
             }
             ("ROWS" | "LAZYCONS" | "USERCUTS", [kind, name]) => self.row(kind, name),
@@ -248,50 +273,62 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn row(&mut self, kind: &str, name: &'t str) -> Problem {
+    fn row(&mut self, kind: &str, name: &str) -> Problem {
         let target = match kind.to_uppercase().as_bytes() {
-            b"N" if *self.objective.get_or_insert(name) == name => Target::Objective,
+            b"N" if self.objective.get_or_insert_with(|| name.into()) == name => Target::Objective,
             b"N" => Target::Free,
             &[letter @ (b'L' | b'G' | b'E')] => {
-                self.rows.push((letter, None, None));
-                Target::Row(self.builder.row(name, [0.0; 2]))
+                self.letters.push(letter);
+                Target::Row(self.builder.row(name, [f64::NAN; 2]) as u32)
             }
             _ => return Err(format!("unknown kind of row `{kind:.40}`; use N, L, G or E")),
         };
-        self.targets.insert(name, target).map_or(Ok(()), |_| Err(format!("two rows are named `{name}`; rename one")))
+        self.targets
+            .insert(name.into(), target)
+            .map_or(Ok(()), |_| Err(format!("two rows are named `{name}`; rename one")))
     }
 
     fn target(&self, name: &str) -> Problem<Target> {
         self.targets.get(name).copied().ok_or_else(|| format!("no row is named `{name:.40}`; list it under ROWS"))
     }
 
-    fn column(&mut self, name: &'t str) -> usize {
+    fn column(&mut self, name: &str) -> usize {
         let column = self.builder.column(name);
         self.given.resize(self.builder.columns.len(), [false; 3]);
         column
     }
 
-    fn entries(&mut self, name: &'t str, pairs: &[&str]) -> Problem {
+    fn entries(&mut self, name: &str, pairs: &[&str]) -> Problem {
         if name != self.column.0 {
-            self.column = (name, self.column(name));
+            self.column = (name.into(), self.column(name));
         }
         let column = self.column.1;
         self.builder.columns[column].is_integer |= self.is_integer;
         for pair in pairs.chunks(2) {
-            match (self.target(pair[0])?, finite(number(pair[1])?)?) {
-                (Target::Objective, _) if std::mem::replace(&mut self.given[column][0], true) => {
-                    return Err(repetition(&format!("the cost of `{name}`")));
+            // A wrong row is the likelier cause of a wrong number.
+            let value = number(pair[1]).and_then(finite).or_else(|problem| self.target(pair[0]).and(Err(problem)))?;
+            self.waiting.push((pair[0].into(), column, value));
+        }
+        if self.waiting.len() > self.most_waiting { self.enter_waiting() } else { Ok(()) }
+    }
+
+    fn enter_waiting(&mut self) -> Problem {
+        for &(ref row, column, value) in &self.waiting {
+            match self.target(row)? {
+                Target::Objective if std::mem::replace(&mut self.given[column][0], true) => {
+                    return Err(repetition(&format!("the cost of `{}`", self.builder.column_names.get(column))));
                 }
-                (Target::Objective, cost) => self.builder.columns[column].cost += cost,
-                (Target::Row(row), coefficient) => self.builder.add(row, column, coefficient),
-                (Target::Free, _) => {}
+                Target::Objective => self.builder.columns[column].cost += value,
+                Target::Row(row) => self.builder.add(row as usize, column, value),
+                Target::Free => {}
             }
         }
+        self.waiting.clear();
         Ok(())
     }
 
-    fn note_set(&mut self, section: &'static str, set: Option<&'t str>) -> Problem {
-        match set.map(|set| (*self.sets.entry(section).or_insert(set), set)) {
+    fn note_set(&mut self, section: &'static str, set: Option<&str>) -> Problem {
+        match set.map(|set| (self.sets.entry(section).or_insert_with(|| set.into()), set)) {
             Some((first, set)) if first != set => Err(format!(
                 "`{set:.40}` is a second {section} set beside `{first:.40}`; keep one set, or give both one name if they belong together"
             )),
@@ -302,19 +339,19 @@ impl<'t> Reader<'t> {
     fn sides(&mut self, section: &str, pairs: &[&str]) -> Problem {
         for pair in pairs.chunks(2) {
             let (place, value) = match (self.target(pair[0])?, number(pair[1])?, section == "RHS") {
-                (Target::Objective, side, true) => (&mut self.objective_side, finite(side)?),
-                (Target::Row(row), side, true) => (&mut self.rows[row].1, limit(side)),
-                (Target::Row(row), range, false) => (&mut self.rows[row].2, limit(range)),
+                (Target::Objective, side, true) => (self.objective_side.get_or_insert(f64::NAN), finite(side)?),
+                (Target::Row(row), side, true) => (&mut self.builder.sides[row as usize][0], limit(side)),
+                (Target::Row(row), range, false) => (&mut self.builder.sides[row as usize][1], limit(range)),
                 _ => continue,
             };
-            if place.replace(value).is_some_and(|earlier| earlier != value) {
+            if given(std::mem::replace(place, value)).is_some_and(|earlier| earlier != value) {
                 return Err(repetition(&format!("the {section} value of `{}`", pair[0])));
             }
         }
         Ok(())
     }
 
-    fn bound(&mut self, kind: &str, fields: &[&'t str]) -> Problem {
+    fn bound(&mut self, kind: &str, fields: &[&str]) -> Problem {
         let needs_value = !["FR", "MI", "PL", "BV"].contains(&kind);
         let (set, name, value) = match *fields {
             [set, name, value] => (Some(set), name, number(value)?),
@@ -356,23 +393,41 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    fn column_of_unclear_sign(&self) -> Option<&str> {
+    /// A mistake that only the whole shows. It is in the last line that has all the words.
+    fn mistake(&mut self) -> Option<(Vec<String>, String)> {
+        if self.section != "ENDATA" {
+            return Some((Vec::new(), "the file ends without ENDATA, so it may be cut short; write it again".into()));
+        } else if let Some([row, column]) = self.builder.repeated_entry() {
+            return Some((vec![row.into(), column.into()], repetition(&format!("the entry of `{column}` in `{row}`"))));
+        }
         let mut columns = self.builder.columns.iter().zip(&self.given);
-        columns.position(|(column, given)| column.upper < 0.0 && !given[1]).map(|at| self.builder.column_names.get(at))
+        if let Some(at) = columns.position(|(column, given)| column.upper < 0.0 && !given[1]) {
+            let (name, set) = (self.builder.column_names.get(at), self.sets.get("BOUNDS").map_or("", String::as_str));
+            let problem = format!(
+                "`{name}` has a negative upper bound and no lower one, which some solvers take as 0 and others as none; \
+                 state it, as with the line ` MI {set} {name}`"
+            );
+            return Some((vec![name.into()], problem));
+        }
+        let name = self.objective.as_ref().filter(|name| !matches!(self.target(name), Ok(Target::Objective)))?;
+        Some((Vec::new(), format!("OBJNAME names `{name}`, which is no N row")))
     }
 
-    fn finish(mut self) -> Problem<Core> {
-        if let Some(name) = self.objective.filter(|name| !matches!(self.targets.get(name), Some(Target::Objective))) {
-            return Err(format!("OBJNAME names `{name}`, which is no N row"));
-        }
+    /// An error is as a `mistake`.
+    pub(super) fn finish(mut self) -> Result<Core, (Vec<String>, String)> {
+        self.mistake().map_or(Ok(()), Err)?;
+        drop(self.targets);
+        self.builder.constant = self.objective_side.map_or(0.0, |side| if self.is_from_glpk { side } else { -side });
         // An integer between markers that has no bound at all is binary.
         for (column, [_, has_lower, has_upper]) in self.builder.columns.iter_mut().zip(self.given) {
             if column.is_integer && !has_lower && !has_upper {
                 column.upper = 1.0;
             }
         }
-        for (sides, &(letter, side, range)) in self.builder.sides.iter_mut().zip(&self.rows) {
-            let (side, width) = (side.unwrap_or(0.0), range.map_or(f64::INFINITY, f64::abs));
+        let right_sides = Vec::from_iter(self.builder.sides.iter().map(|sides| given(sides[0]).unwrap_or(0.0)));
+        for ((sides, &side), letter) in self.builder.sides.iter_mut().zip(&right_sides).zip(self.letters) {
+            let range = given(sides[1]);
+            let width = range.map_or(f64::INFINITY, f64::abs);
             *sides = match (letter, range) {
                 (b'E', None) => [side; 2],
                 (b'L', _) | (b'E', Some(..0.0)) => {
@@ -382,10 +437,10 @@ impl<'t> Reader<'t> {
             };
         }
         Ok(Core {
-            milp: self.builder.finish()?,
-            objective: self.objective.unwrap_or_default().into(),
-            side_name: self.sets.get("RHS").map(|name| name.to_string()),
-            sides: self.rows.iter().map(|row| row.1.unwrap_or(0.0)).collect(),
+            milp: self.builder.finish().map_err(|problem| (Vec::new(), problem))?,
+            objective: self.objective.unwrap_or_default(),
+            side_name: self.sets.remove("RHS"),
+            sides: right_sides,
         })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use hublab_core::input::{Result, suggestion};
 
-use super::cells::resembles_amount;
+use super::amounts::resembles_amount;
 use super::{Cell, Label, Records, Unit, column_key, counts_up, has_word};
 
 /// Titles that end in one of these hold identifiers.
@@ -51,12 +51,19 @@ impl Records<'_> {
 
     /// Whether a column holds numbers, or texts that may be meant as such.
     pub fn has_values(&self, column: usize) -> bool {
-        let is_numeric = |cell: &&Cell| match cell {
+        let is_numeric = |cell: &Cell| match cell {
             Cell::Text(text) => text.starts_with('#') && text.ends_with(['!', '?', 'A']) || resembles_amount(text),
             other => other.number().is_some(),
         };
-        let numeric = self.cells(column).filter(is_numeric).count();
-        numeric > 0 && 3 * numeric >= self.cells(column).filter(|cell| !cell.is_empty()).count()
+        let (mut numeric, mut filled) = (0, 0);
+        for (cell, left) in self.cells(column).zip((0..self.body.len()).rev()).filter(|own| !own.0.is_empty()) {
+            (numeric, filled) = (numeric + usize::from(is_numeric(cell)), filled + 1);
+            // The rest cannot change the answer.
+            if 3 * numeric >= filled + left || 3 * (numeric + left) < filled + left {
+                break;
+            }
+        }
+        numeric > 0 && 3 * numeric >= filled
     }
 
     fn title_ends_in(&self, column: usize, words: &str) -> bool {

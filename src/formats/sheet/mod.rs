@@ -1,8 +1,10 @@
 //! Tables as people keep them, in CSV, TSV, plain text or a workbook.
 
+mod amounts;
 mod cells;
 mod columns;
 mod delimited;
+mod limits;
 mod matrix;
 mod number;
 mod pairs;
@@ -16,13 +18,16 @@ mod units;
 mod vector;
 mod workbook;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;
 use std::rc::Rc;
 
 use encoding_rs::Encoding;
-use hublab_core::input::{Error, Matrix, Origin, Range, Result, format_number, text};
+use hublab_core::input::{Error, Matrix, Origin, Range, Result, format_number};
+use smol_str::SmolStr;
 
+use super::file;
 use super::nodes::{Label, Nodes};
 
 pub use matrix::matrix;
@@ -47,14 +52,15 @@ pub enum Cell {
     /// Or a dash.
     Empty,
     Number(f64),
-    Text(String),
+    /// Short texts need no allocation, of which a long list would have millions.
+    Text(SmolStr),
     Amount(Box<Amount>),
 }
 
 /// A cell that stands for a number without being a bare one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Amount {
-    text: String,
+    text: SmolStr,
     unit: Option<Rc<Unit>>,
     /// Or else why it is unknown, which matters only if the cell is read.
     number: Result<f64, String>,
@@ -71,7 +77,7 @@ impl Cell {
     }
 
     fn is_empty(&self) -> bool {
-        *self == Self::Empty
+        matches!(self, Self::Empty)
     }
 
     fn is_text(&self) -> bool {
@@ -84,11 +90,15 @@ impl Cell {
     }
 
     pub fn text(&self) -> String {
+        self.spelling().into_owned()
+    }
+
+    fn spelling(&self) -> Cow<'_, str> {
         match self {
-            Self::Empty => String::new(),
-            Self::Number(number) => format_number(*number),
-            Self::Text(text) => text.clone(),
-            Self::Amount(amount) => amount.text.clone(),
+            Self::Empty => "".into(),
+            Self::Number(number) => format_number(*number).into(),
+            Self::Text(text) => text.as_str().into(),
+            Self::Amount(amount) => amount.text.as_str().into(),
         }
     }
 }
@@ -107,6 +117,11 @@ impl Row {
 
     fn filled(&self) -> impl Iterator<Item = &Cell> + Clone {
         self.cells.iter().filter(|cell| !cell.is_empty())
+    }
+
+    fn mark_filled(&self, is_used: &mut Vec<bool>) {
+        is_used.resize(is_used.len().max(self.cells.len()), false);
+        is_used.iter_mut().zip(&self.cells).for_each(|(is_used, cell)| *is_used |= !cell.is_empty());
     }
 
     fn has_number(&self) -> bool {
@@ -147,20 +162,25 @@ pub struct Request<'a> {
 
 impl Sheet {
     pub fn open(path: &Path, sheet: Option<&str>, dialect: Dialect) -> Result<Self> {
-        let bytes = text::read_bytes(path)?;
+        let bytes = file::read(path)?;
         if is_workbook(&bytes) {
             Workbook::open(path, bytes)?.sheet(sheet, dialect)
         } else {
-            delimited::read(path, &bytes, dialect)
+            delimited::read(path, bytes, dialect)
         }
     }
 
-    fn new(origin: Origin, mut rows: Vec<Row>, is_plain_text: bool) -> Self {
-        for row in &mut rows {
+    fn new(origin: Origin, mut rows: Vec<Row>, is_plain_text: bool) -> Result<Self> {
+        let mut is_used = Vec::new();
+        rows.retain_mut(|row| {
             row.cells.truncate(row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        }
-        rows.retain(|row| !row.cells.is_empty());
-        Self { origin, rows, is_plain_text }
+            row.mark_filled(&mut is_used);
+            !row.cells.is_empty()
+        });
+        // Each column that is used anywhere is looked at in every row.
+        let columns = is_used.iter().filter(|&&is_used| is_used).count();
+        limits::check_size(rows.len(), rows.len() * columns).map_err(|problem| origin.error(problem))?;
+        Ok(Self { origin, rows, is_plain_text })
     }
 
     pub fn error(&self, message: impl Display) -> Error {

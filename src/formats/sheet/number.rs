@@ -3,13 +3,36 @@
 use hublab_core::input::text::ascii_digits;
 
 /// A field's value under each decimal mark.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Reading {
     pub with_point: Option<f64>,
     pub with_comma: Option<f64>,
 }
 
 pub fn read_number(field: &str) -> Reading {
+    read_at_a_glance(field).unwrap_or_else(|| read_in_full(field))
+}
+
+/// Settles most cells of a long list: plain numbers, names, dates and amounts with a unit.
+fn read_at_a_glance(field: &str) -> Option<Reading> {
+    let digits = |bytes: &[u8]| bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let (whole, rest) = field.as_bytes().split_at(digits(field.as_bytes()));
+    let is_foreign = |byte: &u8| byte.is_ascii_alphabetic() && !b"eE".contains(byte);
+    match (whole, rest) {
+        ([], [b'i' | b'I' | b'n' | b'N', b'n' | b'N' | b'a', ..]) => None,
+        ([], rest) => {
+            rest.first().is_none_or(u8::is_ascii_alphabetic).then(Reading::default).filter(|_| field.is_ascii())
+        }
+        (_, []) => field.parse().ok().map(|number| Reading { with_point: Some(number), with_comma: Some(number) }),
+        (_, [b'.', tail @ ..]) if tail.len() != 3 && digits(tail) == tail.len() => {
+            Some(Reading { with_point: field.parse().ok(), with_comma: None })
+        }
+        (_, [b'-' | b'/' | b':', ..]) => Some(Reading::default()),
+        _ => rest.iter().any(is_foreign).then(Reading::default),
+    }
+}
+
+fn read_in_full(field: &str) -> Reading {
     let plain = ascii_digits(field);
     // Excel marks a number that is kept as text with an apostrophe.
     let plain = plain.trim().trim_start_matches('\'');
@@ -51,5 +74,18 @@ mod tests {
         assert_eq!(read("۱۲٫۵۰۰"), (Some(12.5), None));
         assert_eq!(read("12 5"), (None, None));
         assert_eq!(read("Nan"), (None, None));
+    }
+
+    #[test]
+    fn a_glance_sees_what_a_full_reading_does() {
+        let parts = ["", "1", "0", "234", ".", ",", " ", "-", "e", "k", "inf", "NaN", "'", "/", "۲", "\u{200e}"];
+        let mut settled = 0;
+        for choice in 0..1 << 16 {
+            let field = [0, 4, 8, 12].map(|shift| parts[choice >> shift & 15]).concat();
+            let Some(reading) = read_at_a_glance(&field) else { continue };
+            assert_eq!(reading, read_in_full(&field), "{field:?}");
+            settled += 1;
+        }
+        assert!(settled > 10_000);
     }
 }

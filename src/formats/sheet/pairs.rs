@@ -3,7 +3,7 @@
 use hublab_core::input::{Result, format_number};
 
 use super::square::{Numbering, ends_in};
-use super::{Array, Cell, Records, Request, column_key};
+use super::{Array, Cell, Records, Request, Row, column_key};
 
 /// The columns of the origins and the destinations.
 pub struct Ends {
@@ -28,9 +28,10 @@ impl Ends {
             passing.find(|columns| columns.len() == 1).map(|only| only[0])
         };
         // The titles of a matrix may be any words, but they label its rows too, or are as many as those.
-        let labels_rows =
-            |&at: &usize| records.header.is_some_and(|row| records.cells(columns[0]).any(|it| it == row.cell(at)));
-        let is_matrix = || columns.len() >= body.len().max(6) || columns.iter().skip(1).any(labels_rows);
+        let titles =
+            Vec::from_iter(records.header.iter().flat_map(|row| columns.iter().skip(1).map(|&at| row.cell(at))));
+        let labels_rows = || records.cells(columns[0]).any(|it| titles.contains(&it));
+        let is_matrix = || columns.len() >= body.len().max(6) || labels_rows();
         if let Some((from, to)) = titled(0).zip(titled(1)).filter(|_| request.column.is_some() || !is_matrix()) {
             return Some(Self { columns: [from, to], is_unclear: false });
         }
@@ -52,9 +53,11 @@ impl Ends {
     pub fn read(&self, mut records: Records<'_>, request: Request<'_>) -> Result<Array> {
         let (sheet, ends) = (records.sheet, self.columns);
         // Without a header, a first record whose amount is damaged looks like one.
-        let is_node =
-            |cell: &Cell| !cell.is_empty() && ends.iter().any(|&end| records.cells(end).any(|own| own == cell));
-        if let Some(row) = records.header.filter(|row| ends.iter().any(|&end| is_node(row.cell(end)))) {
+        let names_a_node = |header: &&Row| {
+            let is_title = |cell: &Cell| !cell.is_empty() && ends.iter().any(|&end| header.cell(end) == cell);
+            records.body.iter().any(|row| ends.iter().any(|&end| is_title(row.cell(end))))
+        };
+        if let Some(row) = records.header.filter(names_a_node) {
             sheet.number(row, row.cells.len() - 1, request.range)?;
         }
         let column = records.choose_column(request.column, request.key, &ends)?;
@@ -63,7 +66,7 @@ impl Ends {
             (records.numbers(&[column], request.range)?, Numbering::new(request.nodes));
         let mut pairs = Vec::new();
         for row in &records.body {
-            pairs.push([numbering.node(&sheet.label(row, ends[0])?)?, numbering.node(&sheet.label(row, ends[1])?)?]);
+            pairs.push([numbering.node_at(sheet, row, ends[0])?, numbering.node_at(sheet, row, ends[1])?]);
         }
         let mut square = numbering.square();
         let named = |pair| numbering.pair_name(pair);

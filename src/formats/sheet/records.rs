@@ -69,10 +69,7 @@ impl<'a> Records<'a> {
             return Err(sheet.error("has no rows of numbers"));
         }
         let mut is_used = Vec::new();
-        for row in body.iter().chain(header.iter().filter(|_| !sheet.is_plain_text)) {
-            is_used.resize(is_used.len().max(row.cells.len()), false);
-            is_used.iter_mut().zip(&row.cells).for_each(|(is_used, cell)| *is_used |= !cell.is_empty());
-        }
+        body.iter().chain(header.iter().filter(|_| !sheet.is_plain_text)).for_each(|row| row.mark_filled(&mut is_used));
         let titles = header.iter().flat_map(|row| &row.cells);
         let units = titles.map(|title| title.is_text().then(|| Unit::split_title(&title.text()).1)?).collect();
         let columns = (0..is_used.len()).filter(|&column| is_used[column]).collect();
@@ -90,10 +87,10 @@ impl<'a> Records<'a> {
             cell => cell.number().is_some(),
         };
         let is_caption = |cell: &Cell| cell.text().starts_with(['(', '[']) || has_word(&cell.text(), "unit units text");
-        let names = self.name_column().or(self.id_column()).map(|column| row.cell(column));
-        let is_nameless = names.is_some_and(|cell| cell.is_empty() || is_caption(cell));
-        let has_only_units = row.filled().all(|cell| is_caption(cell) || Unit::of_caption(&cell.text()).is_some());
-        if !(0..row.cells.len()).any(is_figure) && (is_nameless || has_only_units) {
+        let names = || self.name_column().or(self.id_column()).map(|column| row.cell(column));
+        let is_nameless = || names().is_some_and(|cell| cell.is_empty() || is_caption(cell));
+        let has_only_units = || row.filled().all(|cell| is_caption(cell) || Unit::of_caption(&cell.text()).is_some());
+        if !(0..row.cells.len()).any(is_figure) && (has_only_units() || is_nameless()) {
             for (unit, cell) in self.units.iter_mut().zip(&row.cells) {
                 *unit = Unit::of_caption(&cell.text()).or(unit.take());
             }

@@ -1,12 +1,12 @@
 //! A matrix that is filled pair by pair, and what its missing entries mean.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use hublab_core::input::{Matrix, Result};
 
-use super::{Array, Label, Request, Unit};
-use crate::MAX_NODES;
+use super::{Array, Cell, Label, Request, Row, Sheet, Unit};
 use crate::nodes::{Nodes, folded};
+use crate::{FastMap, MAX_NODES};
 
 /// Words by which a title means a trip's origin, and its destination.
 const ENDS: [&str; 2] = [
@@ -27,12 +27,31 @@ pub struct Numbering<'a> {
     nodes: Option<&'a Nodes>,
     labels: Vec<Label>,
     /// By each spelling met, and by its folded form.
-    known: HashMap<String, usize>,
+    known: FastMap<String, usize>,
+    /// By the bits of each number met as a label.
+    numbered: FastMap<u64, usize>,
 }
 
 impl<'a> Numbering<'a> {
     pub fn new(nodes: Option<&'a Nodes>) -> Self {
-        Self { nodes, labels: Vec::new(), known: HashMap::new() }
+        Self { nodes, labels: Vec::new(), known: FastMap::default(), numbered: FastMap::default() }
+    }
+
+    /// As `node`, but a label that was met before is not made again.
+    pub fn node_at(&mut self, sheet: &Sheet, row: &Row, column: usize) -> Result<usize> {
+        let known = match row.cell(column) {
+            Cell::Text(text) => self.known.get(text.as_str()),
+            Cell::Number(number) => self.numbered.get(&number.to_bits()),
+            _ => None,
+        };
+        if let Some(&node) = known {
+            return Ok(node);
+        }
+        let node = self.node(&sheet.label(row, column)?)?;
+        if let Cell::Number(number) = row.cell(column) {
+            self.numbered.insert(number.to_bits(), node);
+        }
+        Ok(node)
     }
 
     pub fn node(&mut self, label: &Label) -> Result<usize> {

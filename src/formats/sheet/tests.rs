@@ -37,7 +37,7 @@ fn a_garbled_table_gives_numbers_in_range_or_an_error() {
             }
         }
         let text: String = rows.iter().map(|row| row.join(",") + "\n").collect();
-        let Ok(sheet) = delimited::read(Path::new("t"), text.as_bytes(), Dialect::default()) else { continue };
+        let Ok(sheet) = delimited::read(Path::new("t"), text.clone().into(), Dialect::default()) else { continue };
         let request = Request { key: "cost", column: None, range: Range::NON_NEGATIVE, is_flow: false, nodes: None };
         let matrices = [true, false].map(|is_flow| matrix(&sheet, Request { is_flow, ..request }));
         for Array { cells, labels, .. } in matrices.into_iter().chain([vector(&sheet, request)]).flatten() {

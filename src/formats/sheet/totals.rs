@@ -1,11 +1,12 @@
 //! Rows and columns of totals, which are no nodes. A total is dropped only if it is labelled as one, and adds up.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use hublab_core::input::{Result, format_number};
 
 use super::{Cell, Records, Row, Sheet, column_key};
+use crate::FastMap;
 use crate::nodes::{Nodes, folded};
 
 /// What spreadsheets call a total, as `column_key` spells it. A label may have other words too, as `North total` does.
@@ -19,13 +20,32 @@ const LONE_TOTALS: &str = "all soma suma summa somme ergebnis";
 const MOST_TOWNS: usize = 8;
 
 /// A row or a column of a table.
+#[derive(Clone, Copy)]
 struct Line<'a> {
     /// Where its labels are.
     row: &'a Row,
-    /// Its name, or its origin and destination.
-    labels: Vec<&'a Cell>,
-    cells: Vec<&'a Cell>,
-    /// As a total it may hold means, as that of a table with positions or prices does.
+    /// The columns of its name, or of its origin and destination.
+    labels: &'a [usize],
+    /// Its cells are where these meet, and one of the two is single.
+    rows: &'a [&'a Row],
+    columns: &'a [usize],
+}
+
+impl<'a> Line<'a> {
+    fn labels(self) -> impl Iterator<Item = &'a Cell> {
+        self.labels.iter().map(move |&column| self.row.cell(column))
+    }
+
+    fn cell(self, at: usize) -> &'a Cell {
+        if let [row] = self.rows { row.cell(self.columns[at]) } else { self.rows[at].cell(self.columns[0]) }
+    }
+}
+
+/// All rows or all columns. Each is made when it is asked for, since there may be millions.
+struct Lines<'a> {
+    count: usize,
+    get: Box<dyn Fn(usize) -> Line<'a> + 'a>,
+    /// A total may hold means, as that of a table with positions or prices does.
     may_average: bool,
 }
 
@@ -65,18 +85,18 @@ impl Audit {
         self.sums > 0 && self.misses.is_empty()
     }
 
-    fn of(line: &Line<'_>, parts: &[&Line<'_>]) -> Self {
-        let mut audit = Self::default();
+    fn of(lines: &Lines<'_>, line: usize, parts: &[usize]) -> Self {
+        let (mut audit, line) = (Self::default(), (lines.get)(line));
         // A damaged cell says nothing either way, and gets its own error when it is read.
         let finite = |cell: &Cell| cell.number().filter(|number| number.is_finite());
-        for (at, total) in line.cells.iter().enumerate() {
+        for at in 0..line.rows.len() * line.columns.len() {
             let parts: Option<Vec<f64>> =
-                parts.iter().map(|part| part.cells[at]).filter(|it| !it.is_empty()).map(finite).collect();
-            let Some((total, parts)) = finite(total).zip(parts) else { continue };
+                parts.iter().map(|&part| (lines.get)(part).cell(at)).filter(|it| !it.is_empty()).map(finite).collect();
+            let Some((total, parts)) = finite(line.cell(at)).zip(parts) else { continue };
             let sum: f64 = parts.iter().sum();
             if is_sum(total, &parts) {
                 audit.sums += usize::from(total != 0.0);
-            } else if !(line.may_average && (total - sum / parts.len() as f64).abs() <= 0.005 * total.abs()) {
+            } else if !(lines.may_average && (total - sum / parts.len() as f64).abs() <= 0.005 * total.abs()) {
                 audit.misses.push([total, sum]);
                 audit.is_below_a_part |= parts.iter().any(|&part| total < part);
             }
@@ -86,100 +106,99 @@ impl Audit {
 }
 
 /// For each line, whether it is a total. The `towns` are nodes whatever they are called.
-fn find(sheet: &Sheet, lines: &[Line<'_>], nodes: Option<&Nodes>, towns: &[String]) -> Result<Vec<bool>> {
-    let mut called = HashMap::new();
-    let claims = Vec::from_iter(lines.iter().map(|line| {
+fn find(sheet: &Sheet, lines: &Lines<'_>, nodes: Option<&Nodes>, towns: &[&str]) -> Result<Vec<bool>> {
+    let mut called = FastMap::default();
+    let claims = Vec::from_iter((0..lines.count).map(&lines.get).map(|line| {
         // Where a name is missing, the word may stand in any column.
-        let has_gap = line.labels.iter().any(|label| label.is_empty());
-        let labels = line.labels.iter().copied().chain(line.row.cells.iter().filter(|_| has_gap));
+        let has_gap = line.labels.is_empty() || line.labels().any(Cell::is_empty);
+        let labels = line.labels().chain(if has_gap { &line.row.cells[..] } else { &[] });
         let mut texts = labels.filter_map(|label| if let Cell::Text(text) = label { Some(text) } else { None });
         let is_node =
-            |text: &String| !has_gap && (towns.contains(text) || nodes.is_some_and(|nodes| nodes.has_label(text)));
+            |text: &str| !has_gap && (towns.contains(&text) || nodes.is_some_and(|nodes| nodes.has_label(text)));
         texts.find(|&text| *called.entry(text).or_insert_with(|| is_called_total(text)) && !is_node(text))
     }));
-    let among = |span: &mut dyn Iterator<Item = usize>| {
-        Vec::from_iter(span.take_while(|&at| claims[at].is_none()).map(|at| &lines[at]))
-    };
-    let plain = Vec::from_iter(lines.iter().zip(&claims).filter(|own| own.1.is_none()).map(|own| own.0));
-    let mut by_label = HashMap::<_, Vec<&Line<'_>>>::new();
-    for &line in plain.iter().filter(|line| line.labels.len() > 1 && plain.len() < lines.len()) {
-        for (end, label) in line.labels.iter().enumerate() {
-            by_label.entry((end, label.text())).or_default().push(line);
-        }
+    let claimed = Vec::from_iter(claims.iter().enumerate().filter_map(|(at, claim)| Some((at, (*claim)?))));
+    let is_plain = |at: &usize| claims[*at].is_none();
+    let plain = Vec::from_iter((0..lines.count).filter(|at| !claimed.is_empty() && is_plain(at)));
+    // By end, and by the labels that a claimed total has there.
+    let mut by_label = [FastMap::<_, Vec<usize>>::default(), FastMap::default()];
+    let ends =
+        |at: usize| Some((lines.get)(at)).filter(|line| line.labels.len() > 1).into_iter().flat_map(Line::labels);
+    for &(at, _) in &claimed {
+        by_label.iter_mut().zip(ends(at)).for_each(|(own, label)| _ = own.insert(label.spelling(), Vec::new()));
     }
-    for (at, label) in claims.iter().enumerate().filter_map(|(at, claim)| Some((at, (*claim)?))) {
+    for &at in &plain {
+        let groups = by_label.iter_mut().zip(ends(at)).filter_map(|(own, label)| own.get_mut(&label.spelling()));
+        groups.for_each(|group| group.push(at));
+    }
+    for (at, label) in claimed {
         // A subtotal sums the lines that share an end with it, or those right above or below it.
-        let line = &lines[at];
-        let groups =
-            line.labels.iter().enumerate().filter_map(|(end, label)| by_label.get(&(end, label.text())).cloned());
-        let mut groups = groups.chain([among(&mut (0..at).rev()), among(&mut (at + 1..lines.len()))]);
-        if groups.any(|parts| Audit::of(line, &parts).adds_up()) {
+        let adds_up = |parts: &[usize]| Audit::of(lines, at, parts).adds_up();
+        if by_label.iter().zip(ends(at)).any(|(own, label)| adds_up(&own[&label.spelling()]))
+            || adds_up(&Vec::from_iter((0..at).rev().take_while(is_plain)))
+            || adds_up(&Vec::from_iter((at + 1..lines.count).take_while(is_plain)))
+        {
             continue;
         }
-        let audit = Audit::of(line, &plain);
+        let audit = Audit::of(lines, at, &plain);
         let Some(miss) = audit.misses.first() else { continue };
         let is_town = is_lone_word(label) || (audit.is_below_a_part && audit.sums < audit.misses.len());
-        if nodes.is_none() && is_town && !towns.contains(label) && towns.len() < MOST_TOWNS {
-            return find(sheet, lines, nodes, &[towns, std::slice::from_ref(label)].concat());
+        if nodes.is_none() && is_town && !towns.contains(&label.as_str()) && towns.len() < MOST_TOWNS {
+            return find(sheet, lines, nodes, &[towns, &[label.as_str()]].concat());
         }
         let [total, sum] = miss.map(|number| format_number((number * 1e6).round() / 1e6));
         let remedy = "correct or remove the totals, or rename it if it is a node";
-        return Err(sheet
-            .row_error(line.row, format!("`{label}` has the total {total}, but the cells add up to {sum}; {remedy}")));
+        return Err(sheet.row_error(
+            (lines.get)(at).row,
+            format!("`{label}` has the total {total}, but the cells add up to {sum}; {remedy}"),
+        ));
     }
     Ok(claims.iter().map(Option::is_some).collect())
 }
 
 /// The `items` whose lines are no totals.
-fn without_totals<T: Copy>(sheet: &Sheet, items: &[T], lines: &[Line<'_>], nodes: Option<&Nodes>) -> Result<Vec<T>> {
-    let is_total = find(sheet, lines, nodes, &[])?;
+fn without_totals<T: Copy>(sheet: &Sheet, items: &[T], lines: Lines<'_>, nodes: Option<&Nodes>) -> Result<Vec<T>> {
+    let is_total = find(sheet, &lines, nodes, &[])?;
     let kept = Vec::from_iter(items.iter().zip(is_total).filter(|own| !own.1).map(|own| *own.0));
     if kept.is_empty() { Err(sheet.error("holds only totals")) } else { Ok(kept) }
 }
 
-impl<'a> Records<'a> {
-    fn lines(&self, labels: &[usize], values: &[usize], may_average: bool) -> Vec<Line<'a>> {
-        let cells = |row: &'a Row, columns: &[usize]| Vec::from_iter(columns.iter().map(|&column| row.cell(column)));
-        let labels = |row: &'a Row| if labels.is_empty() { vec![&Cell::Empty] } else { cells(row, labels) };
-        self.body.iter().map(|&row| Line { row, labels: labels(row), cells: cells(row, values), may_average }).collect()
+impl Records<'_> {
+    fn lines<'a>(&'a self, labels: &'a [usize], columns: &'a [usize], may_average: bool) -> Lines<'a> {
+        let get = move |at: usize| Line { row: self.body[at], labels, rows: &self.body[at..=at], columns };
+        Lines { count: self.body.len(), get: Box::new(get), may_average }
     }
 
     /// For a table with a row for each node.
     pub fn drop_summaries(&mut self, values: &[usize], nodes: Option<&Nodes>) -> Result<()> {
         let names = self.name_column().or(self.id_column()).filter(|column| !values.contains(column));
-        self.body = without_totals(self.sheet, &self.body, &self.lines(names.as_slice(), values, true), nodes)?;
+        self.body = without_totals(self.sheet, &self.body, self.lines(names.as_slice(), values, true), nodes)?;
         Ok(())
     }
 
     /// Drops the rows that are totals of the `values`. The `labels` are the columns that name a row.
     pub fn drop_totals(&mut self, labels: &[usize], values: &[usize], nodes: Option<&Nodes>) -> Result<()> {
-        self.body = without_totals(self.sheet, &self.body, &self.lines(labels, values, false), nodes)?;
+        self.body = without_totals(self.sheet, &self.body, self.lines(labels, values, false), nodes)?;
         Ok(())
     }
 
     /// Drops the columns that are totals, by their titles in a header that is `shift` cells short.
     pub fn drop_total_columns(&mut self, shift: usize, nodes: Option<&Nodes>) -> Result<()> {
         let Some(row) = self.header.filter(|_| !self.columns.is_empty()) else { return Ok(()) };
-        let line = |&at: &usize| Line {
-            row,
-            labels: vec![row.cell(at - shift)],
-            cells: self.cells(at).collect(),
-            may_average: false,
-        };
-        self.columns =
-            without_totals(self.sheet, &self.columns, &Vec::from_iter(self.columns.iter().map(line)), nodes)?;
+        let titles = Vec::from_iter(self.columns.iter().map(|column| column - shift));
+        let get = |at: usize| Line { row, labels: &titles[at..=at], rows: &self.body, columns: &self.columns[at..=at] };
+        let lines = Lines { count: titles.len(), get: Box::new(get), may_average: false };
+        self.columns = without_totals(self.sheet, &self.columns, lines, nodes)?;
         Ok(())
     }
 
     /// Where the rows say which nodes there are, a last one that sums the others may be a total under any name.
     pub fn refuse_unlabelled_total(&self, values: &[usize]) -> Result<()> {
-        let lines = self.lines(&[], values, false);
-        match &lines[..] {
-            [parts @ .., last] if parts.len() > 2 && Audit::of(last, &Vec::from_iter(parts)).adds_up() => {
-                let remedy = "label it `Total` if it is their total, or move it up if it is a node";
-                Err(self.sheet.row_error(last.row, format!("this row is the sum of the others; {remedy}")))
-            }
-            _ => Ok(()),
+        let (lines, last) = (self.lines(&[], values, false), self.body.len().saturating_sub(1));
+        if last > 2 && Audit::of(&lines, last, &Vec::from_iter(0..last)).adds_up() {
+            let remedy = "label it `Total` if it is their total, or move it up if it is a node";
+            return Err(self.sheet.row_error(self.body[last], format!("this row is the sum of the others; {remedy}")));
         }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Currency signs and units of measure, around a number, in a heading or in a number format.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
 use std::sync::LazyLock;
@@ -54,12 +55,15 @@ const MONEY_MULTIPLIERS: &[(&str, f64)] = &[("t", 1e3), ("m mm", 1e6), ("b", 1e9
 /// These change the number too, but by how much is unclear.
 const UNCLEAR_MULTIPLIERS: &str = "mm mil percent";
 
+/// In words, as `in thousands of € per year` has.
+const LONGEST_CAPTION: usize = 12;
+
 fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
 fn is_currency_sign(c: char) -> bool {
-    CURRENCY_SIGNS.contains(c) || ('\u{20a0}'..='\u{20c0}').contains(&c)
+    !c.is_ascii_alphanumeric() && CURRENCY_SIGNS.contains(c) || ('\u{20a0}'..='\u{20c0}').contains(&c)
 }
 
 fn multiplier(word: &str) -> Option<f64> {
@@ -80,7 +84,7 @@ pub enum Class {
 pub struct Unit {
     pub class: Class,
     /// As it was written, without the multiple.
-    symbol: String,
+    pub(super) symbol: String,
     /// What it measures: `length`, `€/year` or `crates`. Empty for a caption that only says `thousands`.
     quantity: String,
     size: f64,
@@ -102,19 +106,12 @@ impl Unit {
             let is_rate = !per.is_empty() && per.chars().all(char::is_alphabetic);
             return is_rate.then(|| Self::new(unit.class, text, &format!("{}/{per}", unit.quantity), unit.size));
         }
-        // As in `US$` or `R$`; but `k$` and `M€` multiply.
-        let country = text.trim_matches(is_currency_sign);
-        let is_country = || {
-            let is_code = country.len() <= 3 && country.bytes().all(|letter| letter.is_ascii_uppercase());
-            is_code && text.contains(['$', '¥', '£']) && !["K", "M", "B", "MM", "BN"].contains(&country)
-        };
-        let is_sign = text.chars().count() == country.chars().count() + 1 && (country.is_empty() || is_country());
-        // `FR` and its like start the codes of regions.
-        let is_word = is_listed(CURRENCY_WORDS, &word) && !is_listed("FR KR RP RS", text);
-        if is_sign || is_word || text == "Ft" {
-            let same = SAME_CURRENCIES.iter().find(|names| is_listed(names, &word));
-            let name = same.and_then(|names| names.split(' ').next()).unwrap_or(&word);
-            return Some(Self::new(Class::Money, text, name, 1.0));
+        // Dates, codes and addresses end here, before any list is searched.
+        if text.contains(|c: char| c.is_whitespace() || c.is_ascii_digit()) && !is_listed("m2 m3", &word) {
+            return None;
+        }
+        if let Some(currency) = Self::currency(text) {
+            return Some(currency);
         }
         // A capital after a number is a multiplier, a compass point or part of a name.
         let is_capital = text.chars().count() == 1 && text != word;
@@ -126,6 +123,29 @@ impl Unit {
                     .then(|| Self::new(Class::Word, text, &word, 1.0))
             }
         }
+    }
+
+    /// As `parse`, for what can only be money, and far faster where it is none.
+    pub fn parse_money(text: &str) -> Option<Self> {
+        Self::currency(text.split('/').next()?.trim().trim_end_matches('.')).and_then(|_| Self::parse(text))
+    }
+
+    fn currency(text: &str) -> Option<Self> {
+        static WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| CURRENCY_WORDS.split(' ').collect());
+        let word = text.to_lowercase();
+        // As in `US$` or `R$`; but `k$` and `M€` multiply.
+        let country = text.trim_matches(is_currency_sign);
+        let is_country = || {
+            let is_code = country.len() <= 3 && country.bytes().all(|letter| letter.is_ascii_uppercase());
+            is_code && text.contains(['$', '¥', '£']) && !["K", "M", "B", "MM", "BN"].contains(&country)
+        };
+        let is_sign = text.chars().count() == country.chars().count() + 1 && (country.is_empty() || is_country());
+        // `FR` and its like start the codes of regions.
+        let is_word = WORDS.contains(word.as_str()) && !is_listed("FR KR RP RS", text);
+        (is_sign || is_word || text == "Ft").then(|| {
+            let same = SAME_CURRENCIES.iter().find(|names| is_listed(names, &word));
+            Self::new(Class::Money, text, same.and_then(|names| names.split(' ').next()).unwrap_or(&word), 1.0)
+        })
     }
 
     /// Money such as `k€`, `$m` or `TEUR/year`.
@@ -164,8 +184,10 @@ impl Unit {
             return Self::of_caption(caption).map_or_else(|| (title, unknown()), |unit| (name, Some(unit)));
         }
         let words: Vec<&str> = title.split([' ', '_', ',']).collect();
-        let endings =
-            (0..words.len()).take_while(|&at| at == 0 || words[at - 1] != "per").map(|at| words[at..].join(" "));
+        let endings = (0..words.len())
+            .take_while(|&at| at == 0 || words[at - 1] != "per")
+            .skip(words.len().saturating_sub(LONGEST_CAPTION))
+            .map(|at| words[at..].join(" "));
         // In `Route 100` and `Cost k`, nothing is multiplied.
         let is_stated = |(ending, unit): &(String, Self)| {
             !unit.symbol.is_empty() || ending.matches(char::is_alphabetic).count() > 2
@@ -208,7 +230,7 @@ impl Unit {
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        self.convert(1.0, other) == Some(1.0)
+        std::ptr::eq(self, other) || self.convert(1.0, other) == Some(1.0)
     }
 
     pub fn is_money(&self) -> bool {

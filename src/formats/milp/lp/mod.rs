@@ -52,6 +52,13 @@ fn read_comments(text: &str, origin: &Origin) -> Result<f64> {
 }
 
 pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
+    // Its tokens take about ten times the room of its text.
+    const LARGEST: usize = 1 << 30;
+    if text.len() > LARGEST {
+        return Err(
+            origin.error(format!("is larger than the limit of {} GiB for LP files; write it as MPS", LARGEST >> 30))
+        );
+    }
     let tokens = hyphens::settled_tokens(text).map_err(|(line, problem)| origin.at_line(line).error(problem))?;
     let mut reader = Reader { tokens: &tokens, at: 0, builder: Builder::default(), binaries: Vec::new(), capped: None };
     reader.builder.constant = read_comments(text, origin)?;
@@ -63,7 +70,7 @@ pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
 struct Reader<'r, 't> {
     tokens: &'r [(usize, Token<'t>)],
     at: usize,
-    builder: Builder<'t>,
+    builder: Builder,
     binaries: Vec<usize>,
     /// The variable of the last bound, if that had nothing on its left.
     capped: Option<usize>,

@@ -155,6 +155,9 @@ impl<'a> Parser<'a, '_> {
             return Some(());
         };
         let to = if self.take(":").is_some() { self.place()? } else { from };
+        if (from.0.abs_diff(to.0) as usize + 1) * (from.1.abs_diff(to.1) as usize + 1) > MOST_STEPS {
+            return None;
+        }
         for row in from.0.min(to.0)..=from.0.max(to.0) {
             for column in from.1.min(to.1)..=from.1.max(to.1) {
                 match self.calculator.value(&sheet, (row, column))? {

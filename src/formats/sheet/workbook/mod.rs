@@ -6,6 +6,7 @@ mod xls;
 mod xlsx;
 
 use std::collections::BTreeMap;
+use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -13,11 +14,13 @@ use std::rc::Rc;
 use calamine::Data;
 use hublab_core::input::{Error, Origin, Result, format_number, suggestion};
 
-use super::{Amount, Cell, Dialect, Row, Sheet, Unit, cells};
+use super::{Amount, Cell, Dialect, Row, Sheet, Unit, cells, limits};
 use formula::Calculator;
 
 /// Empty cells before filled ones take memory too: 240 MB for this many.
 const MOST_GAPS: usize = 10_000_000;
+/// Of the XML in an xlsx or ods file. A million rows of five columns have a quarter of this.
+const LARGEST_UNPACKED: u64 = 1 << 30;
 const XLS_START: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// A row and a column, from 0.
@@ -55,8 +58,29 @@ fn guarded<T>(path: &Path, read: impl FnOnce() -> Attempt<T>) -> Result<T> {
     })
 }
 
+/// The stated sizes can lie, so a file that passes by them is also unpacked, in no memory.
+fn unpacks_too_large(bytes: &[u8]) -> bool {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return false };
+    let mut left = LARGEST_UNPACKED;
+    (0..archive.len()).any(|index| {
+        let Ok(part) = archive.by_index(index) else { return false };
+        let size = match part.size() {
+            stated if stated > left => stated,
+            _ => std::io::copy(&mut part.take(left + 1), &mut std::io::sink()).unwrap_or(0),
+        };
+        left.checked_sub(size).map(|rest| left = rest).is_none()
+    })
+}
+
 impl Workbook {
     pub fn open(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        if unpacks_too_large(&bytes) {
+            let remedy = "delete the rows, columns and sheets that hold no data, or save the sheet as CSV";
+            return Err(Error::file(
+                path,
+                format!("unpacks to more than the limit of {} GiB; {remedy}", LARGEST_UNPACKED >> 30),
+            ));
+        }
         let (names, read) = guarded(path, || match bytes {
             _ if bytes.starts_with(XLS_START) => xls::open(bytes),
             _ if ods::bears_mark(&bytes) => ods::open(&bytes),
@@ -87,13 +111,13 @@ impl Workbook {
                 let text = format!("={}", formula.chars().take(60).collect::<String>());
                 let remedy = "open the workbook in a spreadsheet program, recalculate it and save it";
                 let number = Err(format!("the formula `{text}` was never computed; {remedy}"));
-                Cell::Amount(Box::new(Amount { text, unit: None, number }))
+                Cell::Amount(Box::new(Amount { text: text.into(), unit: None, number }))
             });
             values.insert(place, value);
         }
         for (place, unit) in units {
             if let Some(&Cell::Number(number)) = values.get(&place) {
-                let amount = Amount { text: format_number(number), unit: Some(unit), number: Ok(number) };
+                let amount = Amount { text: format_number(number).into(), unit: Some(unit), number: Ok(number) };
                 values.insert(place, Cell::Amount(Box::new(amount)));
             }
         }
@@ -101,6 +125,8 @@ impl Workbook {
         for ((index, column), value) in values {
             let (line, column) = (index as usize + 1, column as usize);
             let mut row = rows.pop_if(|row| row.line == line).unwrap_or(Row { line, cells: Vec::new() });
+            let length = if let Cell::Text(text) = &value { text.len() } else { 0 };
+            limits::check_cell(column, length).map_err(|problem| origin.at_line(line).error(problem))?;
             gaps += column - row.cells.len();
             if gaps > MOST_GAPS {
                 let problem = format!("more than {MOST_GAPS} empty cells lie before filled ones");
@@ -113,7 +139,7 @@ impl Workbook {
             rows.push(row);
         }
         cells::interpret(&mut rows, dialect, b'\t');
-        Ok(Sheet::new(origin, rows, false))
+        Sheet::new(origin, rows, false)
     }
 
     /// With only the formulas whose stored values are placeholders.

@@ -157,7 +157,12 @@ impl Reader {
         let stated = ["office:string-value", "office:date-value", "office:time-value", "office:boolean-value"];
         let value = match get("office:value") {
             Some(number) => Some(Cell::Number(number.parse()?)),
-            None => stated.into_iter().filter_map(get).chain([text.clone()]).find(|it| !it.is_empty()).map(Cell::Text),
+            None => stated
+                .into_iter()
+                .filter_map(get)
+                .chain([text.clone()])
+                .find(|it| !it.is_empty())
+                .map(|text| Cell::Text(text.into())),
         };
         let formula = get("table:formula").map(|formula| plain_formula(&formula));
         if value.is_none() && formula.is_none() {

@@ -6,6 +6,9 @@ use calamine::{Reader, Style, Xlsx};
 
 use super::{Attempt, Grid, SheetReader, Unit, cell};
 
+/// Cells of one sheet, with those that have only a format.
+const MOST_STORED: usize = 20_000_000;
+
 pub fn open(bytes: Vec<u8>) -> Attempt<(Vec<String>, SheetReader)> {
     let awaits_computing = awaits_computing(&bytes).unwrap_or(false);
     let mut book = Xlsx::new(Cursor::new(bytes))?;
@@ -29,8 +32,16 @@ fn read(book: &mut Xlsx<Cursor<Vec<u8>>>, at: usize) -> Attempt<Grid> {
         Unit::of_format(format.format_id.unwrap_or(0), &format.format_code)
     };
     let units = Vec::from_iter(reader.styles().iter().map(unit));
+    let mut stored = 0;
     while let Some((found, style)) = reader.next_cell_with_style_id()? {
-        values.push((found.get_position(), cell(found.get_value().clone().into())));
+        // A sheet that is formatted to its last row stores millions of empty cells.
+        let value = cell(found.get_value().clone().into());
+        stored += 1;
+        if stored > MOST_STORED {
+            let row = found.get_position().0 + 1;
+            return Err(format!("by row {row} its used range passes the limit of {MOST_STORED} cells").into());
+        }
+        values.extend((!value.is_empty()).then(|| (found.get_position(), value)));
         grid.units.extend(units.get(style).cloned().flatten().map(|unit| (found.get_position(), unit)));
     }
     drop(reader);
@@ -39,5 +50,5 @@ fn read(book: &mut Xlsx<Cursor<Vec<u8>>>, at: usize) -> Attempt<Grid> {
         let formula = found.get_value();
         grid.formulas.extend((!formula.is_empty()).then(|| (found.get_position(), formula.clone())));
     }
-    Ok(Grid { values: values.into_iter().filter(|own| !own.1.is_empty()).collect(), ..grid })
+    Ok(Grid { values: values.into_iter().collect(), ..grid })
 }
