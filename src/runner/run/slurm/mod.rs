@@ -119,7 +119,7 @@ pub fn status(store: &Store) -> Result<(Option<Activity>, Vec<String>)> {
     let tasks = queue.tasks.iter().filter(|task| task.is_running());
     let present = tasks.filter_map(|task| task.jobs.iter().find(|key| store.record(**key).is_none()));
     let running = BTreeMap::from_iter(present.map(|&key| (key, None)));
-    Ok(((!queue.jobs.is_empty()).then(|| Activity { workers: running.len(), running }), lines))
+    Ok(((!queue.jobs.is_empty()).then_some(Activity { workers: running.len(), running }), lines))
 }
 
 /// Cancels this store's tasks and dependent jobs, and returns how many.
