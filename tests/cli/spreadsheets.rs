@@ -126,6 +126,12 @@ fn mixed_units_are_converted_or_refused_at_their_cell() {
 }
 
 #[test]
+fn a_short_list_with_many_columns_is_no_matrix() {
+    let list = "id,date,from,to,km,note\nR1,2026-01-05,A,B,41,new\nR2,2026-01-06,A,C,9,new\nR3,2026-01-07,B,C,32,old";
+    assert_all_give("distance", &[list], ROADS);
+}
+
+#[test]
 fn a_row_of_units_is_no_node() {
     let rows = "A,1,2,9000\nB,3,4,14000\nC,5,6,8500";
     for units in [",km,km,$", ",,,EUR per year", "-,[km],[km],[€]", "Unit,km,km,USD", "(text),(km),(km),(€/a)"] {

@@ -32,7 +32,11 @@ impl Ends {
             Vec::from_iter(records.header.iter().flat_map(|row| columns.iter().skip(1).map(|&at| row.cell(at))));
         let labels_rows = || records.cells(columns[0]).any(|it| titles.contains(&it));
         let is_matrix = || columns.len() >= body.len().max(6) || labels_rows();
-        if let Some((from, to)) = titled(0).zip(titled(1)).filter(|_| request.column.is_some() || !is_matrix()) {
+        // A matrix has numbers below its nodes' names, however few its rows are.
+        let hold_names = |&(from, to): &(usize, usize)| records.is_text_column(from) && records.is_text_column(to);
+        let is_list =
+            |ends: &(usize, usize)| request.column.is_some() || !is_matrix() || (hold_names(ends) && !labels_rows());
+        if let Some((from, to)) = titled(0).zip(titled(1)).filter(is_list) {
             return Some(Self { columns: [from, to], is_unclear: false });
         }
         // The last line may be a total.

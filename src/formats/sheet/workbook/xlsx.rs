@@ -39,7 +39,10 @@ fn read(book: &mut Xlsx<Cursor<Vec<u8>>>, at: usize) -> Attempt<Grid> {
         stored += 1;
         if stored > MOST_STORED {
             let row = found.get_position().0 + 1;
-            return Err(format!("by row {row} its used range passes the limit of {MOST_STORED} cells").into());
+            return Err(format!(
+                "by row {row} it passes the limit of {MOST_STORED} cells; clear any formats beyond the data"
+            )
+            .into());
         }
         values.extend((!value.is_empty()).then(|| (found.get_position(), value)));
         grid.units.extend(units.get(style).cloned().flatten().map(|unit| (found.get_position(), unit)));
