@@ -145,7 +145,7 @@ impl Experiment {
             reference_file::supply(&sets, &mut instances)?;
             sense::settle(&mut instances, &solvers, &settings)?;
         }
-        naming::distinguish(&mut instances);
+        naming::distinguish(&mut instances, &sets);
         solvers.iter_mut().try_for_each(|solver| solver.settle(&instances))?;
         solvers.iter().filter(|_| archive.is_none()).try_for_each(Solver::check_reach)?;
 

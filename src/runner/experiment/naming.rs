@@ -7,7 +7,7 @@ use super::paths::file_name;
 use hublab_core::input::Table;
 use itertools::Itertools;
 
-use super::Planned;
+use super::{InstanceSet, Planned};
 
 /// Each file's name, with as many of its folders before it as tell it from the others.
 pub fn distinct_names<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> HashMap<&'a Path, String> {
@@ -38,21 +38,25 @@ fn tail(path: &Path, depth: usize) -> String {
     parts[parts.len().saturating_sub(depth)..].join("/")
 }
 
-/// Where different instances would share a label, each gets the params in which they differ, or else its set's number.
-pub fn distinguish(instances: &mut [Planned]) {
+/// Where different instances would share a label, each gets the first of these that tells them apart: the params in
+/// which they differ, their models, their sets' names, or their sets' numbers.
+pub fn distinguish(instances: &mut [Planned], sets: &[InstanceSet]) {
     let by_label = (0..instances.len()).into_group_map_by(|&index| instances[index].label());
-    for alike in by_label.into_values() {
-        let differ =
-            |of: &dyn Fn(&Planned) -> String| alike.iter().map(|&index| of(&instances[index])).unique().count();
-        let is_telling =
-            |key: &str| differ(&|own| own.params.get(key).map(|own| own.value.plain()).unwrap_or_default()) > 1;
-        let different = differ(&|own| own.digest.clone());
-        if different > 1 {
-            let params = |own: &Planned| own.params.filtered(|key| key != "reference" && is_telling(key));
-            let suffice = differ(&|own| params(own).describe("")) >= different;
-            let of = |own: &Planned| if suffice { params(own) } else { Table::new().with("set", own.set + 1) };
-            let distinctions = alike.iter().map(|&index| of(&instances[index])).collect_vec();
-            alike.iter().zip(distinctions).for_each(|(&index, own)| instances[index].distinction = own);
-        }
+    for alike in by_label.into_values().filter(|alike| alike.len() > 1) {
+        let each = |of: &dyn Fn(&Planned) -> Table| alike.iter().map(|&index| of(&instances[index])).collect_vec();
+        let is_telling = |key: &str| !alike.iter().map(|&index| instances[index].params.get(key)).all_equal();
+        let choices = [
+            each(&|_| Table::new()),
+            each(&|own| own.params.filtered(|key| key != "reference" && is_telling(key))),
+            each(&|own| Table::new().with("model", own.model_name())),
+            each(&|own| Table::new().with("set", sets[own.set].name.as_str())),
+            each(&|own| Table::new().with("set", own.set + 1)),
+        ];
+        let suffices = |tables: &Vec<Table>| {
+            let pairs = tables.iter().zip(&alike).map(|(table, &index)| (table.describe(""), &instances[index].digest));
+            pairs.unique().map(|pair| pair.0).all_unique()
+        };
+        let chosen = choices.into_iter().find(suffices).unwrap_or_default();
+        alike.iter().zip(chosen).for_each(|(&index, own)| instances[index].distinction = own);
     }
 }

@@ -83,7 +83,7 @@ impl<'a> Layout<'a> {
             legend.room(Place::Right).max(colour_bar).max(if figure.x.categories.is_empty() { TEXT } else { 0.0 });
         let right = (width - MARGIN - beside).max(left + TEXT);
         let is_hanging = (names[0] + 10.0) * figure.x.categories.len() as f64 > right - left;
-        names[0] = if is_hanging { widest(0, height) } else { names[0] };
+        names[0] = if is_hanging { widest(0, 1.4 * height) } else { names[0] };
         let groups = if figure.x.groups.is_empty() { 0.0 } else { LEADING * TEXT };
         let below = TICK + if is_hanging { names[0] } else { TEXT } + 6.0 + groups + depth(&x_label, TEXT);
         let top = MARGIN + depth(&title, TITLE) + legend.room(Place::Top) + 0.5 * TEXT;
