@@ -1,18 +1,18 @@
 //! Runs' traces, read a few at a time so that any number of them fit the memory.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 
 use hublab_core::Progress;
+use hublab_core::generate::rounded;
 use rayon::prelude::*;
 
-use super::grid::write_csv;
+use super::grid::{push_number, write_rows};
 use super::runs::{Run, Runs};
 use crate::experiment::Field;
-use crate::expression::Datum;
 use crate::store::Store;
 
 pub const TRACES_FILE: &str = "traces.csv";
-const TITLES: [&str; 8] = ["key", "instance", "solver", "seed", "seconds", "evaluations", "objective", "bound"];
+const HEADER: &str = "key,instance,solver,seed,seconds,evaluations,objective,bound";
 /// The traces that are read together, on all cores.
 const BATCH: usize = 128;
 
@@ -29,27 +29,42 @@ fn trace(store: &Store, run @ Run { record, .. }: &Run<'_>) -> Vec<Progress> {
 }
 
 impl Runs<'_> {
-    /// Each of the rows, with its trace.
-    pub fn traces(&self, rows: &[usize]) -> impl Iterator<Item = (usize, Vec<Progress>)> {
+    /// What `work` makes of each row's trace, in order.
+    fn map_traces<T: Send>(
+        &self,
+        rows: &[usize],
+        work: impl Fn(usize, Vec<Progress>) -> T + Sync,
+    ) -> impl Iterator<Item = T> {
         let (store, runs): (_, &[Run<'_>]) = (&self.study.store, self);
         rows.chunks(BATCH)
-            .flat_map(move |rows| rows.par_iter().map(|&row| (row, trace(store, &runs[row]))).collect::<Vec<_>>())
+            .flat_map(move |rows| rows.par_iter().map(|&row| work(row, trace(store, &runs[row]))).collect::<Vec<_>>())
+    }
+
+    /// Each of the rows, with its trace.
+    pub fn traces(&self, rows: &[usize]) -> impl Iterator<Item = (usize, Vec<Progress>)> {
+        self.map_traces(rows, |row, trace| (row, trace))
     }
 
     /// Writes `traces.csv`, whose instances are their labels.
-    pub fn write_traces(&self, out: impl Write) -> std::io::Result<()> {
-        let all = Vec::from_iter(0..self.len());
-        let rows = self.traces(&all).flat_map(|(row, trace)| {
+    pub fn write_traces(&self, out: impl Write) -> io::Result<()> {
+        let (experiment, runs, mut out): (_, &[Run<'_>], _) = (self.experiment, self, BufWriter::new(out));
+        let lines = |row: usize, trace: Vec<Progress>| -> io::Result<Vec<u8>> {
             let fields = [Field::Key, Field::InstanceLabel, Field::Solver, Field::Seed];
-            let names = fields.map(|field| self[row].job.field(self.experiment, field));
-            let is_counted = self[row].record.evaluations.is_some();
-            trace.into_iter().map(move |point| {
-                let seconds = hublab_core::generate::rounded(point.seconds, 6);
-                let figures =
-                    [Some(seconds), is_counted.then_some(point.evaluations as f64), point.objective, point.bound];
-                names.clone().into_iter().chain(figures.map(Datum::from))
-            })
-        });
-        write_csv(out, &TITLES.map(str::to_owned), rows)
+            let (mut names, mut lines) = (Vec::new(), Vec::new());
+            write_rows(&mut names, [fields.map(|field| runs[row].job.field(experiment, field))])?;
+            for point in trace {
+                let evaluations = runs[row].record.evaluations.map(|_| point.evaluations as f64);
+                lines.extend(names.trim_ascii_end());
+                for figure in [Some(rounded(point.seconds, 6)), evaluations, point.objective, point.bound] {
+                    lines.push(b',');
+                    figure.into_iter().for_each(|figure| push_number(&mut lines, figure));
+                }
+                lines.push(b'\n');
+            }
+            Ok(lines)
+        };
+        writeln!(out, "{HEADER}")?;
+        self.map_traces(&Vec::from_iter(0..self.len()), lines).try_for_each(|lines| out.write_all(&lines?))?;
+        out.flush()
     }
 }

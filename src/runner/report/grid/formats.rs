@@ -11,32 +11,42 @@ use super::{Grid, Title};
 use crate::expression::Datum;
 use crate::report::escape;
 
-const CSV_BUFFER_BYTES: usize = 1 << 16;
 const MOST_TERMINAL_ROWS: usize = 60;
 const WIDEST_TERMINAL_CELL: usize = 48;
 
-pub fn write_csv(
+pub fn push_number(bytes: &mut Vec<u8>, number: f64) {
+    // Most numbers are whole, and those are far quicker to write as integers.
+    let text = if number == f64::from(number as i32) { (number as i32).to_string() } else { format_number(number) };
+    bytes.extend(text.as_bytes());
+}
+
+pub fn write_rows(
     out: impl io::Write,
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = Datum>>,
+) -> io::Result<()> {
+    let (mut writer, mut field) = (csv::Writer::from_writer(out), Vec::new());
+    for row in rows {
+        for datum in row {
+            field.clear();
+            match datum {
+                Datum::Empty => {}
+                Datum::Number(number) => push_number(&mut field, number),
+                Datum::Text(text) => field.extend(escape::csv(&text).as_bytes()),
+            }
+            writer.write_field(&field)?;
+        }
+        writer.write_record(None::<&[u8]>)?;
+    }
+    writer.flush()
+}
+
+pub fn write_csv(
+    mut out: impl io::Write,
     header: &[String],
     rows: impl Iterator<Item = impl Iterator<Item = Datum>>,
 ) -> io::Result<()> {
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(CSV_BUFFER_BYTES).from_writer(out);
-    writer.write_record(header.iter().map(|title| escape::csv(title).into_owned()))?;
-    let mut record = csv::ByteRecord::new();
-    for row in rows {
-        record.clear();
-        row.for_each(|datum| match datum {
-            Datum::Empty => record.push_field(b""),
-            // Most numbers are whole, and those are far quicker to write as integers.
-            Datum::Number(number) if number == f64::from(number as i32) => {
-                record.push_field((number as i32).to_string().as_bytes());
-            }
-            Datum::Number(number) => record.push_field(format_number(number).as_bytes()),
-            Datum::Text(text) => record.push_field(escape::csv(&text).as_bytes()),
-        });
-        writer.write_byte_record(&record)?;
-    }
-    writer.flush()
+    write_rows(&mut out, [header.iter().map(|title| title.as_str().into())])?;
+    write_rows(out, rows)
 }
 
 impl Grid {

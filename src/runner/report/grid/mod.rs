@@ -11,7 +11,7 @@ use std::fmt::Display;
 use crate::experiment::Heading;
 use crate::expression::{Datum, Term};
 
-pub use formats::write_csv;
+pub use formats::{push_number, write_csv, write_rows};
 
 /// Follows a gap of 0 to a reference that is not proved.
 pub const UNPROVED: &str = "†";
