@@ -11,6 +11,8 @@ const PLAIN_SIZES: std::ops::Range<f64> = 1e-4..1e15;
 /// Numbers that differ by this share should not look the same, for which a column gets up to so many more decimals.
 const TELLING_SHARE: f64 = 0.02;
 const MOST_ADDED: usize = 2;
+/// No reader compares more columns of a row.
+const MOST_ACROSS: usize = 20;
 /// Probabilities, whose size matters however small.
 const P_VALUES: [&str; 2] = ["p", "p_holm"];
 /// Each cell of these is a value of another parameter.
@@ -82,7 +84,8 @@ impl Grid {
     fn rivals(&self, at: usize, numbers: &[f64]) -> Vec<[f64; 2]> {
         let is_telling = |[one, other]: &[f64; 2]| (one - other).abs() > TELLING_SHARE * one.abs().max(other.abs());
         let down = sorted_by(numbers.iter().copied(), |&number| number).into_iter().tuple_windows::<(_, _)>();
-        let namesakes = self.titles.iter().positions(|other| other.name == self.titles[at].name).collect_vec();
+        let namesakes =
+            self.titles.iter().positions(|other| other.name == self.titles[at].name).take(MOST_ACROSS).collect_vec();
         let across = self.rows.iter().cartesian_product(&namesakes).filter_map(|(row, &other)| {
             let pair = [row[at].datum.number()?, row[other].datum.number()?];
             (is_telling(&pair) || row[at].is_best != row[other].is_best).then_some(pair)

@@ -101,12 +101,13 @@ impl Grid {
     fn pages(&self, panels: &[Vec<&Column<'_>>], may_overflow: impl Fn(&Panel<'_>) -> bool) -> Vec<String> {
         let (rows, mut pages, mut used) = (Vec::from_iter(0..self.rows.len()), Vec::<String>::new(), usize::MAX / 2);
         for panel in panels {
+            let may_overflow = may_overflow(panel);
             let longest = panel.iter().flat_map(|column| &column.cells).map(|cell| length(&cell.0)).max();
             let height = longest.unwrap_or(0).div_ceil(WIDEST_CELL).clamp(1, PAGE_LINES / 2);
             let most = if self.print.is_uncut { usize::MAX } else { (PAGE_LINES - HEADING_LINES) / height };
             for rows in rows.chunks(most).pad_using(1, |_| &[]) {
                 let (mut tabular, lines) = (self.tabular(panel, rows), HEADING_LINES + height * rows.len());
-                if may_overflow(panel) {
+                if may_overflow {
                     let shrink = "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}";
                     tabular =
                         format!("{{\\providecommand\\resizebox[3]{{#3}}{shrink}{{%\n{}}}}}\n", tabular.trim_end());
