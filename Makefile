@@ -11,7 +11,7 @@ PUBLISHED := results/published
 # The long comparison is published by itself, and no default run repeats it.
 LONG := comparison-full
 FILES = $(filter-out %/$(LONG).toml,$(wildcard $(1:%=experiments/%/*.toml)))
-TUNING := experiments/benchmarks/search-tuning.toml experiments/benchmarks/tuners.toml
+TUNING := $(patsubst %,experiments/benchmarks/%.toml,fronts preset-tuning search-tuning tuners)
 RUN = $(HUBLAB) run --quiet $(addprefix --profile ,$(PROFILES)) $(if $(JOBS),--jobs $(JOBS))
 # Only the default profile and data have published values.
 CONCLUDE = $(HUBLAB) index $(OUT) --without $(PUBLISHED) >/dev/null && echo && \
@@ -85,7 +85,7 @@ bench: build python ## measure the figures in docs/benchmarks.md beside the peer
 	$(RUN) experiments/benchmarks/overhead.toml --out results-benchmarks/overhead --jobs 1
 	@$(HUBLAB) index results-benchmarks
 
-bench-tuning: build python ## measure the tuning figures there; also needs irace and MiniSat
+bench-tuning: build python ## measure the tuning figures there; also needs irace, CBC, CaDiCaL and MiniSat
 	$(RUN) $(TUNING) --out results-benchmarks
 
 python: ## install the peers and the Python linters under target/

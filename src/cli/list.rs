@@ -5,7 +5,7 @@ use hublab_core::models::{self, MODELS};
 use hublab_core::{ExactBudget, HeuristicBudget, Method, Spec, console};
 use hublab_formats::{NETWORK_KEYS, READING_KEYS};
 use hublab_runner::experiment::keys::EXPERIMENT;
-use hublab_runner::experiment::{PRESETS, RESULT_COLUMNS};
+use hublab_runner::experiment::{PRESETS, RANGES, RESULT_COLUMNS};
 
 use super::Verdict;
 
@@ -60,13 +60,15 @@ impl Page {
         let methods = models::methods();
         if let Some((_, text)) = PRESETS.iter().find(|preset| preset.0 == name) {
             self.text += &format!("[[solvers]]\npreset = \"{name}\"\n{text}");
+        } else if let Some((_, text)) = RANGES.iter().find(|ranges| ranges.0 == name) {
+            self.text += text;
         } else if let Ok(model) = models::named(name) {
             self.model(&model.spec);
         } else if let Some(method) = methods.iter().find(|method| method.name == name) {
             self.keys(&format!("Method {name}"), method.summary, &[method.budget_keys(), method.keys].concat());
         } else {
             let names = MODELS.iter().map(|model| model.spec.name).chain(methods.iter().map(|method| method.name));
-            let topics = names.chain(PRESETS.map(|preset| preset.0)).chain(PARTS).chain(["all"]);
+            let topics = names.chain(PRESETS.iter().chain(&RANGES).map(|preset| preset.0)).chain(PARTS).chain(["all"]);
             return Err(Error::new(format!("unknown topic `{name}`; {}", suggestion(name, topics))));
         }
         Ok(())

@@ -45,6 +45,7 @@ mod printing;
 mod public_data;
 mod rankings;
 mod references;
+mod responses;
 mod run_faults;
 mod running;
 mod safekeeping;

@@ -180,3 +180,51 @@ fn the_shipped_example_runs() {
     folder.hublab("run experiments/solvers/milp-solvers.toml --where \"instance == 'knapsack-30.mps'\"").exits(0);
     assert_eq!(column(&folder.csv("results/milp-solvers/tables/summary.csv"), "solved"), ["1"; 4]);
 }
+
+#[test]
+#[ignore = "needs the solvers"]
+fn a_preset_knows_its_ranges_and_no_setting_changes_an_answer() {
+    let items = [(10, 5), (13, 6), (7, 4), (8, 3)].map(|(cost, size)| (cost, vec![size]));
+    for name in ["cbc", "highs", "scip", "minisat", "cadical"] {
+        let is_sat = ["minisat", "cadical"].contains(&name);
+        let (file, text) = if is_sat { ("a.cnf", pigeons(4)) } else { ("a.mps", mps("", &[('G', 10)], &items, "BV")) };
+        // The defaults and eleven draws, none of which the solver may refuse.
+        let folder = Folder::with(&format!(
+            "model = 'external'\n[[instances]]\nfiles = '{file}'\n[[solvers]]\npreset = '{name}'\ntune = 12\nconfirm = 1"
+        ));
+        folder.write(file, text).hublab("run e.toml").exits(0).says("the best setting is");
+        let rows = folder.csv("results/e/runs.csv");
+        let answer = if is_sat { ["infeasible", ""] } else { ["optimal", "20"] };
+        let is_right = |row: &&Row| [&row["status"], &row["objective"]] == answer;
+        assert!(rows.iter().all(|row| is_right(&row) || row["message"].contains("lost to a rival")), "{rows:?}");
+        assert!(rows.iter().filter(is_right).count() >= 3);
+        assert!(folder.read(&format!("results/e/tables/{name}-settings.md")).contains("cpu"), "{name}");
+        folder.hublab(&format!("list {name}-ranges")).exits(0).says("[options]");
+    }
+}
+
+#[test]
+fn a_presets_options_reach_its_command_unless_they_are_at_their_defaults() {
+    let top =
+        "model = 'external'\n[[instances]]\nfiles = 'a.cnf'\n[[solvers]]\npreset = 'minisat'\nprogram = './fake'\n";
+    let folder = Folder::new();
+    folder.write("a.cnf", pigeons(2)).script("fake", "echo \"$@\"; exit 20");
+    let arguments = |rest: &str| {
+        let rows = folder.write("e.toml", format!("{top}{rest}")).run(0);
+        let log = |row: &Row| folder.hublab(&format!("show results/e --key {}", row["key"])).json()["log"].to_string();
+        Vec::from_iter(rows.iter().map(log))
+    };
+    let given = &arguments("options = ['-verb=0']\nparams = { luby = false, rinc = 2, rfirst = 50, asymm = true }")[0];
+    assert!(given.contains(".5 -verb=0 -no-luby -rfirst=50 -asymm ") && !given.contains("rinc"), "{given}");
+
+    // What `params` or `options` fix is not tuned, and neither is what then has no effect.
+    let tuned = arguments("options = ['-rinc=3']\nparams = { pre = false }\ntune = 12\nconfirm = 0");
+    let is_kept = |log: &String| log.matches("-rinc").count() == 1 && log.contains("-no-pre") && !log.contains("elim");
+    assert!(tuned.iter().filter(|log| log.contains("-rnd-seed")).all(is_kept), "{tuned:?}");
+    assert!(tuned.iter().any(|log| log.contains("-var-decay=0.")), "{tuned:?}");
+    folder
+        .write("e.toml", format!("{top}params = {{ lubby = false }}"))
+        .hublab("run e.toml")
+        .exits(2)
+        .says("never reaches");
+}

@@ -2,7 +2,7 @@
 
 use hublab_core::input::{Result, Settings};
 
-use super::document::check_known;
+use super::responses::has_front;
 use super::{Experiment, InstanceSet, MAX_JOBS, Solver, too_many_jobs};
 
 /// Before any job is made.
@@ -16,8 +16,10 @@ pub fn size(settings: &Settings, sets: &[InstanceSet], solvers: &[Solver]) -> Re
 }
 
 pub fn designs(experiment: &Experiment) -> Result<()> {
-    let responses = [vec!["objective", "gap_percent", "seconds", "cpu_seconds"], experiment.figures()].concat();
-    experiment.designs().try_for_each(|section| check_known(section, "response", "response", &responses))?;
+    experiment.designs().try_for_each(|section| experiment.responses(section).map(drop))?;
+    if let Some(set) = experiment.sets.iter().find(|set| has_front(&set.settings)) {
+        return Err(set.settings.error("response", "a design on instances has one response; add them up, or keep one"));
+    }
     let is_nominal = |section: &Settings| section.optional_text("goal") == Some("nominal");
     let no_spread = "goal \"nominal\" compares spreads, and one run has none; add seeds = 3, or more instances";
     for solver in &experiment.solvers {

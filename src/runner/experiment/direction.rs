@@ -75,7 +75,7 @@ impl Experiment {
 
     /// A figure that some design tunes for has that design's `goal`.
     fn lean_of_figure(&self, figure: &str) -> Lean {
-        let mut designs = self.designs().filter(|design| design.text("response") == figure);
+        let mut designs = self.designs().filter(|design| design.texts("response") == [figure]);
         match designs.find_map(|design| design.optional_text("goal")) {
             Some("larger") => Lean::Up,
             Some("smaller") => Lean::Down,

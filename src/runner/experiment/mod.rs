@@ -21,6 +21,7 @@ mod paths;
 mod recipe;
 mod reference_file;
 mod references;
+mod responses;
 mod sample;
 pub mod schema;
 mod sense;
@@ -50,7 +51,7 @@ pub use instances::{InstanceSet, Planned, Subject};
 pub use limits::{Limits, mebibytes, usual_grace};
 pub use outputs::{Bold, ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
-pub use outside::presets::PRESETS;
+pub use outside::presets::{PRESETS, RANGES};
 pub use outside::{
     Builder, Command, Evaluator, Exclusions, Input, Reading, View, ViewEntry, WorkingFolder, compile, identity,
 };

@@ -7,9 +7,11 @@ use hublab_core::models::MODELS;
 
 use super::document::check_known;
 use super::instances::{self, without_labels};
+use super::outside::presets::Ranges;
 use super::outside::{self, Builder, Checker, Lookup, Programs, presets};
 use super::{
-    Command, Design, HashedFile, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, limits, paths, too_many_jobs,
+    Command, Design, HashedFile, InstanceSet, MAX_JOBS, Planned, Point, Space, Subject, limits, paths, responses,
+    too_many_jobs,
 };
 use crate::expression::Expression;
 
@@ -58,6 +60,14 @@ pub fn read(
     let sources = solvers.iter().filter(|solver| solver.is_tuning() && !solver.settings.has("tuned"));
     let sources = Vec::from_iter(sources.map(|solver| solver.name.as_str()));
     for section in sections {
+        if let Some(source) =
+            solvers.iter().find(|own| own.has_front() && section.optional_text("tuned") == Some(&own.name))
+        {
+            let remedy = "copy a row of its table to `params`, or tune for one response";
+            return Err(
+                section.error("tuned", format!("`{}` finds a front, and no one best setting; {remedy}", source.name))
+            );
+        }
         if let Some(name) = section.optional_text("tuned").filter(|own| !own.contains('#') && !sources.contains(own)) {
             let remedy = suggestion(name, sources);
             return Err(section.error("tuned", format!("no solver `{name}` here tunes anything; {remedy}")));
@@ -101,7 +111,7 @@ impl Engine {
             Lookup::Kept(programs) => programs.preset.clone(),
             Lookup::Disk(_) => presets::keys_of(section)?,
         };
-        let section = presets::apply(section, &preset)?;
+        let (written, section) = (section, presets::apply(section, &preset)?);
         match (section.optional_text("method"), section.has("command")) {
             (Some(method), false) => match outside::OWN_KEYS.into_iter().find(|key| section.has(key)) {
                 Some(key) => {
@@ -110,7 +120,8 @@ impl Engine {
                 None => Ok((Self::Method(method.into()), method.to_owned())),
             },
             (None, true) => {
-                let command = Command::new(&section, preset, checker, lookup)?;
+                let mut command = Command::new(&section, preset, checker, lookup)?;
+                command.ranges = Ranges::new(&command.programs.ranges, written, &command.programs.preset);
                 let is_argument = |file: &&HashedFile| {
                     command.template.words[1..].iter().any(|word| file.path == paths::within(&command.folder, word))
                 };
@@ -134,6 +145,10 @@ impl Solver {
         engine: Engine,
         default_name: String,
     ) -> Result<Self> {
+        let section = &match &engine {
+            Engine::Command(command) => command.ranges.complete(section, |name| command.uses(name))?,
+            Engine::Method(_) => section.clone(),
+        };
         let method = section.optional_text("method");
         let (wanted, held_out) = (named_sets(section, "instances", sets)?, named_sets(section, "confirm_on", sets)?);
         let is_wanted = |set: &usize| wanted.is_empty() || wanted.contains(set) || held_out.contains(set);
@@ -162,7 +177,12 @@ impl Solver {
     fn check_tuning_keys(&self) -> Result<()> {
         let section = &self.settings;
         let is_on = |key: &&str| section.get(key).is_some_and(|value| ![false.into(), 0.0.into()].contains(value));
-        if let Some(key) = ["race", "confirm", "confirm_on"].into_iter().find(is_on).filter(|_| !self.is_tuning()) {
+        if let Some(key) = ["race", "confirm", "confirm_on"]
+            .into_iter()
+            .find(is_on)
+            .or(self.has_front().then_some("response"))
+            .filter(|_| !self.is_tuning())
+        {
             let remedy = "add `tune`, `grid`, `cases`, `taguchi` or `sample`";
             return Err(section.error(key, format!("`{key}` needs settings to choose from; {remedy}")));
         }
@@ -171,6 +191,18 @@ impl Solver {
             let problem =
                 format!("`tune` chooses its own settings; remove `{key}`, and list the values under `sample`");
             return Err(section.error(key, problem));
+        }
+        if let Some(key) = ["taguchi", "race", "goal"].into_iter().find(is_on).filter(|_| self.has_front()) {
+            let remedy = if key == "goal" {
+                "write `-NAME` for a figure that should be large"
+            } else {
+                "use `tune`, `grid` or `sample`"
+            };
+            return Err(section.error(key, format!("`{key}` is for one response, and there are several; {remedy}")));
+        }
+        if section.has("front_size") && !(section.has("tune") && self.has_front()) {
+            return Err(section
+                .error("front_size", "`front_size` has no effect without `tune` and several responses; remove it"));
         }
         if section.has("tune") && section.optional_text("goal") == Some("nominal") {
             return Err(section.error("goal", "`tune` needs a direction; use \"smaller\" or \"larger\""));
@@ -184,6 +216,16 @@ impl Solver {
     /// It has several settings, of which one is best.
     pub fn is_tuning(&self) -> bool {
         self.design.size() > 1.0 || self.settings.has("tune")
+    }
+
+    /// Its jobs depend on no run.
+    pub fn is_plain(&self) -> bool {
+        !self.is_tuning() && !self.settings.has("tuned")
+    }
+
+    /// It has several responses.
+    pub fn has_front(&self) -> bool {
+        responses::has_front(&self.settings)
     }
 
     pub fn method_name(&self) -> &str {
@@ -269,7 +311,12 @@ impl Solver {
         let Engine::Command(command) = &self.engine else { return Ok(()) };
         self.space.conditions.conditional().try_for_each(|name| command.template.refuse_if_crowded(name))?;
         let checked = Vec::from_iter(command.checker.iter().flat_map(|checker| checker.template.placeholders()));
-        let is_used = |name: &str| command.uses(name) || checked.contains(&name) || ["threads", "time"].contains(&name);
+        let is_used = |name: &str| {
+            command.uses(name)
+                || command.ranges.knows(name)
+                || checked.contains(&name)
+                || ["threads", "time"].contains(&name)
+        };
         for point in self.probes() {
             let given = without_labels(&self.space.usual.overlaid(&self.design.params).overlaid(&point.values));
             if let Some((name, entry)) = given.iter().find(|(name, _)| !is_used(name)) {

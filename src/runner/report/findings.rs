@@ -26,7 +26,7 @@ pub fn describe(runs: &Runs<'_>) -> Vec<String> {
         runs.mixed_builds(&rows),
         runs.disputes().into_iter().take(MOST_DISPUTES).map(|dispute| dispute + "."),
         ranking(runs, &rows),
-        runs.study.findings.iter().filter(|tuning| tuning.is_deliberate).map(winners::describe),
+        runs.study.findings.iter().filter(|tuning| tuning.is_deliberate).map(|tuning| winners::describe(tuning, runs)),
     ))
 }
 

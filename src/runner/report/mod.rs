@@ -8,6 +8,7 @@ mod csv_file;
 mod diff;
 pub mod escape;
 mod findings;
+mod front;
 mod grid;
 mod index;
 pub mod markup;
@@ -42,6 +43,7 @@ pub use diff::diff;
 pub use grid::Grid;
 pub use index::write_index;
 pub use repeat::command as repeat_command;
+pub(crate) use runs::Runs;
 pub use status::status;
 pub use verify::verify;
 

@@ -86,7 +86,7 @@ fn outside(experiment: &Experiment, job: &Job, command: &Command, [instance, sou
         "scratch" if job.parameter(experiment, name).is_none() => ".".into(),
         _ => job.value_of(experiment, name),
     };
-    let words = command.template.without(&|name| job.lacks(experiment, name)).fill(&value_of);
+    let words = command.words(&job.setting.given, &|name| job.lacks(experiment, name), &value_of);
     let input = command.stdin.as_ref().map(|stdin| format!(" < {}", line(&stdin.fill(&value_of))));
     line(&words) + &input.unwrap_or_default()
 }

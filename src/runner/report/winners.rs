@@ -1,18 +1,23 @@
 //! A tuning's best setting: in a sentence, and as text to paste.
 
-use hublab_core::input::Value;
+use hublab_core::input::{Table, Value};
 use itertools::Itertools;
 
+use super::front::Standings;
 use super::repeat::{arguments, line};
+use super::runs::Runs;
 use crate::experiment::{Engine, Experiment};
 use crate::expression::Datum;
 use crate::tuning::{Gain, Tuning};
 
-pub fn describe(tuning: &Tuning) -> String {
+pub fn describe(tuning: &Tuning, runs: &Runs<'_>) -> String {
     let (name, spent) = (&tuning.name, tuning.candidates.iter().map(|candidate| candidate.runs).sum::<usize>());
     if tuning.is_blind() {
         let response = &tuning.response;
         return format!("{name}: none of its {spent} runs had a response ({response}), so no setting is best.");
+    }
+    if let Some(front) = &tuning.front {
+        return format!("{name}: after {spent} runs {}", Standings::new(front, runs).describe());
     }
     let confirmed = tuning.confirmation.as_ref().map(|confirmation| {
         let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
@@ -23,7 +28,8 @@ pub fn describe(tuning: &Tuning) -> String {
         let gain = confirmation.gain.as_ref().map(gain).unwrap_or_default();
         format!(" On {ground} it was better than {baseline} {wins} times, equal {ties} times and worse {losses} times.{gain}")
     });
-    let best = if tuning.best.is_empty() { "the defaults".into() } else { tuning.best.describe("") };
+    let best = to_state(&tuning.best, tuning, runs.experiment);
+    let best = if best.is_empty() { "the defaults".into() } else { best.describe("") };
     let [confirmed, predicted] = [confirmed, predicted(tuning)].map(Option::unwrap_or_default);
     format!("{name}: after {spent} runs the best setting is {best}.{confirmed}{predicted}")
 }
@@ -40,6 +46,17 @@ pub fn predicted(tuning: &Tuning) -> Option<String> {
         String::new()
     };
     confirmed.is_finite().then(|| format!(" The design predicted a signal-to-noise ratio of {value} dB{interval}, and on its scale the confirmation gave {found} dB."))
+}
+
+/// A preset has many options, and needs to be told only those that are not at its own defaults.
+fn to_state(values: &Table, tuning: &Tuning, experiment: &Experiment) -> Table {
+    match experiment.solvers.iter().find(|solver| solver.name == tuning.name).map(|solver| &solver.engine) {
+        Some(Engine::Command(command)) => {
+            let changed = command.ranges.changed(values);
+            values.filtered(|name| command.uses(name) || changed.get(name).is_some())
+        }
+        _ => values.clone(),
+    }
 }
 
 fn gain(gain: &Gain) -> String {
@@ -67,10 +84,11 @@ pub fn to_paste(tuning: &Tuning, experiment: &Experiment) -> Option<String> {
         Engine::Command(command) => {
             let inactive = solver.space.inactive(setting);
             let value_of = |name: &str| setting.get(name).map_or(format!("{{{name}}}"), |entry| entry.value.plain());
-            line(&command.template.without(&|name| inactive.iter().any(|own| own == name)).fill(&value_of))
+            line(&command.words(setting, &|name| inactive.iter().any(|own| own == name), &value_of))
         }
     };
-    let params = setting.iter().map(|(key, entry)| format!("{} = {}", toml_key(key), entry.value)).join(", ");
+    let params = to_state(setting, tuning, experiment);
+    let params = params.iter().map(|(key, entry)| format!("{} = {}", toml_key(key), entry.value)).join(", ");
     let heading = format!("# The best setting of {}, for its [[solvers]] table:", Value::from(tuning.name.as_str()));
     Some(format!("{heading}\nparams = {{ {params} }}\n# As a command:\n{command}"))
 }

@@ -40,7 +40,9 @@ impl Job {
 
     pub fn setting_label(&self, experiment: &Experiment) -> String {
         let name = self.solver_name(experiment);
-        if self.stage == Stage::Main { self.setting.varied.describe(&name).replace(" label.", " ") } else { name }
+        let has_rivals =
+            self.stage == Stage::Main || (self.stage == Stage::Tuned && experiment.solvers[self.solver].has_front());
+        if has_rivals { self.setting.varied.describe(&name).replace(" label.", " ") } else { name }
     }
 
     pub fn label(&self, experiment: &Experiment) -> String {

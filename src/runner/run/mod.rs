@@ -23,4 +23,4 @@ pub use job::{Job, Jobs, Stage};
 pub use pool::{run_locally, run_specs};
 pub use schedule::{Planner, Scheduler, Trial, Variant};
 pub use spec::JobSpec;
-pub use study::Study;
+pub use study::{Study, instance_of};

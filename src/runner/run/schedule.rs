@@ -121,13 +121,13 @@ impl Scheduler<'_> {
     }
 
     /// What was decided under `key` before, here or by any build that ran in this folder; or else what `decide` says now.
-    pub fn decision<T: Serialize + DeserializeOwned>(&mut self, key: JobKey, decide: impl FnOnce() -> T) -> T {
+    pub fn decision<T: Serialize + DeserializeOwned>(&mut self, key: JobKey, decide: impl FnOnce(&Self) -> T) -> T {
         let kept = self.known.decisions.get(&key).cloned().or_else(|| self.store.decision(key));
         if let Some((decision, text)) = kept.and_then(|text| Some((serde_json::from_str(&text).ok()?, text))) {
             self.known.decisions.insert(key, text);
             return decision;
         }
-        let decision = decide();
+        let decision = decide(self);
         self.known.decisions.insert(key, serde_json::to_string(&decision).unwrap_or_default());
         decision
     }

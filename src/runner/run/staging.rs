@@ -94,7 +94,7 @@ impl<P: Planner> Study<P> {
             command.reading.variables.clone().map(|pattern| Checker::Variables(planned.digest.clone(), pattern))
         };
         let value_of = |name: &str| self.fill(job, export, name);
-        let words = command.template.without(&|name| job.lacks(&self.experiment, name)).fill(&value_of);
+        let words = command.words(&job.setting.given, &|name| job.lacks(&self.experiment, name), &value_of);
         Task {
             call: Call { files: command.programs.files.clone(), words, folder: command.folder.clone() },
             stdin: command.stdin.as_ref().map(|stdin| stdin.fill(&value_of).concat()),

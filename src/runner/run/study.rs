@@ -244,24 +244,33 @@ impl<P: Planner> Study<P> {
 
     /// Reads an instance again. `None` for an external problem.
     pub fn instance(&self, index: usize, loader: &mut Loader) -> Result<Option<Instance>> {
-        let planned = &self.experiment.instances[index];
-        let Subject::Model(_, recipe) = &planned.subject else { return Ok(None) };
-        if self.experiment.is_archived && self.store.keeps(&planned.digest) {
-            let mut instance = self.store.instance(&planned.digest)?;
-            instance.names = planned.names.as_deref().map(<[String]>::to_vec);
-            return Ok(Some(instance));
-        }
-        let (_, instance) = recipe.resolve(loader)?;
-        if instance.digest() != planned.digest {
-            let when =
-                if self.experiment.is_archived { "after these runs" } else { "while hublab was running; run again" };
-            return Err(Error::new(format!("the data of {} changed {when}", planned.label())));
-        }
-        Ok(Some(instance))
+        instance_of(&self.experiment, &self.store, index, loader)
     }
 
     /// `None` for an external problem.
     pub fn problem(&self, index: usize, loader: &mut Loader) -> Result<Option<Arc<dyn Problem>>> {
         self.instance(index, loader)?.map(|instance| models::problem_of(&instance)).transpose()
     }
+}
+
+/// As `Study::instance`.
+pub fn instance_of(
+    experiment: &Experiment,
+    store: &Store,
+    index: usize,
+    loader: &mut Loader,
+) -> Result<Option<Instance>> {
+    let planned = &experiment.instances[index];
+    let Subject::Model(_, recipe) = &planned.subject else { return Ok(None) };
+    if experiment.is_archived && store.keeps(&planned.digest) {
+        let mut instance = store.instance(&planned.digest)?;
+        instance.names = planned.names.as_deref().map(<[String]>::to_vec);
+        return Ok(Some(instance));
+    }
+    let (_, instance) = recipe.resolve(loader)?;
+    if instance.digest() != planned.digest {
+        let when = if experiment.is_archived { "after these runs" } else { "while hublab was running; run again" };
+        return Err(Error::new(format!("the data of {} changed {when}", planned.label())));
+    }
+    Ok(Some(instance))
 }

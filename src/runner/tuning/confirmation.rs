@@ -6,9 +6,9 @@ use hublab_core::input::{Entry, Result, Table};
 use hublab_core::positive_or_one;
 
 use super::Task;
-use super::responses::{Candidate, MISSING_PENALTY, Observation};
+use super::responses::{Candidate, Observation, stand_in};
 use crate::experiment::{Engine, MAX_JOBS, Solver};
-use crate::run::{Job, Scheduler, Stage};
+use crate::run::{Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
 use crate::statistics::{SignedRank, difference, differences, mean, sorted_by, student_interval, tally};
 
@@ -56,20 +56,28 @@ pub struct Baseline {
 pub fn is_usual(solver: &Solver) -> bool {
     solver.design.taguchi.is_some()
         || solver.settings.flag("race")
+        || solver.has_front()
         || ["sample", "tune", "confirm_on"].iter().any(|key| solver.settings.has(key))
 }
 
-pub fn seed_count(scheduler: &Scheduler<'_>, solver: &Solver) -> Result<usize> {
+/// Those of each of a front's `settings`, which share half as many runs as the tuning had.
+pub fn runs_on_front(budget: usize, settings: usize) -> usize {
+    (budget / 2 / settings.max(1)).clamp(FEWEST_SEEDS, PAIRS[1])
+}
+
+/// For this many settings beside the defaults.
+pub fn seed_count(scheduler: &Scheduler<'_>, solver: &Solver, settings: usize) -> Result<usize> {
     let (budget, instances) =
         (solver.settings.optional_count("tune"), scheduler.blocks(solver, Stage::Tuned, &[0]).len());
     let usual = match budget {
+        Some(runs) if solver.has_front() => runs_on_front(runs, settings).div_ceil(instances.max(1)),
         Some(runs) => (runs / RUNS_FOR_PAIR).clamp(PAIRS[0], PAIRS[1]).div_ceil(instances.max(1)),
         None if is_usual(solver) => solver.seeds.len().max(FEWEST_SEEDS),
         None => 0,
     };
     let most = if solver.is_exact && budget.is_none() { 1 } else { usize::MAX };
     let seeds = solver.settings.optional_count("confirm").unwrap_or(usual).min(most);
-    let jobs = 2.0 * seeds as f64 * instances as f64;
+    let jobs = (settings + 1) as f64 * seeds as f64 * instances as f64;
     if jobs > MAX_JOBS as f64 {
         let problem = format!("the confirmation makes {jobs:.0} jobs, above the limit of {MAX_JOBS}; lower `confirm`");
         return Err(solver.settings.error("confirm", problem));
@@ -139,10 +147,11 @@ impl Confirmation {
         let test = |differences: &[f64]| {
             SignedRank::test(differences).map_err(|reason| reason.replace("paired instances", "pairs of runs"))
         };
-        let loss = |job: &Job| response.charged(scheduler, job).map_or(f64::INFINITY, |own| response.sign() * own);
+        let readings = response.read(scheduler, &jobs);
+        let loss = |row: usize| readings[row].charged.map_or(f64::INFINITY, |own| response.sign() * own);
         let mut losses: BTreeMap<usize, Vec<[f64; 2]>> = BTreeMap::new();
-        for (tuned, default) in jobs.iter().zip(&jobs[blocks.len()..]) {
-            losses.entry(tuned.instance).or_default().push([tuned, default].map(loss));
+        for (row, &(instance, _)) in blocks.iter().enumerate() {
+            losses.entry(instance).or_default().push([row, blocks.len() + row].map(loss));
         }
         let gain = differences.as_ref().and_then(|_| Gain::new(losses.into_values().collect(), response.sign()));
         Ok(sides.try_into().ok().map(|sides: [Candidate; 2]| Self {
@@ -175,8 +184,7 @@ impl Gain {
     fn new(mut losses: Vec<Vec<[f64; 2]>>, sign: f64) -> Option<Self> {
         losses.retain_mut(|pairs| {
             let worst = pairs.iter().flatten().copied().filter(|loss| loss.is_finite()).reduce(f64::max);
-            let missing = worst
-                .map_or(0.0, |worst| worst + (MISSING_PENALTY - 1.0) * if worst == 0.0 { 1.0 } else { worst.abs() });
+            let missing = worst.map_or(0.0, stand_in);
             pairs.iter_mut().flatten().filter(|loss| !loss.is_finite()).for_each(|loss| *loss = missing);
             worst.is_some()
         });

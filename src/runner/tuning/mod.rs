@@ -4,13 +4,16 @@ mod adaptive;
 mod confirmation;
 mod designed;
 mod effects;
+mod front;
 mod learner;
 mod race;
+mod response;
 mod responses;
 mod standing;
 mod tuned;
 
 use hublab_core::input::{Result, Table};
+use itertools::Itertools;
 
 use crate::experiment::{Experiment, Solver};
 use crate::run::{Planner, Scheduler, Stage, Variant};
@@ -20,6 +23,7 @@ use responses::{Measured, Response};
 pub use adaptive::{Diagnostics, Experience};
 pub use confirmation::{Confirmation, Gain};
 pub use effects::Effects;
+pub use front::{Front, unbeaten};
 pub use responses::Candidate;
 pub use standing::{Evidence, PENALTY, Standing};
 pub use tuned::{TUNED_FILE, tuned_text};
@@ -31,9 +35,15 @@ struct Task<'a> {
     /// The values that it starts from.
     tuned: &'a Table,
     response: Response,
+    /// For a front.
+    further_responses: Vec<Response>,
 }
 
 impl Task<'_> {
+    fn responses(&self) -> impl Iterator<Item = &Response> {
+        [&self.response].into_iter().chain(&self.further_responses)
+    }
+
     fn variant<'v>(&'v self, stage: Stage, point: usize, values: &'v Table) -> Variant<'v> {
         Variant { solver: self.index, stage, point, tuned: self.tuned, values }
     }
@@ -55,6 +65,8 @@ pub struct Tuning {
     /// Of `tune`.
     pub experience: Option<Experience>,
     pub confirmation: Option<Confirmation>,
+    /// With several responses, it takes the place of a best setting.
+    pub front: Option<Front>,
     /// It is more than a plain grid.
     pub is_deliberate: bool,
     /// The clock decided some run or the response, so a repeat may choose otherwise.
@@ -89,12 +101,14 @@ pub struct Tuner;
 impl Planner for Tuner {
     type Findings = Vec<Tuning>;
 
-    /// A solver that starts from another's best setting comes after all that do not.
+    /// Tunings come after the solvers that give them references, and before those that start from their best settings.
     fn plan(scheduler: &mut Scheduler<'_>) -> Result<Vec<Tuning>> {
         let solvers = scheduler.experiment.solvers.iter().enumerate();
-        let (users, others): (Vec<_>, Vec<_>) = solvers.partition(|(_, solver)| solver.settings.has("tuned"));
+        let solvers = solvers.sorted_by_key(|(_, solver)| {
+            (solver.settings.has("tuned"), solver.is_tuning() && !solver.settings.has("tuned"))
+        });
         let (mut tunings, out) = (Vec::new(), scheduler.store.out());
-        for (index, solver) in others.into_iter().chain(users) {
+        for (index, solver) in solvers {
             match tuned::starting_values(solver, &tunings, out, scheduler.inputs())? {
                 Ok(tuned) if solver.is_tuning() => tunings.extend(tune(scheduler, index, &tuned)?),
                 Ok(tuned) => {
@@ -113,25 +127,34 @@ impl Planner for Tuner {
 /// `None` while runs are missing.
 fn tune(scheduler: &mut Scheduler<'_>, index: usize, tuned: &Table) -> Result<Option<Tuning>> {
     let solver = &scheduler.experiment.solvers[index];
-    let task = Task { index, solver, tuned, response: Response::new(&solver.settings, scheduler.experiment) };
-    let (baseline, confirmations) = (Baseline::new(scheduler, &task), confirmation::seed_count(scheduler, solver)?);
+    let mut responses = Response::all(&solver.settings, scheduler.experiment);
+    let task = Task { index, solver, tuned, response: responses.remove(0), further_responses: responses };
+    let (baseline, confirmations) = (Baseline::new(scheduler, &task), confirmation::seed_count(scheduler, solver, 1)?);
     let is_forbidden = solver.space.allowed(&baseline.values).is_none();
     if is_forbidden && confirmations > 0 && !scheduler.experiment.is_archived {
         let remedy = "give `defaults` that it allows, or set confirm = 0";
         let problem = format!("this forbids {}, which the best setting is confirmed against; {remedy}", baseline.name);
         return Err(solver.settings.error("forbidden", problem));
     }
+    let first_job = scheduler.schedule.jobs.len();
     let chosen = if solver.settings.has("tune") {
         adaptive::choose(scheduler, &task, &baseline.values)?
+    } else if solver.has_front() {
+        front::of_design(scheduler, &task)?
     } else {
         designed::choose(scheduler, &task)?
     };
-    let Some(chosen) = chosen else {
+    let Some(mut chosen) = chosen.filter(|_| task.response.is_ready(scheduler, &scheduler.schedule.jobs[first_job..]))
+    else {
         scheduler.schedule.later.extend((confirmations > 0).then(|| format!("{}: confirmation runs", solver.name)));
         return Ok(None);
     };
     let used = scheduler.schedule.jobs.iter().filter(|job| job.solver == index).map(|job| job.seed);
     let last_seed = used.chain(solver.seeds.iter().copied()).max().unwrap_or(0);
+    if let Some(front) = chosen.front.take() {
+        let front = front.confirmed(scheduler, &task, baseline, last_seed + 1)?;
+        return Ok(front.map(|front| Tuning { name: solver.name.clone(), front: Some(front), ..chosen }));
+    }
     let seeds: Vec<u64> = (last_seed + 1..).take(if is_forbidden { 0 } else { confirmations }).collect();
     let setting = solver.space.defaults.overlaid(tuned).overlaid(&solver.design.params).overlaid(&chosen.best);
     let tuning = Tuning {

@@ -14,17 +14,20 @@ pub(super) fn run(scheduler: &mut Scheduler<'_>, task: &Task<'_>) -> Result<Opti
     let (entrants, blocks) = (points.len(), scheduler.blocks(solver, Stage::Main, &solver.seeds));
     let budget = settings.optional_count("race_budget").unwrap_or(usize::MAX);
     let (mut alive, mut jobs): (Vec<usize>, Vec<Job>) = ((0..entrants).collect(), Vec::new());
-    // By entrant and block; lower is better.
-    let mut results = vec![Vec::new(); entrants];
     let mut done = 0;
     while done < blocks.len() && alive.len() > 1 && (done == 0 || jobs.len() + alive.len() <= budget) {
         let step =
             if done == 0 { settings.count("race_first").min(blocks.len()).min(budget / entrants).max(1) } else { 1 };
         let variants = alive.iter().map(|&entrant| task.variant(Stage::Main, entrant, &points[entrant].values));
         let Some(finished) = scheduler.add(variants, &blocks[done..done + step])? else { return Ok(None) };
-        for job in finished {
-            results[job.point].push(response.raw(scheduler, &job).map_or(f64::INFINITY, |own| response.sign() * own));
-            jobs.push(job);
+        jobs.extend(finished);
+        if !response.is_ready(scheduler, &jobs) {
+            return Ok(None);
+        }
+        // By entrant and block; lower is better. A better reference changes the earlier ones too.
+        let mut results = vec![Vec::new(); entrants];
+        for (job, reading) in jobs.iter().zip(response.read(scheduler, &jobs)) {
+            results[job.point].push(reading.value().map_or(f64::INFINITY, |own| response.sign() * own));
         }
         done += step;
         let table: Vec<Vec<f64>> =

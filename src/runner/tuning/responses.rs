@@ -4,19 +4,23 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use hublab_core::Stop;
-use hublab_core::input::{Settings, Table};
+use hublab_core::input::Table;
 
-use super::standing::{Evidence, Standing, charge};
-use crate::experiment::{Direction, Experiment};
+use super::response::Reading;
+pub use super::response::Response;
 use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
 use crate::statistics::{mean, merge_ties};
-use crate::store::Record;
 
 /// A lost run with no time to charge counts as this much worse than the worst on its instance.
-pub const MISSING_PENALTY: f64 = 1.1;
+const MISSING_PENALTY: f64 = 1.1;
 /// The least by which a setting that lost more runs stays below the others, in decibels.
 const MARGIN: f64 = 0.1;
+
+/// What a lost run counts as beside the `worst` loss of the others.
+pub fn stand_in(worst: f64) -> f64 {
+    worst + (MISSING_PENALTY - 1.0) * if worst == 0.0 { 1.0 } else { worst.abs() }
+}
 
 /// A setting with the summary of its runs.
 pub struct Candidate {
@@ -29,68 +33,7 @@ pub struct Candidate {
     pub is_dropped: bool,
 }
 
-pub struct Response {
-    pub name: String,
-    pub goal: Goal,
-}
-
 impl Response {
-    pub fn new(settings: &Settings, experiment: &Experiment) -> Self {
-        let asked = settings.text("response");
-        // The gap is the objective on a scale of its own, and a gap of zero has no logarithm.
-        let name = if asked == "gap_percent" { "objective" } else { asked };
-        let is_larger = |column: &str| Direction::from(experiment.lean(column)).is_higher_better;
-        let goal = match settings.optional_text("goal") {
-            Some("nominal") => Goal::Nominal,
-            // A goal speaks of what was asked for, and a smaller gap may be a larger objective.
-            goal if goal.is_some_and(|goal| (goal == "larger") != is_larger(asked)) != is_larger(name) => Goal::Larger,
-            _ => Goal::Smaller,
-        };
-        Self { name: name.into(), goal }
-    }
-
-    /// Multiplies a response so that lower is better.
-    pub fn sign(&self) -> f64 {
-        if self.goal == Goal::Larger { -1.0 } else { 1.0 }
-    }
-
-    fn recorded(&self, record: &Record) -> Option<f64> {
-        let own = match self.name.as_str() {
-            "objective" => record.outcome.objective,
-            "seconds" => Some(record.outcome.seconds),
-            name => record.outcome.metrics.get(name).copied().or(record.cpu_seconds.filter(|_| name == "cpu_seconds")),
-        };
-        own.filter(|value| value.is_finite())
-    }
-
-    /// `None` if the run is lost.
-    pub fn raw(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
-        let (experiment, record) = (scheduler.experiment, scheduler.record(job)?);
-        let evidence = Standing::of(experiment, job, &record.outcome).evidence(experiment, job, &self.name);
-        let has_answer = record.outcome.status.has_solution() || record.outcome.status.is_proof();
-        self.recorded(record).filter(|_| has_answer && (evidence == Evidence::Exact || self.goal == Goal::Larger))
-    }
-
-    /// The response, or the time that a lost run is charged.
-    pub fn charged(&self, scheduler: &Scheduler<'_>, job: &Job) -> Option<f64> {
-        self.raw(scheduler, job).or_else(|| {
-            let record = scheduler.record(job).filter(|_| self.is_time())?;
-            charge(job, &record.outcome, self.recorded(record).unwrap_or(0.0))
-        })
-    }
-
-    /// A run that has taken long enough has lost.
-    pub fn is_time(&self) -> bool {
-        self.goal == Goal::Smaller && ["seconds", "cpu_seconds"].contains(&self.name.as_str())
-    }
-
-    /// As `charged`, such that lower is better; infinite for a run that failed.
-    pub fn loss(&self, scheduler: &Scheduler<'_>, job: &Job) -> f64 {
-        let standing = scheduler.record(job).map(|record| Standing::of(scheduler.experiment, job, &record.outcome));
-        let own = self.charged(scheduler, job).filter(|_| standing != Some(Standing::Failed));
-        own.map_or(f64::INFINITY, |value| self.sign() * value)
-    }
-
     /// Brings the finished `jobs` to a common scale. Those of one `block` share their unit.
     /// A design's runs set the scale for any confirmation runs that follow them.
     pub fn measure<'a, B: Hash + Eq>(
@@ -99,12 +42,15 @@ impl Response {
         jobs: &'a [Job],
         block: impl Fn(&Job) -> B,
     ) -> Measured<'a> {
-        let mut runs = Vec::from_iter(jobs.iter().map(|job| Observation {
+        let observation = |(job, reading): (&'a Job, Reading)| Observation {
             job,
-            value: self.charged(scheduler, job),
-            is_lost: self.raw(scheduler, job).is_none(),
-        }));
-        let mut blocks: HashMap<B, Vec<&mut Observation<'_>>> = HashMap::new();
+            value: reading.charged,
+            own: reading.charged,
+            is_lost: reading.is_lost,
+        };
+        let mut runs = Vec::from_iter(jobs.iter().zip(self.read(scheduler, jobs)).map(observation));
+        let mut blocks: HashMap<Option<B>, Vec<&mut Observation<'_>>> = HashMap::new();
+        let block = |job: &Job| (!self.is_comparable).then(|| block(job));
         runs.iter_mut().for_each(|run| blocks.entry(block(run.job)).or_default().push(run));
         let is_alone = blocks.len() <= 1;
         for runs in blocks.into_values() {
@@ -115,6 +61,12 @@ impl Response {
                 .zip(rescale(&raw, known, self.goal, is_alone))
                 .for_each(|(run, scaled)| run.value = scaled);
         }
+        // Ratios need positive values, but an expression's mean is shown in its own units wherever it has one scale.
+        let worst = runs.iter().filter_map(|run| Some(self.sign() * run.own?)).reduce(f64::max);
+        let stand_in = worst.filter(|_| self.goal != Goal::Nominal).map(|worst| self.sign() * stand_in(worst));
+        for run in &mut runs {
+            run.own = if is_alone && self.is_computed() { run.own.or(stand_in) } else { run.value };
+        }
         let scale = match self.goal {
             _ if is_alone => "",
             Goal::Nominal => " over its instance's mean",
@@ -122,7 +74,7 @@ impl Response {
         };
         let description = format!("{}{scale}, {} is better", self.name, format!("{:?}", self.goal).to_lowercase());
         let is_cut = |job| scheduler.record(job).is_some_and(|record| record.outcome.stop == Some(Stop::Time));
-        let is_timed = self.name.contains("seconds") || jobs.iter().any(is_cut);
+        let is_timed = self.is_timed() || jobs.iter().any(is_cut);
         Measured { goal: self.goal, runs, description, is_timed }
     }
 }
@@ -131,6 +83,8 @@ pub struct Observation<'a> {
     job: &'a Job,
     /// A positive number; `None` where nothing can stand in for a lost run's.
     pub value: Option<f64>,
+    /// What it adds to its setting's mean.
+    own: Option<f64>,
     pub is_lost: bool,
 }
 
@@ -151,7 +105,8 @@ impl Measured<'_> {
         let mut candidates = Vec::from_iter(groups.into_iter().map(|(values, runs)| {
             let responses = Vec::from_iter(runs.iter().filter_map(|run| run.value));
             let missing = runs.iter().filter(|run| run.is_lost).count();
-            let (mean, signal_to_noise) = (mean(&responses), self.goal.signal_to_noise(&responses));
+            let mean = mean(&Vec::from_iter(runs.iter().filter_map(|run| run.own)));
+            let signal_to_noise = self.goal.signal_to_noise(&responses);
             Candidate { values, runs: runs.len(), missing, mean, signal_to_noise, is_dropped: false }
         }));
         demote_losers(&mut candidates);

@@ -2,13 +2,14 @@
 
 use super::*;
 
-pub const RESPONSE: Key =
-    text("response", "what a design optimises: `objective`, `seconds`, `cpu_seconds` or a reported figure")
-        .or_text("objective");
+pub const RESPONSE: Key = texts(
+    "response",
+    "what a design optimises: an expression over one run, or several for a front; `objective` if absent, and time for a preset's own ranges",
+);
 pub const GOAL: Key = choice(
     "goal",
     &["smaller", "larger", "nominal"],
-    "the kind of signal-to-noise ratio; by default the objective's direction",
+    "the kind of signal-to-noise ratio; by default the response's direction",
 );
 
 pub const SOLVERS: &[Key] = &[
@@ -76,7 +77,7 @@ pub const SOLVERS: &[Key] = &[
     Key::new(
         "tune",
         Kind::Integer(Range::new(1.0, 1e5)),
-        "the runs to spend on settings that hublab chooses as it learns, from `sample` or a method's own ranges",
+        "the runs to spend on settings that hublab chooses as it learns, from `sample` or a method's or preset's own ranges",
     ),
     Key::new(
         "tune_batch",
@@ -89,11 +90,16 @@ pub const SOLVERS: &[Key] = &[
     number("race_alpha", 1e-6, 0.5, "the tests' significance level").or(0.05),
     count("race_budget", 1.0, "the most runs in the race"),
     RESPONSE,
+    count(
+        "front_size",
+        1.0,
+        "the most settings on the front that `tune` finds; by default as many as it can tell apart",
+    ),
     GOAL,
     count(
         "confirm",
         0.0,
-        "fresh seeds on which the best setting meets the defaults; for a Taguchi design, a sample or a race, as many as `seeds` and at least 3; for `tune`, enough for 10 to 50 pairs of runs",
+        "fresh seeds on which the best setting meets the defaults; for a Taguchi design, a sample or a race, as many as `seeds` and at least 3; for `tune`, enough for 10 to 50 pairs of runs, or 3 to 50 runs of each setting on a front",
     ),
     texts("confirm_on", "the instance sets for the confirmation, which tuning then never sees"),
     WHEN,

@@ -75,6 +75,7 @@ pub struct Command {
     /// The names of its further results.
     pub reports: Vec<String>,
     pub checker: Option<Checker>,
+    pub ranges: presets::Ranges,
 }
 
 /// The experiment's program that checks an external problem's solutions.
@@ -130,6 +131,7 @@ impl Command {
             template,
             reading,
             checker,
+            ranges: presets::Ranges::default(),
         };
         command.programs = match lookup {
             Lookup::Kept(programs) => programs.clone(),
@@ -164,6 +166,7 @@ impl Command {
         let Programs { files, roots, .. } = checker.unwrap_or_default();
         programs.roots.extend(roots);
         (programs.version, programs.checker, programs.preset) = (version, files, preset);
+        programs.ranges = presets::ranges::keys_of(section)?;
         Ok(programs)
     }
 
@@ -173,6 +176,15 @@ impl Command {
         values.extend(checker.chain([&self.template]).flat_map(|template| template.words[1..].iter().cloned()));
         View::new(&self.programs, &self.folder, reached, &values, exclusions)
             .map_err(|why| self.template.origin.error(why))
+    }
+
+    /// The command line, without the arguments whose parameters it `lacks`, and with those for its preset's options.
+    pub fn words(&self, given: &Table, lacks: &dyn Fn(&str) -> bool, value_of: &dyn Fn(&str) -> String) -> Vec<String> {
+        let (place, arguments) = self.ranges.arguments(&given.filtered(|name| !self.uses(name)));
+        let mut template = self.template.clone();
+        let place = place.min(template.words.len());
+        template.words.splice(place..place, arguments);
+        template.without(lacks).fill(value_of)
     }
 
     /// Those that reach the solver.

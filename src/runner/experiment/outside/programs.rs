@@ -32,6 +32,9 @@ pub struct Programs {
     pub version: Option<String>,
     /// Its preset's keys, which a later hublab may have otherwise.
     pub preset: Table,
+    /// Likewise, the options that its preset knows.
+    #[serde(skip_serializing_if = "Table::is_empty")]
+    pub ranges: Table,
     /// The folders that it sees whole.
     #[serde(skip)]
     pub roots: BTreeSet<PathBuf>,

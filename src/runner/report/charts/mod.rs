@@ -5,6 +5,7 @@ mod diagnostics;
 mod distributions;
 mod figure;
 mod files;
+mod front;
 mod grouped;
 mod layout;
 mod legend;
@@ -82,7 +83,7 @@ pub(super) fn build(runs: &Runs<'_>, draw_map: DrawMap) -> Vec<Chart> {
     for tuning in &runs.study.findings {
         let learnt = tuning.diagnostics(runs.experiment).into_iter().flat_map(diagnostics::figures);
         let learnt = learnt.map(|(part, caption, figure)| (part.into(), caption.into(), figure));
-        for (part, caption, figure) in chain(taguchi::figures(tuning), learnt) {
+        for (part, caption, figure) in chain!(taguchi::figures(tuning), learnt, front::figures(tuning, runs)) {
             let mut name = format!("{}-{part}", file_name(&tuning.name));
             while charts.iter().any(|chart| chart.name == name) {
                 name.push_str("-2");

@@ -23,7 +23,7 @@ pub fn standings(experiment: &Experiment, runs: &[Run<'_>]) -> Vec<Standing> {
     runs.iter().zip(all).map(settled).collect()
 }
 
-impl Runs<'_> {
+impl<S> Runs<'_, S> {
     fn evidence(&self, source: Source<'_>, row: usize) -> Evidence {
         let of = |name: &str| self.standings[row].evidence(self.experiment, self[row].job, name);
         match source {
@@ -43,7 +43,9 @@ impl Runs<'_> {
             (Evidence::Censored, _) => recorded,
         }
     }
+}
 
+impl Runs<'_> {
     /// Those of the rows that lost, and whose cost one of the values reads.
     fn flattered(&self, rows: &[usize], values: &[&Expression]) -> Vec<usize> {
         let mut lost = Vec::from_iter(rows.iter().copied().filter(|&row| self.standings[row] != Standing::Finished));

@@ -42,7 +42,7 @@ fn earlier_incumbents(store: &Store, run: &Run<'_>) -> Box<[Incumbent]> {
     earlier.filter(|point| last.is_some_and(|last| point.0 < last.0)).collect()
 }
 
-impl Runs<'_> {
+impl<S> Runs<'_, S> {
     /// Whether the run proved its answer within its time limit, and no checked solution disproves it.
     pub fn is_solved(&self, row: usize) -> bool {
         let (run, has_objective) = (&self[row], self.reference(row).is_some());
@@ -57,7 +57,7 @@ impl Runs<'_> {
     }
 
     fn incumbents(&self, row: usize) -> impl Iterator<Item = Incumbent> {
-        let store = &self.study.store;
+        let store = self.store;
         let read = || self.runs.par_iter().map(|run| earlier_incumbents(store, run)).collect();
         self.earlier_incumbents.get_or_init(read)[row].iter().copied().chain(last_incumbent(&self[row]))
     }

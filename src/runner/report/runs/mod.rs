@@ -2,6 +2,7 @@
 
 mod audit;
 mod costs;
+mod interim;
 mod measures;
 mod references;
 mod run;
@@ -21,7 +22,8 @@ use itertools::{Itertools, chain};
 use super::wording::counted;
 use crate::experiment::{Experiment, Subject};
 use crate::expression::{Datum, Expression};
-use crate::run::Jobs;
+use crate::run::{Jobs, instance_of};
+use crate::store::Store;
 use crate::tuning::{Standing, Study};
 
 pub use audit::flag_kind;
@@ -32,9 +34,12 @@ pub use run::Run;
 pub type Group = (Vec<Datum>, Vec<usize>);
 type Loaded = (Rc<Instance>, Arc<dyn Problem>);
 
-pub struct Runs<'a> {
-    pub study: &'a Study,
+pub struct Runs<'a, S = Study> {
+    pub study: &'a S,
     pub experiment: &'a Experiment,
+    store: &'a Store,
+    /// No more runs will come.
+    is_complete: bool,
     /// Of the output that is being made.
     pub audit: RefCell<audit::Audit>,
     /// A result folder's own copy of its experiment is not.
@@ -57,7 +62,7 @@ pub struct Runs<'a> {
     loaded: RefCell<(Loader, Option<(usize, Loaded)>)>,
 }
 
-impl<'a> Deref for Runs<'a> {
+impl<'a, S> Deref for Runs<'a, S> {
     type Target = [Run<'a>];
 
     fn deref(&self) -> &[Run<'a>] {
@@ -65,15 +70,15 @@ impl<'a> Deref for Runs<'a> {
     }
 }
 
-impl<'a> Runs<'a> {
-    pub fn new(study: &'a Study) -> Self {
-        let (experiment, jobs) = (&study.experiment, study.schedule.jobs.iter());
-        let run = |job| Some(Run { job, record: study.record(job)?, instance: &experiment.instances[job.instance] });
-        let (runs, mut figures) = (Vec::from_iter(jobs.filter_map(run)), BTreeSet::new());
+impl<'a, S> Runs<'a, S> {
+    fn of_runs(study: &'a S, experiment: &'a Experiment, store: &'a Store, runs: Vec<Run<'a>>) -> Self {
+        let mut figures = BTreeSet::new();
         runs.iter().for_each(|run| figures.extend(run.record.outcome.metrics.keys().map(String::as_str)));
         Self {
             study,
             experiment,
+            store,
+            is_complete: false,
             audit: RefCell::default(),
             is_mendable: !experiment.is_archived,
             comparison: references::Comparison::new(experiment, &runs),
@@ -91,27 +96,48 @@ impl<'a> Runs<'a> {
 
     /// Unless runs still to come may settle the matter.
     pub fn refuse(&self, mistake: Error) {
-        if self.is_mendable && self.unfinished() == 0 && self.study.schedule.later.is_empty() {
+        if self.is_mendable && self.is_complete {
             self.mistake.get_or_init(|| mistake);
         }
-    }
-
-    pub fn refusal(&self) -> Result<()> {
-        self.mistake.get().cloned().map_or(Ok(()), Err)
     }
 
     pub fn reference(&self, row: usize) -> Option<Reference> {
         self.comparison.references[self[row].job.instance]
     }
 
+    pub fn of(&self, rows: &[usize]) -> impl Iterator<Item = &Run<'a>> {
+        rows.iter().map(|&row| &self[row])
+    }
+
+    /// The run's instance and the drawing of its solution.
+    pub fn plan(&self, row: usize) -> Option<(Rc<Instance>, Plan)> {
+        let (index, (loader, last)) = (self[row].job.instance, &mut *self.loaded.borrow_mut());
+        let Subject::Model(model, _) = self[row].instance.subject else { return None };
+        if last.as_ref().is_none_or(|last| last.0 != index) {
+            let instance = Rc::new(instance_of(self.experiment, self.store, index, loader).map_err(warn).ok()??);
+            *last = Some((index, (instance.clone(), (model.build)(&instance).ok()?)));
+        }
+        let (_, (instance, problem)) = last.as_ref()?;
+        Some((instance.clone(), problem.plan_of(&self.store.detail(self[row].job.key).solution?)?))
+    }
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(study: &'a Study) -> Self {
+        let (experiment, jobs) = (&study.experiment, study.schedule.jobs.iter());
+        let run = |job| Some(Run { job, record: study.record(job)?, instance: &experiment.instances[job.instance] });
+        let runs = Self::of_runs(study, experiment, &study.store, jobs.filter_map(run).collect());
+        Self { is_complete: runs.unfinished() == 0 && study.schedule.later.is_empty(), ..runs }
+    }
+
+    pub fn refusal(&self) -> Result<()> {
+        self.mistake.get().cloned().map_or(Ok(()), Err)
+    }
+
     /// Begins an output: gives its rows, and starts its audit.
     pub fn select(&self, filter: Option<&Expression>) -> Vec<usize> {
         self.audit.take();
         (0..self.len()).filter(|&row| filter.is_none_or(|filter| filter.selects(self, row))).collect()
-    }
-
-    pub fn of(&self, rows: &[usize]) -> impl Iterator<Item = &Run<'a>> {
-        rows.iter().map(|&row| &self[row])
     }
 
     pub fn count(&self, rows: &[usize], is_counted: impl Fn(&Run<'a>) -> bool) -> usize {
@@ -198,18 +224,6 @@ impl<'a> Runs<'a> {
     pub fn contradictions(&self) -> Vec<String> {
         let flags = self.comparison.flags.iter().map(|(&row, flag)| format!("{}: {flag}", self[row].instance.label()));
         Vec::from_iter(BTreeSet::from_iter(flags))
-    }
-
-    /// The run's instance and the drawing of its solution.
-    pub fn plan(&self, row: usize) -> Option<(Rc<Instance>, Plan)> {
-        let (index, (loader, last)) = (self[row].job.instance, &mut *self.loaded.borrow_mut());
-        let Subject::Model(model, _) = self[row].instance.subject else { return None };
-        if last.as_ref().is_none_or(|last| last.0 != index) {
-            let instance = Rc::new(self.study.instance(index, loader).map_err(warn).ok()??);
-            *last = Some((index, (instance.clone(), (model.build)(&instance).ok()?)));
-        }
-        let (_, (instance, problem)) = last.as_ref()?;
-        Some((instance.clone(), problem.plan_of(&self.study.store.detail(self[row].job.key).solution?)?))
     }
 }
 

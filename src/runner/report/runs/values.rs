@@ -51,7 +51,7 @@ fn collect<'j>(json: &'j Json, path: &[&str], found: &mut Vec<&'j Json>) {
     }
 }
 
-impl Runs<'_> {
+impl<S> Runs<'_, S> {
     pub(super) fn source<'n>(&'n self, column: &'n str) -> Source<'n> {
         let named = self.sources.get(column).copied();
         (named.or_else(|| column.strip_prefix(Field::Solution.name()).map(Source::Solution)))
@@ -200,7 +200,7 @@ impl Runs<'_> {
     }
 
     fn solution_part(&self, path: &str, row: usize) -> Datum {
-        let (solution, mut found) = (self.study.store.detail(self[row].job.key).solution, Vec::new());
+        let (solution, mut found) = (self.store.detail(self[row].job.key).solution, Vec::new());
         solution.iter().for_each(|solution| collect(solution, &Vec::from_iter(path.split('.')), &mut found));
         Datum::parse(&found.iter().map(|json| json.as_str().map_or_else(|| json.to_string(), str::to_owned)).join(" "))
     }
@@ -212,7 +212,7 @@ impl Runs<'_> {
     }
 }
 
-impl Rows for Runs<'_> {
+impl<S> Rows for Runs<'_, S> {
     fn datum(&self, column: &str, row: usize) -> Datum {
         self.counted(self.source(column), row)
     }

@@ -1,6 +1,7 @@
 //! Runs to tables.
 
 mod diagnostics;
+mod front;
 mod join;
 mod pivot;
 mod significance;
@@ -25,7 +26,7 @@ pub fn build(runs: &Runs<'_>) -> Result<Vec<Grid>> {
     }
     for tuning in runs.study.findings.iter().filter(|tuning| tuning.is_deliberate) {
         let rows = Vec::from_iter(runs.iter().positions(|run| experiment.solvers[run.job.solver].name == tuning.name));
-        for mut grid in tuning::tables(tuning, experiment) {
+        for mut grid in front::tables(tuning, runs).unwrap_or_else(|| tuning::tables(tuning, experiment)) {
             grid.add_notes(runs.mixed_builds(&rows));
             grids.push(grid);
         }

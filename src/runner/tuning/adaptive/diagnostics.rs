@@ -1,7 +1,7 @@
 //! What the model of all runs says of the parameters.
 //!
 //! On one instance, an estimate is the mean response. On several, it is the mean of the gaps to each instance's best run,
-//! in percent, so that no instance counts for more because its numbers are larger.
+//! in percent, so that no instance counts for more because its numbers are larger. A response that is made of gaps needs no such care.
 
 use std::sync::OnceLock;
 
@@ -11,7 +11,7 @@ use rand::RngExt;
 use super::region::{contains, place_of, share_of, value_at, values_at};
 use crate::experiment::{Experiment, Space};
 use crate::statistics::{Rng, least_by, mean, seeded, sorted_by, ties};
-use crate::tuning::learner::{Beliefs, Heat, INACTIVE, Place, Region, Surrogate};
+use crate::tuning::learner::{Beliefs, History, INACTIVE, Place, Region, Surrogate};
 use crate::tuning::responses::Response;
 
 /// Random settings for the importances, and values along a range for an effect.
@@ -23,8 +23,7 @@ const REPAIRS: usize = 20;
 /// What `tune` saw.
 pub struct Experience {
     pub solver: usize,
-    pub heats: Vec<Heat>,
-    pub instances: usize,
+    pub history: History,
     pub beliefs: Beliefs,
     /// Each with the runs after which it was thought best.
     pub favourites: Vec<(usize, Table)>,
@@ -69,6 +68,7 @@ struct Reader<'a> {
     space: &'a Space,
     model: Surrogate,
     sign: f64,
+    is_relative: bool,
     /// By instance: the best and the worst result.
     ranges: Vec<[f64; 2]>,
     rng: Rng,
@@ -82,11 +82,10 @@ fn gap_percent(result: f64, [best, worst]: [f64; 2]) -> f64 {
 
 impl Reader<'_> {
     fn estimate(&self, place: &Place) -> f64 {
-        let results = self.model.results(place);
-        if let [result] = results[..] {
-            return self.sign * result;
+        if !self.is_relative {
+            return self.sign * self.model.result(self.model.mean(place));
         }
-        let known = results.into_iter().zip(&self.ranges).filter(|(result, _)| result.is_finite());
+        let known = self.model.results(place).into_iter().zip(&self.ranges).filter(|(result, _)| result.is_finite());
         mean(&Vec::from_iter(known.map(|(result, &range)| gap_percent(result, range))))
     }
 
@@ -197,14 +196,15 @@ impl Experience {
     }
 
     fn diagnose(&self, space: &Space, response: Response) -> Option<Diagnostics> {
-        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.instances];
-        for (instance, result) in self.heats.iter().flat_map(Heat::runs).filter(|run| run.1.is_finite()) {
+        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.history.instances];
+        for (instance, result) in self.history.runs().filter(|run| run.1.is_finite()) {
             let [best, worst] = ranges[instance];
             ranges[instance] = [best.min(result), worst.max(result)];
         }
         ranges.iter().find(|[best, _]| best.is_finite())?;
-        let model = Surrogate::fit(&self.heats, self.instances, &space.is_ordered(), &self.beliefs, 0)?;
-        let mut reader = Reader { space, model, sign: response.sign(), ranges, rng: seeded(0) };
+        let model = Surrogate::fit(&self.history, &space.is_ordered(), &self.beliefs, 0)?;
+        let is_relative = self.history.instances > 1 && !response.is_comparable;
+        let mut reader = Reader { space, model, sign: response.sign(), is_relative, ranges, rng: seeded(0) };
         let [defaults, winner] = self.ends.each_ref().map(|values| place_of(space, values));
         let places = self.settings.iter().map(|values| place_of(space, values));
         let ranked = sorted_by(places.enumerate(), |(_, place)| reader.model.mean(place));
@@ -221,7 +221,7 @@ impl Experience {
             |(runs, values): &(usize, Table)| (*runs, values.clone(), reader.estimate(&place_of(space, values)));
         Some(Diagnostics {
             response: response.name,
-            is_relative: self.instances > 1,
+            is_relative,
             progress: self.favourites.iter().map(rated).collect(),
             ranking: ranked.iter().map(|(point, place)| (*point, reader.estimate(place))).collect(),
             influences,

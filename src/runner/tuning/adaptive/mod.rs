@@ -4,6 +4,7 @@
 //! depends on which job ends first. Nor does a round depend on N, so a larger N starts with the same runs.
 
 mod diagnostics;
+mod pacing;
 mod region;
 mod rounds;
 mod track;
@@ -12,9 +13,11 @@ use std::collections::BTreeSet;
 
 use hublab_core::input::{Result, Table};
 
+use super::confirmation::runs_on_front;
+use super::front::{self, Finalist};
 use super::learner::Place;
 use super::{Task, Tuning};
-use crate::run::Scheduler;
+use crate::run::{Scheduler, Stage};
 use crate::statistics::{ALPHA, fisher, quantile};
 use rounds::Contest;
 
@@ -26,41 +29,57 @@ const FINALISTS: usize = 4;
 /// A round's settings run on one block, and on one more for so many runs spent. Later differences are smaller and need
 /// more runs to show, and the model has to read only a few hundred entries, whatever N is.
 const RUNS_FOR_BLOCK: usize = 100;
+/// Unless `front_size` is set, a front has a setting for at most so many runs spent, and may always have `SMALLEST_FRONT`.
+const RUNS_FOR_MEMBER: usize = 6;
+const SMALLEST_FRONT: usize = 10;
 /// A winner's share of lost runs is less than this above that of the sounder settings.
 const MORE_LOST: f64 = 0.5;
 
 /// `None` while runs are missing.
 pub(super) fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>, defaults: &Table) -> Result<Option<Tuning>> {
     let (mut contest, budget) = (Contest::new(scheduler, task), task.solver.settings.count("tune"));
-    let Some(best) = play(scheduler, &mut contest, defaults)? else {
-        scheduler.schedule.later.push(format!("{}: the rest of its {budget} tuning runs", task.solver.name));
-        return Ok(None);
+    let tuning = if task.solver.has_front() {
+        let finalists = find_front(scheduler, &mut contest, defaults)?;
+        finalists.map(|own| front::tuning(scheduler, task, &contest.jobs, contest.track.settings.into_iter(), own))
+    } else {
+        find_winner(scheduler, &mut contest, defaults)?.map(|best| conclude(scheduler, contest, defaults, best))
     };
-    let Contest { track, heats, jobs, beliefs, favourites, .. } = contest;
+    if tuning.is_none() {
+        scheduler.schedule.later.push(format!("{}: the rest of its {budget} tuning runs", task.solver.name));
+    }
+    Ok(tuning)
+}
+
+fn conclude(scheduler: &Scheduler<'_>, contest: Contest<'_>, defaults: &Table, best: Table) -> Tuning {
+    let history = contest.history(scheduler, &contest.task.response, None);
+    let Contest { task, track, jobs, beliefs, favourites, .. } = contest;
     let measured = task.response.measure(scheduler, &jobs, |job| job.instance);
     let candidates = measured.candidates(track.settings.iter().cloned(), |job| job.point);
     let experience = Experience {
         solver: task.index,
-        heats,
-        instances: track.instances.len(),
+        history,
         beliefs,
         favourites,
         settings: track.settings,
         ends: [defaults.clone(), best.clone()],
         diagnostics: Default::default(),
     };
-    Ok(Some(Tuning { experience: Some(experience), ..Tuning::new(measured, candidates, best) }))
+    Tuning { experience: Some(experience), ..Tuning::new(measured, candidates, best) }
 }
 
-/// The winner.
-fn play(scheduler: &mut Scheduler<'_>, contest: &mut Contest<'_>, defaults: &Table) -> Result<Option<Table>> {
+/// Spends at most so many runs. Returns whether all are finished.
+fn play_rounds(
+    scheduler: &mut Scheduler<'_>,
+    contest: &mut Contest<'_>,
+    defaults: &Table,
+    for_rounds: usize,
+) -> Result<bool> {
     let (settings, space) = (&contest.task.solver.settings, &contest.task.solver.space);
-    let (budget, batch) = (settings.count("tune"), settings.count("tune_batch"));
-    let for_rounds = budget - (FINAL_SHARE * budget as f64) as usize / FINALISTS * FINALISTS;
+    let batch = settings.count("tune_batch");
     let values_at = |places: Vec<Place>| places.into_iter().map(|place| region::values_at(space, &place));
     loop {
         if !contest.learn_from_all_but(1, scheduler) {
-            return Ok(None);
+            return Ok(false);
         }
         let (blocks, under_way) = (1 + contest.spent / RUNS_FOR_BLOCK, contest.under_way());
         let first = Some(defaults).filter(|values| contest.spent == 0 && region::contains(space, values));
@@ -83,13 +102,38 @@ fn play(scheduler: &mut Scheduler<'_>, contest: &mut Contest<'_>, defaults: &Tab
         let affordable = (for_rounds - contest.spent) / blocks;
         contest.enter(scheduler, &round, affordable, blocks)?;
         if affordable <= round.len() || round.is_empty() {
-            break;
+            return Ok(contest.learn_from_all_but(0, scheduler));
         }
     }
+}
 
-    if !contest.learn_from_all_but(0, scheduler) {
+/// It has no final, since the confirmation runs each of its settings.
+fn find_front(
+    scheduler: &mut Scheduler<'_>,
+    contest: &mut Contest<'_>,
+    defaults: &Table,
+) -> Result<Option<Vec<Finalist>>> {
+    let (solver, budget) = (contest.task.solver, contest.task.solver.settings.count("tune"));
+    if !play_rounds(scheduler, contest, defaults, budget)? {
         return Ok(None);
     }
+    let instances = scheduler.blocks(solver, Stage::Tuned, &[0]).len().max(1);
+    let asked = solver.settings.optional_count("front_size");
+    let count = asked.unwrap_or((budget / RUNS_FOR_MEMBER.max(instances)).max(SMALLEST_FRONT));
+    let runs = |size: usize| runs_on_front(budget, size).next_multiple_of(instances);
+    Ok(Some(contest.decide_with_losses(scheduler, &format!("a front of {count} on {instances}"), |learner| {
+        let members = learner.front(count, runs).into_iter();
+        members.map(|member| (region::values_at(&solver.space, &member.place), member.losses)).collect()
+    })))
+}
+
+fn find_winner(scheduler: &mut Scheduler<'_>, contest: &mut Contest<'_>, defaults: &Table) -> Result<Option<Table>> {
+    let (space, budget) = (&contest.task.solver.space, contest.task.solver.settings.count("tune"));
+    let for_final = (FINAL_SHARE * budget as f64) as usize / FINALISTS * FINALISTS;
+    if !play_rounds(scheduler, contest, defaults, budget - for_final)? {
+        return Ok(None);
+    }
+    let values_at = |places: Vec<Place>| places.into_iter().map(|place| region::values_at(space, &place));
     let count = FINALISTS.min(budget - contest.spent);
     let question = format!("{count} finalists");
     let finalists = contest.decide(scheduler, &question, |learner| values_at(learner.finalists(count)).collect());
@@ -113,8 +157,8 @@ fn play(scheduler: &mut Scheduler<'_>, contest: &mut Contest<'_>, defaults: &Tab
 /// or significantly more than another setting did.
 fn sound_settings(scheduler: &Scheduler<'_>, contest: &Contest<'_>) -> Vec<Table> {
     let mut tallies = vec![[0, 0]; contest.track.settings.len()];
-    for job in &contest.jobs {
-        tallies[job.point][0] += usize::from(contest.task.response.raw(scheduler, job).is_none());
+    for (job, reading) in contest.jobs.iter().zip(contest.task.response.read(scheduler, &contest.jobs)) {
+        tallies[job.point][0] += usize::from(reading.is_lost);
         tallies[job.point][1] += 1;
     }
     let share = |&[lost, runs]: &[usize; 2]| lost as f64 / runs as f64;

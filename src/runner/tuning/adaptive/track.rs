@@ -3,23 +3,20 @@
 use hublab_core::input::{Result, Table};
 use rand::seq::SliceRandom;
 
+use super::pacing::Pacing;
 use super::region::place_of;
 use crate::run::{Job, Scheduler, Stage, Trial};
-use crate::statistics::{quantile, seeded};
+use crate::statistics::{least_by, quantile, seeded};
 use crate::tuning::Task;
-use crate::tuning::learner::{Entry, Heat};
-
-/// A run has lost after this many times a good run's seconds, and a moment to start in.
-const CAP_FACTOR: f64 = 3.0;
-const CAP_MARGIN: f64 = 0.05;
-/// An instance's usual seconds count once this many are known.
-const FEWEST_DURATIONS: usize = 6;
+use crate::tuning::learner::{Entry, Heat, Place};
+use crate::tuning::response::Reading;
 
 pub(super) struct Track<'a> {
     task: &'a Task<'a>,
     /// In the order in which they take turns.
     pub instances: Vec<usize>,
-    blocks_used: usize,
+    /// By instance: the blocks that it has had, and what they counted as.
+    turns: Vec<(usize, f64)>,
     /// By instance: the seconds of the runs that later heats may rely on.
     durations: Vec<Vec<f64>>,
     /// Each one that has been entered. A job's point is its place here.
@@ -27,9 +24,22 @@ pub(super) struct Track<'a> {
 }
 
 pub struct Finished {
-    pub heat: Heat,
+    /// Of each block, counting the tuning's instances from 0.
+    instances: Vec<usize>,
+    places: Vec<Place>,
     /// Setting by setting.
     pub jobs: Vec<Job>,
+}
+
+impl Finished {
+    /// Takes a reading for each of its jobs.
+    pub fn heat(&self, readings: &mut impl Iterator<Item = Reading>) -> Heat {
+        let entry = |place: &Place| Entry {
+            place: place.clone(),
+            results: readings.take(self.instances.len()).map(|reading| reading.loss).collect(),
+        };
+        Heat { instances: self.instances.clone(), entries: self.places.iter().map(entry).collect() }
+    }
 }
 
 /// A built-in method's own seconds leave out its loading, which a cap has to allow for.
@@ -42,32 +52,25 @@ impl<'a> Track<'a> {
         let mut instances: Vec<usize> =
             scheduler.blocks(task.solver, Stage::Main, &[0]).iter().map(|block| block.0).collect();
         instances.shuffle(&mut seeded(task.solver.settings.count("sample_seed") as u64));
-        Self { task, durations: vec![Vec::new(); instances.len()], instances, blocks_used: 0, settings: Vec::new() }
+        let (turns, durations) = (vec![(0, 0.0); instances.len()], vec![Vec::new(); instances.len()]);
+        Self { task, instances, turns, durations, settings: Vec::new() }
     }
 
-    /// Lets later heats be capped by this one's seconds.
-    pub fn rely_on(&mut self, scheduler: &Scheduler<'_>, finished: &Finished) {
-        for (job, (instance, loss)) in finished.jobs.iter().zip(finished.heat.runs()) {
+    /// Lets later heats be capped by the seconds of this one's `jobs`.
+    pub fn rely_on(&mut self, scheduler: &Scheduler<'_>, heat: &Heat, jobs: &[Job]) {
+        for (job, (instance, loss)) in jobs.iter().zip(heat.runs()) {
             self.durations[instance].extend(loss.is_finite().then(|| duration(scheduler, job)));
         }
     }
 
-    /// The listed seeds come first, and then those after the greatest.
-    fn block(&self, turn: usize) -> (usize, u64) {
-        let (seeds, pass) = (&self.task.solver.seeds, turn / self.instances.len());
+    /// The instance whose turn it is, with its next seed. The listed seeds come first, and then those after the greatest.
+    fn next_block(&mut self, pacing: &Pacing) -> (usize, u64) {
+        let usual = |known: &[f64]| if known.is_empty() { 0.0 } else { quantile(known, 0.5) };
+        let turn = least_by(0..self.turns.len(), |&own| self.turns[own].1).unwrap_or(0);
+        let (seeds, (pass, spent)) = (&self.task.solver.seeds, self.turns[turn]);
+        self.turns[turn] = (pass + 1, spent + pacing.weight(usual(&self.durations[turn])));
         let further = || seeds.iter().max().unwrap_or(&0) + (1 + pass - seeds.len()) as u64;
-        (self.instances[turn % self.instances.len()], seeds.get(pass).copied().unwrap_or_else(further))
-    }
-
-    /// `pace` is the seconds of the heat's first setting. It counts as far as it is usual on the instance.
-    fn cap(&self, turn: usize, pace: Option<f64>) -> Option<f64> {
-        let known = &self.durations[turn % self.instances.len()];
-        let good = if known.len() < FEWEST_DURATIONS {
-            pace?
-        } else {
-            pace.unwrap_or(f64::INFINITY).max(quantile(known, 0.25)).min(quantile(known, 0.75))
-        };
-        Some(CAP_FACTOR * good + CAP_MARGIN)
+        (turn, seeds.get(pass).copied().unwrap_or_else(further))
     }
 
     fn enter(&mut self, values: &Table) -> usize {
@@ -83,32 +86,29 @@ impl<'a> Track<'a> {
         scheduler: &mut Scheduler<'_>,
         entrants: &[Table],
         blocks: usize,
+        pacing: &Pacing,
     ) -> Result<Option<Finished>> {
         let points: Vec<usize> = entrants.iter().map(|values| self.enter(values)).collect();
-        let turns = self.blocks_used..self.blocks_used + blocks;
-        self.blocks_used = turns.end;
+        let blocks: Vec<(usize, u64)> = (0..blocks).map(|_| self.next_block(pacing)).collect();
         let (Task { solver, response, .. }, track) = (self.task, &*self);
         let trials = |points: &[usize], paces: &[Option<f64>]| {
-            let trial = |point: usize, turn: usize| Trial {
+            let trial = |point: usize, (&(turn, seed), &pace): (&(usize, u64), &Option<f64>)| Trial {
                 variant: track.task.variant(Stage::Main, point, &track.settings[point]),
-                block: track.block(turn),
-                cap: response.is_time().then(|| track.cap(turn, paces[turn - turns.start])).flatten(),
+                block: (track.instances[turn], seed),
+                cap: response.is_time().then(|| pacing.cap(&track.durations[turn], pace)).flatten(),
             };
-            Vec::from_iter(points.iter().flat_map(|&point| turns.clone().map(move |turn| trial(point, turn))))
+            let of_point = |&point: &usize| blocks.iter().zip(paces).map(move |block| trial(point, block));
+            Vec::from_iter(points.iter().flat_map(of_point))
         };
         let (first, rivals) = points.split_at(if response.is_time() { 1 } else { points.len() });
-        let Some(mut jobs) = scheduler.add_trials(trials(first, &vec![None; blocks]))? else { return Ok(None) };
-        let pace = |job: &Job| response.loss(scheduler, job).is_finite().then(|| duration(scheduler, job));
-        let paces: Vec<Option<f64>> = jobs.iter().map(pace).collect();
-        let Some(rest) = scheduler.add_trials(trials(rivals, &paces))? else { return Ok(None) };
-        jobs.extend(rest);
-
-        let entry = |(values, jobs): (&Table, &[Job])| Entry {
-            place: place_of(&solver.space, values),
-            results: jobs.iter().map(|job| response.loss(scheduler, job)).collect(),
-        };
-        let entries = entrants.iter().zip(jobs.chunks(blocks)).map(entry).collect();
-        let instances = turns.map(|turn| turn % self.instances.len()).collect();
-        Ok(Some(Finished { heat: Heat { instances, entries }, jobs }))
+        let Some(mut jobs) = scheduler.add_trials(trials(first, &vec![None; blocks.len()]))? else { return Ok(None) };
+        if !rivals.is_empty() {
+            let pace = |(job, reading): (&Job, Reading)| reading.loss.is_finite().then(|| duration(scheduler, job));
+            let paces: Vec<Option<f64>> = jobs.iter().zip(response.read(scheduler, &jobs)).map(pace).collect();
+            let Some(rest) = scheduler.add_trials(trials(rivals, &paces))? else { return Ok(None) };
+            jobs.extend(rest);
+        }
+        let places = entrants.iter().map(|values| place_of(&solver.space, values)).collect();
+        Ok(Some(Finished { instances: blocks.iter().map(|block| block.0).collect(), places, jobs }))
     }
 }

@@ -15,16 +15,17 @@ const STEPS: [f64; 2] = [0.01, 0.5];
 const PARENTS: usize = 12;
 /// Moves of a descent on the mean, for each parameter.
 const MOVES_FOR_MEAN: usize = 60;
-/// Descents on the optimistic bound, their moves, and that bound's distance from the mean in deviations.
+/// Descents on the optimistic bound, and their moves.
 const OPTIMISTS: usize = 8;
 const OPTIMIST_MOVES: usize = 50;
-const OPTIMISM: f64 = 2.0;
 const NEIGHBOURS: usize = 400;
 
 pub struct Explorer<'a> {
     pub region: &'a dyn Region,
     pub is_ordered: Vec<bool>,
     pub rng: Rng,
+    /// A setting that is known to be sound, which most others are not.
+    pub home: Option<Place>,
 }
 
 impl Explorer<'_> {
@@ -44,11 +45,27 @@ impl Explorer<'_> {
                 strata.iter().map(|own| (own[index] as f64 + self.rng.random::<f64>()) / count as f64).collect();
             self.region.settle(shares, &mut self.rng).or_else(|| self.random())
         };
-        (0..count).filter_map(place).collect()
+        let places: Vec<Place> = (0..count).filter_map(place).collect();
+        places.into_iter().map(|place| self.homeward(place)).collect()
+    }
+
+    /// With about half of its values as at home, if there is one.
+    pub fn homeward(&mut self, place: Place) -> Place {
+        let Some(home) = &self.home else { return place };
+        let mixed = place.iter().zip(home).map(|(&own, &known)| if self.rng.random_bool(0.5) { known } else { own });
+        let mixed = mixed.collect();
+        self.region.settle(mixed, &mut self.rng).unwrap_or(place)
+    }
+
+    /// With a random share of its values taken from `other`.
+    pub fn blend(&mut self, place: &Place, other: &Place) -> Option<Place> {
+        let (mut place, kept) = (place.clone(), self.rng.random::<f64>());
+        place.iter_mut().zip(other).filter(|_| self.rng.random_bool(kept)).for_each(|(own, known)| *own = *known);
+        self.region.settle(place, &mut self.rng)
     }
 
     /// Changes one parameter, or a random share of them. A forbidden neighbour gives `place` back.
-    fn neighbour(&mut self, place: &Place) -> Place {
+    pub fn neighbour(&mut self, place: &Place) -> Place {
         let step = STEPS[0] * (STEPS[1] / STEPS[0]).powf(self.rng.random());
         let (surely, chance) = (self.rng.random_range(0..place.len()), self.rng.random::<f64>().powi(2));
         let mut next = place.clone();
@@ -62,7 +79,7 @@ impl Explorer<'_> {
         self.region.settle(next, &mut self.rng).unwrap_or_else(|| place.clone())
     }
 
-    fn descend(&mut self, start: Place, moves: usize, cost: &dyn Fn(&Place) -> f64) -> Place {
+    pub fn descend(&mut self, start: Place, moves: usize, cost: &dyn Fn(&Place) -> f64) -> Place {
         let mut best = (cost(&start), start);
         for _ in 0..moves {
             let next = self.neighbour(&best.1);
@@ -81,27 +98,23 @@ impl Explorer<'_> {
         least_by(ends, |place| model.mean(place))
     }
 
+    /// Descends on the `bound` from part of a leader, so that a rival branch starts with good values of what it shares.
+    pub fn optimist(&mut self, leader: &Place, bound: &dyn Fn(&Place) -> f64) -> Option<Place> {
+        let start = self.random().and_then(|start| self.blend(&start, leader))?;
+        Some(self.descend(start, OPTIMIST_MOVES, bound))
+    }
+
+    /// Without the favourite itself.
     pub fn candidates(&mut self, model: &Surrogate, favourite: &Place) -> Vec<Place> {
         let parents = sorted_by(model.tried(), |place| model.mean(place));
         let mut places: Vec<Place> = parents.iter().take(PARENTS).map(|&place| place.clone()).collect();
-        let bound = |place: &Place| {
-            let prediction = model.predict(place.clone());
-            prediction.mean - OPTIMISM * model.variance(&prediction).sqrt()
-        };
-        for _ in 0..OPTIMISTS {
-            // Half of the favourite, so that a rival branch starts with good values of what it shares.
-            let Some(mut start) = self.random() else { continue };
-            let kept = self.rng.random::<f64>();
-            let shared = start.iter_mut().zip(favourite).filter(|_| self.rng.random_bool(kept));
-            shared.for_each(|(own, known)| *own = *known);
-            let Some(start) = self.region.settle(start, &mut self.rng) else { continue };
-            places.push(self.descend(start, OPTIMIST_MOVES, &bound));
-        }
+        places.extend((0..OPTIMISTS).filter_map(|_| self.optimist(favourite, &|place| model.optimistic(place))));
         let seeds = places.len();
         for turn in 0..NEIGHBOURS {
             let parent = if turn % 2 == 0 { favourite } else { &places[turn / 2 % seeds] };
             places.push(self.neighbour(&parent.clone()));
         }
+        places.retain(|place| place != favourite);
         places
     }
 }

@@ -1,6 +1,6 @@
 //! What the learner is told: where it may search, and what its runs gave.
 
-use crate::statistics::Rng;
+use crate::statistics::{Rng, mean, standard_deviation};
 
 /// Each parameter's value as a share of its range. An inactive one has `INACTIVE`.
 pub type Place = Vec<f64>;
@@ -29,6 +29,37 @@ pub struct Entry {
     pub place: Place,
     /// By block. Lower is better, and a crash is infinite.
     pub results: Vec<f64>,
+}
+
+/// All runs so far, by one response.
+#[derive(Clone)]
+pub struct History {
+    pub heats: Vec<Heat>,
+    pub instances: usize,
+    /// The results are positive, and their ratios matter more than their differences.
+    pub is_logarithmic: bool,
+}
+
+impl History {
+    pub fn runs(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.heats.iter().flat_map(Heat::runs)
+    }
+
+    /// Whether its results are positive, and less skewed within their instances as logarithms.
+    pub fn suits_logarithms(&self) -> bool {
+        let skew = |scale: fn(f64) -> f64| {
+            let mut results = vec![Vec::new(); self.instances];
+            self.runs()
+                .filter(|run| run.1.is_finite())
+                .for_each(|(instance, result)| results[instance].push(scale(result)));
+            let cubes = results.iter().flat_map(|own| {
+                let (centre, spread) = (mean(own), standard_deviation(own));
+                own.iter().map(move |result| ((result - centre) / spread).powi(3))
+            });
+            cubes.filter(|cube| cube.is_finite()).sum::<f64>().abs()
+        };
+        self.runs().all(|run| run.1 > 0.0) && skew(f64::ln) < skew(|result| result)
+    }
 }
 
 impl Heat {

@@ -1,8 +1,11 @@
 //! Chooses settings from the results so far. It knows nothing of jobs, and all its chance comes from one seed.
 
 mod candidates;
+mod front;
 mod history;
+mod hypervolume;
 mod kernel;
+mod outlook;
 mod scale;
 mod selection;
 mod surrogate;
@@ -11,9 +14,10 @@ mod tests;
 
 use crate::statistics::{least_by, seeded, sorted_by};
 use candidates::Explorer;
-use selection::Posterior;
+use selection::{Challenge, Posterior};
 
-pub use history::{Entry, Heat, INACTIVE, Place, Region};
+pub use history::{Entry, Heat, History, INACTIVE, Place, Region};
+pub use hypervolume::dominates;
 pub use surrogate::{Beliefs, Surrogate};
 
 /// Steps on the beliefs: from the prior, and from the last round's.
@@ -25,40 +29,65 @@ const RIVAL_EVERY: usize = 3;
 
 pub struct Learner<'a> {
     explorer: Explorer<'a>,
-    /// `None` until something has run.
-    model: Option<Surrogate>,
+    /// One for each response, once something has run.
+    models: Vec<Surrogate>,
+}
+
+/// Of one response, whose only leader is the `favourite`.
+fn rivals_of(
+    model: &Surrogate,
+    is_ordered: &[bool],
+    places @ [favourite, ..]: [&[Place]; 3],
+    blocks: usize,
+) -> Posterior {
+    let best = model.mean(&favourite[0]);
+    let challenge = |scores: &[f64]| Challenge { leader: 0, behind: scores[0] - best, weights: vec![1.0] };
+    Posterior::new(std::slice::from_ref(model), is_ordered, places, blocks, &challenge)
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(region: &'a dyn Region, heats: &[Heat], instances: usize, earlier: &[f64], seed: u64) -> Self {
+    /// There is a history for each response, and the `earlier` beliefs are those of all their models.
+    pub fn new(region: &'a dyn Region, histories: &[History], earlier: &[f64], seed: u64) -> Self {
         let (is_ordered, steps) = (region.is_ordered(), if earlier.is_empty() { FIRST_STEPS } else { STEPS });
-        let model = Surrogate::fit(heats, instances, &is_ordered, earlier, steps);
-        Self { explorer: Explorer { region, is_ordered, rng: seeded(seed) }, model }
+        let size = earlier.len() / histories.len().max(1);
+        let fit = |(index, history)| Surrogate::fit(history, &is_ordered, &earlier[index * size..][..size], steps);
+        let models = histories.iter().enumerate().map(fit).collect::<Option<_>>().unwrap_or_default();
+        Self { explorer: Explorer { region, is_ordered, rng: seeded(seed), home: None }, models }
+    }
+
+    /// Its blind picks stay near `home`, as suits a solver whose defaults were chosen with care.
+    pub fn at_home(mut self, home: Option<Place>) -> Self {
+        self.explorer.home = home;
+        self
     }
 
     pub fn beliefs(&self) -> Beliefs {
-        self.model.as_ref().map(|model| model.beliefs.clone()).unwrap_or_default()
+        self.models.iter().flat_map(|model| model.beliefs.clone()).collect()
     }
 
     /// The model's best of these, for one lucky run counts for little beside its neighbours' runs.
     pub fn best_of(&self, places: impl Iterator<Item = Place>) -> Option<Place> {
-        let model = self.model.as_ref()?;
+        let model = self.models.first()?;
         least_by(places, |place| model.mean(place))
     }
 
     /// At most `count` different settings to run on this many `blocks`, while others are `under_way`.
+    /// With one response, the favourite is the first.
     pub fn propose(&mut self, count: usize, blocks: usize, under_way: &[Place]) -> Vec<Place> {
-        let explorer = &mut self.explorer;
-        let Some((model, favourite)) = self.model.as_ref().and_then(|model| Some((model, explorer.favourite(model)?)))
-        else {
-            return distinct(explorer.spread(count));
+        let mut picks = Vec::new();
+        let posterior = match &self.models[..] {
+            [] => None,
+            [model] => self.explorer.favourite(model).map(|favourite| {
+                let candidates = self.explorer.candidates(model, &favourite);
+                picks.push(favourite);
+                rivals_of(model, &self.explorer.is_ordered, [&picks, under_way, &candidates], blocks)
+            }),
+            _ => self.rivals_of_front(blocks, under_way),
         };
-        let candidates = explorer.candidates(model, &favourite);
-        let mut picks = vec![favourite];
-        let mut posterior = Posterior::new(model, &explorer.is_ordered, [&picks, under_way, &candidates], blocks);
-        for turn in 1..count {
+        let Some(mut posterior) = posterior else { return distinct(self.explorer.spread(count)) };
+        for turn in picks.len()..count {
             let pick = match turn {
-                _ if (turn + 1) % RANDOM_EVERY == 0 => explorer.random(),
+                _ if (turn + 1) % RANDOM_EVERY == 0 => self.explorer.random().map(|own| self.explorer.homeward(own)),
                 _ if turn % RIVAL_EVERY == 0 => posterior.strongest_rival(&picks),
                 _ => posterior.most_telling(&picks),
             };
@@ -69,10 +98,11 @@ impl<'a> Learner<'a> {
 
     /// The favourite, and the tried settings that are most likely to beat it.
     pub fn finalists(&mut self, count: usize) -> Vec<Place> {
-        let Some(model) = &self.model else { return Vec::new() };
+        let Some(model) = self.models.first() else { return Vec::new() };
         let mut picks = Vec::from_iter(self.explorer.favourite(model));
         let tried: Vec<Place> = sorted_by(model.tried().cloned(), |place| model.mean(place));
-        let mut posterior = Posterior::new(model, &self.explorer.is_ordered, [&picks, &[], &tried], usize::MAX);
+        let others = Vec::from_iter(tried.iter().filter(|&place| !picks.contains(place)).cloned());
+        let mut posterior = rivals_of(model, &self.explorer.is_ordered, [&picks, &[], &others], usize::MAX);
         picks.extend(tried.first().cloned());
         picks = distinct(picks);
         (picks.len()..count).for_each(|_| picks.extend(posterior.strongest_rival(&picks)));

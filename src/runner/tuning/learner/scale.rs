@@ -1,9 +1,9 @@
 //! Brings the results of instances of any size to one scale, on which no outlier dominates.
 //!
 //! A result y on an instance becomes asinh((y − centre) / (LINEAR_SPREADS · spread)): about linear among the usual results,
-//! and logarithmic beyond them.
+//! and logarithmic beyond them. Where ratios matter, as between times, y is the result's logarithm.
 
-use super::history::Heat;
+use super::history::History;
 use crate::statistics::{least_by, mean, quantile};
 
 const LINEAR_SPREADS: f64 = 2.0;
@@ -19,6 +19,12 @@ pub struct Scale {
     centres: Vec<f64>,
     units: Vec<f64>,
     crash: f64,
+    is_logarithmic: bool,
+}
+
+/// A clock can read zero.
+fn level(result: f64, is_logarithmic: bool) -> f64 {
+    if is_logarithmic { result.max(1e-9).ln() } else { result }
 }
 
 /// The mean distance from the median, of the better results unless those are all equal.
@@ -58,10 +64,10 @@ fn pooled(spreads: &[f64], centres: &[f64], counts: &[f64]) -> Vec<f64> {
 }
 
 impl Scale {
-    pub fn new(heats: &[Heat], instances: usize) -> Self {
-        let mut results = vec![Vec::new(); instances];
-        let finite = || heats.iter().flat_map(Heat::runs).filter(|run| run.1.is_finite());
-        finite().for_each(|(instance, result)| results[instance].push(result));
+    pub fn new(history: &History) -> Self {
+        let (mut results, is_logarithmic) = (vec![Vec::new(); history.instances], history.is_logarithmic);
+        let finite = || history.runs().filter(|run| run.1.is_finite());
+        finite().for_each(|(instance, result)| results[instance].push(level(result, is_logarithmic)));
         let by_instance = |summary: &dyn Fn(&[f64]) -> f64| Vec::from_iter(results.iter().map(|own| summary(own)));
         let centres = by_instance(&|own| quantile(own, 0.5));
         let spreads = pooled(&by_instance(&spread), &centres, &by_instance(&|own| own.len() as f64));
@@ -69,6 +75,7 @@ impl Scale {
             centres,
             units: spreads.iter().map(|spread| LINEAR_SPREADS * spread).collect(),
             crash: f64::INFINITY,
+            is_logarithmic,
         };
         let scores: Vec<f64> = finite().map(|(instance, result)| scale.score(instance, result)).collect();
         scale.crash = quantile(&scores, 0.95).max(1.0) + CRASH_MARGIN;
@@ -79,12 +86,14 @@ impl Scale {
         match self.centres[instance] {
             // Where every run crashed, none is worse than another.
             centre if centre.is_nan() => 0.0,
-            centre => ((result - centre) / self.units[instance]).asinh().min(self.crash),
+            centre => ((level(result, self.is_logarithmic) - centre) / self.units[instance]).asinh().min(self.crash),
         }
     }
 
     /// The result on each instance that a score stands for.
-    pub fn results(&self, score: f64) -> Vec<f64> {
-        self.centres.iter().zip(&self.units).map(|(centre, unit)| centre + unit * score.sinh()).collect()
+    pub fn results(&self, score: f64) -> impl Iterator<Item = f64> {
+        let distance = score.sinh();
+        let levels = self.centres.iter().zip(&self.units).map(move |(centre, unit)| centre + unit * distance);
+        levels.map(|level| if self.is_logarithmic { level.exp() } else { level })
     }
 }

@@ -3,7 +3,7 @@
 //! An entry's mean score is that, plus terms for its instances, for how they suit its setting, for its seeds, for what is
 //! peculiar to that very setting, and for noise. Each term's variance is learnt by maximising the posterior.
 
-use super::history::{Heat, Place};
+use super::history::{Heat, History, Place};
 use super::kernel::{Kernel, Sites};
 use super::scale::Scale;
 use crate::statistics::cholesky::{Cholesky, Triangle, dot};
@@ -25,6 +25,8 @@ const FIRST_STEP: f64 = 0.25;
 const LONGEST_STEP: f64 = 0.8;
 /// In a prior's deviations.
 const FARTHEST_BELIEF: f64 = 4.0;
+/// An optimistic bound's distance from the mean, in deviations.
+const OPTIMISM: f64 = 2.0;
 /// The share of the prior variance that is added to the diagonal, against rounding.
 const JITTER: f64 = 1e-9;
 
@@ -175,10 +177,10 @@ pub struct Prediction {
 
 impl Surrogate {
     /// Takes `steps` to improve on the `earlier` beliefs, if those are of this many parameters. `None` if nothing has run.
-    pub fn fit(heats: &[Heat], instances: usize, is_ordered: &[bool], earlier: &[f64], steps: usize) -> Option<Self> {
-        let scale = Scale::new(heats, instances);
+    pub fn fit(history: &History, is_ordered: &[bool], earlier: &[f64], steps: usize) -> Option<Self> {
+        let (scale, History { heats, instances, .. }) = (Scale::new(history), history);
         let seen =
-            Some(Observations::new(heats, &scale, instances, is_ordered)).filter(|seen| !seen.places.is_empty())?;
+            Some(Observations::new(heats, &scale, *instances, is_ordered)).filter(|seen| !seen.places.is_empty())?;
         let usual: Beliefs = priors(is_ordered.len()).iter().map(|prior| prior.0).collect();
         let start = if earlier.len() == usual.len() { earlier.into() } else { usual.clone() };
         let (beliefs, factor) = [seen.learn(start, steps), usual]
@@ -208,7 +210,20 @@ impl Surrogate {
 
     /// The expected result on each instance. NaN where no run had one.
     pub fn results(&self, place: &Place) -> Vec<f64> {
-        self.scale.results(self.seen.norm.0 + self.seen.norm.1 * self.mean(place))
+        self.scale.results(self.seen.norm.0 + self.seen.norm.1 * self.mean(place)).collect()
+    }
+
+    /// The mean result that a score stands for, over the instances that have any.
+    pub fn result(&self, score: f64) -> f64 {
+        let known = self.scale.results(self.seen.norm.0 + self.seen.norm.1 * score).filter(|result| !result.is_nan());
+        let (sum, count) = known.fold((0.0, 0.0), |(sum, count), result| (sum + result, count + 1.0));
+        (sum / f64::max(count, 1.0)).clamp(-1e100, 1e100)
+    }
+
+    /// The score that a setting may well have.
+    pub fn optimistic(&self, place: &Place) -> f64 {
+        let prediction = self.predict(place.clone());
+        prediction.mean - OPTIMISM * self.variance(&prediction).sqrt()
     }
 
     pub fn predict(&self, place: Place) -> Prediction {
@@ -222,12 +237,12 @@ impl Surrogate {
     }
 
     /// Between `one` and each of `others`, whose `sites` these are.
-    pub fn covariances_with(&self, one: &Prediction, others: &[Prediction], sites: &Sites) -> Vec<f64> {
+    pub fn covariances_with(&self, one: &Prediction, others: &[&Prediction], sites: &Sites) -> Vec<f64> {
         let priors = self.kernel.covariances(&one.place, sites, others.len());
         let peculiar =
             |other: &Prediction| if other.place == one.place { self.beliefs[PECULIARITY].exp() } else { 0.0 };
         let left =
-            |(prior, other): (&f64, &Prediction)| prior + peculiar(other) - dot(&one.explained, &other.explained);
+            |(prior, other): (&f64, &&Prediction)| prior + peculiar(other) - dot(&one.explained, &other.explained);
         priors.iter().zip(others).map(left).collect()
     }
 
@@ -243,7 +258,7 @@ mod tests {
     use super::*;
 
     /// Two heats of four settings, on two instances, with one setting in both.
-    fn heats() -> Vec<Heat> {
+    fn history() -> History {
         let entry = |x: f64, instance: usize| Entry {
             place: vec![x, 1.0 - x * x],
             results: vec![(9.0 * x).sin() + 3.0 * instance as f64],
@@ -252,12 +267,13 @@ mod tests {
             instances: vec![instance],
             entries: xs.map(|x| entry(x, instance)).into(),
         };
-        [[0.0, 0.1, 0.2, 0.3], [0.05, 0.15, 0.3, 0.35]].into_iter().enumerate().map(heat).collect()
+        let heats = [[0.0, 0.1, 0.2, 0.3], [0.05, 0.15, 0.3, 0.35]].into_iter().enumerate().map(heat).collect();
+        History { heats, instances: 2, is_logarithmic: false }
     }
 
     #[test]
     fn the_gradient_has_the_likelihoods_derivatives() {
-        let seen = Observations::new(&heats(), &Scale::new(&heats(), 2), 2, &[true, true]);
+        let seen = Observations::new(&history().heats, &Scale::new(&history()), 2, &[true, true]);
         let likelihood = |beliefs: &[f64]| {
             let (factor, count) = (seen.covariance(beliefs).unwrap().1, seen.scores.len());
             let whitened = factor.whiten(seen.scores.clone());
@@ -279,7 +295,7 @@ mod tests {
 
     #[test]
     fn it_is_surer_of_a_setting_that_has_run() {
-        let model = Surrogate::fit(&heats(), 2, &[true, true], &[], 0).unwrap();
+        let model = Surrogate::fit(&history(), &[true, true], &[], 0).unwrap();
         let [near, far] =
             [vec![0.3, 1.0 - 0.3 * 0.3], vec![1.0, 0.0]].map(|place| model.variance(&model.predict(place)));
         assert!(0.0 < near && 3.0 * near < far && model.tried().count() == 7, "{near} {far}");

@@ -28,7 +28,7 @@ fn bowl(place: &Place) -> f64 {
 fn play(region: &Square, cost: fn(&Place) -> f64, seed: u64) -> (Vec<Heat>, Place) {
     let (mut heats, mut beliefs, mut noise) = (Vec::new(), Vec::new(), seeded(seed));
     for round in 0..6 {
-        let mut learner = Learner::new(region, &heats, 2, &beliefs, seed + round as u64);
+        let mut learner = Learner::new(region, &[history(&heats)], &beliefs, seed + round as u64);
         let entry = |place: Place| Entry {
             results: vec![[1.0, 1e3][round % 2] * (cost(&place) + 0.05 * noise.random::<f64>())],
             place,
@@ -37,8 +37,12 @@ fn play(region: &Square, cost: fn(&Place) -> f64, seed: u64) -> (Vec<Heat>, Plac
         beliefs = learner.beliefs();
         heats.push(Heat { instances: vec![round % 2], entries });
     }
-    let winner = Learner::new(region, &heats, 2, &beliefs, seed).best_of(tried(&heats).into_iter()).unwrap();
+    let winner = Learner::new(region, &[history(&heats)], &beliefs, seed).best_of(tried(&heats).into_iter()).unwrap();
     (heats, winner)
+}
+
+fn history(heats: &[Heat]) -> History {
+    History { heats: heats.into(), instances: 2, is_logarithmic: false }
 }
 
 fn tried(heats: &[Heat]) -> Vec<Place> {
@@ -77,9 +81,9 @@ fn a_score_depends_on_no_unit_and_a_crash_is_the_worst() {
         let entry = |result: f64| Entry { place: vec![0.0], results: vec![unit * result] };
         Heat { instances: vec![instance], entries: [3.0, 4.0, 5.0, 7.0, f64::INFINITY].map(entry).into() }
     };
-    let scale = Scale::new(&[heat(0, 1.0), heat(1, 1e6)], 2);
+    let scale = Scale::new(&history(&[heat(0, 1.0), heat(1, 1e6)]));
     let scores = [3.0, 4.5, 7.0, f64::INFINITY].map(|result| [scale.score(0, result), scale.score(1, 1e6 * result)]);
     assert!(scores.iter().all(|own| (own[0] - own[1]).abs() < 1e-9), "{scores:?}");
     assert!(scores.is_sorted_by(|a, b| a[0] < b[0]) && scores[1][0] == 0.0 && scores[3][0].is_finite(), "{scores:?}");
-    assert!(scale.results(scores[0][0]).iter().zip([3.0, 3e6]).all(|(own, result)| (own / result - 1.0).abs() < 1e-9));
+    assert!(scale.results(scores[0][0]).zip([3.0, 3e6]).all(|(own, result)| (own / result - 1.0).abs() < 1e-9));
 }

@@ -1,8 +1,12 @@
 //! Ready-made keys for well-known solvers, each a TOML file that `hublab list NAME` prints.
 
+pub mod ranges;
+
 use hublab_core::input::{Entry, Origin, Result, Settings, Table, Value, parse_toml, validate};
 
 use crate::experiment::keys::SOLVERS;
+
+pub use ranges::{RANGES, Ranges};
 
 pub const PRESETS: [(&str, &str); 6] = [
     ("cbc", include_str!("cbc.toml")),
