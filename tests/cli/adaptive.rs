@@ -135,11 +135,13 @@ fn crashes_count_against_a_setting_and_no_gain_is_claimed_from_noise() {
 fn a_run_that_has_lost_on_time_is_stopped() {
     let script = r#"[ $1 = quick ] || exec sleep 600; echo "{\"objective\": 1}""#;
     let rest = "sample = { pace = ['slow', 'quick'] }\ndefaults = { pace = 'quick' }\nresponse = 'seconds'\ntune = 12\ntune_batch = 4\nconfirm = 0\nlimits = { time = 2 }";
-    let folder = Folder::with(&scripted("", script, "'{pace}'", rest));
-    folder.hublab("run e.toml");
-    let rows = folder.csv("results/e/runs.csv");
-    assert!(rows.iter().any(|row| row["pace"] == "slow" && row["status"] == "unsolved"), "{rows:?}");
-    assert_eq!(folder.read("results/e/tuned.toml"), "[\"mine\"]\n\"pace\" = \"quick\"\n");
+    for response in ["'seconds'", "'cpu_seconds'"] {
+        let folder = Folder::with(&scripted("", script, "'{pace}'", &rest.replace("'seconds'", response)));
+        folder.hublab("run e.toml");
+        let rows = folder.csv("results/e/runs.csv");
+        assert!(rows.iter().any(|row| row["pace"] == "slow" && row["status"] == "unsolved"), "{rows:?}");
+        assert_eq!(folder.read("results/e/tuned.toml"), "[\"mine\"]\n\"pace\" = \"quick\"\n");
+    }
 }
 
 #[test]

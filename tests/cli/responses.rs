@@ -1,5 +1,6 @@
 //! Responses that are expressions, and fronts of several.
 
+use crate::slurm::Cluster;
 use crate::support::*;
 
 /// The objective is 100 + 1000 / x on the first instance and 50 times that on the second, and the work is x.
@@ -167,4 +168,15 @@ fn a_response_that_cannot_be_meant_is_refused_with_its_line() {
     ] {
         Folder::with(&trade(&rest)).hublab("run e.toml").exits(2).says("e.toml:").says(problem);
     }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_front_on_a_cluster_is_the_one_found_here() {
+    let cluster =
+        Cluster::start(&trade("sample = { x = [1, 100] }\ntune = 30\nresponse = ['gap_percent', 'work']\nconfirm = 1"));
+    let folder = &cluster.folder;
+    folder.hublab("run e.toml --out here").exits(0);
+    folder.hublab("run e.toml --executor slurm").exits(0);
+    assert_eq!(folder.read("here/tables/mine-front.csv"), folder.read("results/e/tables/mine-front.csv"));
 }

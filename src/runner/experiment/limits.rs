@@ -18,11 +18,21 @@ pub struct Limits {
     /// By its deadline it has lost to a rival, which is no fault.
     #[serde(default)]
     pub is_capped: bool,
+    /// The cap is on processor time, so waiting for a core does not count towards it.
+    #[serde(default)]
+    pub excuses_waits: bool,
+}
+
+/// The seconds after which a run has lost to a rival.
+#[derive(Clone, Copy)]
+pub struct Cap {
+    pub seconds: f64,
+    pub excuses_waits: bool,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time: None, deadline: None, memory_mib: None, threads: 1, is_capped: false }
+        Self { time: None, deadline: None, memory_mib: None, threads: 1, is_capped: false, excuses_waits: false }
     }
 }
 

@@ -48,7 +48,7 @@ pub use document::Sources;
 pub use fields::{FIELD_PREFIX, Field, RESULT_COLUMNS};
 pub use hashed_file::HashedFile;
 pub use instances::{InstanceSet, Planned, Subject};
-pub use limits::{Limits, mebibytes, usual_grace};
+pub use limits::{Cap, Limits, mebibytes, usual_grace};
 pub use outputs::{Bold, ChartSpec, ClaimKind, ClaimSpec, Phrase, TableSpec};
 pub use outside::export::{Export, read_variables, restore_names};
 pub use outside::presets::{PRESETS, RANGES};

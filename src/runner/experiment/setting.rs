@@ -6,7 +6,7 @@ use hublab_core::{Budget, Method};
 use hublab_formats::codec;
 
 use super::instances::without_labels;
-use super::{Code, Engine, Input, Limits, Planned, Solver, Subject, keys, limits, mebibytes};
+use super::{Cap, Code, Engine, Input, Limits, Planned, Solver, Subject, keys, limits, mebibytes};
 
 #[derive(Clone)]
 pub struct Setting {
@@ -27,10 +27,11 @@ pub struct Setting {
 
 impl Setting {
     /// The same, but stopped after `seconds` without the solver being told. The record says when, so the key need not.
-    pub fn capped(&self, seconds: f64) -> Self {
+    pub fn capped(&self, Cap { seconds, excuses_waits }: Cap) -> Self {
         let mut capped = Self { digest: format!("{} capped", self.digest), ..self.clone() };
         if self.limits.time.is_none_or(|limit| seconds < limit) {
             (capped.limits.deadline, capped.limits.is_capped) = (Some(seconds), true);
+            capped.limits.excuses_waits = excuses_waits;
         }
         capped
     }
@@ -85,7 +86,7 @@ impl Solver {
         };
         let deadline = time.zip(grace.or(usual_grace)).map(|(time, grace)| time + grace);
         let threads = options.optional_count("threads").unwrap_or(1).max(1);
-        let limits = Limits { time, deadline, memory_mib, threads, is_capped: false };
+        let limits = Limits { time, deadline, memory_mib, threads, ..Limits::default() };
         let content = Table::new()
             .with("method", self.method_name())
             .with("options", options.table().clone())

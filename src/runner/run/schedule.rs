@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Job, Stage, views};
-use crate::experiment::{Code, Engine, Experiment, ExternalInputs, KnownView, Setting, Solver};
+use crate::experiment::{Cap, Code, Engine, Experiment, ExternalInputs, KnownView, Setting, Solver};
 use crate::store::{JobKey, Record, Store};
 
 #[derive(Default)]
@@ -72,8 +72,7 @@ pub struct Variant<'a> {
 pub struct Trial<'a> {
     pub variant: Variant<'a>,
     pub block: (usize, u64),
-    /// The seconds after which it has lost.
-    pub cap: Option<f64>,
+    pub cap: Option<Cap>,
 }
 
 /// Decides which jobs an experiment has, from the runs so far.

@@ -42,14 +42,16 @@ fn allowance(limits: &Limits) -> Option<f64> {
 
 /// What a run that lost counts as where time is compared. `spent` is its own time.
 pub fn charge(job: &Job, outcome: &Outcome, spent: f64) -> Option<f64> {
-    allowance(&job.setting.limits).map(|allowed| PENALTY * allowed.max(outcome.seconds).max(spent))
+    let elapsed = if job.setting.limits.excuses_waits { 0.0 } else { outcome.seconds };
+    allowance(&job.setting.limits).map(|allowed| PENALTY * allowed.max(elapsed).max(spent))
 }
 
 impl Standing {
     pub fn of(experiment: &Experiment, job: &Job, outcome: &Outcome) -> Self {
         let is_cut = outcome.stop == Some(Stop::Time);
         let share = if is_cut { NEARLY } else { 1.0 };
-        let ran_out = allowance(&job.setting.limits).is_some_and(|allowed| outcome.seconds >= share * allowed);
+        let allowed = allowance(&job.setting.limits).filter(|_| is_cut || !job.setting.limits.excuses_waits);
+        let ran_out = allowed.is_some_and(|allowed| outcome.seconds >= share * allowed);
         if !(outcome.status.has_solution() || outcome.status.is_proof()) {
             let is_spent = matches!(outcome.stop, Some(Stop::Evaluations | Stop::Iterations));
             if ran_out || (is_spent && !outcome.status.is_fault()) { Self::TimedOut } else { Self::Failed }

@@ -98,7 +98,7 @@ impl Checker {
 
     pub fn limits(&self, solver: &Limits) -> Limits {
         let time = Some(self.time.unwrap_or(CHECKER_SECONDS.max(solver.time.unwrap_or(0.0))));
-        Limits { time, deadline: time, memory_mib: self.memory_mib, threads: solver.threads, is_capped: false }
+        Limits { time, deadline: time, memory_mib: self.memory_mib, threads: solver.threads, ..Limits::default() }
     }
 }
 

@@ -27,6 +27,8 @@ const SHORTEST_SCANNED: f64 = 0.05;
 const SHORTEST_SAMPLED: f64 = 1.0;
 /// How long before its deadline a job that knows its limit is asked to stop.
 const LAST_CALL: f64 = 0.1;
+/// The share of a job's time that its waits can excuse. Threads that wait for each other could add up to more than all.
+const MOST_EXCUSED: f64 = 0.9;
 
 /// When a job gets SIGTERM.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -126,7 +128,7 @@ pub fn supervise(
         Some(breach @ (Ending::Interrupted | Ending::Paused)) => breach,
         _ if cgroup.is_some_and(|cgroup| cgroup.ran_out()) => Ending::OutOfMemory,
         Some(breach) => breach,
-        None if limits.deadline.is_some_and(|deadline| seconds > deadline) => Ending::Overran,
+        None if !limits.excuses_waits && limits.deadline.is_some_and(|deadline| seconds > deadline) => Ending::Overran,
         None if limits.memory_mib.is_some() && usage.memory_mib > limits.memory_mib => Ending::OutOfMemory,
         None => Ending::Exited(status),
     };
@@ -151,7 +153,7 @@ impl Running<'_> {
             let seconds = self.seconds.max(now - if bears_pauses { self.pauses.lost() } else { 0.0 });
             self.seconds = seconds;
             self.drain();
-            let is_overdue = limits.deadline.is_some_and(|deadline| seconds > deadline);
+            let is_overdue = self.is_overdue();
             let is_due = limit.is_some_and(|limit| seconds >= limit);
             if !bears_pauses && pause.is_some_and(|pause| pause == Pause::Job || has_exited || is_due || is_overdue) {
                 return Some(Ending::Paused);
@@ -174,6 +176,15 @@ impl Running<'_> {
                 return Some(Ending::OutOfMemory);
             }
         }
+    }
+
+    fn is_overdue(&mut self) -> bool {
+        let (Limits { deadline, excuses_waits, .. }, seconds) = (self.options.limits, self.seconds);
+        let is_past = |tree: &ProcessTree| {
+            let waited = tree.waited_seconds().filter(|_| excuses_waits).unwrap_or(0.0);
+            deadline.is_some_and(|deadline| seconds - waited.min(MOST_EXCUSED * seconds) > deadline)
+        };
+        is_past(&self.tree) && (!excuses_waits || is_past(self.tree.scan()))
     }
 
     fn drain(&mut self) {

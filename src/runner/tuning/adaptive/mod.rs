@@ -51,7 +51,7 @@ pub(super) fn choose(scheduler: &mut Scheduler<'_>, task: &Task<'_>, defaults: &
 }
 
 fn conclude(scheduler: &Scheduler<'_>, contest: Contest<'_>, defaults: &Table, best: Table) -> Tuning {
-    let history = contest.history(scheduler, &contest.task.response, None);
+    let history = contest.history(scheduler, &contest.task.response, &contest.pacing);
     let Contest { task, track, jobs, beliefs, favourites, .. } = contest;
     let measured = task.response.measure(scheduler, &jobs, |job| job.instance);
     let candidates = measured.candidates(track.settings.iter().cloned(), |job| job.point);

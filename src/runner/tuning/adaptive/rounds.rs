@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::pacing::Pacing;
 use super::region::{contains, place_of};
 use super::track::{Finished, Track};
+use crate::experiment::Space;
 use crate::run::{Job, Scheduler};
 use crate::store::JobKey;
 use crate::tuning::Task;
@@ -49,7 +50,7 @@ pub(super) struct Contest<'a> {
     pub spent: usize,
     /// As of the last decision.
     pub beliefs: Beliefs,
-    pacing: Pacing,
+    pub pacing: Pacing,
     /// Each with the runs after which it was thought best.
     pub favourites: Vec<(usize, Table)>,
     /// Of all that the next decision follows from.
@@ -78,7 +79,7 @@ impl<'a> Contest<'a> {
                 self.jobs.extend_from_slice(&finished.jobs);
                 if !response.is_computed() {
                     let heat = finished.heat(&mut response.read(scheduler, &finished.jobs).into_iter());
-                    self.track.rely_on(scheduler, &heat, &finished.jobs);
+                    self.track.rely_on(scheduler, &heat, &finished.jobs, &self.pacing);
                     self.digest =
                         JobKey::new(&[&self.digest.to_string(), &format!("{:?}", Vec::from_iter(heat.runs()))]);
                 }
@@ -101,16 +102,14 @@ impl<'a> Contest<'a> {
     }
 
     /// Of the rounds that decisions rest on, under the references that these give now.
-    pub fn history(&self, scheduler: &Scheduler<'_>, response: &Response, pacing: Option<Pacing>) -> History {
+    pub fn history(&self, scheduler: &Scheduler<'_>, response: &Response, pacing: &Pacing) -> History {
         let mut readings = response.read(scheduler, &self.jobs).into_iter();
         let heats = self.heats.iter().map(|finished| finished.heat(&mut readings)).collect();
-        let is_logarithmic = pacing.unwrap_or(self.pacing).is_logarithmic;
-        let history = History { heats, instances: self.track.instances.len(), is_logarithmic };
-        if self.task.solver.has_front() {
-            History { is_logarithmic: history.suits_logarithms(), ..history }
-        } else {
-            history
-        }
+        let (solver, Space { parameters, usual, .. }) = (self.task.solver, &self.task.solver.space);
+        let has_home = parameters.iter().all(|own| usual.get(&own.name).is_some()) && contains(&solver.space, usual);
+        let home = (pacing.models_time && has_home).then(|| place_of(&solver.space, usual));
+        let history = History { heats, instances: self.track.instances.len(), is_logarithmic: false, home };
+        History { is_logarithmic: pacing.models_time || (solver.has_front() && history.suits_logarithms()), ..history }
     }
 
     pub fn under_way(&self) -> Vec<Place> {
@@ -140,12 +139,9 @@ impl<'a> Contest<'a> {
         let key = JobKey::new(&[&self.digest.to_string(), question]);
         let seed = (solver.settings.count("sample_seed") as u64).rotate_left(16) ^ self.decisions;
         let Decision { settings, losses, beliefs, pacing } = scheduler.decision(key, |scheduler| {
-            let pacing = if response.is_time() { Pacing::for_time() } else { Pacing::default() };
-            let histories = Vec::from_iter(self.task.responses().map(|own| self.history(scheduler, own, Some(pacing))));
-            let (space, usual) = (&solver.space, &solver.space.usual);
-            let is_known = space.parameters.iter().all(|own| usual.get(&own.name).is_some()) && contains(space, usual);
-            let home = (response.is_time() && is_known).then(|| place_of(space, usual));
-            let mut learner = Learner::new(space, &histories, &self.beliefs, seed).at_home(home);
+            let pacing = if response.is_time() { Pacing::for_time(&response.name) } else { Pacing::default() };
+            let histories = Vec::from_iter(self.task.responses().map(|own| self.history(scheduler, own, &pacing)));
+            let mut learner = Learner::new(&solver.space, &histories, &self.beliefs, seed);
             let (settings, mut losses): (_, Vec<Vec<f64>>) = answer(&mut learner).into_iter().unzip();
             losses.retain(|own| !own.is_empty());
             Decision { settings, losses, beliefs: learner.beliefs(), pacing }

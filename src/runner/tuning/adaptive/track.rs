@@ -42,11 +42,6 @@ impl Finished {
     }
 }
 
-/// A built-in method's own seconds leave out its loading, which a cap has to allow for.
-fn duration(scheduler: &Scheduler<'_>, job: &Job) -> f64 {
-    scheduler.record(job).map_or(0.0, |record| record.outcome.seconds.max(record.cpu_seconds.unwrap_or(0.0)))
-}
-
 impl<'a> Track<'a> {
     pub fn new(scheduler: &Scheduler<'_>, task: &'a Task<'a>) -> Self {
         let mut instances: Vec<usize> =
@@ -57,9 +52,10 @@ impl<'a> Track<'a> {
     }
 
     /// Lets later heats be capped by the seconds of this one's `jobs`.
-    pub fn rely_on(&mut self, scheduler: &Scheduler<'_>, heat: &Heat, jobs: &[Job]) {
+    pub fn rely_on(&mut self, scheduler: &Scheduler<'_>, heat: &Heat, jobs: &[Job], pacing: &Pacing) {
         for (job, (instance, loss)) in jobs.iter().zip(heat.runs()) {
-            self.durations[instance].extend(loss.is_finite().then(|| duration(scheduler, job)));
+            self.durations[instance]
+                .extend(scheduler.record(job).filter(|_| loss.is_finite()).map(|own| pacing.duration(own)));
         }
     }
 
@@ -103,7 +99,9 @@ impl<'a> Track<'a> {
         let (first, rivals) = points.split_at(if response.is_time() { 1 } else { points.len() });
         let Some(mut jobs) = scheduler.add_trials(trials(first, &vec![None; blocks.len()]))? else { return Ok(None) };
         if !rivals.is_empty() {
-            let pace = |(job, reading): (&Job, Reading)| reading.loss.is_finite().then(|| duration(scheduler, job));
+            let pace = |(job, reading): (&Job, Reading)| {
+                scheduler.record(job).filter(|_| reading.loss.is_finite()).map(|own| pacing.duration(own))
+            };
             let paces: Vec<Option<f64>> = jobs.iter().zip(response.read(scheduler, &jobs)).map(pace).collect();
             let Some(rest) = scheduler.add_trials(trials(rivals, &paces))? else { return Ok(None) };
             jobs.extend(rest);

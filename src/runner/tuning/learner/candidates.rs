@@ -24,7 +24,7 @@ pub struct Explorer<'a> {
     pub region: &'a dyn Region,
     pub is_ordered: Vec<bool>,
     pub rng: Rng,
-    /// A setting that is known to be sound, which most others are not.
+    /// As its history has it.
     pub home: Option<Place>,
 }
 

@@ -38,6 +38,8 @@ pub struct History {
     pub instances: usize,
     /// The results are positive, and their ratios matter more than their differences.
     pub is_logarithmic: bool,
+    /// A setting that was chosen with care, as a solver's defaults are. Most changes to it are for the worse.
+    pub home: Option<Place>,
 }
 
 impl History {

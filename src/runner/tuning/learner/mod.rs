@@ -11,6 +11,7 @@ mod selection;
 mod surrogate;
 #[cfg(test)]
 mod tests;
+mod trend;
 
 use crate::statistics::{least_by, seeded, sorted_by};
 use candidates::Explorer;
@@ -52,13 +53,8 @@ impl<'a> Learner<'a> {
         let size = earlier.len() / histories.len().max(1);
         let fit = |(index, history)| Surrogate::fit(history, &is_ordered, &earlier[index * size..][..size], steps);
         let models = histories.iter().enumerate().map(fit).collect::<Option<_>>().unwrap_or_default();
-        Self { explorer: Explorer { region, is_ordered, rng: seeded(seed), home: None }, models }
-    }
-
-    /// Its blind picks stay near `home`, as suits a solver whose defaults were chosen with care.
-    pub fn at_home(mut self, home: Option<Place>) -> Self {
-        self.explorer.home = home;
-        self
+        let home = histories.first().and_then(|history| history.home.clone());
+        Self { explorer: Explorer { region, is_ordered, rng: seeded(seed), home }, models }
     }
 
     pub fn beliefs(&self) -> Beliefs {

@@ -6,6 +6,7 @@
 use super::history::{Heat, History, Place};
 use super::kernel::{Kernel, Sites};
 use super::scale::Scale;
+use super::trend::Trend;
 use crate::statistics::cholesky::{Cholesky, Triangle, dot};
 use crate::statistics::{mean, standard_deviation};
 
@@ -47,8 +48,9 @@ fn kernel(beliefs: &[f64]) -> Kernel {
 struct Observations {
     places: Vec<Place>,
     sites: Sites,
-    /// With mean 0 and variance 1.
+    /// With mean 0 and variance 1, and then less the `trend`.
     scores: Vec<f64>,
+    trend: Trend,
     /// The mean and the deviation that were taken out.
     norm: (f64, f64),
     heats: Vec<usize>,
@@ -61,7 +63,9 @@ struct Observations {
 }
 
 impl Observations {
-    fn new(heats: &[Heat], scale: &Scale, instances: usize, is_ordered: &[bool]) -> Self {
+    fn new(history: &History, scale: &Scale, is_ordered: &[bool]) -> Self {
+        let (heats, instances) = (&history.heats, history.instances);
+        let trend = Trend { home: history.home.clone().unwrap_or_default(), is_ordered: is_ordered.into() };
         let entries =
             || heats.iter().enumerate().flat_map(|(index, heat)| heat.entries.iter().map(move |own| (index, own)));
         let score = |heat: usize, results: &[f64]| {
@@ -82,13 +86,18 @@ impl Observations {
         let places: Vec<Place> = entries().map(|(_, entry)| entry.place.clone()).collect();
         Self {
             sites: Sites::new(places.iter(), is_ordered),
-            scores: scores.iter().map(|score| (score - norm.0) / norm.1).collect(),
+            scores: scores
+                .iter()
+                .zip(&places)
+                .map(|(score, place)| (score - norm.0) / norm.1 - trend.at(place))
+                .collect(),
             heats: entries().map(|(heat, _)| heat).collect(),
             twins: places.iter().map(|place| places.iter().position(|own| own == place).unwrap_or(0)).collect(),
             blocks: heats.iter().map(|heat| heat.instances.len() as f64).collect(),
             overlaps: (0..heats.len()).map(overlaps).collect(),
             places,
             norm,
+            trend,
         }
     }
 
@@ -178,9 +187,8 @@ pub struct Prediction {
 impl Surrogate {
     /// Takes `steps` to improve on the `earlier` beliefs, if those are of this many parameters. `None` if nothing has run.
     pub fn fit(history: &History, is_ordered: &[bool], earlier: &[f64], steps: usize) -> Option<Self> {
-        let (scale, History { heats, instances, .. }) = (Scale::new(history), history);
-        let seen =
-            Some(Observations::new(heats, &scale, *instances, is_ordered)).filter(|seen| !seen.places.is_empty())?;
+        let scale = Scale::new(history);
+        let seen = Some(Observations::new(history, &scale, is_ordered)).filter(|seen| !seen.places.is_empty())?;
         let usual: Beliefs = priors(is_ordered.len()).iter().map(|prior| prior.0).collect();
         let start = if earlier.len() == usual.len() { earlier.into() } else { usual.clone() };
         let (beliefs, factor) = [seen.learn(start, steps), usual]
@@ -205,7 +213,7 @@ impl Surrogate {
 
     /// Lower is better.
     pub fn mean(&self, place: &Place) -> f64 {
-        dot(&self.covariances(place), &self.weights)
+        dot(&self.covariances(place), &self.weights) + self.seen.trend.at(place)
     }
 
     /// The expected result on each instance. NaN where no run had one.
@@ -228,7 +236,8 @@ impl Surrogate {
 
     pub fn predict(&self, place: Place) -> Prediction {
         let covariances = self.covariances(&place);
-        Prediction { place, mean: dot(&covariances, &self.weights), explained: self.factor.whiten(covariances) }
+        let mean = dot(&covariances, &self.weights) + self.seen.trend.at(&place);
+        Prediction { place, mean, explained: self.factor.whiten(covariances) }
     }
 
     pub fn variance(&self, prediction: &Prediction) -> f64 {
@@ -268,12 +277,12 @@ mod tests {
             entries: xs.map(|x| entry(x, instance)).into(),
         };
         let heats = [[0.0, 0.1, 0.2, 0.3], [0.05, 0.15, 0.3, 0.35]].into_iter().enumerate().map(heat).collect();
-        History { heats, instances: 2, is_logarithmic: false }
+        History { heats, instances: 2, is_logarithmic: false, home: None }
     }
 
     #[test]
     fn the_gradient_has_the_likelihoods_derivatives() {
-        let seen = Observations::new(&history().heats, &Scale::new(&history()), 2, &[true, true]);
+        let seen = Observations::new(&history(), &Scale::new(&history()), &[true, true]);
         let likelihood = |beliefs: &[f64]| {
             let (factor, count) = (seen.covariance(beliefs).unwrap().1, seen.scores.len());
             let whitened = factor.whiten(seen.scores.clone());

@@ -42,7 +42,7 @@ fn play(region: &Square, cost: fn(&Place) -> f64, seed: u64) -> (Vec<Heat>, Plac
 }
 
 fn history(heats: &[Heat]) -> History {
-    History { heats: heats.into(), instances: 2, is_logarithmic: false }
+    History { heats: heats.into(), instances: 2, is_logarithmic: false, home: None }
 }
 
 fn tried(heats: &[Heat]) -> Vec<Place> {
@@ -86,4 +86,21 @@ fn a_score_depends_on_no_unit_and_a_crash_is_the_worst() {
     assert!(scores.iter().all(|own| (own[0] - own[1]).abs() < 1e-9), "{scores:?}");
     assert!(scores.is_sorted_by(|a, b| a[0] < b[0]) && scores[1][0] == 0.0 && scores[3][0].is_finite(), "{scores:?}");
     assert!(scale.results(scores[0][0]).zip([3.0, 3e6]).all(|(own, result)| (own / result - 1.0).abs() < 1e-9));
+}
+
+#[test]
+fn a_parameter_that_does_nothing_stays_near_home() {
+    let (mut noise, mut heats) = (seeded(1), Vec::new());
+    for instance in [0, 1, 0, 1] {
+        let entry = |_| {
+            let place: Place = vec![noise.random(), noise.random()];
+            Entry { results: vec![(4.0 * (place[0] - 0.7).powi(2) + 0.3 * noise.random::<f64>()).exp()], place }
+        };
+        heats.push(Heat { instances: vec![instance], entries: (0..12).map(entry).collect() });
+    }
+    for home in [0.25, 0.75] {
+        let history = History { is_logarithmic: true, home: Some(vec![0.1, home]), ..history(&heats) };
+        let favourite = &Learner::new(&Square(|_| false), &[history], &[], 1).propose(1, 1, &[])[0];
+        assert!((favourite[0] - 0.7).abs() < 0.15 && (favourite[1] - home).abs() < 0.24, "{favourite:?}");
+    }
 }
