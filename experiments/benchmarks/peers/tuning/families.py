@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from problems import Span, child_seconds, formula
+from problems import Span, child_seconds
 
 Value = bool | float | str
 Setting = dict[str, Value]
@@ -29,25 +29,12 @@ def facilities(seed: int, sites: int = 8, customers: int = 16) -> str:
         load = " + ".join(f"{demand} x{i}_{j}" for i, demand in enumerate(demands))
         rows += [f"{load} - {3 * size * sum(demands) // sum(sizes)} y{j} <= 0"]
         rows += [f"x{i}_{j} - y{j} <= 0" for i in range(customers)]
-    return linear(costs, rows, [f"y{j}" for j in range(sites)])
-
-
-def knapsacks(seed: int, items: int = 18, sides: int = 3) -> str:
-    """Multidimensional knapsacks in the manner of Chu and Beasley (1998), as a choice of what to leave out."""
-    draw = random.Random(seed)
-    weights = [[draw.randint(1, 1000) for _ in range(items)] for _ in range(sides)]
-    costs = [f"{sum(row[j] for row in weights) // sides + draw.randint(0, 500)} y{j}" for j in range(items)]
-    rows = [" + ".join(f"{weight} y{j}" for j, weight in enumerate(row)) + f" >= {sum(row) // 2}" for row in weights]
-    return linear(costs, rows, [f"y{j}" for j in range(items)])
-
-
-def linear(costs: list[str], rows: list[str], binaries: list[str]) -> str:
-    named = [f" r{place}: {row}" for place, row in enumerate(rows)]
+    named, binaries = [f" r{place}: {row}" for place, row in enumerate(rows)], [f"y{j}" for j in range(sites)]
     return "\n".join(["Minimize", " cost: " + "\n + ".join(costs), "Subject To", *named, "Binary", *binaries, "End\n"])
 
 
 def colourings(seed: int, nodes: int = 135, edges: int = 695, colours: int = 4) -> str:
-    """Random graphs with a few too many edges for their colours."""
+    """Random graphs with too many edges for their colours."""
     draw = random.Random(seed)
     clauses = [[node * colours + colour + 1 for colour in range(colours)] for node in range(nodes)]
     for pair in draw.sample([(a, b) for a in range(nodes) for b in range(a)], edges):
@@ -58,7 +45,6 @@ def colourings(seed: int, nodes: int = 135, edges: int = 695, colours: int = 4) 
 COMMANDS = {
     "cbc": "cbc {instance} -randomSeed {seed} -randomCbcSeed {seed} {options} -solve",
     "cadical": "cadical -q --seed={seed} {options} {instance}",
-    "minisat": "minisat -rnd-seed={seed}.5 {options} {instance}",
 }
 
 
@@ -78,8 +64,6 @@ class Family:
 FAMILIES = {
     "facilities": Family("cbc", "lp", facilities),
     "colourings": Family("cadical", "cnf", colourings),
-    "knapsacks": Family("cbc", "lp", knapsacks),
-    "formulas": Family("minisat", "cnf", lambda seed: formula(seed, 190, 870)),
 }
 
 
@@ -97,8 +81,6 @@ class Preset:
             values = option.get("range", [True, False])
             if isinstance(values, dict):
                 self.space[key] = Span(values["min"], values["max"], "log" in values, "integer" in values)
-            elif len(values) == 2 and not isinstance(values[0], str | bool):
-                self.space[key] = Span(*values)
             else:
                 self.space[key] = values
 
@@ -112,9 +94,8 @@ class Preset:
         return True
 
     def arguments(self, name: str, value: Value) -> list[str]:
-        switch = self.keys.get("on" if value else "off") if isinstance(value, bool) else None
         text = str(value).lower() if isinstance(value, bool) else value
-        return [word.format(name=name, value=text) for word in switch or self.keys["argument"]]
+        return [word.format(name=name, value=text) for word in self.keys["argument"]]
 
     def seconds(self, setting: Setting, instance: str, seed: int, limit: float) -> tuple[float, bool]:
         """The processor time, of which it may have `limit`, and whether it ended with an answer."""

@@ -16,6 +16,7 @@ import time
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from families import FAMILIES, Preset, Setting, Value
 from problems import Span, child_seconds
@@ -100,7 +101,7 @@ def optuna(task: Task, per_trial: int) -> tuple[Setting, float]:
             if domain.is_integer:
                 return trial.suggest_int(name, int(domain.low), int(domain.high), log=domain.is_log)
             return trial.suggest_float(name, domain.low, domain.high, log=domain.is_log)
-        return trial.suggest_categorical(name, domain) or domain[domain.index(trial.params[name])]
+        return cast(Value, trial.suggest_categorical(name, domain))
 
     def objective(trial: optuna.Trial) -> float:
         nonlocal spent
