@@ -1,6 +1,6 @@
 //! What a design optimises: one expression over a run, or several for a front.
 
-use hublab_core::input::{Entry, Result, Settings};
+use hublab_core::input::{Entry, Result, Settings, Value};
 
 use super::vocabulary::Terms;
 use super::{Experiment, FIELD_PREFIX, document};
@@ -48,7 +48,7 @@ impl Experiment {
     fn response(&self, entry: &Entry, terms: &Terms<'_>) -> Result<Expression> {
         // A column's name is enough, even if it could be read as a sum.
         let text = entry.value.plain();
-        let quoted = hublab_core::input::Value::from(format!("`{text}`")).at(&entry.origin);
+        let quoted = Value::from(format!("`{text}`")).at(&entry.origin);
         let response = Expression::parse(if terms.known.contains(&text) { &quoted } else { entry })?;
         if let Some((column, theirs)) = response.columns().into_iter().find_map(|own| Some((own, self.namesake(own)?)))
         {

@@ -36,11 +36,11 @@ impl<'a> Standings<'a> {
         let rows = own.into_group_map_by(|&row| (runs[row].job.stage, runs[row].job.point));
         let measured = |name: String, values: &'a Table, place: (Stage, usize)| {
             let rows = rows.get(&place).map_or(&[][..], Vec::as_slice);
-            let read = |&row: &usize| front.responses.iter().map(|own| own.of_row(runs, row).value()).collect();
-            let counted: Vec<(usize, Vec<f64>)> = rows
-                .iter()
-                .filter_map(|row| Some((runs[*row].job.instance, Option::from_iter(Vec::into_iter(read(row)))?)))
-                .collect();
+            let read = |&row: &usize| {
+                let values = front.responses.iter().map(|own| own.of_row(runs, row).value());
+                Some((runs[row].job.instance, values.collect::<Option<_>>()?))
+            };
+            let counted = rows.iter().filter_map(read).collect_vec();
             let (means, intervals) = (0..front.responses.len()).map(|axis| summary(&counted, axis)).unzip();
             Entrant {
                 name,

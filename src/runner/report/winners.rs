@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::front::Standings;
 use super::repeat::{arguments, line};
 use super::runs::Runs;
-use crate::experiment::{Engine, Experiment};
+use crate::experiment::{Engine, Experiment, Solver};
 use crate::expression::Datum;
 use crate::tuning::{Gain, Tuning};
 
@@ -50,13 +50,10 @@ pub fn predicted(tuning: &Tuning) -> Option<String> {
 
 /// A preset has many options, and needs to be told only those that are not at its own defaults.
 fn to_state(values: &Table, tuning: &Tuning, experiment: &Experiment) -> Table {
-    match experiment.solvers.iter().find(|solver| solver.name == tuning.name).map(|solver| &solver.engine) {
-        Some(Engine::Command(command)) => {
-            let changed = command.ranges.changed(values);
-            values.filtered(|name| command.uses(name) || changed.get(name).is_some())
-        }
-        _ => values.clone(),
-    }
+    let solver = experiment.solvers.iter().find(|solver| solver.name == tuning.name);
+    let Some(Solver { engine: Engine::Command(command), space, .. }) = solver else { return values.clone() };
+    let changed = [values, &space.defaults].map(|own| command.ranges.changed(own));
+    values.filtered(|name| command.uses(name) || changed.iter().any(|own| own.get(name).is_some()))
 }
 
 fn gain(gain: &Gain) -> String {

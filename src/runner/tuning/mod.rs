@@ -7,7 +7,7 @@ mod effects;
 mod front;
 mod learner;
 mod race;
-mod response;
+mod reading;
 mod responses;
 mod standing;
 mod tuned;

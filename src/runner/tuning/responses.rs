@@ -6,8 +6,8 @@ use std::hash::Hash;
 use hublab_core::Stop;
 use hublab_core::input::Table;
 
-use super::response::Reading;
-pub use super::response::Response;
+use super::reading::Reading;
+pub use super::reading::Response;
 use crate::run::{Job, Scheduler, Stage};
 use crate::statistics::taguchi::Goal;
 use crate::statistics::{mean, merge_ties};

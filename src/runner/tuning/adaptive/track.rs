@@ -9,7 +9,7 @@ use crate::run::{Job, Scheduler, Stage, Trial};
 use crate::statistics::{least_by, quantile, seeded};
 use crate::tuning::Task;
 use crate::tuning::learner::{Entry, Heat, Place};
-use crate::tuning::response::Reading;
+use crate::tuning::reading::Reading;
 
 pub(super) struct Track<'a> {
     task: &'a Task<'a>,

@@ -74,9 +74,9 @@ impl Ranges {
     pub fn complete(&self, section: &Settings, is_written: impl Fn(&str) -> bool) -> Result<Settings> {
         let (mut completed, origin) = (section.clone(), section.origin("preset"));
         let is_whole = section.has("tune") && !section.has("sample");
-        let names = |key: &str| section.free_table(key).map(|table| table.flattened());
-        let (fixed, mut varied) = (names("params")?, section.free_table("sample")?);
-        varied.extend(&names("grid")?.overlaid(&names("taguchi")?));
+        let table = |key: &str| section.free_table(key).map(|table| table.flattened());
+        let (fixed, mut varied) = (table("params")?, section.free_table("sample")?);
+        varied.extend(&table("grid")?.overlaid(&table("taguchi")?));
         // A switch that is off, as in MiniSat's "-no-luby", names its option too.
         let words = section.texts("options");
         let names = words.iter().map(|word| word.split('=').next().unwrap_or_default().trim_start_matches('-'));
