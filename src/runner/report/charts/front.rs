@@ -6,12 +6,19 @@ use super::figure::{Axis, Figure, Mark, Series};
 use crate::expression::Term;
 use crate::report::front::{Entrant, Standings};
 use crate::report::runs::Runs;
+use crate::report::svg::Point;
 use crate::report::wording::counted;
 use crate::tuning::Tuning;
 
 const GREY: usize = 7;
 /// An axis whose values are more than this many times apart is logarithmic.
 const WIDEST_LINEAR: f64 = 30.0;
+
+/// The edge of all that the points beat.
+fn staircase(points: &[Point]) -> Vec<Point> {
+    let steps = points.iter().tuple_windows().flat_map(|(one, next)| [[next[0], one[1]], *next]);
+    points.first().copied().into_iter().chain(steps).collect()
+}
 
 /// One for each pair of responses, with the end of its name and its caption.
 pub fn figures(tuning: &Tuning, runs: &Runs<'_>) -> Vec<(String, String, Figure)> {
@@ -29,7 +36,7 @@ pub fn figures(tuning: &Tuning, runs: &Runs<'_>) -> Vec<(String, String, Figure)
         };
         let best = points(standings.on_front());
         // With more responses, a point can lie behind the others in these two and still be on the front.
-        let steps = (responses.len() == 2).then(|| Mark::Steps { points: best.clone(), is_dashed: true });
+        let steps = (responses.len() == 2).then(|| Mark::Guide(staircase(&best)));
         let beaten = points(standings.finalists.iter().filter(|own| !own.is_on_front).collect());
         let series = [
             ("beaten finalists", GREY, None, beaten),

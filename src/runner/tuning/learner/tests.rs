@@ -89,18 +89,20 @@ fn a_score_depends_on_no_unit_and_a_crash_is_the_worst() {
 }
 
 #[test]
-fn a_parameter_that_does_nothing_stays_near_home() {
-    let (mut noise, mut heats) = (seeded(1), Vec::new());
-    for instance in [0, 1, 0, 1] {
-        let entry = |_| {
+fn where_the_runs_say_little_a_parameter_stays_near_home() {
+    let favourite = |home: f64, seed: u64| {
+        let mut noise = seeded(seed);
+        let mut entry = |_| {
             let place: Place = vec![noise.random(), noise.random()];
-            Entry { results: vec![(4.0 * (place[0] - 0.7).powi(2) + 0.3 * noise.random::<f64>()).exp()], place }
+            Entry { results: vec![(4.0 * (place[0] - 0.7).powi(2) + 2.0 * noise.random::<f64>()).exp()], place }
         };
-        heats.push(Heat { instances: vec![instance], entries: (0..12).map(entry).collect() });
-    }
-    for home in [0.25, 0.75] {
+        let heats =
+            [0, 1].map(|instance| Heat { instances: vec![instance], entries: (0..12).map(&mut entry).collect() });
         let history = History { is_logarithmic: true, home: Some(vec![0.1, home]), ..history(&heats) };
-        let favourite = &Learner::new(&Square(|_| false), &[history], &[], 1).propose(1, 1, &[])[0];
-        assert!((favourite[0] - 0.7).abs() < 0.15 && (favourite[1] - home).abs() < 0.24, "{favourite:?}");
-    }
+        Learner::new(&Square(|_| false), &[history], &[], seed).propose(1, 1, &[]).remove(0)
+    };
+    let [low, high] =
+        [0.2, 0.8].map(|home| [0, 1].map(|axis| (0..20).map(|seed| favourite(home, seed)[axis]).sum::<f64>() / 20.0));
+    // The first parameter matters, and leaves its home at 0.1.
+    assert!(low[0] > 0.4 && high[0] > 0.4 && high[1] - low[1] > 0.2, "{low:?} {high:?}");
 }
