@@ -93,7 +93,8 @@ impl<'a> Standings<'a> {
 
     /// The responses, in words.
     pub fn subject(&self) -> String {
-        self.front.responses.iter().map(|own| &own.name).join(" and ")
+        let names = self.front.responses.iter().map(|own| own.name.as_str()).collect_vec();
+        names.split_last().map(|(last, rest)| format!("{} and {last}", rest.join(", "))).unwrap_or_default()
     }
 
     pub fn describe(&self) -> String {

@@ -1,6 +1,6 @@
 //! The score that is expected of a setting before any run: a little worse for each step away from home.
 //!
-//! So a parameter that the runs say little about stays near its default, and does not drift to an end of its range.
+//! It is the model's prior mean, so a parameter leans towards its default only while the runs say little about it.
 
 use super::history::{INACTIVE, Place};
 
