@@ -147,3 +147,10 @@ fn tables_and_claims_say_when_highs_took_over_from_benders() {
         assert!(folder.read(&format!("results/e/{file}")).contains("HiGHS took over"), "{file}");
     }
 }
+
+#[test]
+fn the_default_table_and_the_ranking_keep_a_grids_settings_apart() {
+    let folder = Folder::with(&scripted("", r#"echo "{\"objective\": $1}""#, "'{cost}'", "grid = { cost = [10, 11] }"));
+    folder.hublab("run e.toml").exits(0).says("Mean gap: mine cost=10 0%, mine cost=11 10%.");
+    assert_eq!(column(&folder.table("gaps")[..2], "solver"), ["mine cost=10", "mine cost=11"]);
+}

@@ -101,6 +101,10 @@ impl Planned {
         }
     }
 
+    pub fn has_namesake(&self) -> bool {
+        !self.distinction.is_empty()
+    }
+
     /// Its name, what its set varies, and whatever else tells it from another instance.
     pub fn label(&self) -> String {
         let values = self.point.values.overlaid(&self.distinction);

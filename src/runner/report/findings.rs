@@ -32,7 +32,7 @@ pub fn describe(runs: &Runs<'_>) -> Vec<String> {
 
 /// Solvers are ranked only if all ran on the same instances.
 fn ranking(runs: &Runs<'_>, rows: &[usize]) -> Vec<String> {
-    let solvers = runs.named_groups(rows, &[Expression::fixed("solver")]);
+    let solvers = runs.named_groups(rows, &[Expression::fixed(runs.contender())]);
     if !(2..=MOST_RANKED).contains(&solvers.len())
         || runs.iter().all(|run| run.objective.is_none())
         || !solvers.iter().map(|solver| runs.instances(&solver.1)).all_equal()

@@ -44,6 +44,8 @@ pub struct Runs<'a, S = Study> {
     pub audit: RefCell<audit::Audit>,
     /// A result folder's own copy of its experiment is not.
     pub is_mendable: bool,
+    /// As the default table did in earlier releases, whose folders are verified so.
+    pub pools_settings: bool,
     runs: Vec<Run<'a>>,
     comparison: references::Comparison,
     standings: Vec<Standing>,
@@ -80,6 +82,7 @@ impl<'a, S> Runs<'a, S> {
             store,
             is_complete: false,
             audit: RefCell::default(),
+            pools_settings: false,
             is_mendable: !experiment.is_archived,
             comparison: references::Comparison::new(experiment, &runs),
             standings: costs::standings(experiment, &runs),
@@ -190,6 +193,12 @@ impl<'a> Runs<'a> {
             rivals.map(|other| other.difference(own).count()).max().unwrap_or(0)
         };
         sets.iter().map(shortfall).collect()
+    }
+
+    /// The column whose values are compared unless a table names another. `tune` tries hundreds of settings, each on
+    /// instances of its own.
+    pub fn contender(&self) -> &'static str {
+        if self.experiment.solvers.iter().any(|solver| solver.settings.has("tune")) { "solver" } else { "setting" }
     }
 
     pub fn unfinished(&self) -> usize {

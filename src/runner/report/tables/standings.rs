@@ -21,9 +21,7 @@ const COMMON_TITLES: [&str; 2] = ["solved_by_all", "solved_by_all_seconds"];
 pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Grid {
     let (settings, rows, shift) = (&spec.settings, runs.select(spec.filter.as_ref()), spec.settings.number("shift"));
     let (named, group_keys): (Vec<Expression>, Vec<Expression>) = spec.rows.iter().cloned().partition(names_solver);
-    // `tune` tries hundreds of settings, each on instances of its own.
-    let is_tuned = runs.experiment.solvers.iter().any(|solver| solver.settings.has("tune"));
-    let solver_keys = or_default(&[&named[..], &spec.columns].concat(), &[if is_tuned { "solver" } else { "setting" }]);
+    let solver_keys = or_default(&[&named[..], &spec.columns].concat(), &[runs.contender()]);
     let has_objectives = runs.of(&rows).any(|run| run.objective.is_some());
     let given: Vec<&str> = group_keys.iter().map(|key| key.name.as_str()).chain(["solver"]).collect();
     let titles = [&given[..], &TITLES, if has_objectives { &QUALITY_TITLES } else { &[] }, &COMMON_TITLES].concat();

@@ -19,7 +19,10 @@ use crate::tuning::Study;
 /// The page names paths of the machine that wrote it, and a chart needs an instance that the folder may lack, so
 /// neither is compared. `listed` is the folder's `runs.csv`.
 pub fn recompute(study: &Study, listed: Option<&Csv>, tally: &mut Tally) -> Result<()> {
-    let (runs, written) = (Runs::new(study), Summary::load(&study.out).unwrap_or_default());
+    let (mut runs, written) = (Runs::new(study), Summary::load(&study.out).unwrap_or_default());
+    let is_pooled = |gaps: Csv| gaps.column("solver").all(|name| !name.contains('='));
+    runs.pools_settings =
+        written.build != crate::store::build() && Csv::read(&study.out.join("tables/gaps.csv")).is_ok_and(is_pooled);
     let report = Report::new(&runs, Vec::new())?;
     let (files, revisions) = (report.files(&runs)?, Revisions { runs: &runs, report: &report, written: &written });
     if let Some(listed) = listed {
@@ -67,7 +70,11 @@ fn first_difference(found: &[u8], expected: &[u8]) -> Option<usize> {
 }
 
 fn compare(name: &str, [found, expected]: [&Csv; 2], revisions: &Revisions<'_>, tally: &mut Tally) {
-    if found.rows.len() != expected.rows.len() {
+    let is_regrouped =
+        found.rows.len() != expected.rows.len() || found.column("instance").ne(expected.column("instance"));
+    if let Some(excuse) = revisions.of_rows(name).filter(|_| is_regrouped) {
+        return tally.skip(name, excuse);
+    } else if found.rows.len() != expected.rows.len() {
         tally.fail(format_args!("{name}: {} rows, but the records give {}", found.rows.len(), expected.rows.len()));
     }
     // Another build may have had fewer columns.

@@ -1,6 +1,6 @@
 //! Why a file that another build wrote may differ: its words, or a rule that has since been corrected.
 
-use crate::experiment::{ClaimKind, Experiment};
+use crate::experiment::{ClaimKind, Experiment, Planned};
 use crate::expression::Expression;
 use crate::report::caption_notes::unproved;
 use crate::report::claims::Verdict;
@@ -41,6 +41,14 @@ impl Revisions<'_> {
         let is_later =
             table == "summary" || ["-anova-means", "-lenth", "-prediction"].iter().any(|own| table.ends_with(own));
         !self.is_own_build() && is_later && self.written.tables.iter().all(|own| own.name != table)
+    }
+
+    /// Instances of one name used to share their label.
+    pub fn of_rows(&self, name: &str) -> Option<&'static str> {
+        self.first(&[(
+            name.starts_with("tables/") && self.runs.experiment.instances.iter().any(Planned::has_namesake),
+            REVISED,
+        )])
     }
 
     pub fn of_file(&self, name: &str) -> Option<&'static str> {
