@@ -18,7 +18,7 @@ const PROBE: &str = r#"<iframe src="results/e/report.html" width="1000" onload="
 fn the_report_shows_its_findings_first_and_runs_no_users_markup() {
     let folder = Folder::with(SHOWCASE);
     folder.run(0);
-    probe(&folder, PROBE).says("headings Findings,Tables,Charts,Failures,Provenance,Repeating a run,The best setting; charts 13; foreign 0; overflow false; escaped true");
+    probe(&folder, PROBE).says("headings Findings,Tables,Charts,Failures,Provenance,Repeating a run,The best setting; charts 14; foreign 0; overflow false; escaped true");
 }
 
 /// Counts the names that touch another as the browser sets them, and asks what lies under the pointer at a site.
