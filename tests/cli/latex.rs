@@ -61,3 +61,13 @@ fn a_papers_widest_tables_fit_the_page() {
     let log = compiled(&folder, "results/all/*/tables/*.tex");
     assert!(!log.contains("Overfull") && !log.contains("too large"), "{log}");
 }
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn many_short_panels_with_tall_headings_fit_down_the_page() {
+    let solvers = ["a", "b", "c", "d", "e", "f"].map(|name| (name, "53717.25 45996.5 53063.75"));
+    let folder = crate::canned::canned("", &solvers, "[[tables]]\nname = 'g'\nkind = 'gaps'\nwidth = '10 cm'");
+    folder.run(0);
+    assert!(folder.read("results/e/tables/g.tex").matches("toprule").count() > 5);
+    assert!(!compiled(&folder, "results/e/tables/g.tex").contains("too large"));
+}

@@ -22,7 +22,7 @@ pub const WIDEST_COLUMN: f64 = 256.0;
 const SIZES: [(&str, f64, f64); 2] = [("\\small", 9.3, 5.0), ("\\footnotesize", 8.5, 3.0)];
 /// The lines that fit down a page beside a caption and notes, and those that a panel's headings take.
 const PAGE_LINES: usize = 46;
-const HEADING_LINES: usize = 5;
+const HEADING_LINES: usize = 7;
 /// LaTeX holds only so many floats back.
 const MOST_WAITING: usize = 8;
 
