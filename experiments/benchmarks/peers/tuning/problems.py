@@ -7,7 +7,12 @@ import statistics
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
+
+if TYPE_CHECKING:
+    import optuna
+
+Choice = TypeVar("Choice", bound=float | str)
 
 Setting = dict[str, float | str]
 INSTANCES = 10
@@ -210,3 +215,12 @@ PROBLEMS = {
         maker="cnf",
     ),
 }
+
+
+def suggest(trial: "optuna.Trial", name: str, domain: Span | list[Choice]) -> float | Choice:
+    """Optuna's value for one parameter."""
+    if not isinstance(domain, Span):
+        return cast(Choice, trial.suggest_categorical(name, domain))
+    if domain.is_integer:
+        return trial.suggest_int(name, int(domain.low), int(domain.high), log=domain.is_log)
+    return trial.suggest_float(name, domain.low, domain.high, log=domain.is_log)

@@ -16,10 +16,9 @@ import time
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 from families import FAMILIES, Preset, Setting, Value
-from problems import Span, child_seconds
+from problems import Span, child_seconds, suggest
 
 RACE = Path(__file__).resolve().with_name("timed_race.R")
 SEEN, UNSEEN = 10, 30
@@ -95,13 +94,6 @@ def optuna(task: Task, per_trial: int) -> tuple[Setting, float]:
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     preset, spent, draw = task.preset, 0.0, random.Random(task.seed)
-
-    def suggest(trial: optuna.Trial, name: str, domain: Span | list[Value]) -> Value:
-        if isinstance(domain, Span):
-            if domain.is_integer:
-                return trial.suggest_int(name, int(domain.low), int(domain.high), log=domain.is_log)
-            return trial.suggest_float(name, domain.low, domain.high, log=domain.is_log)
-        return cast(Value, trial.suggest_categorical(name, domain))
 
     def objective(trial: optuna.Trial) -> float:
         nonlocal spent

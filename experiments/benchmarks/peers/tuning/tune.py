@@ -12,7 +12,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from problems import INSTANCES, PROBLEMS, TIME_LIMIT, Problem, Setting, Span
+from problems import INSTANCES, PROBLEMS, TIME_LIMIT, Problem, Setting, Span, suggest
 
 RACE = Path(__file__).resolve().with_name("race.R")
 # In the instance's usual results.
@@ -80,13 +80,6 @@ def optuna(problem: Problem, instances: list[str], runs: int, seed: int, per_tri
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     units = [problem.run(problem.defaults, instance, 1000 * seed) or 1.0 for instance in instances]
     spent = len(instances)
-
-    def suggest(trial: optuna.Trial, name: str, domain: Span | list[str]) -> float | str:
-        if not isinstance(domain, Span):
-            return trial.suggest_categorical(name, domain)
-        if domain.is_integer:
-            return trial.suggest_int(name, int(domain.low), int(domain.high), log=domain.is_log)
-        return trial.suggest_float(name, domain.low, domain.high, log=domain.is_log)
 
     def objective(trial: optuna.Trial) -> float:
         nonlocal spent
