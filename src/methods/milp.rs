@@ -168,7 +168,7 @@ pub fn load(program: &Program, threads: usize, precision: Precision) -> Highs {
     if precision.is_careful {
         highs.take_care();
     }
-    highs.add_rows(&program.all_rows().map(|row| scaled(row, program)).collect::<Vec<_>>(), |variable| variable);
+    highs.add_rows(program.all_rows().map(|row| scaled(row.clone(), &program.variables)), |variable| variable);
     highs
 }
 
@@ -193,9 +193,8 @@ fn is_small(program: &Program) -> bool {
     program.all_rows().map(|row| row.terms.len()).sum::<usize>() < FEW_TERMS
 }
 
-fn scaled(row: &Row, program: &Program) -> Row {
-    let mut row = row.clone();
-    row.relax_negligible_terms(&program.variables);
+fn scaled(mut row: Row, variables: &[Variable]) -> Row {
+    row.relax_negligible_terms(variables);
     let largest = row.largest_coefficient();
     if largest > 0.0 && !(1.0..=1e4).contains(&largest) {
         row.scale((100.0 / largest).log2().round().exp2());
@@ -204,9 +203,8 @@ fn scaled(row: &Row, program: &Program) -> Row {
 }
 
 /// Whether HiGHS would drop a coefficient, and with it some solutions or the objective's bound.
-pub fn loses_terms(program: &Program) -> bool {
-    let is_tiny = |term: &(usize, f64)| term.1.abs() <= LARGEST_DROPPED;
-    program.all_rows().any(|row| scaled(row, program).terms.iter().any(is_tiny))
+pub fn loses_terms(row: Row, variables: &[Variable]) -> bool {
+    scaled(row, variables).terms.iter().any(|term| term.1.abs() <= LARGEST_DROPPED)
 }
 
 pub fn prefer_branching(highs: &mut Highs) {

@@ -1,5 +1,7 @@
 //! Collects what a reader finds, in any order.
 
+use std::borrow::Cow;
+
 use smol_str::SmolStr;
 
 use super::{Column, Milp, Names};
@@ -72,7 +74,7 @@ impl Builder {
     }
 
     /// The names of a row and a column that meet in more than one entry.
-    pub fn repeated_entry(&mut self) -> Option<[&str; 2]> {
+    pub fn repeated_entry(&mut self) -> Option<[Cow<'_, str>; 2]> {
         self.entries.sort_unstable_by_key(place);
         let (row, column, _) = self.entries.windows(2).find(|pair| place(&pair[0]) == place(&pair[1]))?[0];
         Some([self.row_names.get(row as usize), self.column_names.get(column as usize)])
@@ -98,6 +100,6 @@ impl Builder {
             (lower, Vec::from_iter(own.chunk_by(|a, b| a.1 == b.1).map(sum).filter(|term| term.1 != 0.0)), upper)
         });
         let milp = Milp::new(self.column_names, &self.columns, self.row_names, rows);
-        Ok(Milp { constant: self.constant, is_maximized: self.is_maximized, ..milp })
+        Ok(milp.with_objective(self.constant, self.is_maximized))
     }
 }

@@ -21,7 +21,7 @@ pub fn apply(values: &mut Settings) -> Result<()> {
     let (Some(name), Some(milp)) = (values.optional_text(DECOMPOSITION), Milp::of(values)) else { return Ok(()) };
     let path = values.origin(DECOMPOSITION).locate(name);
     let is_master = read(&read_text(&path)?, &Origin::file(&path), &milp)?;
-    let names = milp.column_names.iter().zip(is_master).filter(|own| own.1).map(|own| own.0);
+    let names = milp.column_names.iter().zip(is_master).filter(|own| own.1).map(|own| own.0.into_owned());
     values.table_mut().set(MASTER, Value::list(names));
     values.table_mut().remove(DECOMPOSITION);
     Ok(())

@@ -49,7 +49,7 @@ pub fn instance(path: &Path, text: &str) -> Result<Draft> {
     let files = if lp::bears_mark(text) { None } else { smps::Files::of(path)? };
     let Some(files) = files else { return parse(path, text).map(draft) };
     let (milp, first_stage) = smps::read(&files)?;
-    let master = Value::list(milp.column_names.iter().take(first_stage));
+    let master = Value::list(milp.column_names.iter().take(first_stage).map(String::from));
     let mut draft = draft(milp);
     draft.values.set(MASTER, master);
     Ok(draft)

@@ -397,8 +397,11 @@ impl Reader {
     fn mistake(&mut self) -> Option<(Vec<String>, String)> {
         if self.section != "ENDATA" {
             return Some((Vec::new(), "the file ends without ENDATA, so it may be cut short; write it again".into()));
-        } else if let Some([row, column]) = self.builder.repeated_entry() {
-            return Some((vec![row.into(), column.into()], repetition(&format!("the entry of `{column}` in `{row}`"))));
+        } else if let Some([row, column]) = &self.builder.repeated_entry() {
+            return Some((
+                vec![row.to_string(), column.to_string()],
+                repetition(&format!("the entry of `{column}` in `{row}`")),
+            ));
         }
         let mut columns = self.builder.columns.iter().zip(&self.given);
         if let Some(at) = columns.position(|(column, given)| column.upper < 0.0 && !given[1]) {

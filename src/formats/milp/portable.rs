@@ -47,11 +47,11 @@ impl Format {
 }
 
 /// One that is not fit, or comes again, gets its position, as in `hublab_7_north_east`.
-fn replaced_unless(names: &Names, is_fit: impl Fn(&str) -> bool) -> Names {
+fn replaced_unless<'n>(names: &'n Names, is_fit: impl Fn(&str) -> bool) -> Names {
     let mut seen = HashSet::new();
-    let replace = |(position, name): (usize, _)| -> Cow<'_, str> {
-        if is_fit(name) && !name.contains(OWN) && seen.insert(name) {
-            return name.into();
+    let replace = |(position, name): (usize, Cow<'n, str>)| {
+        if is_fit(&name) && !name.contains(OWN) && seen.insert(name.clone()) {
+            return name;
         }
         let hint = name.chars().take(LONGEST_NAME / 2).map(|own| if own.is_ascii_alphanumeric() { own } else { '_' });
         format!("{OWN}{position}_{}", String::from_iter(hint)).into()
@@ -82,7 +82,7 @@ fn portable(milp: &Milp, format: Format) -> Milp {
             // near · n ≤ x ≤ far · n leaves no gap after n = 1, so a whole n needs no huge or infinite big-M.
             let (near, end) = if lower > 0.0 { (lower, upper) } else { (upper, lower) };
             let far = if end / near > WIDEST_SWITCH { near * WIDEST_SWITCH } else { end };
-            let switch = milp.columns().len() + added.len();
+            let switch = milp.column_count() + added.len();
             rows.push((0.0, vec![(index, 1.0), (switch, -near.min(far))], f64::INFINITY));
             rows.push((f64::NEG_INFINITY, vec![(index, 1.0), (switch, -near.max(far))], 0.0));
             names.push(&format!("{SWITCH}{}", index + 1));
@@ -101,12 +101,12 @@ fn portable(milp: &Milp, format: Format) -> Milp {
     let mut row_names = replaced_unless(&milp.row_names, |name| format.can_hold(name));
     (1..=rows.len()).for_each(|count| row_names.push(&format!("{OWN}row_{count}")));
     let own = milp.rows().map(|(lower, terms, upper)| (lower, Vec::from_iter(terms), upper));
-    Milp { is_maximized: milp.is_maximized, ..Milp::new(names, &columns, row_names, own.chain(rows)) }
+    Milp::new(names, &columns, row_names, own.chain(rows)).with_objective(0.0, milp.is_maximized)
 }
 
 /// For a solver that is told the sense apart, since CBC ignores `OBJSENSE` and GLPK refuses it.
 pub fn to_portable_mps(milp: &Milp) -> String {
-    write(&Milp { is_maximized: None, ..portable(milp, Format::Mps) }, Format::Mps)
+    write(&portable(milp, Format::Mps).with_objective(0.0, None), Format::Mps)
 }
 
 /// The portable copy, with its sense.
@@ -116,9 +116,11 @@ pub fn export(milp: &Milp, format: Format) -> String {
 
 /// As hublab reads it back. Only a name with a space in it is replaced.
 pub fn to_mps(milp: &Milp) -> String {
-    let [column_names, row_names] =
-        [&milp.column_names, &milp.row_names].map(|names| replaced_unless(names, |name| !name.contains(' ')));
-    write(&Milp { column_names, row_names, ..milp.clone() }, Format::Mps)
+    let mut copy = milp.clone();
+    for names in [&mut copy.column_names, &mut copy.row_names] {
+        *names = replaced_unless(names, |name| !name.contains(' '));
+    }
+    write(&copy, Format::Mps)
 }
 
 /// What a solver wrote of the portable MPS copy of `original`, in the user's own names and without the switches.
@@ -133,9 +135,9 @@ pub fn in_own_names<E>(solution: &str, original: impl FnOnce() -> Result<Milp, E
     }
     let milp = original()?;
     let portable = portable_names(&milp, Format::Mps);
-    let own: HashMap<&str, &str> = portable.iter().zip(milp.column_names.iter()).collect();
+    let own: HashMap<_, _> = portable.iter().zip(milp.column_names.iter()).collect();
     let restore = |found: &Captures<'_>| match own.get(&found[0]) {
-        Some(&name) => name.to_owned(),
+        Some(name) => name.to_string(),
         None if found[0].contains(SWITCH) => String::new(),
         None => found[0].to_owned(),
     };

@@ -36,10 +36,15 @@ fn constraints(
         let range =
             (format == Format::Mps && width > 0.0 && width.is_finite() && lower + width == upper).then_some(width);
         let kind = if width == 0.0 { 'E' } else { 'G' };
-        let first =
-            lower.is_finite().then(|| Constraint { name: name.into(), terms: terms.clone(), kind, side: lower, range });
+        let first = lower.is_finite().then(|| Constraint {
+            name: name.clone(),
+            terms: terms.clone(),
+            kind,
+            side: lower,
+            range,
+        });
         let second = (upper.is_finite() && width != 0.0 && range.is_none()).then(|| {
-            let name = if first.is_some() { format!("hublab_upper_{position}").into() } else { name.into() };
+            let name = if first.is_some() { format!("hublab_upper_{position}").into() } else { name };
             Constraint { name, terms, kind: 'L', side: upper, range }
         });
         first.into_iter().chain(second)
@@ -47,7 +52,7 @@ fn constraints(
 }
 
 /// CBC assumes fixed columns unless the first line says otherwise. HiGHS needs sets named unlike any row or column.
-fn write_mps(milp: &Milp, names: &[&str], cost: &str, out: &mut String) -> Result {
+fn write_mps(milp: &Milp, names: &[Cow<'_, str>], cost: &str, out: &mut String) -> Result {
     let sense = if milp.is_maximized == Some(true) { "OBJSENSE\n    MAX\n" } else { "" };
     writeln!(out, "NAME hublab FREE\n{sense}ROWS\n N {cost}")?;
     let (mut rows, mut entries) = (Vec::new(), vec![Vec::new(); names.len()]);
@@ -85,7 +90,7 @@ fn write_mps(milp: &Milp, names: &[&str], cost: &str, out: &mut String) -> Resul
     writeln!(out, "RHS\n{sides}{}{ranges}BOUNDS\n{bounds}ENDATA", if ranges.is_empty() { "" } else { "RANGES\n" })
 }
 
-fn write_lp(milp: &Milp, names: &[&str], cost: &str, out: &mut String) -> Result {
+fn write_lp(milp: &Milp, names: &[Cow<'_, str>], cost: &str, out: &mut String) -> Result {
     // Some readers limit a line's length.
     let write_terms = |out: &mut String, terms: &mut dyn Iterator<Item = (usize, f64)>| {
         let mut count = 0;

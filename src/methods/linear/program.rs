@@ -104,6 +104,11 @@ impl Row {
         Self::at_most(terms, ones as f64 - 1.0)
     }
 
+    /// Whether it has a side.
+    pub fn binds(&self) -> bool {
+        self.lower.is_finite() || self.upper.is_finite()
+    }
+
     pub fn activity(&self, point: &[f64]) -> f64 {
         self.terms.iter().map(|&(variable, coefficient)| coefficient * point[variable]).sum()
     }

@@ -44,14 +44,18 @@ pub fn feasibility_row(cut: &super::block::Affine, linked: &[usize]) -> Row {
 
 impl<'a> Completion<'a> {
     pub fn new(model: &'a Mip, is_master: &[bool]) -> Self {
-        let (form, program) = (model.form(), &model.form().program);
+        let form = model.form();
         let split = Split::new(form, is_master);
         let fixed =
-            program.variables.iter().zip(is_master).filter(|(own, is_master)| !**is_master && own.lower == own.upper);
+            form.variables.iter().zip(is_master).filter(|(own, is_master)| !**is_master && own.lower == own.upper);
         Self {
-            variables: split.master.iter().map(|&variable| program.variables[variable]).collect(),
-            constant: program.offset + fixed.map(|(own, _)| own.cost * own.lower).sum::<f64>(),
-            has_integer_recourse: split.blocks.iter().flat_map(|block| &block.part.variables).any(Variable::is_integer),
+            variables: split.master.iter().map(|&variable| form.variables[variable]).collect(),
+            constant: form.offset + fixed.map(|(own, _)| own.cost * own.lower).sum::<f64>(),
+            has_integer_recourse: split
+                .blocks
+                .iter()
+                .flat_map(|block| block.part.variables.iter())
+                .any(Variable::is_integer),
             clock: Clock::start(None),
             team: Team::ALONE,
             first_block: 0,
@@ -104,7 +108,7 @@ impl<'a> Completion<'a> {
 
     /// A point of the form with this design, and every other variable at its lower bound.
     pub fn spread(&self, design: &[f64]) -> Vec<f64> {
-        let mut point: Vec<f64> = self.model.form().program.variables.iter().map(|variable| variable.lower).collect();
+        let mut point: Vec<f64> = self.model.form().variables.iter().map(|variable| variable.lower).collect();
         self.split.master.iter().zip(design).for_each(|(&variable, &value)| point[variable] = value);
         point
     }

@@ -9,9 +9,10 @@ use hublab_core::milp::{self, Column, Milp};
 use hublab_methods::linear::Program;
 use hublab_methods::model::Restater;
 
-use super::form::{self, Form};
+use super::form::Form;
 use super::stages::Stages;
 use super::units::Sizes;
+use super::written::Written;
 use super::{Solution, check};
 
 const MANY_CONTINUOUS: usize = 10_000;
@@ -53,8 +54,7 @@ pub struct Mip {
     pub constant: f64,
     /// By column, if the user has named the master's.
     master: Option<Arc<[bool]>>,
-    /// Takes the place of the file's rows and bounds. The sizes are still those of the whole.
-    part: Option<(Arc<Program>, Arc<Sizes>)>,
+    written: Written,
     form: OnceLock<Form>,
     stages: OnceLock<Stages>,
 }
@@ -76,10 +76,10 @@ fn matches(milp: &Milp, instance: &Instance, key: &str) -> Result<Vec<bool>> {
     // An SMPS or .dec file gives thousands of plain names.
     let (patterns, names): (Vec<&String>, Vec<&String>) = texts.iter().partition(|text| text.contains(['*', '?']));
     let mut unseen: HashSet<&str> = names.iter().map(|name| name.as_str()).collect();
-    let mut flags = Vec::from_iter(milp.column_names.iter().map(|name| unseen.remove(name)));
+    let mut flags = Vec::from_iter(milp.column_names.iter().map(|name| unseen.remove(&*name)));
     for text in patterns {
         let (pattern, mut count) = (wildcard(text), 0);
-        for (flag, _) in flags.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(own.1)) {
+        for (flag, _) in flags.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(&own.1)) {
             (*flag, count) = (true, count + 1);
         }
         unseen.extend((count == 0).then_some(text.as_str()));
@@ -123,14 +123,14 @@ pub fn fix_variables(instance: &mut Instance) -> Result<()> {
 impl Mip {
     pub fn new(keys: &Keys, instance: &Instance) -> Result<Self> {
         let milp = instance.require(milp::KEY, Milp::of(instance), "name an MPS or LP file")?;
-        let master = matches(&milp, instance, milp::MASTER)?;
+        let (master, milp) = (matches(&milp, instance, milp::MASTER)?, Arc::new(milp));
         let sense = if milp.is_maximized == Some(true) { -1.0 } else { 1.0 };
         Ok(Self {
             costs: milp.columns().map(|column| sense * column.cost).collect(),
             constant: sense * milp.constant,
             master: (!keys.master.is_empty()).then(|| master.into()),
-            milp: Arc::new(milp),
-            part: None,
+            written: Written::new(milp.clone()),
+            milp,
             form: OnceLock::new(),
             stages: OnceLock::new(),
         })
@@ -138,33 +138,29 @@ impl Mip {
 
     /// The same program under other costs.
     pub fn with_costs(&self, costs: Vec<f64>, constant: f64) -> Self {
-        let (milp, master, part) = (self.milp.clone(), self.master.clone(), self.part.clone());
-        Self { milp, costs, constant, master, part, form: OnceLock::new(), stages: OnceLock::new() }
+        let (milp, master, written) = (self.milp.clone(), self.master.clone(), self.written.clone());
+        Self { milp, costs, constant, master, written, form: OnceLock::new(), stages: OnceLock::new() }
     }
 
     /// An instance whose solutions are those of `program`, which has the variables of `program_as_written`.
     pub fn part(&self, program: Program, sizes: Arc<Sizes>) -> Self {
         let costs = program.variables.iter().map(|variable| variable.cost).collect();
-        Self { part: Some((Arc::new(program), sizes)), ..self.with_costs(costs, self.constant) }
+        Self { written: self.written.part(program, sizes), ..self.with_costs(costs, self.constant) }
     }
 
     pub fn program_as_written(&self) -> Program {
-        let Some((part, _)) = &self.part else { return form::as_written(&self.milp, &self.costs, self.constant) };
-        let mut program = Program::clone(part);
-        program.variables.iter_mut().zip(&self.costs).for_each(|(variable, &cost)| variable.cost = cost);
-        program
+        let (variables, rows) = (self.written.variables(&self.costs), self.written.rows().collect());
+        Program { variables, rows, offset: self.constant, is_arbitrary: true, ..Program::default() }
     }
 
     /// Made when a method first needs it, and so in that method's time.
     pub fn form(&self) -> &Form {
-        self.form
-            .get_or_init(|| Form::new(self.program_as_written(), &self.milp, self.part.as_ref().map(|part| &*part.1)))
+        self.form.get_or_init(|| Form::new(self.written.clone(), &self.costs, self.constant))
     }
 
     /// A solution as a part holds it.
     pub fn with_switches(&self, solution: &Solution) -> Solution {
-        let scales = self.form().scales.iter().chain(std::iter::repeat(&1.0));
-        let values = self.point(solution).into_iter().zip(scales).map(|(value, scale)| value * scale);
+        let values = self.point(solution).into_iter().zip(&self.form().scales).map(|(value, scale)| value * scale);
         Solution::Values(self.milp.clone(), values.collect())
     }
 
@@ -177,7 +173,7 @@ impl Mip {
     pub fn stages(&self) -> &Stages {
         self.stages.get_or_init(|| match &self.master {
             Some(named) => {
-                let flags = (0..self.form().program.variables.len()).map(|index| named.get(index) == Some(&true));
+                let flags = (0..self.form().variables.len()).map(|index| named.get(index) == Some(&true));
                 Stages::given(self.form(), flags.collect())
             }
             None => Stages::find(self.form()),
@@ -190,7 +186,7 @@ impl Mip {
     }
 
     pub fn objective(&self, values: &[f64]) -> Result<f64, String> {
-        let cost = match &self.part {
+        let cost = match &self.written.part {
             None => check::check(&self.milp, &self.costs, values)?,
             Some((part, _)) if check::admits(part, values) => {
                 self.costs.iter().zip(values).map(|own| own.0 * own.1).sum()
@@ -213,7 +209,7 @@ impl Mip {
     /// Caps the prohibitive costs of variables that cannot be negative. The form sees to the units.
     pub fn restated(&self, restater: &mut Restater) -> Self {
         let (form, mut costs) = (self.form(), self.costs.clone());
-        let sizes: Vec<f64> = form.program.variables.iter().map(|variable| variable.cost.abs()).collect();
+        let sizes: Vec<f64> = form.variables.iter().map(|variable| variable.cost.abs()).collect();
         let cap = restater.cap(&sizes, 1.0);
         // A lower cost could make a ray profitable.
         let is_safe = form.least_objective().is_finite();

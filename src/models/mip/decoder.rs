@@ -30,9 +30,8 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(completion: &Completion<'_>) -> Self {
         let (form, split) = (completion.model.form(), &completion.split);
-        let is_small = form.program.rows.iter().map(|row| row.terms.len()).sum::<usize>() <= MOST_PROPAGATED;
+        let is_small = form.term_count <= MOST_PROPAGATED;
         let all: Vec<Variable> = form
-            .program
             .variables
             .iter()
             .zip(&form.implied)
@@ -45,19 +44,17 @@ impl Decoder {
             places: if is_small { split.master.clone() } else { (0..split.master.len()).collect() },
             learnt: 0,
         };
-        (if is_small { &form.program.rows } else { &split.rows }).iter().for_each(|row| decoder.propagator.add(row));
+        let all = Vec::from_iter(form.rows().take_while(|_| is_small));
+        (if is_small { &all } else { &split.rows }).iter().for_each(|row| decoder.propagator.add(row));
         split.rows.iter().for_each(|row| decoder.repairer.add(row.clone()));
         // What a block's row asks of the master, whatever the block does.
         for part in split.blocks.iter().map(|block| &block.part) {
-            for (row, coupling) in part.rows.iter().zip(&part.couplings).filter(|own| !own.1.is_empty()) {
+            for (terms, coupling, [lower, upper]) in part.rows().filter(|own| !own.1.is_empty()) {
                 let reach = |sign: f64| {
-                    row.terms
-                        .iter()
-                        .map(|term| least_term(sign * term.1, form.implied[part.columns[term.0]]))
-                        .sum::<f64>()
+                    terms.iter().map(|term| least_term(sign * term.1, form.implied[part.columns[term.0]])).sum::<f64>()
                 };
-                let terms = coupling.iter().map(|term| (part.linked[term.0], term.1));
-                let own = Row::between(row.lower + reach(-1.0), terms, row.upper - reach(1.0));
+                let linked = coupling.iter().map(|term| (part.linked[term.0], term.1));
+                let own = Row::between(lower + reach(-1.0), linked, upper - reach(1.0));
                 let (least, most) =
                     own.range(|master| (completion.variables[master].lower, completion.variables[master].upper));
                 if least < own.lower || most > own.upper {

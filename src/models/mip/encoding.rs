@@ -57,7 +57,7 @@ impl<'a> Designs<'a> {
             cache: HashMap::new(),
             best: None,
             worst: f64::NEG_INFINITY,
-            cost_size: form.cost_unit(0..form.program.variables.len()),
+            cost_size: form.cost_unit(0..form.variables.len()),
             completion,
         }
     }

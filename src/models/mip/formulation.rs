@@ -37,7 +37,7 @@ impl Formulation for Whole<'_> {
     type Solution = Solution;
 
     fn encode(&self, solution: &Solution) -> Vec<usize> {
-        let (point, variables) = (self.model.point(solution), &self.model.form().program.variables);
+        let (point, variables) = (self.model.point(solution), &self.model.form().variables);
         (0..point.len()).filter(|&variable| variables[variable].is_integer() && point[variable] == 1.0).collect()
     }
 

@@ -27,6 +27,7 @@ mod tests;
 mod tightening;
 mod unbounded;
 mod units;
+mod written;
 
 use hublab_core::milp;
 use hublab_methods::model::*;
@@ -78,7 +79,7 @@ impl Model for Mip {
 
 impl HasFormulation for Mip {
     fn formulation(&self) -> Result<(Program, impl Formulation<Solution = Solution>), TooLarge> {
-        Ok((self.form().program.clone(), formulation::Whole::new(self)))
+        Ok((self.form().program(), formulation::Whole::new(self)))
     }
 
     fn restate(&self, restater: &mut Restater) -> Option<Self> {
@@ -131,6 +132,6 @@ impl Mip {
     }
 
     fn defeats_highs(&self) -> bool {
-        self.form().has_big_ms || hublab_methods::milp::loses_terms(&self.form().program)
+        self.form().has_big_ms || self.form().loses_terms
     }
 }

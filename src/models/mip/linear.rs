@@ -12,14 +12,14 @@ const ROUNDING: f64 = 1e-7;
 
 /// False if the checker or the duals do not bear HiGHS out. The method then takes its careful way.
 pub fn settle(model: &Mip, method: Method, tracker: &mut Tracker<Solution>) -> bool {
-    let (form, program) = (model.form(), &model.form().program);
+    let form = model.form();
     if !method.is_exact
-        || program.variables.iter().any(|variable| variable.is_integer())
+        || form.variables.iter().any(|variable| variable.is_integer())
         || (method.name != MILP.name && model.stages().indivisibility().is_none())
     {
         return false;
     }
-    let unit = form.cost_unit(0..program.variables.len());
+    let (program, unit) = (form.program(), form.cost_unit(0..form.variables.len()));
     let mut highs = Highs::new(&program.variables, 0.0, unit, false);
     highs.add_rows(&program.rows, |variable| variable);
     let verdict = highs.solve(tracker.clock().remaining());

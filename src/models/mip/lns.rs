@@ -2,7 +2,7 @@
 //!
 //! Each step frees some of the best solution's integers and lets HiGHS search a few nodes of what is left.
 
-use hublab_methods::linear::{MipEvent, Verdict};
+use hublab_methods::linear::{MipEvent, Program, Verdict};
 use hublab_methods::{Clock, Precision, Rng, Tracker, lottery, milp, sorted_by};
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -40,6 +40,7 @@ const NEIGHBOURHOODS: [Neighbourhood; 3] =
 
 pub struct Lns<'a> {
     model: &'a Mip,
+    program: Program,
     whole: Whole<'a>,
     integers: Vec<usize>,
     rows_of: Vec<Vec<u32>>,
@@ -57,7 +58,7 @@ pub struct Lns<'a> {
 impl<'a> Lns<'a> {
     /// No neighbourhood frees more than the share `most_freed` of the integers.
     pub fn new(model: &'a Mip, most_freed: f64) -> Self {
-        let (form, program) = (model.form(), &model.form().program);
+        let (form, program) = (model.form(), model.form().program());
         let mut rows_of = vec![Vec::new(); program.variables.len()];
         (0..).zip(&program.rows).for_each(|(index, row)| row.terms.iter().for_each(|term| rows_of[term.0].push(index)));
         let is_free = |&variable: &usize| {
@@ -74,6 +75,7 @@ impl<'a> Lns<'a> {
             rewards: [1.0; 3],
             nodes: FIRST_NODES,
             model,
+            program,
             integers,
             rows_of,
         }
@@ -90,7 +92,7 @@ impl<'a> Lns<'a> {
         rng: &mut Rng,
         tracker: &mut Tracker<Solution>,
     ) -> bool {
-        let (mut program, best) = (self.model.form().program.clone(), tracker.best_solution());
+        let (mut program, best) = (self.program.clone(), tracker.best_solution());
         bounds.for_each(|(variable, bounds)| program.variables[variable] = program.variables[variable].within(bounds));
         let typical = best.as_ref().map(|best| self.model.magnitude(0.0, best)).filter(|&size| size > 0.0);
         let typical = typical.unwrap_or_else(|| 256.0 * self.model.form().cost_unit(0..program.variables.len()));
@@ -189,7 +191,7 @@ impl<'a> Lns<'a> {
     }
 
     fn connected(&self, starts: &[usize], rng: &mut Rng) -> Vec<usize> {
-        let program = &self.model.form().program;
+        let program = &self.program;
         let (mut is_seen, mut is_read) = (vec![false; program.variables.len()], vec![false; program.rows.len()]);
         let (mut found, mut next) = (Vec::new(), 0);
         for &start in starts {

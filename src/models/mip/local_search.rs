@@ -34,19 +34,19 @@ pub struct LocalSearch<'a> {
 
 impl<'a> LocalSearch<'a> {
     pub fn new(model: &'a Mip) -> Self {
-        let program = &model.form().program;
-        let mut repairer = Repairer::new(&program.variables);
-        let objective = Row::at_most(program.variables.iter().map(|own| own.cost).enumerate(), f64::INFINITY);
+        let form = model.form();
+        let mut repairer = Repairer::new(&form.variables);
+        let objective = Row::at_most(form.variables.iter().map(|own| own.cost).enumerate(), f64::INFINITY);
         let unit = objective.largest_coefficient();
-        program.rows.iter().cloned().chain([objective]).for_each(|row| repairer.add(row));
+        form.rows().chain([objective]).for_each(|row| repairer.add(row));
         let walk =
-            Walk::new(&repairer, program.variables.iter().map(|own| 0.0_f64.max(own.lower).min(own.upper)).collect());
-        let most_patience = MOST_PASSES * program.rows.iter().map(|row| row.terms.len()).sum::<usize>();
+            Walk::new(&repairer, form.variables.iter().map(|own| 0.0_f64.max(own.lower).min(own.upper)).collect());
+        let most_patience = MOST_PASSES * form.term_count;
         Self { model, whole: Whole::new(model), repairer, unit, walk, known: f64::INFINITY, most_patience }
     }
 
     fn aim_below(&mut self, objective: f64) {
-        let cost = objective - self.model.form().program.offset;
+        let cost = objective - self.model.form().offset;
         let gain = LEAST_GAIN * objective.abs().max(self.unit);
         self.repairer.limit_last((cost - gain) / self.unit, &mut self.walk);
         self.known = objective;
@@ -54,7 +54,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Walks on from the best solution, until it has read `patience` terms in vain. True if it found a far better one.
     pub fn run(&mut self, patience: usize, rng: &mut Rng, tracker: &mut Tracker<Solution>) -> bool {
-        let (before, program) = (tracker.best_objective(), &self.model.form().program);
+        let (before, form) = (tracker.best_objective(), self.model.form());
         if before.is_finite() && self.unit == 0.0 {
             return false;
         } else if let Some(best) = tracker.best_solution().filter(|_| before < self.known) {
@@ -70,14 +70,13 @@ impl<'a> LocalSearch<'a> {
                     self.walk.step(&self.repairer, SAMPLE, rng);
                     continue;
                 }
-                let cost: f64 =
-                    program.variables.iter().zip(&self.walk.point).map(|(own, value)| own.cost * value).sum();
-                self.walk.work += program.variables.len();
+                let cost: f64 = form.variables.iter().zip(&self.walk.point).map(|(own, value)| own.cost * value).sum();
+                self.walk.work += form.variables.len();
                 (best, found_at) = (Some(self.walk.point.clone()), self.walk.work);
                 if self.unit == 0.0 {
                     break;
                 }
-                self.aim_below(program.offset + cost);
+                self.aim_below(form.offset + cost);
             }
             let found = best.as_ref().filter(|_| found_at > earlier).and_then(|best| self.model.checked(best));
             found.into_iter().for_each(|(objective, solution)| _ = tracker.offer(objective, || solution));

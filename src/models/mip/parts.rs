@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use hublab_methods::linear::{Domain, Program, Row};
 use hublab_methods::model::{Model, Prover};
-use hublab_methods::{PROOF_GAP, Tracker, Trouble, least_by, milp};
+use hublab_methods::{PROOF_GAP, Tracker, Trouble, least_by};
 
 use super::units::Sizes;
 use super::{Mip, Solution, tightening, unbounded};
@@ -56,7 +56,8 @@ pub fn prove(
     let first_cutoff =
         reference.map_or(f64::INFINITY, |(objective, solution)| cutoff_above(model, *objective, solution));
     let whole = model.program_as_written();
-    let mut tree = Tree { sizes: Arc::new(Sizes::of(&whole)), model, whole, prover, first_cutoff };
+    let sizes = Arc::new(Sizes::of(&whole.variables, || whole.rows.iter().cloned()));
+    let mut tree = Tree { sizes, model, whole, prover, first_cutoff };
     let root = Node { bound: tracker.bound().unwrap_or(f64::NEG_INFINITY), limits: Vec::new() };
     tracker.credit_proof("bound propagation");
     tree.look_for_cutoff(&root, tracker);
@@ -76,7 +77,7 @@ pub fn prove(
         };
         let left_out = tree.take_big_ms(&mut program);
         let elsewhere = open.iter().map(|other| other.bound).fold(closed.min(cutoff), f64::min);
-        let far = tightening::far_integers(&program, &tree.sizes);
+        let far = tightening::far_integers(&program.variables, program.rows.iter().cloned(), &tree.sizes);
         if !far.is_empty() && left_out.is_empty() {
             tree.solve(&program, TRIAL_SHARE, f64::NEG_INFINITY, tracker);
         }
@@ -130,8 +131,13 @@ impl Tree<'_> {
         tightening::substitute_fixed(&mut program);
         let costs = program.variables.iter().map(|variable| variable.cost).enumerate();
         program.rows.push(Row::at_most(costs, cutoff - program.offset));
-        tightening::tighten(&mut program, &self.sizes, PASSES).1.is_none().then_some(())?;
+        let (bounds, None) = tightening::imply_bounds(&mut program.variables, || program.rows.iter(), PASSES) else {
+            return None;
+        };
         program.rows.pop();
+        for row in &mut program.rows {
+            tightening::shrink_big_ms(row, &program.variables, &bounds, &self.sizes);
+        }
         tightening::substitute_fixed(&mut program);
         Some(program)
     }
@@ -154,7 +160,7 @@ impl Tree<'_> {
         } else if unbounded::ray(&part, tracker.clock().remaining()).is_some() {
             return (f64::NEG_INFINITY, None);
         }
-        let is_sound = !milp::loses_terms(&part.form().program);
+        let is_sound = !part.form().loses_terms;
         let start = tracker.best_solution().map(|best| whole.with_switches(&best));
         let start = start.and_then(|start| Some((part.price(&start)?, start)));
         let ceiling = if is_sound { elsewhere } else { f64::NEG_INFINITY };

@@ -66,10 +66,10 @@ pub fn run(model: &Mip, rng: &mut Rng, tracker: &mut Tracker<Solution>) {
 
 /// Each variable at the bound that breaks fewer rows, at its cheaper bound, and at the one nearest zero.
 fn first_wishes(model: &Mip, designs: &Designs<'_>) -> [Vec<f64>; CONSTRUCTIONS as usize] {
-    let (program, master) = (&model.form().program, &designs.completion.split.master);
+    let (form, master) = (model.form(), &designs.completion.split.master);
     // By variable: how many more rows a step up can break than a step down.
-    let mut locks = vec![0.0; program.variables.len()];
-    for row in &program.rows {
+    let mut locks = vec![0.0; form.variables.len()];
+    for row in form.rows() {
         let side = f64::from(row.upper.is_finite()) - f64::from(row.lower.is_finite());
         row.terms.iter().for_each(|&(variable, coefficient)| locks[variable] += side * coefficient.signum());
     }
@@ -86,7 +86,7 @@ fn first_wishes(model: &Mip, designs: &Designs<'_>) -> [Vec<f64>; CONSTRUCTIONS 
     let wishes = |push: &dyn Fn(usize) -> f64| {
         master.iter().enumerate().map(|(place, &variable)| at_bound(place, push(variable))).collect()
     };
-    [wishes(&|variable| locks[variable]), wishes(&|variable| program.variables[variable].cost), wishes(&|_| 0.0)]
+    [wishes(&|variable| locks[variable]), wishes(&|variable| form.variables[variable].cost), wishes(&|_| 0.0)]
 }
 
 fn try_design(designs: &mut Designs<'_>, mut design: Vec<f64>, rng: &mut Rng, tracker: &mut Tracker<Solution>) {

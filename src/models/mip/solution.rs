@@ -21,7 +21,7 @@ impl Solution {
             Self::Values(_, values) => return Ok(Cow::Borrowed(values)),
             Self::Named(named) => named,
         };
-        let index_of: HashMap<&str, usize> = milp.column_names.iter().zip(0..).collect();
+        let index_of: HashMap<_, usize> = milp.column_names.iter().zip(0..).collect();
         let mut values = vec![0.0; index_of.len()];
         for (name, value) in named {
             let index = index_of.get(name.as_str()).ok_or_else(|| format!("the model has no variable `{name:.80}`"))?;

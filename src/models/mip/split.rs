@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use hublab_methods::Clock;
 use hublab_methods::linear::Row;
 
-use super::block::{Block, Part};
+use super::block::{Block, Draft, Stock};
 use super::form::Form;
-use super::units::root;
+use super::units::{join, root};
 
 /// Beyond this many blocks that need an LP, neighbours share one, since each takes memory.
 const MOST_LPS: usize = 2048;
@@ -23,55 +23,64 @@ pub struct Split {
     is_shared: bool,
 }
 
-/// By variable: its block, if it is in one. Also how many blocks there are, and how many are independent.
-fn components(rows: &[&Row], is_outside: &[bool]) -> (Vec<usize>, usize, usize) {
-    let mut parents = Vec::from_iter(0..is_outside.len());
-    let inner =
-        |row: &'_ Row| Vec::from_iter(row.terms.iter().map(|term| term.0).filter(|&variable| !is_outside[variable]));
-    for inner in rows.iter().map(|row| inner(row)) {
-        for pair in inner.windows(2) {
-            let [one, other] = [pair[0], pair[1]].map(|variable| root(&mut parents, variable));
-            parents[one.max(other)] = one.min(other);
-        }
+/// The variables that rows connect with one.
+#[derive(Clone, Copy, Default)]
+pub struct Component {
+    pub first: usize,
+    /// Only the first has these: the rows that do more than bound a variable, and all rows.
+    true_rows: u32,
+    rows: u32,
+}
+
+/// By variable.
+pub fn components(rows: impl Iterator<Item = Row>, is_outside: &[bool]) -> Vec<Component> {
+    let (mut parents, mut all) = (Vec::from_iter(0..is_outside.len()), vec![Component::default(); is_outside.len()]);
+    for row in rows {
+        let mut inner = row.terms.iter().map(|term| term.0).filter(|&variable| !is_outside[variable]);
+        let Some(first) = inner.next() else { continue };
+        let others = inner.map(|other| join(&mut parents, first, other)).count();
+        all[first].true_rows += u32::from(others > 0 || row.terms.len() > 2);
+        all[first].rows += 1;
     }
-    let mut row_counts = vec![0; parents.len()];
-    for (row, inner) in rows
-        .iter()
-        .map(|row| (row, inner(row)))
-        .filter(|(row, inner)| !inner.is_empty() && (inner.len() > 1 || row.terms.len() > 2))
-    {
-        row_counts[root(&mut parents, inner[0])] += usize::from(row.lower.is_finite() || row.upper.is_finite());
+    for variable in 0..all.len() {
+        let (first, own) = (root(&mut parents, variable), std::mem::take(&mut all[variable]));
+        all[variable].first = first;
+        all[first].true_rows += own.true_rows;
+        all[first].rows += own.rows;
     }
-    let roots: Vec<usize> =
-        (0..parents.len()).filter(|&variable| !is_outside[variable] && parents[variable] == variable).collect();
-    let sharing = roots.iter().filter(|&&own| row_counts[own] > 1).count().div_ceil(MOST_LPS);
-    let (mut block_of, mut count, mut shared) = (vec![usize::MAX; parents.len()], 0, (0, 0));
-    for &own in &roots {
-        let is_joining = row_counts[own] > 1 && shared.1 % sharing > 0;
-        block_of[own] = if is_joining { shared.0 } else { count };
-        count += usize::from(!is_joining);
-        if row_counts[own] > 1 {
+    all
+}
+
+/// By variable: its block, if it is in one. Also each block's count of rows, and how many blocks are independent.
+fn blocks(rows: impl Iterator<Item = Row>, is_outside: &[bool]) -> (Vec<usize>, Vec<u32>, usize) {
+    let all = components(rows, is_outside);
+    let firsts = Vec::from_iter((0..all.len()).filter(|&own| !is_outside[own] && all[own].first == own));
+    let needs_lp = |own: usize| all[own].true_rows > 1;
+    let sharing = firsts.iter().filter(|&&own| needs_lp(own)).count().div_ceil(MOST_LPS);
+    let (mut block_of, mut row_counts, mut shared) = (vec![usize::MAX; all.len()], Vec::new(), (0, 0));
+    for &own in &firsts {
+        let is_joining = needs_lp(own) && shared.1 % sharing > 0;
+        block_of[own] = if is_joining { shared.0 } else { row_counts.len() };
+        row_counts.extend((!is_joining).then_some(0));
+        row_counts[block_of[own]] += all[own].rows;
+        if needs_lp(own) {
             shared = (block_of[own], shared.1 + 1);
         }
     }
-    (0..parents.len())
-        .filter(|&variable| !is_outside[variable])
-        .for_each(|variable| block_of[variable] = block_of[root(&mut parents, variable)]);
-    (block_of, count, roots.len())
+    (all.iter().map(|own| block_of[own.first]).collect(), row_counts, firsts.len())
 }
 
 impl Split {
     pub fn new(form: &Form, is_master: &[bool]) -> Self {
-        Self::of_rows(form, is_master, &Vec::from_iter(&form.program.rows))
+        Self::of_rows(form, is_master, |_| true)
     }
 
     /// Without the rows in which the master limits a sum, such as capacities. The blocks may then fall apart further.
     pub fn relaxed(form: &Form, is_master: &[bool]) -> Self {
-        let is_kept = |row: &&Row| {
+        Self::of_rows(form, is_master, |row| {
             let masters = row.terms.iter().filter(|term| is_master[term.0]).count();
             masters == 0 || row.terms.len() <= masters + 1
-        };
-        Self::of_rows(form, is_master, &Vec::from_iter(form.program.rows.iter().filter(is_kept)))
+        })
     }
 
     /// Before the first solves: of scenarios that are alike, one is solved and the others start from it.
@@ -84,42 +93,46 @@ impl Split {
         }
     }
 
-    fn of_rows(form: &Form, is_master: &[bool], all: &[&Row]) -> Self {
-        let variables = &form.program.variables;
+    /// A block is finished at its last row, so that scenarios which are alike never hold a matrix each.
+    fn of_rows(form: &Form, is_master: &[bool], is_kept: impl Fn(&Row) -> bool) -> Self {
+        let (variables, all) = (&form.variables, || form.rows().filter(|row| row.binds() && is_kept(row)));
         // A fixed variable joins nothing, however many rows it stands in.
         let is_fixed = |variable: usize| !is_master[variable] && variables[variable].lower == variables[variable].upper;
         let is_outside: Vec<bool> =
             (0..variables.len()).map(|variable| is_master[variable] || is_fixed(variable)).collect();
-        let (block_of, count, found) = components(all, &is_outside);
-        let (mut master, mut parts, mut place) =
-            (Vec::new(), Vec::from_iter((0..count).map(|_| Part::default())), vec![0; variables.len()]);
+        let (block_of, mut rows_left, found) = blocks(all(), &is_outside);
+        let (mut master, mut drafts, mut place) =
+            (Vec::new(), Vec::from_iter(rows_left.iter().map(|_| Draft::default())), vec![0; variables.len()]);
         for variable in (0..variables.len()).filter(|&variable| !is_fixed(variable)) {
-            let list = if is_master[variable] { &mut master } else { &mut parts[block_of[variable]].columns };
+            let list = if is_master[variable] { &mut master } else { &mut drafts[block_of[variable]].columns };
             place[variable] = list.len();
             list.push(variable);
         }
-        parts
-            .iter_mut()
-            .for_each(|part| part.variables = part.columns.iter().map(|&variable| variables[variable]).collect());
-        let mut rows = Vec::new();
-        for row in all.iter().filter(|row| row.lower.is_finite() || row.upper.is_finite()) {
+        let bounds = |place: usize| (variables[master[place]].lower, variables[master[place]].upper);
+        let (mut rows, mut stock, mut finished) =
+            (Vec::new(), Stock::default(), Vec::from_iter(drafts.iter().map(|_| None)));
+        for row in all() {
             let among = |is_wanted: &dyn Fn(usize) -> bool| {
                 Vec::from_iter(row.terms.iter().filter(|term| is_wanted(term.0)).map(|term| (place[term.0], term.1)))
             };
             let fixed: f64 =
                 row.terms.iter().filter(|term| is_fixed(term.0)).map(|term| term.1 * variables[term.0].lower).sum();
             let (coupling, [lower, upper]) = (among(&|own| is_master[own]), [row.lower - fixed, row.upper - fixed]);
-            match row.terms.iter().find(|term| !is_outside[term.0]) {
-                Some(term) => parts[block_of[term.0]].add(among(&|own| !is_outside[own]), coupling, [lower, upper]),
-                None if coupling.is_empty() => {}
-                None => rows.push(Row { terms: coupling, lower, upper }),
+            let Some(block) = row.terms.iter().find(|term| !is_outside[term.0]).map(|term| block_of[term.0]) else {
+                rows.extend((!coupling.is_empty()).then_some(Row { terms: coupling, lower, upper }));
+                continue;
+            };
+            drafts[block].add(among(&|own| !is_outside[own]), coupling, [lower, upper]);
+            rows_left[block] -= 1;
+            if rows_left[block] == 0 {
+                finished[block] = Some(std::mem::take(&mut drafts[block]).finish(form, &bounds, &mut stock));
             }
         }
-        let bounds = |place: usize| (variables[master[place]].lower, variables[master[place]].upper);
-        for part in &mut parts {
-            part.links.sort_by_key(|link| link.column);
-            part.crossings(&bounds, &mut rows);
-            part.localise();
+        let mut parts = Vec::with_capacity(drafts.len());
+        for (finished, draft) in finished.into_iter().zip(drafts) {
+            let (part, crossings) = finished.unwrap_or_else(|| draft.finish(form, &bounds, &mut stock));
+            parts.push(part);
+            rows.extend(crossings);
         }
         // Each scenario may repeat a row of the master.
         let mut seen = HashSet::new();
@@ -127,7 +140,7 @@ impl Split {
         rows.retain(|row| seen.insert((bits(row), [row.lower, row.upper].map(f64::to_bits))));
         // Scenarios of one kind stand together, so that they can share a θ.
         parts.sort_by(|one, other| {
-            (one.rows.len() > 1).then_some(&one.linked).cmp(&(other.rows.len() > 1).then_some(&other.linked))
+            (one.sides.len() > 1).then_some(&one.linked).cmp(&(other.sides.len() > 1).then_some(&other.linked))
         });
         Self {
             blocks: parts.into_iter().map(|part| Block::new(part, form)).collect(),

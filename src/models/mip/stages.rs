@@ -3,8 +3,11 @@
 //! A variable that links blocks stands in more rows than those inside one. So the variables are put back by their count
 //! of rows, the fewest first, and those still out at the best moment are the first stage. No name or order matters.
 
+use hublab_methods::linear::Row;
+
 use super::decomposition::make_staircases;
 use super::form::Form;
+use super::split::components;
 use super::units::root;
 
 /// A first stage other than the integers must cut the work by this factor.
@@ -71,10 +74,8 @@ struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     fn new(form: &'a Form) -> Self {
-        let (variables, mut rows_of) = (&form.program.variables, vec![Vec::new(); form.program.variables.len()]);
-        for (index, row) in
-            (0..).zip(&form.program.rows).filter(|own| own.1.lower.is_finite() || own.1.upper.is_finite())
-        {
+        let (variables, mut rows_of) = (&form.variables, vec![Vec::new(); form.variables.len()]);
+        for (index, row) in (0..).zip(form.rows()).filter(|own| own.1.binds()) {
             row.terms.iter().for_each(|term| rows_of[term.0].push(index));
         }
         let mut order = Vec::from_iter((0..variables.len()).filter(|&own| variables[own].lower < variables[own].upper));
@@ -83,21 +84,16 @@ impl<'a> Matrix<'a> {
     }
 
     fn forest(&self, is_master: &[bool]) -> Forest<'_> {
-        let mut forest = Forest::new(&self.rows_of, self.form.program.rows.len());
+        let mut forest = Forest::new(&self.rows_of, self.form.row_count());
         self.order.iter().filter(|&&own| !is_master[own]).for_each(|&own| forest.add(own));
         forest
-    }
-
-    fn stages(&self, is_master: Vec<bool>) -> Stages {
-        let sizes = self.forest(&is_master).sizes.into_iter().filter(|&size| size > 0).collect();
-        Stages { masters: self.order.iter().filter(|&&own| is_master[own]).count(), is_master, sizes }
     }
 
     /// The best first stage that holds the flagged variables.
     fn sweep(&self, mut is_master: Vec<bool>) -> Stages {
         let order = Vec::from_iter(self.order.iter().copied().filter(|&own| !is_master[own]));
-        let rank = |own: usize| (self.rows_of[own].len(), self.form.program.variables[own].is_integer());
-        let (mut forest, mut added) = (Forest::new(&self.rows_of, self.form.program.rows.len()), 0);
+        let rank = |own: usize| (self.rows_of[own].len(), self.form.variables[own].is_integer());
+        let (mut forest, mut added) = (Forest::new(&self.rows_of, self.form.row_count()), 0);
         let mut best = (f64::INFINITY, 0);
         for alike in order.chunk_by(|&one, &other| rank(one) == rank(other)) {
             alike.iter().for_each(|&own| forest.add(own));
@@ -109,7 +105,7 @@ impl<'a> Matrix<'a> {
         }
         order[best.1..].iter().for_each(|&own| is_master[own] = true);
         self.absorb_small_blocks(&mut is_master);
-        self.stages(is_master)
+        Stages::new(self.form, is_master)
     }
 
     /// Some of the first stage, such as a set-up beside its quantity, stands in no row of a scenario.
@@ -132,6 +128,17 @@ fn admits_integers(form: &Form, is_master: &[bool]) -> bool {
 }
 
 impl Stages {
+    fn new(form: &Form, is_master: Vec<bool>) -> Self {
+        let is_free = Vec::from_iter(form.variables.iter().map(|own| own.lower < own.upper));
+        let is_outside =
+            Vec::from_iter(is_master.iter().zip(&is_free).map(|(is_master, is_free)| *is_master || !is_free));
+        let mut sizes = vec![0; is_free.len()];
+        let components = components(form.rows().filter(Row::binds), &is_outside);
+        components.iter().zip(&is_outside).filter(|own| !own.1).for_each(|own| sizes[own.0.first] += 1);
+        sizes.retain(|&size| size > 0);
+        Self { masters: is_master.iter().zip(is_free).filter(|own| *own.0 && own.1).count(), is_master, sizes }
+    }
+
     /// The integers, unless a continuous first stage or integer recourse makes far smaller blocks.
     pub fn find(form: &Form) -> Self {
         let (matrix, integers) = (Matrix::new(form), form.integer_flags());
@@ -147,14 +154,14 @@ impl Stages {
             LEAST_GAIN * own.work() <= best.work() || (has_small_master && own.work() <= LEAST_GAIN * best.work())
         };
         let better = |best: Self, own: Self| if is_better(&best, &own) { own } else { best };
-        mixed.into_iter().chain(any).fold(matrix.stages(integers), better)
+        mixed.into_iter().chain(any).fold(Self::new(form, integers), better)
     }
 
     pub fn given(form: &Form, mut is_master: Vec<bool>) -> Self {
         if !admits_integers(form, &is_master) {
             is_master.iter_mut().zip(form.integer_flags()).for_each(|(own, is_integer)| *own |= is_integer);
         }
-        Matrix::new(form).stages(is_master)
+        Self::new(form, is_master)
     }
 
     /// Solving takes about the square of a program's size.

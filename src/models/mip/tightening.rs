@@ -1,5 +1,6 @@
 //! Bounds that the rows imply, and big-Ms cut down to them (Savelsbergh 1994).
 
+use std::borrow::Borrow;
 use std::collections::BTreeSet;
 
 use hublab_methods::linear::{Program, Row, Variable};
@@ -41,21 +42,25 @@ pub fn sides(row: &Row) -> impl Iterator<Item = (f64, f64)> + use<> {
     [(1.0, row.upper), (-1.0, -row.lower)].into_iter().filter(|side| side.1.is_finite())
 }
 
-/// Tightens the integers' bounds and the binaries' coefficients in place. Returns all the implied bounds.
-pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64, f64)>, Option<Conflict>) {
+/// Tightens the integers' bounds in place. Returns all the implied bounds.
+pub fn imply_bounds<Rows: Iterator<Item: Borrow<Row>>>(
+    variables: &mut [Variable],
+    rows: impl Fn() -> Rows,
+    passes: usize,
+) -> (Vec<(f64, f64)>, Option<Conflict>) {
     let whole = |(lower, upper): (f64, f64)| ((lower - SLACK).ceil() + 0.0, (upper + SLACK).floor());
-    for variable in program.variables.iter_mut().filter(|variable| variable.is_integer()) {
+    for variable in variables.iter_mut().filter(|variable| variable.is_integer()) {
         (variable.lower, variable.upper) = whole((variable.lower, variable.upper));
     }
-    let mut bounds: Vec<(f64, f64)> =
-        program.variables.iter().map(|variable| (variable.lower, variable.upper)).collect();
+    let mut bounds: Vec<(f64, f64)> = variables.iter().map(|variable| (variable.lower, variable.upper)).collect();
     let crossed = |bounds: &[(f64, f64)]| bounds.iter().position(|own| own.0 > own.1 + SLACK + ROUNDING * own.1.abs());
     for _ in 0..passes {
         if let Some(variable) = crossed(&bounds) {
             return (bounds, Some(Conflict::Variable(variable)));
         }
         let mut has_changed = false;
-        for (index, row) in program.rows.iter().enumerate() {
+        for (index, row) in rows().enumerate() {
+            let row = row.borrow();
             for (sign, side) in sides(row) {
                 let (least, unbounded, size) = least_activity(row, sign, &bounds);
                 let [tight, room] = [LAST_BITS, ROUNDING].map(|share| side - least + share * (size + side.abs()));
@@ -66,7 +71,7 @@ pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64
                     let (coefficient, old) = (sign * coefficient, bounds[variable]);
                     let own = least_term(coefficient, old);
                     if own.is_finite() == (unbounded == 0) {
-                        let is_integer = program.variables[variable].is_integer();
+                        let is_integer = variables[variable].is_integer();
                         let room = if is_integer { room + SLACK * coefficient.abs().min(1.0) } else { tight };
                         let limit = if own.is_finite() { room.max(0.0) + own } else { room } / coefficient;
                         if limit.abs() >= INFINITE {
@@ -88,34 +93,37 @@ pub fn tighten(program: &mut Program, sizes: &Sizes, passes: usize) -> (Vec<(f64
     if let Some(variable) = crossed(&bounds) {
         return (bounds, Some(Conflict::Variable(variable)));
     }
-    for (own, &(lower, upper)) in program.variables.iter_mut().zip(&bounds).filter(|own| own.0.is_integer()) {
+    for (own, &(lower, upper)) in variables.iter_mut().zip(&bounds).filter(|own| own.0.is_integer()) {
         own.lower = if lower > -WIDEST_INTEGER { lower } else { own.lower };
         own.upper = if upper < WIDEST_INTEGER { upper } else { own.upper };
-    }
-    let is_binary: Vec<bool> =
-        program.variables.iter().map(|own| own.is_integer() && (own.lower, own.upper) == (0.0, 1.0)).collect();
-    for row in program.rows.iter_mut().filter(|row| row.terms.iter().any(|term| is_binary[term.0])) {
-        shrink_big_ms(row, &bounds, &is_binary, sizes.ordinary_term(row, &program.variables));
     }
     (bounds, None)
 }
 
 /// Where one value of a binary makes the row idle with room to spare, that room is taken off its coefficient.
-fn shrink_big_ms(row: &mut Row, bounds: &[(f64, f64)], is_binary: &[bool], ordinary: f64) {
-    let [(sign, side)] = Vec::from_iter(sides(row))[..] else { return };
+/// True if there was any.
+pub fn shrink_big_ms(row: &mut Row, variables: &[Variable], bounds: &[(f64, f64)], sizes: &Sizes) -> bool {
+    let is_binary = |at: usize| variables[at].is_integer() && (variables[at].lower, variables[at].upper) == (0.0, 1.0);
+    let mut sides = sides(row);
+    let (Some((sign, side)), None) = (sides.next(), sides.next()) else { return false };
+    if !row.terms.iter().any(|term| is_binary(term.0)) {
+        return false;
+    }
+    let ordinary = sizes.ordinary_term(row, variables);
     let (negated, unbounded, size) = least_activity(row, -sign, bounds);
     // By how much the row can be broken at most. Shrinking one coefficient leaves that as it is.
     let excess = -negated - side + 4.0 * f64::EPSILON * (size + side.abs());
     let excess = if excess < LEAST_EXCESS * ordinary { ordinary } else { excess };
-    let (mut taken, mut given) = (0.0, 0.0);
-    let is_big = |term: &&mut (usize, f64)| is_binary[term.0] && excess < (1.0 - WORTHWHILE) * term.1.abs();
+    let (mut taken, mut given, mut has_shrunk) = (0.0, 0.0, false);
+    let is_big = |term: &&mut (usize, f64)| is_binary(term.0) && excess < (1.0 - WORTHWHILE) * term.1.abs();
     for (_, coefficient) in row.terms.iter_mut().filter(|_| unbounded == 0).filter(is_big) {
         if sign * *coefficient > 0.0 {
             (taken, given) = (taken + coefficient.abs(), given + excess);
         }
-        *coefficient = excess.copysign(*coefficient);
+        (*coefficient, has_shrunk) = (excess.copysign(*coefficient), true);
     }
     *(if sign > 0.0 { &mut row.upper } else { &mut row.lower }) = sign * (difference(side, taken) + given);
+    has_shrunk
 }
 
 /// Where the two cancel, without the digits that are left of their rounding: 1e10 + 0.3 less 1e10 is 0.3.
@@ -130,7 +138,7 @@ fn difference(side: f64, taken: f64) -> f64 {
 
 /// The integers that may run beyond what solvers can count, in a program that has been tightened. A huge side takes the
 /// variables of its row there unless a bound stops them, and those take the variables of their other rows.
-pub fn far_integers(Program { variables, rows, .. }: &Program, sizes: &Sizes) -> Vec<usize> {
+pub fn far_integers(variables: &[Variable], rows: impl Iterator<Item = Row>, sizes: &Sizes) -> Vec<usize> {
     let far = |at: usize| WIDEST_INTEGER * if variables[at].is_integer() { 1.0 } else { sizes.ordinary[at] };
     let is_wide = |&at: &usize| {
         let Variable { lower, upper, .. } = variables[at];
@@ -142,7 +150,7 @@ pub fn far_integers(Program { variables, rows, .. }: &Program, sizes: &Sizes) ->
         for &(at, coefficient) in row.terms.iter().filter(|term| is_wide(&term.0)) {
             let own = root(&mut parents, at);
             parents[own] = *group.get_or_insert(own);
-            driven.extend(sides(row).any(|side| side.1.abs() >= far(at) * coefficient.abs()).then_some(at));
+            driven.extend(sides(&row).any(|side| side.1.abs() >= far(at) * coefficient.abs()).then_some(at));
         }
     }
     let driven = BTreeSet::from_iter(driven.into_iter().map(|at| root(&mut parents, at)));

@@ -19,20 +19,15 @@ pub fn ray(model: &Mip, seconds: f64) -> Option<usize> {
     model.form().least_objective().is_infinite().then_some(())?;
     let (form, limit) = (model.form(), |own: f64, free: f64| if own.is_finite() { 0.0 } else { free });
     let steps = form
-        .program
         .variables
         .iter()
         .zip(&form.implied)
         .map(|(own, bounds)| own.within((limit(bounds.0, -1.0), limit(bounds.1, 1.0))));
     let steps: Vec<_> = steps.collect();
     let unit = form.cost_unit((0..steps.len()).filter(|&variable| form.least_cost(variable).is_infinite()));
-    let homogeneous =
-        |row: &Row| Row { lower: limit(row.lower, row.lower), upper: limit(row.upper, row.upper), ..row.clone() };
-    let rows: Vec<Row> = (0..)
-        .zip(&form.program.rows)
-        .filter(|own| !form.assumed.contains(&own.0))
-        .map(|own| homogeneous(own.1))
-        .collect();
+    let homogeneous = |row: Row| Row { lower: limit(row.lower, row.lower), upper: limit(row.upper, row.upper), ..row };
+    let rows: Vec<Row> =
+        (0..).zip(form.rows()).filter(|own| !form.assumed.contains(&own.0)).map(|own| homogeneous(own.1)).collect();
     let mut highs = Highs::new(&steps, 0.0, unit, false);
     highs.take_care();
     highs.add_rows(&rows, |variable| variable);

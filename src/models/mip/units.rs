@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use hublab_methods::linear::{Program, Row, Variable};
+use hublab_methods::linear::{Row, Variable};
 
 use super::check::ABSOLUTE;
 
@@ -35,6 +35,12 @@ pub fn root(parents: &mut [usize], mut variable: usize) -> usize {
         variable = parents[variable];
     }
     variable
+}
+
+/// Makes one set of theirs, for which the lowest variable stands.
+pub fn join(parents: &mut [usize], one: usize, other: usize) {
+    let [one, other] = [one, other].map(|own| root(parents, own));
+    parents[one.max(other)] = one.min(other);
 }
 
 /// The powers of two that some amounts lie near, from 2⁻⁶⁴ on. However often a big-M is written, it counts once.
@@ -86,36 +92,40 @@ fn terms<'a>(row: &'a Row, variables: &'a [Variable], is_integer: bool) -> impl 
 }
 
 /// By variable: a factor that brings the continuous coefficients of each row close together, and its group.
-fn balance(program: &Program) -> (Vec<f64>, Vec<usize>) {
-    let count = program.variables.len();
-    let (mut parents, mut entries, mut ends) = (Vec::from_iter(0..count), Vec::new(), vec![0]);
-    let mut degrees = vec![0.0_f64; count];
-    for row in program.rows.iter().filter(|row| terms(row, &program.variables, false).nth(1).is_some()) {
-        let start = entries.len();
-        entries.extend(terms(row, &program.variables, false).map(|term| (term.0, term.1.log2())));
-        for &(variable, _) in &entries[start..] {
-            let [one, other] = [variable, entries[start].0].map(|own| root(&mut parents, own));
-            parents[one.max(other)] = one.min(other);
+fn balance(variables: &[Variable], rows: impl Iterator<Item = Row>) -> (Vec<f64>, Vec<usize>) {
+    let count = variables.len();
+    let (mut parents, mut members, mut ends) = (Vec::from_iter(0..count), Vec::new(), vec![0]);
+    // By variable: its rows, and the octaves by which their mean coefficients pass its own.
+    let (mut degrees, mut shortfalls) = (vec![0.0_f64; count], vec![0.0; count]);
+    let mut own = Vec::new();
+    for row in rows.filter(|row| terms(row, variables, false).nth(1).is_some()) {
+        own.clear();
+        own.extend(terms(&row, variables, false).map(|term| (term.0, term.1.log2())));
+        let mean = own.iter().map(|term| term.1).sum::<f64>() / own.len() as f64;
+        for &(variable, logarithm) in &own {
+            join(&mut parents, variable, own[0].0);
             degrees[variable] += 1.0;
+            shortfalls[variable] += mean - logarithm;
+            members.push(variable as u32);
         }
-        ends.push(entries.len());
+        ends.push(members.len());
     }
     let mut logarithms = vec![0.0; count];
     for _ in 0..MOST_PASSES {
-        let mut steps = vec![0.0; count];
-        for row in ends.windows(2).map(|ends| &entries[ends[0]..ends[1]]) {
-            let mean = row.iter().map(|term| term.1 + logarithms[term.0]).sum::<f64>() / row.len() as f64;
-            row.iter().for_each(|term| steps[term.0] += (mean - term.1 - logarithms[term.0]) / degrees[term.0]);
+        let mut sums = shortfalls.clone();
+        for row in ends.windows(2).map(|ends| &members[ends[0]..ends[1]]) {
+            let mean = row.iter().map(|&own| logarithms[own as usize]).sum::<f64>() / row.len() as f64;
+            row.iter().for_each(|&own| sums[own as usize] += mean);
         }
-        logarithms.iter_mut().zip(&steps).for_each(|(own, step)| *own += step);
-        if steps.iter().all(|step| step.abs() < SETTLED) {
+        sums.iter_mut().zip(&degrees).for_each(|(sum, degree)| *sum /= degree.max(1.0));
+        let last = std::mem::replace(&mut logarithms, sums);
+        if last.iter().zip(&logarithms).all(|(last, own)| (own - last).abs() < SETTLED) {
             break;
         }
     }
     (logarithms.into_iter().map(f64::exp2).collect(), (0..count).map(|own| root(&mut parents, own)).collect())
 }
 
-#[derive(Clone)]
 pub struct Sizes {
     /// By variable: an ordinary value, in the file's unit. An integer's is one.
     pub ordinary: Vec<f64>,
@@ -123,14 +133,14 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    pub fn of(program: &Program) -> Self {
-        let ((mut ordinary, groups), variables) = (balance(program), &program.variables);
+    pub fn of<Rows: Iterator<Item = Row>>(variables: &[Variable], rows: impl Fn() -> Rows) -> Self {
+        let (mut ordinary, groups) = balance(variables, rows());
         let mut amounts = vec![Amounts::default(); variables.len()];
         for ((variable, &unit), &group) in variables.iter().zip(&ordinary).zip(&groups) {
             [variable.lower, variable.upper].into_iter().for_each(|bound| amounts[group].add(bound, unit, ABSOLUTE));
             amounts[group].need = amounts[group].need.max(variable.lower.max(-variable.upper) / unit);
         }
-        for row in &program.rows {
+        for ref row in rows() {
             let Some((first, _)) = terms(row, variables, false).next() else { continue };
             let (unit, largest) = terms(row, variables, false)
                 .fold((0.0_f64, 0.0_f64), |own, term| (own.0.max(term.1 * ordinary[term.0]), own.1.max(term.1)));
@@ -172,29 +182,26 @@ impl Sizes {
     }
 
     /// Returns each variable's new unit. Unless `is_thorough`, a group whose sizes are all sane keeps its own.
-    pub fn rescale(&self, program: &mut Program, is_thorough: bool) -> Vec<f64> {
+    pub fn rescale(&self, variables: &mut [Variable], is_thorough: bool) -> Vec<f64> {
         let mut is_odd = vec![is_thorough; self.groups.len()];
         self.groups.iter().zip(&self.ordinary).for_each(|(&group, size)| is_odd[group] |= !SANE_SIZES.contains(size));
         let mut scales = vec![1.0; self.groups.len()];
-        for (index, own) in program.variables.iter_mut().enumerate() {
+        for (index, own) in variables.iter_mut().enumerate() {
             if is_odd[self.groups[index]] && !own.is_integer() {
                 let scale = power_of_two(self.ordinary[index] / MIDDLE_SIZE);
                 (own.cost, own.lower, own.upper) = (own.cost * scale, own.lower / scale, own.upper / scale);
                 scales[index] = scale;
             }
         }
-        for row in &mut program.rows {
-            row.terms.iter_mut().for_each(|term| term.1 *= scales[term.0]);
-            let continuous = terms(row, &program.variables, false).map(|term| term.1).reduce(f64::max);
-            let largest = continuous.unwrap_or_else(|| row.largest_coefficient());
-            if is_thorough {
-                row.scale(
-                    1.0 / power_of_two(continuous.unwrap_or_else(|| self.ordinary_term(row, &program.variables))),
-                );
-            } else if !SANE_COEFFICIENTS.contains(&largest) {
-                row.scale(1.0 / power_of_two(largest));
-            }
-        }
         scales
+    }
+
+    /// What a row is to be multiplied by, once its variables have their new units.
+    pub fn factor(&self, row: &Row, variables: &[Variable], is_thorough: bool) -> f64 {
+        let continuous = terms(row, variables, false).map(|term| term.1).reduce(f64::max);
+        let size = continuous.unwrap_or_else(|| {
+            if is_thorough { self.ordinary_term(row, variables) } else { row.largest_coefficient() }
+        });
+        if is_thorough || !SANE_COEFFICIENTS.contains(&size) { 1.0 / power_of_two(size) } else { 1.0 }
     }
 }

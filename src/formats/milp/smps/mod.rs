@@ -4,12 +4,14 @@ mod files;
 mod stoch;
 mod time;
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
 use hublab_core::input::{Origin, Result};
+use hublab_core::milp::{ChangedRow, Scenario};
 
 use super::mps::{self, Core, Problem};
-use super::{Column, Milp, Names, read_text};
+use super::{Column, Milp, read_text};
 use stoch::{Changes, Place};
 use time::Boundary;
 
@@ -21,8 +23,8 @@ const MOST_NUMBERS: f64 = 5e7;
 /// The core, as the other two files refer to it.
 struct Index<'a> {
     core: &'a Core,
-    columns: HashMap<&'a str, usize>,
-    rows: HashMap<&'a str, usize>,
+    columns: HashMap<Cow<'a, str>, usize>,
+    rows: HashMap<Cow<'a, str>, usize>,
 }
 
 impl Index<'_> {
@@ -61,7 +63,7 @@ fn each_line<'t>(
     Err(origin.at_line(last).error("the file ends without ENDATA, so it may be cut short; write it again"))
 }
 
-/// The deterministic equivalent, and how many of its first variables are the first stage.
+/// The program, and how many of its first variables are the first stage.
 pub fn read(Files([core, time, stoch]): &Files) -> Result<(Milp, usize)> {
     let core = mps::read_core(&read_text(core)?, &Origin::file(core))?;
     let [columns, rows] = [&core.milp.column_names, &core.milp.row_names].map(|names| names.iter().zip(0..).collect());
@@ -71,52 +73,51 @@ pub fn read(Files([core, time, stoch]): &Files) -> Result<(Milp, usize)> {
     let distribution = stoch::read(&text, &origin, &index, boundary)?;
     let terms: usize = core.milp.rows().skip(boundary.rows).map(|row| 1 + row.1.count()).sum();
     let count = distribution.count();
-    if count * (terms + core.milp.columns().len() - boundary.columns) as f64 > MOST_NUMBERS {
+    if count * (terms + core.milp.column_count() - boundary.columns) as f64 > MOST_NUMBERS {
         let problem = format!("its {count:.3e} scenarios would hold over {} million numbers", MOST_NUMBERS / 1e6);
         return Err(origin.error(format!("{problem}; draw a sample of them, and list that under SCENARIOS")));
     }
-    let scenarios = (0..count as usize).map(|number| distribution.scenario(number));
-    Ok((equivalent(&core, boundary, scenarios), boundary.columns))
+    let columns = Vec::from_iter(core.milp.columns());
+    let rows = Vec::from_iter(core.milp.rows().map(|(lower, terms, upper)| ([lower, upper], Vec::from_iter(terms))));
+    let scenarios = (0..count as usize).map(|number| {
+        let (name, probability, changes) = distribution.scenario(number);
+        let (columns, rows) = changed(&columns, &rows, &core.sides, changes);
+        Scenario { name, probability, columns, rows }
+    });
+    Ok((core.milp.clone().with_scenarios([boundary.columns, boundary.rows], scenarios), boundary.columns))
 }
 
-/// Each scenario has its name, its probability, and its changes to the core. Its copy of `y` is `y@NAME`.
-fn equivalent(
-    core: &Core,
-    boundary: Boundary,
-    scenarios: impl Iterator<Item = (String, f64, Changes)> + Clone,
-) -> Milp {
-    let (milp, width) = (&core.milp, core.milp.columns().len() - boundary.columns);
-    let mut columns = Vec::from_iter(milp.columns().take(boundary.columns));
-    let mut column_names = Names::from_iter(milp.column_names.iter().take(boundary.columns));
-    let mut row_names = Names::from_iter(milp.row_names.iter().take(boundary.rows));
-    for (name, probability, changes) in scenarios.clone() {
-        for (index, column) in milp.columns().enumerate().skip(boundary.columns) {
-            let own = |place: Place, usual: f64| changes.get(&place).copied().unwrap_or(usual);
-            let (lower, upper) = (own(Place::Lower(index), column.lower), own(Place::Upper(index), column.upper));
-            columns.push(Column { cost: probability * own(Place::Cost(index), column.cost), lower, upper, ..column });
-        }
-        milp.column_names.iter().skip(boundary.columns).for_each(|own| column_names.push(&format!("{own}@{name}")));
-        milp.row_names.iter().skip(boundary.rows).for_each(|own| row_names.push(&format!("{own}@{name}")));
-    }
-    let first = milp.rows().take(boundary.rows).map(|(lower, terms, upper)| (lower, Vec::from_iter(terms), upper));
-    let second = scenarios.enumerate().flat_map(|(number, (_, _, changes))| {
-        milp.rows().enumerate().skip(boundary.rows).map(move |(row, (lower, terms, upper))| {
-            let changed = changes.range(Place::Entry(row, 0)..=Place::Entry(row, usize::MAX));
-            let changed =
-                changed.filter_map(
-                    |(place, &value)| if let Place::Entry(_, column) = place { Some((*column, value)) } else { None },
-                );
-            let terms = BTreeMap::from_iter(terms.chain(changed)).into_iter().filter(|term| term.1 != 0.0);
-            let copy = |column: usize| if column < boundary.columns { column } else { column + number * width };
+/// A row's two sides, and its terms.
+type Row = ([f64; 2], Vec<(usize, f64)>);
+
+/// Those of the core's columns and rows that a scenario changes. `stated` has each row's right-hand side.
+fn changed(
+    columns: &[Column],
+    rows: &[Row],
+    stated: &[f64],
+    changes: Changes,
+) -> (Vec<(usize, Column)>, Vec<ChangedRow>) {
+    let (mut own_columns, mut own_rows) = (BTreeMap::new(), BTreeMap::new());
+    for (place, new) in changes {
+        match place {
+            Place::Cost(at) => own_columns.entry(at).or_insert(columns[at]).cost = new,
+            Place::Lower(at) => own_columns.entry(at).or_insert(columns[at]).lower = new,
+            Place::Upper(at) => own_columns.entry(at).or_insert(columns[at]).upper = new,
+            Place::Entry(at, column) => {
+                let (_, terms) = own_rows.entry(at).or_insert((rows[at].0, None));
+                terms.get_or_insert_with(|| BTreeMap::from_iter(rows[at].1.iter().copied())).insert(column, new);
+            }
             // A range moves along with its right-hand side.
-            let moved = |side: f64| match changes.get(&Place::Side(row)) {
-                Some(&new) if side == core.sides[row] => new,
-                Some(&new) if side.is_finite() => new + (side - core.sides[row]),
-                _ => side,
-            };
-            (moved(lower), Vec::from_iter(terms.map(|(column, value)| (copy(column), value))), moved(upper))
-        })
-    });
-    let whole = Milp::new(column_names, &columns, row_names, first.chain(second));
-    Milp { constant: milp.constant, is_maximized: milp.is_maximized, ..whole }
+            Place::Side(at) => {
+                let moved = |side: f64| if side.is_finite() { new + (side - stated[at]) } else { side };
+                own_rows.entry(at).or_insert((rows[at].0, None)).0 = rows[at].0.map(moved);
+            }
+        }
+    }
+    let row = |(place, (sides, terms)): (_, (_, Option<BTreeMap<usize, f64>>))| ChangedRow {
+        place,
+        sides,
+        terms: terms.map(|terms| terms.into_iter().filter(|term| term.1 != 0.0).collect()),
+    };
+    (own_columns.into_iter().collect(), own_rows.into_iter().map(row).collect())
 }

@@ -1,5 +1,6 @@
 //! The parts of HiGHS's C interface that the `highs` crate lacks, or offers only one row or column at a time.
 
+use std::borrow::Borrow;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
@@ -63,9 +64,10 @@ impl Highs {
     }
 
     /// `column` maps a variable to its column here.
-    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = &'a Row>, column: impl Fn(usize) -> usize) {
+    pub fn add_rows(&mut self, rows: impl IntoIterator<Item: Borrow<Row>>, column: impl Fn(usize) -> usize) {
         let (mut lower, mut upper, mut starts, mut columns, mut values) = (vec![], vec![], vec![], vec![], vec![]);
         for row in rows {
+            let row: &Row = row.borrow();
             lower.push(row.lower);
             upper.push(row.upper);
             starts.push(values.len() as HighsInt);

@@ -41,10 +41,9 @@ impl Block {
         let mut reduced: Vec<f64> =
             self.part.variables.iter().map(|variable| if has_cost { variable.cost } else { 0.0 }).collect();
         let mut largest = reduced.iter().fold(0.0_f64, |largest, cost| largest.max(cost.abs()));
-        for (row, multiplier) in self.part.rows.iter().zip(&mut multipliers).filter(|own| *own.1 != 0.0) {
-            *multiplier =
-                if (if *multiplier > 0.0 { row.lower } else { row.upper }).is_finite() { *multiplier } else { 0.0 };
-            row.terms.iter().for_each(|&(column, coefficient)| reduced[column] -= *multiplier * coefficient);
+        for ((terms, _, sides), multiplier) in self.part.rows().zip(&mut multipliers).filter(|own| *own.1 != 0.0) {
+            *multiplier = if sides[usize::from(*multiplier < 0.0)].is_finite() { *multiplier } else { 0.0 };
+            terms.iter().for_each(|&(column, coefficient)| reduced[column] -= *multiplier * coefficient);
             largest = largest.max(multiplier.abs());
         }
         if let Some(core) = core.filter(|_| self.solver.is_some()) {
@@ -55,10 +54,8 @@ impl Block {
         let add = |slope: &mut f64, term: f64| {
             *slope = Some(*slope + term).filter(|sum| sum.abs() > CANCELLED * term.abs()).unwrap_or(0.0);
         };
-        for ((row, coupling), &multiplier) in
-            self.part.rows.iter().zip(&self.part.couplings).zip(&multipliers).filter(|own| *own.1 != 0.0)
-        {
-            cut.constant += multiplier * if multiplier > 0.0 { row.lower } else { row.upper };
+        for ((_, coupling, sides), &multiplier) in self.part.rows().zip(&multipliers).filter(|own| *own.1 != 0.0) {
+            cut.constant += multiplier * sides[usize::from(multiplier < 0.0)];
             coupling.iter().for_each(|&(master, coefficient)| add(&mut cut.slopes[master], -multiplier * coefficient));
         }
         for (column, &cost) in reduced.iter().enumerate().filter(|own| *own.1 != 0.0) {
@@ -66,7 +63,7 @@ impl Block {
             match (self.limits.active[column][side], [variable.lower, variable.upper][side]) {
                 (OWN, bound) if bound.is_finite() => cut.constant += cost * bound,
                 (OWN, _) if cost.abs() <= ROUNDING * largest => {}
-                (OWN, _) => cut.constant += cost * <[f64; 2]>::from(self.implied[column])[side],
+                (OWN, _) => cut.constant += cost * <[f64; 2]>::from(self.part.implied[column])[side],
                 (link, _) => {
                     let link = &self.part.links[link as usize];
                     cut.constant += cost * link.constant;
@@ -89,17 +86,15 @@ impl Block {
             }
         };
         let (mut items, mut values) = (Vec::new(), Vec::new());
-        for (index, (row, coupling)) in
-            self.part.rows.iter().zip(&self.part.couplings).enumerate().filter(|own| !own.1.1.is_empty())
-        {
-            let is_shut = row.terms.iter().all(|term| bounds[term.0][1] - bounds[term.0][0] <= 0.0);
-            let activity = || row.terms.iter().map(|term| term.1 * bounds[term.0][0]).sum::<f64>();
+        for (index, (terms, coupling, own_sides)) in self.part.rows().enumerate().filter(|own| !own.1.1.is_empty()) {
+            let is_shut = terms.iter().all(|term| bounds[term.0][1] - bounds[term.0][0] <= 0.0);
+            let activity = || terms.iter().map(|term| term.1 * bounds[term.0][0]).sum::<f64>();
             if !is_shut || sides[index].iter().any(|side| side.is_finite() && (side - activity()).abs() > TIGHT) {
                 continue;
             }
             let old = multipliers[index];
             items.clear();
-            items.extend(row.terms.iter().map(|&(column, coefficient)| Item {
+            items.extend(terms.iter().map(|&(column, coefficient)| Item {
                 cost: reduced[column] + old * coefficient,
                 coefficient,
                 lower: at_core(column, 0),
@@ -107,9 +102,9 @@ impl Block {
             }));
             let shift: f64 =
                 coupling.iter().map(|&(master, coefficient)| coefficient * core[self.part.linked[master]]).sum();
-            if let (new, 0.0) = one_row::solve(&items, [row.lower - shift, row.upper - shift], &mut values) {
+            if let (new, 0.0) = one_row::solve(&items, own_sides.map(|side| side - shift), &mut values) {
                 multipliers[index] = new;
-                row.terms.iter().for_each(|&(column, coefficient)| reduced[column] += (old - new) * coefficient);
+                terms.iter().for_each(|&(column, coefficient)| reduced[column] += (old - new) * coefficient);
             }
         }
     }

@@ -5,6 +5,7 @@
 //! ```
 
 mod cut;
+mod draft;
 mod part;
 mod solver;
 mod tree;
@@ -14,7 +15,8 @@ use hublab_methods::Clock;
 
 use super::form::Form;
 use super::one_row::{self, Item};
-pub use part::Part;
+pub use draft::{Draft, Stock};
+use part::Part;
 use solver::{Goal, Solver};
 pub use tree::Effort;
 
@@ -47,8 +49,6 @@ pub struct Limits {
 
 pub struct Block {
     pub part: Part,
-    /// By column, for where a bound is infinite.
-    implied: Vec<(f64, f64)>,
     /// The least that it can cost, whatever the master does.
     pub least: f64,
     /// An ordinary cost.
@@ -76,7 +76,7 @@ impl Limits {
         self.bounds.extend(part.variables.iter().map(|variable| [variable.lower, variable.upper]));
         self.active.clear();
         self.active.resize(self.bounds.len(), [OWN; 2]);
-        for (index, link) in (0..).zip(&part.links) {
+        for (index, link) in (0..).zip(&*part.links) {
             let (column, side) = (link.column as usize, usize::from(link.is_upper));
             let (value, present) =
                 (link.constant + link.slope * at[link.master as usize], &mut self.bounds[column][side]);
@@ -87,9 +87,9 @@ impl Limits {
         // The master's rows keep the bounds from crossing by more than rounding.
         self.bounds.iter_mut().for_each(|bounds| bounds[1] = bounds[1].max(bounds[0]));
         self.sides.clear();
-        self.sides.extend(part.rows.iter().zip(&part.couplings).map(|(row, coupling)| {
+        self.sides.extend(part.rows().map(|(_, coupling, sides)| {
             let shift: f64 = coupling.iter().map(|&(master, coefficient)| coefficient * at[master]).sum();
-            [row.lower - shift, row.upper - shift]
+            sides.map(|side| side - shift)
         }));
     }
 }
@@ -97,7 +97,6 @@ impl Limits {
 impl Block {
     pub fn new(part: Part, form: &Form) -> Self {
         let mut block = Self {
-            implied: part.columns.iter().map(|&variable| form.implied[variable]).collect(),
             least: part.columns.iter().map(|&variable| form.least_cost(variable)).sum(),
             unit: form.cost_unit(part.columns.iter().copied()),
             solver: None,
@@ -105,11 +104,11 @@ impl Block {
             answer: None,
             limits: Limits::default(),
             values: Vec::new(),
-            multipliers: vec![0.0; part.rows.len()],
+            multipliers: vec![0.0; part.sides.len()],
             part,
         };
         block.limits.set(&block.part, &block.at);
-        if block.part.rows.len() > 1 || block.items().iter().any(|item| item.cheapest().is_infinite()) {
+        if block.part.sides.len() > 1 || block.items().iter().any(|item| item.cheapest().is_infinite()) {
             block.solver = Some(Box::new(Solver::new(block.unit)));
         }
         block
@@ -124,7 +123,7 @@ impl Block {
             upper,
         };
         let mut items: Vec<Item> = self.part.variables.iter().zip(&self.limits.bounds).map(item).collect();
-        self.part.rows.iter().take(1).flat_map(|row| &row.terms).for_each(|term| items[term.0].coefficient = term.1);
+        self.part.terms.iter().take(1).flatten().for_each(|term| items[term.0].coefficient = term.1);
         items
     }
 
@@ -158,16 +157,28 @@ impl Block {
         })
     }
 
-    /// Whether their LPs differ only in their sides and bounds.
+    /// Whether their LPs differ only in their sides, their bounds, and a factor on the costs such as a probability.
     pub fn is_like(&self, other: &Self) -> bool {
-        let [one, two] = [self, other].map(|block| block.part.variables.iter().map(|variable| variable.cost));
-        let [first, second] = [self, other].map(|block| block.part.rows.iter().map(|row| &row.terms));
-        self.solver.is_some() && other.solver.is_some() && one.eq(two) && first.eq(second)
+        self.solver.is_some()
+            && other.solver.is_some()
+            && self.part.terms == other.part.terms
+            && self.weight(other).is_some()
+    }
+
+    /// Its costs over the other's, if that is the same for all.
+    fn weight(&self, other: &Self) -> Option<f64> {
+        let (own, others) = (&self.part.variables, &other.part.variables);
+        let pairs = || own.iter().zip(others.iter()).map(|pair| (pair.0.cost, pair.1.cost));
+        let weight = pairs().find(|pair| pair.1 != 0.0).map_or(1.0, |pair| pair.0 / pair.1);
+        let is_even = pairs().all(|(own, other)| (own - weight * other).abs() <= 8.0 * f64::EPSILON * own.abs());
+        (own.len() == others.len() && weight > 0.0 && is_even).then_some(weight)
     }
 
     /// Shares the matrix of a block that `is_like` it, and starts from its basis and so from its duals.
     pub fn start_from(&mut self, other: &Self) {
-        self.solver.as_mut().zip(other.solver.as_ref()).into_iter().for_each(|(own, other)| own.start_from(other));
+        if let (Some(weight), Some(own), Some(other)) = (self.weight(other), &mut self.solver, &other.solver) {
+            own.start_from(other, weight);
+        }
     }
 
     fn move_to(&mut self, design: &[f64]) {

@@ -38,12 +38,12 @@ pub struct Solver {
 /// With an elastic column for each side of each row, unless the goal is the cost alone.
 fn program(part: &Part, goal: Goal) -> (Vec<Variable>, Vec<Row>) {
     let (weight, price) = match goal {
-        Goal::Cost => return (part.variables.clone(), part.rows.clone()),
+        Goal::Cost => return (part.variables.to_vec(), part.rows_between(&part.sides)),
         Goal::Violation => (0.0, 1.0),
         Goal::Both(price) => (1.0, price),
     };
-    let mut program = Program { variables: part.variables.clone(), ..Program::default() }.with_costs_times(weight);
-    let mut rows = part.rows.clone();
+    let mut program = Program { variables: part.variables.to_vec(), ..Program::default() }.with_costs_times(weight);
+    let mut rows = part.rows_between(&part.sides);
     for row in &mut rows {
         for (_, sign) in [(row.lower, 1.0), (row.upper, -1.0)].into_iter().filter(|side| side.0.is_finite()) {
             row.terms.push((program.continuous("violation", &[], price), sign));
@@ -62,10 +62,11 @@ impl Solver {
         if let Some(Warm::Own(dual, _)) = &mut self.programs[0] { Some(dual) } else { None }
     }
 
-    /// Takes a copy of another's LP for the cost, which must have the same matrix and costs.
-    pub fn start_from(&mut self, other: &Self) {
+    /// Takes a copy of another's LP for the cost, which must have the same matrix, and these costs over `weight`.
+    pub fn start_from(&mut self, other: &Self, weight: f64) {
         if let Some(Warm::Own(dual, count)) = &other.programs[0] {
-            self.programs[0] = Some(Warm::Own(dual.clone(), *count));
+            self.programs = [Some(Warm::Own(dual.clone(), *count)), None, None];
+            self.unit = weight * other.unit;
         }
     }
 
@@ -131,8 +132,8 @@ impl Solver {
 pub fn solve_whole(part: &Part, limits: &Limits, effort: Effort, clock: Clock) -> Option<Option<Vec<f64>>> {
     let variables =
         part.variables.iter().zip(&limits.bounds).map(|(variable, bounds)| variable.within((bounds[0], bounds[1])));
-    let rows = part.rows.iter().zip(&limits.sides).map(|(row, &[lower, upper])| Row { lower, upper, ..row.clone() });
-    let program = Program { variables: variables.collect(), rows: rows.collect(), ..Program::default() };
+    let program =
+        Program { variables: variables.collect(), rows: part.rows_between(&limits.sides), ..Program::default() };
     let typical =
         hublab_methods::model::ordinary(&Vec::from_iter(program.variables.iter().map(|variable| variable.cost.abs())));
     let mut highs = milp::load(&program, 1, Precision::new(typical, 1e-9));

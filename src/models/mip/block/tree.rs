@@ -81,10 +81,10 @@ fn common_divisor(numbers: impl Iterator<Item = f64>) -> f64 {
 /// its only row, where it takes up what the integers leave.
 fn cost_step(part: &Part, limits: &Limits) -> f64 {
     let mut steps = Vec::from_iter(part.variables.iter().map(|own| own.is_integer().then_some(1.0)));
-    for (row, sides) in part.rows.iter().zip(&limits.sides) {
-        let continuous = Vec::from_iter(row.terms.iter().filter(|term| !part.variables[term.0].is_integer()));
+    for (terms, sides) in part.terms.iter().zip(&limits.sides) {
+        let continuous = Vec::from_iter(terms.iter().filter(|term| !part.variables[term.0].is_integer()));
         for &&(column, coefficient) in &continuous {
-            let others = row.terms.iter().filter(|term| term.0 != column).map(|term| term.1);
+            let others = terms.iter().filter(|term| term.0 != column).map(|term| term.1);
             let ends = limits.bounds[column].map(|bound| bound * coefficient);
             let step = common_divisor(others.chain(*sides).chain(ends)) / coefficient.abs();
             steps[column] = Some(if continuous.len() == 1 && steps[column].is_none() { step } else { 0.0 });
@@ -134,7 +134,7 @@ impl<'a> Tree<'a> {
             return Some(None);
         }
         if let Some(column) = most_fractional(self.part, &solved.values) {
-            let basis = solver.dual().filter(|_| self.part.rows.len() <= MOST_SAVED_ROWS).map(|dual| dual.snapshot());
+            let basis = solver.dual().filter(|_| self.part.sides.len() <= MOST_SAVED_ROWS).map(|dual| dual.snapshot());
             return Some(Some(Node { bound, column, solved, basis }));
         }
         self.cutoff = bound - (0.999 * self.step).max(ROUNDING * size(self.part, &solved.values));
@@ -176,8 +176,8 @@ impl<'a> Tree<'a> {
     /// Fixes the integers whose first step would cost more than `room`, and returns the bounds that they had.
     fn fix_by_reduced_costs(&mut self, values: &[f64], multipliers: &[f64], room: f64) -> Vec<(usize, [f64; 2])> {
         let mut reduced = Vec::from_iter(self.part.variables.iter().map(|variable| variable.cost));
-        for (row, multiplier) in self.part.rows.iter().zip(multipliers).filter(|own| *own.1 != 0.0) {
-            row.terms.iter().for_each(|&(column, coefficient)| reduced[column] -= multiplier * coefficient);
+        for (terms, multiplier) in self.part.terms.iter().zip(multipliers).filter(|own| *own.1 != 0.0) {
+            terms.iter().for_each(|&(column, coefficient)| reduced[column] -= multiplier * coefficient);
         }
         let mut fixed = Vec::new();
         for (column, bounds) in self.limits.bounds.iter_mut().enumerate() {
@@ -207,10 +207,10 @@ impl Block {
     /// Its best solution if the master may add anything in `shifts` to each rule, whatever it adds to the others.
     pub fn best_within(&mut self, shifts: &[(f64, f64)], clock: Clock) -> Option<Found> {
         let mut limits = Limits::of_columns(&self.part);
-        let (of_rows, of_links) = shifts.split_at(self.part.rows.len());
+        let (of_rows, of_links) = shifts.split_at(self.part.sides.len());
         let widened = |side: f64, shift: f64| if side.is_finite() { side - shift } else { side };
-        let sides = self.part.rows.iter().zip(of_rows);
-        limits.sides = sides.map(|(row, shift)| [widened(row.lower, shift.1), widened(row.upper, shift.0)]).collect();
+        let sides = self.part.sides.iter().zip(of_rows);
+        limits.sides = sides.map(|(sides, shift)| [widened(sides[0], shift.1), widened(sides[1], shift.0)]).collect();
         for (link, shift) in self.part.links.iter().zip(of_links) {
             match &mut limits.bounds[link.column as usize] {
                 [_, upper] if link.is_upper => *upper = upper.min((link.constant - shift.0 + INTEGRALITY).floor()),
@@ -226,19 +226,19 @@ impl Block {
 
     /// Raises a cut until it touches the cost with whole integers at some design (Zou, Ahmed and Sun 2019).
     pub fn strengthen(&self, cut: &mut Affine, masters: &[Variable], clock: Clock) {
-        let (mut part, count) =
-            (Part { variables: self.part.variables.clone(), ..Part::default() }, self.part.variables.len());
+        let (mut variables, count) = (self.part.variables.to_vec(), self.part.variables.len());
         for (&master, slope) in self.part.linked.iter().zip(&cut.slopes) {
             let mut copy = masters[master];
             copy.cost = -slope;
-            part.variables.push(copy);
+            variables.push(copy);
         }
-        for (mut rule, coupling) in self.part.rules() {
+        let rules = self.part.rules().map(|(mut rule, coupling)| {
             rule.terms.extend(coupling.into_iter().map(|term| (count + term.0, term.1)));
-            part.rows.push(rule);
-        }
-        let sides = part.rows.iter().map(|row| [row.lower, row.upper]).collect();
-        let limits = Limits { sides, ..Limits::of_columns(&part) };
+            (rule.terms, [rule.lower, rule.upper])
+        });
+        let (terms, sides): (Vec<_>, Vec<_>) = rules.unzip();
+        let part = Part { variables: variables.into(), terms: terms.into(), sides, ..Part::default() };
+        let limits = Limits { sides: part.sides.clone(), ..Limits::of_columns(&part) };
         let tree = Tree::new(&part, &limits, f64::INFINITY, Effort::Best, clock);
         if let Some((cost, values)) = tree.search(&mut Solver::new(self.unit)).flatten() {
             cut.constant = cut.constant.max(cost - 10.0 * ROUNDING * size(&part, &values));

@@ -45,14 +45,14 @@ impl Giant {
     pub fn find(form: &Form, is_master: &[bool], split: &Split) -> Option<Self> {
         let all: usize = split.blocks.iter().map(|block| block.part.columns.len()).sum();
         let index =
-            split.blocks.iter().position(|block| 2 * block.part.columns.len() > all && block.part.rows.len() > 1)?;
+            split.blocks.iter().position(|block| 2 * block.part.columns.len() > all && block.part.sides.len() > 1)?;
         let is_inside = |variable: &usize| split.blocks[index].part.columns.binary_search(variable).is_ok();
         let mut pieces = Split::relaxed(form, is_master).blocks;
         pieces.retain(|piece| piece.part.columns.iter().all(is_inside));
         let is_whole = pieces.iter().map(|piece| piece.part.columns.len()).sum::<usize>()
             == split.blocks[index].part.columns.len();
         // A piece with no rows only repeats a bound.
-        let telling = pieces.iter().filter(|piece| !piece.part.rows.is_empty()).count();
+        let telling = pieces.iter().filter(|piece| !piece.part.sides.is_empty()).count();
         if !(is_whole
             && telling > 1
             && pieces.len() <= MOST_PIECES
@@ -104,7 +104,7 @@ impl Giant {
     fn cut_softly(&mut self, block: &mut Block, theta: usize, query: &Query<'_>, cuts: &mut Vec<Cut>) -> bool {
         if self.price.is_none() && self.hard_cuts >= MOST_HARD_CUTS {
             let sides: f64 =
-                block.part.rows.iter().map(|row| if row.lower.is_finite() { row.lower } else { row.upper }.abs()).sum();
+                block.part.sides.iter().map(|sides| sides[usize::from(sides[0].is_infinite())].abs()).sum();
             self.price = Some(PRICE_FACTOR * query.cutoff.abs() / sides).filter(|price| price.is_normal());
         }
         let Some((cut, violation)) =

@@ -11,11 +11,10 @@ const TERMS_FOR_A_THETA: [f64; 2] = [500.0, 2500.0];
 
 /// Neighbours share one if they are scenarios over the same variables, whose cuts add up to one that is no denser.
 pub fn find(blocks: &[Block], has_tree: bool) -> Vec<Range<usize>> {
-    let is_lp = |block: &Block| block.part.rows.len() > 1;
+    let is_lp = |block: &Block| block.part.sides.len() > 1;
     let lps = || blocks.iter().filter(|block| is_lp(block));
-    let terms: usize = lps()
-        .map(|block| block.part.links.len() + block.part.rows.iter().map(|row| row.terms.len()).sum::<usize>())
-        .sum();
+    let terms: usize =
+        lps().map(|block| block.part.links.len() + block.part.terms.iter().map(Vec::len).sum::<usize>()).sum();
     let sharing = (lps().count() as f64 / (terms as f64 / TERMS_FOR_A_THETA[usize::from(has_tree)]).sqrt())
         .round()
         .max(1.0) as usize;

@@ -75,9 +75,9 @@ fn floor(form: &Form) -> Option<f64> {
         Err(Verdict::Infeasible) => Vec::new(),
         solved => solved.ok()?,
     };
-    let terms = Vec::from_iter(form.program.variables.iter().zip(point).map(|(own, value)| own.cost * value));
+    let terms = Vec::from_iter(form.variables.iter().zip(point).map(|(own, value)| own.cost * value));
     let size = form.cost_unit(0..terms.len()) + terms.iter().map(|term| term.abs()).sum::<f64>();
-    Some(form.program.offset + terms.iter().sum::<f64>() - FLOOR_MARGIN * size)
+    Some(form.offset + terms.iter().sum::<f64>() - FLOOR_MARGIN * size)
 }
 
 pub fn build(model: &Mip) -> (Program, Blocks<'_>) {
@@ -106,7 +106,7 @@ pub fn build(model: &Mip) -> (Program, Blocks<'_>) {
         master.variables[split.master.len() + giant.index].lower = 0.0;
     }
     master.floor = form.least_objective().is_infinite().then(|| floor(form)).flatten();
-    let terms = form.program.rows.iter().map(|row| row.terms.len()).sum::<usize>() as f64;
+    let terms = form.term_count as f64;
     let allowance =
         Allowance { rounds: model.stages().most_rounds(), patience: model.stages().patience(), terms: terms.max(1.0) };
     let search_interval = SEARCH_INTERVAL.max((SEARCH_SHARE * allowance.rounds) as usize);

@@ -31,11 +31,11 @@ fn key(terms: &[(usize, f64)]) -> Vec<(usize, u64)> {
 
 /// Whether this first stage has few tenders, beside which only integers stand.
 pub fn make_staircases(form: &Form, is_master: &[bool]) -> bool {
-    let (variables, mut tenders) = (&form.program.variables, HashSet::new());
+    let (variables, mut tenders) = (&form.variables, HashSet::new());
     let is_fixed = |own: usize| variables[own].lower == variables[own].upper;
     let is_narrow =
         |own: usize| variables[own].is_integer() && variables[own].upper - variables[own].lower <= WIDEST_RANGE;
-    form.program.rows.iter().all(|row| {
+    form.rows().all(|row| {
         let mut inner = row.terms.iter().filter(|term| !is_master[term.0]).map(|term| term.0);
         let coupling = Vec::from_iter(row.terms.iter().copied().filter(|term| is_master[term.0]));
         if coupling.is_empty() || inner.clone().all(is_fixed) {

@@ -98,8 +98,8 @@ fn exact_values(bytes: &[u8]) -> Option<impl Iterator<Item = f64>> {
 /// The point in the `text` of a solution `file`. A variable that `pattern` does not find is zero.
 pub fn read_variables(file: &Path, text: &str, pattern: &str, milp: &Milp) -> Result<Vec<f64>, String> {
     let names = milp::portable_names(milp, Format::Mps);
-    let by_name: HashMap<&str, usize> = names.iter().zip(0..).collect();
-    let mut point = vec![0.0; milp.columns().len()];
+    let by_name: HashMap<_, usize> = names.iter().zip(0..).collect();
+    let mut point = vec![0.0; milp.column_count()];
     for found in compile(pattern).map_err(|error| error.to_string())?.captures_iter(text) {
         let group = |name: &str| found.name(name).map(|group| group.as_str());
         let numbered = || group("column")?.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < by_name.len());
