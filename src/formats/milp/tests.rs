@@ -83,6 +83,18 @@ fn what_cannot_be_honoured_is_refused_by_name() {
 }
 
 #[test]
+fn a_mistyped_declaration_is_refused_and_an_unused_variable_is_not() {
+    let with = |tail: &str| read(&format!("min\n open_a + open_b + x_1\nst\n open_a + open_b + x_1 >= 1\n{tail}\nend"));
+    for (tail, meant) in [("bin\n open_a opne_b", "open_b"), ("gen\n X1", "x_1"), ("bounds\n opena <= 1", "open_a")] {
+        let error = with(tail).unwrap_err().to_string();
+        assert!(error.contains(&format!("correct it to `{meant}`")), "{error}");
+    }
+    for tail in ["bin\n open_a open_b open_c", "bin\n y_1", "bounds\n x_2 <= 5\n spare free"] {
+        assert!(with(tail).unwrap().column_count() > 3);
+    }
+}
+
+#[test]
 fn a_cut_file_is_refused_and_a_garbled_one_never_panics() {
     let mut rng = hublab_core::seeded(1);
     for text in [FREE, LP] {

@@ -2,6 +2,7 @@
 
 mod hyphens;
 mod tokens;
+mod typos;
 
 use std::cmp::Ordering;
 
@@ -60,9 +61,19 @@ pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
         );
     }
     let tokens = hyphens::settled_tokens(text).map_err(|(line, problem)| origin.at_line(line).error(problem))?;
-    let mut reader = Reader { tokens: &tokens, at: 0, builder: Builder::default(), binaries: Vec::new(), capped: None };
+    let mut reader = Reader {
+        tokens: &tokens,
+        at: 0,
+        builder: Builder::default(),
+        binaries: Vec::new(),
+        capped: None,
+        has_new_names: false,
+    };
     reader.builder.constant = read_comments(text, origin)?;
     let outcome = reader.sections();
+    if let Some((line, problem)) = (outcome.is_ok() && reader.has_new_names).then(|| typos::find(&tokens)).flatten() {
+        return Err(origin.at_line(line).error(problem));
+    }
     let line = tokens.get(reader.at).or(tokens.last()).map_or(1, |token| token.0);
     outcome.and_then(|()| reader.finish()).map_err(|problem| origin.at_line(line).error(problem))
 }
@@ -74,6 +85,8 @@ struct Reader<'r, 't> {
     binaries: Vec<usize>,
     /// The variable of the last bound, if that had nothing on its left.
     capped: Option<usize>,
+    /// A bound or a declaration has named a variable for the first time.
+    has_new_names: bool,
 }
 
 /// `… relation value`.
@@ -203,6 +216,13 @@ impl<'t> Reader<'_, 't> {
         Ok(())
     }
 
+    fn declared(&mut self, name: &str) -> usize {
+        let count = self.builder.columns.len();
+        let index = self.builder.column(name);
+        self.has_new_names |= index == count;
+        index
+    }
+
     fn bound(&mut self) -> Problem {
         let left = self.left_side();
         let name = self.name().ok_or("expected a bound such as `0 <= x <= 5` or `x free`")?;
@@ -212,7 +232,7 @@ impl<'t> Reader<'_, 't> {
         if !is_free && left.is_none() && right.is_none() {
             return Err(format!("`{name}` has no bound here; write one, as in `{name} <= 5`"));
         }
-        let index = self.builder.column(name);
+        let index = self.declared(name);
         let column = &mut self.builder.columns[index];
         // CBC writes `x <= 5` and then `x free` for a variable that has only an upper bound.
         let is_from_cbc = std::mem::replace(&mut self.capped, left.is_none().then_some(index)) == Some(index);
@@ -228,7 +248,7 @@ impl<'t> Reader<'_, 't> {
 
     fn declare(&mut self, kind: Section) -> Problem {
         let name = self.name().ok_or("expected a variable's name")?;
-        let index = self.builder.column(name);
+        let index = self.declared(name);
         let column = &mut self.builder.columns[index];
         column.is_semi |= kind == Section::Semis;
         column.is_integer |= kind != Section::Semis;
