@@ -10,12 +10,13 @@ const FREE_TERMS: f64 = 3e4;
 const MOST_FREE_ROUNDS: f64 = 100.0;
 const LOOK_GROWTH: f64 = 1.5;
 /// So many looks in a row must find that the allowance will not do, nor so many times what has been spent.
+/// That is generous, since a gap closes faster near the end than it foretells.
 const MOST_DOUBTS: u32 = 2;
-const NEAR_END: f64 = 4.0;
+const NEAR_END: f64 = 6.0;
 /// Without a solution there is no gap, and this share of the allowance is spent on finding one.
 const BLIND_SHARE: f64 = 0.125;
 /// As a share of the objective.
-const WIDE_GAP: f64 = 0.1;
+const WIDE_GAP: f64 = 0.05;
 /// What a solve of the master costs for each of its terms, beside a round for each of the blocks'.
 const MASTER_WEIGHT: f64 = 2.0;
 
