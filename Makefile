@@ -80,9 +80,9 @@ verify: build ## run again from nothing, and fail if a published value differs t
 	@$(HUBLAB) diff $(PUBLISHED) results-verify --skip $(LONG) --check > results-verify/changes.txt || { cat results-verify/changes.txt; exit 1; }
 
 bench: build python ## measure the figures in docs/benchmarks.md beside the peers; needs the public data
-	$(RUN) $(filter-out %/overhead.toml %/cab-and-ap.toml $(TUNING),$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
-	rm -rf results-benchmarks/overhead
-	$(RUN) experiments/benchmarks/overhead.toml --out results-benchmarks/overhead --jobs 1
+	$(RUN) $(filter-out %/commands.toml %/cab-and-ap.toml $(TUNING),$(wildcard experiments/benchmarks/*.toml)) --out results-benchmarks
+	rm -rf results-benchmarks/commands
+	PYTHONPATH=$(CURDIR)/python $(RUN) experiments/benchmarks/commands.toml --out results-benchmarks/commands --jobs 1
 	@$(HUBLAB) index results-benchmarks
 
 bench-tuning: build python ## measure the tuning figures there; also needs irace, CBC, CaDiCaL and MiniSat

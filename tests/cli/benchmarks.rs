@@ -8,6 +8,7 @@ fn the_benchmarks_run_and_the_peers_solutions_are_checked() {
     let mut folder = Folder::new();
     let binaries = std::path::Path::new(env!("CARGO_BIN_EXE_hublab")).parent().unwrap();
     folder.variables.push(("PATH".into(), format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap())));
+    folder.variables.push(("PYTHONPATH".into(), concat!(env!("CARGO_MANIFEST_DIR"), "/python").into()));
     folder.run_shipped("benchmarks");
     let routes = folder.csv("results/all/against-pyvrp/runs.csv");
     assert!(routes.iter().any(|row| row["solver"] == "pyvrp" && row["checked"] == "checked"));
