@@ -76,7 +76,9 @@ fn matches(milp: &Milp, instance: &Instance, key: &str) -> Result<Vec<bool>> {
     // An SMPS or .dec file gives thousands of plain names.
     let (patterns, names): (Vec<&String>, Vec<&String>) = texts.iter().partition(|text| text.contains(['*', '?']));
     let mut unseen: HashSet<&str> = names.iter().map(|name| name.as_str()).collect();
-    let mut flags = Vec::from_iter(milp.column_names.iter().map(|name| unseen.remove(&*name)));
+    let mut flags =
+        Vec::from_iter(milp.column_names.iter().map_while(|name| (!unseen.is_empty()).then(|| unseen.remove(&*name))));
+    flags.resize(milp.column_count(), false);
     for text in patterns {
         let (pattern, mut count) = (wildcard(text), 0);
         for (flag, _) in flags.iter_mut().zip(milp.column_names.iter()).filter(|own| pattern.matches(&own.1)) {

@@ -21,11 +21,14 @@ impl Solution {
             Self::Values(_, values) => return Ok(Cow::Borrowed(values)),
             Self::Named(named) => named,
         };
-        let index_of: HashMap<_, usize> = milp.column_names.iter().zip(0..).collect();
-        let mut values = vec![0.0; index_of.len()];
-        for (name, value) in named {
-            let index = index_of.get(name.as_str()).ok_or_else(|| format!("the model has no variable `{name:.80}`"))?;
-            values[*index] = value.as_f64().ok_or_else(|| format!("the value of `{name}` is not a number"))?;
+        let mut unseen: HashMap<&str, &Json> = named.iter().map(|(name, value)| (name.as_str(), value)).collect();
+        let value = |name: Cow<'_, str>| {
+            let value = unseen.remove(&*name).map_or(Some(0.0), Json::as_f64);
+            value.ok_or_else(|| format!("the value of `{name}` is not a number"))
+        };
+        let values: Vec<f64> = milp.column_names.iter().map(value).collect::<Result<_, _>>()?;
+        if let Some(name) = unseen.keys().min() {
+            return Err(format!("the model has no variable `{name:.80}`"));
         }
         Ok(values.into())
     }

@@ -69,8 +69,13 @@ pub fn write(study: &Study, draw_map: charts::DrawMap) -> Result<Report> {
     study.keep_decisions()?;
     // Even one that came from the folder, where another hublab may have put its own since.
     study.store.save_archive(&study.archive()?)?;
-    stream_atomically(&out.join(RUNS_FILE), |file| runs.write_csv(file))?;
-    stream_atomically(&out.join(TRACES_FILE), |file| runs.write_traces(file))?;
+    let (rows, mut traced) = (&*runs, Ok(()));
+    let write_traces = |file: &mut std::fs::File| traces::write(&study.experiment, &study.store, rows, file);
+    std::thread::scope(|scope| {
+        scope.spawn(|| traced = stream_atomically(&out.join(TRACES_FILE), write_traces));
+        stream_atomically(&out.join(RUNS_FILE), |file| runs.write_csv(file))
+    })
+    .and(traced)?;
     files.iter().try_for_each(|(name, bytes)| write_atomically(&out.join(name), bytes))?;
     // What only the last report wrote would look current.
     let stale = &earlier.unwrap_or_default() - &HashSet::from_iter(summary.files.clone());

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::grid::{push_number, write_rows};
 use super::runs::{Run, Runs};
-use crate::experiment::Field;
+use crate::experiment::{Experiment, Field};
 use crate::store::Store;
 
 pub const TRACES_FILE: &str = "traces.csv";
@@ -28,43 +28,43 @@ fn trace(store: &Store, run @ Run { record, .. }: &Run<'_>) -> Vec<Progress> {
     }
 }
 
-impl Runs<'_> {
-    /// What `work` makes of each row's trace, in order.
-    fn map_traces<T: Send>(
-        &self,
-        rows: &[usize],
-        work: impl Fn(usize, Vec<Progress>) -> T + Sync,
-    ) -> impl Iterator<Item = T> {
-        let (store, runs): (_, &[Run<'_>]) = (&self.study.store, self);
-        rows.chunks(BATCH)
-            .flat_map(move |rows| rows.par_iter().map(|&row| work(row, trace(store, &runs[row]))).collect::<Vec<_>>())
-    }
+/// What `work` makes of each row's trace, in order.
+fn map_traces<T: Send>(
+    store: &Store,
+    runs: &[Run<'_>],
+    rows: &[usize],
+    work: impl Fn(usize, Vec<Progress>) -> T + Sync,
+) -> impl Iterator<Item = T> {
+    rows.chunks(BATCH)
+        .flat_map(move |rows| rows.par_iter().map(|&row| work(row, trace(store, &runs[row]))).collect::<Vec<_>>())
+}
 
+impl Runs<'_> {
     /// Each of the rows, with its trace.
     pub fn traces(&self, rows: &[usize]) -> impl Iterator<Item = (usize, Vec<Progress>)> {
-        self.map_traces(rows, |row, trace| (row, trace))
+        map_traces(&self.study.store, self, rows, |row, trace| (row, trace))
     }
+}
 
-    /// Writes `traces.csv`, whose instances are their labels.
-    pub fn write_traces(&self, out: impl Write) -> io::Result<()> {
-        let (experiment, runs, mut out): (_, &[Run<'_>], _) = (self.experiment, self, BufWriter::new(out));
-        let lines = |row: usize, trace: Vec<Progress>| -> io::Result<Vec<u8>> {
-            let fields = [Field::Key, Field::InstanceLabel, Field::Solver, Field::Seed];
-            let (mut names, mut lines) = (Vec::new(), Vec::new());
-            write_rows(&mut names, [fields.map(|field| runs[row].job.field(experiment, field))])?;
-            for point in trace {
-                let evaluations = runs[row].record.evaluations.map(|_| point.evaluations as f64);
-                lines.extend(names.trim_ascii_end());
-                for figure in [Some(rounded(point.seconds, 6)), evaluations, point.objective, point.bound] {
-                    lines.push(b',');
-                    figure.into_iter().for_each(|figure| push_number(&mut lines, figure));
-                }
-                lines.push(b'\n');
+/// Writes `traces.csv`, whose instances are their labels.
+pub fn write(experiment: &Experiment, store: &Store, runs: &[Run<'_>], out: impl Write) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    let lines = |row: usize, trace: Vec<Progress>| -> io::Result<Vec<u8>> {
+        let fields = [Field::Key, Field::InstanceLabel, Field::Solver, Field::Seed];
+        let (mut names, mut lines) = (Vec::new(), Vec::new());
+        write_rows(&mut names, [fields.map(|field| runs[row].job.field(experiment, field))])?;
+        for point in trace {
+            let evaluations = runs[row].record.evaluations.map(|_| point.evaluations as f64);
+            lines.extend(names.trim_ascii_end());
+            for figure in [Some(rounded(point.seconds, 6)), evaluations, point.objective, point.bound] {
+                lines.push(b',');
+                figure.into_iter().for_each(|figure| push_number(&mut lines, figure));
             }
-            Ok(lines)
-        };
-        writeln!(out, "{HEADER}")?;
-        self.map_traces(&Vec::from_iter(0..self.len()), lines).try_for_each(|lines| out.write_all(&lines?))?;
-        out.flush()
-    }
+            lines.push(b'\n');
+        }
+        Ok(lines)
+    };
+    writeln!(out, "{HEADER}")?;
+    map_traces(store, runs, &Vec::from_iter(0..runs.len()), lines).try_for_each(|lines| out.write_all(&lines?))?;
+    out.flush()
 }

@@ -20,6 +20,7 @@ use std::sync::OnceLock;
 use hublab_core::files::{create_folder, has_content, write_atomically, write_durably};
 use hublab_core::input::{Error, Result, text, warn};
 use hublab_core::{Progress, console};
+use rayon::prelude::*;
 
 use crate::disk::{entries, read_json};
 use crate::experiment::Archive;
@@ -276,9 +277,12 @@ impl Store {
             let record = store.record_path(key).exists().then(|| store.record(key)).flatten()?;
             Some((record.seal != Seal::Broken && store.intact_detail(key).is_some(), !record.outcome.status.is_fault()))
         };
-        let is_better = |key: &JobKey| worth(other, *key) > worth(self, *key);
-        let keys: Vec<JobKey> = other.keys().into_iter().filter(is_better).collect();
-        keys.iter().try_for_each(|&key| copy(other.record_path(key), self.record_path(key)))?;
-        Ok(keys.len())
+        let own = BTreeSet::from_iter(self.keys());
+        let is_better = |key: &JobKey| match own.contains(key) {
+            true => worth(other, *key) > worth(self, *key),
+            false => other.record(*key).is_some(),
+        };
+        let copied = other.keys().into_par_iter().filter(is_better);
+        copied.map(|key| copy(other.record_path(key), self.record_path(key)).map(|()| 1)).sum()
     }
 }
