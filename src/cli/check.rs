@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use hublab_core::input::{Origin, Result, format_number, text};
+use hublab_core::input::{Error, Origin, Result, format_number, text};
 use hublab_core::{Outcome, agree, console};
 use hublab_formats::layouts::solution_routes;
 use hublab_formats::{Instance, naming};
@@ -24,7 +24,13 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
-    let Loaded { problem, instance, .. } = arguments.instance.load()?;
+    let Loaded { problem, instance, .. } = arguments.instance.load().map_err(|error| {
+        let is_json = |path: &Path| path.extension().is_some_and(|ending| ending == "json");
+        match is_json(&arguments.instance.instance) && !is_json(&arguments.solution) {
+            true => Error::new(format!("{error}\nIf this file is the solution, name the instance first.")),
+            false => error,
+        }
+    })?;
     let (mut outcome, as_written, is_by_position) = read_claim(&arguments.solution, &instance)?;
     let by_name =
         naming::by_position(&instance, &as_written).filter(|solution| Some(solution) != outcome.solution.as_ref());

@@ -1,16 +1,21 @@
 //! `hublab list`, whose Markdown form is the reference page.
 
+use std::collections::HashMap;
+
 use hublab_core::input::{Declared, Error, Fallback, Key, Kind, Result, Tuned, suggestion};
 use hublab_core::models::{self, MODELS};
 use hublab_core::{ExactBudget, HeuristicBudget, Method, Spec, console};
 use hublab_formats::{NETWORK_KEYS, READING_KEYS};
 use hublab_runner::experiment::keys::EXPERIMENT;
 use hublab_runner::experiment::{PRESETS, RANGES, RESULT_COLUMNS};
+use itertools::Itertools;
 
 use super::Verdict;
 
 /// The parts of the reference, in their order.
 const PARTS: [&str; 6] = ["experiment", "columns", "methods", "presets", "instance", "models"];
+
+const KEY_TITLES: [&str; 4] = ["Key", "Meaning", "Takes", "Default"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,10 +29,12 @@ pub struct Arguments {
 struct Page {
     text: String,
     is_markdown: bool,
+    /// The rows of options that the Markdown has, each with the title that it stands under.
+    listed: HashMap<Vec<String>, String>,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
-    let mut page = Page { text: String::new(), is_markdown: arguments.markdown };
+    let mut page = Page { text: String::new(), is_markdown: arguments.markdown, listed: HashMap::new() };
     match &arguments.topic {
         Some(topic) => page.topic(topic)?,
         None => page.overview(),
@@ -96,7 +103,20 @@ impl Page {
     }
 
     fn keys(&mut self, title: &str, summary: &str, keys: &[Key]) {
-        self.section(title, summary, &["Key", "Meaning", "Takes", "Default"], self.key_rows("", keys));
+        self.section(title, summary, &KEY_TITLES, self.key_rows("", keys));
+    }
+
+    /// As `keys`, but those that Markdown has listed before are only named.
+    fn options(&mut self, title: &str, summary: &str, keys: &[Key]) {
+        let (old, mut rows): (Vec<_>, Vec<_>) =
+            self.key_rows("", keys).into_iter().partition(|row| self.is_markdown && self.listed.contains_key(row));
+        self.listed.extend(rows.iter().map(|row| (row.clone(), title.into())));
+        for earlier in old.iter().map(|row| &self.listed[row]).unique() {
+            let names = old.iter().filter(|row| self.listed[*row] == *earlier).map(|row| &row[0]).join("`, `");
+            let anchor = earlier.to_lowercase().replace(',', "").replace(' ', "-");
+            rows.push(vec![names, format!("[as above](#{anchor})"), String::new(), String::new()]);
+        }
+        self.section(title, summary, &KEY_TITLES, rows);
     }
 
     fn key_rows(&self, prefix: &str, keys: &[Key]) -> Vec<Vec<String>> {
@@ -173,11 +193,11 @@ impl Page {
         self.keys(&format!("Model {}", spec.name), &summary, spec.keys);
         for (methods, keys) in [("search", spec.search_keys), ("ga, sa, ga-sa and abc", spec.encoding_keys)] {
             if !keys.is_empty() {
-                self.keys(&format!("Options of {methods} on {}", spec.name), "", keys);
+                self.options(&format!("Options of {methods} on {}", spec.name), "", keys);
             }
         }
         for own in spec.generators {
-            self.keys(&format!("Generator {} of {}", own.name, spec.name), own.summary, &own.options());
+            self.options(&format!("Generator {} of {}", own.name, spec.name), own.summary, &own.options());
         }
     }
 }

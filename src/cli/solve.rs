@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use hublab_core::console;
-use hublab_core::input::{Error, Origin, Result, Table, Value, format_number, validate, warn};
-use hublab_core::milp;
+use hublab_core::input::{Error, Key, Origin, Result, Table, Value, format_number, validate, warn};
+use hublab_core::{milp, models};
 use hublab_runner::run::process::{count_continuations, was_paused};
 use serde_json::{Value as Json, json};
 
@@ -40,16 +40,30 @@ pub struct Arguments {
     files: PlanFiles,
 }
 
+/// The `error` in its own words, unless it is that `--set` has an option of a method.
+fn swapped_flag(error: Error) -> Error {
+    let options = Vec::from_iter(models::methods().iter().flat_map(|own| [own.budget_keys(), own.keys].concat()));
+    let is_swapped = |key: &&Key| error.to_string().starts_with(&format!("--set {0}: unknown key `{0}`", key.name));
+    let remedy = |key: &Key| Error::new(format!("--set {}: this is an option of the method; use --param", key.name));
+    options.iter().find(is_swapped).map_or(error.clone(), remedy)
+}
+
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
     let mut params = assignments("--param", &arguments.param)?;
     // It guides the method, but belongs to one instance, and is read with that.
-    let loaded = arguments.instance.load_with(&params.filtered(|key| key == milp::DECOMPOSITION))?;
+    let loaded = arguments.instance.load_with(&params.filtered(|key| key == milp::DECOMPOSITION));
+    let loaded = loaded.map_err(swapped_flag)?;
     params.remove(milp::DECOMPOSITION);
     let method = loaded.model.spec.method(&arguments.method)?;
     if let Some(time) = arguments.time {
         params.insert("time", Value::Number(time).at(&Origin::named("--time", Path::new(""))));
     }
-    let settings = validate(&params, &loaded.model.spec.options(&method), &Origin::default())?;
+    let options = loaded.model.spec.options(&method);
+    let has = |keys: &[Key], name: &str| keys.iter().any(|key| key.name == name);
+    if let Some((_, entry)) = params.iter().find(|own| !has(&options, own.0) && has(loaded.model.spec.keys, own.0)) {
+        return Err(entry.origin.error("this is a key of the instance; use --set"));
+    }
+    let settings = validate(&params, &options, &Origin::default())?;
     let today = arguments.present.as_ref().map(|table| load_present(arguments, &loaded, table)).transpose()?;
     arguments.files.check(&loaded.instance)?;
     count_continuations();

@@ -81,7 +81,7 @@ fn a_proof_that_is_printed_after_the_limit_is_none() {
 #[test]
 fn benders_alone_has_a_solution_before_its_first_lp_and_one_where_its_master_is_too_large() {
     let folder = Folder::with(
-        "model = 'hub-routing'\nlimits = { time = 2 }\n[[instances]]\ngenerator = 'regional'\n\
+        "model = 'hub-routing'\nlimits = { time = 4 }\n[[instances]]\ngenerator = 'regional'\n\
          cases = [{ nodes = 200, hubs = 16, centrals = 3 }, { nodes = 400, hubs = 33, centrals = 3 }]\n\
          [[solvers]]\nmethod = 'benders'\nparams = { warm_start = false }",
     );

@@ -153,4 +153,6 @@ fn the_default_table_and_the_ranking_keep_a_grids_settings_apart() {
     let folder = Folder::with(&scripted("", r#"echo "{\"objective\": $1}""#, "'{cost}'", "grid = { cost = [10, 11] }"));
     folder.hublab("run e.toml").exits(0).says("Mean gap: mine cost=10 0%, mine cost=11 10%.");
     assert_eq!(column(&folder.table("gaps")[..2], "solver"), ["mine cost=10", "mine cost=11"]);
+    folder.hublab("query results/e --kind gaps").exits(0).says("mine cost=11");
+    assert!(!folder.hublab("query results/e --kind gaps --rows cost").exits(0).stdout.contains("cost=11"));
 }

@@ -3,6 +3,25 @@
 use crate::support::*;
 
 #[test]
+fn a_habit_from_elsewhere_gets_its_remedy() {
+    let folder = Folder::with(SMALL);
+    folder.write("a.lp", "min\n x\nst\n x >= 1\nend").write("s.json", r#"{"x": 1}"#).run(0);
+    for (command, remedy) in [
+        ("check s.json a.lp", "name the instance first"),
+        ("solve a.lp --set evaluations=5", "use --param"),
+        ("solve a.lp --param master=x", "use --set"),
+        ("query results/e --values 'mean(gap)'", "is a limit; write `gap_percent`"),
+        ("query results/e --values 'mean(memory)'", "did you mean `memory_mib`?"),
+        ("query results/e --values 'mean(evaluations)'", "is a limit; write `evaluations_used`"),
+        ("query results/e --values 'count(*)'", "`count()`"),
+        ("query results/e --values 'count(hit && solved)'", "with `and`"),
+        ("query results/e --values 'count(solver == ga)'", "it is a value of `solver`, so put it in quotes"),
+    ] {
+        folder.hublab(command).exits(2).says(remedy);
+    }
+}
+
+#[test]
 fn a_mistake_in_an_experiment_gives_its_line_and_a_remedy() {
     let mistakes = [
         ("population = 20", "popluation = 20", "e.toml:13: unknown key `popluation`; did you mean `population`?"),
@@ -16,6 +35,12 @@ fn a_mistake_in_an_experiment_gives_its_line_and_a_remedy() {
         ("evaluations = 2000", "time = nan", "e.toml:4: `time` must be a number"),
         ("generator = \"plain\"", "files = 'none/*.txt'", "e.toml:6: no file matches"),
         ("seeds = 2", "seeds = ", "e.toml:2: not valid TOML"),
+        ("seeds = 2", "title = \"\\alpha\"", "put text with a backslash in 'single quotes'"),
+        (
+            "= 20 }",
+            "= 20 }\nmaximize = true",
+            "e.toml:14: `maximize` is no key of `solvers`, but of the table around it",
+        ),
         ("seeds = 2", "seeds = 1e12", "above the limit of 2000000"),
         (
             "= 20 }",

@@ -35,6 +35,7 @@ fn indep_blocks_and_inherited_scenarios_mean_what_the_format_says() {
         // The second outcome keeps the first one's price.
         ("BLOCKS DISCRETE| BL day SECOND 0.5| rhs need 20| buy cost 5| BL day SECOND 0.5| rhs need 80", 80.0 + 150.0),
         ("SCENARIOS| SC a 'ROOT' 0.5 SECOND| buy cost 5 need 0.5| SC b a 0.5 SECOND| rhs need 80", 240.0 + 100.0),
+        ("SCENARIOS| SC a ROOT 0.7 SECOND| rhs need 20| SC b ROOT 0.3 SECOND| rhs need 80", 80.0 + 180.0),
         ("SCENARIOS| SC a ROOT 1 SECOND| LO bound buy 10", 160.0 + 100.0),
     ] {
         let folder = bakery(&format!("STOCH bakery|{sections}|ENDATA|").replace('|', "\n"));
@@ -43,6 +44,40 @@ fn indep_blocks_and_inherited_scenarios_mean_what_the_format_says() {
             assert!(found["status"] == "optimal" && found["objective"] == optimum, "{sections}: {found}");
         }
     }
+}
+
+#[test]
+fn a_variable_of_either_stage_can_be_fixed_and_the_export_is_the_whole_model() {
+    let folder = bakery(SCENARIOS);
+    folder.hublab("export b.cor --out whole.lp").exits(0);
+    for (rest, optimum) in
+        [("whole.lp", 340.0), ("b.cor --set must_close=bake", 500.0), ("b.cor --set must_open=buy@calm", 345.0)]
+    {
+        assert_eq!(folder.hublab(&format!("solve {rest} --method benders --json")).json()["objective"], optimum);
+    }
+}
+
+#[test]
+fn benders_never_holds_the_whole_matrix_of_an_smps_model() {
+    // 2,000 scenarios of 50 dense rows over 50 variables, whose terms alone would take 76 MiB.
+    let (each, folder) = (|line: &dyn Fn(usize) -> String| String::from_iter((0..50).map(line)), Folder::new());
+    let column =
+        |at: usize| each(&|row| format!(" buy{at} need{row} {}\n", 1 + at * row % 7)) + &format!(" buy{at} cost 10\n");
+    let (rows, bake) = (each(&|row| format!(" G need{row}\n")), each(&|row| format!(" bake need{row} 1\n")));
+    let core = format!(
+        "NAME\nROWS\n N cost\n L oven\n{rows}COLUMNS\n bake cost 4 oven 1\n{bake}{}RHS\n rhs oven 60\nENDATA\n",
+        each(&column)
+    );
+    let demands = String::from_iter((0..2000).map(|at| format!(" rhs need0 {} 0.0005\n", 20 + 60 * (at % 2))));
+    folder.write("b.cor", &core).write("b.tim", &TIME.replace("buy need", "buy0 need0"));
+    folder.write("b.sto", &format!("STOCH\nINDEP DISCRETE\n{demands}ENDATA\n"));
+    folder.write(
+        "e.toml",
+        "instances = [{ files = 'b.cor' }]\nsolvers = [{ method = 'benders' }]\nlimits = { time = 100 }",
+    );
+    let run = &folder.run(0)[0];
+    assert!(run["status"] == "optimal" && (number(run, "objective") - 340.0).abs() < 1e-6, "{run:?}");
+    assert!(run["memory_mib"].is_empty() || number(run, "memory_mib") < 110.0, "{run:?}");
 }
 
 #[test]

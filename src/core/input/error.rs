@@ -90,13 +90,16 @@ impl Origin {
 pub fn suggestion<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
     const MOST_LISTED: usize = 40;
     let known: Vec<S> = known.into_iter().collect();
-    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    let (mut known, mut seen): (Vec<&str>, _) = (known.iter().map(AsRef::as_ref).collect(), BTreeSet::new());
+    known.retain(|own| seen.insert(*own));
     let wanted: String = name.to_lowercase().chars().take(100).collect();
     let nearest = known.iter().map(|other| (strsim::damerau_levenshtein(&wanted, &other.to_lowercase()), other)).min();
-    match nearest {
-        None => "none is expected here".into(),
-        Some((edits, other)) if edits <= (wanted.chars().count() / 3).max(1) => format!("did you mean `{other}`?"),
-        Some(_) => {
+    let longer = known.iter().filter(|other| other.strip_prefix(&wanted).is_some_and(|rest| rest.starts_with('_')));
+    match (nearest, Vec::from_iter(longer.take(MOST_LISTED).copied())) {
+        (None, _) => "none is expected here".into(),
+        (_, longer) if !longer.is_empty() => format!("did you mean `{}`?", longer.join("` or `")),
+        (Some((edits, other)), _) if edits <= (wanted.chars().count() / 3).max(1) => format!("did you mean `{other}`?"),
+        _ => {
             let more = if known.len() > MOST_LISTED { ", …" } else { "" };
             format!("expected one of `{}`{more}", known[..known.len().min(MOST_LISTED)].join("`, `"))
         }

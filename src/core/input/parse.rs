@@ -23,7 +23,9 @@ pub fn parse_toml(text: &str, origin: &Origin) -> Result<Table> {
         let start = error.span().map_or(0, |span| span.start).min(text.len());
         let line = text.lines().nth(document.line(start) - 1).unwrap_or_default();
         let excerpt: String = line.trim().chars().take(80).collect();
-        document.origin_at(start).error(format!("not valid TOML: {} in `{excerpt}`", error.message()))
+        let remedy =
+            if error.message().contains("escape") { "; put text with a backslash in 'single quotes'" } else { "" };
+        document.origin_at(start).error(format!("not valid TOML: {} in `{excerpt}`{remedy}", error.message()))
     })?;
     document.table(table.get_ref())
 }

@@ -16,6 +16,10 @@ pub fn validate_with(table: &Table, keys: &[Key], origin: &Origin, read: &mut No
     }
     let mut checked = Table::new();
     for key in keys {
+        if let Some((name, entry)) = table.get(key.name).and_then(|entry| strayed(entry, key, keys)) {
+            let problem = format!("`{name}` is no key of `{}`, but of the table around it", key.name);
+            return Err(entry.origin.error(format!("{problem}; move it up, above the headings in brackets")));
+        }
         let default = key.default_value().map(|value| value.at(origin));
         match table.get(key.name).or(default.as_ref()) {
             Some(entry) => checked.insert(key.name, check(key, entry, read)?.at(&entry.origin)),
@@ -30,6 +34,15 @@ pub fn validate_with(table: &Table, keys: &[Key], origin: &Origin, read: &mut No
         }
     }
     Ok(Settings::new(checked, origin.clone()))
+}
+
+/// A key among those `around` that stands in a table under `key`, as TOML has it if it is written after a heading.
+fn strayed<'a>(entry: &'a Entry, key: &Key, around: &[Key]) -> Option<(&'a str, &'a Entry)> {
+    let (Kind::Table(own) | Kind::Tables(own)) = key.kind else { return None };
+    let tables = if let Value::List(items) = &entry.value { items } else { std::slice::from_ref(entry) };
+    let has = |keys: &[Key], name: &str| keys.iter().any(|key| key.name == name);
+    let mut entries = tables.iter().filter_map(|item| item.value.as_table()).flat_map(Table::iter);
+    entries.find(|(name, _)| !has(own, name) && has(around, name))
 }
 
 pub fn validate_value(key: &Key, entry: &Entry) -> Result<Value> {

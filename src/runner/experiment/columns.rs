@@ -104,6 +104,19 @@ impl Experiment {
         param.map(|own| own.name.clone()).or(self.reports().any(|own| own == name).then(|| self.of_figure(name)))
     }
 
+    /// If the column is a solver's limit, the one that has how far a run came.
+    pub(super) fn use_of_limit(&self, column: &str) -> Option<String> {
+        let Column { key, .. } = self.columns.iter().find(|own| own.name == column && own.owner == Owner::Solver)?;
+        let used = match key.as_str() {
+            "time" => Field::Seconds,
+            "gap" => Field::GapPercent,
+            "iterations" => Field::IterationsUsed,
+            "evaluations" => Field::EvaluationsUsed,
+            _ => return None,
+        };
+        Some(if self.reports().any(|own| own == key) { self.of_figure(key) } else { used.name().into() })
+    }
+
     /// The figures that the models' checkers report.
     pub(super) fn metrics(&self) -> impl Iterator<Item = &str> {
         let of = |own: &Planned| if let Subject::Model(model, _) = own.subject { model.spec.metrics } else { &[] };

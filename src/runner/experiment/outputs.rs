@@ -115,6 +115,11 @@ impl Reader<'_> {
             Some(entry.origin.error(format!("two columns are named `{column}`; {remedy}")))
         }))?;
         let expression = expression.checked(self.terms, role)?;
+        self.refuse(expression.summed_columns().into_iter().find_map(|column| {
+            let used = self.terms.experiment.use_of_limit(column)?;
+            let remedy = format!("write `{used}` for what the runs came to, or `only({column})` for the limit");
+            Some(entry.origin.error(format!("in `{text}`: `{column}` is a limit; {remedy}")))
+        }))?;
         self.refuse(expression.objection.clone()).map(|()| expression)
     }
 

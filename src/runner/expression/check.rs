@@ -95,7 +95,12 @@ impl Expression {
         let known = vocabulary.names();
         let covers = |name: &str, column: &str| name == column || (name.ends_with('.') && column.starts_with(name));
         if let Some(column) = self.columns().into_iter().find(|column| !known.iter().any(|name| covers(name, column))) {
-            let remedy = suggestion(column, known);
+            let is_value =
+                |other: &&str| vocabulary.domain(other).values.is_some_and(|all| all.contains(&column.into()));
+            let remedy = match self.columns().into_iter().find(is_value) {
+                Some(other) => format!("it is a value of `{other}`, so put it in quotes"),
+                None => suggestion(column, known),
+            };
             return Err(self.origin.error(format!("unknown column `{column}` in `{}`; {remedy}", self.text)));
         }
         let mut checker = Checker { vocabulary, objection: None, doubt: None, is_guarded: false };

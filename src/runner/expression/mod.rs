@@ -111,6 +111,13 @@ impl Expression {
         self.parts().into_iter().filter_map(Self::column).collect()
     }
 
+    /// The bare columns that it averages, adds up or ranks over runs.
+    pub fn summed_columns(&self) -> Vec<&str> {
+        let is_sum =
+            |part: &&Self| part.is_aggregate() && !["count", "best", "only", "common"].contains(&part.function());
+        self.parts().into_iter().filter(is_sum).filter_map(|part| part.arguments().first()?.column()).collect()
+    }
+
     /// The column whose values it passes on.
     fn source_column(&self) -> Option<&str> {
         if matches!(self.function(), "only" | "best") { self.arguments()[0].source_column() } else { self.column() }

@@ -26,6 +26,13 @@ const FUNCTIONS: [(&str, usize, usize); 14] = [
     ("least", 2, 2),
     ("greatest", 2, 2),
 ];
+const BORROWED_SIGNS: [(&str, &str); 5] = [
+    ("=", "compare with `==`, not `=`"),
+    ("&", "join conditions with `and`"),
+    ("|", "join conditions with `or`"),
+    ("!", "negate a condition with `not`"),
+    ("*)", "count the runs with `count()`"),
+];
 /// The columns that `at` can read from a run's trace.
 const TRACED: [&str; 6] = ["objective", "gap_percent", "primal_gap_percent", "hit", "solved", "primal_integral"];
 
@@ -40,9 +47,16 @@ pub fn parse(text: &str, origin: &Origin) -> Result<Expression, String> {
         _ if parser.take("as") && !parser.rest.trim().is_empty() => {
             Ok(Expression { name: parser.rest.trim().into(), ..root })
         }
-        rest if rest.starts_with('=') => Err("compare with `==`, not `=`".into()),
-        rest => Err(format!("unexpected `{rest}`; put text in quotes, and a column with an odd name in backticks")),
+        rest => Err(borrowed_sign(rest).unwrap_or_else(|| {
+            format!("unexpected `{rest}`; put text in quotes, and a column with an odd name in backticks")
+        })),
     }
+}
+
+/// The remedy, if the text starts with a sign from another language.
+fn borrowed_sign(text: &str) -> Option<String> {
+    let (_, remedy) = BORROWED_SIGNS.iter().find(|own| text.trim_start().starts_with(own.0))?;
+    Some(remedy.to_string())
 }
 
 struct Parser<'a> {
@@ -112,7 +126,8 @@ impl<'a> Parser<'a> {
         let mut items = Vec::new();
         while !self.take(closer) {
             if !items.is_empty() && !self.take(",") {
-                return Err(format!("expected `{closer}` or `,` before `{}`", self.rest.trim()));
+                let expected = || format!("expected `{closer}` or `,` before `{}`", self.rest.trim());
+                return Err(borrowed_sign(self.rest).unwrap_or_else(expected));
             }
             items.push(self.binary(0)?);
         }
@@ -155,7 +170,7 @@ impl<'a> Parser<'a> {
         let word;
         (word, self.rest) = text.split_at(end.map_or(text.len(), |(at, _)| at));
         match word {
-            "" => Err(format!("expected a value before `{text}`")),
+            "" => Err(borrowed_sign(text).unwrap_or_else(|| format!("expected a value before `{text}`"))),
             "true" | "false" => Ok(Form::Constant(word.into())),
             _ if is_number => match Datum::parse(word) {
                 Datum::Text(_) => Err(format!("`{word}` is not a number")),

@@ -44,7 +44,7 @@ pub struct Runs<'a, S = Study> {
     pub audit: RefCell<audit::Audit>,
     /// A result folder's own copy of its experiment is not.
     pub is_mendable: bool,
-    /// As the default table did in earlier releases, whose folders are verified so.
+    /// As gap tables did in earlier releases, whose folders are verified so.
     pub pools_settings: bool,
     runs: Vec<Run<'a>>,
     comparison: references::Comparison,
@@ -199,6 +199,10 @@ impl<'a> Runs<'a> {
     /// instances of its own.
     pub fn contender(&self) -> &'static str {
         if self.experiment.solvers.iter().any(|solver| solver.settings.has("tune")) { "solver" } else { "setting" }
+    }
+
+    pub fn gaps_contender(&self) -> &'static str {
+        if self.pools_settings { "solver" } else { self.contender() }
     }
 
     pub fn unfinished(&self) -> usize {

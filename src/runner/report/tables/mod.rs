@@ -51,7 +51,7 @@ fn suitable(runs: &Runs<'_>) -> Result<Vec<TableSpec>> {
         return Ok(Vec::new());
     }
     let has_gaps = runs.iter().any(|run| run.objective.is_some()) || !runs.iter().any(Run::is_decision);
-    let solver = if runs.pools_settings { "solver" } else { runs.contender() };
+    let solver = runs.gaps_contender();
     let gaps = has_gaps.then(|| plain("gaps", &["instance_label as instance", &format!("{solver} as solver")]));
     gaps.into_iter().chain([plain("summary", &[])]).collect()
 }

@@ -42,10 +42,10 @@ pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Result<Grid> {
     let (settings, selected) = (&spec.settings, runs.select(spec.filter.as_ref()));
     let is_gaps = settings.text("kind") == "gaps";
     let row_keys = or_default(&spec.rows, if is_gaps { &["instance_label as instance"] } else { &[] });
-    let needs_solver = is_gaps && !spec.rows.iter().any(names_solver);
-    let columns =
-        Partition::new(runs, &selected, &or_default(&spec.columns, if needs_solver { &["solver"] } else { &[] }));
     let (rows, mut values) = (runs.group(&selected, &row_keys), or_default(&spec.values, &GAP_VALUES));
+    let needs_solver = is_gaps && spec.columns.is_empty() && !spec.rows.iter().any(names_solver);
+    let solver = needs_solver.then(|| if has_rival_settings(runs, &rows) { runs.gaps_contender() } else { "solver" });
+    let columns = Partition::new(runs, &selected, &or_default(&spec.columns, solver.as_slice()));
     if rows.len() * columns.names.len() * values.len() > MOST_CELLS {
         let problem = format!("this table has more than {MOST_CELLS} cells; move a key from `columns` to `rows`");
         return Err(settings.error("columns", problem));
@@ -61,6 +61,18 @@ pub fn table(spec: &TableSpec, runs: &Runs<'_>) -> Result<Grid> {
     join::add(&mut grid, spec, runs, |row, name| pivot.key(row, name));
     pivot.summarise(&mut grid, is_gaps);
     Ok(grid)
+}
+
+/// Whether a solver has several settings within one of these groups.
+fn has_rival_settings(runs: &Runs<'_>, groups: &[Group]) -> bool {
+    groups.iter().any(|(_, rows)| {
+        !runs
+            .of(rows)
+            .map(|run| (run.job.solver, run.job.stage, run.job.point))
+            .unique()
+            .map(|own| (own.0, own.1))
+            .all_unique()
+    })
 }
 
 impl Pivot<'_> {

@@ -20,9 +20,17 @@ use crate::tuning::Study;
 /// neither is compared. `listed` is the folder's `runs.csv`.
 pub fn recompute(study: &Study, listed: Option<&Csv>, tally: &mut Tally) -> Result<()> {
     let (mut runs, written) = (Runs::new(study), Summary::load(&study.out).unwrap_or_default());
-    let is_pooled = |gaps: Csv| gaps.column("solver").all(|name| !name.contains('='));
-    runs.pools_settings =
-        written.build != crate::store::build() && Csv::read(&study.out.join("tables/gaps.csv")).is_ok_and(is_pooled);
+    let names_a_setting = |name: &str| {
+        let table = Csv::read(&study.out.join(format!("tables/{name}.csv")));
+        table.is_ok_and(|own| {
+            own.header.iter().map(String::as_str).chain(own.column("solver")).any(|own| own.contains('='))
+        })
+    };
+    let own_gaps =
+        study.experiment.tables.iter().filter(|spec| spec.settings.text("kind") == "gaps" && spec.columns.is_empty());
+    let mut gaps =
+        own_gaps.map(|spec| spec.settings.text("name")).chain(study.experiment.tables.is_empty().then_some("gaps"));
+    runs.pools_settings = written.build != crate::store::build() && !gaps.any(names_a_setting);
     let report = Report::new(&runs, Vec::new())?;
     let (files, revisions) = (report.files(&runs)?, Revisions { runs: &runs, report: &report, written: &written });
     if let Some(listed) = listed {
