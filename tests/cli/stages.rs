@@ -47,6 +47,13 @@ fn indep_blocks_and_inherited_scenarios_mean_what_the_format_says() {
 }
 
 #[test]
+fn a_scenario_gives_a_side_that_the_core_leaves_infinite() {
+    let folder = bakery(SCENARIOS);
+    folder.edit("b.cor", "need 50", "need -1e30");
+    assert_eq!(folder.hublab("solve b.cor --method benders --json").json()["objective"], 340.0);
+}
+
+#[test]
 fn a_variable_of_either_stage_can_be_fixed_and_the_export_is_the_whole_model() {
     let folder = bakery(SCENARIOS);
     folder.hublab("export b.cor --out whole.lp").exits(0);
@@ -69,8 +76,8 @@ fn benders_never_holds_the_whole_matrix_of_an_smps_model() {
         each(&column)
     );
     let demands = String::from_iter((0..2000).map(|at| format!(" rhs need0 {} 0.0005\n", 20 + 60 * (at % 2))));
-    folder.write("b.cor", &core).write("b.tim", &TIME.replace("buy need", "buy0 need0"));
-    folder.write("b.sto", &format!("STOCH\nINDEP DISCRETE\n{demands}ENDATA\n"));
+    folder.write("b.cor", &core).write("b.tim", TIME.replace("buy need", "buy0 need0"));
+    folder.write("b.sto", format!("STOCH\nINDEP DISCRETE\n{demands}ENDATA\n"));
     folder.write(
         "e.toml",
         "instances = [{ files = 'b.cor' }]\nsolvers = [{ method = 'benders' }]\nlimits = { time = 100 }",

@@ -109,7 +109,11 @@ fn changed(
             }
             // A range moves along with its right-hand side.
             Place::Side(at) => {
-                let moved = |side: f64| if side.is_finite() { new + (side - stated[at]) } else { side };
+                let moved = |side: f64| match side {
+                    _ if side == stated[at] => new,
+                    _ if side.is_finite() => new + (side - stated[at]),
+                    _ => side,
+                };
                 own_rows.entry(at).or_insert((rows[at].0, None)).0 = rows[at].0.map(moved);
             }
         }
