@@ -8,7 +8,6 @@ use hublab_core::privacy::with_home;
 use hublab_formats::Loader;
 use hublab_runner::experiment::{Builder, Experiment, Solver, Sources, name_of};
 use hublab_runner::store::Store;
-use hublab_runner::tuning::Study;
 
 #[derive(clap::Args)]
 pub struct ExperimentArguments {
@@ -41,16 +40,18 @@ fn owner_of(out: &Path, experiment: &Path) -> Option<PathBuf> {
 }
 
 impl ExperimentArguments {
-    /// Each result folder, with its study unless it is named alone and keeps no experiment.
-    pub fn open(&self) -> Result<impl Iterator<Item = Result<(Option<Study>, PathBuf)>>> {
+    /// Each result folder, with its experiment unless the folder is named alone.
+    pub fn folders(&self) -> Result<Vec<(Option<Experiment>, PathBuf)>> {
         let are_folders = self.experiments.iter().all(|path| path.is_dir());
         if are_folders && (self.out.is_some() || !self.profile.is_empty()) {
             return Err(Error::new("a result folder has its own place and profile; leave out --out and --profile"));
         }
-        let loaded = if are_folders { Vec::new() } else { self.read(Builder::default())? };
-        let folders = if are_folders { self.experiments.clone() } else { Vec::new() };
-        let restored = folders.into_iter().map(|folder| Ok((Study::restore(&folder)?, folder)));
-        Ok(restored.chain(loaded.into_iter().map(|(experiment, out)| Ok((Some(Study::open(experiment, &out)?), out)))))
+        Ok(match are_folders {
+            true => self.experiments.iter().map(|folder| (None, folder.clone())).collect(),
+            false => {
+                self.read(Builder::default())?.into_iter().map(|(experiment, out)| (Some(experiment), out)).collect()
+            }
+        })
     }
 
     /// Each experiment with its result folder, in an order where tuning comes before its use. Builds their solvers.

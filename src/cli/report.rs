@@ -14,8 +14,8 @@ const MOST_FAULTS_SHOWN: usize = 10;
 
 pub fn execute(arguments: &ExperimentArguments) -> Result<Verdict> {
     let mut verdict = Verdict::Success;
-    for opened in arguments.open()? {
-        let (study, out) = opened?;
+    for (experiment, out) in arguments.folders()? {
+        let study = experiment.map_or_else(|| Study::restore(&out), |own| Study::open(own, &out).map(Some))?;
         let problem = "keeps no experiment; name that once, as in `hublab report EXPERIMENT.toml --out FOLDER`";
         let study = study.ok_or_else(|| Error::file(&out, problem))?;
         // Writing an empty report would replace tables that came from another store.

@@ -28,15 +28,16 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Verdict> {
-    for opened in arguments.experiments.open()? {
-        let (study, out) = opened?;
+    for (experiment, out) in arguments.experiments.folders()? {
         // The store also has runs that the experiment no longer asks for.
         let store = Store::open(&out)?;
-        let keys: Vec<JobKey> =
-            store.keys().into_iter().filter(|key| key.to_string().starts_with(&arguments.key)).collect();
+        let keys = store.keys_from(&arguments.key);
         match keys[..] {
             [] => {}
-            [key] => return show(key, &store, study.as_ref(), arguments.instance.as_deref()),
+            [key] => {
+                let study = Study::for_run(key, experiment, &out)?;
+                return show(key, &store, study.as_ref(), arguments.instance.as_deref());
+            }
             _ => return Err(Error::new(format!("{} keys start with {}; give more digits", keys.len(), arguments.key))),
         }
     }

@@ -140,12 +140,15 @@ fn a_solver_that_only_gets_worse_is_flagged_until_the_experiment_maximises() {
 fn tables_and_claims_say_when_highs_took_over_from_benders() {
     let folder = Folder::with(
         "model = 'mip'\n[[instances]]\nfiles = 'm.lp'\n[[solvers]]\nmethod = 'benders'\n\
-         [[claims]]\nstatement = 'It proves'\nholds = 'solved'",
+         [[solvers]]\nmethod = 'milp'\n[[solvers]]\nmethod = 'search'\nlimits = { evaluations = 50 }\n\
+         [[claims]]\nstatement = 'It proves'\nholds = 'sum(solved) > 1'\n\
+         [[claims]]\nstatement = 'Of others'\nnever_worse = ['milp', 'search']",
     );
     folder.write("m.lp", "Maximize\n 3 x + 2 y\nSubject To\n c: 2 x + 2 y <= 3\nBinary\n x y\nEnd\n").run(0);
     for file in ["claims.csv", "tables/gaps.md"] {
         assert!(folder.read(&format!("results/e/{file}")).contains("HiGHS took over"), "{file}");
     }
+    assert!(!folder.csv("results/e/claims.csv")[1]["evidence"].contains("HiGHS"));
 }
 
 #[test]

@@ -56,6 +56,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_row() {
         flow(text).exits(2).says(message);
     }
     Folder::new().write("i.txt", "3\n1 2 3 4\n").hublab("solve i.txt").exits(2).says("fit no single known layout");
+    Folder::new().write("i.lp", "\n").hublab("solve i.lp").exits(2).says("i.lp: is empty");
 }
 
 #[test]

@@ -78,6 +78,20 @@ fn a_moved_folder_writes_the_same_files_without_its_experiment() {
 }
 
 #[test]
+fn show_reads_other_records_only_for_a_run_that_waited_for_them() {
+    let folder = Folder::with(&format!("{SMALL}[[solvers]]\nname = 't'\nmethod = 'sa'\ntune = 24\nconfirm = 2"));
+    let rows = folder.run(0);
+    let show = |row: &Row| folder.hublab(&format!("show results/e --key {}", row["key"]));
+    let confirmation = rows.iter().find(|row| row["solver"] == "t:tuned").unwrap();
+    assert!(show(confirmation).json()["command"].as_str().unwrap().contains("--method sa"));
+
+    let record = &folder.find(&format!("results/e/store/runs/*/{}*", rows[1]["key"]))[0];
+    std::fs::write(record, "damaged").unwrap();
+    assert_eq!(show(&rows[0]).exits(0).says("hublab solve").stderr, "");
+    show(confirmation).says("unreadable");
+}
+
+#[test]
 fn each_instance_is_kept_once_and_compressed_however_many_jobs_there_are() {
     let kept = |seeds: u32| {
         let experiment = SMALL.replace("seeds = 2", &format!("seeds = {seeds}")).replace("nodes = 12", "nodes = 70");

@@ -20,7 +20,9 @@ pub fn read(source: &Source<'_>) -> Result<(&'static str, Draft)> {
         return Ok((name, read(source)?));
     }
     let mut stream = Stream::parse(source.text, &source.origin)?;
-    if let Some(claimed) = stream.peek(0).filter(|&first| first > MAX_NODES as f64 && first.fract() == 0.0) {
+    if stream.peek(0).is_none() {
+        return Err(source.origin.error("is empty; write or copy it again"));
+    } else if let Some(claimed) = stream.peek(0).filter(|&first| first > MAX_NODES as f64 && first.fract() == 0.0) {
         let problem = format!("starts by claiming {claimed} nodes, above the limit of {MAX_NODES}");
         return Err(source.origin.error(format!("{problem}; hublab reads {KNOWN}")));
     }

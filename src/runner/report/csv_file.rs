@@ -23,6 +23,11 @@ impl Csv {
         Ok(Self { header, rows: reader.records().collect::<Result<_, _>>().map_err(|error| Error::file(path, error))? })
     }
 
+    /// Below the header.
+    pub fn count_cells(bytes: &[u8]) -> usize {
+        csv::Reader::from_reader(bytes).byte_records().flatten().map(|row| row.len()).sum()
+    }
+
     pub fn cell(&self, row: usize, column: &str) -> &str {
         let at = self.header.iter().position(|title| title == column);
         at.and_then(|at| self.rows.get(row)?.get(at)).unwrap_or_default()

@@ -30,6 +30,8 @@ pub struct Schedule {
 pub struct Knowledge {
     /// Boxed, so that the map's spare room costs little.
     pub records: HashMap<JobKey, Box<Record>>,
+    /// No other record is read.
+    pub only: Option<JobKey>,
     pub inputs: ExternalInputs,
     /// Of this build, or of the one that archived the experiment; then of all others that ran here. A job is the first
     /// one's, unless only a later one has run it.
@@ -148,8 +150,10 @@ impl Scheduler<'_> {
             let job = self.job(&trial)?;
             self.schedule.jobs.push(job);
         }
-        let (jobs, records, store) = (&self.schedule.jobs[first..], &mut self.known.records, self.store);
-        let unread: Vec<JobKey> = jobs.iter().map(|job| job.key).filter(|key| !records.contains_key(key)).collect();
+        let (jobs, Knowledge { records, only, .. }, store) =
+            (&self.schedule.jobs[first..], &mut *self.known, self.store);
+        let is_due = |key: &JobKey| only.is_none_or(|only| only == *key) && !records.contains_key(key);
+        let unread: Vec<JobKey> = jobs.iter().map(|job| job.key).filter(is_due).collect();
         if store.exists() {
             records.par_extend(unread.into_par_iter().filter_map(|key| Some((key, Box::new(store.record(key)?)))));
         }

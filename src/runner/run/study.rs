@@ -17,7 +17,7 @@ use crate::disk::absolute;
 use crate::experiment::{Archive, Code, Experiment, HashedFile, Planned, Subject};
 use crate::expression::Expression;
 use crate::statistics::arrange;
-use crate::store::{Build, Record, Store, Underway};
+use crate::store::{Build, JobKey, Record, Store, Underway};
 
 /// A larger file is kept as its name and checksum.
 const LARGEST_KEPT_FILE: u64 = 16 << 20;
@@ -48,23 +48,32 @@ fn is_public(file: &HashedFile) -> bool {
 impl<P: Planner> Study<P> {
     /// With every build's runs. Writes nothing.
     pub fn open(experiment: Experiment, out: &Path) -> Result<Self> {
-        let store = Store::open(out)?;
-        let others = store.builds().into_iter().map(|build| build.code).filter(|code| code != Code::current());
-        let codes = [Code::current().clone()].into_iter().chain(others).collect();
-        Self::new(experiment, out, store, codes, None)
+        Self::unread(experiment, out)?.scanned()
     }
 
     /// The experiment that a result folder keeps; `None` if it keeps none.
     pub fn restore(out: &Path) -> Result<Option<Self>> {
-        let store = Store::open(out)?;
-        store.archive()?.map(|archive| Self::of_archive(out, store, archive)).transpose()
+        Self::kept_in(out)?.map(Self::scanned).transpose()
+    }
+
+    /// As `open`, or without an `experiment` as `restore`. It reads no other record, unless the job waited for some.
+    pub fn for_run(key: JobKey, experiment: Option<Experiment>, out: &Path) -> Result<Option<Self>> {
+        let unread = experiment.map_or_else(|| Self::kept_in(out), |own| Self::unread(own, out).map(Some))?;
+        let Some(mut study) = unread else { return Ok(None) };
+        study.known.only = Some(key);
+        study.rescan()?;
+        if study.known.records.is_empty() {
+            study.known.only = None;
+            study.rescan()?;
+        }
+        Ok(Some(study))
     }
 
     /// As `restore`, but while a run has yet to write its report, the experiment and the jobs that it was asked for.
     pub fn follow(out: &Path) -> Result<Option<Self>> {
         let store = Store::open(out)?;
         let Some(Underway { archive, restriction, inherits }) = store.underway() else { return Self::restore(out) };
-        let mut study = Self::of_archive(out, store, archive)?;
+        let mut study = Self::of_archive(out, store, archive)?.scanned()?;
         study.inherit(inherits)?;
         study.restrict(restriction.as_deref()).map(|()| Some(study))
     }
@@ -75,20 +84,34 @@ impl<P: Planner> Study<P> {
         self.store.save_underway(&Underway { archive: self.archive()?, restriction, inherits: self.inherits() })
     }
 
+    fn unread(experiment: Experiment, out: &Path) -> Result<Self> {
+        let store = Store::open(out)?;
+        let others = store.builds().into_iter().map(|build| build.code).filter(|code| code != Code::current());
+        let codes = [Code::current().clone()].into_iter().chain(others).collect();
+        Ok(Self::new(experiment, out, store, codes, None))
+    }
+
+    fn kept_in(out: &Path) -> Result<Option<Self>> {
+        let store = Store::open(out)?;
+        store.archive()?.map(|archive| Self::of_archive(out, store, archive)).transpose()
+    }
+
     fn of_archive(out: &Path, store: Store, archive: Archive) -> Result<Self> {
         let mut builds = store.builds();
         arrange(&mut builds, |build| build.id != archive.build);
         let codes = builds.into_iter().chain([Build::current()]).map(|build| build.code).collect();
-        Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive))
+        Ok(Self::new(Experiment::restore(&archive)?, out, store, codes, Some(archive)))
     }
 
-    fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Result<Self> {
+    fn new(experiment: Experiment, out: &Path, store: Store, codes: Vec<Code>, kept: Option<Archive>) -> Self {
         let inputs = kept.as_ref().map(|kept| kept.inputs.clone()).unwrap_or_default();
         let known = Knowledge { codes, inherits: true, inputs, ..Knowledge::default() };
         let (schedule, findings, filter, views, reached) = Default::default();
-        let mut study =
-            Self { experiment, out: out.into(), store, schedule, findings, filter, kept, known, views, reached };
-        study.rescan().map(|()| study)
+        Self { experiment, out: out.into(), store, schedule, findings, filter, kept, known, views, reached }
+    }
+
+    fn scanned(mut self) -> Result<Self> {
+        self.rescan().map(|()| self)
     }
 
     /// Finds what each command sees now, and so which stored runs stand.
@@ -98,7 +121,8 @@ impl<P: Planner> Study<P> {
             self.known.inputs.views = self.views.iter().map(|(&solver, own)| (solver, own.history.clone())).collect();
         }
         if self.has_earlier_runs() {
-            self.known.inheritable = self.store.keys().into_iter().collect();
+            self.known.inheritable =
+                self.known.only.map_or_else(|| self.store.keys(), |key| vec![key]).into_iter().collect();
         }
         self.refresh()
     }

@@ -230,14 +230,22 @@ impl Store {
         }
     }
 
-    fn names(&self, kind: &str) -> Vec<String> {
-        let files = entries(&self.root.join(kind)).flat_map(|shard| entries(&shard));
+    fn names(&self, kind: &str, start: &str) -> Vec<String> {
+        let shards =
+            entries(&self.root.join(kind)).filter(|shard| start.get(..2).is_none_or(|own| shard.ends_with(own)));
+        let files = shards.flat_map(|shard| entries(&shard));
         let names = files.filter_map(|file| Some(file.file_name()?.to_str()?.to_owned()));
-        names.filter(|name| !name.starts_with('.')).collect()
+        names.filter(|name| name.starts_with(start) && !name.starts_with('.')).collect()
     }
 
     pub fn keys(&self) -> Vec<JobKey> {
-        self.names("runs").iter().filter_map(|name| name.strip_suffix(".jsonl")?.to_owned().try_into().ok()).collect()
+        self.keys_from("")
+    }
+
+    /// Those that start with these digits.
+    pub fn keys_from(&self, start: &str) -> Vec<JobKey> {
+        let names = self.names("runs", start).into_iter();
+        names.filter_map(|name| name.strip_suffix(".jsonl")?.to_owned().try_into().ok()).collect()
     }
 
     /// The experiment that last ran or was reported here. Version 1 kept none.
@@ -260,11 +268,11 @@ impl Store {
         let copy = |from: PathBuf, to: PathBuf| write_atomically(&to, &text::read_bytes(&from)?);
         self.mark_dirty()?;
         other.builds().iter().try_for_each(|build| self.save_build(build))?;
-        for name in other.names("data").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
+        for name in other.names("data", "").iter().filter(|name| self.kept(name.trim_end_matches(".gz")).is_err()) {
             copy(other.sharded("data", name), self.sharded("data", name))?;
         }
         for kind in ["decisions", "views", "reached"] {
-            for name in other.names(kind).iter().filter(|name| !has_content(&self.sharded(kind, name))) {
+            for name in other.names(kind, "").iter().filter(|name| !has_content(&self.sharded(kind, name))) {
                 copy(other.sharded(kind, name), self.sharded(kind, name))?;
             }
         }

@@ -16,7 +16,7 @@ pub type Listing = BTreeMap<String, String>;
 impl Store {
     /// With the id of each view, newest first.
     pub fn listings(&self) -> Vec<(String, Listing)> {
-        let (mut ids, path) = (self.names("views"), |id: &str| self.sharded("views", id));
+        let (mut ids, path) = (self.names("views", ""), |id: &str| self.sharded("views", id));
         arrange(&mut ids, |id| (Reverse(path(id).metadata().and_then(|file| file.modified()).ok()), id.clone()));
         ids.into_iter().filter_map(|id| Some((id.clone(), read_json(&path(&id)).ok()?))).collect()
     }
@@ -32,7 +32,7 @@ impl Store {
     /// What jobs have used outside the experiment's folder, such as `../data`.
     pub fn reached(&self) -> BTreeSet<String> {
         let read = |name: String| std::fs::read_to_string(self.sharded("reached", &name)).ok();
-        self.names("reached").into_iter().filter_map(read).filter(|name| !name.is_empty()).collect()
+        self.names("reached", "").into_iter().filter_map(read).filter(|name| !name.is_empty()).collect()
     }
 
     pub fn note_reached(&self, name: &str) -> Result<()> {

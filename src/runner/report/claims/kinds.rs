@@ -80,6 +80,12 @@ pub fn test_group(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Option<F
     })
 }
 
+/// A comparison is about the runs of its two solvers alone.
+pub fn concerned(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize]) -> Vec<usize> {
+    let (ClaimKind::NeverWorse(solvers) | ClaimKind::Beats(solvers)) = &spec.kind else { return rows.to_vec() };
+    rows.iter().copied().filter(|&row| solvers.contains(&runs[row].job.solver_name(runs.experiment))).collect()
+}
+
 /// A condition on bare columns must hold for every run.
 fn holds(spec: &ClaimSpec, condition: &Expression, runs: &Runs<'_>, rows: &[usize]) -> Finding {
     let stated = |operand: &&Expression| operand.stated(&operand.evaluate(runs, rows));
@@ -155,8 +161,7 @@ fn trend(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], along: &Expression, 
 
 fn comparison(spec: &ClaimSpec, runs: &Runs<'_>, rows: &[usize], solvers: &[String; 2]) -> Finding {
     let is_test = matches!(spec.kind, ClaimKind::Beats(_));
-    let is_named = |&row: &usize| solvers.contains(&runs[row].job.solver_name(runs.experiment));
-    let rows: Vec<usize> = rows.iter().copied().filter(is_named).collect();
+    let rows = concerned(spec, runs, rows);
     let is_default = !spec.settings.has("value") && !spec.settings.has("better");
     let value = if is_test && is_default { default_value(runs, &rows) } else { spec.value.clone() };
     let direction = runs.experiment.direction(&value, Some(&spec.settings));

@@ -119,6 +119,7 @@ pub fn test(spec: &ClaimSpec, runs: &Runs<'_>) -> Claim {
     }
     let skipped =
         left_out(runs.audit.borrow().skipped.len(), "run", "that failed or found nothing").filter(|_| is_worded);
+    let rows = kinds::concerned(spec, runs, &rows);
     let mut caveats = chain!(
         skipped,
         runs.omissions(&rows),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hublab_core::input::{Error, Result};
+use hublab_core::input::{Error, Result, text};
 use itertools::{Itertools, chain};
 
 use super::revisions::Revisions;
@@ -17,8 +17,8 @@ use crate::store::Store;
 use crate::tuning::Study;
 
 /// The page names paths of the machine that wrote it, and a chart needs an instance that the folder may lack, so
-/// neither is compared. `listed` is the folder's `runs.csv`.
-pub fn recompute(study: &Study, listed: Option<&Csv>, tally: &mut Tally) -> Result<()> {
+/// neither is compared.
+pub fn recompute(study: &Study, tally: &mut Tally) -> Result<()> {
     let (mut runs, written) = (Runs::new(study), Summary::load(&study.out).unwrap_or_default());
     let names_a_setting = |name: &str| {
         let table = Csv::read(&study.out.join(format!("tables/{name}.csv")));
@@ -33,16 +33,15 @@ pub fn recompute(study: &Study, listed: Option<&Csv>, tally: &mut Tally) -> Resu
     runs.pools_settings = written.build != crate::store::build() && !gaps.any(names_a_setting);
     let report = Report::new(&runs, Vec::new())?;
     let (files, revisions) = (report.files(&runs)?, Revisions { runs: &runs, report: &report, written: &written });
-    if let Some(listed) = listed {
-        let (path, mut bytes) = (study.out.join(RUNS_FILE), Vec::new());
-        runs.write_csv(&mut bytes).map_err(|error| Error::file(&path, error))?;
-        compare(RUNS_FILE, [listed, &Csv::parse(&path, &bytes)?], &revisions, tally);
-    }
-    for (name, bytes) in &files {
+    let mut listed = (RUNS_FILE.to_owned(), Vec::new());
+    runs.write_csv(&mut listed.1).map_err(|error| Error::file(&study.out.join(RUNS_FILE), error))?;
+    for (name, bytes) in chain!([&listed], &files) {
         let path = study.out.join(name);
         if name.ends_with(".csv") {
-            match Csv::read(&path) {
-                Ok(found) => compare(name, [&found, &Csv::parse(&path, bytes)?], &revisions, tally),
+            let unlike = |found: String| (found.as_bytes() != bytes).then(|| Csv::parse(&path, found.as_bytes()));
+            match text::read(&path).and_then(|found| unlike(found).transpose()) {
+                Ok(None) => tally.cells += Csv::count_cells(bytes),
+                Ok(Some(found)) => compare(name, [&found, &Csv::parse(&path, bytes)?], &revisions, tally),
                 Err(_) if revisions.is_later_file(name) => {}
                 Err(error) => tally.fail(error),
             }

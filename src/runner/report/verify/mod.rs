@@ -41,17 +41,25 @@ fn verify_folder(folder: &Path, store: &Store, workers: Option<usize>, tally: &m
     let study = Study::restore(folder).map_err(|error| tally.fail(error)).ok().flatten();
     let is_reported = store.is_clean() && study.as_ref().is_none_or(is_up_to_date);
     let read = || Csv::read(&folder.join(RUNS_FILE)).map_err(|error| tally.fail(error)).ok();
-    let listed = is_reported.then(read).flatten();
+    let listed = (is_reported && study.is_none()).then(read).flatten();
     let mut instances = Instances::new(store, study.as_ref(), listed.as_ref());
-    solutions::check(&mut instances, tally);
-    match (&study, &listed) {
-        _ if !is_reported => {
-            tally.skip("the tables", "a run or a report has not ended; `hublab report FOLDER` brings them up to date")
+    let mut of_files = tally.part();
+    let mut compare_files = || {
+        match (&study, &listed) {
+            _ if !is_reported => of_files
+                .skip("the tables", "a run or a report has not ended; `hublab report FOLDER` brings them up to date"),
+            (Some(study), _) => cells::recompute(study, &mut of_files)?,
+            (None, Some(listed)) => cells::compare_with_records(folder, listed, store, &mut of_files),
+            (None, None) => {}
         }
-        (Some(study), _) => cells::recompute(study, listed.as_ref(), tally)?,
-        (None, Some(listed)) => cells::compare_with_records(folder, listed, store, tally),
-        (None, None) => {}
-    }
+        Ok(())
+    };
+    let mut compared = Ok(());
+    std::thread::scope(|scope| {
+        scope.spawn(|| compared = compare_files());
+        solutions::check(&mut instances, tally);
+    });
+    compared.map(|()| tally.add(of_files))?;
     workers.map_or(Ok(()), |workers| rerun::repeat(&mut instances, listed.as_ref(), workers, tally))
 }
 

@@ -72,7 +72,7 @@ pub fn repeat(instances: &mut Instances<'_>, listed: Option<&Csv>, workers: usiz
     for (key, order) in orders(instances, listed).into_iter().unique_by(|order| order.0) {
         let Some((record, detail)) = store.record(key).zip(store.intact_detail(key)) else { continue };
         let (name, outcome) = (format!("{} (run {})", detail.job, short(key)), record.outcome);
-        let Some((order, digest)) = order.zip(instances.digest_of(key, &detail)) else {
+        let Some((order, digest)) = order.zip(instances.digest_of(key)) else {
             tally.skip(&name, "not repeated, as outside solvers are never started");
             continue;
         };

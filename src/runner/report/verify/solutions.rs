@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use hublab_core::Problem;
 use hublab_core::input::Result;
 use hublab_core::instance::EVALUATOR;
 use hublab_core::models::problem_of;
@@ -12,11 +13,9 @@ use super::tally::Tally;
 use crate::experiment::Subject;
 use crate::report::csv_file::Csv;
 use crate::run::Job;
-use crate::store::{Detail, FirstPlan, JobKey, Seal, Store};
+use crate::store::{FirstPlan, JobKey, Seal, Store};
 use crate::tuning::Study;
 
-/// The records that are read together, on all cores.
-const BATCH: usize = 64;
 const UNPRICED: &str = "an outside solver's value is unchecked, as it came with no solution that hublab can price";
 
 /// Finds the instance behind each record.
@@ -49,16 +48,17 @@ impl<'a> Instances<'a> {
             study,
             jobs: study.iter().flat_map(|study| &study.schedule.jobs).map(|job| (job.key, job)).collect(),
             first_plan: FirstPlan::of(store),
-            listed: listed.filter(|_| study.is_none()).map(keys).unwrap_or_default(),
+            listed: listed.map(keys).unwrap_or_default(),
             loader: Loader::default(),
         }
     }
 
     /// `None` for an external problem, and for a run of which nothing else is known.
-    pub fn digest_of(&self, key: JobKey, detail: &Detail) -> Option<String> {
+    pub fn digest_of(&self, key: JobKey) -> Option<String> {
         match self.study.zip(self.jobs.get(&key)).map(|(study, job)| &study.experiment.instances[job.instance]) {
             Some(planned) => matches!(planned.subject, Subject::Model(..)).then(|| planned.digest.clone()),
             None => {
+                let detail = self.store.intact_detail(key)?;
                 let is_planned = || self.listed.contains(&short(key)) || self.first_plan.explains(&detail.job, key);
                 let planned = || self.first_plan.instance_of(&detail.job).filter(|_| is_planned());
                 detail.instance_digest.as_ref().or_else(planned).cloned()
@@ -91,40 +91,43 @@ pub fn check(instances: &mut Instances<'_>, tally: &mut Tally) {
         keys.retain(|&key| !store.is_torn(key));
     }
     keys.sort_unstable();
-    let mut by_instance: BTreeMap<String, Vec<(JobKey, String)>> = BTreeMap::new();
-    let read = |&key: &JobKey| (key, store.whole_record(key));
-    for (key, whole) in keys.chunks(BATCH).flat_map(|keys| keys.par_iter().map(read).collect::<Vec<_>>()) {
-        let Some((record, detail)) = whole else {
-            tally.fail(format_args!("run {}: its record was edited or damaged", short(key)));
-            continue;
+    let mut by_instance: BTreeMap<Option<String>, Vec<JobKey>> = BTreeMap::new();
+    keys.into_iter().for_each(|key| by_instance.entry(instances.digest_of(key)).or_default().push(key));
+    for (digest, keys) in by_instance {
+        let problem = digest.map(|digest| {
+            let built = instances
+                .load(&digest)
+                .and_then(|own| own.map_or_else(|why| Ok(Err(why)), |own| problem_of(&own).map(Ok)));
+            built.map_err(|damage| tally.fail(damage)).unwrap_or(Err("its instance is damaged".into()))
+        });
+        let problem = problem.as_ref().map(|own| own.as_deref().map_err(String::as_str));
+        let examined = |mut part: Tally, &key: &JobKey| {
+            examine(store, key, problem, &mut part);
+            part
         };
-        let name = format!("{} (run {})", detail.job, short(key));
-        match instances.digest_of(key, &detail) {
-            _ if record.seal == Seal::Broken => tally.fail(format_args!("{name}: its record was edited or damaged")),
-            _ if record.outcome.objective.is_none() => {}
-            _ if !record.outcome.checked => tally.skip(&name, UNPRICED),
-            Some(digest) => by_instance.entry(digest).or_default().push((key, name)),
-            None if record.cpu_seconds.is_some() => {
-                tally.skip(&name, "the experiment's own checker passed it, and outside programs are never started");
-            }
-            None => tally.skip(&name, "the folder does not say which instance the run was on"),
-        }
-    }
-    for (digest, runs) in by_instance {
-        match instances.load(&digest) {
-            Ok(Ok(instance)) => recheck(store, &instance, &runs, tally),
-            Ok(Err(reason)) => runs.iter().for_each(|(_, name)| tally.skip(name, reason.as_str())),
-            Err(damage) => tally.fail(damage),
-        }
+        let parts: Vec<Tally> = keys.par_iter().fold(|| tally.part(), examined).collect();
+        parts.into_iter().for_each(|part| tally.add(part));
     }
 }
 
-fn recheck(store: &Store, instance: &Instance, runs: &[(JobKey, String)], tally: &mut Tally) {
-    let Ok(problem) = problem_of(instance).map_err(|damage| tally.fail(damage)) else { return };
-    let failure = |(key, name): &(JobKey, String)| {
-        let (record, detail) = store.whole_record(*key)?;
-        Some(format!("{name}: {}", record.recheck(&detail, &*problem).err()?))
+/// `problem` is `None` if the run's instance is external or unknown, and otherwise may say why it is not to be had.
+fn examine(store: &Store, key: JobKey, problem: Option<Result<&(dyn Problem + 'static), &str>>, tally: &mut Tally) {
+    let Some((record, detail)) = store.whole_record(key) else {
+        return tally.fail(format_args!("run {}: its record was edited or damaged", short(key)));
     };
-    runs.par_iter().filter_map(failure).collect::<Vec<_>>().iter().for_each(|failure| tally.fail(failure));
-    tally.solutions += runs.len();
+    let name = || format!("{} (run {})", detail.job, short(key));
+    match problem {
+        _ if record.seal == Seal::Broken => tally.fail(format_args!("{}: its record was edited or damaged", name())),
+        _ if record.outcome.objective.is_none() => {}
+        _ if !record.outcome.checked => tally.skip(&name(), UNPRICED),
+        Some(Ok(problem)) => {
+            tally.solutions += 1;
+            record.recheck(&detail, problem).unwrap_or_else(|wrong| tally.fail(format_args!("{}: {wrong}", name())));
+        }
+        Some(Err(reason)) => tally.skip(&name(), reason),
+        None if record.cpu_seconds.is_some() => {
+            tally.skip(&name(), "the experiment's own checker passed it, and outside programs are never started");
+        }
+        None => tally.skip(&name(), "the folder does not say which instance the run was on"),
+    }
 }

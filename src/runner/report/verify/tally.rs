@@ -18,6 +18,18 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// An empty one, for work on another thread.
+    pub(super) fn part(&self) -> Self {
+        Self { prefix: self.prefix.clone(), ..Self::default() }
+    }
+
+    pub(super) fn add(&mut self, Self { solutions, cells, repeats, failures, unchecked, .. }: Self) {
+        (self.solutions, self.cells, self.repeats) =
+            (self.solutions + solutions, self.cells + cells, self.repeats + repeats);
+        self.failures.extend(failures);
+        unchecked.into_iter().for_each(|(reason, all)| self.unchecked.entry(reason).or_default().extend(all));
+    }
+
     pub(super) fn fail(&mut self, failure: impl Display) {
         self.failures.push(format!("{}{failure}", self.prefix));
     }

@@ -1,148 +1,8 @@
-//! MPS, in free or fixed columns.
+//! What the fields of each section mean for the model.
 
-use std::collections::BTreeMap;
-
-use hublab_core::input::{Origin, Result};
-use smol_str::SmolStr;
-
-use super::Milp;
-use super::builder::{Builder, finite, limit, refusal};
-use crate::FastMap;
-
-/// Where the fields of fixed MPS stand.
-const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-const SECTIONS: [&str; 11] =
-    ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"];
-const REFUSED: [(&str, &str); 14] = [
-    ("QUADOBJ", "quadratic terms"),
-    ("QMATRIX", "quadratic terms"),
-    ("QSECTION", "quadratic terms"),
-    ("QCMATRIX", "quadratic terms"),
-    ("CSECTION", "quadratic cones"),
-    ("SOS", "SOS constraints"),
-    ("SETS", "SOS constraints"),
-    ("INDICATORS", "indicator constraints"),
-    ("GENCONS", "general constraints"),
-    ("PWLOBJ", "piecewise-linear objectives"),
-    ("SCENARIOS", "scenarios"),
-    ("STOCH", "SMPS sections in an MPS file"),
-    ("TIME", "SMPS sections in an MPS file"),
-    ("PERIODS", "SMPS sections in an MPS file"),
-];
-
-/// Rows that are looked up together wait for memory together.
-const BATCH: usize = 256;
-
-pub(super) type Problem<T = ()> = Result<T, String>;
-
-pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('*') && !line.trim().is_empty())
-}
-
-pub fn bears_mark(text: &str) -> bool {
-    let mut starts = lines(text).map(|(_, line)| line.split_whitespace().next().unwrap_or_default().to_uppercase());
-    let first = starts.next().filter(|first| SECTIONS[..4].contains(&first.as_str()));
-    first.is_some_and(|first| first == "ROWS" || starts.take(6).any(|word| word == "ROWS"))
-}
-
-pub fn is_keyword(word: &str) -> bool {
-    SECTIONS.iter().chain(REFUSED.iter().map(|own| &own.0)).any(|own| own.eq_ignore_ascii_case(word))
-}
-
-fn opening_comments(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().filter(|line| !line.trim().is_empty()).map_while(|line| line.strip_prefix('*')).map(str::trim)
-}
-
-fn sense_of(word: &str) -> Option<bool> {
-    let start = word.get(..3)?.to_lowercase();
-    ["min", "max"].contains(&start.as_str()).then(|| start == "max")
-}
-
-/// Whether the file maximises, if it says. PuLP says so only in a comment.
-pub fn sense(text: &str) -> Option<bool> {
-    let is_heading = |line: &str| line.trim_start().get(..8).is_some_and(|own| own.eq_ignore_ascii_case("OBJSENSE"));
-    let from_heading = lines(text).map(|line| line.1).skip_while(|line| !is_heading(line));
-    let stated = from_heading.flat_map(str::split_whitespace).nth(1).and_then(sense_of);
-    stated.or_else(|| commented_sense(text))
-}
-
-fn commented_sense(text: &str) -> Option<bool> {
-    opening_comments(text).find_map(|line| sense_of(line.strip_prefix("SENSE:")?.trim()))
-}
-
-/// GLPK's right-hand side of the objective is the constant itself, and everybody else's is its negative.
-fn is_from_glpk(text: &str) -> bool {
-    let is_format = |line: &str| matches!(line.strip_prefix("Format:").map(str::trim), Some("Free MPS" | "Fixed MPS"));
-    opening_comments(text).any(is_format) && opening_comments(text).any(|line| line.starts_with("Non-zeros:"))
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    Objective,
-    /// A further N row, which constrains nothing.
-    Free,
-    Row(u32),
-}
-
-#[derive(Default)]
-pub(super) struct Reader {
-    is_fixed: bool,
-    is_from_glpk: bool,
-    section: &'static str,
-    /// The last line that was part of the model.
-    last: usize,
-    /// Until the end, its sides are each row's right-hand side and range, or NaN if it has none.
-    builder: Builder,
-    targets: FastMap<SmolStr, Target>,
-    objective: Option<String>,
-    objective_side: Option<f64>,
-    /// By row.
-    letters: Vec<u8>,
-    is_integer: bool,
-    /// The column of the last entry, and its index.
-    column: (SmolStr, usize),
-    /// Entries whose rows are still to be looked up, and how many may wait.
-    waiting: Vec<(SmolStr, usize, f64)>,
-    most_waiting: usize,
-    /// By column: whether its cost, its lower bound and its upper bound were given.
-    given: Vec<[bool; 3]>,
-    sets: BTreeMap<&'static str, String>,
-}
-
-/// A program, with what an SMPS model needs to know of its core beyond that.
-pub struct Core {
-    pub milp: Milp,
-    pub objective: String,
-    /// The name of its right-hand side, if it has one, and each row's value in it.
-    pub side_name: Option<String>,
-    pub sides: Vec<f64>,
-}
-
-pub fn read(text: &str, origin: &Origin) -> Result<Milp> {
-    read_core(text, origin).map(|core| core.milp)
-}
-
-/// Free MPS is tried first. Only fixed columns can hold a name with a space in it, or leave one out.
-pub fn read_core(text: &str, origin: &Origin) -> Result<Core> {
-    // An error comes with how many lines were read.
-    let parse = |is_fixed: bool| {
-        let mut reader = Reader { is_fixed, ..Reader::new(text) };
-        reader.read_lines(text).map_err(|(line, problem)| (line, origin.at_line(line).error(problem)))?;
-        let last = reader.last;
-        reader.finish().map_err(|(words, problem)| {
-            let has_all = |line: &str| words.iter().all(|word| line.split_ascii_whitespace().any(|own| own == word));
-            let line = lines(text).filter(|line| line.0 <= last && has_all(line.1)).last().map_or(last, |line| line.0);
-            (usize::MAX, origin.at_line(line).error(problem))
-        })
-    };
-    parse(false).or_else(|free| parse(true).map_err(|fixed| if fixed.0 > free.0 { fixed.1 } else { free.1 }))
-}
-
-pub(super) fn number(text: &str) -> Problem<f64> {
-    // Fortran writes its exponents with a D.
-    let parsed = text.parse::<f64>().or_else(|_| text.replace(['D', 'd'], "e").parse());
-    parsed.ok().filter(|number| !number.is_nan()).ok_or_else(|| format!("`{text:.40}` is not a number"))
-}
+use super::sense::sense_of;
+use super::{Core, Problem, Reader, Target, number};
+use crate::milp::builder::{finite, limit, refusal};
 
 fn given(number: f64) -> Option<f64> {
     Some(number).filter(|number| !number.is_nan())
@@ -153,87 +13,7 @@ fn repetition(what: &str) -> String {
 }
 
 impl Reader {
-    /// `start` has the file's opening comments.
-    fn new(start: &str) -> Self {
-        let mut reader = Self { is_from_glpk: is_from_glpk(start), last: 1, ..Self::default() };
-        reader.builder.is_maximized = commented_sense(start);
-        reader
-    }
-
-    /// Faster, but it may notice a mistake some lines late.
-    pub(super) fn in_batches(start: &str) -> Self {
-        Self { most_waiting: BATCH, ..Self::new(start) }
-    }
-
-    /// An error comes with its line of `text`.
-    pub(super) fn read_lines(&mut self, text: &str) -> Result<(), (usize, String)> {
-        let mut fields = Vec::new();
-        for (number, line) in lines(text) {
-            let (section, fail) = (self.section, |problem: String| (number, problem));
-            fields.clear();
-            fields.extend(line.split_ascii_whitespace());
-            let Some(&first) = fields.first() else { continue };
-            // Some writers indent nothing, and call their right-hand side `RHS`.
-            let may_be_heading = match fields.len() {
-                1 => true,
-                2 => line.starts_with(first),
-                _ => section != "COLUMNS" && line.starts_with(first) && first.eq_ignore_ascii_case("NAME"),
-            };
-            let is_heading = |own: &str| may_be_heading && own.eq_ignore_ascii_case(first);
-            let mut continues_column = false;
-            if let Some((_, feature)) = REFUSED.iter().find(|own| is_heading(own.0)) {
-                return Err(fail(refusal(feature)));
-            } else if section == "ENDATA" {
-                // What follows is no part of a linear model, such as priorities for branching.
-                continue;
-            } else if let Some(heading) = SECTIONS.iter().find(|own| is_heading(own)) {
-                self.enter_waiting().map_err(fail)?;
-                self.section = heading;
-                fields.truncate(if heading.starts_with("OBJ") { 2 } else { 1 });
-                fields.remove(0);
-            } else if self.is_fixed && !section.starts_with("OBJ") && !line.contains("'MARKER'") {
-                (fields, continues_column) = self.fixed_fields(line).map_err(fail)?;
-            } else {
-                fields.truncate((2..fields.len()).find(|&at| self.is_comment(fields[at])).unwrap_or(fields.len()));
-            }
-            if continues_column && !fields.is_empty() {
-                let column = self.column.0.clone();
-                self.read(&[&[column.as_str()], &fields[..]].concat()).map_err(fail)?;
-            } else if !fields.is_empty() {
-                self.read(&fields).map_err(fail)?;
-            }
-            self.last = number;
-        }
-        Ok(())
-    }
-
-    /// A `$` starts a comment, unless it starts a name that the file has declared.
-    fn is_comment(&self, word: &str) -> bool {
-        word.starts_with('$') && !self.targets.contains_key(word) && self.builder.find(word).is_none()
-    }
-
-    /// Those that are not blank, and whether a blank name under COLUMNS stands for that of the line before.
-    fn fixed_fields<'t>(&self, line: &'t str) -> Problem<(Vec<&'t str>, bool)> {
-        let part = |start: usize, end: usize| line.get(start.min(line.len())..end.min(line.len())).map(str::trim);
-        let (mut fields, mut done, mut continues_column) = (Vec::new(), 0, false);
-        // Columns 73 to 80 of a punched card held its number.
-        for (start, end) in FIXED_FIELDS.into_iter().chain([(72, 72)]) {
-            let (Some(""), Some(field)) = (part(done, start), part(start, end)) else {
-                let problem = "a name or a number runs out of its field of fixed MPS";
-                return Err(format!("{problem}; shorten it, or use no spaces in names"));
-            };
-            if start > 4 && self.is_comment(field) {
-                break;
-            }
-            continues_column |=
-                field.is_empty() && (self.section, start) == ("COLUMNS", 4) && !self.column.0.is_empty();
-            fields.extend(Some(field).filter(|field| !field.is_empty()));
-            done = end;
-        }
-        Ok((if !continues_column && fields == [&*self.column.0] { Vec::new() } else { fields }, continues_column))
-    }
-
-    fn read(&mut self, fields: &[&str]) -> Problem {
+    pub(super) fn read(&mut self, fields: &[&str]) -> Problem {
         let section = self.section;
         match (section, fields) {
             ("NAME", _) => Ok(()),
@@ -312,7 +92,7 @@ impl Reader {
         if self.waiting.len() > self.most_waiting { self.enter_waiting() } else { Ok(()) }
     }
 
-    fn enter_waiting(&mut self) -> Problem {
+    pub(super) fn enter_waiting(&mut self) -> Problem {
         for &(ref row, column, value) in &self.waiting {
             match self.target(row)? {
                 Target::Objective if std::mem::replace(&mut self.given[column][0], true) => {
@@ -417,7 +197,7 @@ impl Reader {
     }
 
     /// An error is as a `mistake`.
-    pub(super) fn finish(mut self) -> Result<Core, (Vec<String>, String)> {
+    pub fn finish(mut self) -> Result<Core, (Vec<String>, String)> {
         self.mistake().map_or(Ok(()), Err)?;
         drop(self.targets);
         self.builder.constant = self.objective_side.map_or(0.0, |side| if self.is_from_glpk { side } else { -side });
