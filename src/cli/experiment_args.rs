@@ -11,7 +11,7 @@ use hublab_runner::store::Store;
 
 #[derive(clap::Args)]
 pub struct ExperimentArguments {
-    /// Experiment files; for `report` and `show`, result folders will do
+    /// Experiment files; `report` and `show` also take result folders
     #[arg(required = true, value_name = "EXPERIMENT.toml")]
     experiments: Vec<PathBuf>,
     /// The result folder, or with several experiments the folder that holds one for each [default: results/EXPERIMENT]

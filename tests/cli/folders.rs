@@ -78,6 +78,22 @@ fn a_moved_folder_writes_the_same_files_without_its_experiment() {
 }
 
 #[test]
+fn a_node_that_is_asked_for_in_the_wrong_form_is_refused_and_not_just_missed() {
+    let folder = Folder::with("[[instances]]\nfiles = 't.toml'\n[[solvers]]\nmethod = 'benders'");
+    let towns = "model = 'green-hub'\nnames = ['Alder', 'Birch', 'Cedar']\ncoordinates = [[0, 0], [3, 4], [9, 12]]";
+    folder.write("t.toml", format!("{towns}\nflow = 1\nhubs = 1")).run(0);
+    let ask = |filter: &str| {
+        folder.hublab(&format!("query results/e --values 'count() as n' --format csv --where \"{filter}\""))
+    };
+    for filter in ["contains(sites.hub, 'Birch')", "contains(solution.hubs, 2)"] {
+        assert_eq!(ask(filter).exits(0).stdout, "n\n1\n");
+    }
+    ask("contains(solution.hubs, 'Birch')").exits(2).says("write `sites.`");
+    ask("solution.hubs == 'Birch'").exits(2).says("write `sites.`");
+    ask("contains(sites.hub, 2)").exits(2).says("write `solution.`");
+}
+
+#[test]
 fn show_reads_other_records_only_for_a_run_that_waited_for_them() {
     let folder = Folder::with(&format!("{SMALL}[[solvers]]\nname = 't'\nmethod = 'sa'\ntune = 24\nconfirm = 2"));
     let rows = folder.run(0);

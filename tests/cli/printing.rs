@@ -17,8 +17,8 @@ fn a_table_is_a_float_with_its_caption_label_notes_and_marks() {
         r"\caption{50\% of \$x}\label{tab:mine}",
         r"\multicolumn{1}{c}{\$b\$}",
         r"& $\Delta_1$ & $\Delta_1$",
-        r"p1.txt & \textbf{0} & 0.056 \\",
-        r"p2.txt & \textbf{0}\rlap{$^\dagger$} & 0.064 \\",
+        r"p1.txt & \textbf{0.000} & 0.056 \\",
+        r"p2.txt & \textbf{0.000}\rlap{$^\dagger$} & 0.064 \\",
         "is 0 to a reference that is not proved",
     ] {
         assert!(table.contains(part), "{part}: {table}");

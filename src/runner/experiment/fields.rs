@@ -59,8 +59,8 @@ fields! {
     BoundGapPercent "bound_gap_percent" "the distance from the bound to the objective"
     Hit "hit" "1 if the run reached the reference, else 0"
     MemoryMib "memory_mib" "the peak resident memory of all the job's processes, with shared pages counted once; empty for a run under a second that is smaller than hublab itself"
-    Solution "solution." "with a key, that part of the solution, as in `solution.hubs` or `solution.links.mode`"
-    Sites "sites." "with a role, its nodes in the drawing, as in `sites.hub` or `sites.ground_hub`"
+    Solution "solution." "with a key, that part of the solution, with nodes by number, as in `solution.hubs` or `solution.links.mode`"
+    Sites "sites." "with a role, its nodes by name, as in `sites.hub` or `sites.ground_hub`"
 }
 
 /// Before a field's name, it means the field even where the user has that name too.

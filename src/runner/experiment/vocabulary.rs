@@ -109,6 +109,27 @@ impl Vocabulary for Terms<'_> {
         self.known.iter().map(String::as_str).collect()
     }
 
+    fn rules_out(&self, column: &str, value: &Datum) -> Option<String> {
+        let names = || self.experiment.instances.iter().map(|instance| instance.names.as_deref());
+        let is_named = || names().flatten().flatten().any(|name| value.has_words(&name.as_str().into()));
+        let is_word = || value.to_string().contains(char::is_alphabetic);
+        if column.starts_with(Field::Solution.name()) && is_word() && is_named() {
+            Some(format!(
+                "`{column}` has the nodes' numbers; for their names, write `sites.` and a role, such as `sites.hub`"
+            ))
+        } else if column.starts_with(Field::Sites.name())
+            && value.number().is_some()
+            && names().all(|own| own.is_some())
+            && !is_named()
+        {
+            Some(format!(
+                "`{column}` has the nodes' names; for their numbers, write `solution.` and a key, such as `solution.hubs`"
+            ))
+        } else {
+            None
+        }
+    }
+
     fn domain(&self, column: &str) -> Domain {
         let param = self.experiment.columns.iter().find(|param| param.name == column);
         match (param, self.experiment.field(column), models::figure(column)) {

@@ -62,6 +62,11 @@ pub trait Vocabulary {
     /// One that ends in a dot stands for all that start with it.
     fn names(&self) -> Vec<&str>;
     fn domain(&self, column: &str) -> Domain;
+
+    /// Why a column whose values are not known beforehand can still never have this one.
+    fn rules_out(&self, _column: &str, _value: &Datum) -> Option<String> {
+        None
+    }
 }
 
 impl Vocabulary for BTreeMap<&str, Domain> {
@@ -318,6 +323,7 @@ impl Checker<'_> {
     /// Objects to a constant that matches none of a column's values. False if those are not known.
     fn look_up(&mut self, node: &Expression, constant: &Expression, matches: fn(&Datum, &Datum) -> bool) -> bool {
         let Some((column, wanted)) = node.source_column().zip(constant.constant()) else { return false };
+        self.objection = self.objection.take().or_else(|| self.vocabulary.rules_out(column, wanted));
         let Domain { kind, values: Some(values), is_label, is_partial } = self.vocabulary.domain(column) else {
             return false;
         };

@@ -38,7 +38,7 @@ pub fn crowding(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
 /// A decomposition that ends with no blocks gave up, so its figures are another method's.
 pub fn handed_over(runs: &Runs<'_>, rows: &[usize]) -> Option<String> {
     let tally = tally(runs, rows, |run| run.record.iterations.is_some() && run.metrics.get("blocks") == Some(&0.0))?;
-    Some(format!("HiGHS took over and solved the model whole in {tally}."))
+    Some(format!("HiGHS took over the whole model in {tally}."))
 }
 
 /// For an output that shows these rows.

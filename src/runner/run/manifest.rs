@@ -55,7 +55,10 @@ impl Manifest {
             }
             (None, _) => "a new instance".into(),
             (_, None) => "a new solver or setting".into(),
-            _ => "a new seed, or not finished last time".into(),
+            _ => match study.added_file(job.solver) {
+                Some(name) => format!("not run since `{name}` was added"),
+                None => "a new seed, or not finished last time".into(),
+            },
         }
     }
 }

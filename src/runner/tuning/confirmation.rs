@@ -24,6 +24,8 @@ pub struct Confirmation {
     pub sides: [Candidate; 2],
     /// What the baseline is, in words.
     pub baseline: String,
+    /// The response and its scale, in words.
+    pub response: String,
     /// How often the tuned setting was better, equal and worse on the same instance and seed, and the test of that.
     pub record: Option<([usize; 3], Result<SignedRank, String>)>,
     pub gain: Option<Gain>,
@@ -158,6 +160,7 @@ impl Confirmation {
             gain: gain.map(|gain| Gain { has_lost_more: sides[0].missing > sides[1].missing, ..gain }),
             sides,
             baseline: baseline.name,
+            response: measured.description.clone(),
             record: differences.map(|own| (tally(&own), test(&own))),
             is_held_out: !solver.held_out.is_empty(),
         }))
@@ -199,7 +202,9 @@ impl Gain {
         } else {
             ("pairs of runs", gains.flatten().collect())
         };
-        let (sample, interval) = ((what, gains.len()), student_interval(&gains));
+        let (sample, mut interval) = ((what, gains.len()), student_interval(&gains));
+        // A positive response cannot fall by more than all of it.
+        interval.iter_mut().filter(|end| is_positive && sign * **end > 100.0).for_each(|end| *end = sign * 100.0);
         let gain = Self { mean: mean(&gains), interval, is_percent, is_positive, sample, has_lost_more: false };
         (!gains.is_empty()).then_some(gain)
     }
@@ -222,6 +227,7 @@ mod tests {
         assert!((Gain::new(vec![vec![[f64::INFINITY, 10.0]]], 1.0).unwrap().mean + 10.0).abs() < 1e-9);
         let signed = Gain::new(vec![vec![[-1.0, 2.0]]], 1.0).unwrap();
         assert_eq!((signed.mean, signed.is_percent, signed.is_shown()), (3.0, false, false));
+        assert_eq!(Gain::new(vec![vec![[1.0, 100.0], [2.0, 900.0]]], 1.0).unwrap().interval[1], 100.0);
         assert!(Gain::new(vec![vec![[f64::INFINITY; 2]]], 1.0).is_none());
         // Gains of 150% of the largest size, of 20% of a negative mean, and of nothing.
         let mixed = Gain::new(vec![vec![[-1.0, 2.0]], vec![[-1200.0, -1000.0]], vec![[0.0, 0.0]]], 1.0).unwrap();

@@ -80,12 +80,15 @@ fn written(datum: &Datum, format: Format) -> String {
 }
 
 impl Grid {
+    fn namesakes(&self, at: usize) -> impl Iterator<Item = usize> {
+        self.titles.iter().positions(move |other| other.name == self.titles[at].name).take(MOST_ACROSS)
+    }
+
     /// The numbers that a reader compares with those of a column: its own, and their namesakes in the same row.
     fn rivals(&self, at: usize, numbers: &[f64]) -> Vec<[f64; 2]> {
         let is_telling = |[one, other]: &[f64; 2]| (one - other).abs() > TELLING_SHARE * one.abs().max(other.abs());
         let down = sorted_by(numbers.iter().copied(), |&number| number).into_iter().tuple_windows::<(_, _)>();
-        let namesakes =
-            self.titles.iter().positions(|other| other.name == self.titles[at].name).take(MOST_ACROSS).collect_vec();
+        let namesakes = self.namesakes(at).collect_vec();
         let across = self.rows.iter().cartesian_product(&namesakes).filter_map(|(row, &other)| {
             let pair = [row[at].datum.number()?, row[other].datum.number()?];
             (is_telling(&pair) || row[at].is_best != row[other].is_best).then_some(pair)
@@ -95,7 +98,10 @@ impl Grid {
 
     fn format(&self, at: usize) -> Format {
         let Title { name, unit, digits, .. } = &self.titles[at];
-        let numbers = Vec::from_iter(self.rows[..self.body()].iter().filter_map(|row| row[at].datum.number()));
+        let numbers_in = |at: usize| self.rows[..self.body()].iter().filter_map(move |row| row[at].datum.number());
+        // Zeros look like the numbers beside them.
+        let alike = chain([at], self.namesakes(at)).find(|&other| numbers_in(other).any(|number| number != 0.0));
+        let numbers = Vec::from_iter(numbers_in(alike.unwrap_or(at)));
         let is_given = self.given.contains(name);
         match (*digits, decimals(&numbers, is_given, unit)) {
             (Some(digits), _) if !numbers.iter().all(|&number| is_exact(number, 0)) => Format::Significant(digits),
@@ -126,6 +132,13 @@ impl Grid {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_column_of_zeros_has_the_decimals_of_its_namesake() {
+        let mut grid = Grid::new("", "", &["key", "gap", "gap", "hits"]);
+        grid.push([Datum::Empty, 0.0.into(), 0.74.into(), 0.0.into()]);
+        assert_eq!((1..4).flat_map(|at| grid.written(at)).join(" "), "0.00 0.74 0");
+    }
 
     #[test]
     fn a_column_has_the_digits_that_tell_its_values_apart() {

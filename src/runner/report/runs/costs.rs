@@ -82,7 +82,7 @@ impl Runs<'_> {
             self.flattered(rows, values).into_iter().partition(|&row| self.standings[row] == Standing::Failed);
         let notes = [
             (failed, "No time or effort is shown for", "that failed or gave up"),
-            (cut, "Time and effort are only lower bounds for", "that reached a limit"),
+            (cut, "Time and effort are only lower bounds for", "that a limit cut short"),
         ];
         let notes = notes.into_iter().filter(|note| !note.0.is_empty());
         notes.map(|(rows, lead, which)| format!("{lead} {} {which}.", counted(rows.len(), "run"))).collect()

@@ -70,7 +70,10 @@ fn confirmation(name: &str, tuning: &Tuning, confirmation: &Confirmation) -> Gri
     });
     let (baseline, ground) = (&confirmation.baseline, confirmation.ground());
     let predicted = winners::predicted(tuning).unwrap_or_default();
-    let caption = format!("The best setting against {baseline} on {ground}, paired by instance and seed.{predicted}");
+    let caption = format!(
+        "The best setting against {baseline} on {ground}, paired by instance and seed. The response is {}.{predicted}",
+        confirmation.response
+    );
     let [tuned, default] = &confirmation.sides;
     let rows = vec![("tuned".into(), tuned, record.into()), ("default".into(), default, Datum::Empty)];
     candidates(name, &caption, ["setting", "comparison"], rows)

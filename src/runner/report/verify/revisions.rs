@@ -114,6 +114,8 @@ fn is_revised_cell(runs: &Runs<'_>, report: &Report, file: &str, (row, column): 
         return tuning.candidates.iter().chain(sides).any(|own| own.missing > 0)
             || used_to_pool_instances(tuning, experiment, table, column)
             || used_to_lack_error(tuning, table, (row, column))
+            // An interval of gains used to reach beyond 100%.
+            || matches!((column, expected), ("high", "100") | ("low", "-100"))
             || (column == "comparison" && expected.is_empty())
             || (table.ends_with("-importance") && solver.is_some_and(|own| own.space.conditions.has_forbidden()));
     }
